@@ -1,0 +1,90 @@
+import type { Failure } from '../../src/message/errors';
+import type { InboundRecord, SmsRecord } from '../../src/message/record';
+import type { Status } from '../../src/message/status';
+import type { Channels, Endpoint } from '../../src/providers/definition';
+
+/**
+ * The admin routes that the editor calls, below the admin root. GET needs `sms.read` and POST `sms.write`.
+ * A failure is a 4xx or 5xx answer with `{ error: Failure }`.
+ */
+export interface AdminApi {
+  'GET sms-admin/overview': { query: Record<string, never>; answer: Overview };
+  /** Newest first. `search` takes an id, a provider's id, a number, or words of the text. */
+  'GET sms-admin/messages': {
+    query: { search?: string; status?: Status; before?: string; limit?: number };
+    answer: MessagePage;
+  };
+  /** What the sandbox delivered and what was answered, oldest first. */
+  'GET sms-admin/phone': { query: Record<string, never>; answer: { messages: PhoneMessage[] } };
+  'GET sms-admin/inbound': { query: { limit?: number }; answer: { messages: InboundRecord[] } };
+  'POST sms-admin/cancel': { body: { id: string }; answer: { sms: SmsRecord } };
+  /** Sends a finished message again, as a new one. */
+  'POST sms-admin/retry': { body: { id: string }; answer: { id: string } };
+  /** Cancels every waiting message; each leaves on its node's output 2. */
+  'POST sms-admin/clear': { body: Record<string, never>; answer: { cancelled: number } };
+  'POST sms-admin/reply': { body: { provider: string; from: string; text: string }; answer: Record<string, never> };
+  /** Tries the form's values. A credential that is absent or `__PWRD__` is taken from the deployed node `id`. */
+  'POST sms-admin/test': {
+    body: { id: string; settings: Record<string, unknown>; credentials: Record<string, string> };
+    answer: { ok: true; finding: string } | { ok: false; error: Failure };
+  };
+  /**
+   * The secret of provider node `id`, deployed or not: its own, else the one generated for it. It is a POST because
+   * read-only users must not learn it. Each path goes after `publicUrl`, or after this host and `httpNodeRoot`.
+   */
+  'POST sms-admin/webhooks': {
+    body: { id: string; webhookSecret?: string };
+    answer: { httpNodeRoot: string | false; paths: Record<Endpoint, string> };
+  };
+}
+
+export interface Overview {
+  /** `closed` while no SMS node is deployed. */
+  store: { engine: 'sqlite' | 'postgres'; state: 'open' | 'closed' | 'failed'; error?: Failure; instances: number };
+  /** Messages waiting or being submitted, those held for later included. */
+  queued: number;
+  providers: ProviderOverview[];
+}
+
+export interface ProviderOverview {
+  id: string;
+  name: string;
+  kind: string;
+  simulated: boolean;
+  state: 'connecting' | 'ready' | 'resting' | 'down' | 'misconfigured';
+  error?: Failure;
+  channels: Channels;
+  /** Waiting messages whose first choice it is. */
+  queued: number;
+  partsToday: number;
+  dailyLimit: number;
+  /** The last 24 hours, oldest first. `failed` counts every final status but `delivered`. */
+  hours: { start: string; accepted: number; delivered: number; failed: number }[];
+}
+
+export interface MessagePage {
+  messages: (SmsRecord & { timeline: TimelineEntry[] })[];
+  /** Pass it as `before` to go on. A search looks at a bounded stretch per call, so a page may be empty and have it. */
+  next?: string;
+}
+
+export interface TimelineEntry {
+  at: string;
+  step: Status | 'refused' | 'doubt' | 'timeout' | 'reply';
+  provider?: string;
+  /** An error code. */
+  code?: string;
+}
+
+export interface PhoneMessage {
+  id: string;
+  direction: 'toPhone' | 'fromPhone';
+  /** The phone's own number. */
+  number: string;
+  /** The name or number that it talks to. */
+  peer?: string;
+  text: string;
+  at: string;
+  /** The sandbox provider node's id, for replying. */
+  provider: string;
+}

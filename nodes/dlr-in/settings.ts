@@ -1,0 +1,6 @@
+import type { SettingsTable } from '../../src/message/settings';
+
+export const SETTINGS = {
+  provider: { type: 'node', default: '', nodeType: 'sms-provider' },
+  finalOnly: { type: 'boolean', default: false },
+} as const satisfies SettingsTable;

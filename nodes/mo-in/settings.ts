@@ -1,0 +1,7 @@
+import type { SettingsTable } from '../../src/message/settings';
+
+export const SETTINGS = {
+  provider: { type: 'node', default: '', nodeType: 'sms-provider' },
+  keyword: { type: 'list', default: '' },
+  senders: { type: 'list', default: '' },
+} as const satisfies SettingsTable;

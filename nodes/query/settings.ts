@@ -1,0 +1,25 @@
+import type { SettingsTable } from '../../src/message/settings';
+
+export const SETTINGS = {
+  provider: { type: 'node', default: '', nodeType: 'sms-provider' },
+  /** Empty: `msg.action`. */
+  action: {
+    type: 'choice',
+    default: '',
+    choices: [
+      '',
+      'balance',
+      'prices',
+      'status',
+      'logs',
+      'inbox',
+      'cancel',
+      'conversion',
+      'messages',
+      'stats',
+      'optOuts',
+      'optOut',
+      'optIn',
+    ],
+  },
+} as const satisfies SettingsTable;

@@ -1,0 +1,22 @@
+import { OPTION_SETTINGS } from '../../src/message/options';
+import type { SettingsTable } from '../../src/message/settings';
+
+export const SETTINGS = {
+  provider: { type: 'node', default: '', nodeType: 'sms-provider', required: true },
+  fallback: { type: 'node', default: '', nodeType: 'sms-provider', advanced: true },
+  fallback2: { type: 'node', default: '', nodeType: 'sms-provider', advanced: true },
+  to: { type: 'text', default: '' },
+  toType: {
+    type: 'choice',
+    default: 'str',
+    choices: ['str', 'msg', 'flow', 'global', 'jsonata', 'env', 'json', 'num'],
+  },
+  text: { type: 'text', default: 'payload', verbatim: true },
+  textType: { type: 'choice', default: 'msg', choices: ['msg', 'str', 'flow', 'global', 'jsonata', 'env'] },
+  wait: { type: 'choice', default: 'accepted', choices: ['accepted', 'delivered', 'reply'] },
+  waitSeconds: { type: 'number', default: 300, min: 0.05, max: 31536000 },
+  replyWords: { type: 'list', default: '' },
+  repeatSeconds: { type: 'number', default: 0, min: 0, max: 31536000 },
+  onDoubt: { type: 'choice', default: 'resend', choices: ['resend', 'fail'], advanced: true },
+  ...OPTION_SETTINGS,
+} as const satisfies SettingsTable;

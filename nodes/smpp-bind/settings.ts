@@ -1,0 +1,5 @@
+import type { SettingsTable } from '../../src/message/settings';
+
+export const SETTINGS = {
+  provider: { type: 'node', default: '', nodeType: 'sms-provider', required: true },
+} as const satisfies SettingsTable;

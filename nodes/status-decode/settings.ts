@@ -1,0 +1,18 @@
+import type { SettingsTable } from '../../src/message/settings';
+
+export const SETTINGS = {
+  table: {
+    type: 'choice',
+    default: 'auto',
+    choices: [
+      'auto',
+      'infobip-status',
+      'infobip-error',
+      'smpp-status',
+      'smpp-receipt',
+      'jasmin',
+      'labsmobile',
+      'smstrend',
+    ],
+  },
+} as const satisfies SettingsTable;

@@ -1,0 +1,171 @@
+import { type CountryCode, isSupportedCountry, parsePhoneNumberFromString } from 'libphonenumber-js/max';
+import { quote, SmsError } from './errors';
+import { isGsm } from './gsm';
+
+const CLEAN_INTERNATIONAL = /^\+[1-9]\d{6,14}$/;
+const INVISIBLE = /[\p{Cf}]/gu;
+const SEPARATORS = /[\s.\p{Pd}\u2212()[\]/]/gu;
+const SCIENTIFIC = /^\+?\d+(?:[.,]\d+)?e\+?\d+$/i;
+const DECIMAL_DIGIT = /\p{Nd}/u;
+/** Italy, San Marino, the Vatican, Côte d'Ivoire, Benin, Gabon and Congo keep a leading zero when dialled from abroad. */
+const KEEPS_LEADING_ZERO = /^\+(39|378|379|225|229|241|242)\D*\(/;
+
+export function isCountry(code: string): boolean {
+  return isSupportedCountry(code.toUpperCase());
+}
+
+/** Reads a number as people type it. Gives `+` and digits, or a short code; throws `invalid_recipient`. */
+export function readNumber(value: unknown, country: string = ''): string {
+  if (typeof value === 'string' && CLEAN_INTERNATIONAL.test(value)) return value;
+  const refuse = (why: string): never => {
+    throw new SmsError('invalid_recipient', `The recipient ${quote(value)} ${why}`);
+  };
+  if (typeof value !== 'string' && typeof value !== 'bigint' && !Number.isSafeInteger(value)) {
+    refuse('is not a phone number. Give it as text, such as +41793026727.');
+  }
+
+  const typed = tidy(String(value));
+  if (SCIENTIFIC.test(typed)) {
+    refuse('is in scientific notation, so its last digits are lost. Format the spreadsheet column as text.');
+  }
+  const compact = withoutTrunkZero(typed.replace(/^\(?00/, '+').replace(/^\(\+/, '+')).replace(SEPARATORS, '');
+  if (!/^\+?\d+$/.test(compact)) refuse('is not a phone number. Write it like +41793026727.');
+  if (/^\d{3,6}$/.test(compact)) return compact;
+
+  if (!compact.startsWith('+')) {
+    const national = asNational(compact, country);
+    if (national) return national;
+    if (compact.startsWith('0')) {
+      refuse(
+        country
+          ? `is not a valid national number in ${country.toUpperCase()}. Check it, or write it with + and its country code.`
+          : "is a national number, and the provider has no country. Write it with + and its country code, or set the provider's country.",
+      );
+    }
+  }
+  const international = compact.startsWith('+') ? compact : `+${compact}`;
+  if (!CLEAN_INTERNATIONAL.test(international)) {
+    refuse('needs 7 to 15 digits and a country code, or 3 to 6 digits for a short code.');
+  }
+  // Only a typed + vouches for a range that is in no table; bare digits may be a national number without a trunk zero.
+  if (international !== compact && !parsePhoneNumberFromString(international)?.isPossible()) {
+    refuse(
+      "has no country code that fits its length, so it may be a national number. Write it with + and its country code, or set the provider's country.",
+    );
+  }
+  return international;
+}
+
+function tidy(typed: string): string {
+  return (
+    typed
+      .normalize('NFKC')
+      .replace(INVISIBLE, '')
+      .replace(/[^\P{Nd}0-9]/gu, latinDigit)
+      .trim()
+      // Spreadsheets guard a number with a leading apostrophe or ="…", and export one as a decimal.
+      .replace(/^=?["'](.*?)["']?$/, '$1')
+      .replace(/^(\d{7,})\.0+$/, '$1')
+      .replace(/^(tel|sms):(\/\/)?\s*/i, '')
+  );
+}
+
+// Every script's digits stand in runs of ten, from zero.
+function latinDigit(digit: string): string {
+  const code = digit.codePointAt(0) ?? 0;
+  let first = code;
+  while (DECIMAL_DIGIT.test(String.fromCodePoint(first - 1))) first--;
+  return String((code - first) % 10);
+}
+
+function withoutTrunkZero(typed: string): string {
+  return typed.startsWith('+') && !KEEPS_LEADING_ZERO.test(typed) ? typed.replace(/\(\s*0\s*\)/, '') : typed;
+}
+
+function asNational(digits: string, country: string): string | undefined {
+  if (!isCountry(country)) return undefined;
+  const parsed = parsePhoneNumberFromString(digits, country.toUpperCase() as CountryCode);
+  return parsed?.isValid() ? parsed.number : undefined;
+}
+
+/** Like `readNumber`, but gives undefined for what is not a number. */
+export function tryNumber(value: unknown, country?: string): string | undefined {
+  try {
+    return readNumber(value, country);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Flattens one value, an array or a list split by commas, semicolons or line breaks. Blank entries are dropped. */
+export function splitRecipients(value: unknown): unknown[] {
+  if (value === undefined || value === null) return [];
+  if (Array.isArray(value)) return value.flatMap((entry) => (Array.isArray(entry) ? [entry] : splitRecipients(entry)));
+  const text = value instanceof Uint8Array ? decodeList(value) : value;
+  if (typeof text !== 'string') return [text];
+  if (CLEAN_INTERNATIONAL.test(text)) return [text];
+  // The comma of a spreadsheet's 4,17930E+10 must not turn it into two recipients.
+  return text
+    .split(/[;\r\n\u060c\uff0c\uff1b]|,(?!\d+e\+?\d)/i)
+    .map((entry) => entry.trim())
+    .filter((entry) => entry.replace(INVISIBLE, '') !== '');
+}
+
+function decodeList(bytes: Uint8Array): string {
+  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
+  return new TextDecoder(encoding).decode(bytes);
+}
+
+/** Reads a sender: a number, a short code, or a name of up to 11 characters. Throws `invalid_sender`. */
+export function readSender(value: unknown): string {
+  const sender = typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '';
+  const compact = sender.replace(INVISIBLE, '').replace(SEPARATORS, '');
+  if (/^(\+|00)\d/.test(compact)) {
+    const number = tryNumber(sender);
+    if (number) return number;
+  } else if (/^\d{1,16}$/.test(compact)) {
+    return compact;
+  }
+  const name = sender.normalize('NFC');
+  if (name !== '' && name.length <= 11 && isGsm(name) && !/\p{Cc}/u.test(name)) return name;
+  throw new SmsError(
+    'invalid_sender',
+    `The sender ${quote(value)} is neither a phone number nor a name of up to 11 plain characters. Shorten or correct it.`,
+  );
+}
+
+/** The digits that a provider wants for `+41793026727`. Short codes and names pass unchanged. */
+export function withoutPlus(address: string): string {
+  return address.startsWith('+') ? address.slice(1) : address;
+}
+
+/** An address from a provider that writes international numbers with `+`, `00` or neither. Anything else passes. */
+export function fromProvider(address: string): string {
+  const digits = /^(?:\+|00)?([1-9]\d{6,14})$/.exec(address.trim())?.[1];
+  return digits ? `+${digits}` : address.trim();
+}
+
+const KEY_DIGITS = 7;
+const significantDigits = (address: string): string => address.replace(/\D/g, '').replace(/^0+/, '');
+
+/** A number's last digits, which every spelling of it shares: an index key, to be confirmed by `sameNumber`. */
+export function numberKey(address: string): number {
+  const tail = Number(address.slice(-KEY_DIGITS));
+  return CLEAN_INTERNATIONAL.test(address) ? tail : Number(significantDigits(address).slice(-KEY_DIGITS));
+}
+
+/** Mexico and Argentina put a digit between country code and mobile number, which some networks leave out. */
+const withoutMobileToken = (digits: string): string => digits.replace(/^(?:(52)1|(54)9)(?=\d{10}$)/, '$1$2');
+
+/** Whether two spellings are one number: with or without `+`, `00`, the country code or a trunk zero. */
+export function sameNumber(a: string, b: string): boolean {
+  if (a === b) return true;
+  if (/\p{L}/u.test(a + b)) return a.toLowerCase() === b.toLowerCase();
+  const [short = '', long = ''] = [a, b]
+    .map((address) => withoutMobileToken(significantDigits(address)))
+    .sort((x, y) => x.length - y.length);
+  if (short === long) return short !== '';
+  if (short.length < KEY_DIGITS || !long.endsWith(short)) return false;
+  // What the shorter one lacks must be exactly the country code.
+  return parsePhoneNumberFromString(`+${long}`)?.countryCallingCode === long.slice(0, -short.length);
+}

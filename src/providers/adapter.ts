@@ -1,0 +1,199 @@
+import type { ConnectionOptions } from 'node:tls';
+import type { Failure } from '../message/errors';
+import type { ProviderEvent, Report } from '../message/events';
+import type { Outcome, Progress } from '../message/outcome';
+import type { Encoding, Price } from '../message/record';
+import type { SettingsOf, SettingsTable } from '../message/settings';
+import type { CodeTable } from './code-table';
+import type { Endpoint, ProviderDefinition } from './definition';
+
+/** What a provider's folder exports, and the registry lists. */
+export interface Provider<Table extends SettingsTable = SettingsTable> {
+  definition: ProviderDefinition<Table>;
+  /** Opens nothing. Throws an SmsError for settings that do not fit together. */
+  create(settings: SettingsOf<Table>, context: AdapterContext): Adapter;
+  codeTables: readonly CodeTable[];
+}
+
+/** Translates between our records and one provider account. It never queues or retries. */
+export interface Adapter {
+  readonly capabilities: Capabilities;
+  /** Names the account without secrets (such as host and user), so that nodes that share it share reports and polls. */
+  readonly account: string;
+
+  /** Starts connecting. An adapter that has it reports through `linkChanged`, and is used only while `up`. */
+  start?(): void;
+  /** Ends within about five seconds, with every `send` settled and no socket or timer left. */
+  stop(): Promise<void>;
+
+  /** Why this provider cannot carry the message, beyond what `capabilities` already says. Pure and quick. */
+  check?(message: Outbound): Failure | undefined;
+  /** Messages share a `send` call only when their keys are equal. */
+  batchKey?(message: Outbound): string;
+  /** One request. Gives an outcome per message, in the same order, and does not reject. */
+  send(batch: readonly Outbound[]): Promise<Outcome[]>;
+  /** Proves the settings without sending an SMS or consuming pull-once data. Gives a short finding, or rejects. */
+  test(): Promise<string>;
+
+  /** Reads a webhook call. Throws an SmsError when none of it can be read, which is answered with 400. */
+  readPush?(request: PushRequest): ProviderEvent[];
+  /** The body of the 200 answer to a webhook call. Default `OK`. */
+  readonly pushAnswer?: string;
+  /** Account-wide sources. They are called only while something listens, by one poller per account. */
+  readonly feeds?: { reports?: Feed; replies?: Feed };
+  /** Asks about messages by id, at most 50. Gives a report (with our `id`) for each one that the provider knows. */
+  locate?(messages: readonly SentMessage[]): Promise<Report[]>;
+
+  /** One result per number, in the same order. */
+  lookup?(numbers: readonly string[]): Promise<LookupResult[]>;
+  /** The actions of the query node, by name: `balance`, `prices`, `status`, `logs`, `inbox` and any of its own. */
+  readonly queries?: Readonly<Record<string, Query>>;
+  /** Withdraws a message that the provider holds for later. Resolves only if it was withdrawn. */
+  cancel?(message: Partial<SentMessage>, params: QueryParams): Promise<void>;
+
+  readonly link?: LinkControl;
+  readonly phone?: VirtualPhone;
+}
+
+export interface Capabilities {
+  /** Messages in one `send` call. */
+  batchSize: number;
+  /** `send` calls that may be open at once. `batchSize` times this is the window. */
+  concurrency: number;
+  /** Open calls reach the provider in the order they were made. If not, messages to one number take turns. */
+  ordered: boolean;
+  encodings: readonly Encoding[];
+  flash: boolean;
+  trackLinks: boolean;
+  test: boolean;
+  /** `dependable` makes the provider hold a `sendAt` message by default; `possible` only with `scheduleBy: provider`. */
+  scheduling: 'dependable' | 'possible' | 'none';
+  /** How long a message in doubt waits for a report, or for the provider's logs to catch up, before `locate`. */
+  doubtSeconds: number;
+  /** When set, `locate` is asked about a message that has no final report after this long, then ever more rarely. */
+  followUpSeconds?: number;
+  /** Nothing is really sent. */
+  simulated?: true;
+}
+
+export interface AdapterContext {
+  /** Where the provider reaches this endpoint; undefined without `publicUrl`. Holds a secret. Ask at each send. */
+  webhookUrl(endpoint: Endpoint): string | undefined;
+  /** From the chosen `tls-config` node, else empty. */
+  tlsOptions(): ConnectionOptions;
+  /** For events on the adapter's own link. Resolves once they are stored; acknowledge only then. */
+  receive(events: ProviderEvent[]): Promise<void>;
+  linkChanged(health: LinkHealth): void;
+  /** Logs something that was passed over, such as one unreadable entry of a batch. */
+  warn(text: string): void;
+  /** Removes this account's credentials and webhook secret, in any spelling, from text or JSON data. */
+  redact<Value>(value: Value): Value;
+}
+
+/** Whether messages can be sent. `connecting` is only the first attempt, which is waited for before a fallback. */
+export type LinkHealth = { state: 'connecting' | 'up' } | { state: 'down'; error: Failure };
+
+export interface Outbound {
+  id: string;
+  to: string;
+  /** The message's sender, else the provider node's. */
+  from?: string;
+  /** With encoding `binary`, the bytes in hex. */
+  text: string;
+  encoding: Encoding;
+  parts: number;
+  flash?: boolean;
+  trackLinks?: boolean;
+  test?: boolean;
+  /** What is left of the validity, in whole minutes, if the sender set one. The outbox enforces it in any case. */
+  validityMinutes?: number;
+  /** Milliseconds since 1970. Set only when it lies ahead and the provider is to do the waiting. */
+  sendAt?: number;
+  /** The sender's parameters for this kind of provider, unchecked. `check` must refuse those it does not know. */
+  params?: Readonly<Record<string, unknown>>;
+  /** From this account's last outcome for the message. */
+  progress?: Progress;
+}
+
+export interface SentMessage {
+  id: string;
+  to: string;
+  /** As accepted; empty while in doubt. */
+  providerIds: string[];
+  /** The `params` that it was sent with. */
+  params?: Readonly<Record<string, unknown>>;
+}
+
+export interface PushRequest {
+  endpoint: Endpoint;
+  /** The query string as sent, without `?`. */
+  query: string;
+  contentType: string;
+  body: Buffer;
+}
+
+/** `cursor` is what the last page gave; it is stored together with that page's events. */
+export type Feed = (cursor: string | undefined) => Promise<FeedPage>;
+
+export interface FeedPage {
+  events: ProviderEvent[];
+  cursor?: string;
+  /** Ask again at once. */
+  more: boolean;
+}
+
+export type QueryParams = Readonly<Record<string, unknown>>;
+
+/** Rejects with an SmsError. When `params.id` names a stored message, that is given as `message`. */
+export type Query = (params: QueryParams, message?: SentMessage) => Promise<unknown>;
+
+export interface Network {
+  name?: string;
+  prefix?: string;
+  countryName?: string;
+  countryCode?: string;
+  countryPrefix?: string;
+}
+
+/** What is not known is absent, never false. */
+export interface LookupResult {
+  number: string;
+  valid?: boolean;
+  country?: string;
+  type?: string;
+  reachable?: boolean;
+  ported?: boolean;
+  roaming?: boolean;
+  imsi?: string;
+  mccMnc?: string;
+  originalNetwork?: Network;
+  portedNetwork?: Network;
+  roamingNetwork?: Network;
+  price?: Price;
+  error?: Failure;
+  raw?: unknown;
+}
+
+export interface BindState {
+  state: 'connecting' | 'bound' | 'unbound';
+  host: string;
+  reason?: string;
+  [detail: string]: unknown;
+}
+
+/** The bind node's handle on a connection. Each `on…` returns the function that removes its listener. */
+export interface LinkControl {
+  bind(): void;
+  unbind(): Promise<void>;
+  state(): BindState;
+  onState(listener: (state: BindState) => void): () => void;
+  /** Every incoming request but keep-alives, as plain data. */
+  onPdu(listener: (pdu: Record<string, unknown>) => void): () => void;
+  /** Sends raw fields past the outbox and gives the response. Rejects with an SmsError. */
+  submit(fields: Readonly<Record<string, unknown>>): Promise<Record<string, unknown>>;
+}
+
+/** Lets a person answer a simulated message. */
+export interface VirtualPhone {
+  reply(from: string, text: string): Promise<void>;
+}

@@ -1,0 +1,51 @@
+import type { SettingsOf, SettingsTable } from '../message/settings';
+
+/** How reports or replies reach us: over the provider's own connection, by webhook, by polling, or not at all. */
+export type Channel = 'link' | 'push' | 'poll' | 'none';
+
+export interface Channels {
+  reports: Channel;
+  replies: Channel;
+}
+
+/** What every kind of provider has. */
+export const COMMON_SETTINGS = {
+  from: { type: 'text', default: '', format: 'sender' },
+  country: { type: 'text', default: '', format: 'country' },
+  rate: { type: 'number', default: 0, min: 0 },
+  dailyLimit: { type: 'number', default: 1000, min: 0, integer: true },
+  optOut: { type: 'boolean', default: false, advanced: true },
+  stopWords: {
+    type: 'list',
+    default: 'STOP, STOP ALL, STOPALL, UNSUBSCRIBE, CANCEL, END, QUIT, BAJA, ALTO, PARAR, CANCELAR',
+    advanced: true,
+  },
+  startWords: { type: 'list', default: 'START, UNSTOP, SUBSCRIBE, ALTA, INICIAR, COMENZAR', advanced: true },
+  timeoutSeconds: { type: 'number', default: 30, min: 0.05, max: 600, advanced: true },
+} as const satisfies SettingsTable;
+
+/** What providers with webhooks add. */
+export const WEBHOOK_SETTINGS = {
+  publicUrl: { type: 'text', default: '', format: 'url' },
+  webhookSecret: { type: 'credential', default: '', secret: true, advanced: true },
+} as const satisfies SettingsTable;
+
+/** What providers that can be polled add. */
+export const POLL_SETTINGS = {
+  pollSeconds: { type: 'number', default: 30, min: 0.05, max: 86400, advanced: true },
+} as const satisfies SettingsTable;
+
+export type CommonSettings = SettingsOf<typeof COMMON_SETTINGS>;
+
+export type Endpoint = 'dlr' | 'mo' | 'click';
+
+/** The part of a provider that the editor uses too, so it imports nothing from Node.js. */
+export interface ProviderDefinition<Table extends SettingsTable = SettingsTable> {
+  kind: string;
+  label: string;
+  /** All of its settings in the form's order, COMMON_SETTINGS among them. */
+  settings: Table;
+  /** The webhooks that it reads. */
+  endpoints: readonly Endpoint[];
+  channels(settings: SettingsOf<Table>): Channels;
+}

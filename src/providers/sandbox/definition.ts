@@ -1,0 +1,12 @@
+import type { SettingsTable } from '../../message/settings';
+import { COMMON_SETTINGS, type ProviderDefinition } from '../definition';
+
+const settings = { ...COMMON_SETTINGS } as const satisfies SettingsTable;
+
+export const definition: ProviderDefinition<typeof settings> = {
+  kind: 'sandbox',
+  label: 'Sandbox',
+  settings,
+  endpoints: [],
+  channels: () => ({ reports: 'link', replies: 'link' }),
+};

@@ -1,0 +1,162 @@
+import { type Element, xml2js } from 'xml-js';
+import { messageOf, SmsError } from '../../message/errors';
+
+/** Reading what providers send: bytes to text, and text to JSON, XML or form fields. All throw only SmsError. */
+
+const MAX_DEPTH = 64;
+
+const unreadable = (why: string): SmsError => new SmsError('provider_error', why);
+
+/** Goes by a byte-order mark, then by the content: valid UTF-8 is UTF-8, and the rest is the declared or Western set. */
+export function decodeBody(bytes: Uint8Array, contentType: string = ''): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder('utf-16be').decode(bytes);
+  if (bytes.length > 3 && bytes[0] && !bytes[1] && bytes[2] && !bytes[3])
+    return new TextDecoder('utf-16le').decode(bytes);
+  if (bytes.length > 3 && !bytes[0] && bytes[1] && !bytes[2] && bytes[3])
+    return new TextDecoder('utf-16be').decode(bytes);
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    const prolog = Buffer.from(bytes.subarray(0, 100)).toString('latin1');
+    const declared = /(?:charset|encoding)=["']?((?:iso-8859|windows)-\d+)/i.exec(`${contentType} ${prolog}`)?.[1];
+    return decodeLegacy(bytes, declared);
+  }
+}
+
+/** Windows-1252 in 0x80-0x9F, where Node.js 20 decodes that label as plain Latin-1. */
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+function decodeLegacy(bytes: Uint8Array, label: string = 'windows-1252'): string {
+  try {
+    const decoder = new TextDecoder(label);
+    if (decoder.encoding !== 'windows-1252') return decoder.decode(bytes);
+  } catch {
+    // A label that nobody knows: fall through to the Western set.
+  }
+  const latin1 = Buffer.from(bytes).toString('latin1');
+  return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
+}
+
+/** Says so when a provider's answer is empty or a web page, as from a proxy or a wrong base URL. */
+export function refuseEmptyOrHtml(text: string): void {
+  if (text.trim() === '') throw unreadable('The body is empty.');
+  if (/^\s*<(!doctype html|html|head|body|h1|title)\b/i.test(text.replace(/^\s*<\?xml[^>]*>/, ''))) {
+    throw unreadable('The body is an HTML page. Check the base URL and any proxy in between.');
+  }
+}
+
+/** Like JSON.parse, but whole numbers of 16 digits or more become strings, so that no id is rounded. */
+export function parseJson(text: string): unknown {
+  refuseEmptyOrHtml(text);
+  const guarded = guardJson(text);
+  try {
+    return JSON.parse(guarded);
+  } catch {
+    // The parser's own message quotes the body, which may hold a secret.
+    throw unreadable('The body is not valid JSON.');
+  }
+}
+
+function guardJson(text: string): string {
+  const token = /["[\]{}]|-?\d[\d.eE+-]*/g;
+  let guarded = '';
+  let copied = 0;
+  let depth = 0;
+  for (let match = token.exec(text); match; match = token.exec(text)) {
+    const [found] = match;
+    if (found === '"') token.lastIndex = endOfString(text, match.index);
+    else if (found === ']' || found === '}') depth--;
+    else if (found === '[' || found === '{') {
+      if (++depth > MAX_DEPTH) throw unreadable(`The JSON is nested more than ${MAX_DEPTH} levels deep.`);
+    } else if (found.length >= 16 && /^-?\d+$/.test(found)) {
+      guarded += `${text.slice(copied, match.index)}"${found}"`;
+      copied = token.lastIndex;
+    }
+  }
+  return guarded + text.slice(copied);
+}
+
+function endOfString(text: string, opening: number): number {
+  for (let at = text.indexOf('"', opening + 1); at >= 0; at = text.indexOf('"', at + 1)) {
+    let backslashes = 0;
+    while (text[at - 1 - backslashes] === '\\') backslashes++;
+    if (backslashes % 2 === 0) return at + 1;
+  }
+  return text.length;
+}
+
+/** An element with children is an object, a repeated name an array, and a leaf always a string. */
+export type XmlValue = string | XmlValue[] | { [name: string]: XmlValue };
+
+export function parseXml(text: string): { root: string; value: XmlValue } {
+  refuseEmptyOrHtml(text);
+  if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw unreadable('The XML has a DTD, which is not accepted.');
+  let document: Element;
+  try {
+    // XML reads every line ending as a line feed, which this parser leaves undone.
+    document = xml2js(text.trim().replace(/\r\n?/g, '\n'), { captureSpacesBetweenElements: true }) as Element;
+  } catch (error) {
+    throw unreadable(`The body is not valid XML: ${messageOf(error).split('\n')[0]?.slice(0, 60)}.`);
+  }
+  const root = document.elements?.find((element) => element.type === 'element');
+  if (!root?.name) throw unreadable('The body is not valid XML: it has no root element.');
+  return { root: root.name, value: valueOf(root, 1) };
+}
+
+function valueOf({ elements = [] }: Element, depth: number): XmlValue {
+  if (depth > MAX_DEPTH) throw unreadable(`The XML is nested more than ${MAX_DEPTH} levels deep.`);
+  const children = new Map<string, XmlValue[]>();
+  for (const child of elements) {
+    if (child.type !== 'element' || !child.name) continue;
+    if (!children.has(child.name)) children.set(child.name, []);
+    children.get(child.name)?.push(valueOf(child, depth + 1));
+  }
+  if (children.size === 0) return elements.map((node) => String(node.text ?? node.cdata ?? '')).join('');
+  return Object.fromEntries(
+    [...children].map(([name, values]) => [name, values.length > 1 ? values : (values[0] ?? '')]),
+  );
+}
+
+/** Form or query fields as bytes, since some providers percent-encode text that is not UTF-8. The first of a name wins. */
+export function parseFormBytes(form: string | Buffer): Map<string, Buffer> {
+  const source = (typeof form === 'string' ? Buffer.from(form) : form).toString('latin1');
+  const fields = new Map<string, Buffer>();
+  for (const pair of source.replace(/^\xef\xbb\xbf/, '').split('&')) {
+    const trimmed = pair.replace(/\r?\n$/, '');
+    const equals = trimmed.includes('=') ? trimmed.indexOf('=') : trimmed.length;
+    const name = unescapeBytes(trimmed.slice(0, equals)).toString().trim();
+    if (name && !fields.has(name)) fields.set(name, unescapeBytes(trimmed.slice(equals + 1)));
+  }
+  return fields;
+}
+
+function unescapeBytes(latin1: string): Buffer {
+  const plain = latin1.replace(/\+|%([0-9a-f]{2})/gi, (_, hex?: string) =>
+    hex ? String.fromCharCode(parseInt(hex, 16)) : ' ',
+  );
+  return Buffer.from(plain, 'latin1');
+}
+
+/** One form value as text: UTF-8 if it is valid as such, else the Western set. */
+export function decodeField(bytes: Buffer): string {
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    return decodeLegacy(bytes);
+  }
+}
+
+/** Form-decodes one value. */
+export function unescapeField(text: string): string {
+  return decodeField(unescapeBytes(Buffer.from(text).toString('latin1')));
+}
+
+/** The fields of a webhook call as bytes, from its query and its form body. The body wins. */
+export function pushFieldBytes({ query, body }: { query: string; body: Buffer }): Map<string, Buffer> {
+  return new Map([...parseFormBytes(query), ...parseFormBytes(body)]);
+}
+
+export function pushFields(request: { query: string; body: Buffer }): Record<string, string> {
+  return Object.fromEntries([...pushFieldBytes(request)].map(([name, bytes]) => [name, decodeField(bytes)]));
+}

@@ -1,0 +1,35 @@
+const { parseSettings } = require('../../dist/src/message/settings');
+const { measure } = require('../../dist/src/message/text');
+const { Redactor } = require('../../dist/src/providers/shared/redact');
+
+const WEBHOOK_SECRET = 'hook-secret-0123456789';
+
+/** An adapter with a context that records what it is told. Replace `context.receive` to delay or refuse storing. */
+function createAdapter(provider, values, { tls = {} } = {}) {
+  const settings = parseSettings(provider.definition.settings, values);
+  const redactor = new Redactor();
+  for (const secret of [settings.password, settings.apiKey, WEBHOOK_SECRET])
+    redactor.add(secret ?? '', settings.username);
+  const seen = { events: [], warnings: [], health: [] };
+  const context = {
+    webhookUrl: (endpoint) =>
+      settings.publicUrl ? `${settings.publicUrl}/sms/p1/${WEBHOOK_SECRET}/${endpoint}` : undefined,
+    tlsOptions: () => tls,
+    receive: async (events) => void seen.events.push(...events),
+    linkChanged: (health) => seen.health.push(health),
+    warn: (text) => seen.warnings.push(text),
+    redact: (value) => redactor.redact(value),
+  };
+  return { adapter: provider.create(settings, context), context, settings, ...seen };
+}
+
+let count = 0;
+
+/** A message as the pipeline hands it to an adapter. */
+function outbound({ text = 'Pump 3 stopped', encoding = 'auto', ...rest } = {}) {
+  const measured = measure(text, encoding);
+  const id = `m${String(++count).padStart(17, '0')}`;
+  return { id, to: '+34600000010', text, encoding: measured.encoding, parts: measured.parts, ...rest };
+}
+
+module.exports = { createAdapter, outbound, WEBHOOK_SECRET };

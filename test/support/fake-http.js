@@ -1,0 +1,82 @@
+const http = require('node:http');
+const { once } = require('node:events');
+const { setTimeout: sleep } = require('node:timers/promises');
+
+/**
+ * The base of the HTTP provider fakes, on loopback. A subclass implements `handle(request)`, which gives
+ * `{ status, type, body, headers }`, and the surface that the contract and end-to-end suites use on every fake,
+ * the SMSC included:
+ *
+ *   config()                     → { settings, credentials } for an sms-provider node that reaches this fake
+ *   messages                     every accepted message as the phone would read it: { to: '+…', from, text, providerId }
+ *   report(message, status)      'delivered' or 'undelivered': pushed if a URL is known, else left to be polled
+ *   inbound({ from, to, text })  pushed if `hooks.mo` is set, else left to be polled
+ *   hooks                        { dlr, mo }: the URLs that the account holder gave the provider
+ */
+class FakeHttpProvider {
+  requests = [];
+  messages = [];
+  hooks = {};
+  #faults = [];
+
+  async start(port = 0) {
+    this.server = http.createServer((request, response) => void this.#serve(request, response));
+    await once(this.server.listen(port, '127.0.0.1'), 'listening');
+    this.port = this.server.address().port;
+    this.url = `http://127.0.0.1:${this.port}`;
+    return this;
+  }
+
+  async stop() {
+    if (!this.server.listening) return;
+    this.server.close();
+    this.server.closeAllConnections();
+    await once(this.server, 'close');
+  }
+
+  /**
+   * Spoils the next `times` requests that `when` picks. With `handled` the request takes effect first. Then the
+   * answer waits `delayMs`, and is dropped (`reset`), replaced (`status`, `body`, `headers`) or given as it was.
+   */
+  fail(fault) {
+    this.#faults.push({ times: 1, when: () => true, ...fault });
+  }
+
+  heal() {
+    this.#faults = [];
+  }
+
+  /** Calls a webhook as the provider would. */
+  async push(url, { method = 'POST', type, body } = {}) {
+    const answer = await fetch(url, { method, body, headers: type ? { 'content-type': type } : {} });
+    return { status: answer.status, text: await answer.text() };
+  }
+
+  async #serve(incoming, response) {
+    const chunks = await incoming.toArray().catch(() => undefined);
+    if (!chunks) return;
+    const url = new URL(incoming.url, this.url);
+    const body = Buffer.concat(chunks);
+    const { method, headers } = incoming;
+    const request = {
+      method,
+      headers,
+      path: url.pathname,
+      query: url.searchParams,
+      rawQuery: url.search.slice(1),
+      body,
+    };
+    this.requests.push(request);
+
+    const fault = this.#faults.find(({ times, when }) => times > 0 && when(request));
+    if (fault) fault.times--;
+    const real = !fault || fault.handled ? await this.handle(request) : undefined;
+    if (fault?.delayMs) await sleep(fault.delayMs, undefined, { ref: false });
+    const answer = fault?.status ? fault : real;
+    if (fault?.reset || !answer) return void response.destroy();
+    response.writeHead(answer.status ?? 200, { 'content-type': answer.type ?? 'text/plain', ...answer.headers });
+    response.end(answer.body);
+  }
+}
+
+module.exports = { FakeHttpProvider };
