@@ -1,8 +1,9 @@
-// Compiles src/ and nodes/ into dist/, file by file. Types are checked by `npm run typecheck`.
+// Compiles src/ and nodes/ into dist/, file by file, then the editor. Types are checked by `npm run typecheck`.
 import { cpSync, readdirSync, rmSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildEditor } from './editor/build.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -21,3 +22,4 @@ await build({
   logLevel: 'warning',
 });
 for (const file of runtimeFiles.filter((file) => file.endsWith('.json'))) cpSync(file, join('dist', file));
+await buildEditor();
