@@ -4,6 +4,7 @@ import { messageOf, SmsError } from '../../message/errors';
 /** Reading what providers send: bytes to text, and text to JSON, XML or form fields. All throw only SmsError. */
 
 const MAX_DEPTH = 64;
+const UTF8_MARK = '\xef\xbb\xbf';
 
 const unreadable = (why: string): SmsError => new SmsError('provider_error', why);
 
@@ -20,7 +21,7 @@ export function decodeBody(bytes: Uint8Array, contentType: string = ''): string 
   } catch {
     const prolog = Buffer.from(bytes.subarray(0, 100)).toString('latin1');
     const declared = /(?:charset|encoding)=["']?((?:iso-8859|windows)-\d+)/i.exec(`${contentType} ${prolog}`)?.[1];
-    return decodeLegacy(bytes, declared);
+    return decodeLegacy(prolog.startsWith(UTF8_MARK) ? bytes.subarray(UTF8_MARK.length) : bytes, declared);
   }
 }
 
@@ -91,17 +92,27 @@ export type XmlValue = string | XmlValue[] | { [name: string]: XmlValue };
 
 export function parseXml(text: string): { root: string; value: XmlValue } {
   refuseEmptyOrHtml(text);
-  if (/<!(DOCTYPE|ENTITY)/i.test(text)) throw unreadable('The XML has a DTD, which is not accepted.');
-  let document: Element;
+  const [root, ...others] = (readDocument(text.trim()).elements ?? []).filter(({ type }) => type === 'element');
+  if (!root?.name || others.length > 0) throw unreadable('The body is not valid XML: it needs one root element.');
+  // The parser passes over a missing end tag, and leaves only this trace of it.
+  if ('parent' in root) throw unreadable('The body is not valid XML: it is cut short.');
+  return { root: root.name, value: valueOf(root, 1) };
+}
+
+function readDocument(text: string): Element {
+  // The parser would build an error for every character of plain text.
+  if (!text.startsWith('<') || !text.endsWith('>')) throw unreadable('The body is not valid XML.');
+  const doctypeFn = (): never => {
+    throw unreadable('The XML has a DTD, which is not accepted.');
+  };
   try {
     // XML reads every line ending as a line feed, which this parser leaves undone.
-    document = xml2js(text.trim().replace(/\r\n?/g, '\n'), { captureSpacesBetweenElements: true }) as Element;
+    return xml2js(text.replace(/\r\n?/g, '\n'), { captureSpacesBetweenElements: true, doctypeFn }) as Element;
   } catch (error) {
-    throw unreadable(`The body is not valid XML: ${messageOf(error).split('\n')[0]?.slice(0, 60)}.`);
+    if (error instanceof SmsError) throw error;
+    // What follows a colon is quoted from the body, which may hold a secret.
+    throw unreadable(`The body is not valid XML: ${messageOf(error).split(/[:.\n]/)[0]}.`);
   }
-  const root = document.elements?.find((element) => element.type === 'element');
-  if (!root?.name) throw unreadable('The body is not valid XML: it has no root element.');
-  return { root: root.name, value: valueOf(root, 1) };
 }
 
 function valueOf({ elements = [] }: Element, depth: number): XmlValue {

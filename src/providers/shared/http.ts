@@ -2,7 +2,7 @@ import http from 'node:http';
 import https from 'node:https';
 import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
-import axios from 'axios';
+import { Axios, isAxiosError } from 'axios';
 import { type ErrorCode, failure, type Failure, failureOf, messageOf, SmsError } from '../../message/errors';
 import type { InDoubt, Refused } from '../../message/outcome';
 import type { AdapterContext } from '../adapter';
@@ -13,6 +13,9 @@ const MAX_ANSWER_BYTES = 20 * 1024 * 1024;
 const IDLE_SOCKET_MS = 4000;
 const CLOSE_GRACE_MS = 4000;
 const LONGEST_RETRY_AFTER_MS = 3_600_000;
+
+/** Not the default instance: other packages in the process may give that one headers and interceptors. */
+const axios = new Axios({ adapter: 'http' });
 
 export interface HttpRequest {
   method: 'GET' | 'POST' | 'PUT';
@@ -56,6 +59,7 @@ export class HttpClient {
   private readonly httpAgent = new http.Agent({ keepAlive: true, timeout: IDLE_SOCKET_MS });
   private readonly httpsAgent: https.Agent;
   private readonly open = new Map<AbortController, Promise<unknown>>();
+  private closed = false;
 
   constructor(
     private readonly options: HttpOptions,
@@ -68,6 +72,7 @@ export class HttpClient {
   async request({ method, path, query = {}, headers, body }: HttpRequest): Promise<HttpAnswer> {
     const abort = new AbortController();
     const deadline = setTimeout(() => abort.abort('timeout'), this.options.timeoutSeconds * 1000);
+    if (this.closed) abort.abort('closing');
     let written = false;
     try {
       const pending = axios.request<Buffer>({
@@ -99,8 +104,9 @@ export class HttpClient {
     }
   }
 
-  /** Gives open requests a moment to end, then cuts them off. */
+  /** Gives open requests a moment to end, then cuts them off. Later ones fail unwritten. */
   async close(): Promise<void> {
+    this.closed = true;
     const grace = setTimeout(() => this.open.forEach((_, abort) => abort.abort('closing')), CLOSE_GRACE_MS);
     await Promise.allSettled(this.open.values());
     clearTimeout(grace);
@@ -112,7 +118,7 @@ export class HttpClient {
    * What an answer means when its body says nothing more exact: for a status that the provider's own
    * documentation does not cover, or a body that cannot be read. `detail` is the provider's wording, if any.
    */
-  failureOf({ status, text }: HttpAnswer, detail: string = describeBody(text)): Failure {
+  failureOf({ status, text }: HttpAnswer, detail: string = describeBody(this.context.redact(text))): Failure {
     const [code, remedy] = meaningOf(status);
     const said = this.context.redact(detail).slice(0, 300).replace(/\.$/, '');
     return failure(code, `${this.options.label} answered HTTP ${status}: ${said}. ${remedy}`, {
@@ -131,7 +137,7 @@ export class HttpClient {
 
   private explain(error: unknown, signal: AbortSignal, written: boolean): HttpError {
     const { label, url, timeoutSeconds } = this.options;
-    const code = axios.isAxiosError(error) ? error.code : undefined;
+    const code = isAxiosError(error) ? error.code : undefined;
     let cause = this.context.redact(messageOf(error) || (code ?? 'no reason given'));
     if (signal.reason === 'timeout') cause = `no answer within ${timeoutSeconds} s`;
     if (signal.reason === 'closing') cause = 'the provider node was stopped';
@@ -192,7 +198,9 @@ function describeBody(text: string): string {
 
 function retryAfter(header: unknown): number | undefined {
   if (typeof header !== 'string') return undefined;
-  const delay = /^\s*\d+(\.\d+)?\s*$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
+  // The oldest form of an HTTP date names no zone, yet is in GMT like the others.
+  const date = /\d:\d\d \d{4}$/.test(header) ? `${header} GMT` : header;
+  const delay = /^\s*\d+(\.\d+)?\s*$/.test(header) ? Number(header) * 1000 : Date.parse(date) - Date.now();
   return delay >= 0 ? Math.min(delay, LONGEST_RETRY_AFTER_MS) : undefined;
 }
 

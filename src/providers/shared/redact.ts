@@ -2,21 +2,13 @@ const MASK = '***';
 /** Masking anything shorter would only garble ordinary words. */
 const SHORTEST_SECRET = 3;
 
-/** Removes secrets from text and JSON data: as typed, and as URLs, forms, JSON and Basic headers spell them. */
+/** Removes secrets from text and JSON data: as typed, and as URLs, forms, JSON, XML and Basic headers spell them. */
 export class Redactor {
   private spellings: string[] = [];
 
   add(secret: string, username?: string): void {
-    if (secret.length < SHORTEST_SECRET) return;
-    const form = new URLSearchParams({ s: secret }).toString().slice('s='.length);
-    const spellings = [
-      secret,
-      form,
-      form.replaceAll('+', '%20'),
-      encodeURIComponent(Buffer.from(secret).toString()),
-      JSON.stringify(secret).slice(1, -1),
-      ...(username ? [Buffer.from(`${username}:${secret}`).toString('base64')] : []),
-    ];
+    const spellings = secret.length < SHORTEST_SECRET ? [] : spellingsOf(secret);
+    if (secret && username) spellings.push(Buffer.from(`${username}:${secret}`).toString('base64'));
     this.spellings = [...new Set([...this.spellings, ...spellings])].sort((a, b) => b.length - a.length);
   }
 
@@ -24,20 +16,41 @@ export class Redactor {
     return this.spellings.length === 0 ? value : (this.clean(value) as Value);
   }
 
+  /** Nearly all data holds no secret, so it is copied only on a change. */
   private clean(value: unknown): unknown {
-    if (typeof value === 'string') {
-      let text = value;
-      for (const spelling of this.spellings) if (text.includes(spelling)) text = text.replaceAll(spelling, MASK);
-      return text;
-    }
+    if (typeof value === 'string') return this.mask(value);
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
-    if (Array.isArray(value)) return value.map((entry) => this.clean(entry));
-    // Nearly all data holds no secret, so it is copied only on a change.
-    let result = value as Record<string, unknown>;
-    for (const [key, entry] of Object.entries(value)) {
-      const cleaned = this.clean(entry);
-      if (cleaned !== entry) result = { ...result, [key]: cleaned };
-    }
-    return result;
+    let changed = false;
+    const entries = Object.entries(value).map(([key, entry]) => {
+      const cleaned = [Array.isArray(value) ? key : this.mask(key), this.clean(entry)] as const;
+      changed ||= cleaned[0] !== key || !Object.is(cleaned[1], entry);
+      return cleaned;
+    });
+    if (!changed) return value;
+    return Array.isArray(value) ? entries.map(([, entry]) => entry) : Object.fromEntries(entries);
   }
+
+  private mask(text: string): string {
+    let masked = text;
+    for (const spelling of this.spellings) if (masked.includes(spelling)) masked = masked.replaceAll(spelling, MASK);
+    return masked;
+  }
+}
+
+function spellingsOf(secret: string): string[] {
+  const form = new URLSearchParams({ s: secret }).toString().slice('s='.length);
+  const escaped = [form, form.replaceAll('+', '%20'), encodeURIComponent(Buffer.from(secret).toString())];
+  const json = JSON.stringify(secret).slice(1, -1);
+  const xml = secret.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+  return [
+    secret,
+    // A pasted key often brings a space along, which a header drops.
+    ...(secret.trim().length < SHORTEST_SECRET ? [] : [secret.trim()]),
+    ...escaped,
+    ...escaped.map((spelling) => spelling.replace(/%[0-9A-F]{2}/g, (escape) => escape.toLowerCase())),
+    json,
+    json.replaceAll('/', '\\/'),
+    xml,
+    xml.replaceAll('"', '&quot;').replaceAll("'", '&apos;'),
+  ];
 }
