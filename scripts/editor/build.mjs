@@ -1,8 +1,9 @@
 // Puts each node's form, texts, help and icon where Node-RED looks for them, and bundles the editor's code.
-import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { build } from 'esbuild';
 import { helpPanel } from './help.mjs';
-import { catalogueOf, fromRoot, helpOf, LANGUAGES, NODES, read } from './sources.mjs';
+import { catalogueOf, fromRoot, helpOf, KINDS, LANGUAGES, manifest, NODES, PLUGINS, read } from './sources.mjs';
 
 function write(folder, file, content) {
   const path = fromRoot('dist/nodes', folder, file);
@@ -18,12 +19,46 @@ function writeTexts({ id, folder }) {
   }
 }
 
+/** Lets the editor import every provider's definition without a second registry. */
+const definitions = {
+  name: 'definitions',
+  setup(bundler) {
+    const imports = KINDS.map((kind, index) => `import { definition as d${index} } from './${kind}/definition';`);
+    const contents = `${imports.join('\n')}\nexport const DEFINITIONS = [${KINDS.map((_, index) => `d${index}`)}];`;
+    bundler.onResolve({ filter: /^sms:definitions$/ }, ({ path }) => ({ path, namespace: 'sms' }));
+    bundler.onLoad({ filter: /./, namespace: 'sms' }, () => ({ contents, resolveDir: fromRoot('src/providers') }));
+  },
+};
+
+/** The URL is relative, so it works under any admin root. Node-RED runs the second script once the first has loaded. */
+const loader = (id) =>
+  `<script type="module" src="resources/${manifest.name}/editor.js"></script>\n` +
+  `<script type="text/javascript">smsPipelineEditor['${id}']();</script>\n`;
+
 export async function buildEditor() {
   for (const node of NODES) {
     const { id, folder } = node;
     const form = `<script type="text/html" data-template-name="${id}">\n${read('nodes', folder, 'form.html')}</script>\n`;
-    write(folder, 'index.html', form);
+    write(folder, 'index.html', form + loader(id));
     writeTexts(node);
     cpSync(fromRoot('icons', `${id}.svg`), fromRoot('dist/nodes', folder, 'icons', `${id}.svg`));
   }
+  for (const plugin of PLUGINS) {
+    write(plugin.folder, 'index.html', loader(plugin.id));
+    writeTexts(plugin);
+  }
+
+  rmSync(fromRoot('resources'), { recursive: true, force: true });
+  await build({
+    entryPoints: { editor: fromRoot('nodes/editor/main.ts') },
+    outdir: fromRoot('resources'),
+    bundle: true,
+    // The transliteration table becomes a file of its own, fetched when a preview first needs it.
+    splitting: true,
+    format: 'esm',
+    target: 'es2022',
+    minify: true,
+    plugins: [definitions],
+    logLevel: 'warning',
+  });
 }

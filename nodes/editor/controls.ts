@@ -1,0 +1,112 @@
+import type { BooleanSetting, ChoiceSetting, Setting } from '../../src/message/settings';
+import { element, iconButton, option } from './dom';
+import type { SettingTexts, Translate } from './texts';
+import { readSetting } from './validation';
+
+export interface Control {
+  element: JQuery;
+  read(): unknown;
+}
+
+export interface ControlContext {
+  id: string;
+  /** As saved; undefined when the node lacks the property. */
+  value: unknown;
+  texts: SettingTexts;
+  t: Translate;
+}
+
+/** Node-RED's stand-in for a stored password, which never returns to the editor. */
+export const STORED_PASSWORD = '__PWRD__';
+export const NO_CONFIG_NODE = '_ADD_';
+
+export function controlFor(setting: Setting, context: ControlContext): Control {
+  switch (setting.type) {
+    case 'boolean':
+      return orVariable(setting, context, checkbox(setting, context));
+    case 'choice':
+      return orVariable(setting, context, select(setting, context));
+    case 'node':
+      return picker(context);
+    default:
+      return textBox(setting, context);
+  }
+}
+
+export function asText(value: unknown): string {
+  return Array.isArray(value) ? value.join(', ') : String(value ?? '');
+}
+
+// Numbers get a text box too: a number input would drop ${NAME}.
+function textBox(setting: Setting, { id, value, texts }: ControlContext): Control {
+  const secret = setting.type === 'credential' && setting.secret;
+  const shown = asText(value ?? setting.default);
+  const input = element('input', setting.type === 'number' ? 'sms-number' : '')
+    .attr({ id, type: secret ? 'password' : 'text', autocomplete: secret ? 'new-password' : 'off' })
+    .attr({ placeholder: texts('placeholder') ?? asText(setting.default), spellcheck: 'false' })
+    .val(setting.type === 'list' ? shown.replace(/\s*[\r\n]+\s*/g, ', ') : shown);
+  const unit = texts('unit');
+  return {
+    element: unit ? input.add(element('span', 'sms-unit', unit)) : input,
+    read() {
+      const typed = asText(input.val());
+      return setting.type === 'number' && /^\d+(\.\d+)?$/.test(typed) ? Number(typed) : typed;
+    },
+  };
+}
+
+function checkbox(setting: BooleanSetting, { id, value, texts }: ControlContext): Control {
+  const input = element('input')
+    .attr({ id, type: 'checkbox' })
+    .prop('checked', readSetting(setting, value) ?? setting.default);
+  return {
+    element: element('label', 'sms-check').append(input, element('span', '', texts('label'))),
+    read: () => input.prop('checked'),
+  };
+}
+
+function select(setting: ChoiceSetting, { id, value, texts }: ControlContext): Control {
+  const input = element('select')
+    .attr({ id })
+    .append(setting.choices.map((choice) => option(choice, texts(`choices.${choice || 'empty'}`) ?? choice)))
+    .val(asText(readSetting(setting, value) ?? setting.default));
+  return { element: input, read: () => input.val() };
+}
+
+/** Lets a text box stand in for a checkbox or select, for `${NAME}` or a saved value that it cannot show. */
+function orVariable(setting: Setting, { value, texts, t }: ControlContext, plain: Control): Control {
+  let typing = readSetting(setting, value) === undefined;
+  const label = texts('label') ?? '';
+  const input = element('input')
+    .attr({ type: 'text', placeholder: '${NAME}', spellcheck: 'false', 'aria-label': label })
+    .val(typing ? asText(value) : '');
+  const variable = element('div', 'sms-variable').append(
+    setting.type === 'boolean' ? element('span', '', label) : [],
+    input,
+  );
+  const toggle = iconButton('usd', t('form.variable'), () => {
+    typing = !typing;
+    show();
+    input.trigger('focus').trigger('change');
+  }).addClass('sms-variable-toggle');
+  const show = (): void => {
+    plain.element.prop('hidden', typing);
+    variable.prop('hidden', !typing);
+    toggle.attr('aria-pressed', String(typing));
+  };
+  show();
+  return {
+    element: $([...plain.element, ...variable, ...toggle]),
+    read: () => (typing && input.val() !== '' ? input.val() : plain.read()),
+  };
+}
+
+/** Adopts the config-node picker that Node-RED has made from the template. */
+function picker({ id, value }: ControlContext): Control {
+  const input = $(`#${id}`);
+  const saved = asText(value);
+  const listed = [...input.children()].some((entry) => entry.getAttribute('value') === saved);
+  if (saved && !listed) input.prepend(option(saved, saved));
+  input.val(saved || NO_CONFIG_NODE);
+  return { element: input.parent(), read: () => (input.val() === NO_CONFIG_NODE ? '' : input.val()) };
+}

@@ -1,0 +1,115 @@
+import type { Setting, SettingsTable } from '../../src/message/settings';
+import { type Check, Form, type Values } from './form';
+import { settingTexts, type Translate, translator } from './texts';
+import { problemWith } from './validation';
+
+const NAME: Setting = { type: 'text', default: '' };
+const COLOUR = '#7fc4bd';
+
+export interface NodeEditor {
+  type: string;
+  settings: SettingsTable;
+  /** Absent for a config node. */
+  ports?: { inputs: 0 | 1; outputs: number; align?: 'right' };
+  /** The label of a node that has no name. Default: the palette's. */
+  label?(node: EditorNode): string | undefined;
+  /** Follows the name or label in brackets. */
+  tag?(node: EditorNode): string | undefined;
+  outputLabel?(node: EditorNode, index: number): string | undefined;
+  /** What a new node starts with. Default: the table's default. */
+  initial?(name: string, setting: Setting): unknown;
+  /** Default: the runtime's own parsing. */
+  check?: Check;
+  /** Fills the form. Default: a row for each setting. */
+  prepare?(form: Form): void;
+}
+
+/** Makes a node's defaults, validation and form from its settings table. */
+export function registerNode(editor: NodeEditor): void {
+  const { type, settings, ports } = editor;
+  const t = translator(type);
+  const prefix = ports ? 'node-input' : 'node-config-input';
+  const check: Check = editor.check ?? ((name, setting, values) => problemWith(t, setting, values[name]));
+  let open: Form | undefined;
+
+  // While its form is open a node's values are in flux, and the form shows problems itself.
+  const checkSaved: Check = (name, setting, node) => (open?.node === node ? undefined : check(name, setting, node));
+  const close = (): void => {
+    const node = open?.node;
+    open = undefined;
+    if (node) RED.editor.validateNode(node);
+  };
+
+  addPickers(type, prefix, settings);
+  RED.nodes.registerType(type, {
+    ...(ports ? { category: 'SMS', color: COLOUR, ...ports } : { category: 'config' }),
+    icon: `${type}.svg`,
+    paletteLabel: t('palette'),
+    defaults: { name: { value: '' }, ...defaultsOf(editor, t, checkSaved) },
+    credentials: credentialsOf(settings),
+    label() {
+      const label = this.name || editor.label?.(this) || t('palette');
+      const tag = editor.tag?.(this);
+      return tag ? `${label} (${tag})` : label;
+    },
+    labelStyle() {
+      return this.name ? 'node_label_italic' : '';
+    },
+    outputLabels(index) {
+      return editor.outputLabel?.(this, index) ?? t(`outputs.${index + 1}`);
+    },
+    oneditprepare() {
+      open = new Form(this, t, prefix, check);
+      open.add('name', NAME);
+      if (editor.prepare) editor.prepare(open);
+      else open.addRest(settings);
+      open.refresh();
+      open.revealProblems();
+    },
+    oneditsave() {
+      open?.save();
+      open = undefined;
+    },
+    oneditcancel: close,
+    oneditdelete: close,
+  });
+}
+
+function defaultsOf({ settings, initial }: NodeEditor, t: Translate, check: Check): Record<string, EditorProperty> {
+  const defaults: Record<string, EditorProperty> = {};
+  for (const [name, setting] of Object.entries(settings)) {
+    if (setting.type === 'credential') continue;
+    const value = initial ? initial(name, setting) : (setting.default ?? '');
+    const label = settingTexts(t, name)('label') ?? name;
+    if (setting.type === 'node') {
+      defaults[name] = { value, label, type: setting.nodeType, required: setting.required ?? false };
+      continue;
+    }
+    defaults[name] = {
+      value,
+      validate(_value, _options) {
+        const problem = check(name, setting, this satisfies Values);
+        return problem === undefined ? true : `${label}: ${problem}`;
+      },
+    };
+  }
+  return defaults;
+}
+
+function credentialsOf(settings: SettingsTable): EditorNodeType['credentials'] {
+  const entries = Object.entries(settings).flatMap(([name, setting]) =>
+    setting.type === 'credential' ? [[name, { type: setting.secret ? 'password' : 'text' }] as const] : [],
+  );
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+/** Node-RED makes a config-node picker only from an input that is in the template before the form is prepared. */
+function addPickers(type: string, prefix: string, settings: SettingsTable): void {
+  const inputs = Object.entries(settings)
+    .filter(([, setting]) => setting.type === 'node')
+    .map(([name]) => `<input type="text" id="${prefix}-${name}" style="width: 100%">`);
+  $(`script[data-template-name="${type}"]`).text(
+    (_index, layout) =>
+      `<div id="${type}-form" class="sms-form">${layout}<div class="sms-pickers" hidden>${inputs.join('')}</div></div>`,
+  );
+}

@@ -1,0 +1,75 @@
+import { isEnvReference } from '../../../src/message/settings';
+import { type Endpoint, WEBHOOK_SETTINGS } from '../../../src/providers/definition';
+import type { AdminApi } from '../../admin/api';
+import { callAdmin, errorNote, mayWrite } from '../../editor/admin';
+import { asText, STORED_PASSWORD } from '../../editor/controls';
+import { element, iconButton, note } from '../../editor/dom';
+import type { Form } from '../../editor/form';
+import { readSetting } from '../../editor/validation';
+import { definitionOf, t } from './kinds';
+
+type Webhooks = AdminApi['POST sms-admin/webhooks']['answer'];
+
+const TYPING_PAUSE_MS = 300;
+
+function urlRow(endpoint: Endpoint, url: string): JQuery {
+  const id = `sms-webhook-${endpoint}`;
+  const input = element('input').attr({ id, type: 'text', readonly: 'readonly', title: url }).val(url);
+  const copy = iconButton('clipboard', t('webhooks.copy'), () =>
+    RED.clipboard.copyText(url, copy, 'clipboard.copyMessageValue'),
+  );
+  return element('div', 'form-row sms-row').append(
+    element('label', 'sms-label', t(`webhooks.${endpoint}`)).attr('for', id),
+    element('div', 'sms-control').append(input, copy),
+  );
+}
+
+function describe({ httpNodeRoot, paths }: Webhooks, endpoints: readonly Endpoint[], publicUrl: unknown): JQuery[] {
+  if (httpNodeRoot === false) return [note('warning', t('webhooks.off'))];
+  const known = isEnvReference(publicUrl) ? publicUrl : asText(readSetting(WEBHOOK_SETTINGS.publicUrl, publicUrl));
+  const base = (known || location.origin + httpNodeRoot).replace(/\/$/, '');
+  const advice = isEnvReference(publicUrl) ? 'variable' : known ? 'public' : 'local';
+  return [
+    ...endpoints.map((endpoint) => urlRow(endpoint, `${base}/${paths[endpoint].replace(/^\//, '')}`)),
+    note(advice === 'public' ? 'info' : 'warning', t(`webhooks.${advice}`), t('webhooks.secret')),
+  ];
+}
+
+/** Lists the webhook URLs. They hold a secret, so they are fetched only once their section is unfolded. */
+export function showWebhooks(form: Form): void {
+  const section = form.root.find('.sms-webhooks');
+  const list = section.find('.sms-webhook-list');
+  let shownFor = '';
+  let timer: number | undefined;
+
+  const load = async (endpoints: readonly Endpoint[]): Promise<JQuery[]> => {
+    if (!mayWrite()) return [note('warning', t('admin.forbidden'))];
+    const { publicUrl, webhookSecret } = form.values();
+    const typed = webhookSecret === STORED_PASSWORD ? undefined : asText(webhookSecret);
+    try {
+      const answer = await callAdmin('POST sms-admin/webhooks', { id: form.node.id, webhookSecret: typed });
+      return describe(answer, endpoints, publicUrl);
+    } catch (error) {
+      return [errorNote(t, error)];
+    }
+  };
+
+  const update = (delay: number): void => {
+    const { kind, publicUrl, webhookSecret } = form.values();
+    const endpoints = definitionOf(kind)?.endpoints ?? [];
+    section.prop('hidden', endpoints.length === 0);
+    const wanted = section.prop('open') && endpoints.length > 0 ? JSON.stringify([kind, publicUrl, webhookSecret]) : '';
+    if (wanted === shownFor) return;
+    shownFor = wanted;
+    clearTimeout(timer);
+    list.empty();
+    if (!wanted) return;
+    list.append(note('busy', t('admin.loading')));
+    timer = window.setTimeout(() => {
+      void load(endpoints).then((rows) => shownFor === wanted && list.empty().append(rows));
+    }, delay);
+  };
+
+  section.on('toggle', () => update(0));
+  form.onChange(() => update(TYPING_PAUSE_MS));
+}

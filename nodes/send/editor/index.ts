@@ -1,0 +1,60 @@
+import { readTime } from '../../../src/message/options';
+import { isBlank, isEnvReference } from '../../../src/message/settings';
+import { asText } from '../../editor/controls';
+import type { Check, Form } from '../../editor/form';
+import { registerNode } from '../../editor/register';
+import { translator } from '../../editor/texts';
+import { problemWith, readSetting } from '../../editor/validation';
+import { SETTINGS } from '../settings';
+import { previewText } from './preview';
+import { previewRecipients } from './recipients';
+import './send.css';
+import { addRecipients, addText, typedProblem, typeOf } from './typed-inputs';
+
+const t = translator('sms-send');
+const LABEL_LENGTH = 20;
+
+function timeProblem(value: unknown): string | undefined {
+  try {
+    if (!isBlank(value) && !isEnvReference(value)) readTime('sendAt', value);
+    return undefined;
+  } catch {
+    return t('problem.time');
+  }
+}
+
+const check: Check = (name, setting, values) => {
+  if (name === 'text' && isBlank(values.text) && typeOf('text', values) !== 'msg') return t('problem.required');
+  if (name === 'to' || name === 'text') return typedProblem(name, values);
+  if (name === 'sendAt') return timeProblem(values.sendAt);
+  return problemWith(t, setting, values[name]);
+};
+
+function prepare(form: Form): void {
+  addRecipients(form);
+  addText(form);
+  form.addRest(SETTINGS, form.root.find('.sms-options'));
+  previewRecipients(form);
+  previewText(form);
+  form.onChange((values) => {
+    const wait = readSetting(SETTINGS.wait, values.wait);
+    form.field('waitSeconds')?.row.prop('hidden', wait === 'accepted');
+    form.field('replyWords')?.row.prop('hidden', wait === 'accepted' || wait === 'delivered');
+  });
+}
+
+export function register(): void {
+  registerNode({
+    type: 'sms-send',
+    settings: SETTINGS,
+    ports: { inputs: 1, outputs: 2 },
+    label(node) {
+      const to = typeOf('to', node) === 'str' ? asText(node.to).trim() : '';
+      return to && to.length <= LABEL_LENGTH ? t('labelTo', { to }) : undefined;
+    },
+    outputLabel: ({ wait }, index) =>
+      t.optional(`outputsByWait.${asText(readSetting(SETTINGS.wait, wait))}.${index + 1}`),
+    check,
+    prepare,
+  });
+}

@@ -1,0 +1,105 @@
+import { outsideGsm } from '../../../src/message/gsm';
+import type { Encoding } from '../../../src/message/record';
+import { isEnvReference } from '../../../src/message/settings';
+import { CAPACITY, splitText, unitsOf } from '../../../src/message/split';
+import { measure, type MeasuredText, readText } from '../../../src/message/text';
+import { loadTransliterator, type Transliterator } from '../../../src/message/transliterate';
+import { asText } from '../../editor/controls';
+import { element, meter, note } from '../../editor/dom';
+import type { Form, Values } from '../../editor/form';
+import type { Translate } from '../../editor/texts';
+import { readSetting } from '../../editor/validation';
+import { SETTINGS } from '../settings';
+import { typeOf } from './typed-inputs';
+
+const PLACEHOLDER = /\{\{\{?[^{}]*\}\}\}?/g;
+const NAMED_CHARACTERS = 12;
+
+/** Names invisible characters by their code, since they are the ones that surprise. */
+function listCharacters(characters: string[]): string {
+  const name = (character: string): string =>
+    /[\p{C}\p{Z}\p{M}]/u.test(character)
+      ? `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}`
+      : character;
+  const named = characters.slice(0, NAMED_CHARACTERS).map(name).join(' ');
+  return characters.length > NAMED_CHARACTERS ? `${named} …` : named;
+}
+
+function figures(t: Translate, { text, encoding, parts }: MeasuredText): JQuery[] {
+  const capacity = CAPACITY[encoding][parts > 1 ? 8 : 'single'];
+  const used = unitsOf(splitText(text, encoding).at(-1) ?? '', encoding);
+  const length =
+    encoding === 'binary'
+      ? t('preview.bytes', { count: unitsOf(text, encoding) })
+      : t('preview.characters', { count: [...text].length });
+  const left = t('preview.left', { count: capacity - used });
+  return [
+    element('div', 'sms-figures').append(
+      element('span', 'sms-encoding', t(`preview.encodings.${encoding}`)),
+      element('span', 'sms-length', length),
+      element('strong', 'sms-parts', t('preview.parts', { count: parts })),
+      element('span', 'sms-left', left),
+    ),
+    meter(parts > 1 ? 'warning' : 'good', used / capacity, left),
+  ];
+}
+
+function transliterationNote(t: Translate, sent: MeasuredText, transliterate: Transliterator): JQuery {
+  const plain = measure(transliterate(sent.text));
+  const key = plain.parts < sent.parts ? 'preview.wouldSave' : 'preview.wouldNotSave';
+  return note('info', t(key, { count: plain.parts, before: sent.parts }), plain.text);
+}
+
+function describe(t: Translate, typed: string, values: Values, transliterate?: Transliterator): JQuery[] {
+  const wanted = (readSetting(SETTINGS.encoding, values.encoding) ?? 'auto') as Encoding | 'auto';
+  let given = '';
+  let sent: MeasuredText;
+  try {
+    given = readText(typed, wanted);
+    const replace = wanted !== 'binary' && readSetting(SETTINGS.transliterate, values.transliterate);
+    sent = measure(replace && transliterate ? transliterate(given) : given, wanted);
+  } catch {
+    if (wanted === 'binary') return [note('bad', t('preview.notHex'))];
+    const lacking = wanted === 'gsm7' ? outsideGsm(given) : [...new Set(given.match(/[\u0100-\u{10ffff}]/gu))];
+    return [note('bad', t('preview.lacks', { characters: listCharacters(lacking) }))];
+  }
+
+  const lines = figures(t, sent);
+  if (sent.text !== given) lines.push(note('info', t('preview.sentAs'), sent.text));
+  if (wanted === 'auto' && sent.encoding === 'ucs2') {
+    lines.push(note('warning', t('preview.forced', { characters: listCharacters(outsideGsm(sent.text)) })));
+    if (transliterate) lines.push(transliterationNote(t, sent, transliterate));
+  }
+  const maxParts = Number(readSetting(SETTINGS.maxParts, values.maxParts));
+  if (sent.parts > maxParts) lines.push(note('bad', t('preview.tooLong', { count: maxParts })));
+  return lines;
+}
+
+/** Shows what the text will cost, worked out by the runtime's own code. */
+export function previewText(form: Form): void {
+  const { t } = form;
+  const sample = form.root.find('.sms-sample');
+  const result = form.root.find('.sms-preview-result');
+  let transliterate: Transliterator | undefined;
+  let loading: Promise<void> | undefined;
+
+  form.onChange((values) => {
+    const fixed = typeOf('text', values) === 'str' && !isEnvReference(values.text);
+    const typed = asText(fixed ? values.text : sample.val());
+    const text = fixed ? typed.replace(PLACEHOLDER, '') : typed;
+    sample.prop('hidden', fixed);
+    result.empty();
+    if (text.trim() !== '') result.append(describe(t, text, values, transliterate));
+    if (text !== typed) result.append(note('info', t('preview.placeholders')));
+    result.parent().prop('hidden', fixed && result.is(':empty'));
+
+    if (outsideGsm(text).length === 0) return;
+    loading ??= loadTransliterator().then(
+      (loaded) => {
+        transliterate = loaded;
+        form.refresh();
+      },
+      () => void result.append(note('warning', t('admin.offline'))),
+    );
+  });
+}

@@ -1,0 +1,76 @@
+import { AdminError, callAdmin, errorNote, failureNote } from '../../editor/admin';
+import { button, element } from '../../editor/dom';
+import { MessagesView } from './messages';
+import { OverviewView } from './overview';
+import { PhoneView } from './phone';
+import { Poller } from './poller';
+import './sidebar.css';
+import { t, type View } from './view';
+
+const ID = 'sms-sidebar';
+const SHOW_ACTION = 'sms:show-sms-tab';
+
+function build(): { content: JQuery; poller: Poller } {
+  const content = element('div', 'sms-sidebar');
+  const banner = element('div', 'sms-banner').attr('role', 'alert');
+  const tabs = element('div', 'sms-tabs');
+  let current: View;
+
+  const poller = new Poller(content, async () => {
+    try {
+      const overview = await callAdmin('GET sms-admin/overview', {});
+      const { error } = overview.store;
+      if (!error) await current.update(overview);
+      banner.empty().append(error ? failureNote(t, error) : []);
+      return true;
+    } catch (error) {
+      banner.empty().append(errorNote(t, error));
+      return !(error instanceof AdminError && error.forbidden);
+    }
+  });
+
+  const pages = [
+    { name: 'overview', icon: 'bar-chart', view: new OverviewView(poller.refresh) },
+    { name: 'messages', icon: 'list', view: new MessagesView(poller.refresh) },
+    { name: 'phone', icon: 'mobile', view: new PhoneView(poller.refresh) },
+  ];
+  content.append(tabs, banner);
+  for (const { name, icon, view } of pages) {
+    const tab = button(icon, t(`tabs.${name}`), () => {
+      current = view;
+      for (const page of pages) page.view.element.prop('hidden', page.view !== view);
+      tabs.children().removeClass('selected').attr('aria-pressed', 'false');
+      tab.addClass('selected').attr('aria-pressed', 'true');
+      poller.refresh();
+    });
+    tabs.append(tab.addClass('toggle').attr('data-page', name));
+    content.append(view.element);
+  }
+  tabs.children().first().trigger('click');
+  return { content, poller };
+}
+
+export function register(): void {
+  let poller: Poller | undefined;
+  RED.plugins.registerPlugin(ID, {
+    onadd() {
+      const sidebar = build();
+      poller = sidebar.poller;
+      RED.actions.add(SHOW_ACTION, () => RED.sidebar.show(ID), { label: t('show') });
+      RED.sidebar.addTab({
+        id: ID,
+        label: 'SMS',
+        name: 'SMS',
+        iconClass: 'fa fa-commenting-o',
+        content: sidebar.content,
+        action: SHOW_ACTION,
+        enableOnEdit: true,
+      });
+    },
+    onremove() {
+      poller?.stop();
+      RED.sidebar.removeTab(ID);
+      RED.actions.remove(SHOW_ACTION);
+    },
+  });
+}

@@ -1,0 +1,106 @@
+import type { Overview, ProviderOverview } from '../../admin/api';
+import { failureNote } from '../../editor/admin';
+import { element, meter, type Tone } from '../../editor/dom';
+import { formatNumber } from '../../editor/texts';
+import { Backlog } from './backlog';
+import { emptyState, redraw, type Refresh, t, type View } from './view';
+
+type Hours = ProviderOverview['hours'];
+
+const NEARLY_SPENT = 0.8;
+const STATE_TONES: Record<ProviderOverview['state'], Tone> = {
+  connecting: 'warning',
+  ready: 'good',
+  resting: 'warning',
+  down: 'bad',
+  misconfigured: 'bad',
+};
+
+function figure(name: string, value: string): JQuery {
+  return element('div', `sms-figure sms-figure-${name}`).append(
+    element('strong', '', value),
+    element('span', 'sms-quiet', t(`overview.${name}`)),
+  );
+}
+
+function deliveryRate(hours: Hours): string {
+  const delivered = hours.reduce((sum, hour) => sum + hour.delivered, 0);
+  const finished = hours.reduce((sum, hour) => sum + hour.failed, delivered);
+  // Rounded down, so that 100% means every one.
+  return finished === 0 ? '–' : formatNumber(Math.floor((delivered * 100) / finished) / 100, { style: 'percent' });
+}
+
+function chart(hours: Hours): JQuery[] {
+  const totalOf = ({ accepted, delivered, failed }: Hours[number]): number => Math.max(accepted, delivered + failed);
+  const tallest = Math.max(1, ...hours.map(totalOf));
+  const bars = hours.map((hour) => {
+    const { start, delivered, failed } = hour;
+    const time = new Date(start).toLocaleTimeString(RED.i18n.lang(), { timeStyle: 'short' });
+    const segments = Object.entries({ open: totalOf(hour) - delivered - failed, failed, delivered })
+      .filter(([, count]) => count > 0)
+      .map(([name, count]) => element('div', `sms-bar-${name}`).css('height', `${(100 * count) / tallest}%`));
+    return element('div', 'sms-bar')
+      .attr('title', t('overview.hour', { ...hour, time }))
+      .append(segments);
+  });
+  const keys = ['delivered', 'failed', 'open'].map((name) =>
+    element('span').append(element('i', `sms-bar-${name}`), element('span', '', t(`overview.legend.${name}`))),
+  );
+  return [
+    element('div', 'sms-chart')
+      .attr({ role: 'img', 'aria-label': t('overview.chart') })
+      .append(bars),
+    element('div', 'sms-legend sms-quiet').append(element('span', '', t('overview.span')), keys),
+  ];
+}
+
+function allowance({ partsToday, dailyLimit }: ProviderOverview): JQuery[] {
+  if (dailyLimit === 0) return [];
+  const used = partsToday / dailyLimit;
+  const text = t('overview.limit', { used: formatNumber(partsToday), limit: formatNumber(dailyLimit) });
+  return [
+    meter(used >= 1 ? 'bad' : used >= NEARLY_SPENT ? 'warning' : 'info', used, text),
+    element('div', 'sms-quiet', text),
+  ];
+}
+
+function card(provider: ProviderOverview): JQuery {
+  const { name, kind, simulated, state, error, channels, hours } = provider;
+  const routes = {
+    reports: t(`overview.channel.${channels.reports}`),
+    replies: t(`overview.channel.${channels.replies}`),
+  };
+  return element('section', 'sms-card sms-provider')
+    .append(
+      element('header').append(
+        element('strong', '', name),
+        element('span', 'sms-tag', simulated ? t('simulated') : kind),
+        element('span', `sms-state sms-${STATE_TONES[state]}`, t(`overview.state.${state}`)),
+      ),
+      error ? failureNote(t, error) : [],
+      element('div', 'sms-figure-row').append(
+        figure('queued', formatNumber(provider.queued)),
+        figure('parts', formatNumber(provider.partsToday)),
+        figure('rate', deliveryRate(hours)),
+      ),
+    )
+    .append(chart(hours), allowance(provider), element('div', 'sms-quiet', t('overview.channels', routes)));
+}
+
+export class OverviewView implements View {
+  readonly element = element('div', 'sms-page sms-scroll');
+  private readonly cards = element('div');
+  private readonly footer = element('div', 'sms-quiet');
+  private readonly backlog: Backlog;
+
+  constructor(refresh: Refresh) {
+    this.backlog = new Backlog(refresh);
+    this.element.append(this.backlog.element, this.cards, this.footer);
+  }
+
+  update({ store, queued, providers }: Overview): void {
+    this.backlog.update(queued);
+    redraw(this.cards, providers, () => (providers.length > 0 ? providers.map(card) : emptyState(t('overview.none'))));
+    this.footer.text(store.state === 'open' ? t(`overview.store.${store.engine}`, { count: store.instances }) : '');
+  }
+}

@@ -1,0 +1,68 @@
+import type { Overview } from '../../admin/api';
+import { errorNote } from '../../editor/admin';
+import { element } from '../../editor/dom';
+import { translator } from '../../editor/texts';
+
+export const t = translator('sms-sidebar');
+
+/** One page of the sidebar. */
+export interface View {
+  readonly element: JQuery;
+  /** Called over and over while the page is visible. Rejects when a route fails. */
+  update(overview: Overview): Promise<void> | void;
+}
+
+/** Asks for an update now. */
+export type Refresh = () => void;
+
+/** Redraws only when the data has changed, so that polling does not disturb a selection or the focus. */
+export function redraw(target: JQuery, data: unknown, draw: () => JQuery | JQuery[]): boolean {
+  const drawn = JSON.stringify(data);
+  if (target.data('drawn') === drawn) return false;
+  target.data('drawn', drawn).empty().append(draw());
+  return true;
+}
+
+export function emptyState(text: string): JQuery {
+  return element('p', 'sms-empty', text);
+}
+
+/** The time alone for today, else with the date. */
+export function formatTime(iso: string): string {
+  const time = new Date(iso);
+  const today = time.toDateString() === new Date().toDateString();
+  return time.toLocaleString(
+    RED.i18n.lang(),
+    today ? { timeStyle: 'medium' } : { dateStyle: 'short', timeStyle: 'short' },
+  );
+}
+
+/** Runs a user's action, and notifies its result or its failure. */
+export async function act(action: () => Promise<string | undefined>, refresh: Refresh): Promise<void> {
+  try {
+    const done = await action();
+    if (done) RED.notify(element('p', '', done), { type: 'success' });
+  } catch (error) {
+    RED.notify(errorNote(t, error), { type: 'error' });
+  }
+  refresh();
+}
+
+export function confirm(question: string, verb: string, confirmed: () => void): void {
+  const dialog = RED.notify(element('p', '', question), {
+    type: 'warning',
+    modal: true,
+    fixed: true,
+    buttons: [
+      { text: t('back'), click: () => dialog.close() },
+      {
+        text: verb,
+        class: 'primary',
+        click() {
+          dialog.close();
+          confirmed();
+        },
+      },
+    ],
+  });
+}
