@@ -1,0 +1,155 @@
+import type { Failure } from '../../message/errors';
+import type { ProviderEvent, Report } from '../../message/events';
+import type { Outcome } from '../../message/outcome';
+import type {
+  Adapter,
+  AdapterContext,
+  Capabilities,
+  FeedPage,
+  LookupResult,
+  Outbound,
+  PushRequest,
+  QueryParams,
+  SentMessage,
+} from '../adapter';
+import { type HttpAnswer, outcomeOfError } from '../shared/http';
+import { numberOf } from '../shared/values';
+import { outcomesOf } from './answers';
+import { accountOf, detailOf, InfobipClient, succeeded } from './client';
+import { blame, BYSTANDER, complaintOf } from './complaints';
+import type { InfobipSettings } from './definition';
+import { LARGEST_PAGE } from './filters';
+import { checkMessage } from './params';
+import { inboundOf, readEntries, type Reader, readPush, reportOf } from './pushes';
+import { Queries } from './queries';
+import { batchKeyOf, type Run, runsOf, sendRequest } from './requests';
+import { pathOf, resultsOf } from './wire';
+
+/** A full window of the largest batches. Beyond it the ids are stale ones, of messages that never came back. */
+const MOST_SUSPECTS = 64_000;
+
+export class InfobipAdapter implements Adapter {
+  readonly capabilities: Capabilities;
+  readonly account: string;
+  readonly feeds: Adapter['feeds'];
+  readonly queries: Adapter['queries'];
+
+  private readonly client: InfobipClient;
+  private readonly asker: Queries;
+  /** Messages of a batch that was refused without naming the culprit. Each goes alone next time. */
+  private readonly suspects = new Set<string>();
+
+  constructor(
+    private readonly settings: InfobipSettings,
+    private readonly context: AdapterContext,
+  ) {
+    const { api, publicUrl, batchSize, concurrency } = settings;
+    this.client = new InfobipClient(settings, context);
+    this.asker = new Queries(settings, this.client, (entry) => this.passOver(entry));
+    this.account = accountOf(settings);
+    this.queries = this.asker.actions;
+    this.capabilities = {
+      batchSize,
+      concurrency,
+      ordered: false,
+      encodings: api === 'v3' ? ['gsm7', 'ucs2', 'binary'] : ['gsm7', 'ucs2'],
+      flash: true,
+      trackLinks: true,
+      test: false,
+      scheduling: 'dependable',
+      doubtSeconds: 5,
+      // A pulled report is gone if the answer is lost, and v1's single and multi sends name no webhook.
+      followUpSeconds: !publicUrl || api === 'v1' ? 900 : undefined,
+    };
+    if (publicUrl) return;
+    this.feeds = {
+      reports: () => this.pull(pathOf(api, 'reports'), reportOf),
+      replies: () => this.pull('/sms/1/inbox/reports', inboundOf),
+    };
+  }
+
+  check(message: Outbound): Failure | undefined {
+    return checkMessage(this.settings, message);
+  }
+
+  batchKey(message: Outbound): string {
+    return this.suspects.has(message.id) ? message.id : batchKeyOf(message);
+  }
+
+  async send(batch: readonly Outbound[]): Promise<Outcome[]> {
+    const [first, ...rest] = runsOf(batch);
+    if (!first) return [];
+    this.suspects.delete(first[0].id);
+    try {
+      const request = sendRequest(this.settings, [first, ...rest], (endpoint) => this.context.webhookUrl(endpoint));
+      const answer = await this.client.request(request);
+      if (!succeeded(answer)) return this.refusals([first, ...rest], answer);
+      return this.client.read(answer, (document) => outcomesOf(batch, document));
+    } catch (error) {
+      return batch.map(() => outcomeOfError(error));
+    }
+  }
+
+  readPush(request: PushRequest): ProviderEvent[] {
+    return readPush(request, (entry) => this.passOver(entry));
+  }
+
+  async test(): Promise<string> {
+    const answer = await this.client.request({
+      method: 'GET',
+      path: pathOf(this.settings.api, 'logs'),
+      query: { limit: 1 },
+    });
+    if (answer.status === 403 && complaintOf(answer.text)) {
+      return 'Infobip knows the credentials. Without the scope sms:logs:read, a send in doubt cannot be looked up.';
+    }
+    this.client.read(answer, resultsOf);
+    return 'Infobip accepts the credentials.';
+  }
+
+  locate(messages: readonly SentMessage[]): Promise<Report[]> {
+    return this.asker.locate(messages);
+  }
+
+  lookup(numbers: readonly string[]): Promise<LookupResult[]> {
+    return this.asker.lookup(numbers);
+  }
+
+  cancel(message: Partial<SentMessage>, params: QueryParams): Promise<void> {
+    return this.asker.cancel(message, params);
+  }
+
+  stop(): Promise<void> {
+    return this.client.close();
+  }
+
+  private refusals(runs: readonly Run[], answer: HttpAnswer): Outcome[] {
+    const batch = runs.flat();
+    if (answer.status === 400 || answer.status === 413) {
+      const blamed = blame(runs, this.context.redact(complaintOf(answer.text)?.violations ?? []));
+      if (blamed) return blamed;
+      if (batch.length > 1) {
+        if (this.suspects.size > MOST_SUSPECTS) this.suspects.clear();
+        for (const { id } of batch) this.suspects.add(id);
+        return batch.map(() => BYSTANDER);
+      }
+    }
+    const outcome = this.client.outcomeOf(answer, detailOf(answer));
+    return batch.map(() => outcome);
+  }
+
+  private pull(path: string, read: Reader<ProviderEvent>): Promise<FeedPage> {
+    return this.client.ask({ method: 'GET', path, query: { limit: LARGEST_PAGE } }, (page) => {
+      const entries = resultsOf(page);
+      const waiting = entries.length > 0 && (numberOf(page.pendingMessageCount) ?? 0) > 0;
+      const events = readEntries(entries, read, (entry) => this.passOver(entry));
+      return { events, more: waiting || entries.length >= LARGEST_PAGE };
+    });
+  }
+
+  /** The entry goes in the log, since a pulled one is nowhere else any more. */
+  private passOver(entry: unknown): void {
+    const shown = JSON.stringify(this.context.redact(entry)).slice(0, 500);
+    this.context.warn(`An entry from Infobip cannot be read and was passed over: ${shown}`);
+  }
+}

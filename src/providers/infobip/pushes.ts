@@ -1,0 +1,124 @@
+import { SmsError } from '../../message/errors';
+import type { Click, Inbound, ProviderEvent, Report } from '../../message/events';
+import { fromProvider } from '../../message/phone';
+import type { Price } from '../../message/record';
+import type { PushRequest } from '../adapter';
+import { decodeBody, pushFields } from '../shared/body';
+import { compact, numberOf, objectOf, stringOf } from '../shared/values';
+import { verdictOf } from './codes';
+import { readTemplate } from './template';
+import { type Fields, readDocument, resultsOf, textOf, timeOf } from './wire';
+
+/** Gives undefined for an entry that is not of its kind. */
+export type Reader<Event> = (entry: Fields) => Event | undefined;
+
+const READERS = { dlr: reportOf, mo: inboundOf, click: clickOf };
+const NOUNS = { dlr: 'delivery report', mo: 'inbound SMS', click: 'click' };
+
+export function readPush(request: PushRequest, passOver: (entry: unknown) => void): ProviderEvent[] {
+  const { endpoint } = request;
+  const body = decodeBody(request.body, request.contentType);
+  if (endpoint === 'mo' && !/^\s*[{[<]/.test(body)) return [readTemplate(pushFields(request))];
+  const document = readDocument(body);
+  const entries = endpoint === 'click' && !('results' in document) ? [document] : resultsOf(document);
+  const unread: unknown[] = [];
+  const events = readEntries<ProviderEvent>(entries, READERS[endpoint], (entry) => unread.push(entry));
+  if (events.length === 0 && unread.length > 0) {
+    throw new SmsError('provider_error', `The body holds no ${NOUNS[endpoint]}. Check which URL Infobip was given.`);
+  }
+  unread.forEach((entry) => passOver(entry));
+  return events;
+}
+
+export function readEntries<Event>(
+  entries: unknown[],
+  read: Reader<Event>,
+  passOver: (entry: unknown) => void,
+): Event[] {
+  const events: Event[] = [];
+  for (const entry of entries) {
+    const event = read(objectOf(entry));
+    if (event) events.push(event);
+    else passOver(entry);
+  }
+  return events;
+}
+
+/** Reads reports and log entries of both generations. */
+export function reportOf(entry: Fields): Report | undefined {
+  const id = stringOf(entry.messageId);
+  if (!id || Object.keys(objectOf(entry.status)).length === 0) return undefined;
+  const { status, error } = verdictOf(entry);
+  return compact<Report>({
+    type: 'report',
+    id,
+    providerId: id,
+    to: recipientOf(entry),
+    from: addressOf(entry.sender ?? entry.from),
+    status,
+    error,
+    parts: partsOf(entry),
+    price: priceOf(entry),
+    doneAt: timeOf(entry.doneAt),
+    raw: entry,
+  });
+}
+
+export function inboundOf(entry: Fields): Inbound | undefined {
+  const from = addressOf(entry.from);
+  const text = textOf(entry.text);
+  // A v1 log entry has a sender and a text too.
+  if (!from || text === undefined || 'status' in entry) return undefined;
+  const keyword = stringOf(entry.keyword);
+  return compact<Inbound>({
+    type: 'inbound',
+    key: stringOf(entry.messageId),
+    from,
+    to: recipientOf(entry),
+    text,
+    keyword,
+    cleanText: keyword && textOf(entry.cleanText),
+    receivedAt: timeOf(entry.receivedAt),
+    parts: partsOf(entry),
+    raw: entry,
+  });
+}
+
+function clickOf(entry: Fields): Click | undefined {
+  const id = stringOf(entry.messageId);
+  if (!id || stringOf(entry.notificationType)?.toUpperCase() !== 'CLICKED') return undefined;
+  const { deviceType, os } = objectOf(entry.recipientInfo);
+  const { countryName, city } = objectOf(entry.geoLocationInfo);
+  const click = compact({
+    at: timeOf(entry.sendDateTime),
+    url: stringOf(entry.url),
+    device: stringOf(deviceType),
+    os: stringOf(os),
+    country: stringOf(countryName),
+    city: stringOf(city),
+  });
+  return compact<Click>({ type: 'click', id, providerId: id, to: addressOf(entry.recipient), click, raw: entry });
+}
+
+function addressOf(value: unknown): string | undefined {
+  const address = stringOf(value);
+  return address && fromProvider(address);
+}
+
+export function recipientOf(entry: Fields): string | undefined {
+  return addressOf(entry.to ?? entry.destination);
+}
+
+function partsOf(entry: Fields): number | undefined {
+  const parts = numberOf(entry.smsCount ?? entry.messageCount) ?? 0;
+  return Number.isInteger(parts) && parts > 0 ? parts : undefined;
+}
+
+/** Infobip prices one part. */
+export function priceOf(entry: Fields): Price | undefined {
+  const price = objectOf(entry.price);
+  const [each, currency] = [numberOf(price.pricePerMessage), stringOf(price.currency)];
+  if (each === undefined || !currency) return undefined;
+  // Three times 0.07 must not come out as 0.21000000000000002.
+  return { amount: Number((each * (partsOf(entry) ?? 1)).toPrecision(15)), currency };
+}
