@@ -1,0 +1,67 @@
+import { type Failure, failureOf } from '../../../message/errors';
+import type { Connection, Role } from './connection';
+import type { Dialer } from './dialer';
+import { Latch } from './waiting';
+
+const LONGEST_WAIT_FACTOR = 60;
+const LONGEST_WAIT_SECONDS = 300;
+const JITTER = 0.25;
+
+/** Keeps one bind up, from construction until `retire`. */
+export class Session {
+  connection?: Connection;
+  /** Why it is not bound. With no connection either, the first attempt is still under way. */
+  failure?: Failure;
+  private retired = false;
+  private pause = new Latch();
+
+  /** Starts once `after` resolves. `changed` is called after each bind, loss and failed attempt. */
+  constructor(
+    readonly role: Role,
+    private readonly dialer: Dialer,
+    private readonly firstWaitSeconds: number,
+    private readonly changed: (session: Session) => void,
+    after: Promise<void>,
+  ) {
+    void after.then(() => this.run());
+  }
+
+  /** Ends the wait before the next attempt. */
+  hurry(): void {
+    this.pause.open();
+  }
+
+  /** Makes no more attempts. Closing the connection is left to the dialer. */
+  retire(): void {
+    this.retired = true;
+    this.hurry();
+  }
+
+  private async run(): Promise<void> {
+    for (let failures = 0; !this.retired; failures++) {
+      try {
+        const connection = await this.dialer.open(this.role);
+        failures = 0;
+        this.report(connection, undefined);
+        this.report(undefined, await connection.ending.opened);
+        await connection.closing.opened;
+      } catch (error) {
+        this.report(undefined, failureOf(error, 'unreachable'));
+      }
+      this.pause = new Latch();
+      if (!this.retired) await this.pause.within(this.waitSeconds(failures) * 1000 * (1 - JITTER * Math.random()));
+    }
+  }
+
+  /** Refused credentials get the longest wait at once, since quick repeats can lock an account. */
+  private waitSeconds(failures: number): number {
+    const factor = this.failure?.code === 'auth' ? LONGEST_WAIT_FACTOR : Math.min(2 ** failures, LONGEST_WAIT_FACTOR);
+    return Math.max(this.firstWaitSeconds, Math.min(this.firstWaitSeconds * factor, LONGEST_WAIT_SECONDS));
+  }
+
+  private report(connection: Connection | undefined, failure: Failure | undefined): void {
+    this.connection = connection;
+    this.failure = failure;
+    if (!this.retired) this.changed(this);
+  }
+}

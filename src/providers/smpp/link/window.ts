@@ -1,0 +1,129 @@
+import type { Failure } from '../../../message/errors';
+import { STATUS } from '../wire/protocol';
+
+export interface Answered {
+  kind: 'answered';
+  status: number;
+  id: string;
+  frame: Buffer;
+}
+
+/** `lost` was written, so the server may have it. `unwritten` never left. */
+export interface Unanswered {
+  kind: 'lost' | 'unwritten';
+  error: Failure;
+}
+
+export type Answer = Answered | Unanswered;
+
+/** Gets an answer for each frame, in their order. After a refusal the answers end with the last frame written. */
+export type OnAnswers = (answers: Answer[]) => void;
+
+interface Job {
+  frames: readonly Buffer[];
+  answers: Answer[];
+  written: number;
+  open: number;
+  /** No more of its frames are to be written. */
+  closed: boolean;
+  done: OnAnswers;
+  next?: Job;
+}
+
+interface Slot {
+  job: Job;
+  index: number;
+  writtenAt: number;
+}
+
+/** The submits of one connection: those that await a response, and in order, those that await a slot. */
+export class Window {
+  private readonly slots = new Map<number, Slot>();
+  private first?: Job;
+  private last?: Job;
+  /** Jobs that are not done. */
+  load = 0;
+
+  constructor(private readonly size: number) {}
+
+  get open(): number {
+    return this.slots.size;
+  }
+
+  get canWrite(): boolean {
+    return this.first !== undefined && this.slots.size < this.size;
+  }
+
+  /** When the longest-waiting submit was written. */
+  get oldest(): number | undefined {
+    return this.slots.values().next().value?.writtenAt;
+  }
+
+  add(frames: readonly Buffer[], done: OnAnswers): void {
+    if (frames.length === 0) return done([]);
+    const job: Job = { frames, answers: [], written: 0, open: 0, closed: false, done, next: undefined };
+    if (this.last) this.last.next = job;
+    else this.first = job;
+    this.last = job;
+    this.load++;
+  }
+
+  /** Moves waiting frames into the free slots, numbers them and appends them to `output`. */
+  fill(output: Buffer[], nextSequence: () => number, now: number): void {
+    while (this.first && this.slots.size < this.size) {
+      const job = this.first;
+      const frame = job.frames[job.written] as Buffer;
+      const sequence = nextSequence();
+      frame.writeUInt32BE(sequence, 12);
+      output.push(frame);
+      this.slots.set(sequence, { job, index: job.written++, writtenAt: now });
+      job.open++;
+      if (job.written === job.frames.length) this.closeFirst(job);
+    }
+  }
+
+  /** Gives false when no submit awaits this sequence number. */
+  settle(sequence: number, answer: Answer): boolean {
+    const slot = this.slots.get(sequence);
+    if (!slot) return false;
+    this.slots.delete(sequence);
+    const { job } = slot;
+    job.answers[slot.index] = answer;
+    job.open--;
+    // The rest of a message whose part failed would only be paid for in vain.
+    if (!job.closed && !(answer.kind === 'answered' && answer.status === STATUS.ok)) this.closeFirst(job);
+    this.finish(job);
+    return true;
+  }
+
+  /** Gives up on the submits that were written at `writtenBy` or before. */
+  lose(error: Failure, writtenBy: number = Infinity): void {
+    for (const [sequence, { writtenAt }] of this.slots) {
+      if (writtenAt > writtenBy) return;
+      this.settle(sequence, { kind: 'lost', error });
+    }
+  }
+
+  refuseWaiting(error: Failure): void {
+    for (let job = this.first; job; job = this.first) {
+      for (let index = job.written; index < job.frames.length; index++)
+        job.answers[index] = { kind: 'unwritten', error };
+      this.closeFirst(job);
+      this.finish(job);
+    }
+  }
+
+  /** Only the first job in line can be partly written. */
+  private closeFirst(job: Job): void {
+    job.closed = true;
+    this.first = job.next;
+    job.next = undefined;
+    if (!this.first) this.last = undefined;
+  }
+
+  private finish(job: Job): void {
+    if (!job.closed || job.open > 0) return;
+    this.load--;
+    job.done(job.answers);
+  }
+}

@@ -1,0 +1,27 @@
+import type { SmppSettings } from '../definition';
+import { toAddress } from '../wire/address';
+import type { SubmitFields } from '../wire/submit-sm';
+
+/** The fields of a submit_sm between two addresses, with the provider's overrides and nothing else asked for. */
+export function envelope(settings: SmppSettings, from: string, to: string): SubmitFields {
+  const source = toAddress(from);
+  const destination = toAddress(to);
+  return {
+    service_type: settings.serviceType,
+    source_addr_ton: settings.sourceTon ?? source.ton,
+    source_addr_npi: settings.sourceNpi ?? source.npi,
+    source_addr: source.address,
+    dest_addr_ton: settings.destTon ?? destination.ton,
+    dest_addr_npi: settings.destNpi ?? destination.npi,
+    destination_addr: destination.address,
+    esm_class: 0,
+    protocol_id: 0,
+    priority_flag: 0,
+    schedule_delivery_time: '',
+    validity_period: '',
+    registered_delivery: 0,
+    replace_if_present_flag: 0,
+    data_coding: 0,
+    sm_default_msg_id: 0,
+  };
+}

@@ -1,0 +1,33 @@
+import { fromProvider, tryNumber } from '../../../message/phone';
+
+export interface Address {
+  ton: number;
+  npi: number;
+  address: string;
+}
+
+const TON = { unknown: 0, international: 1, national: 2, network: 3, alphanumeric: 5 } as const;
+const NPI = { unknown: 0, e164: 1 } as const;
+const LONGEST_SHORT_CODE = 6;
+
+export function isPrintableAscii(text: string): boolean {
+  return !/[^\x20-\x7e]/.test(text);
+}
+
+/** The wire form of a number, short code or name, with the type and plan that most servers expect for it. */
+export function toAddress(given: string): Address {
+  if (/^\+\d+$/.test(given)) return { ton: TON.international, npi: NPI.e164, address: given.slice(1) };
+  if (given === '') return { ton: TON.unknown, npi: NPI.unknown, address: given };
+  if (/\D/.test(given)) return { ton: TON.alphanumeric, npi: NPI.unknown, address: given };
+  return given.length <= LONGEST_SHORT_CODE
+    ? { ton: TON.network, npi: NPI.unknown, address: given }
+    : { ton: TON.unknown, npi: NPI.e164, address: given };
+}
+
+/** Adds `+` only where the number is known to be international, since a reply goes to what this gives. */
+export function fromAddress(ton: number | undefined, address: string | undefined, country: string): string {
+  const given = address?.trim() ?? '';
+  if (ton === TON.international || given.startsWith('+')) return fromProvider(given);
+  const readable = ton === TON.unknown || (ton === TON.national && country !== '');
+  return (readable && /^\d+$/.test(given) && tryNumber(given, country)) || given;
+}
