@@ -10,7 +10,7 @@ const settings = {
   dlrLevel: { type: 'choice', default: '3', choices: ['3', '2', '1', 'none'], advanced: true },
   dlrMethod: { type: 'choice', default: 'POST', choices: ['POST', 'GET'], advanced: true },
   partLimit: { type: 'number', default: 5, min: 1, max: 255, integer: true, advanced: true },
-  defaultCharset: { type: 'choice', default: 'gsm7', choices: ['gsm7', 'latin1', 'ascii'], advanced: true },
+  defaultAlphabet: { type: 'choice', default: 'gsm7', choices: ['gsm7', 'latin1', 'ascii'], advanced: true },
   forceUcs2: { type: 'boolean', default: false, advanced: true },
   hexContent: { type: 'boolean', default: true, advanced: true },
   // Jasmin's throughput limit is a minimum gap between sends, which parallel requests trip.

@@ -1,0 +1,57 @@
+import type { ProviderEvent } from '../../message/events';
+import type { Outcome } from '../../message/outcome';
+import type { Adapter, AdapterContext, Capabilities, Outbound, PushRequest, Query } from '../adapter';
+import type { HttpAnswer, HttpRequest } from '../shared/http';
+import { SingleSendAdapter } from '../shared/single-send-adapter';
+import { readBalance, readFinding, readRate, sendOutcome } from './answers';
+import { contentOf } from './content';
+import { definition, type JasminSettings } from './definition';
+import { readParams } from './params';
+import { readPush } from './pushes';
+import { balanceRequest, rateRequest, receiptLevel, sendRequest } from './requests';
+
+export class JasminAdapter extends SingleSendAdapter<JasminSettings> implements Adapter {
+  readonly capabilities: Capabilities = {
+    ...this.pace(),
+    encodings: ['gsm7', 'ucs2', 'latin1', 'binary'],
+    flash: false,
+    trackLinks: false,
+    test: false,
+    // Jasmin passes the time on at once, and not every operator honours it.
+    scheduling: 'possible',
+    // Jasmin cannot be asked about a message, so without receipts there is nothing to wait for.
+    ...(definition.channels(this.settings).reports === 'none' && { doubtSeconds: 0 }),
+  };
+
+  readonly pushAnswer = 'ACK/Jasmin';
+
+  readonly queries: Record<string, Query> = {
+    balance: () => this.ask(balanceRequest(this.settings), readBalance),
+    prices: async (params) => {
+      const { request, parts } = rateRequest(params, this.settings);
+      return this.ask(request, (answer) => readRate(answer, parts));
+    },
+  };
+
+  constructor(settings: JasminSettings, context: AdapterContext) {
+    super(definition.label, settings, context);
+  }
+
+  test(): Promise<string> {
+    return this.ask(balanceRequest(this.settings), readFinding);
+  }
+
+  readPush(request: PushRequest): ProviderEvent[] {
+    return readPush(request, this.settings.defaultAlphabet);
+  }
+
+  protected sendRequest(message: Outbound): HttpRequest {
+    return sendRequest(message, this.settings, this.context.webhookUrl('dlr'));
+  }
+
+  protected sendOutcome(answer: HttpAnswer, message: Outbound): Outcome | undefined {
+    const { parts } = contentOf(message, this.settings);
+    const reported = receiptLevel(readParams(message.params), this.settings) !== undefined;
+    return sendOutcome(answer, reported ? { parts } : { parts, noReport: true });
+  }
+}

@@ -1,0 +1,134 @@
+import type { ProviderEvent, Report } from '../../message/events';
+import type { Outcome } from '../../message/outcome';
+import { sameNumber } from '../../message/phone';
+import type {
+  Adapter,
+  AdapterContext,
+  Capabilities,
+  FeedPage,
+  LookupResult,
+  Outbound,
+  PushRequest,
+  Query,
+  QueryParams,
+  SentMessage,
+} from '../adapter';
+import { readPushEntries } from '../shared/fields';
+import type { HttpAnswer, HttpRequest } from '../shared/http';
+import { providerIdOf, statusRowOf } from '../shared/query-params';
+import { SingleSendAdapter } from '../shared/single-send-adapter';
+import { WallClock } from '../shared/wall-clock';
+import {
+  type Credit,
+  creditsOf,
+  findingOf,
+  orderOf,
+  readLookup,
+  readReply,
+  readRows,
+  reportsOf,
+  sendOutcome,
+} from './answers';
+import { definition, type SmsTrendSettings } from './definition';
+import { type Locale, readCallback, readInboundRows, type Received } from './pushes';
+import { nextPage, periodAfter, readCursor, type ReplyCursor } from './reply-cursor';
+import { periodOf, Requests } from './requests';
+
+export class SmsTrendAdapter extends SingleSendAdapter<SmsTrendSettings> implements Adapter {
+  readonly capabilities: Capabilities = {
+    ...this.pace(),
+    encodings: ['gsm7'],
+    flash: false,
+    trackLinks: false,
+    test: false,
+    // No source names the zone of SMStrend's clock.
+    scheduling: 'possible',
+  };
+
+  readonly feeds: Adapter['feeds'] =
+    definition.channels(this.settings).replies === 'poll' ? { replies: (cursor) => this.replies(cursor) } : undefined;
+
+  readonly queries: Record<string, Query> = {
+    balance: () => this.credits(),
+    status: async (params, message) => {
+      const orderId = providerIdOf(message, params, 'order_id');
+      const rows = await this.ask(this.requests.status(orderId), readRows);
+      return reportsOf(rows, orderId, this.locale).map(statusRowOf);
+    },
+    logs: async (params) => {
+      const rows = await this.ask(this.requests.history(periodOf(params, Date.now())), readRows);
+      return rows.map((row) => orderOf(row, this.locale.clock));
+    },
+    inbox: async (params) => {
+      const received = await this.inbound(this.requests.inbox(params, Date.now()));
+      return received.map(({ event: { type, key, ...message } }) => ({ providerId: key, ...message }));
+    },
+  };
+
+  private readonly locale: Locale = { clock: new WallClock(this.settings.timeZone), country: this.settings.country };
+  private readonly requests = new Requests(this.settings, this.locale.clock);
+  private readonly createdAt = Date.now();
+  private readonly warn = (text: string): void => this.context.warn(text);
+
+  constructor(settings: SmsTrendSettings, context: AdapterContext) {
+    super(definition.label, settings, context);
+  }
+
+  async test(): Promise<string> {
+    return findingOf(await this.credits());
+  }
+
+  readPush(request: PushRequest): ProviderEvent[] {
+    return readPushEntries(request, (fields) => readCallback(fields, this.locale), this.warn);
+  }
+
+  async locate(messages: readonly SentMessage[]): Promise<Report[]> {
+    let loginProof: Promise<unknown> | undefined;
+    const found = await this.askEach(messages, async ({ id, to, providerIds }) => {
+      const orderId = providerIds[0] || id;
+      const reply = await this.ask(this.requests.status(orderId), readReply);
+      // KO may mean an unknown order or a refused login. Only a question that always has an answer tells which.
+      if (!reply.ok) await (loginProof ??= this.credits());
+      const reports = reply.ok ? reportsOf(reply.rows, orderId, this.locale) : [];
+      const report = reports.find((candidate) => sameNumber(candidate.to ?? to, to));
+      return report ? [{ ...report, id }] : [];
+    });
+    return found.flat();
+  }
+
+  lookup(numbers: readonly string[]): Promise<LookupResult[]> {
+    return this.lookUpEach(numbers, (to) => this.ask(this.requests.lookup(to), (answer) => readLookup(answer, to)));
+  }
+
+  async cancel(message: Partial<SentMessage>, params: QueryParams): Promise<void> {
+    await this.ask(this.requests.cancel(providerIdOf(message, params, 'order_id')), readRows);
+  }
+
+  protected sendRequest(message: Outbound): HttpRequest {
+    return this.requests.send(message);
+  }
+
+  protected sendOutcome(answer: HttpAnswer): Outcome | undefined {
+    return sendOutcome(answer);
+  }
+
+  private async credits(): Promise<Credit[]> {
+    return creditsOf(await this.ask(this.requests.credits(), readRows));
+  }
+
+  private async inbound(request: HttpRequest): Promise<Received[]> {
+    return readInboundRows(await this.ask(request, readRows), this.locale, this.warn);
+  }
+
+  private async replies(stored: string | undefined): Promise<FeedPage> {
+    const now = Date.now();
+    const cursor = readCursor(stored, this.settings.inboundMethod, this.createdAt);
+    return nextPage(cursor, await this.inbound(this.repliesRequest(cursor, now)), now, this.warn);
+  }
+
+  private repliesRequest(cursor: ReplyCursor, now: number): HttpRequest {
+    if (cursor.method === 'new') return this.requests.newInbound();
+    if (cursor.method === 'period') return this.requests.inboundDuring(periodAfter(cursor, now));
+    return this.requests.inboundAfter(cursor.after);
+  }
+}

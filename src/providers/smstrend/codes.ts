@@ -1,0 +1,87 @@
+import type { CodeTable } from '../code-table';
+import { fieldsOf } from '../shared/fields';
+import { decodedFor, failed, findMeaning, fine, type Meaning, refusal, unlisted } from '../shared/meaning';
+import { stringOf } from '../shared/values';
+import { type Denial, parseReply } from './rows';
+
+const LATER = 'Send it later or through another provider.';
+
+const STATUSES: readonly Meaning[] = [
+  fine('SCHEDULED', 'accepted', 'SMStrend holds the message until its time.'),
+  fine('WAITING', 'accepted', 'The message is in the queue at SMStrend.'),
+  fine('WAIT4DLVR', 'pending', 'The message was sent, and its report is awaited.'),
+  fine('SENT', 'pending', 'The message was sent. A report may never come.', 'Do not count it as delivered.'),
+  fine('UNKNOWN', 'pending', 'SMStrend does not know the state yet.', 'Wait: a resend may arrive twice.'),
+  fine('DLVRD', 'delivered', 'The phone received the message.'),
+  failed('ERROR', 'undelivered', 'absent', 'SMStrend could not deliver the message.', 'Check that the number exists.'),
+  failed(
+    'TIMEOUT',
+    'unknown',
+    'timeout',
+    'The operator gave no word in 48 hours; the message may have arrived.',
+    'Ask the recipient before resending.',
+  ),
+  failed('TOOM4NUM', 'rejected', 'throttled', 'Not sent: too many messages to this number in 24 hours.', LATER),
+  failed('TOOM4USER', 'rejected', 'daily_limit', 'Not sent: too many messages from this account in 24 hours.', LATER),
+  failed(
+    'UNKNPFX',
+    'rejected',
+    'no_route',
+    "Not sent: SMStrend does not know the number's prefix.",
+    'Check the number; if it is right, use another provider.',
+  ),
+  failed('UNKNRCPT', 'rejected', 'invalid_recipient', 'The number is invalid or unknown.', 'Correct or remove it.'),
+];
+
+const OK = fine('OK', 'accepted', 'SMStrend accepted the message. Its status tells whether it left.');
+
+const KO = refusal(
+  'KO',
+  'provider_error',
+  'failover',
+  'SMStrend refused the request.',
+  "Check the login, the credit and the message type, or ask SMStrend's support about the code.",
+);
+
+export const NO_RECIPIENT = refusal(
+  'OK',
+  'invalid_recipient',
+  'failover',
+  'SMStrend took the request but not its recipient.',
+  'Check the number.',
+);
+
+export function findStatus(word: string): Meaning | undefined {
+  return findMeaning(STATUSES, word);
+}
+
+/** No list of the codes exists, so the wording only picks the label. Every refusal is handled the same way. */
+export function meaningOfDenial({ code, text }: Pick<Denial, 'code' | 'text'>): Meaning {
+  if (/login|password|contrase[ñn]a|credential|credenzial|credencial|aut(h?enti|hori[sz])/i.test(text)) {
+    return { ...KO, code, error: 'auth', action: "Check the provider node's login and password." };
+  }
+  if (/cr[eé]dit|saldo/i.test(text)) return { ...KO, code, error: 'no_credit', action: 'Top up the account.' };
+  return { ...KO, code };
+}
+
+const meaningOfStatus = (word: string): Meaning => findStatus(word) ?? unlisted(word, 'SMStrend');
+
+function meaningOfReport(report: unknown): Meaning | undefined {
+  const reply = typeof report === 'string' ? parseReply(report) : undefined;
+  if (reply?.ok === false) return meaningOfDenial(reply);
+  if (reply) {
+    const word = reply.rows[0]?.[1];
+    return word ? meaningOfStatus(word) : reply.fields.length > 0 ? OK : undefined;
+  }
+  const { order_id: orderId, status, result, code, text } = fieldsOf(report);
+  if (result === 'KO') return meaningOfDenial({ code: stringOf(code) ?? 'KO', text: stringOf(text) ?? '' });
+  if (orderId === undefined) return undefined;
+  const word = stringOf(status);
+  return word ? meaningOfStatus(word) : result === 'OK' ? OK : undefined;
+}
+
+export const codeTable: CodeTable = {
+  name: 'smstrend',
+  byCode: (code) => decodedFor(findMeaning([...STATUSES, OK, KO], code)),
+  byReport: (report) => decodedFor(meaningOfReport(report)),
+};
