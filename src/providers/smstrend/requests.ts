@@ -13,6 +13,8 @@ import { readParams } from './params';
 const LONGEST_TEXT = 1000;
 const LONGEST_NAME = 11;
 const DAY_MS = 86_400_000;
+/** A period that ends now must hold the newest message, even if the end does not count or a clock is a little off. */
+const MARGIN_MS = 60_000;
 
 /** The types of SMStrend, Trendoo and Mobyt, by whether they carry a sender. Others are taken on trust. */
 const PLAIN_TYPES = ['GS', 'SI', 'LL'];
@@ -113,7 +115,7 @@ export class Requests {
 
 /** `from` and `to` of a query. By default, the last 24 hours. */
 export function periodOf(params: QueryParams, now: number): Period {
-  const to = isBlank(params.to) ? now : readTime('to', params.to);
+  const to = isBlank(params.to) ? now + MARGIN_MS : readTime('to', params.to);
   const from = isBlank(params.from) ? to - DAY_MS : readTime('from', params.from);
   if (from > to) throw new SmsError('invalid_option', '"from" lies after "to". Give the earlier time as "from".');
   return { from, to };
