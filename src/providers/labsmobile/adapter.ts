@@ -16,7 +16,7 @@ import type {
 } from '../adapter';
 import { readPushEntries } from '../shared/fields';
 import { basicAuth, type HttpAnswer, type HttpRequest } from '../shared/http';
-import { providerIdOf, statusRowOf } from '../shared/query-params';
+import { providerIdOf, statusRecordOf } from '../shared/query-params';
 import { SingleSendAdapter } from '../shared/single-send-adapter';
 import { readBalance, readCancelled, readLookup, readPrices, readStatus, sendOutcome } from './answers';
 import { contentOf } from './content';
@@ -50,7 +50,8 @@ export class LabsMobileAdapter extends SingleSendAdapter<LabsMobileSettings> imp
       if (isBlank(to)) {
         throw new SmsError('invalid_option', 'LabsMobile finds a message by id and number. Add "to" to msg.payload.');
       }
-      return (await this.status(subid, readNumber(to, this.settings.country))).map(statusRowOf);
+      const [report] = await this.status(subid, readNumber(to, this.settings.country));
+      return statusRecordOf(report, definition.label, subid);
     },
   };
 

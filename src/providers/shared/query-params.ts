@@ -1,4 +1,4 @@
-import { SmsError } from '../../message/errors';
+import { quote, SmsError } from '../../message/errors';
 import type { Report } from '../../message/events';
 import { isFinal } from '../../message/status';
 import type { QueryParams, SentMessage } from '../adapter';
@@ -12,9 +12,11 @@ export function providerIdOf(message: Partial<SentMessage> | undefined, params: 
   return id;
 }
 
-export type StatusRow = Omit<Report, 'type'> & { final: boolean };
+export type StatusRecord = Omit<Report, 'type'> & { final: boolean };
 
-/** A report as the `status` query gives it. */
-export function statusRowOf({ type, ...report }: Report): StatusRow {
-  return { ...report, final: isFinal(report.status) };
+/** The result of the `status` query, given what the provider reported about `id`. */
+export function statusRecordOf(report: Report | undefined, label: string, id: string): StatusRecord {
+  if (!report) throw new SmsError('provider_error', `${label} knows no message ${quote(id)}. Check the id and number.`);
+  const { type, ...record } = report;
+  return { ...record, final: isFinal(report.status) };
 }

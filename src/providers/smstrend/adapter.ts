@@ -1,6 +1,7 @@
 import type { ProviderEvent, Report } from '../../message/events';
 import type { Outcome } from '../../message/outcome';
-import { sameNumber } from '../../message/phone';
+import { readNumber } from '../../message/phone';
+import { isBlank } from '../../message/settings';
 import type {
   Adapter,
   AdapterContext,
@@ -15,7 +16,7 @@ import type {
 } from '../adapter';
 import { readPushEntries } from '../shared/fields';
 import type { HttpAnswer, HttpRequest } from '../shared/http';
-import { providerIdOf, statusRowOf } from '../shared/query-params';
+import { providerIdOf, statusRecordOf } from '../shared/query-params';
 import { SingleSendAdapter } from '../shared/single-send-adapter';
 import { WallClock } from '../shared/wall-clock';
 import {
@@ -26,7 +27,7 @@ import {
   readLookup,
   readReply,
   readRows,
-  reportsOf,
+  reportFor,
   sendOutcome,
 } from './answers';
 import { definition, type SmsTrendSettings } from './definition';
@@ -53,15 +54,16 @@ export class SmsTrendAdapter extends SingleSendAdapter<SmsTrendSettings> impleme
     status: async (params, message) => {
       const orderId = providerIdOf(message, params, 'order_id');
       const rows = await this.ask(this.requests.status(orderId), readRows);
-      return reportsOf(rows, orderId, this.locale).map(statusRowOf);
+      const to = message?.to ?? (isBlank(params.to) ? undefined : readNumber(params.to, this.settings.country));
+      return statusRecordOf(reportFor(to, rows, orderId, this.locale), definition.label, orderId);
     },
     logs: async (params) => {
-      const rows = await this.ask(this.requests.history(periodOf(params, Date.now())), readRows);
+      const rows = await this.ask(this.requests.history(periodOf(params, 'sent', Date.now())), readRows);
       return rows.map((row) => orderOf(row, this.locale.clock));
     },
     inbox: async (params) => {
       const received = await this.inbound(this.requests.inbox(params, Date.now()));
-      return received.map(({ event: { type, key, ...message } }) => ({ providerId: key, ...message }));
+      return received.map(({ event: { type, key, ...message } }) => ({ id: key, ...message }));
     },
   };
 
@@ -89,8 +91,7 @@ export class SmsTrendAdapter extends SingleSendAdapter<SmsTrendSettings> impleme
       const reply = await this.ask(this.requests.status(orderId), readReply);
       // KO may mean an unknown order or a refused login. Only a question that always has an answer tells which.
       if (!reply.ok) await (loginProof ??= this.credits());
-      const reports = reply.ok ? reportsOf(reply.rows, orderId, this.locale) : [];
-      const report = reports.find((candidate) => sameNumber(candidate.to ?? to, to));
+      const report = reply.ok && reportFor(to, reply.rows, orderId, this.locale);
       return report ? [{ ...report, id }] : [];
     });
     return found.flat();

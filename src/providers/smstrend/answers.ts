@@ -1,6 +1,7 @@
 import { SmsError } from '../../message/errors';
 import type { Report } from '../../message/events';
 import type { Outcome } from '../../message/outcome';
+import { sameNumber } from '../../message/phone';
 import type { LookupResult } from '../adapter';
 import type { HttpAnswer } from '../shared/http';
 import { failureFor, outcomeFor } from '../shared/meaning';
@@ -39,12 +40,18 @@ export function sendOutcome(answer: HttpAnswer): Outcome | undefined {
   return raw.order_id ? { kind: 'accepted', ids: [raw.order_id], raw } : undefined;
 }
 
-/** One report per recipient of the order. */
-export function reportsOf(rows: readonly Row[], orderId: string, locale: Locale): Report[] {
+/** An order has a row per recipient. Without `to`, the first counts. */
+export function reportFor(
+  to: string | undefined,
+  rows: readonly Row[],
+  orderId: string,
+  locale: Locale,
+): Report | undefined {
   return rows
     .map((row) => nameFields(row, ['recipient', 'status', 'delivery_date']))
     .filter(({ status }) => status?.trim())
-    .map((fields) => reportOf({ order_id: orderId, ...fields }, locale));
+    .map((fields) => reportOf({ order_id: orderId, ...fields }, locale))
+    .find((report) => !to || sameNumber(report.to ?? to, to));
 }
 
 export interface Credit {

@@ -90,7 +90,7 @@ export class Requests {
 
   /** The `inbox` query, which consumes nothing. */
   inbox(params: QueryParams, now: number): HttpRequest {
-    if (isBlank(params.afterId)) return this.inboundDuring(periodOf(params, now));
+    if (isBlank(params.afterId)) return this.inboundDuring(periodOf(params, 'received', now));
     const id = stringOf(params.afterId) ?? '';
     if (!/^\d+$/.test(id)) {
       throw new SmsError('invalid_option', `"afterId" must be a whole number, not ${quote(params.afterId)}.`);
@@ -113,11 +113,15 @@ export class Requests {
   }
 }
 
-/** `from` and `to` of a query. By default, the last 24 hours. */
-export function periodOf(params: QueryParams, now: number): Period {
-  const to = isBlank(params.to) ? now + MARGIN_MS : readTime('to', params.to);
-  const from = isBlank(params.from) ? to - DAY_MS : readTime('from', params.from);
-  if (from > to) throw new SmsError('invalid_option', '"from" lies after "to". Give the earlier time as "from".');
+/** A query's period, by the names that other providers use or by SMStrend's own. By default, the last 24 hours. */
+export function periodOf(params: QueryParams, verb: 'sent' | 'received', now: number): Period {
+  const timeIn = (...names: string[]): number | undefined => {
+    const name = names.find((candidate) => !isBlank(params[candidate]));
+    return name === undefined ? undefined : readTime(name, params[name]);
+  };
+  const to = timeIn(`${verb}Until`, 'date_to', 'to') ?? now + MARGIN_MS;
+  const from = timeIn(`${verb}Since`, 'date_from', 'from') ?? to - DAY_MS;
+  if (from > to) throw new SmsError('invalid_option', "The period's start lies after its end. Check both times.");
   return { from, to };
 }
 

@@ -198,8 +198,9 @@ describe('LabsMobile adapter', () => {
     it('answers the status query for a stored message or a subid', async () => {
       const { providerId: subid } = await bench.deliver();
       const { status } = bench.adapter.queries;
-      assert.equal((await status({}, inDoubt(subid)))[0].final, false);
-      assert.equal((await status({ subid, msisdn: 34600000010 }))[0].status, 'accepted');
+      assert.equal((await status({}, inDoubt(subid))).final, false);
+      assert.equal((await status({ subid, msisdn: 34600000010 })).status, 'accepted');
+      await assert.rejects(status({ id: 'other', to }), /knows no message "other"/);
       await assert.rejects(status({ subid }), /"to"/);
       await assert.rejects(status({ to }), /"subid"/);
     });

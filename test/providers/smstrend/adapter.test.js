@@ -157,7 +157,7 @@ describe('SMStrend adapter', () => {
     const { providerId } = await bench.deliver();
     assert.equal((await bench.adapter.queries.logs({}))[0].providerId, providerId);
     await assert.rejects(bench.adapter.queries.logs({ from: '2027-01-15 10:00' }), /with its zone/);
-    await assert.rejects(bench.adapter.queries.logs({ from: 2e12, to: 1.9e12 }), /lies after/);
+    await assert.rejects(bench.adapter.queries.logs({ sentSince: 2e12, sentUntil: 1.9e12 }), /lies after/);
   });
 
   it('lets one refused lookup fail alone', async () => {
@@ -184,8 +184,8 @@ describe('SMStrend adapter', () => {
     const row = (text) => `OK;\r\n${LONG_ID}|1234|%2B34600000010|${text}|20270115104200|;`;
     for (const body of [...dirtySpellings(row('señal')), row('se%F1al'), row('se%C3%B1al')]) {
       bench.answerWith({ body });
-      const [{ providerId, text }] = await bench.adapter.queries.inbox({ afterId: 0 });
-      assert.deepEqual([providerId, text], [LONG_ID, 'señal']);
+      const [{ id, text }] = await bench.adapter.queries.inbox({ afterId: 0 });
+      assert.deepEqual([id, text], [LONG_ID, 'señal']);
     }
     for (const body of dirtySpellings(`id=${LONG_ID}&sender=1234&text=señal`)) {
       assert.deepEqual(bench.read('mo', { body }), [{ type: 'inbound', key: LONG_ID, from: '1234', text: 'señal' }]);

@@ -37,12 +37,12 @@ describe('SMStrend wire examples', () => {
     wrote(example);
   };
   const gives = (ask, expected) => async (example) => {
-    bench.answerWith(example);
+    bench.fake.fail({ status: example.status, body: example.body, times: Infinity });
     assert.deepEqual((await ask(bench.adapter))?.map(withoutRaw), expected);
   };
   const query = (name, params) => (adapter) => adapter.queries[name](params);
   const statuses = async (adapter) => {
-    const rows = await adapter.queries.status({ order_id: id });
+    const rows = await Promise.all([undefined, second].map((to) => adapter.queries.status({ order_id: id, to })));
     return rows.map(({ to, status, error, doneAt }) => ({ row: [to, status, error?.code, doneAt].join(' ').trim() }));
   };
   const cancel = (adapter) => adapter.cancel({ id }, {});
@@ -90,7 +90,7 @@ describe('SMStrend wire examples', () => {
     ]),
     'lookup-invalid': gives(lookup, [{ number: first, valid: false }]),
     'inbox-new': asks((adapter) => adapter.feeds.replies(undefined), { inboundMethod: 'new' }),
-    'inbox-period': asks(query('inbox', DAY)),
+    'inbox-period': asks(query('inbox', { receivedSince: DAY.from, receivedUntil: DAY.to })),
     'inbox-after-id': asks(afterId),
     'inbox-ok': gives(replies, [
       inbound('9001', first, 'pump on', '09:42:00'),
