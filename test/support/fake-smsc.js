@@ -154,7 +154,10 @@ class FakeSmsc {
 
   /** Cuts every connection. */
   drop() {
-    for (const client of this.#clients) client.socket.destroy();
+    const clients = [...this.#clients];
+    this.#clients.clear();
+    this.binds = [];
+    for (const { socket } of clients) socket.destroy();
   }
 
   /** Asks every client to unbind. */

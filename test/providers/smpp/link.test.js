@@ -51,6 +51,11 @@ describe('SMPP: the link', () => {
     assert.deepEqual(states(), ['connecting', 'up']);
   });
 
+  it('says so when the receiver of a pair cannot bind', async () => {
+    const { warnings } = await bound({ bindMode: 'pair' }, { maxBinds: 1 });
+    assert.match(await until(() => warnings[0]), /^One receiver bind is down/);
+  });
+
   it('names a wrong password, and tries again only slowly', async () => {
     const smsc = await server();
     const wrong = client(smsc, { password: 'not-this-one', reconnectSeconds: 0.5 });

@@ -3,6 +3,7 @@ const fc = require('fast-check');
 const smpp = require('smpp');
 const { readReceipt } = require('../../../dist/src/providers/smpp/inbound/receipt');
 const { readServer } = require('../../../dist/src/providers/smpp/link/socket');
+const { encodeUserData } = require('../../../dist/src/providers/smpp/outbound/user-data');
 const { FrameReader } = require('../../../dist/src/providers/smpp/wire/frames');
 const { packSeptets, unpackSeptets } = require('../../../dist/src/providers/smpp/wire/packing');
 const { readPdu } = require('../../../dist/src/providers/smpp/wire/pdu');
@@ -68,6 +69,13 @@ describe('SMPP: the wire', () => {
         assert.deepEqual([read.fields, read.tlvs], [{ ...given }, listed]);
       }),
     );
+  });
+
+  it('writes every GSM character as the package does', () => {
+    const characters = [...smpp.gsmCoder.GSM.chars.replace('\x1b', ''), ...'\f^{}\\[~]|€'];
+    assert.equal(characters.length, 137);
+    for (const each of characters)
+      assert.deepEqual(Buffer.from(encodeUserData(each, 'gsm7')), smpp.gsmCoder.encode(each, 0), each);
   });
 
   it('packs septets as an independent packer does, and unpacks them again', () => {

@@ -15,6 +15,7 @@ const CONNECTING = failure('unreachable', 'The bind is still being made. Try aga
 /** The binds that the settings ask for, seen as one link. */
 export class Link {
   readonly stateListeners: Listeners<BindState>;
+  private readonly healthListeners: Listeners<LinkHealth>;
   private sessions: Session[] = [];
   /** The sessions that decide whether the link is up: those that send, if any do. */
   private leading: Session[] = [];
@@ -24,7 +25,7 @@ export class Link {
   private stopped = false;
   private lastHealth = '';
   private lastState: string;
-  private readonly warned = new WeakMap<Session, string | undefined>();
+  private readonly warned = new WeakMap<Session, string>();
 
   constructor(
     private readonly settings: SmppSettings,
@@ -32,6 +33,8 @@ export class Link {
     private readonly dialer: Dialer,
   ) {
     this.stateListeners = new Listeners((text) => context.warn(text));
+    this.healthListeners = new Listeners((text) => context.warn(text));
+    this.healthListeners.add((health) => context.linkChanged(health));
     this.lastState = keyOf(this.state());
   }
 
@@ -110,19 +113,14 @@ export class Link {
     return !this.leading.some(({ connection }) => connection) && this.leading.some(({ failure }) => !failure);
   }
 
-  private onChange(changed: Session): void {
+  private onChange(session: Session): void {
     this.publish();
-    if (changed.connection) this.warned.delete(changed);
-    if (!this.pick()) return;
+    const message = session.failure?.message;
+    if (!message) this.warned.delete(session);
     // The link's state does not show a bind that fails beside working ones.
-    for (const session of this.sessions) {
-      const message = session.failure?.message;
-      if (!message || this.warned.get(session) === message) continue;
-      this.warned.set(session, message);
-      if (session === changed || !this.leading.includes(session)) {
-        this.context.warn(`One ${session.role.type} bind is down: ${message}`);
-      }
-    }
+    if (!message || !this.pick() || this.warned.get(session) === message) return;
+    this.warned.set(session, message);
+    this.context.warn(`One ${session.role.type} bind is down: ${message}`);
   }
 
   private publish(): void {
@@ -131,7 +129,7 @@ export class Link {
     const health = this.healthOf(state);
     if (health && !this.stopped && JSON.stringify(health) !== this.lastHealth) {
       this.lastHealth = JSON.stringify(health);
-      this.context.linkChanged(health);
+      this.healthListeners.emit(() => health);
     }
     if (keyOf(state) === this.lastState) return;
     this.lastState = keyOf(state);

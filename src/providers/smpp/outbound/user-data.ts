@@ -5,6 +5,8 @@ import { packSeptets } from '../wire/packing';
 
 const OUTSIDE_ASCII = /[\u0080-\uffff]/;
 const OUTSIDE_LATIN1 = /[\u0100-\uffff]/;
+/** Most texts have none of these, and so can be copied as they are. */
+const DIFFERS_IN_GSM = /[^\n\r !-#%-?A-Za-z]/;
 
 /** Whether `encodeUserData` can write this text. */
 export function fitsAlphabet(text: string, alphabet: Alphabet): boolean {
@@ -17,7 +19,7 @@ export function fitsAlphabet(text: string, alphabet: Alphabet): boolean {
 export function encodeUserData(text: string, alphabet: Alphabet, header?: Uint8Array): Uint8Array {
   let body: Uint8Array;
   if (alphabet === 'packed') body = packSeptets(encodeText(text, 'gsm7'), header?.length);
-  else if (alphabet === 'gsm7') body = encodeText(text, alphabet);
+  else if (alphabet === 'gsm7' && DIFFERS_IN_GSM.test(text)) body = encodeText(text, alphabet);
   else if (alphabet === 'ucs2') body = Buffer.from(text, 'utf16le').swap16();
   else body = Buffer.from(text, alphabet === 'binary' ? 'hex' : 'latin1');
   return header ? Buffer.concat([header, body]) : body;
