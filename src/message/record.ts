@@ -29,6 +29,8 @@ export interface SmsRecord {
   sentAt?: string;
   doneAt?: string;
   ref?: unknown;
+  /** For one of several recipients: a fingerprint of the list, and its place in it from 0. */
+  list?: { id: string; index: number };
   raw?: unknown;
   /** True when the sandbox handled the message, so that nothing was really sent. */
   simulated?: true;

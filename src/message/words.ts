@@ -10,7 +10,8 @@ export function fold(text: string): string {
 
 /** Whether the text is one of the words or phrases and nothing more. */
 export function isOneOf(text: string, words: readonly string[]): boolean {
-  return words.map(fold).includes(fold(text));
+  const folded = fold(text);
+  return words.some((word) => (folded ? fold(word) === folded : word === text.trim()));
 }
 
 /** Whether the text opens with one of the words or phrases. */

@@ -1,0 +1,20 @@
+import type { Operations, StoreListener, StoreOptions } from './store';
+
+export type OperationName = keyof Operations;
+
+/** An open store on one engine. */
+export interface Backend {
+  call(name: OperationName, args: unknown[]): Promise<unknown>;
+  lead(job: string): Promise<boolean>;
+  resign(job: string): Promise<void>;
+  /** Lets the calls that were made finish first. */
+  close(): Promise<void>;
+}
+
+export interface BackendListener extends StoreListener {
+  /** The backend has ended by itself, and must be opened anew. */
+  lost(): void;
+}
+
+/** Rejects with an SmsError that names the cause. */
+export type OpenBackend = (options: StoreOptions, listener: BackendListener) => Promise<Backend>;

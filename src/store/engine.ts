@@ -1,0 +1,137 @@
+import { type Failure, SmsError } from '../message/errors';
+import type { OperationName } from './backend';
+import { CommitPending, type Database } from './sql/database';
+import { keepHouse, recover } from './sql/housekeeping';
+import { OPERATIONS } from './sql/operations';
+import { type Settings, Transaction } from './sql/transaction';
+import type { Signal, StoreListener } from './store';
+
+/** The longest sleep between rounds of housekeeping, which bounds the effect of a clock that jumps. */
+const IDLE_ROUND_MS = { embedded: 10_000, shared: 1000 };
+const RETRY_ROUND_MS = 1000;
+/** Bounds a commit, so that a flood of input cannot keep sending and reports waiting. */
+const CALLS_PER_COMMIT = 64;
+
+type Work = (tx: Transaction) => Promise<unknown>;
+
+interface Call {
+  work: Work;
+  resolve(result: unknown): void;
+  reject(error: SmsError): void;
+}
+
+interface Committed {
+  results: unknown[];
+  signal: Signal | undefined;
+  wakeInMs: number;
+}
+
+export interface Explanation {
+  error: Failure;
+  /** The database itself is in trouble, as against one call's data. */
+  general: boolean;
+}
+
+/** Commits all the calls that arrived during the previous commit as one transaction, and runs the housekeeping. */
+export class Engine {
+  private waiting: Call[] = [];
+  private running?: Promise<void>;
+  private timer?: NodeJS.Timeout;
+  private roundAt = Infinity;
+  private stopped = false;
+
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+    private readonly listener: StoreListener,
+    private readonly explain: (error: unknown) => Explanation,
+  ) {}
+
+  async start(): Promise<void> {
+    await this.submit(recover);
+    this.scheduleRound(0);
+  }
+
+  call(name: OperationName, args: unknown[]): Promise<unknown> {
+    const operation = OPERATIONS[name] as (tx: Transaction, ...args: unknown[]) => Promise<unknown>;
+    return this.submit((tx) => operation(tx, ...args));
+  }
+
+  /** Runs a round of housekeeping now. */
+  async keepHouse(): Promise<void> {
+    await this.submit(keepHouse);
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    clearTimeout(this.timer);
+    await this.running;
+  }
+
+  private submit(work: Work): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ work, resolve, reject });
+      this.running ??= this.drain();
+    });
+  }
+
+  private async drain(): Promise<void> {
+    do {
+      // Calls that are already on their way join this commit.
+      await new Promise(setImmediate);
+      await this.commit(this.waiting.splice(0, CALLS_PER_COMMIT));
+    } while (this.waiting.length > 0);
+    this.running = undefined;
+  }
+
+  private async commit(calls: Call[]): Promise<void> {
+    try {
+      this.succeed(
+        calls,
+        await this.database.transaction((connection, now) =>
+          this.run(calls, new Transaction(connection, now, this.settings)),
+        ),
+      );
+    } catch (error) {
+      if (error instanceof CommitPending) {
+        error.result.then(
+          (committed) => this.succeed(calls, committed as Committed),
+          (cause) => this.fail(calls, this.explain(cause)),
+        );
+        return;
+      }
+      const explanation = this.explain(error);
+      // On a full disk, or with one call that cannot be stored, the others may still go through alone.
+      if (calls.length > 1 && !explanation.general) for (const call of calls) await this.commit([call]);
+      else this.fail([...calls, ...(explanation.general ? this.waiting.splice(0) : [])], explanation);
+    }
+  }
+
+  private async run(calls: Call[], tx: Transaction): Promise<Committed> {
+    const results: unknown[] = [];
+    for (const { work } of calls) results.push(await work(tx));
+    return { results, signal: await tx.finish(), wakeInMs: tx.wakeAt - tx.now };
+  }
+
+  private succeed(calls: Call[], { results, signal, wakeInMs }: Committed): void {
+    if (signal) this.listener.signal(signal);
+    calls.forEach((call, index) => call.resolve(results[index]));
+    this.scheduleRound(wakeInMs);
+  }
+
+  private fail(calls: Call[], { error }: Explanation): void {
+    this.listener.health(error);
+    for (const call of calls) call.reject(SmsError.from(error));
+  }
+
+  private scheduleRound(inMs: number): void {
+    const delay = Math.max(0, Math.min(inMs, IDLE_ROUND_MS[this.settings.shared ? 'shared' : 'embedded']));
+    if (this.stopped || performance.now() + delay >= this.roundAt) return;
+    this.roundAt = performance.now() + delay;
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => {
+      this.roundAt = Infinity;
+      this.keepHouse().catch(() => this.scheduleRound(RETRY_ROUND_MS));
+    }, Math.ceil(delay));
+  }
+}

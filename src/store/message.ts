@@ -1,0 +1,172 @@
+import type { Failure } from '../message/errors';
+import { DEFAULT_VALIDITY_MINUTES, type SendOptions } from '../message/options';
+import type { Progress } from '../message/outcome';
+import type { Encoding, InboundRecord, Price, SmsRecord } from '../message/record';
+import { isFinal, type Status } from '../message/status';
+import type { OutcomeEvent, ReportEvent } from './store';
+
+/** What never changes about a message. Stored as JSON, so its names are part of the store format. */
+export interface MessageBody {
+  id: string;
+  /** The send node, and its providers in order. */
+  node: string;
+  route: string[];
+  to: string;
+  from?: string;
+  text: string;
+  encoding: Encoding;
+  parts: number;
+  queuedAt: number;
+  options?: Omit<SendOptions, 'from' | 'encoding' | 'transliterate' | 'maxParts'>;
+  wait?: { until: 'delivered' | 'reply'; seconds: number; words?: string[] };
+  repeatSeconds?: number;
+  failOnDoubt?: true;
+  list?: SmsRecord['list'];
+  /** The instance that took it in, and the key under which that one holds the flow message itself. */
+  home?: string;
+  live?: string;
+}
+
+/** A provider node as it was when it handled a message. */
+export interface Via {
+  id: string;
+  name: string;
+  /** A digest of the kind and the account. */
+  account: string;
+  simulated?: true;
+}
+
+export interface Step {
+  at: number;
+  step: Status | 'refused' | 'doubt' | 'timeout' | 'reply';
+  provider?: string;
+  code?: string;
+}
+
+/** What does change. Stored as JSON too. */
+export interface MessageState {
+  /** `ready` includes being submitted. `sent` awaits a report. */
+  phase: 'ready' | 'held' | 'doubt' | 'sent' | 'done';
+  status: Status;
+  attempts: number;
+  /** When `held` ends, or `sent` gives up on a report. */
+  until?: number;
+  /** When the provider is first to be asked about it. */
+  checkAt?: number;
+  /** The send node's output has fired. */
+  told?: true;
+  skip?: string[];
+  refusals?: number;
+  /** The providers of the attempts that ended in doubt. */
+  doubted?: Via[];
+  maybeDuplicate?: true;
+  via?: Via;
+  from?: string;
+  /** The provider's ids, null for a part that it has not accepted yet; and what was reported for each. */
+  ids?: Progress['ids'];
+  verdicts?: ({ status: Status; error?: Failure } | null)[];
+  /** Set while only some parts are accepted. */
+  reference?: number;
+  /** The interim reports so far, to tell a repeat. */
+  interim?: string[];
+  parts?: number;
+  price?: Price;
+  error?: Failure;
+  raw?: unknown;
+  sentAt?: number;
+  doneAt?: number;
+  reply?: InboundRecord;
+  /** The steps that the times above do not already tell. */
+  history?: Step[];
+}
+
+const MAX_HISTORY = 20;
+
+export const initialState = (): MessageState => ({ phase: 'ready', status: 'queued', attempts: 0 });
+
+/** A message while a transaction works on it. The rules change its state and leave events for the flows. */
+export class Message {
+  /** It carries some instance's mark, so only a settlement may take it out of `ready`. */
+  submitting = false;
+  changed = false;
+  outcome?: OutcomeEvent;
+  reports?: ReportEvent[];
+
+  constructor(
+    readonly seq: number,
+    readonly body: MessageBody,
+    readonly state: MessageState,
+    /** JSON, or the handle of a shared origin. */
+    readonly origin: string | number,
+    readonly wakeAt: number | null,
+  ) {}
+
+  get isWaiting(): boolean {
+    return this.state.phase !== 'sent' && this.state.phase !== 'done';
+  }
+
+  get providerIds(): string[] {
+    return this.state.ids?.map((id) => id ?? '') ?? [];
+  }
+
+  note(step: Step): void {
+    this.state.history = [...(this.state.history ?? []), step].slice(-MAX_HISTORY);
+  }
+
+  toRecord(): SmsRecord {
+    const { body, state } = this;
+    return {
+      id: body.id,
+      to: body.to,
+      from: state.from ?? body.from,
+      text: body.text,
+      encoding: body.encoding,
+      parts: state.parts ?? body.parts,
+      status: state.status,
+      final: isFinal(state.status),
+      provider: state.via?.name,
+      providerId: state.ids?.[0] || undefined,
+      error: state.error,
+      attempts: state.attempts,
+      maybeDuplicate: state.maybeDuplicate ?? false,
+      price: state.price,
+      queuedAt: isoTime(body.queuedAt),
+      sentAt: state.sentAt === undefined ? undefined : isoTime(state.sentAt),
+      doneAt: state.doneAt === undefined ? undefined : isoTime(state.doneAt),
+      ref: body.options?.ref,
+      list: body.list,
+      raw: state.raw,
+      simulated: state.via?.simulated,
+      reply: state.reply,
+    };
+  }
+}
+
+/** Validity and waits count from here. */
+export function startOf(body: MessageBody): number {
+  return Math.max(body.queuedAt, body.options?.sendAt ?? 0);
+}
+
+export function validityOf(body: MessageBody): number {
+  return Math.ceil((body.options?.validityMinutes ?? DEFAULT_VALIDITY_MINUTES) * 60_000);
+}
+
+export function expiryOf(body: MessageBody): number {
+  return startOf(body) + validityOf(body);
+}
+
+export function isSameAccount(a: Via, b: Via): boolean {
+  return a.id === b.id || a.account === b.account;
+}
+
+// A batch shares a handful of times, and formatting one costs as much as storing a row.
+const formatted = new Map<number, string>();
+
+export function isoTime(time: number): string {
+  let text = formatted.get(time);
+  if (text === undefined) {
+    if (formatted.size >= 64) formatted.clear();
+    formatted.set(time, (text = new Date(time).toISOString()));
+  }
+  return text;
+}

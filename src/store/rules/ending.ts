@@ -1,0 +1,59 @@
+import { failure, type Failure } from '../../message/errors';
+import { isFinal, type Status } from '../../message/status';
+import type { Message } from '../message';
+
+/** Fires the send node's output, once. `error` stands in the event alone: the message itself may yet succeed. */
+export function tell(message: Message, ok: boolean, error?: Failure): void {
+  const sms = message.toRecord();
+  if (error) sms.error = error;
+  message.outcome = { ok, sms, live: message.body.live };
+  message.state.told = true;
+  message.changed = true;
+}
+
+/** Fires the output if what the node waits for has come, or can no longer come. */
+export function tellIfDecided(message: Message): void {
+  const { told, status, sentAt, reply } = message.state;
+  if (told) return;
+  const awaited = message.body.wait?.until;
+  const failed = isFinal(status) && status !== 'delivered';
+  if (awaited === 'reply') {
+    if (reply) tell(message, true);
+    // A message that no report came for may still be answered.
+    else if (failed && !(status === 'unknown' && sentAt)) tell(message, false);
+  } else if (failed) {
+    tell(message, false);
+  } else if (awaited === 'delivered' ? status === 'delivered' : sentAt) {
+    tell(message, true);
+  }
+}
+
+/** Leaves the message's present state for the report nodes of its provider, and of `alsoFor`. */
+export function report(message: Message, alsoFor?: string): void {
+  const own = message.state.via ? [message.state.via.id] : message.body.route;
+  const providers = alsoFor === undefined || own.includes(alsoFor) ? own : [...own, alsoFor];
+  (message.reports ??= []).push({ providers, sms: { ...message.toRecord(), matched: true } });
+}
+
+export function finish(message: Message, status: Status, error: Failure | undefined, at: number): void {
+  const { state } = message;
+  Object.assign(state, { phase: 'done', status, error, doneAt: at, until: undefined, checkAt: undefined });
+  message.changed = true;
+}
+
+/** Ends a message that no provider has accepted. If its output has fired already, the report nodes tell the flow. */
+export function giveUp(message: Message, status: Status, error: Failure, now: number): void {
+  if (message.state.doubted && status !== 'unknown') {
+    const caveat = `${error.message} An earlier attempt got no answer, so it may have been sent after all.`;
+    finish(message, 'unknown', { ...error, message: caveat }, now);
+  } else {
+    finish(message, status, error, now);
+  }
+  if (message.state.told) report(message);
+  else tell(message, false);
+}
+
+export function expire(message: Message, now: number): void {
+  const obstacle = message.state.error?.message ?? "Check the provider node's status, or raise validityMinutes.";
+  giveUp(message, 'expired', failure('expired', `Its validity ended before a provider took it. ${obstacle}`), now);
+}

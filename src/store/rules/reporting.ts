@@ -1,0 +1,93 @@
+import { failure, type Failure } from '../../message/errors';
+import type { Report } from '../../message/events';
+import { advances, isFinal, type Status } from '../../message/status';
+import { isSameAccount, type Message } from '../message';
+import type { Source } from '../store';
+import { finish, report, tellIfDecided } from './ending';
+import { refOf, verdictOfParts } from './parts';
+import { handOver, markSent } from './sending';
+
+const MAX_INTERIM_REPORTS = 12;
+
+/** Applies a provider's report to its message. `ref` is the provider id that matched, if it was not our own id. */
+export function applyReport(
+  message: Message,
+  event: Report,
+  ref: string | undefined,
+  source: Source,
+  now: number,
+): void {
+  const { state } = message;
+  if (event.error?.code === 'duplicate' && state.maybeDuplicate) return;
+
+  const partly = state.reference !== undefined;
+  const isCarrier = state.via !== undefined && isSameAccount(state.via, source.via);
+  if (!partly && (!state.sentAt || !isCarrier) && !proveSent(message, event, source, now)) return;
+
+  let verdict: { status: Status; error?: Failure } | undefined = { status: event.status, error: errorOf(event) };
+  if (isFinal(event.status) && ref !== undefined && (state.ids?.length ?? 0) > 1) {
+    recordPart(message, ref, verdict);
+    verdict = verdictOfParts(state);
+  }
+  if (!verdict || partly) return;
+  if (!advances(state.status, verdict.status) && (isFinal(state.status) || verdict.status !== state.status)) return;
+
+  if (isFinal(verdict.status)) {
+    finish(message, verdict.status, verdict.error, Date.parse(event.doneAt ?? '') || now);
+  } else if (isNewInterim(message, event, now)) {
+    state.status = verdict.status;
+    state.error = verdict.error;
+  } else {
+    return;
+  }
+  if (event.providerId && !state.ids?.length) state.ids = [event.providerId];
+  state.price = event.price ?? state.price;
+  state.parts = event.parts ?? state.parts;
+  state.raw = event.raw ?? state.raw;
+  message.changed = true;
+  report(message, source.sharedWith ? undefined : source.via.id);
+  tellIfDecided(message);
+}
+
+/** A report from a provider that never confirmed the message counts only if an attempt there is in doubt. */
+function proveSent(message: Message, event: Report, source: Source, now: number): boolean {
+  const { state } = message;
+  const via = state.doubted?.find((doubted) => isSameAccount(doubted, source.via));
+  if (!via) return false;
+  // Once another provider has it, only good news from the first one matters.
+  if (state.sentAt && (event.status !== 'delivered' || !advances(state.status, 'delivered'))) return false;
+  if (state.phase === 'done' && !advances(state.status, event.status)) return false;
+  handOver(message, via);
+  if (message.isWaiting) {
+    markSent(message, now);
+    tellIfDecided(message);
+  }
+  state.sentAt ??= now;
+  message.changed = true;
+  return true;
+}
+
+function recordPart(message: Message, ref: string, verdict: { status: Status; error?: Failure }): void {
+  const { ids = [], verdicts = [] } = message.state;
+  message.state.verdicts = ids.map((id, index) => {
+    const known = verdicts[index] ?? null;
+    return id && refOf(id) === ref && (!known || advances(known.status, verdict.status)) ? verdict : known;
+  });
+  message.changed = true;
+}
+
+function isNewInterim(message: Message, { status, error }: Report, now: number): boolean {
+  const { interim = [], via } = message.state;
+  const signature = `${status} ${error?.providerCode ?? ''}`;
+  if (interim.includes(signature) || interim.length >= MAX_INTERIM_REPORTS) return false;
+  message.state.interim = [...interim, signature];
+  if (status === 'pending') message.note({ at: now, step: status, provider: via?.name, code: error?.code });
+  return true;
+}
+
+export function errorOf({ status, error }: Report): Failure | undefined {
+  if (status === 'delivered') return undefined;
+  if (error || !isFinal(status)) return error;
+  const code = status === 'expired' ? 'expired' : 'provider_error';
+  return failure(code, `The provider reported the message as ${status} and gave no reason. See its own records.`);
+}

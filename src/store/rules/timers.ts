@@ -1,0 +1,56 @@
+import { failure, type Failure } from '../../message/errors';
+import { expiryOf, type Message, startOf } from '../message';
+import { expire, finish, report, tell, tellIfDecided } from './ending';
+
+/** A message that expires while it is being submitted is looked at again after this long. */
+const SUBMITTING_RECHECK_MS = 5000;
+
+function waitDeadline({ body, state }: Message): number {
+  return body.wait && !state.told ? startOf(body) + Math.ceil(body.wait.seconds * 1000) : Infinity;
+}
+
+/** When something next happens to the message by time alone; null once nothing can. */
+export function nextWake(message: Message, now: number): number | null {
+  let expiry = message.isWaiting ? expiryOf(message.body) : Infinity;
+  if (message.submitting && expiry <= now) expiry = now + SUBMITTING_RECHECK_MS;
+  const time = Math.min(expiry, message.state.until ?? Infinity, waitDeadline(message));
+  return time === Infinity ? null : time;
+}
+
+export function wake(message: Message, now: number): void {
+  const { body, state } = message;
+  message.changed = true;
+  const due = (state.until ?? Infinity) <= now;
+  if (message.isWaiting && !message.submitting && expiryOf(body) <= now) {
+    expire(message, now);
+  } else if (due && state.phase === 'held') {
+    state.phase = 'ready';
+    state.until = undefined;
+  } else if (due && state.phase === 'sent') {
+    finish(message, 'unknown', noReport(message), now);
+    report(message);
+    tellIfDecided(message);
+  }
+  if (waitDeadline(message) <= now) {
+    message.note({ at: now, step: 'timeout' });
+    tell(message, false, timedOut(message));
+  }
+}
+
+function noReport({ state: { ids = [], verdicts = [] } }: Message): Failure {
+  const delivered = verdicts.filter((verdict) => verdict?.status === 'delivered').length;
+  const known = delivered ? `Only ${delivered} of its ${ids.length} parts were reported` : 'No final report came';
+  return failure(
+    'timeout',
+    `${known}, so it may or may not have arrived. Check that the provider's reports reach Node-RED.`,
+  );
+}
+
+function timedOut(message: Message): Failure {
+  const { until, seconds } = message.body.wait ?? {};
+  const awaited = until === 'reply' ? 'No reply came' : 'Delivery was not confirmed';
+  const next = message.isWaiting
+    ? "The message still waits in the outbox and will be sent; check the provider node's status."
+    : 'Try another recipient, or wait longer.';
+  return failure('timeout', `${awaited} within ${seconds} s. ${next}`);
+}

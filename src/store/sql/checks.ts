@@ -1,0 +1,90 @@
+import type { Message } from '../message';
+import { resolveDoubt } from '../rules/sending';
+import type { Check, Checks } from '../store';
+import { HOUR_MS } from './counters';
+import { changeMessages, readMessages } from './messages';
+import { retryParked } from './reports';
+import type { Transaction } from './transaction';
+
+const CHECKS_AT_ONCE = 50;
+const ABANDON_AT_ONCE = 500;
+const SHORTEST_DOUBT_RETRY_MS = 2000;
+
+export async function takeChecks(tx: Transaction, provider: string, followUpMs: number): Promise<Checks> {
+  const seqs: number[] = [];
+  for (const inDoubt of [1, 0]) {
+    const due = await tx.column<number>(
+      `SELECT seq FROM checks WHERE provider = $1 AND in_doubt = $2 AND due <= $3
+       ORDER BY due LIMIT $4 FOR UPDATE SKIP LOCKED`,
+      provider,
+      inDoubt,
+      tx.now,
+      CHECKS_AT_ONCE - seqs.length,
+    );
+    seqs.push(...due);
+  }
+  const messages = await readMessages(tx, seqs);
+  await tx.runBatch(
+    'UPDATE checks SET due = r.due FROM ROWS($1, seq bigint, due bigint) AS r WHERE checks.seq = r.seq',
+    messages.map((message) => [message.seq, nextCheck(message, followUpMs, tx.now)]),
+  );
+  const [earliest = []] = await tx.query<(number | null)[]>(
+    `SELECT (SELECT min(due) FROM checks WHERE provider = $1 AND in_doubt = 0),
+            (SELECT min(due) FROM checks WHERE provider = $1 AND in_doubt = 1)`,
+    provider,
+  );
+  const next = Math.min(...earliest.map((due) => due ?? Infinity));
+  return { due: messages.map(describe), nextInMs: next === Infinity ? undefined : Math.max(0, next - tx.now) };
+}
+
+/** The longer a message has been open, the more rarely it is asked about. */
+function nextCheck({ state }: Message, followUpMs: number, now: number): number {
+  const shortest = state.phase === 'doubt' ? SHORTEST_DOUBT_RETRY_MS : followUpMs;
+  const longest = state.phase === 'doubt' ? 60_000 : HOUR_MS;
+  return Math.ceil(now + Math.max(shortest, Math.min((now - (state.checkAt ?? now)) / 4, longest)));
+}
+
+function describe({ seq, body, state, providerIds }: Message): Check {
+  return { seq, body, inDoubt: state.phase === 'doubt', attempts: state.attempts, skip: state.skip, providerIds };
+}
+
+export async function resolveDoubts(tx: Transaction, checks: Pick<Check, 'seq' | 'attempts'>[]): Promise<void> {
+  // A report that came while the message was being submitted may settle the doubt.
+  await retryParked(tx, Number.MAX_SAFE_INTEGER);
+  await changeMessages(
+    tx,
+    checks.map(({ seq }) => seq),
+    (messages) => {
+      for (const { seq, attempts } of checks) {
+        const message = messages.get(seq);
+        if (message?.state.phase === 'doubt' && message.state.attempts === attempts) resolveDoubt(message, tx.now);
+      }
+    },
+  );
+}
+
+export async function abandonChecks(tx: Transaction, providers: string[]): Promise<boolean> {
+  const stranger = await findStranger(tx, providers);
+  if (stranger === null) return false;
+  const seqs = await tx.column<number>(`SELECT seq FROM checks WHERE provider = $1 LIMIT ${ABANDON_AT_ONCE}`, stranger);
+  await changeMessages(tx, seqs, (messages) => {
+    for (const message of messages.values()) {
+      if (message.state.phase === 'doubt') resolveDoubt(message, tx.now);
+      message.state.checkAt = undefined;
+      message.changed = true;
+    }
+  });
+  return true;
+}
+
+/** Steps through the index from provider to provider, where DISTINCT would read every row. */
+async function findStranger(tx: Transaction, providers: string[]): Promise<string | null> {
+  let provider: string | null = '';
+  do {
+    [provider = null] = await tx.column<string | null>(
+      'SELECT min(provider) FROM checks WHERE provider > $1',
+      provider,
+    );
+  } while (provider !== null && providers.includes(provider));
+  return provider;
+}

@@ -1,0 +1,62 @@
+import { initialState, Message, type MessageBody } from '../message';
+import { giveUp } from '../rules/ending';
+import { optedOut, queueFull, repeated } from '../rules/guards';
+import { hold } from '../rules/sending';
+import type { Input } from '../store';
+import { insertMessages } from './messages';
+import { findOptedOut } from './opt-outs';
+import { releaseRepeats, takeRepeatGuards } from './repeats';
+import type { Transaction } from './transaction';
+
+export async function enqueue(tx: Transaction, inputs: Input[]): Promise<(number | null)[]> {
+  const { now, settings } = tx;
+  const handles: (number | null)[] = [];
+  for (const input of inputs) handles.push(input.shared ? await storeOrigin(tx, input) : null);
+
+  const seqs = await tx.connection.reserve(inputs.reduce((sum, { messages }) => sum + messages.length, 0));
+  const messages: Message[] = [];
+  for (const [index, input] of inputs.entries()) {
+    for (const { body: given, error, hold: held } of input.messages) {
+      const body: MessageBody = { ...given, queuedAt: now, home: settings.instance || undefined };
+      const message = new Message(
+        seqs[messages.length] ?? 0,
+        body,
+        initialState(),
+        handles[index] ?? input.origin,
+        null,
+      );
+      const sendAt = body.options?.sendAt ?? 0;
+      if (error) giveUp(message, 'rejected', error, now);
+      else if (held && sendAt > now) hold(message, sendAt);
+      messages.push(message);
+    }
+  }
+  await applyGuards(tx, messages);
+  await insertMessages(tx, messages);
+  return handles;
+}
+
+async function storeOrigin(tx: Transaction, { origin, messages }: Input): Promise<number> {
+  if (typeof origin === 'number') {
+    await tx.run('UPDATE origins SET uses = uses + $1 WHERE seq = $2', messages.length, origin);
+    return origin;
+  }
+  const [seq = 0] = await tx.connection.reserve(1);
+  await tx.run('INSERT INTO origins VALUES ($1, $2, $3)', seq, messages.length, origin);
+  return seq;
+}
+
+async function applyGuards(tx: Transaction, messages: Message[]): Promise<void> {
+  const { now, settings } = tx;
+  const waiting = (): Message[] => messages.filter((message) => message.isWaiting);
+  for (const message of await findOptedOut(tx, waiting())) giveUp(message, 'rejected', optedOut(message.body.to), now);
+  for (const message of await takeRepeatGuards(tx, waiting())) {
+    giveUp(message, 'rejected', repeated(message.body.repeatSeconds ?? 0), now);
+  }
+  const excess = waiting().slice(Math.max(0, settings.maxQueued - (await tx.lanes.total())));
+  for (const message of excess) giveUp(message, 'rejected', queueFull(settings.maxQueued), now);
+  await releaseRepeats(
+    tx,
+    excess.map(({ body }) => body).filter((body) => body.repeatSeconds),
+  );
+}

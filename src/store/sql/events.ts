@@ -1,0 +1,77 @@
+import type { EventBatch, InboundEvent, OutcomeEvent, ReportEvent } from '../store';
+import type { Transaction } from './transaction';
+
+/** A batch is emitted in one turn of the event loop, and emitted again whole if a crash cuts that short. */
+const BATCH_ENTRIES = 200;
+const BATCH_BYTES = 512 * 1024;
+const BATCHES_PER_TAKE = 8;
+
+interface Draft {
+  channel: string;
+  home: string | undefined;
+  entries: string[];
+  bytes: number;
+  sharedOrigins: Set<number>;
+}
+
+/** Gathers events for the flows into a few rows, committed together with the changes that they tell of. */
+export class EventWriter {
+  forUs = false;
+  forOthers = false;
+  private drafts: Draft[] = [];
+
+  constructor(private readonly tx: Transaction) {}
+
+  /** `origin` is JSON or the handle of a shared one. `home` is the instance that should emit it, if not this one. */
+  add(
+    channel: string,
+    event: OutcomeEvent | ReportEvent | InboundEvent,
+    origin?: string | number,
+    home?: string,
+  ): void {
+    let draft = this.drafts.findLast((other) => other.channel === channel && other.home === home);
+    if (!draft || draft.entries.length >= BATCH_ENTRIES || draft.bytes >= BATCH_BYTES) {
+      this.drafts.push((draft = { channel, home, entries: [], bytes: 0, sharedOrigins: new Set() }));
+    }
+    const entry = `[${JSON.stringify(event)},${origin ?? null}]`;
+    draft.entries.push(entry);
+    draft.bytes += entry.length;
+    if (typeof origin === 'number') draft.sharedOrigins.add(origin);
+  }
+
+  async flush(): Promise<void> {
+    const { tx, drafts } = this;
+    if (drafts.length === 0) return;
+    this.drafts = [];
+    const { instance, shared } = tx.settings;
+    const foreign = shared && drafts.some(({ home }) => home && home !== instance);
+    const living = foreign ? await tx.column<string>('SELECT id FROM instances') : [];
+    const seqs = await tx.connection.reserve(drafts.length);
+    for (const [index, draft] of drafts.entries()) {
+      const origins = await tx.queryBatch<[number, string]>(
+        'SELECT seq, origin FROM origins WHERE seq IN LIST($1, bigint)',
+        [...draft.sharedOrigins],
+      );
+      const data = `{"entries":[${draft.entries.join()}],"origins":{${origins.map(([seq, json]) => `"${seq}":${json}`).join()}}}`;
+      const home = living.find((id) => id === draft.home) ?? instance;
+      await tx.run('INSERT INTO events VALUES ($1, $2, $3, $4)', seqs[index] ?? null, home, draft.channel, data);
+      if (home === instance) this.forUs = true;
+      else this.forOthers = true;
+    }
+  }
+}
+
+export async function takeEvents(tx: Transaction, held: number[]): Promise<EventBatch[]> {
+  await tx.events.flush();
+  const rows = await tx.query<[number, string, string]>(
+    `SELECT seq, channel, data FROM events WHERE home = $1 AND NOT (seq IN LIST($2, bigint))
+     ORDER BY seq LIMIT ${BATCHES_PER_TAKE}`,
+    tx.settings.instance,
+    JSON.stringify(held),
+  );
+  return rows.map(([seq, channel, data]) => ({ seq, channel, data }));
+}
+
+export function ackEvents(tx: Transaction, seqs: number[]): Promise<void> {
+  return tx.runBatch('DELETE FROM events WHERE seq IN LIST($1, bigint)', seqs);
+}

@@ -1,0 +1,143 @@
+import { numberKey } from '../../message/phone';
+import { type Lane, laneOf } from '../lane';
+import type { Message } from '../message';
+import { refOf } from '../rules/parts';
+import { hourOf, type Tally, tallyCounter } from './counters';
+import type { Transaction } from './transaction';
+
+export const RANK = { priority: 0, normal: 1, notReady: 2 } as const;
+
+/** The rows that a message has outside its own, all derived from its state. */
+export interface Footprint {
+  lane?: Lane;
+  /** Absent while it is being submitted. */
+  rank?: number;
+  /** The provider that a delivery or reply is awaited from; `''` before there is one. */
+  awaitedFrom?: string;
+  checkAt?: number;
+  refs: string[];
+  /** What it counts towards in the hourly figures of `provider`. */
+  provider?: string;
+  hour: number;
+  accepted: boolean;
+  ended?: Tally;
+}
+
+const NO_REFS: string[] = [];
+export const NO_FOOTPRINT: Footprint = { refs: NO_REFS, hour: 0, accepted: false };
+
+export function readyRank({ body }: Message): number {
+  return body.options?.priority ? RANK.priority : RANK.normal;
+}
+
+export function footprintOf(message: Message): Footprint {
+  const { body, state, isWaiting } = message;
+  const rank = state.phase === 'ready' ? readyRank(message) : RANK.notReady;
+  const ended = state.status === 'delivered' ? 'delivered' : 'failed';
+  return {
+    lane: isWaiting ? laneOf(body, state.skip) : undefined,
+    rank: isWaiting && !message.submitting ? rank : undefined,
+    awaitedFrom: body.wait && !state.told ? (state.via?.id ?? '') : undefined,
+    checkAt: state.checkAt,
+    refs: refsOf(message),
+    provider: state.via?.id,
+    hour: hourOf(state.sentAt ?? body.queuedAt),
+    accepted: state.sentAt !== undefined,
+    ended: state.phase === 'done' ? ended : undefined,
+  };
+}
+
+/** A provider that uses our id as its own needs no second index. */
+export function refsOf({ body, state }: Message): string[] {
+  if (!state.ids) return NO_REFS;
+  const refs: string[] = [];
+  for (const id of state.ids) if (id && id !== body.id) refs.push(refOf(id));
+  return refs;
+}
+
+/** Turns the differences between footprints into a few batch statements. */
+export class FootprintWriter {
+  private readonly dequeued: unknown[][] = [];
+  private readonly queued: unknown[][] = [];
+  private readonly oldRefs: unknown[][] = [];
+  private readonly newRefs: unknown[][] = [];
+  private readonly oldWaits: number[] = [];
+  private readonly newWaits: unknown[][] = [];
+  private readonly oldChecks: number[] = [];
+  private readonly newChecks: unknown[][] = [];
+
+  constructor(private readonly tx: Transaction) {}
+
+  add(message: Message, before: Footprint): void {
+    const { tx } = this;
+    const { seq, body, state } = message;
+    const after = footprintOf(message);
+
+    if (before.lane !== after.lane) {
+      if (before.lane) tx.lanes.add(before.lane, -1);
+      if (after.lane) tx.lanes.add(after.lane, 1);
+    }
+    if (before.lane !== after.lane || before.rank !== after.rank) {
+      if (before.lane && before.rank !== undefined) this.dequeued.push([before.lane.id, before.rank, seq]);
+      if (after.lane && after.rank !== undefined) {
+        this.queued.push([after.lane.id, after.rank, seq, body.parts]);
+        if (after.rank !== RANK.notReady) tx.readyLanes.add(after.lane);
+      }
+    }
+
+    for (const ref of before.refs) if (!after.refs.includes(ref)) this.oldRefs.push([ref, seq]);
+    for (const ref of after.refs) if (!before.refs.includes(ref)) this.newRefs.push([ref, seq]);
+
+    if (before.awaitedFrom !== after.awaitedFrom) {
+      if (before.awaitedFrom !== undefined) this.oldWaits.push(seq);
+      if (after.awaitedFrom !== undefined)
+        this.newWaits.push([seq, numberKey(body.to), after.awaitedFrom, body.wait?.until]);
+    }
+    if (before.checkAt !== after.checkAt) {
+      if (before.checkAt !== undefined) this.oldChecks.push(seq);
+      if (after.checkAt !== undefined && after.provider) {
+        this.newChecks.push([seq, after.provider, state.phase === 'doubt' ? 1 : 0, after.checkAt]);
+        tx.checkedProviders.add(after.provider);
+      }
+    }
+    this.count(before, -1);
+    this.count(after, 1);
+  }
+
+  private count({ provider, hour, accepted, ended }: Footprint, amount: number): void {
+    if (!provider) return;
+    if (accepted) this.tx.counters.add(tallyCounter(provider, hour, 'accepted'), amount);
+    if (ended) this.tx.counters.add(tallyCounter(provider, hour, ended), amount);
+  }
+
+  async write(): Promise<void> {
+    const { tx } = this;
+    await tx.runBatch(
+      'DELETE FROM queue WHERE (lane, rank, seq) IN (SELECT * FROM ROWS($1, lane bigint, rank bigint, seq bigint) AS r)',
+      this.dequeued,
+    );
+    await tx.runBatch(
+      'INSERT INTO queue SELECT * FROM ROWS($1, lane bigint, rank bigint, seq bigint, parts bigint) AS r',
+      this.queued,
+    );
+    await deleteRefs(tx, this.oldRefs);
+    await tx.runBatch(
+      'INSERT INTO refs SELECT * FROM ROWS($1, ref text, seq bigint) AS r WHERE true ON CONFLICT DO NOTHING',
+      this.newRefs,
+    );
+    await tx.runBatch('DELETE FROM waits WHERE seq IN LIST($1, bigint)', this.oldWaits);
+    await tx.runBatch(
+      'INSERT INTO waits SELECT * FROM ROWS($1, seq bigint, peer bigint, provider text, until text) AS r',
+      this.newWaits,
+    );
+    await tx.runBatch('DELETE FROM checks WHERE seq IN LIST($1, bigint)', this.oldChecks);
+    await tx.runBatch(
+      'INSERT INTO checks SELECT * FROM ROWS($1, seq bigint, provider text, in_doubt bigint, due bigint) AS r',
+      this.newChecks,
+    );
+  }
+}
+
+export function deleteRefs(tx: Transaction, refs: unknown[][]): Promise<void> {
+  return tx.runBatch('DELETE FROM refs WHERE (ref, seq) IN (SELECT * FROM ROWS($1, ref text, seq bigint) AS r)', refs);
+}

@@ -1,0 +1,64 @@
+import { joinParts } from '../../message/charset';
+import type { InboundPart } from '../../message/events';
+import type { Source } from '../store';
+import { receiveInbound } from './inbound';
+import { digest, findRepeats } from './seen';
+import type { Transaction } from './transaction';
+
+/** How long the parts of an inbound message wait for the rest. */
+const REASSEMBLY_MS = 300_000;
+const OVERDUE_AT_ONCE = 100;
+
+interface Group {
+  source: Source;
+  parts: InboundPart[];
+}
+
+export async function receivePart(tx: Transaction, source: Source, part: InboundPart): Promise<void> {
+  const name = digest(source.via.account, part.from, part.to, part.reference, part.total);
+  // The row is made first, so that two instances that each hold a part take turns on its lock.
+  const [stored = ''] = await tx.column<string>(
+    `INSERT INTO fragments VALUES ($1, $2, $3) ON CONFLICT (name) DO UPDATE SET name = excluded.name RETURNING parts`,
+    name,
+    tx.now + REASSEMBLY_MS,
+    JSON.stringify({ source, parts: [] }),
+  );
+  const group = JSON.parse(stored) as Group;
+  const earlier = group.parts.find(({ number }) => number === part.number);
+  if (earlier?.hex === part.hex) return;
+  if (earlier) {
+    // The reference is in use again, so the rest of the earlier message will not come.
+    await release(tx, name, group);
+    return receivePart(tx, source, part);
+  }
+  group.parts.push(part);
+  if (group.parts.length >= part.total) return release(tx, name, group);
+  await tx.run('UPDATE fragments SET parts = $1 WHERE name = $2', JSON.stringify(group), name);
+  tx.wakeBy(tx.now + REASSEMBLY_MS);
+}
+
+export async function releaseOverdue(tx: Transaction): Promise<void> {
+  const rows = await tx.query<[string, string]>(
+    `SELECT name, parts FROM fragments WHERE due <= $1 ORDER BY due LIMIT ${OVERDUE_AT_ONCE} FOR UPDATE SKIP LOCKED`,
+    tx.now,
+  );
+  for (const [name, parts] of rows) await release(tx, name, JSON.parse(parts) as Group);
+}
+
+/** Emits what there is, unless every part of it was emitted just before: then the provider repeated itself. */
+async function release(tx: Transaction, name: string, { source, parts }: Group): Promise<void> {
+  await tx.run('DELETE FROM fragments WHERE name = $1', name);
+  const repeats = await findRepeats(tx, parts, ({ number, hex }) => [digest(name, number, hex), 2 * REASSEMBLY_MS]);
+  const [first] = [...parts].sort((a, b) => a.number - b.number);
+  if (!first || repeats.size === parts.length) return;
+  await receiveInbound(tx, source, {
+    type: 'inbound',
+    from: first.from,
+    to: first.to,
+    text: joinParts(parts),
+    encoding: first.charset === 'binary' ? 'binary' : undefined,
+    parts: first.total,
+    incomplete: parts.length < first.total,
+    raw: first.raw,
+  });
+}

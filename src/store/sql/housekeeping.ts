@@ -1,0 +1,106 @@
+import { wake } from '../rules/timers';
+import { DAY_MS } from './counters';
+import { deleteRefs, refsOf } from './footprint';
+import { releaseOverdue } from './fragments';
+import { changeMessages, COLUMNS, messageFrom, type MessageRow } from './messages';
+import { retryParked } from './reports';
+import { recoverMarks } from './settle';
+import type { Transaction } from './transaction';
+
+/** Each round is bounded, so that it never holds up sending for long. */
+const WAKES_AT_ONCE = 500;
+const PURGE_AT_ONCE = 2000;
+
+/** What the process that used the store before may have left half done. */
+export async function recover(tx: Transaction): Promise<void> {
+  await recoverMarks(tx, tx.settings.instance);
+  await retryParked(tx, Number.MAX_SAFE_INTEGER);
+}
+
+/** Does what has come due, and notes when to come again. With nothing due it only reads, to spare SD cards. */
+export async function keepHouse(tx: Transaction): Promise<void> {
+  const due = await dueTimes(tx);
+  if (due.parked <= tx.now) await retryParked(tx, tx.now);
+  if (due.wake <= tx.now) await wakeMessages(tx);
+  if (due.fragments <= tx.now) await releaseOverdue(tx);
+  if (due.purge <= tx.now) await purge(tx);
+  if (tx.settings.shared) await adopt(tx);
+  const busy = Math.min(...Object.values(due)) <= tx.now;
+  tx.wakeBy(Math.min(...Object.values(busy ? await dueTimes(tx) : due)));
+}
+
+async function dueTimes(tx: Transaction): Promise<Record<'wake' | 'parked' | 'fragments' | 'purge', number>> {
+  const [row = []] = await tx.query<(number | null)[]>(
+    `SELECT (SELECT min(wake_at) FROM messages WHERE wake_at IS NOT NULL), (SELECT min(due) FROM parked),
+       (SELECT min(due) FROM fragments), (SELECT min(done_at) FROM messages WHERE done_at IS NOT NULL),
+       (SELECT min(at) FROM inbox), (SELECT min(until) FROM seen)`,
+  );
+  const at = (index: number): number => row[index] ?? Infinity;
+  const retention = retentionOf(tx);
+  // Purging late gathers many records into one write.
+  const slack = Math.min(retention / 20, 600_000);
+  return {
+    wake: at(0),
+    parked: at(1),
+    fragments: at(2),
+    purge: Math.min(at(3) + retention, at(4) + retention, at(5)) + slack,
+  };
+}
+
+function retentionOf(tx: Transaction): number {
+  return Math.ceil(tx.settings.retentionDays * DAY_MS);
+}
+
+async function wakeMessages(tx: Transaction): Promise<void> {
+  const seqs = await tx.column<number>(
+    `SELECT seq FROM messages WHERE wake_at <= $1 ORDER BY wake_at LIMIT ${WAKES_AT_ONCE} FOR UPDATE SKIP LOCKED`,
+    tx.now,
+  );
+  await changeMessages(tx, seqs, (messages) => messages.forEach((message) => wake(message, tx.now)));
+}
+
+async function purge(tx: Transaction): Promise<void> {
+  const before = tx.now - retentionOf(tx);
+  const rows = await tx.query<MessageRow>(
+    `SELECT ${COLUMNS} FROM messages WHERE done_at <= $1 ORDER BY done_at LIMIT ${PURGE_AT_ONCE} FOR UPDATE SKIP LOCKED`,
+    before,
+  );
+  const messages = rows.map(messageFrom);
+  await tx.runBatch(
+    'DELETE FROM messages WHERE seq IN LIST($1, bigint)',
+    messages.map(({ seq }) => seq),
+  );
+  await deleteRefs(
+    tx,
+    messages.flatMap((message) => refsOf(message).map((ref) => [ref, message.seq])),
+  );
+
+  const uses = new Map<number, number>();
+  for (const { origin } of messages) if (typeof origin === 'number') uses.set(origin, (uses.get(origin) ?? 0) + 1);
+  await tx.runBatch(
+    'UPDATE origins SET uses = origins.uses - r.uses FROM ROWS($1, seq bigint, uses bigint) AS r WHERE origins.seq = r.seq',
+    [...uses],
+  );
+  await tx.runBatch('DELETE FROM origins WHERE seq IN LIST($1, bigint) AND uses <= 0', [...uses.keys()]);
+
+  await tx.run(
+    `DELETE FROM inbox WHERE seq IN (SELECT seq FROM inbox WHERE at <= $1 ORDER BY at LIMIT ${PURGE_AT_ONCE})`,
+    before,
+  );
+  await tx.run(
+    `DELETE FROM seen WHERE until <= $1 AND name IN (SELECT name FROM seen WHERE until <= $1 ORDER BY until LIMIT ${PURGE_AT_ONCE})`,
+    tx.now,
+  );
+  await tx.run('DELETE FROM counters WHERE until <= $1', tx.now);
+  await tx.run('DELETE FROM lanes WHERE id IN (SELECT id FROM lanes WHERE size = 0 FOR UPDATE SKIP LOCKED)');
+}
+
+/** Takes over the marks and the unsent events of instances that are gone. */
+async function adopt(tx: Transaction): Promise<void> {
+  await recoverMarks(tx, null);
+  const adopted = await tx.query(
+    'UPDATE events SET home = $1 WHERE home <> $1 AND home NOT IN (SELECT id FROM instances) RETURNING 1',
+    tx.settings.instance,
+  );
+  if (adopted.length > 0) tx.events.forUs = true;
+}

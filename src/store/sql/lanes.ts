@@ -1,0 +1,34 @@
+import type { Lane } from '../lane';
+import type { Transaction } from './transaction';
+
+/** Keeps each lane's size, so that nothing ever has to count the backlog. */
+export class LaneSizes {
+  private readonly changes = new Map<Lane, number>();
+
+  constructor(private readonly tx: Transaction) {}
+
+  add(lane: Lane, amount: number): void {
+    this.changes.set(lane, (this.changes.get(lane) ?? 0) + amount);
+  }
+
+  async total(): Promise<number> {
+    const [stored = 0] = await this.tx.column<number>('SELECT CAST(coalesce(sum(size), 0) AS bigint) FROM lanes');
+    return [...this.changes.values()].reduce((sum, amount) => sum + amount, stored);
+  }
+
+  async list(): Promise<{ lane: Lane; size: number }[]> {
+    await this.flush();
+    const rows = await this.tx.query<[string, number]>('SELECT lane, size FROM lanes WHERE size > 0');
+    return rows.map(([lane, size]) => ({ lane: JSON.parse(lane) as Lane, size }));
+  }
+
+  async flush(): Promise<void> {
+    const changed = [...this.changes].filter(([, amount]) => amount !== 0);
+    this.changes.clear();
+    await this.tx.runBatch(
+      `INSERT INTO lanes SELECT * FROM ROWS($1, id bigint, size bigint, lane text) AS r WHERE true ORDER BY id
+       ON CONFLICT (id) DO UPDATE SET size = lanes.size + excluded.size`,
+      changed.map(([lane, amount]) => [lane.id, amount, JSON.stringify(lane)]),
+    );
+  }
+}

@@ -1,0 +1,61 @@
+import type { Carrier } from '../store';
+import type { Transaction } from './transaction';
+
+/** `day` is the day whose limit the parts were charged to; 0 for a message that a guard barred from being sent. */
+export type Mark = [seq: number, parts: number, day: number];
+
+/**
+ * The messages that this instance is submitting to each provider. There are at most two windows' worth, so they are
+ * one row, rewritten per commit: far cheaper than marking and unmarking a row for each.
+ */
+export class Marks {
+  private readonly loaded = new Map<string, Map<number, Mark>>();
+  private readonly changed = new Map<string, Carrier>();
+
+  constructor(private readonly tx: Transaction) {}
+
+  /** By seq. After changing it, call `touch`. */
+  async of(provider: string): Promise<Map<number, Mark>> {
+    let marks = this.loaded.get(provider);
+    if (!marks) {
+      const [entries = '[]'] = await this.tx.column<string>(
+        'SELECT entries FROM marks WHERE instance = $1 AND provider = $2 FOR UPDATE',
+        this.tx.settings.instance,
+        provider,
+      );
+      marks = new Map((JSON.parse(entries) as Mark[]).map((mark) => [mark[0], mark]));
+      this.loaded.set(provider, marks);
+    }
+    return marks;
+  }
+
+  touch(carrier: Carrier): void {
+    this.changed.set(carrier.via.id, carrier);
+  }
+
+  /** Whether any instance is submitting anything. */
+  async any(): Promise<boolean> {
+    await this.flush();
+    return (await this.tx.query('SELECT 1 FROM marks LIMIT 1')).length > 0;
+  }
+
+  async flush(): Promise<void> {
+    const { tx } = this;
+    for (const [provider, carrier] of this.changed) {
+      const entries = [...(this.loaded.get(provider)?.values() ?? [])];
+      if (entries.length === 0) {
+        await tx.run('DELETE FROM marks WHERE instance = $1 AND provider = $2', tx.settings.instance, provider);
+        continue;
+      }
+      await tx.run(
+        `INSERT INTO marks VALUES ($1, $2, $3, $4)
+         ON CONFLICT (instance, provider) DO UPDATE SET carrier = excluded.carrier, entries = excluded.entries`,
+        tx.settings.instance,
+        provider,
+        JSON.stringify(carrier),
+        JSON.stringify(entries),
+      );
+    }
+    this.changed.clear();
+  }
+}

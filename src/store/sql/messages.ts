@@ -1,0 +1,133 @@
+import { numberKey } from '../../message/phone';
+import { laneOf } from '../lane';
+import { initialState, Message, type MessageBody, type MessageState } from '../message';
+import { nextWake } from '../rules/timers';
+import { REPORTS } from '../store';
+import { type Footprint, footprintOf, FootprintWriter, NO_FOOTPRINT, readyRank } from './footprint';
+import { releaseRepeats } from './repeats';
+import type { Transaction } from './transaction';
+
+export const COLUMNS = 'seq, body, state, origin, shared_origin, wake_at';
+export type MessageRow = [number, string, string | null, string | null, number | null, number | null];
+
+const SELECT = `SELECT ${COLUMNS} FROM messages WHERE seq IN LIST($1, bigint) ORDER BY seq`;
+const SELECT_FOR_UPDATE = `${SELECT} FOR UPDATE`;
+
+export function messageFrom([seq, body, state, origin, sharedOrigin, wakeAt]: MessageRow): Message {
+  const parsedState = state === null ? initialState() : (JSON.parse(state) as MessageState);
+  return new Message(seq, JSON.parse(body) as MessageBody, parsedState, sharedOrigin ?? origin ?? '{}', wakeAt);
+}
+
+export async function readMessages(tx: Transaction, seqs: number[]): Promise<Message[]> {
+  return (await tx.queryBatch<MessageRow>(SELECT, seqs)).map(messageFrom);
+}
+
+/**
+ * The one way to change stored messages: locks them, lets `change` apply the rules, and stores the new states with
+ * all that follows from them. `marked` names those that the caller knows are being submitted.
+ */
+export async function changeMessages(
+  tx: Transaction,
+  seqs: number[],
+  change: (messages: Map<number, Message>) => void,
+  marked?: Pick<Set<number>, 'has'>,
+): Promise<void> {
+  const messages = (await tx.queryBatch<MessageRow>(SELECT_FOR_UPDATE, seqs)).map(messageFrom);
+  await findSubmitting(tx, messages, marked);
+  const before = messages.map(footprintOf);
+  change(new Map(messages.map((message) => [message.seq, message])));
+  await updateMessages(tx, messages, before);
+}
+
+/** A ready message that is not in the queue carries some instance's mark. */
+async function findSubmitting(tx: Transaction, messages: Message[], marked?: Pick<Set<number>, 'has'>): Promise<void> {
+  const unsure: number[][] = [];
+  for (const message of messages) {
+    const { seq, body, state } = message;
+    message.submitting = state.phase === 'ready';
+    if (message.submitting && !marked?.has(seq)) unsure.push([laneOf(body, state.skip).id, readyRank(message), seq]);
+  }
+  if (unsure.length === 0) return;
+  const rows = await tx.queryBatch<[number]>(
+    `SELECT seq FROM queue
+     WHERE (lane, rank, seq) IN (SELECT * FROM ROWS($1, lane bigint, rank bigint, seq bigint) AS r) FOR UPDATE`,
+    unsure,
+  );
+  const queued = new Set(rows.flat());
+  for (const message of messages) if (queued.has(message.seq)) message.submitting = false;
+}
+
+async function updateMessages(tx: Transaction, messages: Message[], before: Footprint[]): Promise<void> {
+  const footprints = new FootprintWriter(tx);
+  const states: unknown[][] = [];
+  const statesAndTimes: unknown[][] = [];
+  const neverSent: MessageBody[] = [];
+  for (const [index, message] of messages.entries()) {
+    const { seq, body, state, wakeAt } = message;
+    publish(tx, message);
+    if (!message.changed) continue;
+    const footprint = before[index] ?? NO_FOOTPRINT;
+    footprints.add(message, footprint);
+    if (body.repeatSeconds && footprint.lane && state.phase === 'done' && !state.sentAt && !state.doubted) {
+      neverSent.push(body);
+    }
+    // Waking early does no harm, so the index of wake times is left alone unless it would be late.
+    const next = nextWake(message, tx.now);
+    if (next !== null && wakeAt !== null && wakeAt > tx.now && wakeAt <= next) {
+      states.push([seq, state.status, JSON.stringify(state)]);
+    } else {
+      statesAndTimes.push([seq, state.status, JSON.stringify(state), ...timesOf(tx, next)]);
+    }
+  }
+  await tx.runBatch(
+    `UPDATE messages SET status = r.status, state = r.state
+     FROM ROWS($1, seq bigint, status text, state text) AS r WHERE messages.seq = r.seq`,
+    states,
+  );
+  await tx.runBatch(
+    `UPDATE messages SET status = r.status, state = r.state, wake_at = r.wake_at, done_at = r.done_at
+     FROM ROWS($1, seq bigint, status text, state text, wake_at bigint, done_at bigint) AS r WHERE messages.seq = r.seq`,
+    statesAndTimes,
+  );
+  await footprints.write();
+  await releaseRepeats(tx, neverSent);
+}
+
+export async function insertMessages(tx: Transaction, messages: Message[]): Promise<void> {
+  const footprints = new FootprintWriter(tx);
+  const rows = messages.map((message) => {
+    const { seq, body, state, origin } = message;
+    publish(tx, message);
+    footprints.add(message, NO_FOOTPRINT);
+    const shared = typeof origin === 'number';
+    return [
+      seq,
+      body.id,
+      numberKey(body.to),
+      state.status,
+      ...timesOf(tx, nextWake(message, tx.now)),
+      shared ? origin : null,
+      JSON.stringify(body),
+      state.phase === 'ready' ? null : JSON.stringify(state),
+      shared ? null : origin,
+    ];
+  });
+  await tx.runBatch(
+    `INSERT INTO messages SELECT * FROM ROWS($1, seq bigint, id text, peer bigint, status text, wake_at bigint,
+       done_at bigint, shared_origin bigint, body text, state text, origin text) AS r`,
+    rows,
+  );
+  await footprints.write();
+}
+
+/** Retention starts once nothing more can happen to a message by time. */
+function timesOf(tx: Transaction, wakeAt: number | null): [wakeAt: number | null, doneAt: number | null] {
+  if (wakeAt === null) return [null, tx.now];
+  tx.wakeBy(wakeAt);
+  return [wakeAt, null];
+}
+
+function publish(tx: Transaction, { body, origin, outcome, reports }: Message): void {
+  if (outcome) tx.events.add(body.node, outcome, origin, body.home);
+  if (reports) for (const report of reports) tx.events.add(REPORTS, report, origin);
+}

@@ -1,0 +1,84 @@
+import { SmsError } from '../../message/errors';
+import type { Connection } from './database';
+
+/** The few places where the engines' schemas differ. */
+export interface SchemaDialect {
+  /** The type of a primary key that is one number. */
+  key: string;
+  /** Goes after a table that is only ever read by its primary key. */
+  clustered: string;
+  /** The type of a text column that is compared byte by byte. */
+  name: string;
+}
+
+type Migration = (dialect: SchemaDialect) => string[];
+
+/** The schema's version is the length of this list. A released entry never changes: add another. */
+const MIGRATIONS: Migration[] = [
+  ({ key, clustered, name }) => [
+    // `state` is null until it first changes. `peer` is the recipient's last digits. `done_at` starts retention.
+    `CREATE TABLE messages (
+      seq ${key}, id ${name} NOT NULL, peer bigint NOT NULL, status text NOT NULL, wake_at bigint, done_at bigint,
+      shared_origin bigint, body text NOT NULL, state text, origin text)`,
+    'CREATE UNIQUE INDEX messages_id ON messages (id)',
+    'CREATE INDEX messages_peer ON messages (peer, seq)',
+    'CREATE INDEX messages_wake ON messages (wake_at) WHERE wake_at IS NOT NULL',
+    'CREATE INDEX messages_done ON messages (done_at) WHERE done_at IS NOT NULL',
+    `CREATE TABLE origins (seq ${key}, uses bigint NOT NULL, origin text NOT NULL)`,
+
+    // A waiting message is in `queue`, or else in the `entries` of one row of `marks`.
+    `CREATE TABLE lanes (id ${key}, size bigint NOT NULL, lane text NOT NULL)`,
+    `CREATE TABLE queue (
+      lane bigint, rank bigint, seq bigint, parts bigint NOT NULL, PRIMARY KEY (lane, rank, seq)) ${clustered}`,
+    `CREATE TABLE marks (
+      instance ${name}, provider ${name}, carrier text NOT NULL, entries text NOT NULL,
+      PRIMARY KEY (instance, provider))`,
+
+    `CREATE TABLE refs (ref ${name}, seq bigint, PRIMARY KEY (ref, seq)) ${clustered}`,
+    `CREATE TABLE checks (seq ${key}, provider ${name} NOT NULL, in_doubt bigint NOT NULL, due bigint NOT NULL)`,
+    'CREATE INDEX checks_due ON checks (provider, in_doubt, due)',
+    `CREATE TABLE waits (seq ${key}, peer bigint NOT NULL, provider ${name} NOT NULL, until ${name} NOT NULL)`,
+    'CREATE INDEX waits_peer ON waits (peer, seq)',
+    'CREATE INDEX waits_provider ON waits (provider, until)',
+    `CREATE TABLE parked (seq ${key}, due bigint NOT NULL, report text NOT NULL)`,
+    'CREATE INDEX parked_due ON parked (due)',
+
+    `CREATE TABLE fragments (name ${name} PRIMARY KEY, due bigint NOT NULL, parts text NOT NULL)`,
+    'CREATE INDEX fragments_due ON fragments (due)',
+    `CREATE TABLE inbox (
+      seq ${key}, at bigint NOT NULL, provider text NOT NULL, simulated bigint NOT NULL, record text NOT NULL)`,
+    'CREATE INDEX inbox_at ON inbox (at)',
+    `CREATE TABLE events (seq ${key}, home ${name} NOT NULL, channel text NOT NULL, data text NOT NULL)`,
+    'CREATE INDEX events_home ON events (home, seq)',
+
+    `CREATE TABLE seen (name ${name} PRIMARY KEY, until bigint NOT NULL) ${clustered}`,
+    'CREATE INDEX seen_until ON seen (until)',
+    `CREATE TABLE opt_outs (peer bigint, number ${name}, at bigint NOT NULL, PRIMARY KEY (peer, number)) ${clustered}`,
+    `CREATE TABLE counters (name ${name} PRIMARY KEY, value bigint NOT NULL, until bigint NOT NULL) ${clustered}`,
+    `CREATE TABLE instances (id ${name} PRIMARY KEY, seen_at bigint NOT NULL, providers text NOT NULL)`,
+  ],
+];
+
+export const SCHEMA_VERSION = MIGRATIONS.length;
+
+/** Brings the schema up to date inside the caller's transaction, which must keep other instances out. */
+export async function migrate(connection: Connection, dialect: SchemaDialect): Promise<void> {
+  await connection.run(`CREATE TABLE IF NOT EXISTS meta (name ${dialect.name} PRIMARY KEY, value text NOT NULL)`);
+  const [stored] = await connection.query<[string]>("SELECT value FROM meta WHERE name = 'version'");
+  const version = Number(stored?.[0] ?? 0);
+  if (!(version <= SCHEMA_VERSION)) {
+    throw new SmsError(
+      'store',
+      `The SMS store has schema version ${version}, and this release of @sms-pipeline/node-red-sms knows only up to ` +
+        `${SCHEMA_VERSION}. Upgrade the package; the store was left as it is.`,
+    );
+  }
+  if (version === SCHEMA_VERSION) return;
+  for (const migration of MIGRATIONS.slice(version)) {
+    for (const statement of migration(dialect)) await connection.run(statement);
+  }
+  await connection.run(
+    "INSERT INTO meta VALUES ('version', $1) ON CONFLICT (name) DO UPDATE SET value = excluded.value",
+    [String(SCHEMA_VERSION)],
+  );
+}

@@ -1,0 +1,80 @@
+import type { Arrival, Operations } from '../store';
+import { abandonChecks, resolveDoubts, takeChecks } from './checks';
+import { claim } from './claim';
+import { enqueue } from './enqueue';
+import { ackEvents, takeEvents } from './events';
+import { receivePart } from './fragments';
+import { isAwaited, receiveInbound } from './inbound';
+import { optOuts, setOptOut } from './opt-outs';
+import { type Incoming, receiveReports } from './reports';
+import { find, inbox, search, usage } from './search';
+import { settle, withdraw } from './settle';
+import type { Transaction } from './transaction';
+
+type InTransaction = {
+  [Name in keyof Operations]: (tx: Transaction, ...args: Parameters<Operations[Name]>) => ReturnType<Operations[Name]>;
+};
+
+/** The store's operations, for both engines. */
+export const OPERATIONS: InTransaction = {
+  enqueue,
+  lanes: (tx) => tx.lanes.list(),
+  claim,
+  settle,
+  withdraw,
+  takeChecks,
+  resolveDoubts,
+  abandonChecks,
+  receive,
+  isAwaited,
+  takeEvents,
+  ackEvents,
+  setOptOut,
+  optOuts,
+  value,
+  announce,
+  find,
+  search,
+  inbox,
+  usage,
+};
+
+async function receive(tx: Transaction, arrivals: Arrival[]): Promise<void> {
+  const reports: Incoming[] = [];
+  for (const { source, events } of arrivals) {
+    for (const event of events)
+      if (event.type === 'report' || event.type === 'click') reports.push({ source, event, at: tx.now });
+  }
+  await receiveReports(tx, reports);
+  for (const { source, events, cursor } of arrivals) {
+    for (const event of events) {
+      if (event.type === 'inbound') await receiveInbound(tx, source, event);
+      else if (event.type === 'part') await receivePart(tx, source, event);
+    }
+    if (cursor) {
+      await tx.run(
+        'INSERT INTO meta VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = excluded.value',
+        cursor.name,
+        cursor.value,
+      );
+    }
+  }
+}
+
+async function value(tx: Transaction, name: string, initial?: string): Promise<string | null> {
+  if (initial) await tx.run('INSERT INTO meta VALUES ($1, $2) ON CONFLICT DO NOTHING', name, initial);
+  const [stored = null] = await tx.column<string>('SELECT value FROM meta WHERE name = $1', name);
+  return stored;
+}
+
+async function announce(tx: Transaction, providers: string[]): Promise<string[]> {
+  const { shared, instance } = tx.settings;
+  if (!shared) return [];
+  await tx.run(
+    'UPDATE instances SET providers = $1 WHERE id = $2 AND providers <> $1',
+    JSON.stringify(providers),
+    instance,
+  );
+  const lists = await tx.column<string>('SELECT providers FROM instances WHERE id <> $1', instance);
+  return lists.flatMap((list) => JSON.parse(list) as string[]);
+}

@@ -1,0 +1,20 @@
+import type { Message, MessageBody } from '../message';
+import { digest, findRepeats } from './seen';
+import type { Transaction } from './transaction';
+
+/** The repeat guard. It is per send node, so that an escalation may send the same text again by another way. */
+
+const guardOf = ({ node, to, text }: MessageBody): string => digest('repeat', node, to, text);
+const windowOf = ({ repeatSeconds = 0 }: MessageBody): number => repeatSeconds * 1000;
+
+export function takeRepeatGuards(tx: Transaction, messages: Message[]): Promise<Set<Message>> {
+  return findRepeats(tx, messages, ({ body }) => (body.repeatSeconds ? [guardOf(body), windowOf(body)] : undefined));
+}
+
+/** An alarm that never left must not silence its next occurrence. */
+export function releaseRepeats(tx: Transaction, bodies: MessageBody[]): Promise<void> {
+  return tx.runBatch(
+    'DELETE FROM seen WHERE (name, until) IN (SELECT * FROM ROWS($1, name text, until bigint) AS r)',
+    bodies.map((body) => [guardOf(body), Math.ceil(body.queuedAt + windowOf(body))]),
+  );
+}

@@ -1,0 +1,99 @@
+import { failure, type Failure } from '../../message/errors';
+import { isId } from '../../message/id';
+import type { Status } from '../../message/status';
+import { giveUp } from '../rules/ending';
+import * as rules from '../rules/sending';
+import type { Carrier, Settlement } from '../store';
+import { partsCounter } from './counters';
+import type { Mark } from './marks';
+import { changeMessages } from './messages';
+import type { Transaction } from './transaction';
+
+const WITHDRAW_AT_ONCE = 500;
+
+export async function settle(tx: Transaction, carrier: Carrier, settlements: Settlement[]): Promise<void> {
+  await applySettlements(tx, carrier, settlements, await tx.marks.of(carrier.via.id));
+  tx.marks.touch(carrier);
+}
+
+function applySettlements(
+  tx: Transaction,
+  carrier: Carrier,
+  settlements: Settlement[],
+  marks: Map<number, Mark>,
+): Promise<void> {
+  const seqs = settlements.map(({ seq }) => seq);
+  return changeMessages(
+    tx,
+    seqs,
+    (messages) => {
+      for (const settlement of settlements) {
+        const message = messages.get(settlement.seq);
+        const mark = marks.get(settlement.seq);
+        marks.delete(settlement.seq);
+        if (!message) continue;
+        if (!mark) {
+          rules.acceptLate(message, settlement, carrier, tx.now);
+          continue;
+        }
+        const [, parts, day] = mark;
+        const unsent = settlement.kind !== 'accepted' && settlement.kind !== 'doubt';
+        if (day && unsent) tx.counters.add(partsCounter(carrier.via.id, day), -parts);
+        message.submitting = false;
+        rules.settle(message, settlement, carrier, tx.now);
+      }
+    },
+    marks,
+  );
+}
+
+/** Puts in doubt what was being submitted by instances that are gone, and by an earlier run of `alsoOf`. */
+export async function recoverMarks(tx: Transaction, alsoOf: string | null): Promise<void> {
+  const abandoned = await tx.query<[string, string]>(
+    `DELETE FROM marks WHERE instance = $1 OR (instance <> $2 AND instance NOT IN (SELECT id FROM instances))
+     RETURNING carrier, entries`,
+    alsoOf,
+    tx.settings.instance,
+  );
+  const error = failure('in_doubt', 'Node-RED stopped while the message was being submitted.');
+  for (const [carrier, entries] of abandoned) {
+    const marks = JSON.parse(entries) as Mark[];
+    const settlements = marks.map(([seq, , day]): Settlement =>
+      day ? { seq, kind: 'doubt', error } : { seq, kind: 'requeue' },
+    );
+    await applySettlements(
+      tx,
+      JSON.parse(carrier) as Carrier,
+      settlements,
+      new Map(marks.map((mark) => [mark[0], mark])),
+    );
+  }
+}
+
+export async function seqOfId(tx: Transaction, id: string): Promise<number[]> {
+  return isId(id) ? tx.column<number>('SELECT seq FROM messages WHERE id = $1', id) : [];
+}
+
+export async function withdraw(
+  tx: Transaction,
+  target: { id: string } | { lane: number },
+  status: Status,
+  error: Failure,
+): Promise<number> {
+  const seqs =
+    'id' in target
+      ? await seqOfId(tx, target.id)
+      : await tx.column<number>(
+          `SELECT seq FROM queue WHERE lane = $1 ORDER BY rank, seq LIMIT ${WITHDRAW_AT_ONCE}`,
+          target.lane,
+        );
+  let count = 0;
+  await changeMessages(tx, seqs, (messages) => {
+    for (const message of messages.values()) {
+      if (!message.isWaiting || message.submitting) continue;
+      giveUp(message, status, error, tx.now);
+      count++;
+    }
+  });
+  return count;
+}

@@ -1,0 +1,74 @@
+import type { Lane } from '../lane';
+import type { Signal, StoreOptions } from '../store';
+import { Counters } from './counters';
+import type { Connection, Parameter } from './database';
+import { EventWriter } from './events';
+import { LaneSizes } from './lanes';
+import { Marks } from './marks';
+
+export interface Settings extends Omit<StoreOptions, 'location'> {
+  shared: boolean;
+}
+
+/**
+ * One group commit. Rows that nearly every call touches are gathered here and written once, at the end, which also
+ * keeps their locks short.
+ */
+export class Transaction {
+  readonly counters = new Counters(this);
+  readonly events = new EventWriter(this);
+  readonly lanes = new LaneSizes(this);
+  readonly marks = new Marks(this);
+  readonly readyLanes = new Set<Lane>();
+  readonly checkedProviders = new Set<string>();
+  /** The earliest time for which this transaction has left housekeeping something to do. */
+  wakeAt = Infinity;
+
+  constructor(
+    readonly connection: Connection,
+    readonly now: number,
+    readonly settings: Settings,
+  ) {}
+
+  query<Row extends unknown[]>(sql: string, ...parameters: Parameter[]): Promise<Row[]> {
+    return this.connection.query<Row>(sql, parameters);
+  }
+
+  /** The first column of every row. */
+  async column<Value>(sql: string, ...parameters: Parameter[]): Promise<Value[]> {
+    return (await this.connection.query<[Value]>(sql, parameters)).map(([value]) => value);
+  }
+
+  run(sql: string, ...parameters: Parameter[]): Promise<void> {
+    return this.connection.run(sql, parameters);
+  }
+
+  /** Runs a statement whose `$1` is a batch, unless the batch is empty. */
+  async runBatch(sql: string, batch: readonly unknown[], ...parameters: Parameter[]): Promise<void> {
+    if (batch.length > 0) await this.connection.run(sql, [JSON.stringify(batch), ...parameters]);
+  }
+
+  async queryBatch<Row extends unknown[]>(
+    sql: string,
+    batch: readonly unknown[],
+    ...parameters: Parameter[]
+  ): Promise<Row[]> {
+    return batch.length === 0 ? [] : this.connection.query<Row>(sql, [JSON.stringify(batch), ...parameters]);
+  }
+
+  wakeBy(time: number): void {
+    this.wakeAt = Math.min(this.wakeAt, time);
+  }
+
+  /** Writes what was gathered. Gives what there is to tell once it has committed. */
+  async finish(): Promise<Signal | undefined> {
+    await this.events.flush();
+    await this.marks.flush();
+    const signal = { lanes: [...this.readyLanes], checks: [...this.checkedProviders], events: this.events.forOthers };
+    const hasWork = signal.lanes.length > 0 || signal.checks.length > 0;
+    if (hasWork || signal.events) await this.connection.notify(signal);
+    await this.counters.flush();
+    await this.lanes.flush();
+    return hasWork || this.events.forUs ? { ...signal, events: this.events.forUs } : undefined;
+  }
+}

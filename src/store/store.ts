@@ -1,0 +1,254 @@
+import type { Failure } from '../message/errors';
+import type { ProviderEvent } from '../message/events';
+import type { Accepted, Progress } from '../message/outcome';
+import type { ClickDetails, InboundRecord, SmsRecord } from '../message/record';
+import type { Status } from '../message/status';
+import type { Lane } from './lane';
+import type { MessageBody, Step, Via } from './message';
+
+/**
+ * Everything that must outlive the process. Each call is atomic and resolves once it is synced to disk; calls take
+ * effect in the order they were made. A call that could not be stored rejects with the code `store`.
+ */
+export interface Store extends Operations {
+  /** Whether this instance is the one that does the named job, such as polling an account. Ask before each turn. */
+  lead(job: string): Promise<boolean>;
+  resign(job: string): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface Operations {
+  /** Gives, per input, the handle of its origin if that is shared. */
+  enqueue(inputs: Input[]): Promise<(number | null)[]>;
+  lanes(): Promise<{ lane: Lane; size: number }[]>;
+  /** Marks the next messages as being submitted. */
+  claim(request: ClaimRequest): Promise<Claim>;
+  /** Records what became of marked messages, and lifts their marks. */
+  settle(carrier: Carrier, settlements: Settlement[]): Promise<void>;
+  /** Ends waiting messages: one by id, or a stretch of a lane. Gives how many. */
+  withdraw(target: { id: string } | { lane: number }, status: Status, error: Failure): Promise<number>;
+
+  /** Messages that it is time to ask the provider about. They come due again unless they end first. */
+  takeChecks(provider: string, followUpMs: number): Promise<Checks>;
+  /** Applies `onDoubt` to those of the messages that are still in the same doubt. */
+  resolveDoubts(checks: Pick<Check, 'seq' | 'attempts'>[]): Promise<void>;
+  /** Stops asking providers other than these. Gives whether more is left to do. */
+  abandonChecks(providers: string[]): Promise<boolean>;
+
+  receive(arrivals: Arrival[]): Promise<void>;
+  /** Whether a message sent through one of the providers waits for this. */
+  isAwaited(providers: string[], what: 'delivered' | 'reply'): Promise<boolean>;
+
+  /** The oldest batches of events for this instance's flows, but for those in `held`. They stay until acknowledged. */
+  takeEvents(held: number[]): Promise<EventBatch[]>;
+  ackEvents(seqs: number[]): Promise<void>;
+
+  setOptOut(numbers: string[], optedOut: boolean): Promise<void>;
+  optOuts(): Promise<{ number: string; at: string }[]>;
+
+  /** Reads a named value; stores `initial` first if there is none. */
+  value(name: string, initial?: string): Promise<string | null>;
+  /** Publishes this instance's providers, and gives those of the other instances. */
+  announce(providers: string[]): Promise<string[]>;
+
+  find(id: string): Promise<Found | null>;
+  search(query: Search): Promise<{ messages: Listed[]; next?: string }>;
+  inbox(limit: number, simulatedOnly: boolean): Promise<{ provider: string; sms: InboundRecord }[]>;
+  usage(providers: string[]): Promise<Usage>;
+}
+
+export interface StoreOptions {
+  /** A folder, or a `postgres://` URL. */
+  location: string;
+  /** Names this process among those that share the store. */
+  instance: string;
+  retentionDays: number;
+  maxQueued: number;
+}
+
+/** What a commit, here or on another instance, has left to do. */
+export interface Signal {
+  /** Lanes that gained a message that is ready to send. */
+  lanes: Lane[];
+  /** Providers that gained a check. */
+  checks: string[];
+  events: boolean;
+}
+
+export interface StoreListener {
+  signal(signal: Signal): void;
+  /** Called with the cause when the store starts failing, and with nothing when it works again. */
+  health(error?: Failure): void;
+}
+
+/** One flow message, or one stretch of its recipients. */
+export interface Input {
+  /** The stored copy of the flow message as JSON; or the handle that an earlier stretch was given for it. */
+  origin: string | number;
+  /** Store the origin once and give a handle. */
+  shared?: true;
+  messages: NewMessage[];
+}
+
+export interface NewMessage {
+  body: Omit<MessageBody, 'queuedAt' | 'home'>;
+  /** It was refused on sight. It is stored all the same, so that its outcome is as durable as any. */
+  error?: Failure;
+  /** Keep it in the outbox until its `sendAt`. */
+  hold?: true;
+}
+
+/** A provider, and how the store should follow up what it was given. */
+export interface Carrier {
+  via: Via;
+  /** How long a message in doubt waits before it is checked. Absent: there is nothing to check. */
+  doubtMs?: number;
+  followUpMs?: number;
+}
+
+export interface ClaimRequest {
+  carrier: Carrier;
+  lanes: number[];
+  /** Parts that this instance may have marked for this provider, earlier marks included. */
+  maxMarked: number;
+  /** Parts a second, and per UTC day; 0 for no limit. */
+  rate: number;
+  dailyLimit: number;
+}
+
+export interface Claim {
+  messages: Claimed[];
+  /** Lanes with nothing more that is ready. */
+  drained: number[];
+  /** When the rate allows more. */
+  retryInMs?: number;
+  /** The store's clock. */
+  now: number;
+}
+
+export interface Claimed {
+  seq: number;
+  body: MessageBody;
+  skip?: string[];
+  refusals?: number;
+  progress?: Progress;
+  /** The rate lets it go this long after `now`. */
+  delayMs?: number;
+  /** A guard forbids sending it. */
+  barred?: 'opted_out' | 'daily_limit';
+}
+
+interface Unsent {
+  error?: Failure;
+  /** It reached the provider, so it counts as an attempt. */
+  attempted?: boolean;
+  progress?: Progress;
+  raw?: unknown;
+}
+
+export type Settlement = { seq: number; from?: string } & (
+  | Accepted
+  | ({ kind: 'requeue'; holdMs?: number; skipProvider?: true } & Unsent)
+  | ({ kind: 'fail'; error: Failure } & Unsent)
+  | { kind: 'expire' }
+  | { kind: 'doubt'; error: Failure; progress?: Progress }
+);
+
+export interface Check {
+  seq: number;
+  inDoubt: boolean;
+  attempts: number;
+  body: MessageBody;
+  skip?: string[];
+  providerIds: string[];
+}
+
+export interface Checks {
+  due: Check[];
+  nextInMs?: number;
+}
+
+export interface Source {
+  via: Via;
+  /** For polled events: every provider node on the account, since they belong to none in particular. */
+  sharedWith?: string[];
+  /** How long a report that matches nothing may wait for the answer to a submission. */
+  parkMs: number;
+  optOutWords?: { stop: string[]; start: string[] };
+}
+
+export interface Arrival {
+  source: Source;
+  events: ProviderEvent[];
+  /** Stored in the same commit. */
+  cursor?: { name: string; value: string };
+}
+
+export interface OutcomeEvent {
+  ok: boolean;
+  sms: SmsRecord;
+  /** `MessageBody.live`. */
+  live?: string;
+}
+
+export interface ReportEvent {
+  /** The provider nodes whose listeners get it. */
+  providers: string[];
+  sms: Partial<SmsRecord> & { matched: boolean; click?: ClickDetails };
+}
+
+export interface InboundEvent {
+  providers: string[];
+  sms: InboundRecord;
+}
+
+export const REPORTS = ':reports';
+export const INBOUND = ':inbound';
+
+export interface EventBatch {
+  seq: number;
+  /** REPORTS, INBOUND, or the id of the send node whose outcomes these are. */
+  channel: string;
+  /** JSON: an `EventList`. */
+  data: string;
+}
+
+/** An origin stands beside its event, or once in `origins` under its handle. */
+export interface EventList<Event> {
+  entries: [event: Event, origin: Record<string, unknown> | number | null][];
+  origins: Record<number, Record<string, unknown>>;
+}
+
+export interface Found {
+  sms: SmsRecord;
+  body: MessageBody;
+  /** JSON. */
+  origin: string;
+  /** The provider node that has it. */
+  provider?: string;
+  providerIds: string[];
+}
+
+export interface Search {
+  /** An id, a provider's id, a number, or part of the text. */
+  search?: string;
+  status?: Status;
+  simulated?: boolean;
+  before?: string;
+  limit: number;
+}
+
+export interface Listed {
+  sms: SmsRecord;
+  provider?: string;
+  timeline: (Omit<Step, 'at'> & { at: string })[];
+}
+
+export interface Usage {
+  instances: number;
+  /** In the order asked for. */
+  providers: {
+    partsToday: number;
+    hours: { start: string; accepted: number; delivered: number; failed: number }[];
+  }[];
+}
