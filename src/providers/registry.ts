@@ -1,7 +1,12 @@
 import type { Provider } from './adapter';
+import { infobip } from './infobip';
+import { jasmin } from './jasmin';
+import { labsmobile } from './labsmobile';
 import { sandbox } from './sandbox';
+import { smpp } from './smpp';
+import { smstrend } from './smstrend';
 
-/** The one list of providers. */
-export const PROVIDERS = [sandbox] as Provider[];
+/** The one list of providers. Where two know a status word, the earlier one explains it. */
+export const PROVIDERS = [sandbox, smpp, infobip, jasmin, labsmobile, smstrend] as Provider[];
 
 export const KINDS: readonly string[] = PROVIDERS.map(({ definition }) => definition.kind);

@@ -1,7 +1,16 @@
 import { failure, messageOf } from '../../message/errors';
 import type { Report } from '../../message/events';
 import type { Outcome } from '../../message/outcome';
-import type { Adapter, AdapterContext, Capabilities, Outbound, Query, SentMessage, VirtualPhone } from '../adapter';
+import type {
+  Adapter,
+  AdapterContext,
+  Capabilities,
+  LookupResult,
+  Outbound,
+  Query,
+  SentMessage,
+  VirtualPhone,
+} from '../adapter';
 import type { CommonSettings } from '../definition';
 
 const DELIVERY_MS = 300;
@@ -71,6 +80,13 @@ export class SandboxAdapter implements Adapter {
 
   async locate(messages: readonly SentMessage[]): Promise<Report[]> {
     return reportsFor(messages.filter(({ providerIds }) => providerIds.length > 0));
+  }
+
+  async lookup(numbers: readonly string[]): Promise<LookupResult[]> {
+    return numbers.map((number) => {
+      const known = number.endsWith(SILENT_ENDING) ? {} : { reachable: !FAILURES[number.slice(-4)] };
+      return { number, ...known, raw: { simulated: true } };
+    });
   }
 
   async test(): Promise<string> {

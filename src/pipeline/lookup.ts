@@ -1,0 +1,66 @@
+import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
+import { failureOf, SmsError } from '../message/errors';
+import { readNumber, splitRecipients } from '../message/phone';
+import type { LookupResult } from '../providers/adapter';
+import { compact } from '../providers/shared/values';
+import type { Gateway } from './gateway';
+import { MAX_RECIPIENTS } from './outbound/entries';
+import { nextTurn } from './turn';
+
+const NUMBERS_PER_TURN = 100;
+
+/** One result per distinct number, in order: the numbering plan's answer, with the provider's laid over it. */
+export async function* lookUp(payload: unknown, country: string, gateway?: Gateway): AsyncGenerator<LookupResult[]> {
+  const given = splitRecipients(payload);
+  if (given.length === 0 || given.length > MAX_RECIPIENTS) {
+    throw new SmsError('invalid_recipient', `Put between 1 and ${MAX_RECIPIENTS} phone numbers in msg.payload.`);
+  }
+  if (gateway && !gateway.adapter.lookup) {
+    throw new SmsError(
+      'unsupported',
+      `The provider "${gateway.name}" has no number lookup. Choose another, or none to check offline.`,
+    );
+  }
+  const seen = new Set<string>();
+  for (let start = 0; start < given.length; start += NUMBERS_PER_TURN) {
+    const planned = given
+      .slice(start, start + NUMBERS_PER_TURN)
+      .map((value) => fromPlan(value, country))
+      .filter(({ number }) => number === '' || (!seen.has(number) && seen.add(number)));
+    yield gateway ? await askProvider(gateway, planned) : planned;
+    await nextTurn();
+  }
+}
+
+function fromPlan(value: unknown, country: string): LookupResult {
+  let number: string;
+  try {
+    number = readNumber(value, country);
+  } catch (error) {
+    const typed = typeof value === 'string' || typeof value === 'number' ? String(value) : '';
+    return { number: typed, valid: false, error: failureOf(error, 'invalid_recipient') };
+  }
+  if (!number.startsWith('+')) return { number, type: 'short_code' };
+  const parsed = parsePhoneNumberFromString(number);
+  return compact({
+    number,
+    valid: parsed?.isValid() ?? false,
+    country: parsed?.country,
+    type: parsed?.getType()?.toLowerCase(),
+  });
+}
+
+/** What cannot be a phone number is not paid for. */
+async function askProvider(gateway: Gateway, planned: LookupResult[]): Promise<LookupResult[]> {
+  const asked = planned.filter(({ number, error }) => !error && number.startsWith('+'));
+  if (asked.length === 0) return planned;
+  try {
+    const answers = (await gateway.adapter.lookup?.(asked.map(({ number }) => number))) ?? [];
+    asked.forEach((result, index) =>
+      Object.assign(result, compact(gateway.redact(answers[index] ?? {})), { number: result.number }),
+    );
+  } catch (error) {
+    for (const result of asked) result.error = gateway.failureOf(error);
+  }
+  return planned;
+}

@@ -1,0 +1,52 @@
+import { failure, type Failure } from '../../message/errors';
+import type { InDoubt, Refused } from '../../message/outcome';
+import { optedOut } from '../../store/rules/guards';
+import type { Claimed, Settlement } from '../../store/store';
+import { backoff } from '../backoff';
+import type { Gateway } from '../gateway';
+
+/** A message that is refused this often steps aside, in case it is the message and not the provider. */
+const REFUSALS_BEFORE_HOLD = 5;
+const LONGEST_HOLD_MS = 900_000;
+
+export interface Circumstances {
+  /** Another deployed provider has not refused the message yet. */
+  hasAlternative(): boolean;
+  /** How long the provider now rests. */
+  restMs: number;
+}
+
+/** Decides what follows from a send that did not succeed: another try, another provider, or the end. */
+export function verdictOn(
+  { seq, refusals = 0 }: Claimed,
+  outcome: Refused | InDoubt,
+  { hasAlternative, restMs }: Circumstances,
+): Settlement {
+  const { error, progress } = outcome;
+  if (outcome.kind === 'doubt') return { seq, kind: 'doubt', error, progress };
+  const unsent = { seq, error, progress, attempted: !outcome.unwritten, raw: outcome.raw };
+  if (!outcome.retry) {
+    return outcome.failover && hasAlternative()
+      ? { ...unsent, kind: 'requeue', skipProvider: true }
+      : { ...unsent, kind: 'fail' };
+  }
+  if (unsent.attempted && error.code !== 'unreachable' && refusals + 1 >= REFUSALS_BEFORE_HOLD) {
+    return { ...unsent, kind: 'requeue', holdMs: backoff(refusals + 1, LONGEST_HOLD_MS) };
+  }
+  // A fallback would have to send all parts again, so a message that is half sent sits out a brief throttle.
+  const sitsOut = progress && error.code === 'throttled' && hasAlternative();
+  return { ...unsent, kind: 'requeue', holdMs: sitsOut ? restMs + 250 : undefined };
+}
+
+/** A refusal of our own, before anything is written. */
+export function localRefusal(error: Failure, failover: boolean): Refused {
+  return { kind: 'refused', error, retry: false, failover, unwritten: true };
+}
+
+export function barredBy({ barred, body }: Claimed, { name, settings }: Gateway): Refused {
+  if (barred === 'opted_out') return localRefusal(optedOut(body.to), false);
+  const message =
+    `The provider "${name}" has reached its daily limit of ${settings.dailyLimit} parts, and refuses messages until ` +
+    'midnight UTC. Check the flow for a loop, or raise dailyLimit.';
+  return localRefusal(failure('daily_limit', message), true);
+}
