@@ -1,7 +1,8 @@
 import type { Failure } from '../../src/message/errors';
 import type { InboundRecord, SmsRecord } from '../../src/message/record';
 import type { Status } from '../../src/message/status';
-import type { Channels, Endpoint } from '../../src/providers/definition';
+import type { Overview, ProviderOverview } from '../../src/pipeline/overview-shape';
+import type { Endpoint } from '../../src/providers/definition';
 
 /**
  * The admin routes that the editor calls, below the admin root. GET needs `sms.read` and POST `sms.write`.
@@ -38,29 +39,7 @@ export interface AdminApi {
   };
 }
 
-export interface Overview {
-  /** `closed` while no SMS node is deployed. */
-  store: { engine: 'sqlite' | 'postgres'; state: 'open' | 'closed' | 'failed'; error?: Failure; instances: number };
-  /** Messages waiting or being submitted, those held for later included. */
-  queued: number;
-  providers: ProviderOverview[];
-}
-
-export interface ProviderOverview {
-  id: string;
-  name: string;
-  kind: string;
-  simulated: boolean;
-  state: 'connecting' | 'ready' | 'resting' | 'down' | 'misconfigured';
-  error?: Failure;
-  channels: Channels;
-  /** Waiting messages whose first choice it is. */
-  queued: number;
-  partsToday: number;
-  dailyLimit: number;
-  /** The last 24 hours, oldest first. `failed` counts every final status but `delivered`. */
-  hours: { start: string; accepted: number; delivered: number; failed: number }[];
-}
+export type { Overview, ProviderOverview };
 
 export interface MessagePage {
   messages: (SmsRecord & { timeline: TimelineEntry[] })[];

@@ -1,0 +1,47 @@
+import { promisify } from 'node:util';
+import { unzip } from 'node:zlib';
+import type { Request } from '../runtime/red';
+
+const MAX_BODY_BYTES = 5 * 1024 * 1024;
+
+export class BodyError extends Error {
+  constructor(
+    readonly status: 400 | 413,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+const tooLarge = (): BodyError => new BodyError(413, 'The body is larger than 5 MB. Send smaller batches.');
+
+/** A webhook's bytes. If a parser or a middleware has read them already, they are rebuilt from what it made. */
+export async function readBody(request: Request): Promise<Buffer> {
+  if (request.readableEnded) return rebuilt(request);
+  if (Number(request.headers['content-length']) > MAX_BODY_BYTES) throw tooLarge();
+  const body = await collect(request);
+  if (!/gzip|deflate/i.test(request.headers['content-encoding'] ?? '')) return body;
+  return promisify(unzip)(body, { maxOutputLength: MAX_BODY_BYTES }).catch((error) => {
+    throw error instanceof RangeError ? tooLarge() : new BodyError(400, 'The compressed body cannot be unpacked.');
+  });
+}
+
+/** Past the limit the rest is read and dropped, since cutting the connection would keep the 413 from its sender. */
+function collect(request: Request): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    request.on('data', (chunk: Buffer) =>
+      (size += chunk.length) > MAX_BODY_BYTES ? reject(tooLarge()) : chunks.push(chunk),
+    );
+    request.on('end', () => resolve(Buffer.concat(chunks)));
+    request.on('error', () => reject(new BodyError(400, 'The request was cut off.')));
+  });
+}
+
+function rebuilt({ body, headers }: Request): Buffer {
+  if (Buffer.isBuffer(body) || typeof body === 'string') return Buffer.from(body);
+  if (!body || Object.keys(body).length === 0) return Buffer.alloc(0);
+  const isForm = /urlencoded/i.test(headers['content-type'] ?? '');
+  return Buffer.from(isForm ? new URLSearchParams(body as Record<string, string>).toString() : JSON.stringify(body));
+}

@@ -1,0 +1,34 @@
+import type { ConnectionOptions } from 'node:tls';
+import { SmsError } from '../../src/message/errors';
+import type { GatewaySpec } from '../../src/pipeline/gateway';
+import type { Log } from '../../src/pipeline/log';
+import { PROVIDERS } from '../../src/providers/registry';
+import type { NodeConfig, Red } from '../runtime/red';
+
+interface TlsNode {
+  addTLSOptions?(options: ConnectionOptions): ConnectionOptions;
+}
+
+/** The credentials of every kind of provider, as Node-RED wants them declared. */
+export const CREDENTIALS = Object.fromEntries(
+  PROVIDERS.flatMap(({ definition }) => Object.entries(definition.settings)).flatMap(([name, setting]) =>
+    setting.type === 'credential' ? [[name, { type: setting.secret ? ('password' as const) : ('text' as const) }]] : [],
+  ),
+);
+
+export function specOf(RED: Red, config: NodeConfig, credentials: Record<string, unknown>, log: Log): GatewaySpec {
+  const tlsOptions = (): ConnectionOptions => {
+    if (typeof config.tlsConfig !== 'string' || config.tlsConfig === '') return {};
+    const options = (RED.nodes.getNode(config.tlsConfig) as TlsNode | null)?.addTLSOptions?.({});
+    if (options) return options;
+    throw new SmsError('invalid_option', 'The chosen TLS configuration is not deployed. Deploy it, or choose another.');
+  };
+  return {
+    id: config.id,
+    name: String(config.name ?? ''),
+    kind: config.kind,
+    values: { ...config, ...credentials },
+    tlsOptions,
+    log,
+  };
+}

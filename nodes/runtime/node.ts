@@ -1,0 +1,74 @@
+import { failureOf, SmsError } from '../../src/message/errors';
+import { parseSettings, type SettingsOf, type SettingsTable } from '../../src/message/settings';
+import type { Pipeline } from '../../src/pipeline/pipeline';
+import type { Station } from '../../src/pipeline/station';
+import type { Msg, Node, NodeStatus, Red } from './red';
+import { errorStatus, MISCONFIGURED, StatusLine } from './status';
+
+/** What the nodes have in common. */
+
+/** Registers a node type. Settings that cannot be used give an error, at start and for each input, in place of a crash. */
+export function defineNode<Table extends SettingsTable>(
+  RED: Red,
+  type: string,
+  table: Table,
+  start: (node: Node, settings: SettingsOf<Table>) => void,
+): void {
+  RED.nodes.registerType(type, function (config) {
+    RED.nodes.createNode(this, config);
+    try {
+      start(this, parseSettings(table, config));
+    } catch (cause) {
+      const error = SmsError.from(failureOf(cause, 'invalid_option'));
+      this.status(MISCONFIGURED);
+      this.error(error.message);
+      this.on('input', (_msg, _send, done) => done(error));
+    }
+  });
+}
+
+export function stationOf(pipeline: Pipeline, id: string): Station {
+  const station = pipeline.stations.get(id);
+  if (station) return station;
+  throw new SmsError('no_route', 'The chosen provider node is missing or disabled. Choose another in this node.');
+}
+
+/** Keeps the store open while the node runs. The close does not wait, so the node takes no input after it. */
+export function holdPipeline(node: Node, pipeline: Pipeline): void {
+  const release = pipeline.retain();
+  node.on('close', () => void release());
+}
+
+/** A status line that follows the pipeline. A failing store overrides whatever the node would show. */
+export function pipelineStatus(node: Node, pipeline: Pipeline, current: () => NodeStatus): StatusLine {
+  const line = new StatusLine(node, () => (pipeline.storeError ? errorStatus(pipeline.storeError) : current()));
+  const unwatch = pipeline.watch(line.update);
+  node.on('close', () => unwatch());
+  line.update();
+  return line;
+}
+
+/** Handles inputs one call each, showing how the last ended. Any failure goes to Catch nodes. */
+export function handleInputs(node: Node, handle: (msg: Msg) => Promise<NodeStatus> | NodeStatus): void {
+  let status: NodeStatus = { fill: 'grey', shape: 'ring', text: 'status.idle' };
+  const line = new StatusLine(node, () => status);
+  line.update();
+  node.on('input', (msg, _send, done) => {
+    (async () => handle(msg))()
+      .then((result) => {
+        status = result;
+        done();
+      })
+      .catch((cause) => {
+        const error = failureOf(cause, 'provider_error');
+        status = errorStatus(error);
+        done(SmsError.from(error));
+      })
+      .finally(line.update);
+  });
+}
+
+/** Whether every node that `node` is wired to is still running. */
+export function wiresIntact(RED: Red, node: Node): boolean {
+  return node.wires.flat().every((id) => RED.nodes.getNode(id));
+}

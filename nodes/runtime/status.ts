@@ -1,0 +1,57 @@
+import type { Failure } from '../../src/message/errors';
+import { Alarm } from '../../src/pipeline/backoff';
+import type { Station } from '../../src/pipeline/station';
+import type { Node, NodeStatus } from './red';
+
+/** Each status is an event for every editor and Status node, so a busy node shows only its latest. */
+const SHORTEST_GAP_MS = 250;
+
+/** A node's status line. Texts are catalogue keys where they can be, which each editor shows in its own language. */
+export class StatusLine {
+  private shown = '';
+  private shownAt = -Infinity;
+  private pending = false;
+  private closed = false;
+  private readonly alarm = new Alarm(() => this.show());
+
+  constructor(
+    private readonly node: Node,
+    private readonly current: () => NodeStatus,
+  ) {
+    node.on('close', () => {
+      this.closed = true;
+      this.alarm.clear();
+    });
+  }
+
+  readonly update = (): void => {
+    if (this.pending || this.closed) return;
+    this.pending = true;
+    this.alarm.set(this.shownAt + SHORTEST_GAP_MS - performance.now());
+  };
+
+  private show(): void {
+    this.pending = false;
+    const status = this.current();
+    const key = JSON.stringify(status);
+    if (key === this.shown) return;
+    this.shown = key;
+    this.shownAt = performance.now();
+    this.node.status(status);
+  }
+}
+
+export function errorStatus({ code }: Pick<Failure, 'code'>): NodeStatus {
+  return { fill: 'red', shape: 'ring', text: `status.error.${code}` };
+}
+
+export const MISCONFIGURED: NodeStatus = { fill: 'red', shape: 'ring', text: 'status.misconfigured' };
+
+export function stationStatus({ state, error, parts }: Station): NodeStatus {
+  if (!parts) return MISCONFIGURED;
+  if (state === 'connecting') return { fill: 'yellow', shape: 'ring', text: 'status.connecting' };
+  if (error) return errorStatus(error);
+  const { adapter } = parts.gateway;
+  if (adapter.capabilities.simulated) return { fill: 'blue', shape: 'dot', text: 'status.simulated' };
+  return { fill: 'green', shape: 'dot', text: adapter.start ? 'status.connected' : 'status.ready' };
+}

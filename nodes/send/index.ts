@@ -1,0 +1,68 @@
+import { failureOf, SmsError } from '../../src/message/errors';
+import type { SmsRecord } from '../../src/message/record';
+import type { SendPlan } from '../../src/pipeline/outbound/compose';
+import type { Pipeline } from '../../src/pipeline/pipeline';
+import { pipelineOf } from '../runtime/host';
+import { holdPipeline, pipelineStatus } from '../runtime/node';
+import type { Node, NodeConfig, NodeStatus, Red } from '../runtime/red';
+import { errorStatus, MISCONFIGURED, stationStatus } from '../runtime/status';
+import { RequestReader } from './inputs';
+import { Outputs } from './outputs';
+import { readPlan } from './plan';
+
+export = function register(RED: Red): void {
+  const pipeline = pipelineOf(RED);
+  RED.nodes.registerType('sms-send', function (config) {
+    RED.nodes.createNode(this, config);
+    start(RED, pipeline, this, config);
+  });
+};
+
+function start(RED: Red, pipeline: Pipeline, node: Node, config: NodeConfig): void {
+  const { plan, settings, error: planError } = readPlan(config, pipeline);
+  let reader: RequestReader | undefined;
+  let error = planError;
+  try {
+    reader = new RequestReader(RED, node, settings);
+  } catch (cause) {
+    error = SmsError.from(failureOf(cause, 'invalid_option'));
+  }
+  if (error) node.error(error.message);
+
+  holdPipeline(node, pipeline);
+  const line = pipelineStatus(node, pipeline, () => (error ? MISCONFIGURED : statusOf(RED, pipeline, plan, outputs)));
+  const outputs: Outputs = new Outputs(RED, node, line.update);
+  const remove = pipeline.addSendNode(plan, outputs);
+  node.on('close', () => remove());
+
+  node.on('input', (msg, _send, done) => {
+    let unstoredError: SmsError | undefined;
+    const unstored = (sms: SmsRecord): void => {
+      // With output 2 unwired, `done` carries the failure: Complete nodes must not take it for stored.
+      if (outputs.catchesFailures || unstoredError || !sms.error) return outputs.outcome(false, { ...msg, sms });
+      msg.sms = sms;
+      unstoredError = SmsError.from(sms.error);
+    };
+    const taken =
+      reader && !error
+        ? reader.read(msg, (request) => pipeline.intake.take(plan, request, unstored))
+        : pipeline.intake.take(plan, { msg, error }, unstored);
+    taken.then(
+      () => done(unstoredError),
+      (cause) => done(SmsError.from(failureOf(cause, 'invalid_text'))),
+    );
+  });
+}
+
+function statusOf(RED: Red, { router }: Pipeline, plan: SendPlan, { last }: Outputs): NodeStatus {
+  const [first] = plan.stations;
+  if (!first) return MISCONFIGURED;
+  const serving = router.choose(plan);
+  const status = stationStatus(serving ?? first);
+  const queued = router.backlog((lane) => lane.node === plan.node);
+  if (queued > 0)
+    return { ...status, text: RED._('status.queued', { count: queued, state: RED._(status.text ?? '') }) };
+  if (status.shape === 'ring') return status;
+  if (last?.sms.error && !last.ok) return { ...errorStatus(last.sms.error), shape: 'dot' };
+  return serving && serving !== first ? { fill: 'yellow', shape: 'dot', text: 'status.fallback' } : status;
+}

@@ -1,0 +1,45 @@
+import { type Failure, SmsError } from '../../src/message/errors';
+import type { SmsRecord } from '../../src/message/record';
+import type { SendOutlet } from '../../src/pipeline/emitter';
+import { wiresIntact } from '../runtime/node';
+import type { Msg, Node, Red } from '../runtime/red';
+
+/** Node-RED's own way to Catch nodes, which unlike `node.error` does not log what nobody catches. */
+interface WithFlow {
+  _flow?: { handleError?(node: Node, error: Error, msg: Msg): boolean };
+}
+
+/** The send node's two outputs. */
+export class Outputs implements SendOutlet {
+  last?: { ok: boolean; sms: SmsRecord };
+
+  constructor(
+    private readonly RED: Red,
+    private readonly node: Node,
+    private readonly changed: () => void,
+  ) {}
+
+  get catchesFailures(): boolean {
+    return (this.node.wires[1]?.length ?? 0) > 0;
+  }
+
+  intact(): boolean {
+    return wiresIntact(this.RED, this.node);
+  }
+
+  outcome(ok: boolean, msg: Msg & { sms: SmsRecord }): void {
+    this.last = { ok, sms: msg.sms };
+    this.changed();
+    if (ok) this.node.send([msg, null]);
+    else if (this.catchesFailures) this.node.send([null, msg]);
+    else this.raise(msg.sms.error as Failure, msg);
+  }
+
+  private raise(failure: Failure, msg: Msg): void {
+    const error = SmsError.from(failure);
+    const flow = (this.node as WithFlow)._flow;
+    // The provider node has logged its daily limit once; a runaway loop must not fill the log as well.
+    if (failure.code === 'daily_limit' && flow?.handleError) flow.handleError(this.node, error, msg);
+    else this.node.error(error, msg);
+  }
+}

@@ -1,0 +1,59 @@
+import { failureOf, quote, SmsError } from '../../src/message/errors';
+import { isPlainObject } from '../../src/message/options';
+import type { LinkControl } from '../../src/providers/adapter';
+import { pipelineOf } from '../runtime/host';
+import { defineNode, stationOf } from '../runtime/node';
+import type { Msg, Node, Red } from '../runtime/red';
+import { StatusLine } from '../runtime/status';
+import { SETTINGS } from './settings';
+
+const LOOKS = {
+  bound: { fill: 'green', shape: 'dot', text: 'status.connected' },
+  connecting: { fill: 'yellow', shape: 'ring', text: 'status.connecting' },
+  unbound: { fill: 'red', shape: 'ring', text: 'status.disconnected' },
+} as const;
+
+export = function register(RED: Red): void {
+  const pipeline = pipelineOf(RED);
+  defineNode(RED, 'sms-smpp-bind', SETTINGS, (node, { provider }) => {
+    const { gateway } = stationOf(pipeline, provider).working;
+    const { link } = gateway.adapter;
+    if (!link)
+      throw new SmsError('unsupported', `The provider "${gateway.name}" has no SMPP link. Choose an SMPP provider.`);
+
+    const line = new StatusLine(node, () => LOOKS[link.state().state]);
+    line.update();
+    const listeners = [
+      link.onState((state) => {
+        line.update();
+        node.send([{ payload: gateway.redact({ ...state }) }, null]);
+      }),
+      link.onPdu((pdu) => node.send([null, RED.util.cloneMessage({ payload: pdu })])),
+    ];
+    node.on('close', () => listeners.forEach((remove) => remove()));
+    node.on('input', (msg, _send, done) => {
+      command(node, link, msg).then(
+        () => done(),
+        (error) => done(SmsError.from(gateway.redact(failureOf(error, 'provider_error')))),
+      );
+    });
+  });
+};
+
+async function command(node: Node, link: LinkControl, msg: Msg): Promise<void> {
+  const { payload } = msg;
+  if (isPlainObject(payload)) return node.send([null, Object.assign(msg, { payload: await link.submit(payload) })]);
+  switch (typeof payload === 'string' ? payload.trim().toLowerCase() : payload) {
+    case 'bind':
+      return link.bind();
+    case 'unbind':
+      return link.unbind();
+    case 'status':
+      return node.send([Object.assign(msg, { payload: { ...link.state() } }), null]);
+    default:
+      throw new SmsError(
+        'invalid_option',
+        `msg.payload must be bind, unbind, status or submit_sm fields, not ${quote(payload)}.`,
+      );
+  }
+}
