@@ -1,0 +1,252 @@
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
+const { FakeSmsc } = require('../support/fake-smsc');
+const { NodeRed, ROOT } = require('../support/node-red');
+const { until } = require('../support/wait');
+
+const PACKAGE = require('../../package.json');
+const FOLDER = path.join(ROOT, 'examples');
+const EXAMPLES = Object.fromEntries(
+  fs.readdirSync(FOLDER).map((file) => [path.basename(file, '.json'), require(path.join(FOLDER, file))]),
+);
+const ALL_NODES = Object.values(EXAMPLES).flat();
+const OPERATOR = '+447700900123';
+
+let red;
+const smscs = { 'Main SMSC': new FakeSmsc({ username: 'demo', password: '' }) };
+smscs['Watched SMSC'] = new FakeSmsc(smscs['Main SMSC'].options);
+
+/** Changes only what a test must: ports, the file's path, two long waits, and where debug nodes write. */
+function forTest(node) {
+  if (node.type === 'debug') {
+    const rules = [{ t: 'set', p: 'shown', pt: 'msg', to: node.complete, tot: node.targetType }];
+    return { id: node.id, z: node.z, type: 'change', rules, wires: [[`shown-${node.id}`]] };
+  }
+  if (node.kind === 'smpp') return { ...node, port: smscs[node.name].port, reconnectSeconds: 0.05 };
+  if (node.type === 'file in') return { ...node, filename: path.join(red.userDir, node.filename) };
+  if (node.type === 'trigger') return { ...node, duration: '0.3' };
+  return node.name === 'Operator' ? { ...node, waitSeconds: 0.3 } : node;
+}
+
+/** An example as its user sees it: nodes by name. */
+function controls(flow) {
+  const idOf = (name) => flow.find((node) => node.name === name).id;
+  const messages = (name) => red.heard(`shown-${idOf(name)}`);
+  return {
+    messages,
+    press: async (name) => assert.equal((await red.request('POST', `inject/${idOf(name)}`, {})).status, 200),
+    /** Waits until a debug node has had `count` messages that `picks` chooses, and gives what it shows of them. */
+    async shown(name, count = 1, picks = () => true) {
+      const picked = () => messages(name).filter(picks);
+      await until(() => picked().length >= count, `${count} messages at "${name}"`);
+      return picked().map(({ shown }) => shown);
+    },
+    async reply(from, text) {
+      const answer = await red.request('POST', 'sms-admin/reply', { provider: idOf('Sandbox'), from, text });
+      assert.equal(answer.status, 200);
+    },
+  };
+}
+
+async function onPhone(number, text) {
+  const phone = async () => (await red.request('GET', 'sms-admin/phone')).body.messages;
+  const has = async () => (await phone()).some((message) => message.number === number && message.text === text);
+  await until(has, `"${text}" on the phone of ${number}`);
+}
+
+const CHECKS = {
+  async '01 - First message'({ press, shown, reply }) {
+    await press('Say hello');
+    const [sms] = await shown('Accepted');
+    assert.deepEqual([sms.to, sms.text, sms.status], [OPERATOR, 'Hello from Node-RED', 'accepted']);
+    assert.deepEqual(await shown('Report', 1, (msg) => msg.sms.id === sms.id), ['delivered']);
+    await reply(OPERATOR, 'Hello back');
+    assert.deepEqual(await shown('Answer', 1, (msg) => msg.sms.inReplyTo === sms.id), ['Hello back']);
+  },
+
+  async '02 - Sensor alarm with repeat guard'({ press, shown, messages }) {
+    for (const reading of ['72 °C', '95 °C', '95 °C', '95 °C']) await press(reading);
+    await shown('Held back', 2);
+    assert.deepEqual(await shown('Alarm sent'), ['Alarm: Boiler is above 90 C']);
+    const readings = [...messages('Alarm sent'), ...messages('Held back')].map(({ payload }) => payload);
+    assert.deepEqual(readings, [95, 95, 95]);
+  },
+
+  async '03 - Escalation until someone replies'({ press, shown, reply, messages }) {
+    await press('Raise the alarm');
+    for (const number of ['+447700900101', '+447700900102'])
+      await onPhone(number, 'Pump 3 stopped. Reply OK to take over.');
+    await reply('+447700900102', 'What?');
+    await reply('+447700900102', 'ok!');
+    assert.deepEqual(await shown('Taken over by'), ['+447700900102']);
+    assert.equal(messages('Taken over by')[0].sms.reply.text, 'ok!');
+    assert.deepEqual((await red.request('GET', 'sms-admin/messages?search=447700900103')).body.messages, []);
+  },
+
+  async '04 - Commands by SMS'({ press, shown, reply, messages }) {
+    const help = 'Send PUMP ON, PUMP OFF, or PUMP for its state.';
+    await press('Send the instructions');
+    await onPhone(OPERATOR, help);
+    await reply('+447700900999', 'PUMP ON');
+    await reply(OPERATOR, 'Good morning');
+    const dialogue = [
+      ['PUMP', 'The pump is off.'],
+      ['Pump on.', 'The pump is now on.'],
+      ['pump?', 'The pump is on.'],
+      ['PUMP OFF', 'The pump is now off.'],
+      ['PUMP faster', help],
+    ];
+    for (const [index, [command, answer]] of dialogue.entries()) {
+      await reply(OPERATOR, command);
+      assert.equal((await shown('Answered', index + 1))[index], answer);
+    }
+    assert.deepEqual([...new Set(messages('Answered').map(({ sms }) => sms.to))], [OPERATOR]);
+  },
+
+  async '05 - Campaign from a CSV file'({ press, shown, messages }) {
+    const total = ({ payload }) => Object.values(payload).reduce((sum, count) => sum + count);
+    await press('Sample list');
+    const [tally] = await shown('Tally', 1, (msg) => total(msg) === 5);
+    assert.deepEqual(tally, { delivered: 3, undelivered: 1, rejected: 1 });
+    assert.match((await shown('Not delivered', 2))[0], /^4,47701E\+11: .*scientific notation/);
+    await onPhone('+447700900203', 'Hello Lee; Sam, we open at 9 tomorrow.');
+
+    const rows = (first, separator) =>
+      ['To|Name', '', `4477009003${first}1|José`, '|', '4.47701E+11|Max', `"+44 7700 9003${first}2"|"Lee, Sam"`, '']
+        .join('\r\n')
+        .replaceAll('|', separator);
+    const files = [
+      Buffer.from(`\ufeff${rows(0, ',')}`),
+      Buffer.from(`sep=;\r\n${rows(1, ';')}`),
+      Buffer.from(`\ufeff${rows(2, '\t')}`, 'utf16le'),
+      Buffer.from(`\ufeffCustomers, May\r\n\r\n${rows(3, ';')}`, 'utf16le').swap16(),
+    ];
+    const readFile = (bytes) => {
+      fs.writeFileSync(path.join(red.userDir, 'campaign.csv'), bytes);
+      return press('From a file');
+    };
+    for (const [index, bytes] of files.entries()) {
+      await readFile(bytes);
+      await shown('Not delivered', 3 + index);
+    }
+    for (const index of files.keys()) {
+      await onPhone(`+4477009003${index}1`, 'Hello José, we open at 9 tomorrow.');
+      await onPhone(`+4477009003${index}2`, 'Hello Lee, Sam, we open at 9 tomorrow.');
+    }
+    const finished = ({ payload }) => payload.delivered === 2 && payload.rejected === 1 && !payload.undelivered;
+    await shown('Tally', files.length, finished);
+    assert.equal(messages('Not delivered').length, 2 + files.length);
+
+    await readFile(Buffer.from(rows(4, ';'), 'latin1'));
+    assert.match((await shown('List not sent'))[0], /Line 3 is not UTF-8\. Save/);
+    await readFile('+447700900341;Ada');
+    assert.match((await shown('List not sent', 2))[1], /no header line/);
+  },
+
+  async '06 - Failover'({ press, shown, messages }) {
+    await press('Send a message');
+    assert.deepEqual(await shown('Sent through'), ['Sandbox']);
+    const reportOn = (index) => (msg) => msg.sms.id === messages('Sent through')[index].sms.id;
+    assert.equal((await shown('Delivered', 1, reportOn(0)))[0].status, 'delivered');
+
+    const smsc = await smscs['Main SMSC'].start();
+    const providers = async () => (await red.request('GET', 'sms-admin/overview')).body.providers;
+    await until(async () => (await providers()).every(({ name, state }) => name !== 'Main SMSC' || state === 'ready'));
+    await press('Send a message');
+    assert.deepEqual(await shown('Sent through', 2), ['Sandbox', 'Main SMSC']);
+    smsc.report(smsc.messages[0], 'undelivered');
+    assert.equal((await shown('Not delivered', 1, reportOn(1)))[0].status, 'undelivered');
+  },
+
+  async '07 - Clean a list by lookup'({ press, shown }) {
+    await press('Numbers');
+    assert.deepEqual(await shown('Keep'), [['+61491570156', '+12025550142']]);
+    const dropped = (await shown('Drop'))[0].map(({ number }) => number);
+    assert.deepEqual(dropped, ['+491713920001', '+442079460123', '+120255501', 'ask reception']);
+  },
+
+  async '08 - SMPP link monitor'({ press, shown, messages }) {
+    const smsc = smscs['Watched SMSC'];
+    const reaches = (state) => until(() => messages('Link state').at(-1)?.shown.state === state, `a link ${state}`);
+    await reaches('bound');
+    const before = messages('Link state').length;
+    await press('Status');
+    assert.equal((await shown('Link state', before + 1)).at(-1).state, 'bound');
+
+    await smsc.stop();
+    assert.match((await shown('Warned'))[0], new RegExp(`^The SMPP link to 127.0.0.1:${smsc.port} is down\\. \\w`));
+    await smsc.start();
+    await reaches('bound');
+    await press('Unbind');
+    await until(() => smsc.counts.unbinds === 1);
+    assert.equal((await shown('Warned', 2)).length, 2);
+    await press('Bind');
+    await reaches('bound');
+  },
+
+  async '09 - Low-balance warning'({ press, shown }) {
+    await press('Daily at 09:00');
+    assert.equal((await shown('Warned'))[0], 'The SMS balance is down to 100 credits. Top it up.');
+  },
+};
+
+describe('the examples', () => {
+  it('each have a check and a comment', () => {
+    assert.deepEqual(Object.keys(EXAMPLES), Object.keys(CHECKS));
+    for (const [name, flow] of Object.entries(EXAMPLES))
+      assert.ok(
+        flow.some(({ type, info }) => type === 'comment' && info),
+        name,
+      );
+  });
+
+  it('use every node of the package', () => {
+    const unused = Object.keys(PACKAGE['node-red'].nodes).filter(
+      (ours) => !ALL_NODES.some(({ type }) => type === ours),
+    );
+    assert.deepEqual(unused, []);
+  });
+
+  it('share no id but that of one identical sandbox provider', () => {
+    const [sandbox, ...copies] = ALL_NODES.filter(({ kind }) => kind === 'sandbox');
+    for (const copy of copies) assert.deepEqual(copy, sandbox);
+    const ids = ALL_NODES.filter((node) => !copies.includes(node)).map(({ id }) => id);
+    assert.equal(new Set(ids).size, ids.length);
+    for (const id of ids) assert.match(id, /^[0-9a-f]{16}$/);
+  });
+
+  it('point real providers at this machine only', () => {
+    for (const node of ALL_NODES.filter(({ type, kind }) => type === 'sms-provider' && kind !== 'sandbox'))
+      assert.deepEqual([node.kind, node.host, node.backupHost], ['smpp', '127.0.0.1', undefined]);
+  });
+
+  it('carry every property that the editor saves', () => {
+    for (const node of ALL_NODES.filter(({ type, z }) => type.startsWith('sms-') && z)) {
+      const { SETTINGS } = require(`../../dist/nodes/${node.type.slice('sms-'.length)}/settings`);
+      const saved = ['id', 'type', 'z', 'name', 'x', 'y', 'wires', ...Object.keys(SETTINGS)];
+      assert.deepEqual(Object.keys(node).sort(), saved.sort(), `${node.type} "${node.name}"`);
+    }
+  });
+
+  describe('deployed side by side', () => {
+    before(async () => {
+      for (const smsc of Object.values(smscs)) await smsc.start();
+      await smscs['Main SMSC'].stop();
+      red = await NodeRed.start([]);
+      await red.deploy([...new Map(ALL_NODES.map((node) => [node.id, forTest(node)])).values()]);
+    });
+
+    after(async () => {
+      await red?.stop();
+      for (const smsc of Object.values(smscs)) await smsc.stop();
+    });
+
+    it('are in the import menu', async () => {
+      const { body } = await red.request('GET', `library/examples/flows/${PACKAGE.name}/`);
+      assert.deepEqual(body.map(({ fn }) => fn).sort(), Object.keys(EXAMPLES));
+    });
+
+    for (const [name, flow] of Object.entries(EXAMPLES)) it(name, () => CHECKS[name](controls(flow)));
+  });
+});
