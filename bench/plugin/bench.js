@@ -1,0 +1,65 @@
+const { monitorEventLoopDelay } = require('node:perf_hooks');
+const { now } = require('../shared/clock');
+const { serve } = require('../shared/serve');
+const { Tally } = require('../shared/tally');
+const { Load } = require('./load');
+const { Profiler } = require('./profiler');
+
+const LOOP_TICK_MS = 10;
+
+/** By point: the recipient of a message, if the message is as it should be there. */
+const RECIPIENTS = {
+  'output 1': ({ sms }) => sms.to,
+  reports: ({ sms }) => sms.matched && sms.status === 'delivered' && sms.to,
+  answers: ({ statusCode, payload }) => statusCode === 200 && payload.messages[0].destination,
+};
+
+/** The benchmark's end inside Node-RED: a node that makes load, a node that counts, and the harness's calls. */
+module.exports = function (RED) {
+  const tallies = {};
+  const tallyOf = (name) => (tallies[name] ??= new Tally());
+  const loopDelay = monitorEventLoopDelay({ resolution: LOOP_TICK_MS });
+  const profiler = new Profiler();
+  let load;
+  let flowsStartedAt;
+  RED.events.once('flows:started', () => (flowsStartedAt = now()));
+
+  RED.nodes.registerType('bench-load', function (config) {
+    RED.nodes.createNode(this, config);
+    const done = tallyOf('done');
+    load = new Load((msg) => this.send(msg));
+    // The hook hears what a Complete node would, without the copy of each message that is made for one.
+    RED.hooks.add('onComplete', ({ node, msg, error }) => {
+      if (node.id !== config.doneBy) return;
+      if (error) done.fault(String(error));
+      else done.add(msg.topic);
+      load.taken();
+    });
+  });
+
+  RED.nodes.registerType('bench-count', function (config) {
+    RED.nodes.createNode(this, config);
+    const tally = tallyOf(config.point);
+    const recipientOf = RECIPIENTS[config.point];
+    this.on('input', (msg) => {
+      const recipient = !config.forbidden && recipientOf(msg);
+      if (recipient) tally.add(recipient);
+      else tally.fault(JSON.stringify(msg.sms ?? msg.payload));
+    });
+  });
+
+  serve({
+    load: (workload) => load.start(workload),
+    inputTimes: () => load.inputTimes,
+    read: ({ name, workload }) => tallyOf(name).read(workload),
+    flowsStartedAt: () => flowsStartedAt,
+    prepare: (workload) => load.prepare(workload),
+    watchLoop: () => loopDelay.enable(),
+    loopDelay() {
+      const lateness = (ns) => Math.max(0, ns / 1e6 - LOOP_TICK_MS);
+      return { p99: lateness(loopDelay.percentile(99)), max: lateness(loopDelay.max) };
+    },
+    startProfiles: () => profiler.start(),
+    saveProfiles: ({ stem }) => profiler.save(stem),
+  });
+};
