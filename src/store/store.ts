@@ -128,6 +128,8 @@ export interface Claim {
 
 export interface Claimed {
   seq: number;
+  /** So far. */
+  attempts: number;
   body: MessageBody;
   skip?: string[];
   refusals?: number;
@@ -146,7 +148,8 @@ interface Unsent {
   raw?: unknown;
 }
 
-export type Settlement = { seq: number; from?: string } & (
+/** `attempts` is the claim's. It tells a claim that was taken over from this instance's later claim of the message. */
+export type Settlement = { seq: number; attempts?: number; from?: string } & (
   | Accepted
   | ({ kind: 'requeue'; holdMs?: number; skipProvider?: true } & Unsent)
   | ({ kind: 'fail'; error: Failure } & Unsent)

@@ -1,148 +1,144 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type pg from 'pg';
-import {
-  CommitPending,
-  type Connection,
-  type Database,
-  type Dialect,
-  expandMacros,
-  type Parameter,
-} from '../sql/database';
-import { migrate } from '../sql/migrations';
-import type { Signal } from '../store';
-import { connect, discard, isFatal, NOW, SCHEMA, sqlStateOf } from './client';
+import pg from 'pg';
+import { SmsError } from '../../message/errors';
+import { newId } from '../../message/id';
+import { CommitPending, type Connection, type Database } from '../sql/database';
+import { NewerSchema, SCHEMA_VERSION } from '../sql/migrations';
+import { ConnectionLost, NOW, Session, sqlStateOf } from './client';
+import { PostgresConnection } from './connection';
 
-export const CHANNEL = 'node_red_sms';
-
-const DEADLOCK_TRIES = 8;
+/** Longer than a frozen instance can hold a lock, so that only a dead link runs into it. */
+const QUERY_TIMEOUT_MS = 25_000;
+/** A frozen instance must not keep its row locks. */
+const FROZEN_AFTER = "idle_in_transaction_session_timeout = '8s'";
+/**
+ * Group commits can lock the same messages in different orders. The server takes a second to see a deadlock, so a
+ * first try gives way sooner. Later tries wait.
+ */
+const FIRST_PATIENCE_MS = 200;
+const LOCK_CONFLICTS = ['40P01', '55P03'];
+const TRIES = { conflict: 10, connection: 2 };
 const ASK_AGAIN_MS = 500;
-/** A notification holds under 8,000 bytes. What does not fit is found by the next periodic look. */
-const MAX_NOTIFICATION = 7000;
 
-const DIALECT: Dialect = {
-  rows: (parameter, columns) => {
-    const fields = columns.map(({ name, type }, index) => `(value ->> ${index})::${type} AS ${name}`);
-    return `(SELECT ${fields.join(', ')} FROM jsonb_array_elements(${parameter}::jsonb))`;
-  },
-  inList: (parameter, type) => `= ANY (ARRAY(SELECT value::${type} FROM json_array_elements_text(${parameter}::json)))`,
-};
+type Work<Result> = (connection: Connection, now: number) => Promise<Result>;
+
+/** A commit whose connection broke before the answer. */
+interface Unanswered {
+  token: string;
+  committed?: boolean;
+}
 
 /** The shared engine: one connection for this instance's group commits, made anew when it breaks. */
-export class PostgresDatabase implements Database, Connection {
+export class PostgresDatabase implements Database {
   readonly shared = true;
-  private readonly statements = new Map<string, { name: string; text: string }>();
   private readonly closing = new AbortController();
-  private client?: pg.Client;
+  private connection?: PostgresConnection;
+  private connecting?: Promise<PostgresConnection>;
+  private unanswered?: Unanswered;
 
   constructor(
     private readonly url: string,
     private readonly instance: string,
-    private readonly clockOffset: () => number = () => 0,
   ) {}
 
-  /** The advisory lock makes instances that start together migrate one after the other. */
+  /** Close the database if this fails. */
   async migrate(): Promise<void> {
-    await this.transaction(async () => {
-      await this.run(`SELECT pg_advisory_xact_lock(hashtext('${SCHEMA} migration'))`);
-      // Creating needs a right that the owner of a ready-made schema may lack, even with IF NOT EXISTS.
-      const existing = await this.query('SELECT 1 FROM pg_namespace WHERE nspname = $1', [SCHEMA]);
-      if (existing.length === 0) await this.run(`CREATE SCHEMA ${SCHEMA}`);
-      await this.run(`CREATE SEQUENCE IF NOT EXISTS ${SCHEMA}.seq`);
-      await migrate(this, { key: 'bigint PRIMARY KEY', clustered: '', name: 'text COLLATE "C"' });
-    });
+    await (await this.connected()).migrate();
   }
 
-  async transaction<Result>(work: (connection: Connection, now: number) => Promise<Result>): Promise<Result> {
-    for (let tries = 1; ; tries++) {
-      const reused = this.client !== undefined;
-      const client = await this.connected();
-      let id: number;
-      let result: Result;
+  async transaction<Result>(work: Work<Result>): Promise<Result> {
+    const failures = { conflict: 0, connection: 0 };
+    for (;;) {
+      const connection = await this.connected();
       try {
-        const [, begun] = (await client.query(`BEGIN; SELECT ${NOW} AS now, txid_current() AS id`)) as unknown as [
-          unknown,
-          { rows: [{ now: number; id: number }] },
-        ];
-        id = begun.rows[0].id;
-        result = await work(this, begun.rows[0].now + this.clockOffset());
+        const now = await this.begin(connection.session, failures.conflict === 0 ? FIRST_PATIENCE_MS : 0);
+        return await this.commit(connection.session, await work(connection, now));
       } catch (error) {
-        if (isFatal(error)) this.drop(client);
-        else await client.query('ROLLBACK').catch(() => this.drop(client));
-        // Nothing was committed, so a deadlock or a connection that had gone stale is simply tried again.
-        if (tries < DEADLOCK_TRIES && (sqlStateOf(error) === '40P01' || (reused && isFatal(error)))) continue;
-        throw error;
-      }
-      try {
-        await client.query('COMMIT');
-        return result;
-      } catch (error) {
-        if (!isFatal(error)) throw error;
-        this.drop(client);
-        throw new CommitPending(this.didCommit(id).then((did) => (did ? result : Promise.reject(error))));
+        await connection.session.query('ROLLBACK').catch(() => connection.session.end());
+        if (!(error instanceof ConnectionLost) && !LOCK_CONFLICTS.includes(sqlStateOf(error) ?? '')) throw error;
+        const kind = error instanceof ConnectionLost ? 'connection' : 'conflict';
+        if (++failures[kind] === TRIES[kind]) throw error;
       }
     }
   }
 
-  async query<Row extends unknown[]>(sql: string, values: Parameter[] = []): Promise<Row[]> {
-    if (!this.client) throw new Error('the connection was lost');
-    let statement = this.statements.get(sql);
-    if (!statement)
-      this.statements.set(sql, (statement = { name: `s${this.statements.size}`, text: expandMacros(sql, DIALECT) }));
-    return (await this.client.query<Row>({ ...statement, values, rowMode: 'array' })).rows as unknown as Row[];
-  }
-
-  async run(sql: string, values?: Parameter[]): Promise<void> {
-    await this.query(sql, values);
-  }
-
-  async reserve(count: number): Promise<number[]> {
-    return (await this.query<[number]>("SELECT nextval('seq') FROM generate_series(1, $1::int)", [count])).flat();
-  }
-
-  async notify(signal: Signal): Promise<void> {
-    let payload = JSON.stringify({ ...signal, from: this.instance });
-    if (Buffer.byteLength(payload) > MAX_NOTIFICATION)
-      payload = JSON.stringify({ lanes: [], checks: [], events: true });
-    await this.run(`SELECT pg_notify('${CHANNEL}', $1)`, [payload]);
+  /** Gives up on the present connection, since the link to the server seems dead. */
+  interrupt(): void {
+    this.connection?.session.end('the server stopped answering');
   }
 
   close(): void {
     this.closing.abort();
-    discard(this.client);
-    this.client = undefined;
+    this.connection?.session.end();
   }
 
-  private async connected(): Promise<pg.Client> {
-    if (this.client) return this.client;
-    let client: pg.Client | undefined = undefined;
-    client = await connect(this.url, this.instance, () => this.drop(client));
-    return (this.client = client);
+  /** Gives the server's time. A newer release may have migrated the schema since this one started. */
+  private async begin(session: Session, patienceMs: number): Promise<number> {
+    const [[now, version] = [0, '']] = await session.query<[number, string]>(
+      `BEGIN; SET LOCAL lock_timeout = ${patienceMs}; SELECT ${NOW}, value FROM meta WHERE name = 'version'`,
+    );
+    if (Number(version) !== SCHEMA_VERSION) throw new NewerSchema(Number(version));
+    return now;
   }
 
-  private drop(client: pg.Client | undefined): void {
-    if (this.client === client) this.client = undefined;
-    discard(client);
-  }
-
-  /** Asks the server what became of a transaction, for as long as it takes. Guessing would lose or repeat messages. */
-  private async didCommit(id: number): Promise<boolean> {
-    for (;;) {
-      let client: pg.Client | undefined;
-      try {
-        client = await connect(this.url, this.instance, () => undefined);
-        const { rows } = await client.query<{ status: string }>('SELECT txid_status($1) AS status', [id]);
-        if (rows[0]?.status !== 'in progress') return rows[0]?.status === 'committed';
-        await client.query(
-          'SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE backend_xid::text::bigint = $1::bigint % 4294967296',
-          [id],
-        );
-      } catch (error) {
-        // After a crash the server may never have heard of it.
-        if (sqlStateOf(error) === '22023') return false;
-      } finally {
-        discard(client);
-      }
-      await sleep(ASK_AGAIN_MS, undefined, { signal: this.closing.signal });
+  /**
+   * A transaction that writes leaves a token, by which its fate can be learnt if the answer is lost: guessing would
+   * lose or repeat messages. The server's own transaction ids will not do, as a crash lets it use them again.
+   */
+  private async commit<Result>(session: Session, result: Result): Promise<Result> {
+    const commit: Unanswered = { token: newId() };
+    const asked = session.isOpen;
+    try {
+      await session.query(
+        `INSERT INTO commits SELECT ${pg.escapeLiteral(this.instance)}, '${commit.token}', ${NOW}
+         WHERE txid_current_if_assigned() IS NOT NULL
+         ON CONFLICT (instance) DO UPDATE SET token = excluded.token, at = excluded.at; COMMIT`,
+      );
+      return result;
+    } catch (error) {
+      if (!asked || !(error instanceof ConnectionLost)) throw error;
+      this.unanswered = commit;
+      const outcome = (): Promise<Result> => (commit.committed ? Promise.resolve(result) : Promise.reject(error));
+      return this.connected().then(outcome, () => Promise.reject(new CommitPending(this.reconnect().then(outcome))));
     }
+  }
+
+  private async reconnect(): Promise<void> {
+    while (this.unanswered) {
+      await sleep(ASK_AGAIN_MS, undefined, { signal: this.closing.signal }).catch(() => {
+        throw new SmsError(
+          'store',
+          'Node-RED stopped before PostgreSQL confirmed a commit, which may have been stored all the same. ' +
+            'Look a message up before sending it again.',
+        );
+      });
+      await this.connected().catch(() => undefined);
+    }
+  }
+
+  private connected(): Promise<PostgresConnection> {
+    if (this.connection?.session.isOpen) return Promise.resolve(this.connection);
+    return (this.connecting ??= this.connect().finally(() => (this.connecting = undefined)));
+  }
+
+  /** Opening a session ends the one before it, so the token that is found then is final. */
+  private async connect(): Promise<PostgresConnection> {
+    const { url, instance, unanswered } = this;
+    const options = { url, instance, role: 'commits', timeoutMs: QUERY_TIMEOUT_MS, settings: [FROZEN_AFTER] };
+    const session = await Session.open(options);
+    try {
+      if (unanswered) {
+        const [[token] = []] = await session.query<[string]>('SELECT token FROM commits WHERE instance = $1', [
+          instance,
+        ]);
+        unanswered.committed = token === unanswered.token;
+        this.unanswered = undefined;
+      }
+      this.closing.signal.throwIfAborted();
+    } catch (error) {
+      session.end();
+      throw error;
+    }
+    return (this.connection = new PostgresConnection(session, instance));
   }
 }

@@ -1,34 +1,45 @@
-import type pg from 'pg';
-import type { Signal, StoreListener } from '../store';
-import { APPLICATION, connect, discard, explainPostgres, NOW, SCHEMA } from './client';
-import { CHANNEL } from './database';
+import type { Signal } from '../store';
+import { END_SESSIONS, NOW, SCHEMA, Session } from './client';
 
 const BEAT_MS = 2000;
+const BEAT_TIMEOUT_MS = 5000;
 /** An instance that has not been seen for this long is given up, and its work is taken over. */
 const LEASE_MS = 15_000;
 /** After an outage every lease has run out. The others get this long to come back before they are judged. */
-const SETTLE_MS = 3 * BEAT_MS;
+const SETTLE_MS = 4 * BEAT_MS;
+const KEEP_COMMIT_TOKENS_MS = 30 * 86_400_000;
+
+export interface PresenceListener {
+  signal(signal: Signal): void;
+  /** A connection that had worked did not carry a beat. */
+  stalled(): void;
+  /** A beat failed on a new connection too; or, with nothing, beats work again. */
+  health(error?: unknown): void;
+}
 
 /**
  * This instance's standing among the others, on a connection of its own: its lease, its advisory locks, and the
  * notifications that it listens for.
  */
 export class Presence {
-  private client?: pg.Client;
-  private connectedAt = 0;
+  /** As last announced, so that an instance that was given up comes back with them. */
+  providers: string[] = [];
+  private session?: Session;
+  private jobs = new Set<string>();
+  private steadySince = 0;
+  private lastBeatAt = -Infinity;
   private timer?: NodeJS.Timeout;
   private closed = false;
   private queue: Promise<unknown> = Promise.resolve();
-  private readonly jobs = new Set<string>();
 
   constructor(
     private readonly url: string,
     private readonly instance: string,
-    private readonly listener: StoreListener,
+    private readonly listener: PresenceListener,
   ) {}
 
   async start(): Promise<void> {
-    await this.inTurn(() => this.beat());
+    await this.inTurn(() => this.join());
     this.scheduleBeat();
   }
 
@@ -36,18 +47,18 @@ export class Presence {
     return this.inTurn(async () => {
       // A lock that is held already is lost only with its connection, which any query proves alive.
       const sql = this.jobs.has(job)
-        ? 'SELECT $1::text IS NOT NULL AS held'
-        : 'SELECT pg_try_advisory_lock(hashtextextended($1, 0)) AS held';
-      const answer = await this.client?.query<{ held: boolean }>(sql, [`${SCHEMA} ${job}`]);
-      if (answer?.rows[0]?.held) this.jobs.add(job);
-      return this.jobs.has(job);
+        ? 'SELECT $1::text IS NOT NULL'
+        : 'SELECT pg_try_advisory_lock(hashtextextended($1, 0))';
+      const [[held = false] = []] = (await this.session?.query<[boolean]>(sql, [`${SCHEMA} ${job}`])) ?? [];
+      if (held) this.jobs.add(job);
+      return held;
     }).catch(() => false);
   }
 
   async resign(job: string): Promise<void> {
     await this.inTurn(async () => {
       if (this.jobs.delete(job))
-        await this.client?.query('SELECT pg_advisory_unlock(hashtextextended($1, 0))', [`${SCHEMA} ${job}`]);
+        await this.session?.query('SELECT pg_advisory_unlock(hashtextextended($1, 0))', [`${SCHEMA} ${job}`]);
     }).catch(() => undefined);
   }
 
@@ -55,56 +66,73 @@ export class Presence {
   close(): void {
     this.closed = true;
     clearTimeout(this.timer);
-    this.drop();
+    this.session?.end();
   }
 
-  /** A connection runs one query at a time, and is dropped when one fails. */
+  /** A connection runs one query at a time. */
   private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
     const result = this.queue.then(work);
-    this.queue = result.catch(() => this.drop());
+    this.queue = result.catch(() => undefined);
     return result;
   }
 
   private scheduleBeat(): void {
-    if (this.closed) return this.drop();
+    if (this.closed) return this.close();
     this.timer = setTimeout(() => {
-      this.inTurn(() => this.beat())
-        .catch((error) => this.closed || this.listener.health(explainPostgres(error, this.url).error))
+      this.inTurn(() => this.beatOrRejoin())
+        .catch((error) => this.closed || this.listener.health(error))
         .finally(() => this.scheduleBeat());
     }, BEAT_MS);
   }
 
-  private async beat(): Promise<void> {
-    const rejoining = !this.client;
-    const client = this.client ?? (await this.join());
-    await client.query(
-      `INSERT INTO instances VALUES ($1, ${NOW}, '[]') ON CONFLICT (id) DO UPDATE SET seen_at = excluded.seen_at`,
-      [this.instance],
-    );
-    if (rejoining) this.listener.health();
-    if (performance.now() - this.connectedAt < SETTLE_MS) return;
-    // Ending a frozen instance's sessions frees its locks. Without the right to, its lease is still ended.
-    await client
-      .query(
-        `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = current_user AND application_name IN
-           (SELECT $1 || id FROM instances WHERE seen_at < ${NOW} - $2)`,
-        [APPLICATION, LEASE_MS],
-      )
-      .catch(() => undefined);
-    await client.query(
-      `DELETE FROM instances WHERE id IN (SELECT id FROM instances WHERE seen_at < ${NOW} - $1 FOR UPDATE SKIP LOCKED)`,
-      [LEASE_MS],
-    );
+  private async beatOrRejoin(): Promise<void> {
+    if (this.session) {
+      try {
+        return await this.beat(this.session);
+      } catch {
+        this.session.end();
+        this.session = undefined;
+        if (this.closed) return;
+        this.listener.stalled();
+      }
+    }
+    await this.join();
+    this.listener.health();
   }
 
-  private async join(): Promise<pg.Client> {
-    let client: pg.Client | undefined = undefined;
-    client = await connect(this.url, this.instance, () => this.client === client && this.drop());
-    this.client = client;
-    this.connectedAt = performance.now();
-    client.on('notification', ({ payload }) => this.hear(payload ?? ''));
-    await client.query(`LISTEN ${CHANNEL}`);
-    return client;
+  private async join(): Promise<void> {
+    const { url, instance } = this;
+    // A beat that a crash takes back is made good by the next, so it need not wait for the disk.
+    const settings = ['synchronous_commit = off'];
+    const session = await Session.open({ url, instance, role: 'presence', timeoutMs: BEAT_TIMEOUT_MS, settings });
+    try {
+      this.lastBeatAt = -Infinity;
+      await session.listen((payload) => this.hear(payload));
+      await session.query(`DELETE FROM commits WHERE at < ${NOW} - ${KEEP_COMMIT_TOKENS_MS}`);
+      await this.beat(session);
+    } catch (error) {
+      session.end();
+      throw error;
+    }
+    this.session = session;
+    this.jobs = new Set();
+  }
+
+  private async beat(session: Session): Promise<void> {
+    await session.query(
+      `INSERT INTO instances VALUES ($1, ${NOW}, $2) ON CONFLICT (id) DO UPDATE SET seen_at = excluded.seen_at`,
+      [this.instance, JSON.stringify(this.providers)],
+    );
+    const now = performance.now();
+    // Whatever kept this instance from beating for so long may have kept the others too.
+    if (now - this.lastBeatAt > LEASE_MS / 2) this.steadySince = now;
+    this.lastBeatAt = now;
+    if (now - this.steadySince < SETTLE_MS) return;
+
+    const lapsed = `SELECT id FROM instances WHERE seen_at < ${NOW} - ${LEASE_MS}`;
+    // Ending a frozen instance's sessions frees its locks. Without the right to, its lease is still ended.
+    await session.query(`${END_SESSIONS} instance IN (${lapsed})`).catch(() => undefined);
+    await session.query(`DELETE FROM instances WHERE id IN (${lapsed} FOR UPDATE SKIP LOCKED)`);
   }
 
   private hear(payload: string): void {
@@ -114,11 +142,5 @@ export class Presence {
     } catch {
       // Anyone may notify on the channel; what is not ours is ignored.
     }
-  }
-
-  private drop(): void {
-    discard(this.client);
-    this.client = undefined;
-    this.jobs.clear();
   }
 }

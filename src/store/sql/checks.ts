@@ -25,7 +25,7 @@ export async function takeChecks(tx: Transaction, provider: string, followUpMs: 
   }
   const messages = await readMessages(tx, seqs);
   await tx.runBatch(
-    'UPDATE checks SET due = r.due FROM ROWS($1, seq bigint, due bigint) AS r WHERE checks.seq = r.seq',
+    'UPDATE checks SET due = r.due FROM ROWS($1, seq bigint, due bigint) AS r WHERE checks.seq = KEY(r.seq)',
     messages.map((message) => [message.seq, nextCheck(message, followUpMs, tx.now)]),
   );
   const [earliest = []] = await tx.query<(number | null)[]>(

@@ -9,6 +9,8 @@ import type { Transaction } from './transaction';
 /** With a rate, only what may go this soon is marked, so that a priority message never waits behind much. */
 const PACE_HORIZON_MS = 200;
 const MAX_PARTS = 255;
+/** How far a transaction's time may be behind that of another instance, which overtook it. */
+const OVERTAKEN_MS = 2000;
 
 type Head = [lane: number, rank: number, seq: number, parts: number];
 
@@ -16,7 +18,7 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
   const { carrier, rate, dailyLimit } = request;
   const provider = carrier.via.id;
   const result: Claim = { messages: [], drained: [], now: tx.now };
-  if (!(await isMember(tx))) return { ...result, retryInMs: 500 };
+  if (!(await tx.isMember())) return { ...result, retryInMs: 500 };
 
   const marks = await tx.marks.of(provider);
   let room = request.maxMarked;
@@ -67,12 +69,6 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
   return result;
 }
 
-/** An instance that was given up for dead takes no new work until it has joined again. */
-async function isMember(tx: Transaction): Promise<boolean> {
-  const { shared, instance } = tx.settings;
-  return !shared || (await tx.query('SELECT 1 FROM instances WHERE id = $1', instance)).length > 0;
-}
-
 /** The first ready messages over all lanes, in sending order; and the lanes that have no more than were read. */
 async function readHeads(tx: Transaction, lanes: number[], limit: number): Promise<{ heads: Head[]; short: number[] }> {
   let heads: Head[] = [];
@@ -108,9 +104,9 @@ async function removeFromQueue(tx: Transaction, taken: Head[]): Promise<void> {
 }
 
 function describe({ seq, body, state }: Message, account: string): Claimed {
-  const { skip, refusals, reference, ids = [], via } = state;
+  const { attempts, skip, refusals, reference, ids = [], via } = state;
   const progress = reference !== undefined && via?.account === account ? { reference, ids } : undefined;
-  return { seq, body, skip, refusals, progress };
+  return { seq, attempts, body, skip, refusals, progress };
 }
 
 /** Hands out evenly spaced times from a provider's one timeline, which all instances share. */
@@ -128,7 +124,8 @@ class Pace {
     const stored = await tx.counters.lock(counter);
     const now = tx.now * 1000;
     // A time further ahead than the longest message could have pushed it comes from another rate or a reset clock.
-    const stale = stored > now + PACE_HORIZON_MS * 1000 + (MAX_PARTS / rate) * 1e6;
+    const horizonMs = PACE_HORIZON_MS + (tx.settings.shared ? OVERTAKEN_MS : 0);
+    const stale = stored > now + horizonMs * 1000 + (MAX_PARTS / rate) * 1e6;
     return new Pace(tx, counter, rate, stored, stale ? now : Math.max(now, stored));
   }
 

@@ -17,6 +17,7 @@ export const paceCounter = (provider: string): string => `pace:${provider}`;
 /** Named numbers that lapse two days after their last change. */
 export class Counters {
   private readonly changes = new Map<string, number>();
+  private locked = false;
 
   constructor(private readonly tx: Transaction) {}
 
@@ -24,12 +25,20 @@ export class Counters {
     this.changes.set(name, (this.changes.get(name) ?? 0) + amount);
   }
 
-  /** Reads a counter, and keeps other instances off it until the commit. */
+  /**
+   * Reads a counter, and makes other instances wait to do the same until the commit. One row is the lock for all
+   * counters, since instances that claim for several providers would take a lock each in different orders.
+   */
   async lock(name: string): Promise<number> {
     const { tx } = this;
-    if (tx.settings.shared)
-      await tx.run('INSERT INTO counters VALUES ($1, 0, $2) ON CONFLICT DO NOTHING', name, tx.now + KEEP_MS);
-    const [stored = 0] = await tx.column<number>('SELECT value FROM counters WHERE name = $1 FOR UPDATE', name);
+    if (tx.settings.shared && !this.locked) {
+      await tx.run(
+        "INSERT INTO counters VALUES ('lock', 0, $1) ON CONFLICT (name) DO UPDATE SET until = excluded.until",
+        tx.now + KEEP_MS,
+      );
+      this.locked = true;
+    }
+    const [stored = 0] = await tx.column<number>('SELECT value FROM counters WHERE name = $1', name);
     return stored + (this.changes.get(name) ?? 0);
   }
 

@@ -3,11 +3,13 @@ import type { Signal } from '../store';
 export type Parameter = string | number | null;
 
 /**
- * The SQL in this folder is PostgreSQL's, kept to what SQLite reads too, plus two macros that pass a whole batch as
- * one JSON parameter. A driver expands them, and SQLite's drops the row locks.
+ * The SQL in this folder is PostgreSQL's, kept to what SQLite reads too, plus macros that pass a whole batch as one
+ * JSON parameter. A driver expands them into forms that use an index, and SQLite's drops the row locks.
  *
- *   ROWS($1, seq bigint, id text)   a table from an array of arrays
- *   IN LIST($1, bigint)             membership in an array
+ *   ROWS($1, seq bigint, id text)           a table from an array of arrays
+ *   = KEY(r.seq)                            joins such a table to a key
+ *   IN LIST($1, bigint)                     membership in an array
+ *   AMONG(refs, $1, ref text, seq bigint)   the rows with these keys of several columns
  */
 export interface Connection {
   /** Rows as arrays. */
@@ -29,22 +31,36 @@ export interface Database {
 /** The connection broke during COMMIT. `result` settles once the database can say what happened. */
 export class CommitPending extends Error {
   constructor(readonly result: Promise<unknown>) {
-    super('The outcome of a commit is not known yet');
+    super('the connection broke during a commit');
+    // Whoever catches this need not wait for the result.
+    result.catch(() => undefined);
   }
 }
 
+interface Column {
+  name: string;
+  type: string;
+}
+
 export interface Dialect {
-  rows(parameter: string, columns: { name: string; type: string }[]): string;
+  rows(parameter: string, columns: Column[]): string;
+  key(value: string): string;
+  among(table: string, columns: string[], rows: string): string;
   inList(parameter: string, type: string): string;
 }
 
 export function expandMacros(sql: string, dialect: Dialect): string {
-  const columnsOf = (list: string): { name: string; type: string }[] =>
+  const columnsOf = (list: string): Column[] =>
     list.split(',').map((column) => {
       const [name = '', type = ''] = column.trim().split(' ');
       return { name, type };
     });
   return sql
+    .replace(/AMONG\((\w+), (\$\d+),([^)]+)\)/g, (_, table: string, parameter: string, list: string) => {
+      const names = columnsOf(list).map(({ name }) => name);
+      return dialect.among(table, names, `ROWS(${parameter},${list})`);
+    })
+    .replace(/KEY\(([\w.]+)\)/g, (_, value: string) => dialect.key(value))
     .replace(/ROWS\((\$\d+),([^)]+)\)/g, (_, parameter: string, list: string) =>
       dialect.rows(parameter, columnsOf(list)),
     )

@@ -62,6 +62,7 @@ export class EventWriter {
 }
 
 export async function takeEvents(tx: Transaction, held: number[]): Promise<EventBatch[]> {
+  if (!(await tx.isMember())) return [];
   await tx.events.flush();
   const rows = await tx.query<[number, string, string]>(
     `SELECT seq, channel, data FROM events WHERE home = $1 AND NOT (seq IN LIST($2, bigint))

@@ -112,10 +112,7 @@ export class FootprintWriter {
 
   async write(): Promise<void> {
     const { tx } = this;
-    await tx.runBatch(
-      'DELETE FROM queue WHERE (lane, rank, seq) IN (SELECT * FROM ROWS($1, lane bigint, rank bigint, seq bigint) AS r)',
-      this.dequeued,
-    );
+    await tx.runBatch('DELETE FROM queue WHERE AMONG(queue, $1, lane bigint, rank bigint, seq bigint)', this.dequeued);
     await tx.runBatch(
       'INSERT INTO queue SELECT * FROM ROWS($1, lane bigint, rank bigint, seq bigint, parts bigint) AS r',
       this.queued,
@@ -139,5 +136,5 @@ export class FootprintWriter {
 }
 
 export function deleteRefs(tx: Transaction, refs: unknown[][]): Promise<void> {
-  return tx.runBatch('DELETE FROM refs WHERE (ref, seq) IN (SELECT * FROM ROWS($1, ref text, seq bigint) AS r)', refs);
+  return tx.runBatch('DELETE FROM refs WHERE AMONG(refs, $1, ref text, seq bigint)', refs);
 }

@@ -10,6 +10,8 @@ import type { Transaction } from './transaction';
 /** Each round is bounded, so that it never holds up sending for long. */
 const WAKES_AT_ONCE = 500;
 const PURGE_AT_ONCE = 2000;
+/** What is due may be locked by another instance, which is no reason to spin. */
+const SHARED_PAUSE_MS = 20;
 
 /** What the process that used the store before may have left half done. */
 export async function recover(tx: Transaction): Promise<void> {
@@ -24,9 +26,10 @@ export async function keepHouse(tx: Transaction): Promise<void> {
   if (due.wake <= tx.now) await wakeMessages(tx);
   if (due.fragments <= tx.now) await releaseOverdue(tx);
   if (due.purge <= tx.now) await purge(tx);
-  if (tx.settings.shared) await adopt(tx);
+  if (tx.settings.shared && (await tx.isMember())) await adopt(tx);
   const busy = Math.min(...Object.values(due)) <= tx.now;
-  tx.wakeBy(Math.min(...Object.values(busy ? await dueTimes(tx) : due)));
+  const next = Math.min(...Object.values(busy ? await dueTimes(tx) : due));
+  tx.wakeBy(tx.settings.shared ? Math.max(next, tx.now + SHARED_PAUSE_MS) : next);
 }
 
 async function dueTimes(tx: Transaction): Promise<Record<'wake' | 'parked' | 'fragments' | 'purge', number>> {
@@ -60,6 +63,8 @@ async function wakeMessages(tx: Transaction): Promise<void> {
 }
 
 async function purge(tx: Transaction): Promise<void> {
+  // This commit's events take their copies of the shared origins first.
+  await tx.events.flush();
   const before = tx.now - retentionOf(tx);
   const rows = await tx.query<MessageRow>(
     `SELECT ${COLUMNS} FROM messages WHERE done_at <= $1 ORDER BY done_at LIMIT ${PURGE_AT_ONCE} FOR UPDATE SKIP LOCKED`,
@@ -78,18 +83,19 @@ async function purge(tx: Transaction): Promise<void> {
   const uses = new Map<number, number>();
   for (const { origin } of messages) if (typeof origin === 'number') uses.set(origin, (uses.get(origin) ?? 0) + 1);
   await tx.runBatch(
-    'UPDATE origins SET uses = origins.uses - r.uses FROM ROWS($1, seq bigint, uses bigint) AS r WHERE origins.seq = r.seq',
+    'UPDATE origins SET uses = origins.uses - r.uses FROM ROWS($1, seq bigint, uses bigint) AS r WHERE origins.seq = KEY(r.seq)',
     [...uses],
   );
   await tx.runBatch('DELETE FROM origins WHERE seq IN LIST($1, bigint) AND uses <= 0', [...uses.keys()]);
 
-  await tx.run(
-    `DELETE FROM inbox WHERE seq IN (SELECT seq FROM inbox WHERE at <= $1 ORDER BY at LIMIT ${PURGE_AT_ONCE})`,
-    before,
+  const oldest = `LIMIT ${PURGE_AT_ONCE} FOR UPDATE SKIP LOCKED`;
+  await tx.runBatch(
+    'DELETE FROM inbox WHERE seq IN LIST($1, bigint)',
+    await tx.column(`SELECT seq FROM inbox WHERE at <= $1 ORDER BY at ${oldest}`, before),
   );
-  await tx.run(
-    `DELETE FROM seen WHERE until <= $1 AND name IN (SELECT name FROM seen WHERE until <= $1 ORDER BY until LIMIT ${PURGE_AT_ONCE})`,
-    tx.now,
+  await tx.runBatch(
+    'DELETE FROM seen WHERE name IN LIST($1, text)',
+    await tx.column(`SELECT name FROM seen WHERE until <= $1 ORDER BY until ${oldest}`, tx.now),
   );
   await tx.run('DELETE FROM counters WHERE until <= $1', tx.now);
   await tx.run('DELETE FROM lanes WHERE id IN (SELECT id FROM lanes WHERE size = 0 FOR UPDATE SKIP LOCKED)');
@@ -99,7 +105,8 @@ async function purge(tx: Transaction): Promise<void> {
 async function adopt(tx: Transaction): Promise<void> {
   await recoverMarks(tx, null);
   const adopted = await tx.query(
-    'UPDATE events SET home = $1 WHERE home <> $1 AND home NOT IN (SELECT id FROM instances) RETURNING 1',
+    `UPDATE events SET home = $1 WHERE seq IN (
+       SELECT seq FROM events WHERE home NOT IN (SELECT id FROM instances) FOR UPDATE SKIP LOCKED) RETURNING 1`,
     tx.settings.instance,
   );
   if (adopted.length > 0) tx.events.forUs = true;

@@ -16,15 +16,17 @@ export class LaneSizes {
     return [...this.changes.values()].reduce((sum, amount) => sum + amount, stored);
   }
 
+  /** It does not flush: every instance must lock these rows last, or they would deadlock. */
   async list(): Promise<{ lane: Lane; size: number }[]> {
-    await this.flush();
-    const rows = await this.tx.query<[string, number]>('SELECT lane, size FROM lanes WHERE size > 0');
-    return rows.map(([lane, size]) => ({ lane: JSON.parse(lane) as Lane, size }));
+    const rows = await this.tx.query<[number, string, number]>('SELECT id, lane, size FROM lanes');
+    const sizes = new Map(rows.map(([id, lane, size]) => [id, { lane: JSON.parse(lane) as Lane, size }]));
+    for (const [lane, amount] of this.changes)
+      sizes.set(lane.id, { lane, size: (sizes.get(lane.id)?.size ?? 0) + amount });
+    return [...sizes.values()].filter(({ size }) => size > 0);
   }
 
   async flush(): Promise<void> {
     const changed = [...this.changes].filter(([, amount]) => amount !== 0);
-    this.changes.clear();
     await this.tx.runBatch(
       `INSERT INTO lanes SELECT * FROM ROWS($1, id bigint, size bigint, lane text) AS r WHERE true ORDER BY id
        ON CONFLICT (id) DO UPDATE SET size = lanes.size + excluded.size`,

@@ -49,8 +49,7 @@ async function findSubmitting(tx: Transaction, messages: Message[], marked?: Pic
   }
   if (unsure.length === 0) return;
   const rows = await tx.queryBatch<[number]>(
-    `SELECT seq FROM queue
-     WHERE (lane, rank, seq) IN (SELECT * FROM ROWS($1, lane bigint, rank bigint, seq bigint) AS r) FOR UPDATE`,
+    'SELECT seq FROM queue WHERE AMONG(queue, $1, lane bigint, rank bigint, seq bigint) FOR UPDATE',
     unsure,
   );
   const queued = new Set(rows.flat());
@@ -81,12 +80,12 @@ async function updateMessages(tx: Transaction, messages: Message[], before: Foot
   }
   await tx.runBatch(
     `UPDATE messages SET status = r.status, state = r.state
-     FROM ROWS($1, seq bigint, status text, state text) AS r WHERE messages.seq = r.seq`,
+     FROM ROWS($1, seq bigint, status text, state text) AS r WHERE messages.seq = KEY(r.seq)`,
     states,
   );
   await tx.runBatch(
     `UPDATE messages SET status = r.status, state = r.state, wake_at = r.wake_at, done_at = r.done_at
-     FROM ROWS($1, seq bigint, status text, state text, wake_at bigint, done_at bigint) AS r WHERE messages.seq = r.seq`,
+     FROM ROWS($1, seq bigint, status text, state text, wake_at bigint, done_at bigint) AS r WHERE messages.seq = KEY(r.seq)`,
     statesAndTimes,
   );
   await footprints.write();
@@ -124,7 +123,7 @@ export async function insertMessages(tx: Transaction, messages: Message[]): Prom
 function timesOf(tx: Transaction, wakeAt: number | null): [wakeAt: number | null, doneAt: number | null] {
   if (wakeAt === null) return [null, tx.now];
   tx.wakeBy(wakeAt);
-  return [wakeAt, null];
+  return [Math.ceil(wakeAt), null];
 }
 
 function publish(tx: Transaction, { body, origin, outcome, reports }: Message): void {

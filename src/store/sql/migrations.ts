@@ -21,7 +21,8 @@ const MIGRATIONS: Migration[] = [
       seq ${key}, id ${name} NOT NULL, peer bigint NOT NULL, status text NOT NULL, wake_at bigint, done_at bigint,
       shared_origin bigint, body text NOT NULL, state text, origin text)`,
     'CREATE UNIQUE INDEX messages_id ON messages (id)',
-    'CREATE INDEX messages_peer ON messages (peer, seq)',
+    // The condition always holds. It keeps a planner from walking this index in search of a `seq`.
+    'CREATE INDEX messages_peer ON messages (peer, seq) WHERE peer IS NOT NULL',
     'CREATE INDEX messages_wake ON messages (wake_at) WHERE wake_at IS NOT NULL',
     'CREATE INDEX messages_done ON messages (done_at) WHERE done_at IS NOT NULL',
     `CREATE TABLE origins (seq ${key}, uses bigint NOT NULL, origin text NOT NULL)`,
@@ -38,7 +39,7 @@ const MIGRATIONS: Migration[] = [
     `CREATE TABLE checks (seq ${key}, provider ${name} NOT NULL, in_doubt bigint NOT NULL, due bigint NOT NULL)`,
     'CREATE INDEX checks_due ON checks (provider, in_doubt, due)',
     `CREATE TABLE waits (seq ${key}, peer bigint NOT NULL, provider ${name} NOT NULL, until ${name} NOT NULL)`,
-    'CREATE INDEX waits_peer ON waits (peer, seq)',
+    'CREATE INDEX waits_peer ON waits (peer, seq) WHERE peer IS NOT NULL',
     'CREATE INDEX waits_provider ON waits (provider, until)',
     `CREATE TABLE parked (seq ${key}, due bigint NOT NULL, report text NOT NULL)`,
     'CREATE INDEX parked_due ON parked (due)',
@@ -56,23 +57,29 @@ const MIGRATIONS: Migration[] = [
     `CREATE TABLE opt_outs (peer bigint, number ${name}, at bigint NOT NULL, PRIMARY KEY (peer, number)) ${clustered}`,
     `CREATE TABLE counters (name ${name} PRIMARY KEY, value bigint NOT NULL, until bigint NOT NULL) ${clustered}`,
     `CREATE TABLE instances (id ${name} PRIMARY KEY, seen_at bigint NOT NULL, providers text NOT NULL)`,
+    // Each instance's latest commit, for when its connection breaks before the answer.
+    `CREATE TABLE commits (instance ${name} PRIMARY KEY, token text NOT NULL, at bigint NOT NULL)`,
   ],
 ];
 
 export const SCHEMA_VERSION = MIGRATIONS.length;
+
+export class NewerSchema extends SmsError {
+  constructor(version: number) {
+    super(
+      'store',
+      `The SMS store has schema version ${version}, and this release of @sms-pipeline/node-red-sms knows only up to ` +
+        `${SCHEMA_VERSION}. Upgrade the package; the store was left as it is.`,
+    );
+  }
+}
 
 /** Brings the schema up to date inside the caller's transaction, which must keep other instances out. */
 export async function migrate(connection: Connection, dialect: SchemaDialect): Promise<void> {
   await connection.run(`CREATE TABLE IF NOT EXISTS meta (name ${dialect.name} PRIMARY KEY, value text NOT NULL)`);
   const [stored] = await connection.query<[string]>("SELECT value FROM meta WHERE name = 'version'");
   const version = Number(stored?.[0] ?? 0);
-  if (!(version <= SCHEMA_VERSION)) {
-    throw new SmsError(
-      'store',
-      `The SMS store has schema version ${version}, and this release of @sms-pipeline/node-red-sms knows only up to ` +
-        `${SCHEMA_VERSION}. Upgrade the package; the store was left as it is.`,
-    );
-  }
+  if (!(version <= SCHEMA_VERSION)) throw new NewerSchema(version);
   if (version === SCHEMA_VERSION) return;
   for (const migration of MIGRATIONS.slice(version)) {
     for (const statement of migration(dialect)) await connection.run(statement);

@@ -54,17 +54,22 @@ async function receive(tx: Transaction, arrivals: Arrival[]): Promise<void> {
     if (cursor) {
       await tx.run(
         'INSERT INTO meta VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = excluded.value',
-        cursor.name,
-        cursor.value,
+        escaped(cursor.name),
+        escaped(cursor.value),
       );
     }
   }
 }
 
 async function value(tx: Transaction, name: string, initial?: string): Promise<string | null> {
-  if (initial) await tx.run('INSERT INTO meta VALUES ($1, $2) ON CONFLICT DO NOTHING', name, initial);
-  const [stored = null] = await tx.column<string>('SELECT value FROM meta WHERE name = $1', name);
-  return stored;
+  if (initial) await tx.run('INSERT INTO meta VALUES ($1, $2) ON CONFLICT DO NOTHING', escaped(name), escaped(initial));
+  const [stored] = await tx.column<string>('SELECT value FROM meta WHERE name = $1', escaped(name));
+  return stored === undefined ? null : (JSON.parse(`"${stored}"`) as string);
+}
+
+/** A text column holds neither NUL nor half a surrogate pair. */
+function escaped(text: string): string {
+  return JSON.stringify(text).slice(1, -1);
 }
 
 async function announce(tx: Transaction, providers: string[]): Promise<string[]> {

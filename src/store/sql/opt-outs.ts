@@ -34,7 +34,7 @@ export async function setOptOut(tx: Transaction, numbers: string[], optedOut: bo
     );
   }
   await tx.runBatch(
-    'DELETE FROM opt_outs WHERE (peer, number) IN (SELECT * FROM ROWS($1, peer bigint, number text) AS r)',
+    'DELETE FROM opt_outs WHERE AMONG(opt_outs, $1, peer bigint, number text)',
     rowsOf([...(await listed(tx, numbers)).values()].flat()),
   );
 }

@@ -14,7 +14,7 @@ export function takeRepeatGuards(tx: Transaction, messages: Message[]): Promise<
 /** An alarm that never left must not silence its next occurrence. */
 export function releaseRepeats(tx: Transaction, bodies: MessageBody[]): Promise<void> {
   return tx.runBatch(
-    'DELETE FROM seen WHERE (name, until) IN (SELECT * FROM ROWS($1, name text, until bigint) AS r)',
+    'DELETE FROM seen WHERE AMONG(seen, $1, name text, until bigint)',
     bodies.map((body) => [guardOf(body), Math.ceil(body.queuedAt + windowOf(body))]),
   );
 }

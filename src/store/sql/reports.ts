@@ -26,6 +26,8 @@ export interface Incoming {
 /** Applies reports and clicks to their messages. One that may have overtaken the answer to a submission is parked. */
 export async function receiveReports(tx: Transaction, incoming: Incoming[]): Promise<void> {
   if (incoming.length === 0) return;
+  // Asked first: another instance may commit an answer, and with it lift its last mark, between any two statements.
+  const answersPending = await tx.marks.any();
   const byId = new Map(
     await tx.queryBatch<[string, number]>(
       'SELECT id, seq FROM messages WHERE id IN LIST($1, text)',
@@ -39,7 +41,6 @@ export async function receiveReports(tx: Transaction, incoming: Incoming[]): Pro
   const repeatedClicks = await findRepeats(tx, incoming, (item) =>
     item.event.type === 'click' ? memoryOf(item) : undefined,
   );
-  const answersPending = await tx.marks.any();
   const parked: Incoming[] = [];
   const unmatched: Incoming[] = [];
 

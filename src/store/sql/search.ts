@@ -25,7 +25,7 @@ export async function find(tx: Transaction, id: string): Promise<Found | null> {
 export async function search(tx: Transaction, query: Search): Promise<{ messages: Listed[]; next?: string }> {
   const { limit, status } = query;
   const words = query.search?.trim() ?? '';
-  const before = Math.floor(Number(query.before)) || Number.MAX_SAFE_INTEGER;
+  const before = /^\d{1,15}$/.test(query.before ?? '') ? Number(query.before) : Number.MAX_SAFE_INTEGER;
   const number = /\d{7}/.test(words.replace(/\D/g, '')) ? tryNumber(words.replace(/^0+/, '+')) : undefined;
 
   const named = words && !query.before ? await seqsNamed(tx, words) : [];

@@ -29,8 +29,9 @@ function applySettlements(
     (messages) => {
       for (const settlement of settlements) {
         const message = messages.get(settlement.seq);
-        const mark = marks.get(settlement.seq);
-        marks.delete(settlement.seq);
+        const overtaken = message && (settlement.attempts ?? Infinity) < message.state.attempts;
+        const mark = overtaken ? undefined : marks.get(settlement.seq);
+        if (mark) marks.delete(settlement.seq);
         if (!message) continue;
         if (!mark) {
           rules.acceptLate(message, settlement, carrier, tx.now);
@@ -50,7 +51,9 @@ function applySettlements(
 /** Puts in doubt what was being submitted by instances that are gone, and by an earlier run of `alsoOf`. */
 export async function recoverMarks(tx: Transaction, alsoOf: string | null): Promise<void> {
   const abandoned = await tx.query<[string, string]>(
-    `DELETE FROM marks WHERE instance = $1 OR (instance <> $2 AND instance NOT IN (SELECT id FROM instances))
+    `DELETE FROM marks WHERE instance = $1 OR (instance, provider) IN (
+       SELECT instance, provider FROM marks WHERE instance <> $2 AND instance NOT IN (SELECT id FROM instances)
+       FOR UPDATE SKIP LOCKED)
      RETURNING carrier, entries`,
     alsoOf,
     tx.settings.instance,

@@ -23,6 +23,7 @@ export class Transaction {
   readonly checkedProviders = new Set<string>();
   /** The earliest time for which this transaction has left housekeeping something to do. */
   wakeAt = Infinity;
+  private member?: boolean;
 
   constructor(
     readonly connection: Connection,
@@ -54,6 +55,13 @@ export class Transaction {
     ...parameters: Parameter[]
   ): Promise<Row[]> {
     return batch.length === 0 ? [] : this.connection.query<Row>(sql, [JSON.stringify(batch), ...parameters]);
+  }
+
+  /** An instance that was given up for dead takes no work, and emits nothing, until it has joined again. */
+  async isMember(): Promise<boolean> {
+    const { shared, instance } = this.settings;
+    return (this.member ??=
+      !shared || (await this.query('SELECT 1 FROM instances WHERE id = $1', instance)).length > 0);
   }
 
   wakeBy(time: number): void {

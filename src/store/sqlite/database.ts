@@ -8,6 +8,8 @@ import { STORE_FILE } from './file';
 const DIALECT: Dialect = {
   rows: (parameter, columns) =>
     `(SELECT ${columns.map(({ name }, index) => `value ->> ${index} AS ${name}`).join(', ')} FROM json_each(${parameter}))`,
+  key: (value) => value,
+  among: (_table, columns, rows) => `(${columns.join(', ')}) IN (SELECT * FROM ${rows})`,
   inList: (parameter) => `IN (SELECT value FROM json_each(${parameter}))`,
 };
 
@@ -26,14 +28,11 @@ export class SqliteDatabase implements Database, Connection {
   private readonly statements = new Map<string, Libsql.Statement>();
   private lastSeq = 0;
 
-  private constructor(
-    private readonly file: Libsql.Database,
-    private readonly clock: () => number,
-  ) {}
+  private constructor(private readonly file: Libsql.Database) {}
 
-  static async open(folder: string, clock: () => number = Date.now): Promise<SqliteDatabase> {
+  static async open(folder: string): Promise<SqliteDatabase> {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const database = new SqliteDatabase(new Libsql(join(folder, STORE_FILE)), clock);
+    const database = new SqliteDatabase(new Libsql(join(folder, STORE_FILE)));
     for (const pragma of PRAGMAS) database.file.exec(`PRAGMA ${pragma}`);
     await database.transaction(() =>
       migrate(database, { key: 'INTEGER PRIMARY KEY', clustered: 'WITHOUT ROWID', name: 'text' }),
@@ -48,7 +47,7 @@ export class SqliteDatabase implements Database, Connection {
   async transaction<Result>(work: (connection: Connection, now: number) => Promise<Result>): Promise<Result> {
     this.file.exec('BEGIN IMMEDIATE');
     try {
-      const result = await work(this, this.clock());
+      const result = await work(this, Date.now());
       this.file.exec('COMMIT');
       return result;
     } catch (error) {
