@@ -88,9 +88,14 @@ export class Gateway {
     return this.redactor.redact(value);
   }
 
+  /** Only the wording: a password may by chance be part of a code. */
+  redactFailure(error: Failure): Failure {
+    return { ...error, message: this.redact(error.message) };
+  }
+
   /** Anything that an adapter threw, fit to be shown. */
   failureOf(error: unknown): Failure {
-    return this.redact(failureOf(error, 'provider_error'));
+    return this.redactFailure(failureOf(error, 'provider_error'));
   }
 
   private contextFor({ log, tlsOptions }: GatewaySpec, hooks: GatewayHooks): AdapterContext {
@@ -101,7 +106,8 @@ export class Gateway {
       },
       tlsOptions,
       receive: (events) => hooks.receive(events),
-      linkChanged: (health) => hooks.linkChanged(this.redact(health)),
+      linkChanged: (health) =>
+        hooks.linkChanged(health.state === 'down' ? { ...health, error: this.redactFailure(health.error) } : health),
       warn: (text) => log.warn(this.redact(text)),
       redact: (value) => this.redact(value),
     };

@@ -50,7 +50,7 @@ export class Receiver {
   private tidy(event: ProviderEvent): ProviderEvent {
     const { gateway } = this;
     const raw = gateway.redact(event.raw);
-    if (event.type === 'report') return { ...event, raw, error: gateway.redact(event.error) };
+    if (event.type === 'report') return { ...event, raw, error: event.error && gateway.redactFailure(event.error) };
     if (event.type === 'click') return { ...event, raw };
     const isNational = /^\d{7,}$/.test(event.from);
     return { ...event, raw, from: (isNational && tryNumber(event.from, gateway.settings.country)) || event.from };

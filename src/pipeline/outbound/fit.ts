@@ -50,7 +50,8 @@ export function misfitOf(gateway: Gateway, message: Outbound): Failure | undefin
   if (message.test && !capabilities.test) return cannot('make test sends', 'Switch off "test"');
   if (message.sendAt && capabilities.scheduling === 'none') return cannot('schedule', 'Set "scheduleBy" to "outbox"');
   try {
-    return gateway.redact(gateway.adapter.check?.(message));
+    const misfit = gateway.adapter.check?.(message);
+    return misfit && gateway.redactFailure(misfit);
   } catch (error) {
     return gateway.failureOf(error);
   }

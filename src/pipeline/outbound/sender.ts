@@ -176,9 +176,13 @@ export class Sender {
   }
 
   private record({ claimed, message: { from } }: Departure, outcome: Outcome, epoch: number): void {
-    if (outcome.kind !== 'accepted') return this.fail(claimed, this.gateway.redact(outcome), epoch, from);
+    const { gateway } = this;
+    if (outcome.kind !== 'doubt' && outcome.raw) outcome.raw = gateway.redact(outcome.raw);
+    if (outcome.kind !== 'accepted') {
+      return this.fail(claimed, { ...outcome, error: gateway.redactFailure(outcome.error) }, epoch, from);
+    }
     this.availability.succeeded(epoch);
-    this.settle(claimed, { ...outcome, seq: claimed.seq, from, raw: this.gateway.redact(outcome.raw) });
+    this.settle(claimed, { ...outcome, seq: claimed.seq, from });
   }
 
   private fail(claimed: Claimed, outcome: Refused | InDoubt, epoch: number, from?: string): void {

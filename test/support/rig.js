@@ -1,0 +1,160 @@
+const { Pipeline } = require('../../dist/src/pipeline/pipeline');
+const { openBackend } = require('../../dist/src/store/open');
+const { scratchDir } = require('./scratch');
+const { until } = require('./wait');
+
+/**
+ * The pipeline on its real store, without Node-RED. It records what the nodes would emit, over all restarts.
+ *
+ * `providers` maps ids to `[fake, settings]` or to plain settings; `nodes` maps ids to the parts of a send plan.
+ */
+class Rig {
+  succeeded = [];
+  failed = [];
+  reports = [];
+  inbound = [];
+  /** Outcomes and reports in the order they were emitted. */
+  all = [];
+  log = [];
+  /** While set, every store call is refused with it. */
+  storeFault;
+
+  constructor({ store = {}, kinds } = {}) {
+    this.storeSettings = { location: scratchDir(), retentionDays: 7, maxQueued: 2_000_000, ...store };
+    this.kinds = kinds;
+  }
+
+  static start(providers, nodes, options) {
+    return new Rig(options).start(providers, nodes);
+  }
+
+  /** Without arguments, it starts again as it was. */
+  start(providers = this.providers, nodes = this.nodes) {
+    const run = (this.run = { crashed: false });
+    const log = Object.fromEntries(
+      ['info', 'warn', 'error'].map((level) => [level, (text) => this.log.push(`${level}: ${text}`)]),
+    );
+    this.pipeline = new Pipeline({
+      store: () => this.storeSettings,
+      log,
+      providers: this.kinds,
+      openBackend: async (options, listener) => {
+        const backend = await (run.opening = openBackend(options, listener));
+        const call = (name, args) => {
+          if (run.crashed) return Promise.reject(new Error('crashed'));
+          if (!this.storeFault) return backend.call(name, args);
+          listener.health(this.storeFault.failure);
+          return Promise.reject(this.storeFault);
+        };
+        return {
+          call,
+          lead: (job) => backend.lead(job),
+          resign: (job) => backend.resign(job),
+          close: () => backend.close(),
+        };
+      },
+    });
+    this.logger = log;
+    this.#startNodes(providers, nodes);
+    return this;
+  }
+
+  async deploy(providers = this.providers, nodes = this.nodes) {
+    await this.stop();
+    this.#startNodes(providers, nodes);
+  }
+
+  async stop() {
+    this.pipeline.pause();
+    await Promise.all(this.closers.splice(0).map((close) => close()));
+  }
+
+  /** Nothing more is stored or emitted, as after kill -9; what was already on its way to the store may still commit. */
+  async crash() {
+    this.run.crashed = true;
+    const backend = await this.run.opening;
+    void this.stop();
+    await backend?.close();
+  }
+
+  /** Resolves when the node would call `done()`. */
+  send(msg, node = Object.keys(this.nodes)[0]) {
+    const { run } = this;
+    return this.pipeline.intake.take(
+      this.plans[node],
+      { msg: { to: '+34600000010', payload: 'Alarm', ...msg } },
+      (sms) => {
+        if (!run.crashed) this.failed.push({ ...msg, sms });
+      },
+    );
+  }
+
+  station(id) {
+    return this.pipeline.stations.get(id);
+  }
+
+  async ready(id) {
+    await until(() => this.station(id).state === 'ready', `provider ${id} to be ready`);
+  }
+
+  /** Waits until one of the lists has `count` entries, and gives their records. */
+  async wait(list, count = 1) {
+    await until(
+      () => this[list].length >= count,
+      () =>
+        `${count} ${list}, of which there are ${this[list].length}; failed: ${JSON.stringify(this.failed[0]?.sms.error)}; log: ${this.log}`,
+      40000,
+    );
+    return this[list].map((entry) => entry.sms ?? entry);
+  }
+
+  async waiting() {
+    return (await this.pipeline.store.lanes()).reduce((sum, { size }) => sum + size, 0);
+  }
+
+  #startNodes(providers, nodes) {
+    const { pipeline, run } = this;
+    Object.assign(this, { providers, nodes, plans: {}, closers: [pipeline.retain()] });
+    const record = (list, entry, sms) => {
+      if (run.crashed) return;
+      list.push(entry);
+      if (sms) this.all.push({ sms, run, output: entry !== sms });
+    };
+    for (const [id, given] of Object.entries(providers)) {
+      const [fake, overrides] = Array.isArray(given) ? given : [undefined, given];
+      const { settings, credentials } = fake?.config() ?? {};
+      const values = { dailyLimit: 0, reconnectSeconds: 0.05, ...settings, ...credentials, ...overrides };
+      const spec = { id, name: id, kind: values.kind, values, tlsOptions: () => ({}), log: this.logger };
+      this.closers.push(pipeline.addStation(spec).remove);
+    }
+    for (const [node, { route = Object.keys(providers), ...rest }] of Object.entries(nodes)) {
+      this.plans[node] = { node, route, stations: route.flatMap((id) => this.station(id) ?? []), options: {}, ...rest };
+      const outcome = (ok, msg) => record(ok ? this.succeeded : this.failed, msg, msg.sms);
+      this.closers.push(pipeline.addSendNode(this.plans[node], { intact: () => true, outcome }));
+    }
+    const listen = (listeners, hear) => {
+      const listener = { provider: '', intact: () => true, hear };
+      listeners.add(listener);
+      this.closers.push(() => listeners.delete(listener));
+    };
+    listen(pipeline.emitter.reportNodes, (sms) => record(this.reports, sms, sms));
+    listen(pipeline.emitter.inboundNodes, (sms) => record(this.inbound, sms));
+    pipeline.resume();
+  }
+}
+
+/** Gives `keep(thing)`, which returns its argument and has it stopped after the test, newest first. */
+function cleanUp() {
+  const kept = [];
+  afterEach(async () => {
+    while (kept.length > 0) await kept.pop().stop();
+  });
+  return (thing) => {
+    kept.push(thing);
+    return thing;
+  };
+}
+
+const numbered = (index) => `+34600${100000 + index}`;
+
+module.exports = { Rig, cleanUp, numbered };
