@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
+import { unescape } from 'node:querystring';
 import type { ConnectionOptions } from 'node:tls';
-import { type Failure, failureOf, quote, SmsError } from '../message/errors';
+import { failure, type Failure, failureOf, quote, SmsError } from '../message/errors';
 import type { ProviderEvent } from '../message/events';
 import { isBlank, parseSettings, type SettingsOf } from '../message/settings';
 import type { Adapter, AdapterContext, LinkHealth, Provider } from '../providers/adapter';
@@ -55,8 +56,9 @@ export class Gateway {
     for (const [name, setting] of Object.entries(definition.settings)) {
       if (setting.type === 'credential' && setting.secret)
         this.redactor.add(String(parsed[name]), this.settings.username);
-      if (setting.type === 'text' && setting.format === 'url' && parsed[name])
-        this.redactor.add(new URL(String(parsed[name])).password);
+      if (setting.type !== 'text' || setting.format !== 'url' || !parsed[name]) continue;
+      const { username, password } = new URL(String(parsed[name]));
+      this.redactor.add(unescape(password), unescape(username));
     }
     this.adapter = this.provider.create(parsed, this.contextFor(spec, hooks));
 
@@ -90,7 +92,8 @@ export class Gateway {
 
   /** Only the wording: a password may by chance be part of a code. */
   redactFailure(error: Failure): Failure {
-    return { ...error, message: this.redact(error.message) };
+    const { code, message, providerCode, permanent } = error;
+    return failure(code, this.redact(message), { providerCode: this.redact(providerCode), permanent });
   }
 
   /** Anything that an adapter threw, fit to be shown. */

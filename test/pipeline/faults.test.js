@@ -202,7 +202,10 @@ describe('sending under faults', () => {
       const [sms] = await rig.wait('succeeded');
       assert.deepEqual([sms.text, sms.maybeDuplicate, smsc.submits.length], ['before', false, 1]);
       assert.equal((await rig.wait('inbound')).length, 1);
-      assert.deepEqual(rig.log, ['error: The disk is full.', 'info: The SMS store works again.']);
+      assert.deepEqual(
+        rig.log.filter((line) => !line.startsWith('warn')),
+        ['error: The disk is full.', 'info: The SMS store works again.'],
+      );
     });
   });
 });

@@ -1,4 +1,4 @@
-import { failure, type Failure } from '../../message/errors';
+import { type ErrorCode, failure, type Failure } from '../../message/errors';
 import type { InDoubt, Refused } from '../../message/outcome';
 import { optedOut } from '../../store/rules/guards';
 import type { Claimed, Settlement } from '../../store/store';
@@ -6,7 +6,8 @@ import { backoff } from '../backoff';
 import type { Gateway } from '../gateway';
 
 /** A message that is refused this often steps aside, in case it is the message and not the provider. */
-const REFUSALS_BEFORE_HOLD = 5;
+const REFUSALS_BEFORE_HOLD: Partial<Record<ErrorCode, number>> = { unreachable: Infinity, throttled: 4 };
+const OTHER_REFUSALS_BEFORE_HOLD = 2;
 const LONGEST_HOLD_MS = 900_000;
 
 export interface Circumstances {
@@ -30,8 +31,8 @@ export function verdictOn(
       ? { ...unsent, kind: 'requeue', skipProvider: true }
       : { ...unsent, kind: 'fail' };
   }
-  if (unsent.attempted && error.code !== 'unreachable' && refusals + 1 >= REFUSALS_BEFORE_HOLD) {
-    return { ...unsent, kind: 'requeue', holdMs: backoff(refusals + 1, LONGEST_HOLD_MS) };
+  if (unsent.attempted && refusals + 1 >= (REFUSALS_BEFORE_HOLD[error.code] ?? OTHER_REFUSALS_BEFORE_HOLD)) {
+    return { ...unsent, kind: 'requeue', holdMs: restMs + backoff(refusals + 1, LONGEST_HOLD_MS) };
   }
   // A fallback would have to send all parts again, so a message that is half sent sits out a brief throttle.
   const sitsOut = progress && error.code === 'throttled' && hasAlternative();

@@ -15,6 +15,8 @@ import type { Transaction } from './transaction';
 const REPEAT_MEMORY_MS = 3 * DAY_MS;
 /** How many of a number's newest messages are looked through for the one that a reply answers. */
 const CANDIDATES = 50;
+/** How far a provider's clock may be behind ours. */
+const CLOCK_TOLERANCE_MS = 120_000;
 
 export async function receiveInbound(tx: Transaction, source: Source, event: Inbound): Promise<void> {
   const { via, optOutWords } = source;
@@ -39,7 +41,9 @@ export async function receiveInbound(tx: Transaction, source: Source, event: Inb
     raw: event.raw,
     simulated: via.simulated,
   };
-  await answerWait(tx, sms);
+  // Polling that starts for today's alarm may bring yesterday's "OK", which must not acknowledge it.
+  const writtenBy = source.sharedWith ? Date.parse(sms.receivedAt) + CLOCK_TOLERANCE_MS : Infinity;
+  await answerWait(tx, sms, writtenBy);
   if (!sms.inReplyTo) await linkToNewest(tx, sms);
   if (optOutWords && /^\+?\d+$/.test(sms.from)) {
     if (isOneOf(sms.text, optOutWords.stop)) await setOptOut(tx, [sms.from], true);
@@ -70,7 +74,7 @@ function link(sms: InboundRecord, { body }: Message): void {
   if (!sms.from.startsWith('+') || body.to.length > sms.from.length) sms.from = body.to;
 }
 
-async function answerWait(tx: Transaction, sms: InboundRecord): Promise<void> {
+async function answerWait(tx: Transaction, sms: InboundRecord, writtenBy: number): Promise<void> {
   const seqs = await tx.column<number>(
     `SELECT seq FROM waits WHERE peer = $1 AND until = 'reply' ORDER BY seq DESC LIMIT ${CANDIDATES}`,
     numberKey(sms.from),
@@ -78,6 +82,7 @@ async function answerWait(tx: Transaction, sms: InboundRecord): Promise<void> {
   await changeMessages(tx, seqs, (messages) => {
     const waiting = [...messages.values()].findLast((message) => {
       const words = message.body.wait?.words;
+      if (message.body.queuedAt > writtenBy) return false;
       return !message.state.told && mayBeAnsweredBy(message, sms) && (!words || startsWithOneOf(sms.text, words));
     });
     if (!waiting) return;
