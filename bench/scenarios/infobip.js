@@ -1,0 +1,51 @@
+const { runHandWired } = require('../peers/hand-wired');
+const { figure, heading, line, rates, spread, target } = require('../report/print');
+const { medianOf } = require('../report/statistics');
+const { startOnInfobip, timeSending } = require('../rig/ours');
+const { complete, perSecond, verify } = require('../rig/points');
+const { inTurn } = require('../rig/turns');
+
+const IN_FLIGHT = 150;
+const PUSH = { batch: 100, connections: 4 };
+
+async function timeReports(name, { red, sink }, workload) {
+  const points = [red.point('reports')];
+  let startedAt;
+  const cpu = await red.measure(name, async () => {
+    startedAt = await sink.call('pushReports', PUSH);
+    await complete(points, workload);
+  });
+  const [{ lastAt }] = await verify(points, workload);
+  return { rate: perSecond(workload, startedAt, lastAt), cpu, ...workload };
+}
+
+module.exports = async function infobip(options) {
+  const workload = { count: options.scaled(30_000), ownTexts: true };
+  const peerWorkload = { ...workload, count: options.scaled(3000), outstanding: IN_FLIGHT };
+  heading(
+    'infobip',
+    `${figure(workload.count)} messages, each with its own text, timed from the first input to the last at the sink.`,
+    `"hand-wired" is a function node into http request: ${figure(peerWorkload.count)} messages, keep-alive, ${IN_FLIGHT} in flight.`,
+    `Then a report for each is pushed, ${PUSH.batch} a request on ${PUSH.connections} connections, timed from the first request to`,
+    'the last matched report out of sms-dlr-in.',
+  );
+  const { ours, 'hand-wired': handWired } = await inTurn('infobip', options, {
+    async ours(rig, name) {
+      const setUp = await startOnInfobip(rig);
+      const sending = await timeSending(name, setUp, workload);
+      const { requests } = await setUp.sink.call('traffic');
+      const reports = await timeReports(`${name} reports`, setUp, workload);
+      return { ...sending, batch: workload.count / requests, reports };
+    },
+    'hand-wired': (rig, name) => runHandWired(rig, name, peerWorkload),
+  });
+
+  const reports = ours.map((run) => run.reports);
+  rates('ours', ours);
+  rates('hand-wired', handWired);
+  rates('pushed reports', reports);
+  line('ours, mean batch', spread(ours, 'batch', 'messages'));
+  const peerRate = medianOf(handWired, 'rate');
+  target('ours / hand-wired', medianOf(ours, 'rate') / peerRate, '×', { atLeast: 10 });
+  target('pushed reports / hand-wired', medianOf(reports, 'rate') / peerRate, '×', { atLeast: 10 });
+};
