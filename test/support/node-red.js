@@ -67,7 +67,8 @@ class NodeRed {
       env: { ...process.env, LANG: 'en_US.UTF-8', ...this.env },
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
     });
-    this.child = child;
+    this.child = child.setMaxListeners(0);
+    this.started = false;
     running.add(child);
     child.on('exit', () => running.delete(child));
     for (const stream of [child.stdout, child.stderr])
@@ -79,7 +80,12 @@ class NodeRed {
       60000,
     );
     if (!this.alive) throw new Error(`Node-RED ended:\n${this.log}`);
+    this.started = true;
     return this;
+  }
+
+  get ready() {
+    return this.started && this.alive;
   }
 
   get alive() {

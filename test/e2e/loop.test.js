@@ -1,0 +1,36 @@
+const assert = require('node:assert/strict');
+const { FakeSmsc } = require('../support/fake-smsc');
+const { NodeRed, providerNode } = require('../support/node-red');
+const { cleanUp } = require('../support/rig');
+const { until } = require('../support/wait');
+
+describe('a flow wired into a loop', () => {
+  const keep = cleanUp();
+
+  it('stops at the daily limit and says so once, though no node handles the failures', async () => {
+    const smsc = keep(await new FakeSmsc().start());
+    const flow = [
+      providerNode('smsc', smsc, { dailyLimit: undefined }),
+      // Each message that is sent makes two more.
+      { id: 'send', type: 'sms-send', provider: 'smsc', to: '+34600000010', wires: [['send', 'again'], []] },
+      { id: 'again', type: 'change', rules: [], wires: [['send']] },
+      { id: 'status', type: 'status', scope: ['send'], wires: [['statuses']] },
+    ];
+    const red = keep(await NodeRed.start(flow));
+    await red.inject('send', { payload: 'Alarm' });
+    const failed = async () =>
+      (await red.request('GET', 'sms-admin/messages?status=rejected&limit=1000')).body.messages.length;
+    await until(
+      async () => (await failed()) === 1000 && (await red.request('GET', 'sms-admin/overview')).body.queued === 0,
+    );
+    await until(() => red.heard('statuses').at(-1)?.status.text === 'status.error.daily_limit');
+    assert.equal(smsc.submits.length, 1000);
+    assert.equal(red.log.match(/daily limit/g).length, 1, red.log.slice(0, 3000));
+
+    await red.deploy([...flow, { id: 'catch', type: 'catch', wires: [['caught']] }]);
+    await red.inject('send', { payload: 'Alarm' });
+    const [{ error, sms }] = await red.hear('caught');
+    assert.deepEqual([error.code, sms.error.code], ['daily_limit', 'daily_limit']);
+    assert.equal(red.log.match(/daily limit/g).length, 1);
+  });
+});
