@@ -12,6 +12,9 @@ const STORE_SETTINGS = {
   maxQueued: { type: 'number', default: 2_000_000, min: 1, integer: true },
 } as const satisfies SettingsTable;
 
+/** Two seconds: a long list's first records must outlast the storing of the next ones, as they share its origin. */
+const SHORTEST_RETENTION_DAYS = 2 / 86_400;
+
 /** Each node module is given a `RED` of its own, but they share their runtime's `httpNode`. */
 const pipelines = new WeakMap<object, Pipeline>();
 
@@ -36,7 +39,8 @@ function storeOptions({ settings }: Red): Omit<StoreOptions, 'instance'> {
   }
   try {
     const location = url ? String(url) : join(settings.userDir ?? join(homedir(), '.node-red'), 'sms');
-    return { location, ...parseSettings(STORE_SETTINGS, settings.sms ?? {}) };
+    const { retentionDays, maxQueued } = parseSettings(STORE_SETTINGS, settings.sms ?? {});
+    return { location, retentionDays: Math.max(retentionDays, SHORTEST_RETENTION_DAYS), maxQueued };
   } catch (error) {
     throw new SmsError('store', `The "sms" section of settings.js is wrong. ${(error as Error).message}`);
   }

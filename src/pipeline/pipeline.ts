@@ -93,6 +93,8 @@ export class Pipeline implements Core {
 
   resume(): void {
     this.deploying = false;
+    // Other instances must know of a new provider before they see its first message. The review repeats this.
+    if (this.inUse) this.store.announce([...this.stations.keys()]).catch(() => undefined);
     this.review();
   }
 

@@ -101,11 +101,13 @@ export class Router {
     do {
       this.sweepAgain = false;
       if (core.paused) return;
+      // In this order, since another instance announces a provider before it stores a message for it.
+      const lanes = await core.store.lanes();
       const elsewhere = await core.store.announce([...core.stations.keys()]);
       const isOrphan = (lane: Lane): boolean =>
         !core.paused && this.candidates(lane).length === 0 && !lane.route.some((id) => elsewhere.includes(id));
       while (!core.paused && (await core.store.abandonChecks([...core.stations.keys(), ...elsewhere])));
-      for (const { lane } of await core.store.lanes()) {
+      for (const { lane } of lanes) {
         while (isOrphan(lane) && (await core.store.withdraw({ lane: lane.id }, 'rejected', NO_ROUTE)) > 0);
       }
     } while (this.sweepAgain);

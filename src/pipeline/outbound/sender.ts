@@ -191,7 +191,8 @@ export class Sender {
     this.settle(claimed, { ...verdictOn(claimed, outcome, { hasAlternative, restMs }), from });
   }
 
-  private settle({ body }: Claimed, settlement: Settlement): void {
+  private settle({ body, attempts }: Claimed, settlement: Settlement): void {
+    settlement.attempts = attempts;
     this.markedParts -= body.parts;
     this.freedSinceClaim = true;
     this.settler.add(settlement);
