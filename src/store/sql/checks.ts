@@ -2,6 +2,7 @@ import type { Message } from '../message';
 import { resolveDoubt } from '../rules/sending';
 import type { Check, Checks } from '../store';
 import { HOUR_MS } from './counters';
+import { least } from './database';
 import { changeMessages, readMessages } from './messages';
 import { retryParked } from './reports';
 import type { Transaction } from './transaction';
@@ -29,8 +30,8 @@ export async function takeChecks(tx: Transaction, provider: string, followUpMs: 
     messages.map((message) => [message.seq, nextCheck(message, followUpMs, tx.now)]),
   );
   const [earliest = []] = await tx.query<(number | null)[]>(
-    `SELECT (SELECT min(due) FROM checks WHERE provider = $1 AND in_doubt = 0),
-            (SELECT min(due) FROM checks WHERE provider = $1 AND in_doubt = 1)`,
+    `SELECT ${least('due', 'checks', 'provider = $1 AND in_doubt = 0')},
+            ${least('due', 'checks', 'provider = $1 AND in_doubt = 1')}`,
     provider,
   );
   const next = Math.min(...earliest.map((due) => due ?? Infinity));
@@ -82,7 +83,7 @@ async function findStranger(tx: Transaction, providers: string[]): Promise<strin
   let provider: string | null = '';
   do {
     [provider = null] = await tx.column<string | null>(
-      'SELECT min(provider) FROM checks WHERE provider > $1',
+      `SELECT ${least('provider', 'checks', 'provider > $1')}`,
       provider,
     );
   } while (provider !== null && providers.includes(provider));

@@ -49,6 +49,11 @@ export interface Dialect {
   inList(parameter: string, type: string): string;
 }
 
+/** A column's least value, from its index. For min(), PostgreSQL reads all of a table that it believes small. */
+export function least(column: string, table: string, condition: string = `${column} IS NOT NULL`): string {
+  return `(SELECT ${column} FROM ${table} WHERE ${condition} ORDER BY ${column} LIMIT 1)`;
+}
+
 export function expandMacros(sql: string, dialect: Dialect): string {
   const columnsOf = (list: string): Column[] =>
     list.split(',').map((column) => {

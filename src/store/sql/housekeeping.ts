@@ -1,5 +1,6 @@
 import { wake } from '../rules/timers';
 import { DAY_MS } from './counters';
+import { least } from './database';
 import { deleteRefs, refsOf } from './footprint';
 import { releaseOverdue } from './fragments';
 import { changeMessages, COLUMNS, messageFrom, type MessageRow } from './messages';
@@ -12,6 +13,9 @@ const WAKES_AT_ONCE = 500;
 const PURGE_AT_ONCE = 2000;
 /** What is due may be locked by another instance, which is no reason to spin. */
 const SHARED_PAUSE_MS = 20;
+
+const DUE_TIMES = `SELECT ${least('wake_at', 'messages')}, ${least('due', 'parked')}, ${least('due', 'fragments')},
+  ${least('done_at', 'messages')}, ${least('at', 'inbox')}, ${least('until', 'seen')}`;
 
 /** What the process that used the store before may have left half done. */
 export async function recover(tx: Transaction): Promise<void> {
@@ -33,11 +37,7 @@ export async function keepHouse(tx: Transaction): Promise<void> {
 }
 
 async function dueTimes(tx: Transaction): Promise<Record<'wake' | 'parked' | 'fragments' | 'purge', number>> {
-  const [row = []] = await tx.query<(number | null)[]>(
-    `SELECT (SELECT min(wake_at) FROM messages WHERE wake_at IS NOT NULL), (SELECT min(due) FROM parked),
-       (SELECT min(due) FROM fragments), (SELECT min(done_at) FROM messages WHERE done_at IS NOT NULL),
-       (SELECT min(at) FROM inbox), (SELECT min(until) FROM seen)`,
-  );
+  const [row = []] = await tx.query<(number | null)[]>(DUE_TIMES);
   const at = (index: number): number => row[index] ?? Infinity;
   const retention = retentionOf(tx);
   // Purging late gathers many records into one write.

@@ -18,10 +18,10 @@ const MIGRATIONS: Migration[] = [
   ({ key, clustered, name }) => [
     // `state` is null until it first changes. `peer` is the recipient's last digits. `done_at` starts retention.
     `CREATE TABLE messages (
-      seq ${key}, id ${name} NOT NULL, peer bigint NOT NULL, status text NOT NULL, wake_at bigint, done_at bigint,
+      seq ${key}, id ${name} NOT NULL, peer bigint, status text NOT NULL, wake_at bigint, done_at bigint,
       shared_origin bigint, body text NOT NULL, state text, origin text)`,
     'CREATE UNIQUE INDEX messages_id ON messages (id)',
-    // The condition always holds. It keeps a planner from walking this index in search of a `seq`.
+    // `peer` is never null. The condition keeps a planner from walking this index in search of a `seq`.
     'CREATE INDEX messages_peer ON messages (peer, seq) WHERE peer IS NOT NULL',
     'CREATE INDEX messages_wake ON messages (wake_at) WHERE wake_at IS NOT NULL',
     'CREATE INDEX messages_done ON messages (done_at) WHERE done_at IS NOT NULL',
@@ -38,7 +38,7 @@ const MIGRATIONS: Migration[] = [
     `CREATE TABLE refs (ref ${name}, seq bigint, PRIMARY KEY (ref, seq)) ${clustered}`,
     `CREATE TABLE checks (seq ${key}, provider ${name} NOT NULL, in_doubt bigint NOT NULL, due bigint NOT NULL)`,
     'CREATE INDEX checks_due ON checks (provider, in_doubt, due)',
-    `CREATE TABLE waits (seq ${key}, peer bigint NOT NULL, provider ${name} NOT NULL, until ${name} NOT NULL)`,
+    `CREATE TABLE waits (seq ${key}, peer bigint, provider ${name} NOT NULL, until ${name} NOT NULL)`,
     'CREATE INDEX waits_peer ON waits (peer, seq) WHERE peer IS NOT NULL',
     'CREATE INDEX waits_provider ON waits (provider, until)',
     `CREATE TABLE parked (seq ${key}, due bigint NOT NULL, report text NOT NULL)`,

@@ -4,6 +4,7 @@ import { isoTime, type Message, type Step } from '../message';
 import { refOf } from '../rules/parts';
 import type { Found, Listed, Search, Usage } from '../store';
 import { dayOf, HOUR_MS, hourOf, partsCounter, type Tally, tallyCounter } from './counters';
+import { least } from './database';
 import { readMessages } from './messages';
 import { seqOfId } from './settle';
 import type { Transaction } from './transaction';
@@ -72,7 +73,7 @@ async function scan(
   { status, simulated, limit }: Search,
 ): Promise<Page> {
   const [[newest = null, oldest = null] = []] = await tx.query<(number | null)[]>(
-    'SELECT (SELECT max(seq) FROM messages WHERE seq < $1), (SELECT min(seq) FROM messages)',
+    `SELECT (SELECT seq FROM messages WHERE seq < $1 ORDER BY seq DESC LIMIT 1), ${least('seq', 'messages')}`,
     before,
   );
   if (newest === null || oldest === null) return { seqs: [] };

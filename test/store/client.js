@@ -1,0 +1,133 @@
+const { openBackend, openStore } = require('../../dist/src/store/open');
+const { INBOUND, REPORTS } = require('../../dist/src/store/store');
+const { bodyOf, carrierOf, sourceOf } = require('./data');
+
+const SETTINGS = { instance: 'one', retentionDays: 7, maxQueued: 1_000_000 };
+
+/** Uses a Store as the pipeline does, in short words. */
+class Client {
+  signals = [];
+  /** Each change of health: a failure, or undefined for a recovery. */
+  healths = [];
+  #events = [];
+
+  constructor(open) {
+    const listener = { signal: (signal) => this.signals.push(signal), health: (error) => this.healths.push(error) };
+    this.store = openStore(listener, open);
+  }
+
+  /** The store as Node-RED opens it: a folder, or a URL. */
+  static at(location, settings) {
+    return new Client((listener) => openBackend({ ...SETTINGS, location, ...settings }, listener));
+  }
+
+  /** Enqueues one input per body, and gives their ids. `hold` and `error` go beside the body. */
+  async add(...bodies) {
+    const inputs = (bodies.length > 0 ? bodies : [{}]).map(({ hold, error, origin = { topic: 'alarm' }, ...body }) => ({
+      origin: JSON.stringify(origin),
+      messages: [{ body: bodyOf(body), hold, error }],
+    }));
+    await this.store.enqueue(inputs);
+    return inputs.map(({ messages }) => messages[0].body.id);
+  }
+
+  addMany(count, body = {}) {
+    return this.add(...Array.from({ length: count }, (_, index) => ({ text: `Number ${index}`, ...body })));
+  }
+
+  /** From every lane, unless `lanes` says otherwise. */
+  async claim(request) {
+    const lanes = (await this.store.lanes()).map(({ lane }) => lane.id);
+    return this.store.claim({ carrier: carrierOf('main'), lanes, maxMarked: 20, rate: 0, dailyLimit: 0, ...request });
+  }
+
+  async claimIds(request) {
+    return (await this.claim(request)).messages.map(({ body }) => body.id);
+  }
+
+  /** `settlement` may be a function of the claimed message. */
+  settle(claimed, settlement, carrier = carrierOf('main')) {
+    const settlements = claimed.map((message) => ({
+      seq: message.seq,
+      attempts: message.attempts,
+      ...(typeof settlement === 'function' ? settlement(message) : settlement),
+    }));
+    return this.store.settle(carrier, settlements);
+  }
+
+  /** Claims what is ready and settles it. Gives what was claimed. */
+  async attempt(settlement, request = {}) {
+    const { messages } = await this.claim(request);
+    await this.settle(messages, settlement, request.carrier);
+    return messages;
+  }
+
+  /** Has a new message accepted under the provider's `ids`, and gives its own. */
+  async send(body = {}, ids = ['p1'], carrier = carrierOf('main')) {
+    const [id] = await this.add(body);
+    await this.attempt({ kind: 'accepted', ids }, { carrier });
+    return id;
+  }
+
+  receive(events, source = sourceOf('main')) {
+    return this.store.receive([{ source, events: [events].flat() }]);
+  }
+
+  report(keys, status = 'delivered', source = undefined) {
+    return this.receive({ type: 'report', status, ...keys }, source);
+  }
+
+  reply(from, text, more = {}, source = undefined) {
+    return this.receive({ type: 'inbound', from, text, ...more }, source);
+  }
+
+  async record(id) {
+    return (await this.store.find(id))?.sms;
+  }
+
+  async status(id) {
+    return (await this.record(id))?.status;
+  }
+
+  async waiting() {
+    return (await this.store.lanes()).reduce((sum, { size }) => sum + size, 0);
+  }
+
+  /** Takes and acknowledges what is new. Gives every event so far, each with its `channel` and `origin`. */
+  async events() {
+    for (let batches; (batches = await this.store.takeEvents([])).length > 0;) {
+      for (const { channel, data } of batches) {
+        const { entries, origins } = JSON.parse(data);
+        for (const [event, origin] of entries) {
+          this.#events.push({ ...event, channel, origin: typeof origin === 'number' ? origins[origin] : origin });
+        }
+      }
+      await this.store.ackEvents(batches.map(({ seq }) => seq));
+    }
+    return this.#events;
+  }
+
+  async outcomes() {
+    return (await this.events()).filter(({ channel }) => channel !== REPORTS && channel !== INBOUND);
+  }
+
+  /** The outcomes in brief: `ok accepted`, or `failed rejected duplicate` with the error's code. */
+  async told() {
+    const brief = ({ ok, sms }) => [ok ? 'ok' : 'failed', sms.status, sms.error?.code].filter(Boolean).join(' ');
+    return (await this.outcomes()).map(brief);
+  }
+
+  async reports() {
+    return (await this.events()).filter(({ channel }) => channel === REPORTS);
+  }
+
+  async reported() {
+    return (await this.reports()).map(({ sms }) => (sms.matched ? sms.status : `unmatched ${sms.status}`));
+  }
+
+  async inbound() {
+    return (await this.events()).filter(({ channel }) => channel === INBOUND).map(({ sms }) => sms);
+  }
+}
+
+module.exports = { Client, SETTINGS };

@@ -1,0 +1,142 @@
+const { Engine } = require('../../dist/src/store/engine');
+const { PostgresDatabase } = require('../../dist/src/store/postgres/database');
+const { explainPostgres } = require('../../dist/src/store/postgres/explain');
+const { SqliteDatabase } = require('../../dist/src/store/sqlite/database');
+const { explainSqlite } = require('../../dist/src/store/sqlite/file');
+const { needs } = require('../support/needs');
+const { findPostgres, Postgres } = require('../support/postgres');
+const { scratchDir } = require('../support/scratch');
+const { Client, SETTINGS } = require('./client');
+
+const NOON = Date.parse('2031-03-10T12:00:00Z');
+
+/** All that the store forgets in time. */
+const TABLES = `messages origins lanes queue marks refs checks waits parked fragments inbox events seen counters`.split(
+  ' ',
+);
+
+const asJson = (value) => (value === undefined ? value : JSON.parse(JSON.stringify(value)));
+
+/** The Store interface on one engine, with a clock that only the test moves. */
+class TimedClient extends Client {
+  now = NOON;
+  #database;
+  #explain;
+  #statements;
+  #engine;
+
+  constructor({ database, explain, statements }) {
+    super((listener) => this.#open(listener));
+    this.#database = database;
+    this.#explain = explain;
+    this.#statements = statements;
+    /** May be changed before the first call. */
+    this.settings = { ...SETTINGS, shared: database.shared };
+  }
+
+  async pass(ms) {
+    await this.store.lanes();
+    this.now += ms;
+    await this.#engine.keepHouse();
+  }
+
+  /** Forgets all that a process holds in memory, and starts again. */
+  async restart() {
+    await this.#engine.stop();
+    await this.#open(this.listener);
+  }
+
+  /** The names of the tables that hold anything. */
+  async filledTables() {
+    await this.#engine.stop();
+    return this.#database.transaction(async (connection) => {
+      const filled = [];
+      for (const table of TABLES) if ((await connection.query(`SELECT 1 FROM ${table}`)).length > 0) filled.push(table);
+      return filled;
+    });
+  }
+
+  async #open(listener) {
+    this.listener = listener;
+    const database = {
+      shared: this.#database.shared,
+      transaction: (work) => this.#database.transaction((connection) => work(this.#recording(connection), this.now)),
+    };
+    this.#engine = new Engine(database, this.settings, listener, this.#explain);
+    await this.#engine.start();
+    return {
+      call: async (name, args) => asJson(await this.#engine.call(name, asJson(args))),
+      close: () => this.#engine.stop(),
+    };
+  }
+
+  #recording(connection) {
+    const noting = (method) => (sql, parameters) => {
+      this.#statements.set(sql, parameters);
+      return connection[method](sql, parameters);
+    };
+    const { reserve, notify } = connection;
+    return {
+      query: noting('query'),
+      run: noting('run'),
+      reserve: reserve.bind(connection),
+      notify: notify.bind(connection),
+    };
+  }
+}
+
+/**
+ * Declares a suite twice, once per engine. `this.sms` is a TimedClient on an empty store, and `this.engine` has the
+ * `database` and the `statements` that have run on it.
+ */
+function onBothEngines(title, suite) {
+  describe(`${title}, on SQLite`, () => {
+    before(async function () {
+      const folder = scratchDir();
+      const database = await SqliteDatabase.open(folder);
+      this.engine = { database, explain: (error) => explainSqlite(error, folder), statements: new Map() };
+    });
+    emptyForEachTest();
+    suite();
+  });
+
+  describe(`${title}, on PostgreSQL`, () => {
+    let postgres;
+    needs('PostgreSQL', findPostgres);
+    before(async function () {
+      postgres = await new Postgres().start();
+      const database = new PostgresDatabase(postgres.url, SETTINGS.instance);
+      await database.migrate();
+      await database.transaction((sql) => sql.run("INSERT INTO instances VALUES ($1, 0, '[]')", [SETTINGS.instance]));
+      const { url } = postgres;
+      this.engine = { database, url, explain: (error) => explainPostgres(error, url), statements: new Map() };
+    });
+    after(function () {
+      this.engine?.database.close();
+      return postgres?.stop();
+    });
+    emptyForEachTest();
+    suite();
+  });
+}
+
+function emptyForEachTest() {
+  beforeEach(async function () {
+    await this.engine.database.transaction(async (connection) => {
+      for (const table of [...TABLES, 'opt_outs']) await connection.run(`DELETE FROM ${table}`);
+    });
+    this.sms = new TimedClient(this.engine);
+  });
+  afterEach(function () {
+    return this.sms.store.close();
+  });
+}
+
+/** A test that is handed the client. */
+function rule(title, test) {
+  it(title, function () {
+    return test(this.sms);
+  });
+}
+
+module.exports = { onBothEngines, rule, TABLES };
