@@ -53,6 +53,7 @@ module.exports = function (RED) {
     inputTimes: () => load.inputTimes,
     read: ({ name, workload }) => tallyOf(name).read(workload),
     flowsStartedAt: () => flowsStartedAt,
+    heapMegabytes: () => process.memoryUsage().heapTotal / 1e6,
     prepare: (workload) => load.prepare(workload),
     watchLoop: () => loopDelay.enable(),
     loopDelay() {

@@ -2,7 +2,7 @@ const { sleep } = require('../../test/support/wait');
 const { figure, heading, line, target } = require('../report/print');
 const { medianOf } = require('../report/statistics');
 const { startOnSmpp } = require('../rig/ours');
-const { complete, perSecond, verify } = require('../rig/points');
+const { complete, verify } = require('../rig/points');
 const { memoryOf } = require('../rig/proc');
 const { withRig } = require('../rig/rig');
 const { now } = require('../shared/clock');
@@ -18,9 +18,13 @@ async function sample(red, startedAt, durationMs) {
     await sleep(Math.max(0, startedAt + (durationMs * (samples.length + 1)) / SAMPLES - now()));
     const { count } = await red.point('reports').read();
     const [{ resident }, stored] = [memoryOf(red.pid), red.storeMegabytes()];
-    samples.push({ resident, stored });
+    const heap = await red.call('heapMegabytes');
+    samples.push({ resident, stored, count });
     const at = `at ${figure((now() - startedAt) / 1000)} s, ${figure(count)} reported`;
-    line(at, `${resident.toFixed(1)} MB resident, ${stored.toFixed(1)} MB stored`);
+    line(
+      at,
+      `${resident.toFixed(1)} MB resident (main thread's heap ${heap.toFixed(1)}), ${stored.toFixed(1)} MB stored`,
+    );
   }
   return samples;
 }
@@ -39,17 +43,16 @@ module.exports = async function soak(options) {
     const sms = { retentionDays: retentionMs / DAY_MS };
     const { red, sink } = await startOnSmpp(rig, { receipts: 'sent', randomIds: true }, { sms });
     const points = [red.point('reports'), sink, red.point('output 1'), red.point('done')];
-    let startedAt, samples;
+    let samples;
     await red.measure('soak', async () => {
-      startedAt = await red.load(workload);
-      samples = await sample(red, startedAt, durationMs);
+      samples = await sample(red, await red.load(workload), durationMs);
       await complete(points, workload);
     });
-    const [{ lastAt }] = await verify(points, workload);
+    await verify(points, workload);
 
     const [third, last] = [samples.slice(SAMPLES / 2, -SAMPLES / 4), samples.slice(-SAMPLES / 4)];
     const growth = (key) => medianOf(last, key) / medianOf(third, key);
-    target('rate held / rate asked', perSecond(workload, startedAt, lastAt) / rate, '×', { atLeast: 0.95 });
+    target('rate held / rate asked', samples.at(-1).count / workload.count, '×', { atLeast: 0.95 });
     target('flat memory, last quarter / third', growth('resident'), '×', { atMost: FLAT });
     target('flat store size, last quarter / third', growth('stored'), '×', { atMost: FLAT });
   });
