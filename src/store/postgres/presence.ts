@@ -4,7 +4,7 @@ import { END_SESSIONS, NOW, SCHEMA, Session } from './client';
 const BEAT_MS = 2000;
 const BEAT_TIMEOUT_MS = 5000;
 /** An instance that has not been seen for this long is given up, and its work is taken over. */
-const LEASE_MS = 15_000;
+export const LEASE_MS = 15_000;
 /** After an outage every lease has run out. The others get this long to come back before they are judged. */
 const SETTLE_MS = 4 * BEAT_MS;
 const KEEP_COMMIT_TOKENS_MS = 30 * 86_400_000;

@@ -9,7 +9,7 @@ import type { Transaction } from './transaction';
 const REASSEMBLY_MS = 300_000;
 const OVERDUE_AT_ONCE = 100;
 
-interface Group {
+export interface Group {
   source: Source;
   parts: InboundPart[];
 }

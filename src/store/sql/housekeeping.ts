@@ -5,6 +5,7 @@ import { deleteRefs, refsOf } from './footprint';
 import { releaseOverdue } from './fragments';
 import { changeMessages, COLUMNS, messageFrom, type MessageRow } from './messages';
 import { retryParked } from './reports';
+import { refuseIfSealed } from './seal';
 import { recoverMarks } from './settle';
 import type { Transaction } from './transaction';
 
@@ -19,6 +20,7 @@ const DUE_TIMES = `SELECT ${least('wake_at', 'messages')}, ${least('due', 'parke
 
 /** What the process that used the store before may have left half done. */
 export async function recover(tx: Transaction): Promise<void> {
+  await refuseIfSealed(tx.connection);
   await recoverMarks(tx, tx.settings.instance);
   await retryParked(tx, Number.MAX_SAFE_INTEGER);
 }

@@ -1,0 +1,108 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { SmsError } from '../../message/errors';
+import { newId } from '../../message/id';
+import { sqlStateOf } from '../postgres/client';
+import { PostgresDatabase } from '../postgres/database';
+import { explainPostgres } from '../postgres/explain';
+import { CommitPending, type Connection } from '../sql/database';
+import { recover } from '../sql/housekeeping';
+import { OPERATIONS } from '../sql/operations';
+import { readSeal, type Seal, writeSeal } from '../sql/seal';
+import { type Settings, Transaction } from '../sql/transaction';
+import { SqliteDatabase } from '../sqlite/database';
+import { explainSqlite, STORE_FILE } from '../sqlite/file';
+import { copyStore, type Moved } from './copy';
+
+/** No instance has this name, so those that run adopt the events. The limits play no part in a move. */
+const SETTINGS: Settings = { instance: '', shared: false, retentionDays: Infinity, maxQueued: Infinity };
+const UNIQUE_VIOLATION = '23505';
+
+/**
+ * Moves an embedded store into PostgreSQL: seals it, then copies it in one transaction. Gives nothing if an earlier
+ * run had done so. The file stays locked until the thread ends.
+ */
+export async function moveStore(folder: string, url: string): Promise<Moved | undefined> {
+  const source = await openSource(folder);
+  const target = new PostgresDatabase(url, newId());
+  try {
+    await target.migrate();
+    return await copyOnce(source, target, await seal(source, target, url));
+  } catch (error) {
+    const fromSource = error instanceof Error && error.name === 'SqliteError';
+    throw SmsError.from((fromSource ? explainSqlite(error, folder) : explainPostgres(error, url)).error);
+  } finally {
+    target.close();
+  }
+}
+
+async function openSource(folder: string): Promise<SqliteDatabase> {
+  if (!existsSync(join(folder, STORE_FILE))) {
+    throw new SmsError(
+      'store',
+      `There is no ${STORE_FILE} in ${folder}. Name the folder "sms" in Node-RED's user folder.`,
+    );
+  }
+  return SqliteDatabase.open(folder).catch((error) =>
+    Promise.reject(SmsError.from(explainSqlite(error, folder).error)),
+  );
+}
+
+async function seal(source: SqliteDatabase, target: PostgresDatabase, url: string): Promise<Seal> {
+  const database = await target.transaction((connection, now) =>
+    OPERATIONS.value(new Transaction(connection, now, SETTINGS), 'database', newId()),
+  );
+  const { host = '', pathname = '' } = URL.canParse(url) ? new URL(url) : {};
+  const sealed = await source.transaction(async (connection, now) => {
+    const earlier = await readSeal(connection);
+    if (earlier) return earlier;
+    // As at a start, what a crash left marked is put in doubt.
+    const tx = new Transaction(connection, now, SETTINGS);
+    await recover(tx);
+    await tx.finish();
+    const fresh = { move: newId(), database: database ?? '', place: host + pathname };
+    await writeSeal(connection, fresh);
+    return fresh;
+  });
+  source.checkpoint();
+  if (sealed.database === database) return sealed;
+  throw new SmsError(
+    'store',
+    `This store was handed over to another database, at ${sealed.place}. Moving it here too could send its messages twice.`,
+  );
+}
+
+async function copyOnce(source: SqliteDatabase, target: PostgresDatabase, { move }: Seal): Promise<Moved | undefined> {
+  const highest = (await source.reserve(1))[0] ?? 0;
+  const offset = await target.transaction((connection) => reserveRange(connection, highest));
+  let surelyAbsent = false;
+  try {
+    return await target.transaction(async (connection, now) => {
+      await connection.run('SET LOCAL lock_timeout = 0');
+      const noted = await connection.query("INSERT INTO meta VALUES ($1, '') ON CONFLICT DO NOTHING RETURNING 1", [
+        `moved:${move}`,
+      ]);
+      surelyAbsent = noted.length > 0;
+      if (surelyAbsent)
+        return copyStore(source, new Transaction(connection, now, { ...SETTINGS, shared: true }), offset);
+      return undefined;
+    });
+  } catch (error) {
+    if (error instanceof CommitPending) {
+      throw new SmsError('store', 'The connection broke during the commit. Run this again to finish the move.');
+    }
+    if (surelyAbsent) await source.transaction((connection) => writeSeal(connection, undefined));
+    if (sqlStateOf(error) !== UNIQUE_VIOLATION) throw error;
+    throw new SmsError(
+      'store',
+      'The database has some of these messages already, so a copy of this store was moved before.',
+    );
+  }
+}
+
+/** Gives a number after which `count` are ours. Altering the sequence keeps other instances from drawing meanwhile. */
+async function reserveRange(connection: Connection, count: number): Promise<number> {
+  await connection.run('ALTER SEQUENCE seq INCREMENT BY 1');
+  const [[last] = [count]] = await connection.query<[number]>("SELECT setval('seq', nextval('seq') + $1)", [count]);
+  return last - count;
+}
