@@ -1,4 +1,4 @@
-import type { BooleanSetting, ChoiceSetting, Setting } from '../../src/message/settings';
+import type { BooleanSetting, ChoiceSetting, ListSetting, Setting } from '../../src/message/settings';
 import { element, iconButton, option } from './dom';
 import type { SettingTexts, Translate } from './texts';
 import { readSetting } from './validation';
@@ -29,7 +29,7 @@ export function controlFor(setting: Setting, context: ControlContext): Control {
     case 'node':
       return picker(context);
     default:
-      return textBox(setting, context);
+      return setting.type === 'list' && setting.default ? wordList(setting, context) : textBox(setting, context);
   }
 }
 
@@ -53,6 +53,14 @@ function textBox(setting: Setting, { id, value, texts }: ControlContext): Contro
       return setting.type === 'number' && /^\d+(\.\d+)?$/.test(typed) ? Number(typed) : typed;
     },
   };
+}
+
+/** A list that comes filled in is too long for one line. */
+function wordList(setting: ListSetting, { id, value }: ControlContext): Control {
+  const area = element('textarea')
+    .attr({ id, rows: 3, placeholder: setting.default, spellcheck: 'false' })
+    .val(asText(value ?? setting.default));
+  return { element: area, read: () => area.val() };
 }
 
 function checkbox(setting: BooleanSetting, { id, value, texts }: ControlContext): Control {

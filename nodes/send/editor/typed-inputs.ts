@@ -55,7 +55,7 @@ export function addText(form: Form): void {
     .val(fixed ? saved : '');
   let read = (): unknown => (fixed ? area.val() : saved);
   form.add('text', SETTINGS.text, { control: () => ({ element: $([...input, ...area]), read: () => read() }) });
-  const fixedType = { value: 'str', label: form.t('fixedText'), icon: 'fa fa-pencil', hasValue: false };
+  const fixedType = { value: 'str', label: form.t('fixedText'), hasValue: false };
   addTyped(form, 'text', input, fixed ? SETTINGS.text.default : saved, fixedType);
   read = () => (input.typedInput('type') === 'str' ? area.val() : input.typedInput('value'));
   form.onChange((values) => area.prop('hidden', typeOf('text', values) !== 'str'));
