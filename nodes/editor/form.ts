@@ -26,6 +26,7 @@ export class Form {
   private readonly fields = new Map<string, Field>();
   private readonly listeners: ((values: Values) => void)[] = [];
   private readonly beforeSaving: (() => void)[] = [];
+  private refreshing = false;
 
   constructor(
     readonly node: EditorNode,
@@ -77,7 +78,14 @@ export class Form {
   }
 
   refresh(): void {
-    for (const listener of this.listeners) listener(this.values());
+    // A listener can cause a change itself, for one by removing the input that has the focus.
+    if (this.refreshing) return;
+    this.refreshing = true;
+    try {
+      for (const listener of this.listeners) listener(this.values());
+    } finally {
+      this.refreshing = false;
+    }
     const values = this.values();
     for (const [name, field] of this.fields) field.showProblem(this.check(name, field.setting, values));
     // Folding must not hide that something inside is set, or wrong.

@@ -5,7 +5,7 @@ import { CAPACITY, splitText, unitsOf } from '../../../src/message/split';
 import { measure, type MeasuredText, readText } from '../../../src/message/text';
 import { loadTransliterator, type Transliterator } from '../../../src/message/transliterate';
 import { asText } from '../../editor/controls';
-import { element, meter, note } from '../../editor/dom';
+import { element, meter, note, type Tone } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
@@ -16,13 +16,18 @@ const PLACEHOLDER = /\{\{\{?[^{}]*\}\}\}?/g;
 const NAMED_CHARACTERS = 12;
 
 /** Names invisible characters by their code, since they are the ones that surprise. */
-function listCharacters(characters: string[]): string {
+function charactersNote(tone: Tone, text: string, characters: string[]): JQuery {
   const name = (character: string): string =>
     /[\p{C}\p{Z}\p{M}]/u.test(character)
       ? `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}`
       : character;
-  const named = characters.slice(0, NAMED_CHARACTERS).map(name).join(' ');
-  return characters.length > NAMED_CHARACTERS ? `${named} …` : named;
+  const line = note(tone, text);
+  const body = line.children('span');
+  for (const character of characters.slice(0, NAMED_CHARACTERS)) {
+    body.append(' ', element('bdi', 'sms-character', name(character)));
+  }
+  if (characters.length > NAMED_CHARACTERS) body.append(` +${characters.length - NAMED_CHARACTERS}`);
+  return line;
 }
 
 function figures(t: Translate, { text, encoding, parts }: MeasuredText): JQuery[] {
@@ -61,13 +66,13 @@ function describe(t: Translate, typed: string, values: Values, transliterate?: T
   } catch {
     if (wanted === 'binary') return [note('bad', t('preview.notHex'))];
     const lacking = wanted === 'gsm7' ? outsideGsm(given) : [...new Set(given.match(/[\u0100-\u{10ffff}]/gu))];
-    return [note('bad', t('preview.lacks', { characters: listCharacters(lacking) }))];
+    return [charactersNote('bad', t('preview.lacks'), lacking)];
   }
 
   const lines = figures(t, sent);
   if (sent.text !== given) lines.push(note('info', t('preview.sentAs'), sent.text));
   if (wanted === 'auto' && sent.encoding === 'ucs2') {
-    lines.push(note('warning', t('preview.forced', { characters: listCharacters(outsideGsm(sent.text)) })));
+    lines.push(charactersNote('warning', t('preview.forced'), outsideGsm(sent.text)));
     if (transliterate) lines.push(transliterationNote(t, sent, transliterate));
   }
   const maxParts = Number(readSetting(SETTINGS.maxParts, values.maxParts));

@@ -3,18 +3,19 @@ import { messageOf } from '../../../src/message/errors';
 import { readNumber, splitRecipients, tryNumber } from '../../../src/message/phone';
 import { isBlank, isEnvReference } from '../../../src/message/settings';
 import { asText } from '../../editor/controls';
-import { note } from '../../editor/dom';
+import { note, type Tone } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
 import { typeOf } from './typed-inputs';
 
 const SHOWN = 5;
 
-function placeOf(t: Translate, number: string): string {
-  if (!number.startsWith('+')) return t('recipients.shortCode');
+/** A number in no numbering plan is sent, as machine-to-machine ranges need, but is more often a slip. */
+function placeOf(t: Translate, number: string): [Tone, string] {
+  if (!number.startsWith('+')) return ['good', t('recipients.shortCode')];
   const parsed = parsePhoneNumberFromString(number);
-  if (!parsed?.country) return t('recipients.unlisted');
-  return new Intl.DisplayNames(RED.i18n.lang(), { type: 'region' }).of(parsed.country) ?? parsed.country;
+  if (!parsed?.country || !parsed.isPossible()) return ['warning', t('recipients.unlisted')];
+  return ['good', new Intl.DisplayNames(RED.i18n.lang(), { type: 'region' }).of(parsed.country) ?? parsed.country];
 }
 
 /** The runtime's message is English, so the cause is worked out again for the catalogue. */
@@ -31,7 +32,8 @@ function lineFor(t: Translate, typed: string, country: string, seen: Set<string>
     const number = readNumber(typed, country);
     if (seen.has(number)) return note('info', t('recipients.repeat', { typed }));
     seen.add(number);
-    return note('good', `${typed === number ? '' : `${typed} → `}${number} · ${placeOf(t, number)}`);
+    const [tone, place] = placeOf(t, number);
+    return note(tone, `${typed === number ? '' : `${typed} → `}${number} · ${place}`);
   } catch (error) {
     const cause = t(`recipients.${causeOf(typed, country)}`, { country: country.toUpperCase() });
     return note('bad', `${typed}: ${cause}`).attr('title', messageOf(error));
@@ -40,7 +42,8 @@ function lineFor(t: Translate, typed: string, country: string, seen: Set<string>
 
 function describe(t: Translate, values: Values): JQuery[] {
   if (isBlank(values.to) || isEnvReference(values.to) || !['str', 'num'].includes(typeOf('to', values))) return [];
-  const country = asText(RED.nodes.node(asText(values.provider))?.country).trim();
+  const route = [values.provider, values.fallback, values.fallback2];
+  const country = route.map((id) => asText(RED.nodes.node(asText(id))?.country).trim()).find(Boolean) ?? '';
   const seen = new Set<string>();
   const lines = splitRecipients(values.to).map((typed) => lineFor(t, asText(typed), country, seen));
   if (lines.length <= SHOWN) return lines;
@@ -48,7 +51,7 @@ function describe(t: Translate, values: Values): JQuery[] {
   return [...badFirst.slice(0, SHOWN - 1), note('info', t('recipients.more', { count: lines.length - SHOWN + 1 }))];
 }
 
-/** Shows how each typed number will be read, with the chosen provider's country. */
+/** Shows how each typed number will be read, with the first country that a chosen provider has. */
 export function previewRecipients(form: Form): void {
   const list = form.root.find('.sms-recipients');
   form.onChange((values) => list.empty().append(describe(form.t, values)));

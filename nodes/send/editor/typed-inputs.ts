@@ -52,11 +52,17 @@ export function addText(form: Form): void {
   const area = element('textarea', 'sms-text')
     .attr({ rows: 3, dir: 'auto', placeholder: form.t('settings.text.placeholder') })
     .attr('aria-label', form.t('settings.text.label'))
+    .prop('hidden', !fixed)
     .val(fixed ? saved : '');
   let read = (): unknown => (fixed ? area.val() : saved);
   form.add('text', SETTINGS.text, { control: () => ({ element: $([...input, ...area]), read: () => read() }) });
   const fixedType = { value: 'str', label: form.t('fixedText'), hasValue: false };
-  addTyped(form, 'text', input, fixed ? SETTINGS.text.default : saved, fixedType);
+  addTyped(form, 'text', input, fixed ? '' : saved, fixedType);
   read = () => (input.typedInput('type') === 'str' ? area.val() : input.typedInput('value'));
-  form.onChange((values) => area.prop('hidden', typeOf('text', values) !== 'str'));
+  form.onChange((values) => {
+    const wasFixed = !area.prop('hidden');
+    const type = typeOf('text', values);
+    area.prop('hidden', type !== 'str');
+    if (wasFixed && type === 'msg' && values.text === '') input.typedInput('value', SETTINGS.text.default);
+  });
 }

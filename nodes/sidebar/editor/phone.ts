@@ -8,7 +8,7 @@ import { act, emptyState, formatTime, redraw, type Refresh, t, type View } from 
 
 /** From a range that the United Kingdom keeps for fiction. */
 const FIRST_NUMBER = '+447700900123';
-const OTHER_NUMBERS = 4;
+const OTHER_NUMBERS = 3;
 
 function bubble({ direction, peer, text, at }: PhoneMessage): JQuery {
   const caption = [direction === 'toPhone' && peer, formatTime(at)].filter(Boolean).join(' · ');

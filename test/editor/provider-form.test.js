@@ -1,0 +1,133 @@
+const assert = require('node:assert/strict');
+const { FakeJasmin } = require('../support/fake-jasmin');
+const { until } = require('../support/wait');
+const { editorSuite, shows } = require('./suite');
+
+describe('the provider form, in a browser', function () {
+  const suite = editorSuite({
+    flow: [
+      {
+        id: 'account',
+        type: 'sms-provider',
+        name: 'Account',
+        kind: 'infobip',
+        d: true,
+        url: 'https://account.example.com',
+        api: 'v1',
+        from: 'Plant',
+        credentials: { username: 'first-user', password: 'first-password' },
+      },
+      { id: 'gateway', type: 'sms-provider', name: 'Gateway' },
+      { id: 'in', type: 'sms-mo-in', provider: 'gateway', wires: [['inbound']] },
+    ],
+    settings: { httpAdminRoot: '/admin', httpNodeRoot: '/hooks' },
+  });
+  const input = (name) => suite.editor.page.locator(`#node-config-input-${name}`);
+  const shownSettings = () =>
+    suite.editor.form.locator('[data-setting]:visible').evaluateAll((rows) => rows.map((row) => row.dataset.setting));
+
+  const jasmin = new FakeJasmin();
+  before(() => jasmin.start());
+  after(() => jasmin.stop());
+
+  it("shows only the chosen kind's fields, and how its reports and replies arrive", async function () {
+    const { editor } = suite;
+    const channels = editor.form.locator('.sms-channels');
+    await editor.edit('gateway');
+    assert.deepEqual(await shownSettings(), ['name', 'kind', 'from', 'country', 'rate', 'dailyLimit']);
+    await shows(editor.row('kind'), 'Sandbox (simulated)');
+
+    await input('kind').selectOption('labsmobile');
+    await shows(channels, /reports are fetched by polling.*Replies cannot arrive.*Set a public URL/s);
+    await input('publicUrl').fill('${PUBLIC_URL}');
+    await shows(channels, /reports arrive by webhook.*Replies arrive by webhook/s);
+
+    await input('kind').selectOption('smpp');
+    const shown = await shownSettings();
+    assert.ok(shown.includes('host') && !shown.includes('publicUrl') && !shown.includes('tlsConfig'));
+    await input('bindMode').selectOption('transmitter');
+    await shows(channels, /^[^\n]*reports cannot arrive[^\n]*\s*Replies cannot arrive with these settings.$/);
+    await editor.cancel();
+    assert.equal(await editor.dirty(), false);
+  });
+
+  it('tests a connection, keeps the password secret, and gives webhook URLs that answer', async function () {
+    const { editor } = suite;
+    const result = editor.form.locator('.sms-test-result');
+    const test = () => editor.form.getByRole('button', { name: 'Test connection' }).click();
+    await editor.edit('gateway');
+    await input('kind').selectOption('jasmin');
+    await test();
+    await shows(result, 'Correct the marked fields first.');
+    await input('url').fill(jasmin.url);
+    await input('username').fill(jasmin.username);
+    await input('password').fill('wrong');
+    await test();
+    await shows(result, 'Credentials refused');
+    await input('password').fill(jasmin.password);
+    await test();
+    await shows(result, 'The settings work.');
+
+    await editor.form.getByText('Webhook URLs').click();
+    await editor.form.getByRole('button', { name: 'Copy' }).last().click();
+    const copied = await editor.page.evaluate('navigator.clipboard.readText()');
+    assert.match(copied, /^http:\/\/127\.0\.0\.1:\d+\/hooks\/sms\/gateway\/[\w-]{16,}\/mo$/);
+    await editor.save();
+    await editor.deploy();
+    await until(
+      async () => (await suite.red.request('GET', 'sms-admin/overview')).body.providers[0]?.kind === 'jasmin',
+    );
+    jasmin.hooks.mo = copied;
+    await jasmin.inbound({ from: '+34612345678', to: '22333', text: 'Hello' });
+    assert.equal((await suite.red.hear('inbound'))[0].payload, 'Hello');
+
+    await editor.reload();
+    await editor.edit('gateway');
+    assert.deepEqual(
+      [await input('username').inputValue(), await input('password').inputValue()],
+      [jasmin.username, '__PWRD__'],
+    );
+    await test();
+    await shows(result, 'The settings work.');
+    await editor.save();
+    assert.equal(await editor.dirty(), false);
+    assert.deepEqual(jasmin.messages, []);
+  });
+
+  it("never hands one kind's address or credentials to another", async function () {
+    const { editor } = suite;
+    await editor.edit('account');
+    await input('kind').selectOption('labsmobile');
+    assert.equal(await input('url').inputValue(), 'https://api.labsmobile.com');
+    await input('kind').selectOption('infobip');
+    await editor.save();
+    assert.equal(await editor.dirty(), false);
+
+    await editor.edit('account');
+    await input('kind').selectOption('labsmobile');
+    await input('username').fill('second-user');
+    await editor.save();
+    const { kind, url, api, from, credentials } = await editor.saved('account');
+    assert.deepEqual([kind, url, api, from], ['labsmobile', undefined, undefined, 'Plant']);
+    assert.deepEqual(credentials, { username: 'second-user', password: '' });
+  });
+
+  it('adds a TLS configuration to an SMPP provider, and drops it with the kind', async function () {
+    const { editor } = suite;
+    await editor.edit('account');
+    await input('kind').selectOption('smpp');
+    await editor.unfold();
+    await editor.page.click('#node-config-input-btn-tlsConfig-add');
+    await input('servername').fill('smsc.example.com');
+    await editor.page.click('#node-config-dialog-ok');
+    await input('servername').waitFor({ state: 'detached' });
+    await editor.save();
+    const { tlsConfig } = await editor.saved('account');
+    assert.equal((await editor.saved(tlsConfig)).servername, 'smsc.example.com');
+
+    await editor.edit('account');
+    await input('kind').selectOption('sandbox');
+    await editor.save();
+    assert.equal((await editor.saved('account')).tlsConfig, '');
+  });
+});
