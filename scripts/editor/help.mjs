@@ -12,7 +12,7 @@ function propertyOf(row) {
   return (
     `<dt${OPTIONAL.test(type) ? ' class="optional"' : ''}>${name.replaceAll('`', '')} ` +
     `<span class="property-type">${type.replace(OPTIONAL, '')}</span></dt>` +
-    `<dd>${meaning.replace(/`([^`]+)`/g, '<code>$1</code>')}</dd>`
+    `<dd>${meaning.replace(/`([^`]+)`/g, '<code style="white-space: normal">$1</code>')}</dd>`
   );
 }
 

@@ -92,7 +92,7 @@ describe('the help', function () {
       const [english, spanish] = LANGUAGES.map((language) => {
         const help = built(folderOf(file), language, 'index.html');
         assert.ok(help.includes(`data-help-name="${type}"`));
-        return help.match(/<dt[^<]*|<code>[^<]*|`[^`]*`|^#+ /gm).sort();
+        return help.match(/<dt[^<]*|<code[^<]*|`[^`]*`|^#+ /gm).sort();
       });
       assert.deepEqual(spanish, english);
     });

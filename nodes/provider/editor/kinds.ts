@@ -46,8 +46,9 @@ export function settingsOf(definition: ProviderDefinition | undefined): Settings
 /** A kind's own wording goes before the shared one. With no kind, any kind's label is better than none. */
 export function textsOf(definition: ProviderDefinition | undefined, name: string): SettingTexts {
   const sectionOf = ({ kind }: ProviderDefinition): string => `kinds.${kind}.settings`;
-  const sections = definition ? [sectionOf(definition), 'settings'] : ['settings', ...DEFINITIONS.map(sectionOf)];
-  return settingTexts(t, name, sections);
+  if (definition) return settingTexts(t, name, [sectionOf(definition), 'settings']);
+  const anyKind = settingTexts(t, name, DEFINITIONS.map(sectionOf));
+  return (part) => settingTexts(t, name)(part) ?? (/^(label|choices)/.test(part) ? anyKind(part) : undefined);
 }
 
 /** Such as "simulated": it follows the provider's name wherever that is shown. */

@@ -11,6 +11,7 @@ import { definitionOf, t } from './kinds';
 type Webhooks = AdminApi['POST sms-admin/webhooks']['answer'];
 
 const TYPING_PAUSE_MS = 300;
+const ANY_ENDPOINT: readonly Endpoint[] = ['dlr', 'mo', 'click'];
 
 function urlRow(endpoint: Endpoint, url: string): JQuery {
   const id = `sms-webhook-${endpoint}`;
@@ -56,7 +57,7 @@ export function showWebhooks(form: Form): void {
 
   const update = (delay: number): void => {
     const { kind, publicUrl, webhookSecret } = form.values();
-    const endpoints = definitionOf(kind)?.endpoints ?? [];
+    const endpoints = definitionOf(kind)?.endpoints ?? ANY_ENDPOINT;
     section.prop('hidden', endpoints.length === 0);
     const wanted = section.prop('open') && endpoints.length > 0 ? JSON.stringify([kind, publicUrl, webhookSecret]) : '';
     if (wanted === shownFor) return;

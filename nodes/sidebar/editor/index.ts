@@ -39,11 +39,11 @@ function build(): { content: JQuery; poller: Poller } {
     const tab = button(icon, t(`tabs.${name}`), () => {
       current = view;
       for (const page of pages) page.view.element.prop('hidden', page.view !== view);
-      tabs.children().removeClass('selected').attr('aria-pressed', 'false');
-      tab.addClass('selected').attr('aria-pressed', 'true');
+      tabs.children().attr('aria-pressed', 'false');
+      tab.attr('aria-pressed', 'true');
       poller.refresh();
     });
-    tabs.append(tab.addClass('toggle').attr('data-page', name));
+    tabs.append(tab.removeClass('red-ui-button').attr('data-page', name));
     content.append(view.element);
   }
   tabs.children().first().trigger('click');

@@ -26,7 +26,7 @@ export class PhoneView implements View {
   private readonly thread = element('div', 'sms-thread').attr('role', 'log');
   private readonly draft = element('input', 'sms-draft').attr({ type: 'text', placeholder: t('phone.write') });
   private readonly send = iconButton('paper-plane', t('phone.send'), () => this.reply());
-  private readonly provider = element('select').attr('aria-label', t('facts.provider'));
+  private readonly provider = element('select').attr({ title: t('facts.provider'), 'aria-label': t('facts.provider') });
   private readonly handset = element('div', 'sms-phone');
   private readonly absent = emptyState(t('phone.noSandbox'));
   private messages: PhoneMessage[] = [];
@@ -39,9 +39,9 @@ export class PhoneView implements View {
       if (key === 'Enter' && !originalEvent?.isComposing) this.reply();
     });
     this.handset.append(
-      element('header').append(this.number, element('span', 'sms-tag', t('simulated'))),
+      element('header').append(this.number, this.provider, element('span', 'sms-tag', t('simulated'))),
       this.thread,
-      element('footer').append(this.provider, this.draft, this.send),
+      element('footer').append(this.draft, this.send),
     );
     this.element.append(this.others, this.handset, this.absent).children().prop('hidden', true);
   }
