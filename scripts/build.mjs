@@ -1,8 +1,8 @@
 // Compiles src/ and nodes/ into dist/, file by file, then the editor. Types are checked by `npm run typecheck`.
-import { cpSync, readdirSync, rmSync } from 'node:fs';
-import { join, sep } from 'node:path';
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
+import ts from 'typescript';
 import { buildEditor } from './editor/build.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -12,14 +12,12 @@ const isEditorOnly = (file) => file.split(sep).some((part) => ['editor', 'editor
 const runtimeFiles = [...filesUnder('src'), ...filesUnder('nodes')].filter((file) => !isEditorOnly(file));
 
 rmSync('dist', { recursive: true, force: true });
-await build({
-  entryPoints: runtimeFiles.filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts')),
-  outdir: 'dist',
-  outbase: '.',
-  platform: 'node',
-  format: 'cjs',
-  target: 'node20',
-  logLevel: 'warning',
-});
+// TypeScript's own CommonJS output, because esbuild's puts a getter before every import, which slows the send path.
+const compilerOptions = { target: 'ES2022', module: 'Node16', esModuleInterop: true };
+for (const fileName of runtimeFiles.filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'))) {
+  const output = join('dist', fileName.replace(/\.ts$/, '.js'));
+  mkdirSync(dirname(output), { recursive: true });
+  writeFileSync(output, ts.transpileModule(readFileSync(fileName, 'utf8'), { fileName, compilerOptions }).outputText);
+}
 for (const file of runtimeFiles.filter((file) => file.endsWith('.json'))) cpSync(file, join('dist', file));
 await buildEditor();
