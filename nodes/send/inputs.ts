@@ -1,12 +1,16 @@
-import { type ErrorCode, messageOf, SmsError } from '../../src/message/errors';
+import { type ErrorCode, messageOf, quote, SmsError } from '../../src/message/errors';
 import { isPlainObject } from '../../src/message/options';
+import { isBlank } from '../../src/message/settings';
 import type { SendRequest } from '../../src/pipeline/outbound/entries';
 import type { Msg, Node, Red } from '../runtime/red';
 
-const PLACEHOLDER = /\{\{\{?\s*([^{}]+?)\s*\}?\}\}/g;
+const PLACEHOLDER = /(\{\{\{[^{}]+\}\}\}|\{\{[^{}]+\}\})/;
+const NOBODY = { value: undefined };
 
 /** Gives a promise only for the types that need one. */
 type Evaluate = (msg: Msg) => unknown;
+
+const always = (value: unknown) => (): unknown => value;
 
 interface TypedInputs {
   to: string;
@@ -19,6 +23,7 @@ interface TypedInputs {
 export class RequestReader {
   private readonly to?: Evaluate;
   private readonly text?: Evaluate;
+  private readonly toLabel: string;
   private readonly isTemplate: boolean;
   private readonly isAsync: boolean;
   private last: Promise<unknown> = Promise.resolve();
@@ -29,9 +34,11 @@ export class RequestReader {
     { to, toType, text, textType }: TypedInputs,
   ) {
     if (to !== '') this.to = this.evaluator(to, toType, 'invalid_recipient', 'To');
-    if (textType !== 'msg' || text.trim() !== 'payload')
-      this.text = this.evaluator(text, textType, 'invalid_text', 'Text');
+    this.toLabel = ['msg', 'flow', 'global', 'env'].includes(toType) ? `${toType}.${to}` : quote(to);
     this.isTemplate = textType === 'str' || textType === 'msg';
+    // A fixed text that was left empty arrives as the default too, and must not send the word "payload".
+    if (!this.isTemplate || text.trim() !== 'payload')
+      this.text = this.evaluator(text, textType, 'invalid_text', 'Text');
     this.isAsync = [toType, textType].some((type) => ['flow', 'global', 'jsonata'].includes(type));
   }
 
@@ -44,26 +51,40 @@ export class RequestReader {
   }
 
   private readNow(msg: Msg): SendRequest {
+    const request = this.begin(msg);
     try {
-      return this.request(msg, this.to?.(msg), this.isTemplate ? undefined : this.text?.(msg));
+      if (this.to) request.to = this.recipients(this.to(msg));
+      if (this.text && !this.isTemplate) request.text = always(this.text(msg));
     } catch (error) {
-      return { msg, error: error as SmsError };
+      request.error = error as SmsError;
     }
+    return request;
   }
 
   private async readLater(msg: Msg): Promise<SendRequest> {
+    const request = this.begin(msg);
     try {
-      return this.request(msg, await this.to?.(msg), this.isTemplate ? undefined : await this.text?.(msg));
+      if (this.to) request.to = this.recipients(await this.to(msg));
+      if (this.text && !this.isTemplate) request.text = always(await this.text(msg));
     } catch (error) {
-      return { msg, error: error as SmsError };
+      request.error = error as SmsError;
     }
+    return request;
   }
 
-  /** A template or message property is read again for each row of the payload. */
-  private request(msg: Msg, to: unknown, text: unknown): SendRequest {
+  /** A template or message property is read again for each row of the payload. The rest is filled in afterwards. */
+  private begin(msg: Msg): SendRequest {
     const evaluate = this.text;
     const perRow = (payload: unknown): unknown => evaluate?.(payload === msg.payload ? msg : { ...msg, payload });
-    return { msg, to: this.to && { value: to }, text: evaluate && (this.isTemplate ? perRow : () => text) };
+    return { msg, to: this.to && NOBODY, text: evaluate && (this.isTemplate ? perRow : always(undefined)) };
+  }
+
+  private recipients(value: unknown): { value: unknown } {
+    if (!isBlank(value)) return { value };
+    throw new SmsError(
+      'invalid_recipient',
+      `The node's "To" (${this.toLabel}) gave no recipient. Set that value, or correct "To".`,
+    );
   }
 
   private evaluator(value: string, type: string, code: ErrorCode, label: string): Evaluate {
@@ -88,10 +109,10 @@ export class RequestReader {
 
     switch (type) {
       case 'str':
-        return value.includes('{{') ? (msg) => this.fill(value, msg) : () => value;
+        return value.includes('{{') ? this.template(value) : always(value);
       // As a number it would lose its plus sign and leading zeros.
       case 'num':
-        return () => value;
+        return always(value);
       case 'msg':
         return (msg) => this.property(msg, value.trim());
       case 'jsonata': {
@@ -107,23 +128,37 @@ export class RequestReader {
   }
 
   private property(msg: Msg, path: string): unknown {
-    try {
-      return this.RED.util.getMessageProperty(msg, path);
-    } catch {
-      return undefined;
-    }
+    return attempt(() => this.RED.util.getMessageProperty(msg, path));
   }
 
-  /** An alarm with one value missing is still worth sending, so that value is left blank. */
-  private fill(template: string, msg: Msg): string {
-    return template.replace(PLACEHOLDER, (_, path: string) => {
-      const value = this.property(msg, path) ?? '';
-      if (typeof value !== 'object' || Buffer.isBuffer(value)) return String(value);
-      try {
-        return JSON.stringify(value).replace(/^"(.*)"$/, '$1');
-      } catch {
-        return '';
-      }
+  private template(source: string): Evaluate {
+    // Fixed text stands at the even places, and placeholders between.
+    const pieces = source.split(PLACEHOLDER).map((piece, index): Evaluate => {
+      return index % 2 === 0 ? always(piece) : this.placeholder(piece.replace(/[{}]/g, '').trim());
     });
+    return (msg) => pieces.reduce((text, piece) => text + asText(piece(msg)), '');
   }
+
+  /** As in the core's template node, `flow.`, `global.` and `env.` reach beyond the message. */
+  private placeholder(path: string): Evaluate {
+    const [, scope, key] = /^(flow|global|env)\.(.+)/.exec(path) ?? [];
+    if (!scope || !key) return (msg) => this.property(msg, path);
+    return (msg) =>
+      this.property(msg, path) ?? attempt(() => this.RED.util.evaluateNodeProperty(key, scope, this.node, msg));
+  }
+}
+
+function attempt<Value>(read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
+/** An alarm with one value missing is still worth sending, so that value is left blank. */
+function asText(value: unknown): string {
+  if (value === undefined || value === null || typeof value === 'function') return '';
+  if (typeof value !== 'object' || Buffer.isBuffer(value)) return String(value);
+  return attempt(() => JSON.stringify(value).replace(/^"(.*)"$/, '$1')) ?? '';
 }

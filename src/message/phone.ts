@@ -3,12 +3,21 @@ import { quote, SmsError } from './errors';
 import { isGsm } from './gsm';
 
 const CLEAN_INTERNATIONAL = /^\+[1-9]\d{6,14}$/;
+/** Digits in a national number without a trunk zero, in most countries that write it so. */
+const LONGEST_BARE_NATIONAL = 10;
 const INVISIBLE = /[\p{Cf}]/gu;
 const SEPARATORS = /[\s.\p{Pd}\u2212()[\]/]/gu;
 const SCIENTIFIC = /^\+?\d+(?:[.,]\d+)?e\+?\d+$/i;
+const THOUSANDS = /^\+?\d{1,3}(?:,\d{3}){2,}(?:\.0+)?$/;
+/** A spreadsheet reads +41-79-302 as a sum, and a reading such as 21.5 must not become the short code 215. */
+const ARITHMETIC = /^[-\u2212]\d|^\d{1,3}\.\d{1,3}$/;
+const LINE_OR_SEMICOLON = /[;\r\n\v\f\x85\u2028\u2029\u060c\u061b\u3001\uff0c\uff1b]/;
+/** Not the decimal comma of a spreadsheet's 4,17930E+10 or 41793026727,00. */
+const LIST_COMMA = /,(?!\d+e\+?\d|0{1,2}\s*$)/i;
 const DECIMAL_DIGIT = /\p{Nd}/u;
 /** Italy, San Marino, the Vatican, Côte d'Ivoire, Benin, Gabon and Congo keep a leading zero when dialled from abroad. */
-const KEEPS_LEADING_ZERO = /^\+(39|378|379|225|229|241|242)\D*\(/;
+const KEEPS_LEADING_ZERO = /^\+?\s*(39|378|379|225|229|241|242)\D*\(/;
+const BRACKETED_TRUNK_ZERO = /^(\+?\s*[1-9]\d{0,2}[^\d(]*\(\s*)0/;
 
 export function isCountry(code: string): boolean {
   return isSupportedCountry(code.toUpperCase());
@@ -28,9 +37,15 @@ export function readNumber(value: unknown, country: string = ''): string {
   if (SCIENTIFIC.test(typed)) {
     refuse('is in scientific notation, so its last digits are lost. Format the spreadsheet column as text.');
   }
-  const compact = withoutTrunkZero(typed.replace(/^\(?00/, '+').replace(/^\(\+/, '+')).replace(SEPARATORS, '');
+  if (THOUSANDS.test(typed)) {
+    refuse(
+      'has thousands separators. Format the spreadsheet column as text, or put spaces after the commas of a list.',
+    );
+  }
+  if (ARITHMETIC.test(typed)) refuse('is a negative number or a fraction. Write it as text, like +41793026727.');
+  const compact = withoutTrunkZero(typed.replace(/^\(?(00|\+)/, '+')).replace(SEPARATORS, '');
   if (!/^\+?\d+$/.test(compact)) refuse('is not a phone number. Write it like +41793026727.');
-  if (/^\d{3,6}$/.test(compact)) return compact;
+  if (/^(?!00)\d{3,6}$/.test(compact)) return compact;
 
   if (!compact.startsWith('+')) {
     const national = asNational(compact, country);
@@ -47,13 +62,21 @@ export function readNumber(value: unknown, country: string = ''): string {
   if (!CLEAN_INTERNATIONAL.test(international)) {
     refuse('needs 7 to 15 digits and a country code, or 3 to 6 digits for a short code.');
   }
-  // Only a typed + vouches for a range that is in no table; bare digits may be a national number without a trunk zero.
-  if (international !== compact && !parsePhoneNumberFromString(international)?.isPossible()) {
+  if (international === compact) return international;
+  return (
+    asInternational(compact) ??
     refuse(
       "has no country code that fits its length, so it may be a national number. Write it with + and its country code, or set the provider's country.",
-    );
-  }
-  return international;
+    )
+  );
+}
+
+/** Only a typed + vouches for a range that is in no table. Spain's 612345678 must not become a number in Australia. */
+function asInternational(digits: string): string | undefined {
+  const parsed = parsePhoneNumberFromString(`+${digits}`);
+  return parsed?.isValid() || (parsed?.isPossible() && digits.length > LONGEST_BARE_NATIONAL)
+    ? parsed.number
+    : undefined;
 }
 
 function tidy(typed: string): string {
@@ -65,7 +88,7 @@ function tidy(typed: string): string {
       .trim()
       // Spreadsheets guard a number with a leading apostrophe or ="…", and export one as a decimal.
       .replace(/^=?["'](.*?)["']?$/, '$1')
-      .replace(/^(\d{7,})\.0+$/, '$1')
+      .replace(/^(\+?\d{7,})[.,]0+$/, '$1')
       .replace(/^(tel|sms):(\/\/)?\s*/i, '')
   );
 }
@@ -79,13 +102,13 @@ function latinDigit(digit: string): string {
 }
 
 function withoutTrunkZero(typed: string): string {
-  return typed.startsWith('+') && !KEEPS_LEADING_ZERO.test(typed) ? typed.replace(/\(\s*0\s*\)/, '') : typed;
+  return KEEPS_LEADING_ZERO.test(typed) ? typed : typed.replace(BRACKETED_TRUNK_ZERO, '$1');
 }
 
 function asNational(digits: string, country: string): string | undefined {
   if (!isCountry(country)) return undefined;
   const parsed = parsePhoneNumberFromString(digits, country.toUpperCase() as CountryCode);
-  return parsed?.isValid() ? parsed.number : undefined;
+  return parsed?.isValid() && CLEAN_INTERNATIONAL.test(parsed.number) ? parsed.number : undefined;
 }
 
 /** Like `readNumber`, but gives undefined for what is not a number. */
@@ -104,9 +127,9 @@ export function splitRecipients(value: unknown): unknown[] {
   const text = value instanceof Uint8Array ? decodeList(value) : value;
   if (typeof text !== 'string') return [text];
   if (CLEAN_INTERNATIONAL.test(text)) return [text];
-  // The comma of a spreadsheet's 4,17930E+10 must not turn it into two recipients.
   return text
-    .split(/[;\r\n\u060c\uff0c\uff1b]|,(?!\d+e\+?\d)/i)
+    .split(LINE_OR_SEMICOLON)
+    .flatMap((line) => (THOUSANDS.test(line.trim()) ? line : line.split(LIST_COMMA)))
     .map((entry) => entry.trim())
     .filter((entry) => entry.replace(INVISIBLE, '') !== '');
 }
@@ -118,12 +141,13 @@ function decodeList(bytes: Uint8Array): string {
 
 /** Reads a sender: a number, a short code, or a name of up to 11 characters. Throws `invalid_sender`. */
 export function readSender(value: unknown): string {
-  const sender = typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '';
+  const sender = typeof value === 'string' || Number.isSafeInteger(value) ? String(value).trim() : '';
   const compact = sender.replace(INVISIBLE, '').replace(SEPARATORS, '');
   if (/^(\+|00)\d/.test(compact)) {
     const number = tryNumber(sender);
     if (number) return number;
-  } else if (/^\d{1,16}$/.test(compact)) {
+  } else if (/^\d{7,16}$/.test(compact) || /^\d[\d ]{0,6}$/.test(sender)) {
+    // Fewer digits with punctuation, such as 24/7, are a name.
     return compact;
   }
   const name = sender.normalize('NFC');
@@ -166,6 +190,7 @@ export function sameNumber(a: string, b: string): boolean {
     .sort((x, y) => x.length - y.length);
   if (short === long) return short !== '';
   if (short.length < KEY_DIGITS || !long.endsWith(short)) return false;
-  // What the shorter one lacks must be exactly the country code.
-  return parsePhoneNumberFromString(`+${long}`)?.countryCallingCode === long.slice(0, -short.length);
+  // What the shorter one lacks must be exactly the country code, and the leading zero where a country keeps it.
+  const countryCode = parsePhoneNumberFromString(`+${long}`)?.countryCallingCode;
+  return long === `${countryCode}${short}` || long === `${countryCode}0${short}`;
 }

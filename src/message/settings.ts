@@ -182,7 +182,7 @@ const FORMATS: Record<
     expected: 'an http or https address without a query, such as https://sms.example.com',
     read(text) {
       const url = new URL(text.includes('://') ? text : `https://${text}`);
-      return /^https?:$/.test(url.protocol) && !url.search && !url.hash ? url.href.replace(/\/+$/, '') : undefined;
+      return /^https?:$/.test(url.protocol) && !/[?#]/.test(url.href) ? url.href.replace(/\/+$/, '') : undefined;
     },
   },
   host: {

@@ -18,8 +18,11 @@ const NOT_PLAIN_ASCII = /[^\x20-\x7e]/;
 /** Reads what a flow gave as the text. For `binary` the result is hex. */
 export function readText(value: unknown, encoding: Encoding | 'auto' = 'auto'): string {
   const text = encoding === 'binary' ? readBytes(value) : readCharacters(value);
-  if (text.trim() === '') throw new SmsError('invalid_text', 'The text is empty. Put the text to send in msg.payload.');
-  return text;
+  if (text.trim() !== '') return text;
+  throw new SmsError(
+    'invalid_text',
+    'The text is empty. Put it in msg.payload, in the "text" of each row, or where the node\'s "Text" points.',
+  );
 }
 
 function readBytes(value: unknown): string {

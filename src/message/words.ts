@@ -3,6 +3,7 @@ export function fold(text: string): string {
   return text
     .normalize('NFKD')
     .replace(/[\p{M}\p{Emoji_Modifier}]/gu, '')
+    .replace(/\p{So}/gu, ' $& ')
     .replace(/[^\p{L}\p{N}\p{So}]+/gu, ' ')
     .trim()
     .toLowerCase();

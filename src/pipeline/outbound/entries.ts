@@ -7,6 +7,7 @@ import type { FlowMessage } from './origin';
 
 export const MAX_RECIPIENTS = 100_000;
 const ROWS_PER_TURN = 2000;
+const DEVICE_ADDRESS = /^\d{1,3}(\.\d{1,3}){3}$|^[1-9]\d*\//;
 
 /** One flow message, with what the send node's typed inputs made of it. */
 export interface SendRequest {
@@ -39,6 +40,18 @@ function column(row: unknown, name: string): unknown {
   return key === undefined ? undefined : row[key];
 }
 
+function isEmptyRow(row: unknown): boolean {
+  return isBlank(row) || (isPlainObject(row) && Object.values(row).every(isBlank));
+}
+
+const isPadded = (cell: unknown): cell is string => typeof cell === 'string' && cell !== cell.trim();
+
+/** The space that a list has after each comma does not belong in the text. */
+function withTrimmedCells(row: unknown): unknown {
+  if (!isPlainObject(row) || !Object.values(row).some(isPadded)) return row;
+  return Object.fromEntries(Object.entries(row).map(([name, cell]) => [name, isPadded(cell) ? cell.trim() : cell]));
+}
+
 /** The payload's rows, if it is `{ to, text, … }` or an array of those and the node leaves something to them. */
 function rowsOf({ msg: { payload }, to, text }: SendRequest): unknown[] | undefined {
   if (typeof payload !== 'object' || payload === null) return undefined;
@@ -50,13 +63,22 @@ function rowsOf({ msg: { payload }, to, text }: SendRequest): unknown[] | undefi
 function recipientsOf({ msg, to }: SendRequest, country: string): unknown[] {
   if (to) return splitRecipients(to.value);
   if (!isBlank(msg.to)) return splitRecipients(msg.to);
-  return tryNumber(msg.topic, country) ? [msg.topic] : [];
+  if (isPhoneNumber(msg.topic, country)) return [msg.topic];
+  // A message from another send node stands for its recipient. An inbound record has no status, and its `to` is us.
+  return isPlainObject(msg.sms) && msg.sms.status ? splitRecipients(msg.sms.to) : [];
+}
+
+/** Stricter than for a recipient given as one: a topic is often a device's address, such as 1/2/3 or 192.168.10.100. */
+function isPhoneNumber(topic: unknown, country: string): boolean {
+  const number = tryNumber(topic, country);
+  if (number === undefined) return false;
+  return number === String(topic) || (number.startsWith('+') && !DEVICE_ADDRESS.test(String(topic)));
 }
 
 /** Gives at least one entry: a missing recipient is an entry that fails. Only a long list of rows takes a promise. */
 export function listEntries(request: SendRequest, country: string): Entry[] | Promise<Entry[]> {
   const rows = rowsOf(request);
-  if (rows) return listRows(request, rows, country);
+  if (rows) return listRows(request, request.to ? ownRowsOf(request.msg, rows) : rows, country);
   const content = { text: request.text ? request.text(request.msg.payload) : request.msg.payload };
   return withinLimit(entriesOf(recipientsOf(request, country), content));
 }
@@ -66,9 +88,9 @@ function listRows(request: SendRequest, rows: unknown[], country: string): Entry
   const common = ownRecipients ? [] : recipientsOf(request, country);
   const entries: Entry[] = [];
   const add = (row: unknown): void => {
-    if (isBlank(row) || (isPlainObject(row) && Object.values(row).every(isBlank))) return;
+    if (isEmptyRow(row)) return;
     const content = {
-      text: request.text ? request.text(row) : column(row, 'text'),
+      text: request.text ? request.text(withTrimmedCells(row)) : column(row, 'text'),
       row: isPlainObject(row) ? row : undefined,
     };
     for (const entry of entriesOf(ownRecipients ? splitRecipients(column(row, 'to')) : common, content))
@@ -115,4 +137,15 @@ export function fingerprintOf(entries: readonly Entry[]): string {
 export function ownEntryOf(msg: FlowMessage, entries: readonly Entry[], fingerprint: string): Entry | undefined {
   const list = isPlainObject(msg.sms) ? msg.sms.list : undefined;
   return isPlainObject(list) && list.id === fingerprint ? entries[Number(list.index)] : undefined;
+}
+
+/** Likewise, such a message stands for one row when the next node sends it to somebody else. */
+function ownRowsOf(msg: FlowMessage, rows: unknown[]): unknown[] {
+  if (!isPlainObject(msg.sms) || !msg.sms.list) return rows;
+  const entries = rows.flatMap((row) => {
+    const content = { text: undefined, row: isPlainObject(row) ? row : undefined };
+    return isEmptyRow(row) ? [] : entriesOf(splitRecipients(column(row, 'to')), content);
+  });
+  const own = ownEntryOf(msg, entries, fingerprintOf(entries));
+  return own ? [own.content.row] : rows;
 }
