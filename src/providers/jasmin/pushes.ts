@@ -5,16 +5,9 @@ import type { PushRequest } from '../adapter';
 import { decodeField, pushFieldBytes, pushFields } from '../shared/body';
 import { missingField, requiredField } from '../shared/fields';
 import { verdictFor } from '../shared/meaning';
+import { charsetOf, positionInHeader } from '../shared/user-data';
 import { compact, stringOf } from '../shared/values';
 import { meaningOfReceipt } from './codes';
-
-const CHARSETS = new Map<number, Charset>([
-  [1, 'ascii'],
-  [3, 'latin1'],
-  [6, 'iso-8859-5'],
-  [7, 'iso-8859-8'],
-  [8, 'ucs2'],
-]);
 
 /** Jasmin joins long messages, except those with a 16-bit reference: their parts come with this header in front. */
 const WIDE_HEADER = { start: Buffer.from([0x06, 0x08, 0x04]), length: 7 };
@@ -39,7 +32,7 @@ function readInbound(request: PushRequest, defaultAlphabet: Charset): Inbound | 
   if (!bytes) throw missingField('content');
 
   const coding = codingOf(fieldBytes.get('coding'));
-  const charset = charsetOf(coding, defaultAlphabet);
+  const charset = charsetOf(coding) === 'gsm7' ? defaultAlphabet : charsetOf(coding);
   const to = stringOf(fields.to);
   const common = compact({
     from: fromProvider(requiredField(fields, 'from')),
@@ -47,10 +40,10 @@ function readInbound(request: PushRequest, defaultAlphabet: Charset): Inbound | 
     raw: { ...fields, binary: toHex(bytes), coding },
   });
 
-  const [total = 0, number = 0] = bytes.subarray(WIDE_HEADER.length - 2);
-  if (bytes.indexOf(WIDE_HEADER.start) === 0 && number >= 1 && number <= total) {
-    const hex = toHex(bytes.subarray(WIDE_HEADER.length));
-    return { type: 'part', ...common, reference: bytes.readUInt16BE(3), total, number, charset, hex };
+  const hasHeader = bytes.indexOf(WIDE_HEADER.start) === 0;
+  const position = hasHeader ? positionInHeader(bytes.subarray(0, WIDE_HEADER.length)) : undefined;
+  if (position && position.number >= 1 && position.number <= position.total) {
+    return { type: 'part', ...common, ...position, charset, hex: toHex(bytes.subarray(WIDE_HEADER.length)) };
   }
   // GSM has no byte above 0x7F, so such a text is from a route with another default alphabet.
   const misread = charset === 'gsm7' && bytes.some((byte) => byte > 0x7f);
@@ -63,10 +56,4 @@ function readInbound(request: PushRequest, defaultAlphabet: Charset): Inbound | 
 function codingOf(field: Buffer | undefined): number {
   const digits = /^\d{1,3}$/.exec(field?.toString('latin1').trim() ?? '')?.[0];
   return digits ? Number(digits) : (field?.[0] ?? 0);
-}
-
-function charsetOf(coding: number, defaultAlphabet: Charset): Charset {
-  // In GSM's codings for a message class, such as flash, these bits name the alphabet.
-  const alphabet = coding >= 0xf0 ? coding & 0x04 : coding >> 4 === 1 ? coding & 0x0c : coding;
-  return alphabet === 0 ? defaultAlphabet : (CHARSETS.get(alphabet) ?? 'binary');
 }
