@@ -66,7 +66,7 @@ export function reportOf(entry: Fields): Report | undefined {
 
 export function inboundOf(entry: Fields): Inbound | undefined {
   const from = addressOf(entry.from);
-  const text = textOf(entry.text);
+  const text = entry.text === null ? '' : textOf(entry.text);
   // A v1 log entry has a sender and a text too.
   if (!from || text === undefined || 'status' in entry) return undefined;
   const keyword = stringOf(entry.keyword);

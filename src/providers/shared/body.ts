@@ -10,19 +10,33 @@ const unreadable = (why: string): SmsError => new SmsError('provider_error', why
 
 /** Goes by a byte-order mark, then by the content: valid UTF-8 is UTF-8, and the rest is the declared or Western set. */
 export function decodeBody(bytes: Uint8Array, contentType: string = ''): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder('utf-16le').decode(bytes);
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder('utf-16be').decode(bytes);
-  if (bytes.length > 3 && bytes[0] && !bytes[1] && bytes[2] && !bytes[3])
-    return new TextDecoder('utf-16le').decode(bytes);
-  if (bytes.length > 3 && !bytes[0] && bytes[1] && !bytes[2] && bytes[3])
-    return new TextDecoder('utf-16be').decode(bytes);
+  const wide = wideEncodingOf(bytes);
+  if (wide) return new TextDecoder(wide).decode(bytes);
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
     const prolog = Buffer.from(bytes.subarray(0, 100)).toString('latin1');
-    const declared = /(?:charset|encoding)=["']?((?:iso-8859|windows)-\d+)/i.exec(`${contentType} ${prolog}`)?.[1];
-    return decodeLegacy(prolog.startsWith(UTF8_MARK) ? bytes.subarray(UTF8_MARK.length) : bytes, declared);
+    const declared = /(?:charset|encoding)=["']?(?!utf)([a-z][\w-]+)/i.exec(`${contentType} ${prolog}`)?.[1];
+    const unmarked = prolog.startsWith(UTF8_MARK) ? bytes.subarray(UTF8_MARK.length) : bytes;
+    return declared ? decodeLegacy(unmarked, declared) : decodeUndeclared(unmarked);
   }
+}
+
+/** UTF-16 shows by its mark, or by the zeros beside the ASCII that every format starts with. */
+function wideEncodingOf(bytes: Uint8Array): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  if (bytes.length < 4) return undefined;
+  if (bytes[0] && !bytes[1] && bytes[2] && !bytes[3]) return 'utf-16le';
+  return !bytes[0] && bytes[1] && !bytes[2] && bytes[3] ? 'utf-16be' : undefined;
+}
+
+/** For bytes that are not valid UTF-8. One stray byte, as of a character cut in two, must not garble the others. */
+function decodeUndeclared(bytes: Uint8Array): string {
+  const text = new TextDecoder().decode(bytes);
+  const whole = text.replace(/[\0-\x7f\ufffd]+/g, '').length;
+  const stray = text.replace(/[^\ufffd]+/g, '').length;
+  return whole >= stray ? text : decodeLegacy(bytes);
 }
 
 /** Windows-1252 in 0x80-0x9F, where Node.js 20 decodes that label as plain Latin-1. */
@@ -131,7 +145,9 @@ function valueOf({ elements = [] }: Element, depth: number): XmlValue {
 
 /** Form or query fields as bytes, since some providers percent-encode text that is not UTF-8. The first of a name wins. */
 export function parseFormBytes(form: string | Buffer): Map<string, Buffer> {
-  const source = (typeof form === 'string' ? Buffer.from(form) : form).toString('latin1');
+  const source = Buffer.from(typeof form !== 'string' && wideEncodingOf(form) ? decodeBody(form) : form).toString(
+    'latin1',
+  );
   const fields = new Map<string, Buffer>();
   for (const pair of source.replace(/^\xef\xbb\xbf/, '').split('&')) {
     const trimmed = pair.replace(/\r?\n$/, '');
@@ -149,12 +165,12 @@ function unescapeBytes(latin1: string): Buffer {
   return Buffer.from(plain, 'latin1');
 }
 
-/** One form value as text: UTF-8 if it is valid as such, else the Western set. */
+/** One form value as text: UTF-8 if it mostly is, else the Western set. */
 export function decodeField(bytes: Buffer): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    return decodeLegacy(bytes);
+    return decodeUndeclared(bytes);
   }
 }
 

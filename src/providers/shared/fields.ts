@@ -33,6 +33,7 @@ export function requiredField(fields: Fields, name: string): string {
 /** An SMS's text: untrimmed, and possibly empty. */
 export function textField(fields: Fields, name: string): string {
   const value = fields[name];
+  if (value === null) return '';
   if (typeof value !== 'string' && typeof value !== 'number') throw missingField(name);
   return String(value);
 }

@@ -7,7 +7,8 @@ export class Redactor {
   private spellings: string[] = [];
 
   add(secret: string, username?: string): void {
-    const spellings = secret.length < SHORTEST_SECRET ? [] : spellingsOf(secret);
+    // A webhook's secret is escaped in its URL, and that URL once more in the request that names it.
+    const spellings = secret.length < SHORTEST_SECRET ? [] : [secret, escapedForUrl(secret)].flatMap(spellingsOf);
     if (secret && username) spellings.push(Buffer.from(`${username}:${secret}`).toString('base64'));
     this.spellings = [...new Set([...this.spellings, ...spellings])].sort((a, b) => b.length - a.length);
   }
@@ -37,9 +38,14 @@ export class Redactor {
   }
 }
 
+/** By way of bytes, since half a surrogate pair would throw. */
+function escapedForUrl(secret: string): string {
+  return encodeURIComponent(Buffer.from(secret).toString());
+}
+
 function spellingsOf(secret: string): string[] {
   const form = new URLSearchParams({ s: secret }).toString().slice('s='.length);
-  const escaped = [form, form.replaceAll('+', '%20'), encodeURIComponent(Buffer.from(secret).toString())];
+  const escaped = [form, form.replaceAll('+', '%20'), escapedForUrl(secret)];
   const json = JSON.stringify(secret).slice(1, -1);
   const xml = secret.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
   return [

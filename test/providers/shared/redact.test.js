@@ -21,6 +21,12 @@ describe('Redactor', () => {
     'in a Basic header': Buffer.from(`ana:${secret}`).toString('base64'),
   };
   for (const [name, spelling] of Object.entries(spellings)) {
+    it('masks a secret that was escaped for a URL, and again for a form', () => {
+      const redactor = new Redactor();
+      redactor.add('hook/77 x');
+      assert.equal(redactor.redact('url=%2Fsms%2Fhook%252F77%2520x%2Fdlr'), 'url=%2Fsms%2F***%2Fdlr');
+    });
+
     it(`masks a secret ${name}`, () => {
       assert.equal(redactorOf(secret).redact(`a ${spelling} b ${spelling}`), 'a *** b ***');
     });
