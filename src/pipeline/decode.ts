@@ -5,6 +5,7 @@ import { isFinal, type Status, STATUSES } from '../message/status';
 import type { CodeTable, Decoded } from '../providers/code-table';
 import { PROVIDERS } from '../providers/registry';
 import { decodeBody } from '../providers/shared/body';
+import { documentOf } from '../providers/shared/fields';
 import { compact } from '../providers/shared/values';
 
 const TABLES = PROVIDERS.flatMap(({ codeTables }) => codeTables);
@@ -25,17 +26,19 @@ const statusOf = (value: unknown): Status | undefined => STATUSES.find((status) 
 
 /** Explains a code, a name, a receipt or a report in `payload`; failing that, the record in `sms`. */
 export function decodeStatus(payload: unknown, sms: unknown, tableName: string): Decoded {
-  const value = payload instanceof Uint8Array ? decodeBody(payload) : payload;
+  const given = payload instanceof Uint8Array ? decodeBody(payload) : payload;
+  // Trimming takes a byte-order mark off too.
+  const value = typeof given === 'string' ? given.trim() : given;
   const record = isPlainObject(sms) && statusOf(sms.status) ? sms : undefined;
   const auto = tableName === 'auto';
   // From our own nodes the payload is the status, or the text that was sent: a text may well read "Expired" or "21".
-  const isOurs = record && (value === record.status || String(value) === record.text);
+  const isOurs = record && (value === record.status || (typeof given !== 'object' && String(given) === record.text));
   if (record && (isOurs || isBlank(value))) return fromRecord(record);
   if (isBlank(value))
     throw new SmsError('invalid_option', 'There is nothing to decode. Put a code, a name or a report in msg.payload.');
 
   const tables = TABLES.filter(({ name }) => auto || name === tableName);
-  const code = typeof value === 'string' ? value.trim() : typeof value === 'number' ? value : undefined;
+  const code = typeof value === 'string' || typeof value === 'number' ? value : undefined;
   if (auto && code !== undefined && /^(-?\d+|0x[0-9a-f]+)$/i.test(String(code))) {
     if (record) return fromRecord(record);
     throw ambiguous(code);
@@ -44,17 +47,26 @@ export function decodeStatus(payload: unknown, sms: unknown, tableName: string):
   if (ownStatus) return fromRecord({ status: ownStatus });
   const decoded =
     first(tables, (table) => (code === undefined ? undefined : table.byCode(code))) ??
-    first(tables, (table) => table.byReport(value));
+    first(tables, (table) => table.byReport(value)) ??
+    (typeof value === 'string' ? first(tables, (table) => table.byReport(documentOf(value))) : undefined);
   if (decoded) return compact(decoded);
   if (record) return fromRecord(record);
   if (isPlainObject(value) && statusOf(value.status)) return fromRecord(value);
   if (code === undefined) {
     throw new SmsError(
       'invalid_option',
-      `msg.payload is ${quote(value)} that is no known report. Give one report, or a code or name.`,
+      `msg.payload (${quote(value)}) is no known report. Give one report, or a code or name.`,
     );
   }
-  return { status: 'unknown', final: false, code, name: String(code), description: 'This code is in no known table.' };
+  // A code that means nothing here is no verdict.
+  return {
+    status: 'unknown',
+    final: false,
+    code,
+    name: String(code),
+    description: auto ? 'This code is in no known table.' : `This code is not in the table ${tableName}.`,
+    action: 'Check the table, or ask the provider what it means.',
+  };
 }
 
 function first(tables: CodeTable[], decode: (table: CodeTable) => Decoded | undefined): Decoded | undefined {

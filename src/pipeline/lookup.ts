@@ -56,9 +56,11 @@ async function askProvider(gateway: Gateway, planned: LookupResult[]): Promise<L
   if (asked.length === 0) return planned;
   try {
     const answers = (await gateway.adapter.lookup?.(asked.map(({ number }) => number))) ?? [];
-    asked.forEach((result, index) =>
-      Object.assign(result, compact(gateway.redact(answers[index] ?? {})), { number: result.number }),
-    );
+    asked.forEach((result, index) => {
+      const { raw, error, ...facts } = answers[index] ?? result;
+      // Only what quotes the provider is masked: a password made of digits may be part of an IMSI by chance.
+      Object.assign(result, compact({ ...facts, ...gateway.redact({ raw, error }) }), { number: result.number });
+    });
   } catch (error) {
     for (const result of asked) result.error = gateway.failureOf(error);
   }

@@ -1,4 +1,4 @@
-import { quote, SmsError } from '../message/errors';
+import { failure, quote, SmsError } from '../message/errors';
 import { isId } from '../message/id';
 import { isPlainObject } from '../message/options';
 import { readNumber, splitRecipients, tryNumber } from '../message/phone';
@@ -36,6 +36,14 @@ export function readSearch(params: QueryParams): Search {
 /** Actions about one message, for which a string payload or `msg.sms` gives the id. */
 const BY_ID = ['status', 'cancel', 'conversion'];
 
+const WITHDRAWN = failure(
+  'blocked',
+  'The message was cancelled at the provider. Send it again if it is still wanted.',
+  {
+    permanent: false,
+  },
+);
+
 const FROM_STORE: Record<string, (pipeline: Pipeline, request: QueryRequest) => Promise<unknown>> = {
   messages: listMessages,
   stats: overviewOf,
@@ -51,9 +59,12 @@ export async function runQuery(pipeline: Pipeline, request: QueryRequest): Promi
   const params = paramsOf(request);
   const id = stringOf(params.id);
   const found = id ? await pipeline.store.find(id) : null;
-  if (action === 'cancel' && id && (found || !request.station)) return cancel(pipeline, id, params);
-
   const station = pipeline.stations.get(found?.provider ?? '') ?? request.station;
+  if (action === 'cancel' && id && (found || !station)) {
+    const sms = await cancel(pipeline, id, params);
+    if (station && found?.sms.status !== 'queued') await noteWithdrawn(pipeline, station, params);
+    return sms;
+  }
   if (!station) {
     const own = Object.keys(FROM_STORE).join(', ');
     throw new SmsError(
@@ -64,6 +75,7 @@ export async function runQuery(pipeline: Pipeline, request: QueryRequest): Promi
   const { gateway } = station.working;
   if (action === 'cancel') {
     await cancelAtProvider(gateway, { id }, params);
+    await noteWithdrawn(pipeline, station, params);
     return { ...params, status: 'cancelled' };
   }
   try {
@@ -71,6 +83,24 @@ export async function runQuery(pipeline: Pipeline, request: QueryRequest): Promi
   } catch (error) {
     throw SmsError.from(gateway.failureOf(error));
   }
+}
+
+/** Providers do not report what they withdrew, so our records of it would stay open until they end as unknown. */
+async function noteWithdrawn({ store }: Pipeline, station: Station, params: QueryParams): Promise<void> {
+  const { gateway, receiver } = station.working;
+  // The cancellation stands even if the group's members cannot be listed.
+  const group = (await gateway.adapter.groupOf?.(params).catch(() => [])) ?? [];
+  const named = idNamesOf(station).flatMap((name) => stringOf(params[name]) ?? []);
+  const records = await Promise.all([...new Set([...named.slice(0, 1), ...group])].map((id) => store.find(id)));
+  await receiver.receive(
+    records.flatMap((found) =>
+      found && !found.sms.final ? { type: 'report', id: found.sms.id, status: 'cancelled', error: WITHDRAWN } : [],
+    ),
+  );
+}
+
+function idNamesOf(station: Station | undefined): string[] {
+  return ['id', 'providerId', ...(station?.parts?.gateway.adapter.idNames ?? [])];
 }
 
 function queryOf({ adapter: { queries = {} }, name }: Gateway, action: string): NonNullable<(typeof queries)[string]> {
@@ -81,11 +111,11 @@ function queryOf({ adapter: { queries = {} }, name }: Gateway, action: string): 
 }
 
 /** A payload that is no object, such as an inject node's time stamp, holds no parameters. */
-function paramsOf({ action, payload, sms }: QueryRequest): QueryParams {
+function paramsOf({ action, payload, sms, station }: QueryRequest): QueryParams {
   const params = isPlainObject(payload) ? payload : {};
-  if (!BY_ID.includes(action) || params.id !== undefined) return params;
+  if (!BY_ID.includes(action) || idNamesOf(station).some((name) => params[name] !== undefined)) return params;
   const id = isPlainObject(sms) ? sms.id : undefined;
-  const named = typeof payload === 'string' && (id === undefined || isId(payload)) ? payload : id;
+  const named = typeof payload === 'string' && (id === undefined || isId(payload.trim())) ? payload : id;
   return named === undefined ? params : { ...params, id: named };
 }
 
@@ -108,8 +138,8 @@ async function setOptOut(
   const given = splitRecipients(isPlainObject(payload) ? (payload.number ?? payload.numbers ?? payload.to) : payload);
   if (given.length === 0) throw new SmsError('invalid_recipient', 'Put the phone numbers in msg.payload.');
   const country = station?.parts?.gateway.settings.country;
-  const numbers = given.flatMap((value) => tryNumber(value, country) ?? []);
-  await store.setOptOut([...new Set(numbers)], optedOut);
+  const numbers = [...new Set(given.flatMap((value) => tryNumber(value, country) ?? []))];
+  await store.setOptOut(numbers, optedOut);
   // One bad entry is an error, but does not cost the others their wish.
   for (const value of given) readNumber(value, country);
   return numbers;

@@ -50,6 +50,10 @@ export interface Adapter {
   readonly queries?: Readonly<Record<string, Query>>;
   /** Withdraws a message that the provider holds for later. Resolves only if it was withdrawn. */
   cancel?(message: Partial<SentMessage>, params: QueryParams): Promise<void>;
+  /** The provider's own names for the parameter `id` of a query or of `cancel`, such as `subid`. */
+  readonly idNames?: readonly string[];
+  /** Where `cancel` withdraws a whole group: the ids of its messages. Empty when the parameters name no group. */
+  groupOf?(params: QueryParams): Promise<string[]>;
 
   readonly link?: LinkControl;
   readonly phone?: VirtualPhone;

@@ -47,11 +47,10 @@ export class Poller {
     for (const what of ['reports', 'replies'] as const) {
       try {
         await this.poll(what);
-        this.failing.delete(what);
       } catch (error) {
         const { code, message } = this.gateway.failureOf(error);
-        if (code !== 'store' && !this.stopped && !this.failing.has(what))
-          this.log.warn(`Polling for ${what} failed. ${message}`);
+        if (code === 'store' || this.stopped || this.failing.has(what)) continue;
+        this.log.warn(`Polling for ${what} failed. ${message}`);
         this.failing.add(what);
       }
     }
@@ -67,7 +66,9 @@ export class Poller {
       if (peers[0] !== this.gateway || !(await this.isWanted(what, peers)) || !(await this.core.store.lead(job)))
         return;
       this.led.add(job);
-      if (!(await this.fetchPage(feed, `cursor:${job}`, ids))) return;
+      const more = await this.fetchPage(feed, `cursor:${job}`, ids);
+      if (!this.stopped && this.failing.delete(what)) this.log.info(`Polling for ${what} works again.`);
+      if (!more) return;
     }
   }
 

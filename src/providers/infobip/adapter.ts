@@ -33,6 +33,7 @@ export class InfobipAdapter implements Adapter {
   readonly account: string;
   readonly feeds: Adapter['feeds'];
   readonly queries: Adapter['queries'];
+  readonly idNames = ['messageId', 'bulkId'];
 
   private readonly client: InfobipClient;
   private readonly asker: Queries;
@@ -117,6 +118,10 @@ export class InfobipAdapter implements Adapter {
 
   cancel(message: Partial<SentMessage>, params: QueryParams): Promise<void> {
     return this.asker.cancel(message, params);
+  }
+
+  groupOf(params: QueryParams): Promise<string[]> {
+    return this.asker.bulkMembers(params);
   }
 
   stop(): Promise<void> {

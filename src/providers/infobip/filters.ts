@@ -10,7 +10,7 @@ import { type Dialect, writeTime } from './wire';
 
 export const LARGEST_PAGE = 1000;
 const DEFAULT_LIMIT = 50;
-const MOST_PAGED_LOGS = 10_000;
+export const MOST_PAGED_LOGS = 10_000;
 const LONGEST_LIST = 2048;
 
 /** The name that a filter goes by on the wire, if another, and how its value is written. */

@@ -6,7 +6,7 @@ import type { HttpRequest } from '../shared/http';
 import { compact, numberOf, objectOf, stringOf } from '../shared/values';
 import { lookupResultsOf } from './answers';
 import type { InfobipClient } from './client';
-import { inboxSearch, LARGEST_PAGE, logSearch, type Search, word } from './filters';
+import { inboxSearch, LARGEST_PAGE, logSearch, MOST_PAGED_LOGS, type Search, word } from './filters';
 import { bestReport, inboxRecordOf, logRecordOf, remoteIdOf } from './history';
 import { inboundOf, readEntries, reportOf } from './pushes';
 import { refuse } from './rules';
@@ -66,13 +66,22 @@ export class Queries {
       const why = `The message is in the bulk ${quote(shared)}, and Infobip cancels only whole bulks.`;
       throw new SmsError('unsupported', `${why} To cancel all of it, give that bulkId.`);
     }
-    const bulkId = word(params.bulkId ?? message.id ?? params.id, 'id');
+    const bulkId = word(params.bulkId ?? message.id ?? params.id ?? params.providerId ?? params.messageId, 'id');
+    if (shared === undefined && message.providerIds && bulkId !== message.id) {
+      refuse('bulkId', `is ${quote(bulkId)}, and the message is not in that bulk. Give only one of the two`);
+    }
     const body = writeDocument(this.dialect, 'UpdateStatusRequest', { status: 'CANCELED' });
     const request: HttpRequest = { method: 'PUT', path: '/sms/1/bulks/status', query: { bulkId }, body };
     const state = await this.client.ask(request, ({ status }) => stringOf(status), unknownBulk(bulkId));
     if (state !== 'CANCELED') {
       throw new SmsError('provider_error', `Infobip did not cancel the send, whose state is ${quote(state)}.`);
     }
+  }
+
+  async bulkMembers(params: QueryParams): Promise<string[]> {
+    const bulkId = stringOf(params.bulkId);
+    const reports = bulkId ? await this.search({ query: { bulkId }, limit: MOST_PAGED_LOGS }) : [];
+    return reports.flatMap(({ id }) => id ?? []);
   }
 
   private async status(params: QueryParams, message?: SentMessage): Promise<unknown> {

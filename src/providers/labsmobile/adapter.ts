@@ -41,6 +41,8 @@ export class LabsMobileAdapter extends SingleSendAdapter<LabsMobileSettings> imp
     scheduling: 'dependable',
   };
 
+  readonly idNames = ['subid'];
+
   readonly queries: Record<string, Query> = {
     balance: async () => [{ ...(await this.cachedBalance()) }],
     prices: async (params) => this.ask(pricesRequest(params, this.settings), readPrices),

@@ -49,13 +49,14 @@ export class SmsTrendAdapter extends SingleSendAdapter<SmsTrendSettings> impleme
   readonly feeds: Adapter['feeds'] =
     definition.channels(this.settings).replies === 'poll' ? { replies: (cursor) => this.replies(cursor) } : undefined;
 
+  readonly idNames = ['order_id'];
+
   readonly queries: Record<string, Query> = {
     balance: () => this.credits(),
     status: async (params, message) => {
       const orderId = providerIdOf(message, params, 'order_id');
-      const rows = await this.ask(this.requests.status(orderId), readRows);
       const to = message?.to ?? (isBlank(params.to) ? undefined : readNumber(params.to, this.settings.country));
-      return statusRecordOf(reportFor(to, rows, orderId, this.locale), definition.label, orderId);
+      return statusRecordOf(await this.status(orderId, to, () => this.credits()), definition.label, orderId);
     },
     logs: async (params) => {
       const rows = await this.ask(this.requests.history(periodOf(params, 'sent', Date.now())), readRows);
@@ -87,11 +88,7 @@ export class SmsTrendAdapter extends SingleSendAdapter<SmsTrendSettings> impleme
   async locate(messages: readonly SentMessage[]): Promise<Report[]> {
     let loginProof: Promise<unknown> | undefined;
     const found = await this.askEach(messages, async ({ id, to, providerIds }) => {
-      const orderId = providerIds[0] || id;
-      const reply = await this.ask(this.requests.status(orderId), readReply);
-      // KO may mean an unknown order or a refused login. Only a question that always has an answer tells which.
-      if (!reply.ok) await (loginProof ??= this.credits());
-      const report = reply.ok && reportFor(to, reply.rows, orderId, this.locale);
+      const report = await this.status(providerIds[0] || id, to, () => (loginProof ??= this.credits()));
       return report ? [{ ...report, id }] : [];
     });
     return found.flat();
@@ -111,6 +108,18 @@ export class SmsTrendAdapter extends SingleSendAdapter<SmsTrendSettings> impleme
 
   protected sendOutcome(answer: HttpAnswer): Outcome | undefined {
     return sendOutcome(answer);
+  }
+
+  private async status(
+    orderId: string,
+    to: string | undefined,
+    proveLogin: () => Promise<unknown>,
+  ): Promise<Report | undefined> {
+    const reply = await this.ask(this.requests.status(orderId), readReply);
+    if (reply.ok) return reportFor(to, reply.rows, orderId, this.locale);
+    // KO may mean an unknown order or a refused login. Only a question that always has an answer tells which.
+    await proveLogin();
+    return undefined;
   }
 
   private async credits(): Promise<Credit[]> {
