@@ -17,6 +17,7 @@ class FakeHttpProvider {
   requests = [];
   messages = [];
   hooks = {};
+  #lastPush;
   #faults = [];
 
   async start(port = 0) {
@@ -46,10 +47,19 @@ class FakeHttpProvider {
     this.#faults = [];
   }
 
-  /** Calls a webhook as the provider would. */
+  /** Calls a webhook as the provider would, with the URL's user and password as a Basic login. */
   async push(url, { method = 'POST', type, body } = {}) {
-    const answer = await fetch(url, { method, body, headers: type ? { 'content-type': type } : {} });
+    this.#lastPush = [url, { method, type, body }];
+    const { username, password, origin, pathname, search } = new URL(url);
+    const login = Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64');
+    const headers = { ...(type && { 'content-type': type }), ...(username && { authorization: `Basic ${login}` }) };
+    const answer = await fetch(origin + pathname + search, { method, body, headers });
     return { status: answer.status, text: await answer.text() };
+  }
+
+  /** Makes the last webhook call again, as after an answer that was lost. */
+  pushAgain() {
+    return this.push(...this.#lastPush);
   }
 
   async #serve(incoming, response) {

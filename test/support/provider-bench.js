@@ -7,10 +7,11 @@ const { createAdapter, outbound } = require('./adapter-harness');
 class ProviderBench {
   #adapters = [];
 
-  constructor(provider, Fake) {
-    this.provider = provider;
+  /** `options` are the fake's, and `settings` the adapter's. */
+  constructor(provider, Fake, { options, settings } = {}) {
+    Object.assign(this, { provider, settings });
     beforeEach(async () => {
-      this.fake = await new Fake().start();
+      this.fake = await new Fake(options).start();
       this.receiver = http.createServer((request, response) => void this.#receive(request, response));
       await once(this.receiver.listen(0, '127.0.0.1'), 'listening');
       this.publicUrl = `http://127.0.0.1:${this.receiver.address().port}`;
@@ -23,16 +24,17 @@ class ProviderBench {
     });
   }
 
-  /** Makes the adapter under test anew, setting `adapter`, `context`, `events` and `warnings`. */
+  /** Makes the adapter under test anew, setting `adapter`, `context`, `events`, `warnings` and `health`. */
   open(values) {
     const { settings, credentials } = this.fake.config();
-    const { adapter, context, events, warnings } = createAdapter(this.provider, {
+    const { adapter, context, events, warnings, health } = createAdapter(this.provider, {
       ...settings,
       ...credentials,
+      ...this.settings,
       ...values,
     });
     this.#adapters.push(adapter);
-    return Object.assign(this, { adapter, context, events, warnings }).adapter;
+    return Object.assign(this, { adapter, context, events, warnings, health }).adapter;
   }
 
   /** The same with a public URL, which the fake is told of. What it pushes lands in `events`. */

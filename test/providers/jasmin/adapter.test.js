@@ -3,20 +3,10 @@ const fc = require('fast-check');
 const { jasmin } = require('../../../dist/src/providers/jasmin');
 const { FakeJasmin } = require('../../support/fake-jasmin');
 const { ProviderBench, withoutRaw } = require('../../support/provider-bench');
-const { describeSingleSendAdapter, dirtySpellings, LONG_ID, MIXED_TEXT } = require('../../support/single-send-suite');
-const examples = require('./fixtures/wire.json');
+const { dirtySpellings, LONG_ID, MIXED_TEXT } = require('../../support/awkward-input');
 
 describe('Jasmin adapter', () => {
   const bench = new ProviderBench(jasmin, FakeJasmin);
-
-  describeSingleSendAdapter(bench, {
-    examples,
-    questions: (adapter) => [
-      () => adapter.test(),
-      () => adapter.queries.balance({}),
-      () => adapter.queries.prices({ to: '+573000000001' }),
-    ],
-  });
 
   describe('text', () => {
     for (const settings of [{}, { hexContent: false }, { forceUcs2: true }, { defaultAlphabet: 'latin1' }]) {

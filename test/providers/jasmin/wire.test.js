@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { jasmin } = require('../../../dist/src/providers/jasmin');
 const { FakeJasmin } = require('../../support/fake-jasmin');
 const { ProviderBench, formFields, itUsesEveryExample, replay, withoutRaw } = require('../../support/provider-bench');
-const { inEveryHostZone } = require('../../support/single-send-suite');
+const { inEveryHostZone } = require('../../support/awkward-input');
 const examples = require('./fixtures/wire.json');
 
 const UUID = '5b0c7e1a-3d42-4f6b-9a10-2c8e7d4f1a01';

@@ -3,9 +3,8 @@ const fc = require('fast-check');
 const { labsmobile } = require('../../../dist/src/providers/labsmobile');
 const { FakeLabsMobile } = require('../../support/fake-labsmobile');
 const { ProviderBench } = require('../../support/provider-bench');
-const { describeSingleSendAdapter, dirtySpellings, LONG_ID, MIXED_TEXT } = require('../../support/single-send-suite');
+const { dirtySpellings, LONG_ID, MIXED_TEXT } = require('../../support/awkward-input');
 const { until } = require('../../support/wait');
-const examples = require('./fixtures/wire.json');
 
 const to = '+34600000010';
 const inDoubt = (id) => ({ id, to, providerIds: [] });
@@ -13,17 +12,6 @@ const inDoubt = (id) => ({ id, to, providerIds: [] });
 describe('LabsMobile adapter', () => {
   const bench = new ProviderBench(labsmobile, FakeLabsMobile);
   const locateSent = () => bench.adapter.locate([inDoubt(bench.sent.id)]);
-
-  describeSingleSendAdapter(bench, {
-    examples,
-    questions: (adapter) => [
-      () => adapter.test(),
-      () => adapter.queries.prices({}),
-      () => adapter.locate([inDoubt('m44')]),
-      () => adapter.lookup([to]),
-      () => adapter.cancel({ id: 'm43' }, {}),
-    ],
-  });
 
   for (const api of ['json', 'xml']) {
     describe(`over ${api}`, () => {

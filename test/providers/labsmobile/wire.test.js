@@ -3,7 +3,7 @@ const { xml2js } = require('xml-js');
 const { labsmobile } = require('../../../dist/src/providers/labsmobile');
 const { FakeLabsMobile } = require('../../support/fake-labsmobile');
 const { ProviderBench, formFields, itUsesEveryExample, replay } = require('../../support/provider-bench');
-const { inEveryHostZone } = require('../../support/single-send-suite');
+const { inEveryHostZone } = require('../../support/awkward-input');
 const examples = require('./fixtures/wire.json');
 
 const to = '+34600000001';

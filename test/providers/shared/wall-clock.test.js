@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { WallClock } = require('../../../dist/src/providers/shared/wall-clock');
-const { inEveryHostZone } = require('../../support/single-send-suite');
+const { inEveryHostZone } = require('../../support/awkward-input');
 
 describe('WallClock', () => {
   inEveryHostZone(() => {

@@ -2,26 +2,13 @@ const assert = require('node:assert/strict');
 const { smstrend } = require('../../../dist/src/providers/smstrend');
 const { FakeSmsTrend } = require('../../support/fake-smstrend');
 const { ProviderBench } = require('../../support/provider-bench');
-const { describeSingleSendAdapter, dirtySpellings, LONG_ID, MIXED_TEXT } = require('../../support/single-send-suite');
-const examples = require('./fixtures/wire.json');
+const { dirtySpellings, LONG_ID, MIXED_TEXT } = require('../../support/awkward-input');
 
 const to = '+34600000010';
 const inDoubt = (id) => ({ id, to, providerIds: [] });
 
 describe('SMStrend adapter', () => {
   const bench = new ProviderBench(smstrend, FakeSmsTrend);
-
-  describeSingleSendAdapter(bench, {
-    examples,
-    questions: (adapter) => [
-      () => adapter.test(),
-      () => adapter.queries.logs({}),
-      () => adapter.feeds.replies(undefined),
-      () => adapter.locate([inDoubt('m44')]),
-      () => adapter.lookup([to]),
-      () => adapter.cancel({ id: 'm43' }, {}),
-    ],
-  });
 
   describe('sending', () => {
     it('delivers GSM text intact, and names what is outside it', async () => {

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { smstrend } = require('../../../dist/src/providers/smstrend');
 const { FakeSmsTrend } = require('../../support/fake-smstrend');
 const { ProviderBench } = require('../../support/provider-bench');
-const { LONG_ID, MIXED_TEXT } = require('../../support/single-send-suite');
+const { LONG_ID, MIXED_TEXT } = require('../../support/awkward-input');
 
 /** Longer ago than the hour that a clock shows twice, yet inside a poll's period. */
 const EARLIER_MS = 4_000_000;

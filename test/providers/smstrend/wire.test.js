@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { smstrend } = require('../../../dist/src/providers/smstrend');
 const { FakeSmsTrend } = require('../../support/fake-smstrend');
 const { ProviderBench, formFields, itUsesEveryExample, replay, withoutRaw } = require('../../support/provider-bench');
-const { inEveryHostZone } = require('../../support/single-send-suite');
+const { inEveryHostZone } = require('../../support/awkward-input');
 const examples = require('./fixtures/wire.json');
 
 const id = '5b0c7e1a3d424f6b9a102c8e7d4f1a01';

@@ -1,0 +1,41 @@
+const { PROVIDERS } = require('../../dist/src/providers/registry');
+const { FakeInfobip } = require('./fake-infobip');
+const { FakeJasmin } = require('./fake-jasmin');
+const { FakeLabsMobile } = require('./fake-labsmobile');
+const { FakeSmsc } = require('./fake-smsc');
+const { FakeSmsTrend } = require('./fake-smstrend');
+
+/** Stands where a fake would, since the sandbox talks to nobody. */
+class NoServer {
+  start = async () => this;
+  stop = async () => {};
+  config = () => ({ settings: { kind: 'sandbox' }, credentials: {} });
+}
+
+/** Every way to speak to every provider. `options` go to the fake, and `settings` to the provider node. */
+const SETUPS = [
+  { name: 'sandbox', Fake: NoServer },
+  { name: 'smpp', Fake: FakeSmsc },
+  { name: 'smpp-infobip', Fake: FakeSmsc, options: { profile: 'infobip' }, settings: { bindMode: 'pair' } },
+  { name: 'infobip-v3-json', Fake: FakeInfobip },
+  { name: 'infobip-v3-xml', Fake: FakeInfobip, options: { format: 'xml', auth: 'basic' } },
+  { name: 'infobip-v1-json', Fake: FakeInfobip, options: { api: 'v1', auth: 'basic' } },
+  { name: 'infobip-v1-xml', Fake: FakeInfobip, options: { api: 'v1', format: 'xml' } },
+  { name: 'jasmin-post', Fake: FakeJasmin },
+  { name: 'jasmin-get', Fake: FakeJasmin, settings: { dlrMethod: 'GET' } },
+  { name: 'labsmobile-json', Fake: FakeLabsMobile },
+  { name: 'labsmobile-xml', Fake: FakeLabsMobile, settings: { api: 'xml' } },
+  { name: 'smstrend', Fake: FakeSmsTrend },
+].map((setup) => {
+  const [kind] = setup.name.split('-');
+  const provider = PROVIDERS.find(({ definition }) => definition.kind === kind);
+  return { ...setup, kind, provider, overHttp: 'url' in provider.definition.settings };
+});
+
+/** The first set-up of each kind. */
+const KINDS = SETUPS.filter((setup) => setup === SETUPS.find(({ kind }) => kind === setup.kind));
+
+/** By its name, or the first of a kind. */
+const setupOf = (wanted) => SETUPS.find(({ name, kind }) => name === wanted || kind === wanted);
+
+module.exports = { KINDS, SETUPS, setupOf };
