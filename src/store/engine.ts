@@ -1,5 +1,6 @@
 import { type Failure, SmsError } from '../message/errors';
 import type { OperationName } from './backend';
+import type { Message } from './message';
 import { CommitPending, type Database } from './sql/database';
 import { keepHouse, recover } from './sql/housekeeping';
 import { OPERATIONS } from './sql/operations';
@@ -39,6 +40,7 @@ export class Engine {
   private timer?: NodeJS.Timeout;
   private roundAt = Infinity;
   private stopped = false;
+  private readonly claimed = new Map<number, Message>();
 
   constructor(
     private readonly database: Database,
@@ -89,10 +91,14 @@ export class Engine {
       this.succeed(
         calls,
         await this.database.transaction((connection, now) =>
-          this.run(calls, new Transaction(connection, now, this.settings)),
+          this.run(
+            calls,
+            new Transaction(connection, now, this.settings, this.settings.shared ? undefined : this.claimed),
+          ),
         ),
       );
     } catch (error) {
+      this.claimed.clear();
       if (error instanceof CommitPending) {
         error.result.then(
           (committed) => this.succeed(calls, committed as Committed),

@@ -79,6 +79,10 @@ class TimedClient extends Client {
     return {
       query: noting('query'),
       run: noting('run'),
+      runBatch: (sql, batch, parameters) => {
+        this.#statements.set(sql, [JSON.stringify(batch), ...parameters]);
+        return connection.runBatch(sql, batch, parameters);
+      },
       reserve: reserve.bind(connection),
       notify: notify.bind(connection),
     };

@@ -43,6 +43,10 @@ export class PostgresConnection implements Connection {
     await this.query(sql, values);
   }
 
+  runBatch(sql: string, batch: readonly unknown[], values: Parameter[]): Promise<void> {
+    return this.run(sql, [JSON.stringify(batch), ...values]);
+  }
+
   async reserve(count: number): Promise<number[]> {
     return (await this.query<[number]>("SELECT nextval('seq') FROM generate_series(1, $1::int)", [count])).flat();
   }

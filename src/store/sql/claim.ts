@@ -57,6 +57,7 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
     }
     room -= parts;
     marks.set(seq, [seq, parts, claimed.barred ? 0 : day]);
+    tx.claimed?.set(seq, message);
     result.messages.push(claimed);
   }
 

@@ -10,9 +10,18 @@ export const dayOf = (time: number): number => Math.floor(time / DAY_MS);
 export const hourOf = (time: number): number => Math.floor(time / HOUR_MS);
 
 export const partsCounter = (provider: string, day: number): string => `parts:${day}:${provider}`;
-export const tallyCounter = (provider: string, hour: number, tally: Tally): string => `${tally}:${hour}:${provider}`;
 /** Holds the time, in microseconds, at which the rate lets the provider's next part go. */
 export const paceCounter = (provider: string): string => `pace:${provider}`;
+
+let lastTally = { provider: '', hour: 0, tally: '', name: '' };
+
+/** A batch asks for the same name again and again, and a name that was just built must be hashed anew. */
+export function tallyCounter(provider: string, hour: number, tally: Tally): string {
+  if (lastTally.provider !== provider || lastTally.hour !== hour || lastTally.tally !== tally) {
+    lastTally = { provider, hour, tally, name: `${tally}:${hour}:${provider}` };
+  }
+  return lastTally.name;
+}
 
 /** Named numbers that lapse two days after their last change. */
 export class Counters {

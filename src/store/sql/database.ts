@@ -15,6 +15,8 @@ export interface Connection {
   /** Rows as arrays. */
   query<Row extends unknown[]>(sql: string, parameters?: Parameter[]): Promise<Row[]>;
   run(sql: string, parameters?: Parameter[]): Promise<void>;
+  /** Runs a statement whose `$1` is a batch. The driver may run it in several stretches. */
+  runBatch(sql: string, batch: readonly unknown[], parameters: Parameter[]): Promise<void>;
   /** Numbers that no row of any table has. They rise. */
   reserve(count: number): Promise<number[]>;
   /** Tells the other instances, if the transaction commits. */

@@ -17,7 +17,9 @@ export async function enqueue(tx: Transaction, inputs: Input[]): Promise<(number
   const messages: Message[] = [];
   for (const [index, input] of inputs.entries()) {
     for (const { body: given, error, hold: held } of input.messages) {
-      const body: MessageBody = { ...given, queuedAt: now, home: settings.instance || undefined };
+      const body = given as MessageBody;
+      body.queuedAt = now;
+      if (settings.shared) body.home = settings.instance;
       const message = new Message(
         seqs[messages.length] ?? 0,
         body,

@@ -1,4 +1,4 @@
-import type { EventBatch, InboundEvent, OutcomeEvent, ReportEvent } from '../store';
+import { type EventBatch, INBOUND, type InboundEvent, type OutcomeEvent, type ReportEvent, REPORTS } from '../store';
 import type { Transaction } from './transaction';
 
 /** A batch is emitted in one turn of the event loop, and emitted again whole if a crash cuts that short. */
@@ -43,6 +43,9 @@ export class EventWriter {
     const { tx, drafts } = this;
     if (drafts.length === 0) return;
     this.drafts = [];
+    // A flow hears that a message was accepted before it hears the report or the reply.
+    const isLater = ({ channel }: Draft): number => Number(channel === REPORTS || channel === INBOUND);
+    drafts.sort((a, b) => isLater(a) - isLater(b));
     const { instance, shared } = tx.settings;
     const foreign = shared && drafts.some(({ home }) => home && home !== instance);
     const living = foreign ? await tx.column<string>('SELECT id FROM instances') : [];

@@ -19,12 +19,12 @@ export interface Footprint {
   /** What it counts towards in the hourly figures of `provider`. */
   provider?: string;
   hour: number;
-  accepted: boolean;
+  accepted?: Tally;
   ended?: Tally;
 }
 
 const NO_REFS: string[] = [];
-export const NO_FOOTPRINT: Footprint = { refs: NO_REFS, hour: 0, accepted: false };
+export const NO_FOOTPRINT: Footprint = { refs: NO_REFS, hour: 0 };
 
 export function readyRank({ body }: Message): number {
   return body.options?.priority ? RANK.priority : RANK.normal;
@@ -42,7 +42,7 @@ export function footprintOf(message: Message): Footprint {
     refs: refsOf(message),
     provider: state.via?.id,
     hour: hourOf(state.sentAt ?? body.queuedAt),
-    accepted: state.sentAt !== undefined,
+    accepted: state.sentAt === undefined ? undefined : 'accepted',
     ended: state.phase === 'done' ? ended : undefined,
   };
 }
@@ -100,14 +100,15 @@ export class FootprintWriter {
         tx.checkedProviders.add(after.provider);
       }
     }
-    this.count(before, -1);
-    this.count(after, 1);
+    const moved = before.provider !== after.provider || before.hour !== after.hour;
+    if (moved || before.accepted !== after.accepted) this.recount(before, after, 'accepted');
+    if (moved || before.ended !== after.ended) this.recount(before, after, 'ended');
   }
 
-  private count({ provider, hour, accepted, ended }: Footprint, amount: number): void {
-    if (!provider) return;
-    if (accepted) this.tx.counters.add(tallyCounter(provider, hour, 'accepted'), amount);
-    if (ended) this.tx.counters.add(tallyCounter(provider, hour, ended), amount);
+  private recount(before: Footprint, after: Footprint, which: 'accepted' | 'ended'): void {
+    const [old, now] = [before[which], after[which]];
+    if (old && before.provider) this.tx.counters.add(tallyCounter(before.provider, before.hour, old), -1);
+    if (now && after.provider) this.tx.counters.add(tallyCounter(after.provider, after.hour, now), 1);
   }
 
   async write(): Promise<void> {

@@ -32,11 +32,26 @@ export async function changeMessages(
   change: (messages: Map<number, Message>) => void,
   marked?: Pick<Set<number>, 'has'>,
 ): Promise<void> {
-  const messages = (await tx.queryBatch<MessageRow>(SELECT_FOR_UPDATE, seqs)).map(messageFrom);
+  const messages = await lockMessages(tx, seqs);
   await findSubmitting(tx, messages, marked);
   const before = messages.map(footprintOf);
-  change(new Map(messages.map((message) => [message.seq, message])));
+  const bySeq = new Map<number, Message>();
+  for (const message of messages) bySeq.set(message.seq, message);
+  change(bySeq);
   await updateMessages(tx, messages, before);
+}
+
+/** Oldest first. What is about to change is no longer kept in memory. */
+async function lockMessages(tx: Transaction, seqs: number[]): Promise<Message[]> {
+  const kept: Message[] = [];
+  const others: number[] = [];
+  for (const seq of new Set(seqs)) {
+    const message = tx.claimed?.get(seq);
+    if (message && tx.claimed?.delete(seq)) kept.push(message);
+    else others.push(seq);
+  }
+  const read = (await tx.queryBatch<MessageRow>(SELECT_FOR_UPDATE, others)).map(messageFrom);
+  return kept.concat(read).sort((a, b) => a.seq - b.seq);
 }
 
 /** A ready message that is not in the queue carries some instance's mark. */
@@ -99,12 +114,14 @@ export async function insertMessages(tx: Transaction, messages: Message[]): Prom
     publish(tx, message);
     footprints.add(message, NO_FOOTPRINT);
     const shared = typeof origin === 'number';
+    const [wakeAt, doneAt] = timesOf(tx, nextWake(message, tx.now));
     return [
       seq,
       body.id,
       numberKey(body.to),
       state.status,
-      ...timesOf(tx, nextWake(message, tx.now)),
+      wakeAt,
+      doneAt,
       shared ? origin : null,
       JSON.stringify(body),
       state.phase === 'ready' ? null : JSON.stringify(state),

@@ -1,4 +1,5 @@
 import type { Lane } from '../lane';
+import type { Message } from '../message';
 import type { Signal, StoreOptions } from '../store';
 import { Counters } from './counters';
 import type { Connection, Parameter } from './database';
@@ -29,6 +30,8 @@ export class Transaction {
     readonly connection: Connection,
     readonly now: number,
     readonly settings: Settings,
+    /** Claimed messages as stored, which spares reading them again to settle. Only a sole instance may keep them. */
+    readonly claimed?: Map<number, Message>,
   ) {}
 
   query<Row extends unknown[]>(sql: string, ...parameters: Parameter[]): Promise<Row[]> {
@@ -46,7 +49,7 @@ export class Transaction {
 
   /** Runs a statement whose `$1` is a batch, unless the batch is empty. */
   async runBatch(sql: string, batch: readonly unknown[], ...parameters: Parameter[]): Promise<void> {
-    if (batch.length > 0) await this.connection.run(sql, [JSON.stringify(batch), ...parameters]);
+    if (batch.length > 0) await this.connection.runBatch(sql, batch, parameters);
   }
 
   async queryBatch<Row extends unknown[]>(

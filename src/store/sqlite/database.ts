@@ -1,17 +1,10 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import Libsql from 'libsql';
-import { type Connection, type Database, type Dialect, expandMacros, type Parameter } from '../sql/database';
+import type { Connection, Database, Parameter } from '../sql/database';
 import { migrate } from '../sql/migrations';
 import { STORE_FILE } from './file';
-
-const DIALECT: Dialect = {
-  rows: (parameter, columns) =>
-    `(SELECT ${columns.map(({ name }, index) => `value ->> ${index} AS ${name}`).join(', ')} FROM json_each(${parameter}))`,
-  key: (value) => value,
-  among: (_table, columns, rows) => `(${columns.join(', ')}) IN (SELECT * FROM ${rows})`,
-  inList: (parameter) => `IN (SELECT value FROM json_each(${parameter}))`,
-};
+import { Statements } from './statements';
 
 /** The exclusive lock refuses a second process, and dies with this one. FULL syncs every commit. */
 const PRAGMAS = [
@@ -25,10 +18,12 @@ const PRAGMAS = [
 /** The embedded engine. It blocks, so it belongs in a worker thread; only that thread's end frees the file. */
 export class SqliteDatabase implements Database, Connection {
   readonly shared = false;
-  private readonly statements = new Map<string, Libsql.Statement>();
+  private readonly statements: Statements;
   private lastSeq = 0;
 
-  private constructor(private readonly file: Libsql.Database) {}
+  private constructor(private readonly file: Libsql.Database) {
+    this.statements = new Statements(file);
+  }
 
   static async open(folder: string): Promise<SqliteDatabase> {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -59,15 +54,21 @@ export class SqliteDatabase implements Database, Connection {
   }
 
   async query<Row extends unknown[]>(sql: string, parameters: Parameter[] = []): Promise<Row[]> {
-    return this.prepare(sql, true).all(checked(parameters)) as Row[];
+    return this.statements.query(sql, parameters) as Row[];
   }
 
   async run(sql: string, parameters: Parameter[] = []): Promise<void> {
-    this.prepare(sql, false).run(checked(parameters));
+    this.statements.run(sql, parameters);
+  }
+
+  async runBatch(sql: string, batch: readonly unknown[], parameters: Parameter[]): Promise<void> {
+    this.statements.runBatch(sql, batch, parameters);
   }
 
   async reserve(count: number): Promise<number[]> {
-    return Array.from({ length: count }, () => ++this.lastSeq);
+    const seqs: number[] = [];
+    while (seqs.length < count) seqs.push(++this.lastSeq);
+    return seqs;
   }
 
   async notify(): Promise<void> {
@@ -78,26 +79,4 @@ export class SqliteDatabase implements Database, Connection {
   checkpoint(): void {
     this.file.exec('PRAGMA wal_checkpoint(TRUNCATE)');
   }
-
-  private prepare(sql: string, reads: boolean): Libsql.Statement {
-    let statement = this.statements.get(sql);
-    if (!statement) {
-      const plain = expandMacros(sql, DIALECT)
-        .replace(/FOR UPDATE( SKIP LOCKED)?/g, '')
-        .replace(/\$(\d+)/g, '?$1');
-      statement = this.file.prepare(plain);
-      this.statements.set(sql, reads ? statement.raw(true) : statement);
-    }
-    return statement;
-  }
-}
-
-/** libsql aborts the whole process when it is given any other type. */
-function checked(parameters: Parameter[]): Parameter[] {
-  for (const parameter of parameters) {
-    if (parameter !== null && typeof parameter !== 'string' && typeof parameter !== 'number') {
-      throw new TypeError(`A ${typeof parameter} cannot be stored`);
-    }
-  }
-  return parameters;
 }

@@ -28,7 +28,9 @@ class WorkerBackend implements Backend {
   ) {
     let cause: unknown = new Error('its thread ended');
     this.worker = new Worker(join(__dirname, 'worker.js'), { workerData: options, execArgv: [] });
-    this.worker.on('message', (json: string) => this.receive(JSON.parse(json) as Reply[]));
+    this.worker.on('message', (replies: string | Reply[]) =>
+      this.receive(typeof replies === 'string' ? (JSON.parse(replies) as Reply[]) : replies),
+    );
     this.worker.on('error', (error) => (cause = error));
     this.exited = new Promise((resolve) => {
       this.worker.once('exit', () => {

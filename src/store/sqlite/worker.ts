@@ -20,6 +20,12 @@ function flush(): void {
   replies = [];
 }
 
+/** For a result that is mostly JSON text already, which a second encoding would escape character by character. */
+function replyUnescaped(next: Reply): void {
+  flush();
+  parentPort?.postMessage([next]);
+}
+
 async function serve(): Promise<void> {
   const database = await SqliteDatabase.open(options.location);
   const engine = new Engine(
@@ -44,7 +50,7 @@ async function serve(): Promise<void> {
     for (const [id, name, args] of JSON.parse(json) as Request[]) {
       if (name === 'close') return void close();
       engine.call(name, args).then(
-        (result) => reply({ id, result }),
+        (result) => (name === 'takeEvents' ? replyUnescaped({ id, result }) : reply({ id, result })),
         (error) => reply({ id, error: failureOf(error, 'store') }),
       );
     }

@@ -1,0 +1,85 @@
+import type Libsql from 'libsql';
+import { type Dialect, expandMacros, type Parameter } from '../sql/database';
+
+const FROM_JSON: Dialect = {
+  rows: (parameter, columns) =>
+    `(SELECT ${columns.map(({ name }, index) => `value ->> ${index} AS ${name}`).join(', ')} FROM json_each(${parameter}))`,
+  key: (value) => value,
+  among: (_table, columns, rows) => `(${columns.join(', ')}) IN (SELECT * FROM ${rows})`,
+  inList: (parameter) => `IN (SELECT value FROM json_each(${parameter}))`,
+};
+
+/** Rows that are bound value by value cost a third of those read from JSON, but need a statement per count. */
+const STRETCHES = [128, 32, 8, 1];
+
+function bound(count: number): Dialect {
+  const rows: Dialect['rows'] = (_parameter, columns) => {
+    const values = Array<string>(count).fill(`(${columns.map(() => '?').join()})`);
+    return `(SELECT ${columns.map(({ name }, index) => `column${index + 1} AS ${name}`).join(', ')} FROM (VALUES ${values.join()}))`;
+  };
+  return { ...FROM_JSON, rows };
+}
+
+/** Any error rolls the whole transaction back, so OR FAIL only spares SQLite a journal for each statement. */
+function translate(sql: string, dialect: Dialect): string {
+  return expandMacros(sql, dialect)
+    .replace(/^(INSERT|UPDATE) /, '$1 OR FAIL ')
+    .replace(/FOR UPDATE( SKIP LOCKED)?/g, '')
+    .replace(/\$(\d+)/g, '?$1');
+}
+
+/** Prepares the shared SQL for SQLite, once each, and is the one place where values are bound. */
+export class Statements {
+  private readonly plain = new Map<string, Libsql.Statement>();
+  private readonly readers = new Map<string, (parameters: Parameter[]) => unknown[]>();
+  private readonly stretched = new Map<string, Libsql.Statement[]>();
+
+  constructor(private readonly file: Libsql.Database) {}
+
+  query(sql: string, parameters: Parameter[]): unknown[] {
+    let read = this.readers.get(sql);
+    if (!read) this.readers.set(sql, (read = this.readerOf(translate(sql, FROM_JSON))));
+    return read(checked(parameters));
+  }
+
+  run(sql: string, parameters: Parameter[]): void {
+    let statement = this.plain.get(sql);
+    if (!statement) this.plain.set(sql, (statement = this.file.prepare(translate(sql, FROM_JSON))));
+    statement.run(checked(parameters));
+  }
+
+  runBatch(sql: string, batch: readonly unknown[], parameters: Parameter[]): void {
+    if (parameters.length > 0 || !Array.isArray(batch[0])) return this.run(sql, [JSON.stringify(batch), ...parameters]);
+    let statements = this.stretched.get(sql);
+    if (!statements) this.stretched.set(sql, (statements = []));
+    let done = 0;
+    for (const [index, count] of STRETCHES.entries()) {
+      for (; batch.length - done >= count; done += count) {
+        const values: Parameter[] = [];
+        for (let row = done; row < done + count; row++)
+          for (const value of batch[row] as Parameter[]) values.push(value);
+        (statements[index] ??= this.file.prepare(translate(sql, bound(count)))).run(checked(values));
+      }
+    }
+  }
+
+  /** A statement that failed is left unusable. */
+  clear(): void {
+    for (const cache of [this.plain, this.readers, this.stretched]) cache.clear();
+  }
+
+  private readerOf(sql: string): (parameters: Parameter[]) => unknown[] {
+    const statement = this.file.prepare(sql).raw(true);
+    return (parameters) => statement.all(parameters);
+  }
+}
+
+/** libsql aborts the whole process when it is given any other type. */
+function checked(parameters: Parameter[]): Parameter[] {
+  for (const parameter of parameters) {
+    if (parameter !== null && typeof parameter !== 'string' && typeof parameter !== 'number') {
+      throw new TypeError(`A ${typeof parameter} cannot be stored`);
+    }
+  }
+  return parameters;
+}
