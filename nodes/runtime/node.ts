@@ -1,8 +1,8 @@
-import { failureOf, SmsError } from '../../src/message/errors';
+import { failureOf, messageOf, SmsError } from '../../src/message/errors';
 import { parseSettings, type SettingsOf, type SettingsTable } from '../../src/message/settings';
 import type { Pipeline } from '../../src/pipeline/pipeline';
 import type { Station } from '../../src/pipeline/station';
-import type { Msg, Node, NodeStatus, Red } from './red';
+import type { Done, Msg, Node, NodeStatus, Red } from './red';
 import { errorStatus, MISCONFIGURED, StatusLine } from './status';
 
 /** What the nodes have in common. */
@@ -22,8 +22,21 @@ export function defineNode<Table extends SettingsTable>(
       const error = SmsError.from(failureOf(cause, 'invalid_option'));
       this.status(MISCONFIGURED);
       this.error(error.message);
-      this.on('input', (_msg, _send, done) => done(error));
+      onInput(this, (_msg, done) => done(error));
     }
+  });
+}
+
+/** Node-RED clones the message for Complete and Catch nodes inside `done`, and a throw there would end the process. */
+export function onInput(node: Node, handle: (msg: Msg, done: Done) => void): void {
+  node.on('input', (msg, _send, done) => {
+    handle(msg, (error) => {
+      try {
+        done(error);
+      } catch (cause) {
+        node.error(error ?? messageOf(cause));
+      }
+    });
   });
 }
 
@@ -53,7 +66,7 @@ export function handleInputs(node: Node, handle: (msg: Msg) => Promise<NodeStatu
   let status: NodeStatus = { fill: 'grey', shape: 'ring', text: 'status.idle' };
   const line = new StatusLine(node, () => status);
   line.update();
-  node.on('input', (msg, _send, done) => {
+  onInput(node, (msg, done) => {
     (async () => handle(msg))()
       .then((result) => {
         status = result;

@@ -3,7 +3,7 @@ import type { SmsRecord } from '../../src/message/record';
 import type { SendPlan } from '../../src/pipeline/outbound/compose';
 import type { Pipeline } from '../../src/pipeline/pipeline';
 import { pipelineOf } from '../runtime/host';
-import { holdPipeline, pipelineStatus } from '../runtime/node';
+import { holdPipeline, onInput, pipelineStatus } from '../runtime/node';
 import type { Node, NodeConfig, NodeStatus, Red } from '../runtime/red';
 import { errorStatus, MISCONFIGURED, stationStatus } from '../runtime/status';
 import { RequestReader } from './inputs';
@@ -35,7 +35,7 @@ function start(RED: Red, pipeline: Pipeline, node: Node, config: NodeConfig): vo
   const remove = pipeline.addSendNode(plan, outputs);
   node.on('close', () => remove());
 
-  node.on('input', (msg, _send, done) => {
+  onInput(node, (msg, done) => {
     let unstoredError: SmsError | undefined;
     const unstored = (sms: SmsRecord): void => {
       // With output 2 unwired, `done` carries the failure: Complete nodes must not take it for stored.

@@ -36,8 +36,7 @@ export class RequestReader {
     if (to !== '') this.to = this.evaluator(to, toType, 'invalid_recipient', 'To');
     this.toLabel = ['msg', 'flow', 'global', 'env'].includes(toType) ? `${toType}.${to}` : quote(to);
     this.isTemplate = textType === 'str' || textType === 'msg';
-    // A fixed text that was left empty arrives as the default too, and must not send the word "payload".
-    if (!this.isTemplate || text.trim() !== 'payload')
+    if (textType !== 'msg' || text.trim() !== 'payload')
       this.text = this.evaluator(text, textType, 'invalid_text', 'Text');
     this.isAsync = [toType, textType].some((type) => ['flow', 'global', 'jsonata'].includes(type));
   }

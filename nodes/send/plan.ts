@@ -1,6 +1,6 @@
 import { failureOf, SmsError } from '../../src/message/errors';
 import { OPTION_SETTINGS, readOptions, type SendOptions } from '../../src/message/options';
-import { parseSettings, type SettingsOf } from '../../src/message/settings';
+import { isBlank, parseSettings, type SettingsOf } from '../../src/message/settings';
 import type { SendPlan } from '../../src/pipeline/outbound/compose';
 import type { Pipeline } from '../../src/pipeline/pipeline';
 import { KINDS } from '../../src/providers/registry';
@@ -28,7 +28,9 @@ export function readPlan(
   try {
     if (base.stations.length === 0)
       throw new SmsError('no_route', 'The send node has no provider. Choose one in its form.');
-    const settings = parseSettings(SETTINGS, { ...config, provider: route[0] });
+    // An empty text means the payload, whatever type was left beside it.
+    const textType = isBlank(config.text) ? undefined : config.textType;
+    const settings = parseSettings(SETTINGS, { ...config, provider: route[0], textType });
     const { wait, waitSeconds, replyWords, repeatSeconds, onDoubt } = settings;
     const words = wait === 'reply' && replyWords.length > 0 ? replyWords : undefined;
     const plan: SendPlan = {

@@ -2,7 +2,7 @@ import { failureOf, quote, SmsError } from '../../src/message/errors';
 import { isPlainObject } from '../../src/message/options';
 import type { LinkControl } from '../../src/providers/adapter';
 import { pipelineOf } from '../runtime/host';
-import { defineNode, stationOf } from '../runtime/node';
+import { defineNode, onInput, stationOf } from '../runtime/node';
 import type { Msg, Node, Red } from '../runtime/red';
 import { StatusLine } from '../runtime/status';
 import { SETTINGS } from './settings';
@@ -31,7 +31,7 @@ export = function register(RED: Red): void {
       link.onPdu((pdu) => node.send([null, RED.util.cloneMessage({ payload: pdu })])),
     ];
     node.on('close', () => listeners.forEach((remove) => remove()));
-    node.on('input', (msg, _send, done) => {
+    onInput(node, (msg, done) => {
       command(node, link, msg).then(
         () => done(),
         (error) => done(SmsError.from(gateway.redact(failureOf(error, 'provider_error')))),

@@ -28,8 +28,10 @@ module.exports = function describeOutputs(bench, plain) {
       'Buffers and Dates': `bytes: Buffer.from([0, 255]), at: new Date(0), deep: [{ at: new Date(1) }]`,
       'what JSON cannot hold': `big: 1n, symbol: Symbol('s'), map: new Map([[1, 2]]), nan: [NaN], call() {}`,
       'a circular value': `loop: ((loop) => Object.assign(loop, { loop, again: loop }))({})`,
+      'a very deep value': `deep: Array.from({ length: 1e5 }).reduce((inner) => ({ inner }), {})`,
       'more than 64 KiB': `text: 'x'.repeat(5e6), image: Buffer.alloc(5e6), a: 'a'.repeat(4e4), b: 'b'.repeat(4e4)`,
       'a toJSON that throws': `odd: { toJSON() { throw new Error('No'); } }`,
+      'a getter that throws': `odd: { get value() { throw new Error('No'); } }`,
     };
     for (const [what, properties] of Object.entries(PROPERTIES))
       it(`keeps ${what}, on both outputs`, () => assertUnchanged(properties));
@@ -65,14 +67,16 @@ module.exports = function describeOutputs(bench, plain) {
 
   describe('odd values where the node reads', () => {
     const template = node({ to: A, text: 'Is {{payload.value}}.', textType: 'str' });
+    const throwing = (name) => `{ get ${name}() { throw new Error('Sensor gone'); } }`;
 
     it('fail the message with the cause', async () => {
       await assertFails(plain, `{ to: Symbol('s'), payload: 'Hi' }`, 'invalid_recipient', /not a phone number/);
+      await assertFails(plain, `{ to: '${A}', payload: ${throwing('text')} }`, 'invalid_text', /Sensor gone/);
     });
 
     it('leave a blank in a template', async () => {
       const circular = '((value) => Object.assign(value, { value }))({})';
-      for (const payload of [circular, '{ value() {} }'])
+      for (const payload of [throwing('value'), circular, '{ value() {} }'])
         assert.equal((await sendOne(template, `{ payload: ${payload} }`)).text, 'Is .');
     });
   });

@@ -28,7 +28,14 @@ class Gauge {
       this.size += value.byteLength * 2;
       this.exact = false;
     } else if (depth > MAX_DEPTH) this.size = Infinity;
-    else this.measureChildren(value, depth + 1);
+    else {
+      try {
+        this.measureChildren(value, depth + 1);
+      } catch {
+        // A getter threw, so the value cannot be copied.
+        this.size = Infinity;
+      }
+    }
     return this;
   }
 
