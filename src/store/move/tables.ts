@@ -55,7 +55,8 @@ export async function copyTable(table: Table, source: Connection, target: Connec
        ORDER BY ${table.key} LIMIT ${table.rowsAtOnce}`,
       last && key.map((index) => last[index] ?? null),
     );
-    await target.run(insert, [JSON.stringify(rows)]);
+    // Waiting for its answer keeps one stretch in memory at a time.
+    await target.query(insert, [JSON.stringify(rows)]);
     count += rows.length;
   } while (rows.length === table.rowsAtOnce);
   return count;

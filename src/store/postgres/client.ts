@@ -62,6 +62,7 @@ export interface SessionOptions {
 /** One connection. After it has broken every statement fails with ConnectionLost. */
 export class Session {
   private ended?: ConnectionLost;
+  private written?: Promise<unknown>;
 
   private constructor(private readonly client: pg.Client) {
     client.on('error', (error) => this.end(error));
@@ -83,6 +84,7 @@ export class Session {
           connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
           query_timeout: options.timeoutMs,
           keepAlive: true,
+          pipeline: true,
           types,
         }),
       );
@@ -99,18 +101,20 @@ export class Session {
     return !this.ended;
   }
 
-  /** With a `name`, the server keeps the statement prepared. */
+  /** With a `name`, the server keeps the statement prepared. It fails too if a `write` before it did. */
   async query<Row extends unknown[]>(text: string, values?: Parameter[], name?: string): Promise<Row[]> {
-    if (this.ended) throw this.ended;
-    try {
-      const results = await this.client.query<Row>({ text, values, name, rowMode: 'array' });
-      // Of several statements, the last one's.
-      return ([results].flat().at(-1)?.rows ?? []) as Row[];
-    } catch (error) {
-      // 25006: the server has become a read-only standby, and a new connection may find its successor.
-      if (/^(08|57P|25P03|25006)/.test(sqlStateOf(error) ?? '08')) this.end(error);
-      throw this.ended ?? error;
-    }
+    const { written } = this;
+    this.written = undefined;
+    const rows = this.ask<Row>({ text, values, name, rowMode: 'array' });
+    rows.catch(() => undefined);
+    await written;
+    return rows;
+  }
+
+  /** Sends a statement without waiting for its answer, which saves a round trip. */
+  write(text: string, values?: Parameter[], name?: string): void {
+    this.written = this.query(text, values, name);
+    this.written.catch(() => undefined);
   }
 
   async listen(hear: (payload: string) => void): Promise<void> {
@@ -124,6 +128,23 @@ export class Session {
     this.ended = new ConnectionLost(cause);
     this.client.end().catch(() => undefined);
     this.client.connection.stream.destroy();
+  }
+
+  private async ask<Row extends unknown[]>(statement: pg.QueryArrayConfig): Promise<Row[]> {
+    if (this.ended) throw this.ended;
+    // Statements that follow one another at once share a packet.
+    const { stream } = this.client.connection;
+    stream.cork();
+    process.nextTick(() => stream.uncork());
+    try {
+      const results = await this.client.query<Row>(statement);
+      // Of several statements, the last one's.
+      return ([results].flat().at(-1)?.rows ?? []) as Row[];
+    } catch (error) {
+      // 25006: the server has become a read-only standby, and a new connection may find its successor.
+      if (/^(08|57P|25P03|25006)/.test(sqlStateOf(error) ?? '08')) this.end(error);
+      throw this.ended ?? error;
+    }
   }
 
   private async prepare({ instance, role, settings = [] }: SessionOptions): Promise<void> {

@@ -23,9 +23,14 @@ const DIALECT: Dialect = {
   inList: (parameter, type) => `= ANY (ARRAY(SELECT value::${type} FROM json_array_elements_text(${parameter}::json)))`,
 };
 
+interface Statement {
+  name: string;
+  text: string;
+}
+
 /** Runs the shared SQL on one session. */
 export class PostgresConnection implements Connection {
-  private readonly statements = new Map<string, { name: string; text: string }>();
+  private readonly statements = new Map<string, Statement>();
 
   constructor(
     readonly session: Session,
@@ -33,14 +38,14 @@ export class PostgresConnection implements Connection {
   ) {}
 
   query<Row extends unknown[]>(sql: string, values: Parameter[] = []): Promise<Row[]> {
-    let statement = this.statements.get(sql);
-    if (!statement)
-      this.statements.set(sql, (statement = { name: `s${this.statements.size}`, text: expandMacros(sql, DIALECT) }));
-    return this.session.query<Row>(statement.text, values, statement.name);
+    const { text, name } = this.statementOf(sql);
+    return this.session.query<Row>(text, values, name);
   }
 
-  async run(sql: string, values?: Parameter[]): Promise<void> {
-    await this.query(sql, values);
+  /** A commit's last writes so travel with its COMMIT, and no row that all instances need waits on this process. */
+  async run(sql: string, values: Parameter[] = []): Promise<void> {
+    const { text, name } = this.statementOf(sql);
+    this.session.write(text, values, name);
   }
 
   runBatch(sql: string, batch: readonly unknown[], values: Parameter[]): Promise<void> {
@@ -70,5 +75,12 @@ export class PostgresConnection implements Connection {
     await session.query(`CREATE SEQUENCE IF NOT EXISTS ${SCHEMA}.seq`);
     await migrate(this, { key: 'bigint PRIMARY KEY', clustered: '', name: 'text COLLATE "C"' });
     await session.query('COMMIT');
+  }
+
+  private statementOf(sql: string): Statement {
+    let statement = this.statements.get(sql);
+    if (!statement)
+      this.statements.set(sql, (statement = { name: `s${this.statements.size}`, text: expandMacros(sql, DIALECT) }));
+    return statement;
   }
 }

@@ -18,7 +18,8 @@ const FROZEN_AFTER = "idle_in_transaction_session_timeout = '8s'";
 const FIRST_PATIENCE_MS = 200;
 const LOCK_CONFLICTS = ['40P01', '55P03'];
 const TRIES = { conflict: 10, connection: 2 };
-const ASK_AGAIN_MS = 500;
+/** Between attempts to connect. */
+const PAUSE_MS = 250;
 
 type Work<Result> = (connection: Connection, now: number) => Promise<Result>;
 
@@ -31,7 +32,8 @@ interface Unanswered {
 /** The shared engine: one connection for this instance's group commits, made anew when it breaks. */
 export class PostgresDatabase implements Database {
   readonly shared = true;
-  private readonly closing = new AbortController();
+  private closed = false;
+  private failedAt = -Infinity;
   private connection?: PostgresConnection;
   private connecting?: Promise<PostgresConnection>;
   private unanswered?: Unanswered;
@@ -68,7 +70,7 @@ export class PostgresDatabase implements Database {
   }
 
   close(): void {
-    this.closing.abort();
+    this.closed = true;
     this.connection?.session.end();
   }
 
@@ -105,13 +107,13 @@ export class PostgresDatabase implements Database {
 
   private async reconnect(): Promise<void> {
     while (this.unanswered) {
-      await sleep(ASK_AGAIN_MS, undefined, { signal: this.closing.signal }).catch(() => {
+      if (this.closed) {
         throw new SmsError(
           'store',
           'Node-RED stopped before PostgreSQL confirmed a commit, which may have been stored all the same. ' +
             'Look a message up before sending it again.',
         );
-      });
+      }
       await this.connected().catch(() => undefined);
     }
   }
@@ -125,8 +127,10 @@ export class PostgresDatabase implements Database {
   private async connect(): Promise<PostgresConnection> {
     const { url, instance, unanswered } = this;
     const options = { url, instance, role: 'commits', timeoutMs: QUERY_TIMEOUT_MS, settings: [FROZEN_AFTER] };
-    const session = await Session.open(options);
+    await sleep(Math.max(0, this.failedAt + PAUSE_MS - performance.now()));
+    let session: Session | undefined;
     try {
+      session = await Session.open(options);
       if (unanswered) {
         const [[token] = []] = await session.query<[string]>('SELECT token FROM commits WHERE instance = $1', [
           instance,
@@ -134,9 +138,10 @@ export class PostgresDatabase implements Database {
         unanswered.committed = token === unanswered.token;
         this.unanswered = undefined;
       }
-      this.closing.signal.throwIfAborted();
+      if (this.closed) throw new ConnectionLost('the store was closed');
     } catch (error) {
-      session.end();
+      this.failedAt = performance.now();
+      session?.end();
       throw error;
     }
     return (this.connection = new PostgresConnection(session, instance));

@@ -14,6 +14,7 @@ export type Parameter = string | number | null;
 export interface Connection {
   /** Rows as arrays. */
   query<Row extends unknown[]>(sql: string, parameters?: Parameter[]): Promise<Row[]>;
+  /** Its failure may surface only at a later statement, or at the commit. */
   run(sql: string, parameters?: Parameter[]): Promise<void>;
   /** Runs a statement whose `$1` is a batch. The driver may run it in several stretches. */
   runBatch(sql: string, batch: readonly unknown[], parameters: Parameter[]): Promise<void>;
