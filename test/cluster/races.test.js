@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const pg = require('pg');
+const { PostgresDatabase } = require('../../dist/src/store/postgres/database');
 const { Client } = require('../store/client');
 const { carrierOf, errorOf, sourceOf } = require('../store/data');
 const { query } = require('../support/postgres');
@@ -16,6 +17,14 @@ describe('Stores that share a database', () => {
   const open = (instance, at = url) => clients[clients.push(Client.at(at, { instance })) - 1];
   const joined = (...names) => Promise.all(names.map((name) => open(name)).map((sms) => sms.waiting().then(() => sms)));
   const giveUp = (instance) => query(url, 'DELETE FROM instances WHERE id = $1', [instance]);
+
+  /** Keeps a statement's locks until the function that it gives is called. */
+  async function holding(sql) {
+    const client = new pg.Client(url);
+    await client.connect();
+    await client.query(`BEGIN; ${sql}`);
+    return () => client.end();
+  }
 
   beforeEach(async () => {
     clients = [];
@@ -83,9 +92,7 @@ describe('Stores that share a database', () => {
     await a.add();
     const { messages } = await a.claim();
     // A click beside the report makes its transaction wait here, between looking up the id and judging the result.
-    const blocker = new pg.Client(url);
-    await blocker.connect();
-    await blocker.query('BEGIN; LOCK node_red_sms.seen IN SHARE MODE');
+    const release = await holding('LOCK node_red_sms.seen IN SHARE MODE');
     const received = b.receive([
       { type: 'report', providerId: 'p1', status: 'delivered' },
       { type: 'click', providerId: 'other', click: { url: 'https://example.org' } },
@@ -93,9 +100,32 @@ describe('Stores that share a database', () => {
     const waiting = "SELECT 1 FROM pg_locks WHERE NOT granted AND waitstart < now() - interval '300 ms'";
     await until(async () => (await query(url, waiting)).length > 0, 'the report to wait');
     await a.settle(messages, ACCEPTED);
-    await blocker.end();
+    await release();
     await received;
     await until(async () => (await a.status(messages[0].body.id)) === 'delivered', 'the report to be matched');
+  });
+
+  it('put a report aside, rather than wait, while its message is locked elsewhere', async () => {
+    const [a] = await joined('a');
+    const id = await a.send();
+    const release = await holding('SELECT 1 FROM node_red_sms.messages FOR UPDATE');
+    await a.report({ providerId: 'p1' });
+    assert.deepEqual(await a.reported(), []);
+    await release();
+    await until(async () => (await a.status(id)) === 'delivered', 'the report to be applied');
+  });
+
+  it('are not held up for good by one that freezes inside a transaction', async () => {
+    const [a] = await joined('a');
+    await a.add();
+    const frozen = new PostgresDatabase(url, 'frozen');
+    let tries = 0;
+    await frozen.transaction(async (connection) => {
+      await connection.query('UPDATE lanes SET size = size + 100');
+      if (++tries === 1) await a.add();
+    });
+    frozen.close();
+    assert.deepEqual([tries, await a.waiting()], [2, 102]);
   });
 
   it('tell one another of new work, and of events for their own flows', async () => {

@@ -12,6 +12,14 @@ export type MessageRow = [number, string, string | null, string | null, number |
 
 const SELECT = `SELECT ${COLUMNS} FROM messages WHERE seq IN LIST($1, bigint) ORDER BY seq`;
 const SELECT_FOR_UPDATE = `${SELECT} FOR UPDATE`;
+const SELECT_UNLOCKED = `${SELECT_FOR_UPDATE} SKIP LOCKED`;
+
+interface ChangeOptions {
+  /** Those that the caller knows are being submitted. */
+  marked?: Pick<Set<number>, 'has'>;
+  /** Leave out those that another instance is changing, rather than wait. */
+  skipLocked?: boolean;
+}
 
 export function messageFrom([seq, body, state, origin, sharedOrigin, wakeAt]: MessageRow): Message {
   const parsedState = state === null ? initialState() : (JSON.parse(state) as MessageState);
@@ -24,15 +32,15 @@ export async function readMessages(tx: Transaction, seqs: number[]): Promise<Mes
 
 /**
  * The one way to change stored messages: locks them, lets `change` apply the rules, and stores the new states with
- * all that follows from them. `marked` names those that the caller knows are being submitted.
+ * all that follows from them.
  */
 export async function changeMessages(
   tx: Transaction,
   seqs: number[],
   change: (messages: Map<number, Message>) => void,
-  marked?: Pick<Set<number>, 'has'>,
+  { marked, skipLocked }: ChangeOptions = {},
 ): Promise<void> {
-  const messages = await lockMessages(tx, seqs);
+  const messages = await lockMessages(tx, seqs, skipLocked ? SELECT_UNLOCKED : SELECT_FOR_UPDATE);
   await findSubmitting(tx, messages, marked);
   const before = messages.map(footprintOf);
   const bySeq = new Map<number, Message>();
@@ -42,7 +50,7 @@ export async function changeMessages(
 }
 
 /** Oldest first. What is about to change is no longer kept in memory. */
-async function lockMessages(tx: Transaction, seqs: number[]): Promise<Message[]> {
+async function lockMessages(tx: Transaction, seqs: number[], select: string): Promise<Message[]> {
   const kept: Message[] = [];
   const others: number[] = [];
   for (const seq of new Set(seqs)) {
@@ -50,12 +58,12 @@ async function lockMessages(tx: Transaction, seqs: number[]): Promise<Message[]>
     if (message && tx.claimed?.delete(seq)) kept.push(message);
     else others.push(seq);
   }
-  const read = (await tx.queryBatch<MessageRow>(SELECT_FOR_UPDATE, others)).map(messageFrom);
+  const read = (await tx.queryBatch<MessageRow>(select, others)).map(messageFrom);
   return kept.concat(read).sort((a, b) => a.seq - b.seq);
 }
 
 /** A ready message that is not in the queue carries some instance's mark. */
-async function findSubmitting(tx: Transaction, messages: Message[], marked?: Pick<Set<number>, 'has'>): Promise<void> {
+async function findSubmitting(tx: Transaction, messages: Message[], marked: ChangeOptions['marked']): Promise<void> {
   const unsure: number[][] = [];
   for (const message of messages) {
     const { seq, body, state } = message;

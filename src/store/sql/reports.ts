@@ -14,6 +14,8 @@ import type { Transaction } from './transaction';
 /** Longer than any provider keeps retrying a push. */
 const REPEAT_MEMORY_MS = 3 * DAY_MS;
 const PARKED_AT_ONCE = 1000;
+/** How long a report steps aside for other instances, before it waits for its message. */
+const YIELD_MS = 5000;
 const PARK_STEP_MS = { shortest: 25, longest: 2000 };
 
 export interface Incoming {
@@ -44,11 +46,19 @@ export async function receiveReports(tx: Transaction, incoming: Incoming[]): Pro
   const parked: Incoming[] = [];
   const unmatched: Incoming[] = [];
 
-  await changeMessages(tx, [...byId.values(), ...[...byRef.values()].flat()], (messages) => {
+  // The reports on a message's parts reach several instances at once, and those would deadlock if each one waited.
+  const skipLocked =
+    tx.settings.shared && incoming.every(({ event, at }) => event.type === 'report' && tx.now < at + YIELD_MS);
+
+  const sort = (messages: Map<number, Message>): void => {
     const messagesWith = (ref: string): Message[] => byRef.get(ref)?.flatMap((seq) => messages.get(seq) ?? []) ?? [];
     for (const item of incoming) {
       const { event, source, at } = item;
       if (repeatedClicks.has(item)) continue;
+      if (skipLocked && candidatesOf(item, byId, byRef).some((seq) => !messages.has(seq))) {
+        parked.push(item);
+        continue;
+      }
       const own = messages.get(byId.get(ownIdOf(item)) ?? -1);
       const match = own ? { message: own, weak: false } : matchByRef(event, source.via, messagesWith);
       const mayBeEarly = (!match || match.weak) && answersPending && tx.now < at + source.parkMs;
@@ -56,7 +66,8 @@ export async function receiveReports(tx: Transaction, incoming: Incoming[]): Pro
       else if (match) apply(match, item, tx.now);
       else unmatched.push(item);
     }
-  });
+  };
+  await changeMessages(tx, [...byId.values(), ...[...byRef.values()].flat()], sort, { skipLocked });
   await park(tx, parked);
   await publishUnmatched(tx, unmatched);
 }
@@ -65,10 +76,19 @@ function ownIdOf({ event }: Incoming): string {
   return (event.id ?? event.providerId ?? '').toLowerCase();
 }
 
+function candidatesOf(item: Incoming, byId: Map<string, number>, byRef: Map<string, number[]>): number[] {
+  const own = byId.get(ownIdOf(item));
+  return own === undefined ? refsIn(item).flatMap((ref) => byRef.get(ref) ?? []) : [own];
+}
+
+function refsIn({ event }: Incoming): string[] {
+  return [...exactRefsOf(event), ...guessedRefsOf(event)];
+}
+
 async function seqsByRef(tx: Transaction, incoming: Incoming[]): Promise<Map<string, number[]>> {
   const rows = await tx.queryBatch<[string, number]>(
     'SELECT ref, seq FROM refs WHERE ref IN LIST($1, text)',
-    incoming.flatMap(({ event }) => [...exactRefsOf(event), ...guessedRefsOf(event)]),
+    incoming.flatMap(refsIn),
   );
   const seqs = new Map<string, number[]>();
   for (const [ref, seq] of rows) seqs.set(ref, [...(seqs.get(ref) ?? []), seq]);

@@ -44,7 +44,7 @@ function applySettlements(
         rules.settle(message, settlement, carrier, tx.now);
       }
     },
-    marks,
+    { marked: marks },
   );
 }
 
