@@ -17,7 +17,8 @@ const compilerOptions = { target: 'ES2022', module: 'Node16', esModuleInterop: t
 for (const fileName of runtimeFiles.filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'))) {
   const output = join('dist', fileName.replace(/\.ts$/, '.js'));
   mkdirSync(dirname(output), { recursive: true });
-  writeFileSync(output, ts.transpileModule(readFileSync(fileName, 'utf8'), { fileName, compilerOptions }).outputText);
+  const { outputText } = ts.transpileModule(readFileSync(fileName, 'utf8'), { fileName, compilerOptions });
+  writeFileSync(output, outputText, { mode: outputText.startsWith('#!') ? 0o755 : 0o644 });
 }
 for (const file of runtimeFiles.filter((file) => file.endsWith('.json'))) cpSync(file, join('dist', file));
 await buildEditor();

@@ -7,7 +7,8 @@ const { verify } = require('../rig/points');
 const { startSink } = require('../rig/sinks');
 const { inTurn } = require('../rig/turns');
 
-const SLOW_LINK = { window: 20, latencyMs: 50 };
+const RECEIPTS = { receipts: 'requested' };
+const SLOW_LINK = { ...RECEIPTS, window: 20, latencyMs: 50 };
 const BIND_LIMIT = (SLOW_LINK.window * 1000) / SLOW_LINK.latencyMs;
 
 /** Drops the database afterwards, so that its vacuuming does not weigh on the next run. */
@@ -40,12 +41,13 @@ async function measure(postgres, options) {
   const [countEach, count] = [options.scaled(1600), options.scaled(20_000)];
   heading(
     'cluster',
-    `PostgreSQL ${version}, with its default settings, on this machine. No receipts are requested.`,
+    `PostgreSQL ${version}, with its default settings, on this machine. The SMSC sends no receipts.`,
     `The SMSC answers after ${SLOW_LINK.latencyMs} ms and each instance has a window of ${SLOW_LINK.window}, which allows it ${BIND_LIMIT} msg/s.`,
     `${figure(countEach)} messages per instance all enter at the first one, so the others get their work from the store.`,
     `A ceiling is one instance with ${figure(count)} messages, window 100 and no latency; CPU time leaves out PostgreSQL's.`,
   );
-  const ceiling = async (rig, name, storeUrl) => timeSending(name, await startOnSmpp(rig, {}, { storeUrl }), { count });
+  const ceiling = async (rig, name, storeUrl) =>
+    timeSending(name, await startOnSmpp(rig, RECEIPTS, { storeUrl }), { count });
   const scaling = await inTurn('cluster', options, {
     'one instance': onFreshDatabase(postgres, scalingTo(1, countEach)),
     'two instances': onFreshDatabase(postgres, scalingTo(2, countEach)),

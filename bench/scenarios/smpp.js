@@ -11,16 +11,22 @@ module.exports = async function smpp(options) {
   const count = options.scaled(50_000);
   heading(
     'smpp',
-    `${figure(count)} one-part messages, window ${WINDOW}, the same text and sequential numbers for all, no receipts requested.`,
+    `${figure(count)} one-part messages, window ${WINDOW}, the same text and sequential numbers for all.`,
+    'Ours runs on its defaults, so it requests receipts and stores what matching them needs; the sink sends none.',
     "Timed from the first input to the sink's last submit_sm. Kannel's first input is when mtbatch has read its numbers",
     "and connected; its file store is flushed but not synced, and its CPU time is bearerbox's alone.",
     '"shuffled" has scattered numbers and UUIDs for ids. "with receipts" is timed to the last report out of sms-dlr-in.',
   );
   const ours =
-    ({ shuffled, receipts }) =>
+    ({ shuffled, receipts = 'requested' }) =>
     async (rig, name) => {
       const setUp = await startOnSmpp(rig, { window: WINDOW, randomIds: shuffled, receipts });
-      return timeSending(name, setUp, { count, shuffled }, receipts && setUp.red.point('reports'));
+      return timeSending(
+        name,
+        setUp,
+        { count, shuffled },
+        receipts === 'sent' ? setUp.red.point('reports') : undefined,
+      );
     };
   const results = await inTurn('smpp', options, {
     ours: ours({}),

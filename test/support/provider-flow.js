@@ -118,7 +118,6 @@ class Site {
   async start(flow = this.flow()) {
     this.#deployed = flow;
     await this.red.start(flow);
-    this.red.child.setMaxListeners(0);
   }
 
   /** Deploys the modified nodes. As the editor does, it leaves out unchanged credentials, which would restart a node. */

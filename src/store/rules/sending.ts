@@ -8,6 +8,14 @@ import { verdictOfParts } from './parts';
 /** A report on a message that expired at the provider needs time to reach us. */
 const LONGEST_REPORT_MARGIN_MS = 3_600_000;
 
+const UNREPORTED = {
+  status: 'unknown',
+  error: failure(
+    'unsupported',
+    'No report was requested, so nobody knows whether it arrived. Request receipts to learn it.',
+  ),
+} as const;
+
 export function settle(message: Message, settlement: Settlement, carrier: Carrier, now: number): void {
   const { state } = message;
   message.changed = true;
@@ -81,12 +89,11 @@ function accept(message: Message, accepted: Accepted, { followUpMs }: Carrier, n
   state.parts = accepted.parts;
   state.price = accepted.price;
   state.raw = accepted.raw;
-  if (accepted.noReport) state.until = now;
-  else if (followUpMs !== undefined) state.checkAt = Math.max(now, startOf(message.body)) + followUpMs;
+  if (followUpMs !== undefined) state.checkAt = Math.max(now, startOf(message.body)) + followUpMs;
   tellIfDecided(message);
 
   // Parts that were accepted in an earlier attempt may have been reported meanwhile.
-  const verdict = verdictOfParts(state);
+  const verdict = accepted.noReport ? UNREPORTED : verdictOfParts(state);
   if (!verdict) return;
   finish(message, verdict.status, verdict.error, now);
   report(message);

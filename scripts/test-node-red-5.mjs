@@ -1,0 +1,31 @@
+// Runs the end-to-end and browser suites on Node-RED 5 with Node.js 24, both installed from npm into .cache/.
+import { execSync, spawnSync } from 'node:child_process';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+
+/** Each gets a folder of its own: beside our tools, the `node` package would replace Node.js for every npm script. */
+function install(name, version, file) {
+  const folder = join(root, '.cache', `${name}-${version}`);
+  const installed = join(folder, 'node_modules', name, file);
+  if (!existsSync(installed)) {
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(join(folder, 'package.json'), '{ "private": true }');
+    execSync(`npm install ${name}@${version} --no-audit --no-fund --loglevel=error`, { cwd: folder, stdio: 'inherit' });
+  }
+  return installed;
+}
+
+const env = {
+  ...process.env,
+  NODE_RED_NODE: install('node', 24, join('bin', 'node')),
+  NODE_RED_HOME_DIR: join(install('node-red', 5, 'red.js'), '..'),
+};
+const { status } = spawnSync('npx', ['mocha', 'test/e2e', 'test/editor', ...process.argv.slice(2)], {
+  cwd: root,
+  env,
+  stdio: 'inherit',
+});
+process.exit(status ?? 1);
