@@ -1,5 +1,4 @@
 import { failureOf, SmsError } from '../../src/message/errors';
-import type { SmsRecord } from '../../src/message/record';
 import type { SendPlan } from '../../src/pipeline/outbound/compose';
 import type { Pipeline } from '../../src/pipeline/pipeline';
 import { pipelineOf } from '../runtime/host';
@@ -7,7 +6,7 @@ import { holdPipeline, onInput, pipelineStatus } from '../runtime/node';
 import type { Node, NodeConfig, NodeStatus, Red } from '../runtime/red';
 import { errorStatus, MISCONFIGURED, stationStatus } from '../runtime/status';
 import { RequestReader } from './inputs';
-import { Outputs } from './outputs';
+import { InputReceipt, Outputs } from './outputs';
 import { readPlan } from './plan';
 
 export = function register(RED: Red): void {
@@ -36,21 +35,9 @@ function start(RED: Red, pipeline: Pipeline, node: Node, config: NodeConfig): vo
   node.on('close', () => remove());
 
   onInput(node, (msg, done) => {
-    let unstoredError: SmsError | undefined;
-    const unstored = (sms: SmsRecord): void => {
-      // With output 2 unwired, `done` carries the failure: Complete nodes must not take it for stored.
-      if (outputs.catchesFailures || unstoredError || !sms.error) return outputs.outcome(false, { ...msg, sms });
-      msg.sms = sms;
-      unstoredError = SmsError.from(sms.error);
-    };
-    const taken =
-      reader && !error
-        ? reader.read(msg, (request) => pipeline.intake.take(plan, request, unstored))
-        : pipeline.intake.take(plan, { msg, error }, unstored);
-    taken.then(
-      () => done(unstoredError),
-      (cause) => done(SmsError.from(failureOf(cause, 'invalid_text'))),
-    );
+    const receipt = new InputReceipt(outputs, msg, done);
+    if (reader && !error) reader.read(msg, (request) => pipeline.intake.take(plan, request, receipt));
+    else pipeline.intake.take(plan, { msg, error }, receipt);
   });
 }
 

@@ -41,12 +41,10 @@ export class RequestReader {
     this.isAsync = [toType, textType].some((type) => ['flow', 'global', 'jsonata'].includes(type));
   }
 
-  read<Result>(msg: Msg, take: (request: SendRequest) => Promise<Result>): Promise<Result> {
+  read(msg: Msg, take: (request: SendRequest) => void): void {
     if (!this.isAsync) return take(this.readNow(msg));
     const request = this.readLater(msg);
-    const inTurn = this.last.then(() => request);
-    this.last = inTurn;
-    return inTurn.then(take);
+    this.last = this.last.then(() => request).then(take);
   }
 
   private readNow(msg: Msg): SendRequest {

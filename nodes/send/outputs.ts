@@ -1,8 +1,9 @@
 import { type Failure, SmsError } from '../../src/message/errors';
 import type { SmsRecord } from '../../src/message/record';
 import type { SendOutlet } from '../../src/pipeline/emitter';
+import type { Receipt } from '../../src/pipeline/outbound/intake';
 import { wiresIntact } from '../runtime/node';
-import type { Msg, Node, Red } from '../runtime/red';
+import type { Done, Msg, Node, Red } from '../runtime/red';
 
 /** Node-RED's own way to Catch nodes, which unlike `node.error` does not log what nobody catches. */
 interface WithFlow {
@@ -41,5 +42,26 @@ export class Outputs implements SendOutlet {
     // The provider node has logged its daily limit once; a runaway loop must not fill the log as well.
     if (failure.code === 'daily_limit' && flow?.handleError) flow.handleError(this.node, error, msg);
     else this.node.error(error, msg);
+  }
+}
+
+/** Ends one input. With output 2 unwired, `done` carries a store failure, lest Complete nodes take it for stored. */
+export class InputReceipt implements Receipt {
+  private unstoredError?: Failure;
+
+  constructor(
+    private readonly outputs: Outputs,
+    private readonly msg: Msg,
+    private readonly finish: Done,
+  ) {}
+
+  unstored(sms: SmsRecord): void {
+    if (this.outputs.catchesFailures || this.unstoredError) return this.outputs.outcome(false, { ...this.msg, sms });
+    this.msg.sms = sms;
+    this.unstoredError = sms.error;
+  }
+
+  done(error: Failure | undefined = this.unstoredError): void {
+    this.finish(error && SmsError.from(error));
   }
 }

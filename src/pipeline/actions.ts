@@ -89,6 +89,6 @@ export async function retry(pipeline: Pipeline, id: string): Promise<string> {
     live: body.live && newId(),
     options: body.options && { ...body.options, sendAt: undefined },
   };
-  await pipeline.intake.enqueuer.add({ origin, messages: [{ body: copy }] });
+  await pipeline.store.enqueue([{ origin, messages: [{ body: copy }] }]);
   return copy.id;
 }

@@ -11,7 +11,7 @@ import {
 } from '../store/store';
 import { Alarm, STORE_RETRY_MS } from './backoff';
 import type { Core } from './core';
-import type { FlowMessage, LiveProperties } from './outbound/origin';
+import { copierOf, type FlowMessage, type LiveProperties } from './outbound/origin';
 import { nextTurn, Underway } from './turn';
 
 const EVENTS_PER_TURN = 200;
@@ -109,9 +109,11 @@ export class Emitter {
   private emit({ seq, channel }: EventBatch, { entries, origins }: EventList<never>): Emitted {
     const emitted: Emitted = { seq, outlets: [], liveKeys: [] };
     const sendNode = this.sendNodes.get(channel);
+    const copiers: Record<number, () => FlowMessage> = {};
     let unheard = 0;
     for (const [event, stored] of entries) {
-      const origin = typeof stored === 'number' ? copyOf(origins[stored] ?? {}) : (stored ?? undefined);
+      const origin =
+        typeof stored === 'number' ? (copiers[stored] ??= copierOf(origins[stored] ?? {}))() : (stored ?? undefined);
       try {
         if (channel === INBOUND) this.broadcast(this.inboundNodes, event as InboundEvent, emitted);
         else if (channel === REPORTS) this.report(event, origin, emitted);

@@ -40,7 +40,7 @@ export class Engine {
   private timer?: NodeJS.Timeout;
   private roundAt = Infinity;
   private stopped = false;
-  private readonly claimed = new Map<number, Message>();
+  private claimed = new Map<number, Message>();
 
   constructor(
     private readonly database: Database,
@@ -87,6 +87,8 @@ export class Engine {
   }
 
   private async commit(calls: Call[]): Promise<void> {
+    // A Map that lives long keeps its deleted entries alive until a full collection.
+    this.claimed = new Map(this.claimed);
     try {
       this.succeed(
         calls,

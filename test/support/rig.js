@@ -80,13 +80,13 @@ class Rig {
   /** Resolves when the node would call `done()`. */
   send(msg, node = Object.keys(this.nodes)[0]) {
     const { run } = this;
-    return this.pipeline.intake.take(
-      this.plans[node],
-      { msg: { to: '+34600000010', payload: 'Alarm', ...msg } },
-      (sms) => {
-        if (!run.crashed) this.failed.push({ ...msg, sms });
-      },
-    );
+    const request = { msg: { to: '+34600000010', payload: 'Alarm', ...msg } };
+    return new Promise((resolve, reject) => {
+      this.pipeline.intake.take(this.plans[node], request, {
+        unstored: (sms) => run.crashed || this.failed.push({ ...msg, sms }),
+        done: (error) => (error ? reject(new Error(error.message)) : resolve()),
+      });
+    });
   }
 
   station(id) {

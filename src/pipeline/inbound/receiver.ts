@@ -49,10 +49,12 @@ export class Receiver {
 
   private tidy(event: ProviderEvent): ProviderEvent {
     const { gateway } = this;
-    const raw = gateway.redact(event.raw);
-    if (event.type === 'report') return { ...event, raw, error: event.error && gateway.redactFailure(event.error) };
-    if (event.type === 'click') return { ...event, raw };
-    const isNational = /^\d{7,}$/.test(event.from);
-    return { ...event, raw, from: (isNational && tryNumber(event.from, gateway.settings.country)) || event.from };
+    event.raw = gateway.redact(event.raw);
+    if (event.type === 'report') {
+      if (event.error) event.error = gateway.redactFailure(event.error);
+    } else if (event.type !== 'click' && /^\d{7,}$/.test(event.from)) {
+      event.from = tryNumber(event.from, gateway.settings.country) ?? event.from;
+    }
+    return event;
   }
 }

@@ -1,16 +1,19 @@
+import { type Failure, failureOf } from '../../message/errors';
 import { laneOf } from '../../store/lane';
 import type { Input } from '../../store/store';
 import type { Core } from '../core';
 import { STAGE } from '../turn';
 
 /** Together these bound what one commit takes in, so that a flood of input leaves room for sending. */
-const MESSAGES_PER_CALL = 1000;
+const MESSAGES_PER_CALL = 250;
 const OPEN_CALLS = 2;
+
+/** Given the handle of the input's origin, if that is shared; or why it was not stored. It must not throw. */
+type OnStored = (handle: number | null, error?: Failure) => void;
 
 interface Waiting {
   input: Input;
-  resolve(handle: number | null): void;
-  reject(error: unknown): void;
+  onStored: OnStored;
 }
 
 /** Gathers inputs into a few store calls, in order. */
@@ -20,14 +23,11 @@ export class Enqueuer {
 
   constructor(private readonly core: Core) {}
 
-  /** Gives the handle of the input's origin, if that is shared. */
-  add(input: Input): Promise<number | null> {
+  add(input: Input, onStored: OnStored): void {
     const body = input.messages[0]?.body;
     // The claim then shares the commit with the insert, and a lone message waits for one sync, not two.
     if (body && this.waiting.length === 0) this.core.router.noteWork([laneOf(body)]);
-    return new Promise((resolve, reject) => {
-      if (this.waiting.push({ input, resolve, reject }) === 1) this.wake();
-    });
+    if (this.waiting.push({ input, onStored }) === 1) this.wake();
   }
 
   wake(): void {
@@ -45,13 +45,15 @@ export class Enqueuer {
 
   private async store(calls: Waiting[]): Promise<void> {
     this.openCalls++;
+    let handles: (number | null)[] = [];
+    let error: Failure | undefined;
     try {
-      const handles = await this.core.store.enqueue(calls.map(({ input }) => input));
-      calls.forEach(({ resolve }, index) => resolve(handles[index] ?? null));
-    } catch (error) {
-      for (const { reject } of calls) reject(error);
+      handles = await this.core.store.enqueue(calls.map(({ input }) => input));
+    } catch (cause) {
+      error = failureOf(cause, 'store');
     }
     this.openCalls--;
     if (this.waiting.length > 0) this.wake();
+    calls.forEach(({ onStored }, index) => onStored(handles[index] ?? null, error));
   }
 }

@@ -1,23 +1,27 @@
-import { failure, type Failure, failureOf } from '../../message/errors';
+import { failure, type Failure, failureOf, SmsError } from '../../message/errors';
 import type { SmsRecord } from '../../message/record';
 import { loadTransliterator, type Transliterator } from '../../message/transliterate';
-import { initialState, Message } from '../../store/message';
-import type { Input, NewMessage } from '../../store/store';
+import type { Input } from '../../store/store';
 import type { Core } from '../core';
-import { nextTurn, Underway } from '../turn';
+import { Underway } from '../turn';
 import { Composer, countryOf, type SendPlan, TransliteratorNeeded } from './compose';
-import { type Entry, fingerprintOf, listEntries, ownEntryOf, type SendRequest } from './entries';
+import { type Entry, listEntries, type SendRequest } from './entries';
 import { Enqueuer } from './enqueuer';
-import { capture, type LiveProperties } from './origin';
+import type { LiveProperties } from './origin';
+import { Submission } from './submission';
 
-/** A long list is checked and stored in stretches, so that other flows keep running. */
-const RECIPIENTS_PER_TURN = 500;
 const STOP_LIMIT_MS = 12_000;
+const NOBODY: Entry[] = [{ to: undefined, content: { text: undefined } }];
 
-/** Told of each message that the store would not take. It is the only outcome that cannot go through the store. */
-export type Unstored = (sms: SmsRecord) => void;
+/** How the taking in of one flow message went. */
+export interface Receipt {
+  /** A message that the store would not take. It is the only outcome that cannot go through the store. */
+  unstored(sms: SmsRecord): void;
+  /** Every recipient's message is on disk or was `unstored`; or, with an error, the input could not be read. */
+  done(error?: Failure): void;
+}
 
-/** Takes flow messages in: reads them, and stores a message per recipient. */
+/** Takes flow messages in: reads them, and stores a message per recipient. Callbacks cost less here than promises. */
 export class Intake {
   readonly enqueuer: Enqueuer;
   private readonly underway = new Underway();
@@ -31,74 +35,81 @@ export class Intake {
     this.enqueuer = new Enqueuer(core);
   }
 
-  /** Resolves once every recipient's message is on disk or was given to `unstored`. */
-  async take(plan: SendPlan, request: SendRequest, unstored: Unstored): Promise<void> {
+  take(plan: SendPlan, request: SendRequest, receipt: Receipt): void {
     this.underway.begin();
-    try {
-      // Waiting with the message that started the loading keeps the order.
-      if (this.loading) await this.loading;
-      let error = request.error?.failure ?? this.waitObstacle(plan);
-      let entries: Entry[] = [{ to: undefined, content: { text: undefined } }];
-      try {
-        const listed = listEntries(request, countryOf(plan));
-        entries = Array.isArray(listed) ? listed : await listed;
-      } catch (cause) {
-        error ??= failureOf(cause, 'invalid_text');
-      }
-      const composer = new Composer(plan, request.msg.smsOptions, error, this.loadedTransliterator);
-      await this.store(entries, composer, request, unstored);
-    } finally {
-      this.underway.end();
-    }
+    // Waiting with the message that started the loading keeps the order.
+    if (this.loading) this.afterLoading(receipt, () => this.list(plan, request, receipt));
+    else this.list(plan, request, receipt);
   }
 
   idle(): Promise<void> {
     return this.underway.idle(STOP_LIMIT_MS);
   }
 
-  private async store(all: Entry[], composer: Composer, { msg }: SendRequest, unstored: Unstored): Promise<void> {
-    const list = all.length > 1 ? fingerprintOf(all) : undefined;
-    const own = list ? ownEntryOf(msg, all, list) : undefined;
-    const entries = own ? [own] : all;
-    const { json, live } = capture(msg);
-    const input: Omit<Input, 'messages'> = { origin: json, shared: entries.length > 1 || undefined };
-    const seen = input.shared ? new Map<string, Set<string>>() : undefined;
-    let liveKey: string | undefined;
-    let storeError: Failure | undefined;
-
-    for (let start = 0; start < entries.length; start += RECIPIENTS_PER_TURN) {
-      const stretch = entries.slice(start, start + RECIPIENTS_PER_TURN);
-      const composed = this.compose(composer, stretch);
-      const all = Array.isArray(composed) ? composed : await composed;
-      if (live && !liveKey) this.live.hold((liveKey = all[0]?.body.id ?? ''), live, entries.length);
-      const messages = all.filter(({ body }, index) => {
-        body.live = liveKey;
-        if (list) body.list = own ? (msg.sms as SmsRecord).list : { id: list, index: start + index };
-        return !seen || isFirst(seen, body);
-      });
-      try {
-        if (!storeError) input.origin = (await this.enqueuer.add({ ...input, messages })) ?? input.origin;
-      } catch (cause) {
-        storeError = failureOf(cause, 'store');
-      }
-      if (liveKey) this.live.release(liveKey, stretch.length - (storeError ? 0 : messages.length));
-      if (!storeError) continue;
-      for (const message of messages) unstored(unstoredRecord(message, storeError));
-      await nextTurn();
+  private list(plan: SendPlan, request: SendRequest, receipt: Receipt): void {
+    let listed: ReturnType<typeof listEntries>;
+    try {
+      listed = listEntries(request, countryOf(plan));
+    } catch (cause) {
+      return this.submit(plan, request, receipt, NOBODY, cause);
     }
+    if (Array.isArray(listed)) return this.submit(plan, request, receipt, listed);
+    listed.then(
+      (entries) => this.submit(plan, request, receipt, entries),
+      (cause) => this.submit(plan, request, receipt, NOBODY, cause),
+    );
   }
 
-  private compose(composer: Composer, entries: Entry[]): NewMessage[] | Promise<NewMessage[]> {
-    const composeAll = (): NewMessage[] => entries.map((entry) => composer.compose(entry));
+  private submit(plan: SendPlan, request: SendRequest, receipt: Receipt, entries: Entry[], unlisted?: unknown): void {
+    let submission: Submission;
     try {
-      return composeAll();
-    } catch (error) {
-      if (!(error instanceof TransliteratorNeeded)) throw error;
-      this.loading ??= loadTransliterator()
-        .then((loaded) => void (this.transliterator = loaded))
-        .finally(() => setImmediate(() => (this.loading = undefined)));
-      return this.loading.then(composeAll);
+      const listError = entries === NOBODY ? failureOf(unlisted, 'invalid_text') : undefined;
+      const error = request.error?.failure ?? this.waitObstacle(plan) ?? listError;
+      const composer = new Composer(plan, request.msg.smsOptions, error, this.loadedTransliterator);
+      submission = new Submission(request.msg, entries, composer, this.live);
+    } catch (cause) {
+      return this.end(receipt, cause);
     }
+    this.advance(submission, receipt);
+  }
+
+  private advance(submission: Submission, receipt: Receipt): void {
+    let input: Input | undefined;
+    try {
+      input = submission.next();
+    } catch (cause) {
+      if (cause instanceof TransliteratorNeeded)
+        return this.afterLoading(receipt, () => this.advance(submission, receipt));
+      return this.end(receipt, cause);
+    }
+    if (!input) return this.end(receipt);
+    if (submission.storeError) return this.refuse(submission, receipt, input, submission.storeError);
+    this.enqueuer.add(input, (handle, error) => {
+      if (error) return this.refuse(submission, receipt, input, error);
+      submission.stored(handle);
+      this.advance(submission, receipt);
+    });
+  }
+
+  private refuse(submission: Submission, receipt: Receipt, input: Input, error: Failure): void {
+    try {
+      for (const sms of submission.refused(input, error)) receipt.unstored(sms);
+    } catch {
+      return this.end(receipt, SmsError.from(error));
+    }
+    setImmediate(() => this.advance(submission, receipt));
+  }
+
+  private end(receipt: Receipt, cause?: unknown): void {
+    this.underway.end();
+    receipt.done(cause === undefined ? undefined : failureOf(cause, 'invalid_text'));
+  }
+
+  private afterLoading(receipt: Receipt, proceed: () => void): void {
+    this.loading ??= loadTransliterator()
+      .then((loaded) => void (this.transliterator = loaded))
+      .finally(() => setImmediate(() => (this.loading = undefined)));
+    this.loading.then(proceed, (cause) => this.end(receipt, cause));
   }
 
   private readonly loadedTransliterator = (): Transliterator => {
@@ -121,20 +132,4 @@ export class Intake {
       `The provider "${gateway.name}" brings no ${what} with its present settings. ${remedy}, or wait for "accepted".`,
     );
   }
-}
-
-/** A repeat of a recipient with the same text counts once. Blank recipients are each a failure of their own. */
-function isFirst(seen: Map<string, Set<string>>, { to, text }: NewMessage['body']): boolean {
-  const recipients = seen.get(text) ?? new Set();
-  if (to !== '' && recipients.has(to)) return false;
-  seen.set(text, recipients.add(to));
-  return true;
-}
-
-function unstoredRecord({ body, error }: NewMessage, storeError: Failure): SmsRecord {
-  const now = Date.now();
-  const state = { ...initialState(), status: 'rejected' as const, error: error ?? storeError, doneAt: now };
-  return JSON.parse(
-    JSON.stringify(new Message(0, { ...body, queuedAt: now }, state, '{}', null).toRecord()),
-  ) as SmsRecord;
 }

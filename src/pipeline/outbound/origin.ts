@@ -3,6 +3,7 @@
 export type FlowMessage = Record<string, unknown>;
 
 const MAX_COPY_BYTES = 64 * 1024;
+const SHARED_ABOVE_BYTES = 2048;
 const MAX_DEPTH = 32;
 const LIVE_BUDGET_BYTES = 128 * 1024 * 1024;
 /** What a property is taken to weigh when it is too large to measure, and at the least. */
@@ -100,6 +101,17 @@ function tryJson(key: string, value: unknown): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Gives each recipient of a list its own copy, but for large properties, such as the list itself: those are shared. */
+export function copierOf(origin: FlowMessage): () => FlowMessage {
+  const large = Object.entries(origin).filter(([, value]) => new Gauge().measure(value).size > SHARED_ABOVE_BYTES);
+  const json = JSON.stringify({ ...origin, ...Object.fromEntries(large.map(([key]) => [key, null])) });
+  return () => {
+    const copy = JSON.parse(json) as FlowMessage;
+    for (const [key, value] of large) copy[key] = value;
+    return copy;
+  };
 }
 
 /** Holds the live properties until every recipient's output has fired. Past its budget the oldest are let go. */

@@ -182,7 +182,10 @@ export class Sender {
       return this.fail(claimed, { ...outcome, error: gateway.redactFailure(outcome.error) }, epoch, from);
     }
     this.availability.succeeded(epoch);
-    this.settle(claimed, { ...outcome, seq: claimed.seq, from });
+    // Spelt out, since V8 makes a new hidden class for every spread that adds a property.
+    const { kind, ids, status, parts, price, noReport, raw } = outcome;
+    const { seq, attempts } = claimed;
+    this.settle(claimed, { seq, attempts, from, kind, ids, status, parts, price, noReport, raw });
   }
 
   private fail(claimed: Claimed, outcome: Refused | InDoubt, epoch: number, from?: string): void {

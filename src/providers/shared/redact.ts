@@ -14,21 +14,27 @@ export class Redactor {
   }
 
   redact<Value>(value: Value): Value {
-    return this.spellings.length === 0 ? value : (this.clean(value) as Value);
+    return this.spellings.length > 0 && this.holdsSecret(value) ? (this.clean(value) as Value) : value;
   }
 
-  /** Nearly all data holds no secret, so it is copied only on a change. */
+  /** Nearly all data holds none, and is then neither copied nor taken apart. */
+  private holdsSecret(value: unknown): boolean {
+    if (typeof value === 'string') {
+      for (const spelling of this.spellings)
+        if (value.length >= spelling.length && value.includes(spelling)) return true;
+    } else if (typeof value === 'object' && value !== null && !ArrayBuffer.isView(value)) {
+      for (const key in value) {
+        if (this.holdsSecret(key) || this.holdsSecret((value as Record<string, unknown>)[key])) return true;
+      }
+    }
+    return false;
+  }
+
   private clean(value: unknown): unknown {
     if (typeof value === 'string') return this.mask(value);
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
-    let changed = false;
-    const entries = Object.entries(value).map(([key, entry]) => {
-      const cleaned = [Array.isArray(value) ? key : this.mask(key), this.clean(entry)] as const;
-      changed ||= cleaned[0] !== key || !Object.is(cleaned[1], entry);
-      return cleaned;
-    });
-    if (!changed) return value;
-    return Array.isArray(value) ? entries.map(([, entry]) => entry) : Object.fromEntries(entries);
+    if (Array.isArray(value)) return value.map((entry) => this.redact(entry));
+    return Object.fromEntries(Object.entries(value).map(([key, entry]) => [this.mask(key), this.redact(entry)]));
   }
 
   private mask(text: string): string {

@@ -32,12 +32,16 @@ export function tellIfDecided(message: Message): void {
 export function report(message: Message, alsoFor?: string): void {
   const own = message.state.via ? [message.state.via.id] : message.body.route;
   const providers = alsoFor === undefined || own.includes(alsoFor) ? own : [...own, alsoFor];
-  (message.reports ??= []).push({ providers, sms: { ...message.toRecord(), matched: true } });
+  (message.reports ??= []).push({ providers, sms: Object.assign(message.toRecord(), { matched: true }) });
 }
 
 export function finish(message: Message, status: Status, error: Failure | undefined, at: number): void {
   const { state } = message;
-  Object.assign(state, { phase: 'done', status, error, doneAt: at, until: undefined, checkAt: undefined });
+  state.phase = 'done';
+  state.status = status;
+  state.error = error;
+  state.doneAt = at;
+  state.until = state.checkAt = undefined;
   message.changed = true;
 }
 

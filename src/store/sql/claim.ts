@@ -100,7 +100,17 @@ async function removeFromQueue(tx: Transaction, taken: Head[]): Promise<void> {
     run.seqs.push(seq);
   }
   for (const { lane, rank, seqs } of runs.values()) {
-    await tx.runBatch('DELETE FROM queue WHERE seq IN LIST($1, bigint) AND lane = $2 AND rank = $3', seqs, lane, rank);
+    if (tx.settings.shared) {
+      await tx.runBatch(
+        'DELETE FROM queue WHERE seq IN LIST($1, bigint) AND lane = $2 AND rank = $3',
+        seqs,
+        lane,
+        rank,
+      );
+    } else {
+      // A sole instance skips nothing, so what it took is the start of the queue.
+      await tx.run('DELETE FROM queue WHERE lane = $1 AND rank = $2 AND seq <= $3', lane, rank, seqs.at(-1) ?? 0);
+    }
   }
 }
 

@@ -5,6 +5,9 @@ import type { Transaction } from './transaction';
 const BATCH_ENTRIES = 200;
 const BATCH_BYTES = 512 * 1024;
 const BATCHES_PER_TAKE = 8;
+/** A larger origin, which holds a list of recipients as a rule, is referred to and not copied with every report. */
+const LARGE_ORIGIN_BYTES = 2048;
+const LARGE_ORIGIN = '(SELECT origin FROM origins WHERE origins.seq = events.shared_origin)';
 
 interface Draft {
   channel: string;
@@ -55,9 +58,19 @@ export class EventWriter {
         'SELECT seq, origin FROM origins WHERE seq IN LIST($1, bigint)',
         [...draft.sharedOrigins],
       );
-      const data = `{"entries":[${draft.entries.join()}],"origins":{${origins.map(([seq, json]) => `"${seq}":${json}`).join()}}}`;
+      const [large = null] = origins.find(([, json]) => json.length > LARGE_ORIGIN_BYTES) ?? [];
+      const copies = origins.filter(([seq]) => seq !== large).map(([seq, json]) => `"${seq}":${json}`);
+      if (large !== null) copies.push(`"${large}":null`);
+      const data = `{"entries":[${draft.entries.join()}],"origins":{${copies.join()}}}`;
       const home = living.find((id) => id === draft.home) ?? instance;
-      await tx.run('INSERT INTO events VALUES ($1, $2, $3, $4)', seqs[index] ?? null, home, draft.channel, data);
+      await tx.run(
+        'INSERT INTO events VALUES ($1, $2, $3, $4, $5)',
+        seqs[index] ?? null,
+        home,
+        draft.channel,
+        data,
+        large,
+      );
       if (home === instance) this.forUs = true;
       else this.forOthers = true;
     }
@@ -67,13 +80,29 @@ export class EventWriter {
 export async function takeEvents(tx: Transaction, held: number[]): Promise<EventBatch[]> {
   if (!(await tx.isMember())) return [];
   await tx.events.flush();
-  const rows = await tx.query<[number, string, string]>(
-    `SELECT seq, channel, data FROM events WHERE home = $1 AND NOT (seq IN LIST($2, bigint))
+  const rows = await tx.query<[number, string, string, string | null]>(
+    `SELECT seq, channel, data, ${LARGE_ORIGIN} FROM events WHERE home = $1 AND NOT (seq IN LIST($2, bigint))
      ORDER BY seq LIMIT ${BATCHES_PER_TAKE}`,
     tx.settings.instance,
     JSON.stringify(held),
   );
-  return rows.map(([seq, channel, data]) => ({ seq, channel, data }));
+  return rows.map(([seq, channel, data, large]) => ({ seq, channel, data: large ? withOrigin(data, large) : data }));
+}
+
+/** Copies shared origins that are about to be deleted into the events that still refer to them. */
+export async function detachOrigins(tx: Transaction, origins: number[]): Promise<void> {
+  const rows = await tx.queryBatch<[number, string, string]>(
+    `SELECT seq, data, ${LARGE_ORIGIN} FROM events WHERE shared_origin IN LIST($1, bigint)`,
+    origins,
+  );
+  for (const [seq, data, large] of rows) {
+    await tx.run('UPDATE events SET data = $1, shared_origin = NULL WHERE seq = $2', withOrigin(data, large), seq);
+  }
+}
+
+/** The place for it is left as the very last value. */
+function withOrigin(data: string, large: string): string {
+  return `${data.slice(0, -'null}}'.length)}${large}}}`;
 }
 
 export function ackEvents(tx: Transaction, seqs: number[]): Promise<void> {

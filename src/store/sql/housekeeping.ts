@@ -1,6 +1,7 @@
 import { wake } from '../rules/timers';
 import { DAY_MS } from './counters';
 import { least } from './database';
+import { detachOrigins } from './events';
 import { deleteRefs, refsOf } from './footprint';
 import { releaseOverdue } from './fragments';
 import { changeMessages, COLUMNS, messageFrom, type MessageRow } from './messages';
@@ -88,7 +89,13 @@ async function purge(tx: Transaction): Promise<void> {
     'UPDATE origins SET uses = origins.uses - r.uses FROM ROWS($1, seq bigint, uses bigint) AS r WHERE origins.seq = KEY(r.seq)',
     [...uses],
   );
-  await tx.runBatch('DELETE FROM origins WHERE seq IN LIST($1, bigint) AND uses <= 0', [...uses.keys()]);
+  const unused = (
+    await tx.queryBatch<[number]>('SELECT seq FROM origins WHERE seq IN LIST($1, bigint) AND uses <= 0', [
+      ...uses.keys(),
+    ])
+  ).flat();
+  await detachOrigins(tx, unused);
+  await tx.runBatch('DELETE FROM origins WHERE seq IN LIST($1, bigint)', unused);
 
   const oldest = `LIMIT ${PURGE_AT_ONCE} FOR UPDATE SKIP LOCKED`;
   await tx.runBatch(

@@ -49,7 +49,8 @@ const MIGRATIONS: Migration[] = [
     `CREATE TABLE inbox (
       seq ${key}, at bigint NOT NULL, provider text NOT NULL, simulated bigint NOT NULL, record text NOT NULL)`,
     'CREATE INDEX inbox_at ON inbox (at)',
-    `CREATE TABLE events (seq ${key}, home ${name} NOT NULL, channel text NOT NULL, data text NOT NULL)`,
+    `CREATE TABLE events (seq ${key}, home ${name} NOT NULL, channel text NOT NULL, data text NOT NULL,
+      shared_origin bigint)`,
     'CREATE INDEX events_home ON events (home, seq)',
 
     `CREATE TABLE seen (name ${name} PRIMARY KEY, until bigint NOT NULL) ${clustered}`,

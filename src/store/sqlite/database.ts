@@ -12,7 +12,9 @@ const PRAGMAS = [
   'journal_mode = WAL',
   'synchronous = FULL',
   'cache_size = -16000',
-  'journal_size_limit = 16777216',
+  // A longer log lets a page that changes often be copied to the file once, not many times.
+  'wal_autocheckpoint = 4000',
+  'journal_size_limit = 33554432',
 ];
 
 /** The embedded engine. It blocks, so it belongs in a worker thread; only that thread's end frees the file. */

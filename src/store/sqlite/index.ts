@@ -17,7 +17,8 @@ class WorkerBackend implements Backend {
   readonly opened: Promise<unknown>;
   private readonly worker: Worker;
   private readonly exited: Promise<void>;
-  private readonly pending = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
+  /** Oldest first. A busy Map would keep its deleted entries, and their results, alive until a full collection. */
+  private readonly pending: { id: number; resolve(result: unknown): void; reject(error: Error): void }[] = [];
   private requests: Request[] = [];
   private lastId = OPENED;
   private ended?: SmsError;
@@ -35,7 +36,7 @@ class WorkerBackend implements Backend {
     this.exited = new Promise((resolve) => {
       this.worker.once('exit', () => {
         this.ended = SmsError.from(explainSqlite(cause, options.location).error);
-        for (const { reject } of this.pending.values()) reject(this.ended);
+        for (const { reject } of this.pending.splice(0)) reject(this.ended);
         listener.lost();
         resolve();
       });
@@ -67,7 +68,7 @@ class WorkerBackend implements Backend {
   }
 
   private answerTo(id: number): Promise<unknown> {
-    return new Promise((resolve, reject) => this.pending.set(id, { resolve, reject }));
+    return new Promise((resolve, reject) => this.pending.push({ id, resolve, reject }));
   }
 
   /** Calls that are made together travel together, and so share a commit. */
@@ -84,8 +85,8 @@ class WorkerBackend implements Backend {
       if ('signal' in reply) this.listener.signal(reply.signal);
       else if ('unhealthy' in reply) this.listener.health(reply.unhealthy);
       else {
-        const caller = this.pending.get(reply.id);
-        this.pending.delete(reply.id);
+        const index = this.pending.findIndex(({ id }) => id === reply.id);
+        const [caller] = index < 0 ? [] : this.pending.splice(index, 1);
         if (reply.error) caller?.reject(SmsError.from(reply.error));
         else caller?.resolve(reply.result);
       }

@@ -31,15 +31,15 @@ function translate(sql: string, dialect: Dialect): string {
 /** Prepares the shared SQL for SQLite, once each, and is the one place where values are bound. */
 export class Statements {
   private readonly plain = new Map<string, Libsql.Statement>();
-  private readonly readers = new Map<string, (parameters: Parameter[]) => unknown[]>();
+  private readonly readers = new Map<string, Libsql.Statement>();
   private readonly stretched = new Map<string, Libsql.Statement[]>();
 
   constructor(private readonly file: Libsql.Database) {}
 
   query(sql: string, parameters: Parameter[]): unknown[] {
-    let read = this.readers.get(sql);
-    if (!read) this.readers.set(sql, (read = this.readerOf(translate(sql, FROM_JSON))));
-    return read(checked(parameters));
+    let statement = this.readers.get(sql);
+    if (!statement) this.readers.set(sql, (statement = this.file.prepare(translate(sql, FROM_JSON)).raw(true)));
+    return statement.all(checked(parameters));
   }
 
   run(sql: string, parameters: Parameter[]): void {
@@ -55,9 +55,7 @@ export class Statements {
     let done = 0;
     for (const [index, count] of STRETCHES.entries()) {
       for (; batch.length - done >= count; done += count) {
-        const values: Parameter[] = [];
-        for (let row = done; row < done + count; row++)
-          for (const value of batch[row] as Parameter[]) values.push(value);
+        const values = ([] as Parameter[]).concat(...(batch.slice(done, done + count) as Parameter[][]));
         (statements[index] ??= this.file.prepare(translate(sql, bound(count)))).run(checked(values));
       }
     }
@@ -67,16 +65,12 @@ export class Statements {
   clear(): void {
     for (const cache of [this.plain, this.readers, this.stretched]) cache.clear();
   }
-
-  private readerOf(sql: string): (parameters: Parameter[]) => unknown[] {
-    const statement = this.file.prepare(sql).raw(true);
-    return (parameters) => statement.all(parameters);
-  }
 }
 
 /** libsql aborts the whole process when it is given any other type. */
 function checked(parameters: Parameter[]): Parameter[] {
-  for (const parameter of parameters) {
+  for (let index = 0; index < parameters.length; index++) {
+    const parameter = parameters[index];
     if (parameter !== null && typeof parameter !== 'string' && typeof parameter !== 'number') {
       throw new TypeError(`A ${typeof parameter} cannot be stored`);
     }

@@ -56,6 +56,24 @@ module.exports = () => {
     assert.deepEqual((await sms.outcomes())[0].origin, { list: 1 });
   });
 
+  rule('gives events a large origin without storing it again, also once its messages are deleted', async (sms) => {
+    const origins = [{ to: 'x'.repeat(9000) }, { small: 1 }, { to: 'y'.repeat(9000) }];
+    const inputs = origins.map((origin) => ({
+      origin: JSON.stringify(origin),
+      shared: true,
+      messages: stretchOf(1, REFUSED),
+    }));
+    await sms.store.enqueue(inputs);
+    const before = await sms.store.takeEvents([]);
+    await sms.pass(8 * DAY);
+    assert.deepEqual(await sms.store.takeEvents([]), before);
+    assert.deepEqual(
+      (await sms.outcomes()).map(({ origin }) => origin),
+      origins,
+    );
+    assert.deepEqual(await sms.filledTables(), []);
+  });
+
   rule('deletes a finished record after the retention, and none that is open', async (sms) => {
     const [finished, open] = [await sms.send(), await sms.send({ options: { validityMinutes: 30 * 1440 } }, ['p2'])];
     await sms.report({ id: finished });

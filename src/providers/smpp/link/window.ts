@@ -31,6 +31,7 @@ interface Job {
 }
 
 interface Slot {
+  sequence: number;
   job: Job;
   index: number;
   writtenAt: number;
@@ -38,7 +39,8 @@ interface Slot {
 
 /** The submits of one connection: those that await a response, and in order, those that await a slot. */
 export class Window {
-  private readonly slots = new Map<number, Slot>();
+  /** Oldest first, as responses mostly come. A busy Map would keep its deleted entries alive until a full collection. */
+  private readonly slots: Slot[] = [];
   private first?: Job;
   private last?: Job;
   /** Jobs that are not done. */
@@ -47,16 +49,16 @@ export class Window {
   constructor(private readonly size: number) {}
 
   get open(): number {
-    return this.slots.size;
+    return this.slots.length;
   }
 
   get canWrite(): boolean {
-    return this.first !== undefined && this.slots.size < this.size;
+    return this.first !== undefined && this.slots.length < this.size;
   }
 
   /** When the longest-waiting submit was written. */
   get oldest(): number | undefined {
-    return this.slots.values().next().value?.writtenAt;
+    return this.slots[0]?.writtenAt;
   }
 
   add(frames: readonly Buffer[], done: OnAnswers): void {
@@ -70,13 +72,13 @@ export class Window {
 
   /** Moves waiting frames into the free slots, numbers them and appends them to `output`. */
   fill(output: Buffer[], nextSequence: () => number, now: number): void {
-    while (this.first && this.slots.size < this.size) {
+    while (this.first && this.slots.length < this.size) {
       const job = this.first;
       const frame = job.frames[job.written] as Buffer;
       const sequence = nextSequence();
       frame.writeUInt32BE(sequence, 12);
       output.push(frame);
-      this.slots.set(sequence, { job, index: job.written++, writtenAt: now });
+      this.slots.push({ sequence, job, index: job.written++, writtenAt: now });
       job.open++;
       if (job.written === job.frames.length) this.closeFirst(job);
     }
@@ -84,9 +86,8 @@ export class Window {
 
   /** Gives false when no submit awaits this sequence number. */
   settle(sequence: number, answer: Answer): boolean {
-    const slot = this.slots.get(sequence);
+    const slot = this.slots[0]?.sequence === sequence ? this.slots.shift() : this.takeLater(sequence);
     if (!slot) return false;
-    this.slots.delete(sequence);
     const { job } = slot;
     job.answers[slot.index] = answer;
     job.open--;
@@ -98,9 +99,8 @@ export class Window {
 
   /** Gives up on the submits that were written at `writtenBy` or before. */
   lose(error: Failure, writtenBy: number = Infinity): void {
-    for (const [sequence, { writtenAt }] of this.slots) {
-      if (writtenAt > writtenBy) return;
-      this.settle(sequence, { kind: 'lost', error });
+    for (let slot = this.slots[0]; slot && slot.writtenAt <= writtenBy; slot = this.slots[0]) {
+      this.settle(slot.sequence, { kind: 'lost', error });
     }
   }
 
@@ -111,6 +111,11 @@ export class Window {
       this.closeFirst(job);
       this.finish(job);
     }
+  }
+
+  private takeLater(sequence: number): Slot | undefined {
+    const index = this.slots.findIndex((slot) => slot.sequence === sequence);
+    return index < 0 ? undefined : this.slots.splice(index, 1)[0];
   }
 
   /** Only the first job in line can be partly written. */

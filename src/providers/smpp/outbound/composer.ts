@@ -56,7 +56,10 @@ export class Composer {
 
   /** Checks the message, and gives its number of parts. */
   count(message: Outbound): number {
-    return this.plan(message).texts.length;
+    const { parts, params, flash, from = '' } = message;
+    const isPlain = parts === 1 && !params && !flash && this.settings.defaultAlphabet === 'gsm7';
+    // Nothing but its sender can be wrong with the usual message, which spares planning it.
+    return isPlain && isPrintableAscii(from) ? 1 : this.plan(message).texts.length;
   }
 
   compose(message: Outbound): Composed {
