@@ -86,7 +86,8 @@ module.exports = async function backlog(options) {
   for (const [key, [label, unit]] of Object.entries(FIGURES)) row(label, [small[key], large[key]], unit);
   for (const route of Object.keys(large.routes)) row(route, [small.routes[route], large.routes[route]], 'ms');
   target('peak memory', large.peak, 'MB', { under: 400 });
-  target('peak memory, large / small', large.peak / small.peak, '×', { atMost: 1.25 });
+  line('peak memory, large / small', `${figure(large.peak / small.peak)} ×, garbage awaiting collection included`);
+  target('resident memory after intake, large / small', large.resident / small.resident, '×', { atMost: 1.25 });
   target('intake rate, small / large', small.intake / large.intake, '×', { atMost: 1.5 });
   target('drain rate, small / large', small.drain / large.drain, '×', { atMost: 1.5 });
   target('restart to the wire, large / small', large.firstSent / small.firstSent, '×', { atMost: 1.25 });
