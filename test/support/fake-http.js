@@ -1,6 +1,7 @@
 const http = require('node:http');
 const { once } = require('node:events');
 const { setTimeout: sleep } = require('node:timers/promises');
+const { freePort } = require('./scratch');
 
 /**
  * The base of the HTTP provider fakes, on loopback. A subclass implements `handle(request)`, which gives
@@ -22,7 +23,7 @@ class FakeHttpProvider {
 
   async start(port = 0) {
     this.server = http.createServer((request, response) => void this.#serve(request, response));
-    await once(this.server.listen(port, '127.0.0.1'), 'listening');
+    await once(this.server.listen(port || (await freePort()), '127.0.0.1'), 'listening');
     this.port = this.server.address().port;
     this.url = `http://127.0.0.1:${this.port}`;
     return this;

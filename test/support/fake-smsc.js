@@ -1,6 +1,7 @@
 const { once } = require('node:events');
 const net = require('node:net');
 const tls = require('node:tls');
+const { freePort } = require('./scratch');
 const { Client } = require('./smsc-client');
 const { inboundParts, receipt } = require('./smsc-content');
 const { Deliveries } = require('./smsc-deliveries');
@@ -73,7 +74,7 @@ class FakeSmsc {
     this.server = secure
       ? tls.createServer({ ...secure, requestCert: 'ca' in secure }, serve)
       : net.createServer(serve);
-    await once(this.server.listen(port || (this.port ?? 0), '127.0.0.1'), 'listening');
+    await once(this.server.listen(port || (this.port ?? (await freePort())), '127.0.0.1'), 'listening');
     this.port = this.server.address().port;
     return this;
   }

@@ -5,7 +5,11 @@ const os = require('node:os');
 const path = require('node:path');
 
 const made = [];
-process.on('exit', () => made.forEach((folder) => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 3 })));
+
+function removeScratch() {
+  for (const folder of made.splice(0)) fs.rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+}
+process.on('exit', removeScratch);
 
 /** An empty folder that is removed when the process ends. */
 function scratchDir() {
@@ -13,10 +17,17 @@ function scratchDir() {
   return made.at(-1);
 }
 
-/** A loopback port below the range that outgoing connections draw from, so that none takes it during a restart. */
+const PORTS_EACH = 3000;
+const FIRST_PORT = 15000 + (Number(process.env.MOCHA_WORKER_ID ?? 0) % 5) * PORTS_EACH;
+let portsUsed = Math.floor(Math.random() * PORTS_EACH);
+
+/**
+ * A loopback port that nothing else takes while its server is stopped: it is below the range that the system hands
+ * out, and each of mocha's parallel workers has a stretch of its own.
+ */
 async function freePort() {
   for (;;) {
-    const port = 15000 + Math.floor(Math.random() * 15000);
+    const port = FIRST_PORT + (portsUsed++ % PORTS_EACH);
     const server = net.createServer().listen(port, '127.0.0.1');
     const free = await once(server, 'listening').then(
       () => true,
@@ -27,4 +38,4 @@ async function freePort() {
   }
 }
 
-module.exports = { freePort, scratchDir };
+module.exports = { freePort, removeScratch, scratchDir };

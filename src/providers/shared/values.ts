@@ -30,5 +30,7 @@ export function booleanOf(value: unknown): boolean | undefined {
 
 /** Drops undefined properties: what is not known is absent. */
 export function compact<Value extends object>(value: Value): Value {
-  return Object.fromEntries(Object.entries(value).filter(([, entry]) => entry !== undefined)) as Value;
+  const known = {} as Value;
+  for (const key in value) if (value[key] !== undefined && key !== '__proto__') known[key] = value[key];
+  return known;
 }
