@@ -53,6 +53,10 @@ function followDeploys(RED: Red, pipeline: Pipeline): void {
     pipeline.pause();
   };
   RED.events.on('flows:stopping', pause).on('flows:starting', pause);
+  // A partial deploy that lacks a node type starts nothing, yet leaves the unchanged nodes running.
+  RED.events.on('runtime-event', ({ id, payload }: { id: string; payload?: { error?: string } }) => {
+    if (id === 'runtime-state' && payload?.error?.startsWith('missing-')) pipeline.resume(false);
+  });
   RED.events.on('flows:started', () => {
     pipeline.resume();
     if (wasInUse && !pipeline.inUse) void failStranded(pipeline);

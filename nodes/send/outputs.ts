@@ -33,14 +33,15 @@ export class Outputs implements SendOutlet {
     this.changed();
     if (ok) this.node.send([msg, null]);
     else if (this.catchesFailures) this.node.send([null, msg]);
-    else this.raise(msg.sms.error as Failure, msg);
+    else this.raise(msg);
   }
 
-  private raise(failure: Failure, msg: Msg): void {
-    const error = SmsError.from(failure);
+  private raise(msg: Msg & { sms: SmsRecord }): void {
+    const error = SmsError.from(msg.sms.error as Failure);
     const flow = (this.node as WithFlow)._flow;
-    // The provider node has logged its daily limit once; a runaway loop must not fill the log as well.
-    if (failure.code === 'daily_limit' && flow?.handleError) flow.handleError(this.node, error, msg);
+    // Neither a runaway loop, whose limit the provider node has logged once, nor a cleared backlog should fill the log.
+    const isQuiet = error.code === 'daily_limit' || msg.sms.status === 'cancelled';
+    if (isQuiet && flow?.handleError) flow.handleError(this.node, error, msg);
     else this.node.error(error, msg);
   }
 }

@@ -21,6 +21,8 @@ export interface Core {
   readonly troubles: TroubleLog;
   /** A deploy is under way, so the set of nodes is incomplete. */
   readonly paused: boolean;
+  /** The last deploy started every node, so a provider node that is missing was deleted or disabled. */
+  readonly allStarted: boolean;
   isOpen(store: Store): boolean;
   hasListener(what: 'reports' | 'replies', providers: string[]): boolean;
   /** Something that a status shows has changed. */

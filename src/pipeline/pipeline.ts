@@ -43,6 +43,7 @@ export class Pipeline implements Core {
   readonly log: Log;
   storeError: Failure | undefined;
   shared = false;
+  allStarted = false;
 
   private readonly instance = newId();
   private readonly watchers = new Set<() => void>();
@@ -91,8 +92,10 @@ export class Pipeline implements Core {
     this.deploying = true;
   }
 
-  resume(): void {
+  /** Unless every node has started, nothing is failed for want of its provider. */
+  resume(allStarted: boolean = true): void {
     this.deploying = false;
+    this.allStarted = allStarted;
     // Other instances must know of a new provider before they see its first message. The review repeats this.
     if (this.inUse) this.store.announce([...this.stations.keys()]).catch(() => undefined);
     this.review();

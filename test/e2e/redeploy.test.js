@@ -9,6 +9,9 @@ const { sleep, until } = require('../support/wait');
 
 const DEPLOYS = 50;
 
+/** Node-RED takes a node that comes with credentials for changed, and keeps them for one that comes without. */
+const withoutCredentials = (flow) => flow.map((node) => ({ ...node, credentials: undefined }));
+
 describe('redeploys', () => {
   const keep = cleanUp();
 
@@ -38,7 +41,7 @@ describe('redeploys', () => {
       await sleep(30 + random.below(120));
       const edited = random.pick(['via-resend', 'via-fail', 'send-resend', 'send-fail', 'dlr', 'mo']);
       revision[edited] = deploy + 1;
-      await red.deploy(flow(), random.pick(['full', 'full', 'flows', 'nodes', 'nodes']));
+      await red.deploy(withoutCredentials(flow()), random.pick(['full', 'full', 'flows', 'nodes', 'nodes']));
     }
     load.stop();
 
@@ -70,6 +73,27 @@ describe('redeploys', () => {
         return JSON.stringify(left) === JSON.stringify([bare, 0, 0, 0]);
       },
       () => `everything to be let go: ${JSON.stringify([bare, left])}`,
+    );
+  });
+
+  it('keeps sending, and keeps a stopped provider its backlog, when a partial deploy lacks a node type', async () => {
+    const smscs = { resend: keep(await new FakeSmsc().start()), fail: keep(await new FakeSmsc().start()) };
+    await smscs.fail.stop();
+    const red = keep(await NodeRed.start(loadFlow(smscs)));
+    await red.inject('send-fail', { to: '+34600000010', payload: 'waiting' });
+    await red.hear('done');
+
+    const edited = withoutCredentials(loadFlow(smscs, { 'via-fail': 1 }));
+    await red.postFlow([...edited, { id: 'stranger', type: 'not-installed' }], 'nodes');
+    await until(() => /Waiting for missing types/.test(red.log));
+    await red.inject('send-resend', { to: '+34600000010', payload: 'meanwhile' });
+    await red.hear('sent');
+
+    await smscs.fail.start();
+    await red.deploy(edited);
+    assert.deepEqual(
+      (await red.hear('sent', 2)).map(({ payload }) => payload),
+      ['meanwhile', 'waiting'],
     );
   });
 

@@ -108,9 +108,13 @@ class NodeRed {
   async deploy(flow, type = 'full') {
     const starts = () => this.log.match(/Started (modified )?(flows|nodes)/g)?.length ?? 0;
     const before = starts();
+    await this.postFlow(flow, type);
+    await until(() => starts() > before, 'the flows to start');
+  }
+
+  async postFlow(flow, type) {
     const answer = await this.request('POST', 'flows', complete(flow), { 'Node-RED-Deployment-Type': type });
     if (answer.status !== 204) throw new Error(`The deploy failed: ${JSON.stringify(answer)}`);
-    await until(() => starts() > before, 'the flows to start');
   }
 
   /** Calls an admin route. */

@@ -100,7 +100,7 @@ export class Router {
     const { core } = this;
     do {
       this.sweepAgain = false;
-      if (core.paused) return;
+      if (core.paused || !core.allStarted) return;
       // In this order, since another instance announces a provider before it stores a message for it.
       const lanes = await core.store.lanes();
       const elsewhere = await core.store.announce([...core.stations.keys()]);
