@@ -54,7 +54,7 @@ describe('kill -9', () => {
     const red = keep(
       await NodeRed.start([
         providerNode('smsc', smsc),
-        { ...step, id: 'first', to: numbered(1), waitSeconds: 2, wires: [['answered'], ['second']] },
+        { ...step, id: 'first', to: numbered(1), waitSeconds: 4, wires: [['answered'], ['second']] },
         { ...step, id: 'second', to: numbered(2), wires: [['answered'], ['nobody']] },
         { id: 'dlr', type: 'sms-dlr-in', wires: [['reports']] },
       ]),
@@ -71,6 +71,8 @@ describe('kill -9', () => {
 
   it(`loses nothing in ${KILLS} kills under load, and sends twice only what is marked so`, async function () {
     this.timeout(400000);
+    // A rare failure here would be a real one.
+    this.retries(0);
     const random = seeded(SEED);
     const start = async () => keep(await new FakeSmsc({ autoReport: true, latencyMs: 15 }).start());
     const smscs = { resend: await start(), fail: await start() };

@@ -88,11 +88,11 @@ describe('failover', () => {
 
   it('lets a message with nowhere to go wait until its validity ends', async () => {
     const rig = keep(Rig.start({ only: [await stopped(new FakeInfobip())] }, { send: {} }));
-    await rig.send({ smsOptions: { validityMinutes: 0.02 } });
+    await rig.send({ smsOptions: { validityMinutes: 0.05 } });
     const [sms] = await rig.wait('failed');
     assert.deepEqual([sms.status, sms.error.code, sms.attempts], ['expired', 'expired', 0]);
     assert.match(sms.error.message, /cannot be reached/);
-    assert.ok(Date.parse(sms.doneAt) - Date.parse(sms.queuedAt) >= 1200);
+    assert.ok(Date.parse(sms.doneAt) - Date.parse(sms.queuedAt) >= 3000);
   });
 
   it('names a wrong SMPP password once, and sends the backlog when it is corrected', async () => {

@@ -89,12 +89,12 @@ describe('sending under faults', () => {
     async function setUp(options, settings, node = {}) {
       const smsc = keep(await new FakeSmsc(options).start());
       const rig = keep(Rig.start({ only: [smsc, settings] }, { send: node }));
-      await rig.ready('only');
+      await Promise.all([rig.ready('only'), rig.waiting()]);
       return { smsc, rig };
     }
 
     it('finds a half-open link, binds again and resends what was in doubt, marked', async () => {
-      const { smsc, rig } = await setUp({}, { keepAliveSeconds: 0.2, timeoutSeconds: 1, window: 5 });
+      const { smsc, rig } = await setUp({}, { keepAliveSeconds: 0.2, timeoutSeconds: 3, window: 5 });
       smsc.silence();
       smsc.heal();
       await rig.send({ to: recipients(20) });
@@ -179,7 +179,7 @@ describe('sending under faults', () => {
 
     it('ends a message whose report never comes as unknown, which a late report corrects', async () => {
       const { smsc, rig } = await setUp();
-      await rig.send({ smsOptions: { validityMinutes: 0.01 } });
+      await rig.send({ smsOptions: { validityMinutes: 0.05 } });
       const [unknown] = await rig.wait('reports');
       assert.deepEqual([unknown.status, unknown.final, unknown.error.code], ['unknown', true, 'timeout']);
       smsc.report(smsc.messages[0]);

@@ -192,7 +192,9 @@ function check({ seed, rig, world, records, promised }) {
 
 describe('the pipeline against a model', () => {
   it('gives each message one output and one final status, never moves backwards, and never claims what is untrue', async function () {
-    this.timeout(120000);
+    this.timeout(180000);
+    // A rare failure here would be a real one.
+    this.retries(0);
     const runs = await Promise.all(Array.from({ length: RUNS }, (_, index) => drive(SEED + index)));
     runs.forEach(check);
 

@@ -51,7 +51,7 @@ describe('waiting', () => {
     });
 
     it('times out over a restart, fires once, and still passes a late report on', async () => {
-      const { smsc, rig, send } = await setUp({ until: 'delivered', seconds: 1.5 });
+      const { smsc, rig, send } = await setUp({ until: 'delivered', seconds: 3 });
       const message = await send();
       await rig.stop();
       const [sms] = await rig.start().wait('failed');

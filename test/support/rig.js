@@ -39,6 +39,7 @@ class Rig {
       log,
       providers: this.kinds,
       openBackend: async (options, listener) => {
+        if (run.crashed) throw new Error('crashed');
         const backend = await (run.opening = openBackend(options, listener));
         const call = (name, args) => {
           if (run.crashed) return Promise.reject(new Error('crashed'));
