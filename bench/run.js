@@ -4,7 +4,7 @@ const { readOptions, USAGE } = require('./options');
 const { describeMachine } = require('./report/machine');
 const { figure, summary } = require('./report/print');
 const { installPacked } = require('./rig/install');
-const { now } = require('./shared/clock');
+const { now } = require('./common/clock');
 
 // A signal would otherwise end the process without its exit handlers, which do the cleaning up.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {

@@ -1,6 +1,6 @@
 const { complete, perSecond, verify } = require('../rig/points');
 const { startSink } = require('../rig/sinks');
-const { SENDER } = require('../shared/workload');
+const { SENDER } = require('../common/workload');
 
 const BUILD_REQUEST = `
 msg.headers = { authorization: 'App bench-api-key', 'content-type': 'application/json' };

@@ -6,8 +6,8 @@ const { sleep, until } = require('../../test/support/wait');
 const { complete, perSecond, verify } = require('../rig/points');
 const { cpuSince, threadsOf } = require('../rig/proc');
 const { startSink } = require('../rig/sinks');
-const { now } = require('../shared/clock');
-const { numberAt, SENDER, TEXT } = require('../shared/workload');
+const { now } = require('../common/clock');
+const { numberAt, SENDER, TEXT } = require('../common/workload');
 
 const SETTLE_MS = 500;
 

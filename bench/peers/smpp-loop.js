@@ -1,9 +1,9 @@
 const { once } = require('node:events');
 const smpp = require('smpp');
-const { now } = require('../shared/clock');
-const { serve } = require('../shared/serve');
-const { Tally } = require('../shared/tally');
-const { numberAt, SENDER, TEXT } = require('../shared/workload');
+const { now } = require('../common/clock');
+const { serve } = require('../common/serve');
+const { Tally } = require('../common/tally');
+const { numberAt, SENDER, TEXT } = require('../common/workload');
 
 /** The process of the bare `smpp` package: a loop that keeps the window full. */
 

@@ -1,7 +1,7 @@
 const { monitorEventLoopDelay } = require('node:perf_hooks');
-const { now } = require('../shared/clock');
-const { serve } = require('../shared/serve');
-const { Tally } = require('../shared/tally');
+const { now } = require('../common/clock');
+const { serve } = require('../common/serve');
+const { Tally } = require('../common/tally');
 const { Load } = require('./load');
 const { Profiler } = require('./profiler');
 

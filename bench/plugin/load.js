@@ -1,5 +1,5 @@
-const { now } = require('../shared/clock');
-const { numberAt, TEXT, textAt } = require('../shared/workload');
+const { now } = require('../common/clock');
+const { numberAt, TEXT, textAt } = require('../common/workload');
 
 const PACE_TICK_MS = 10;
 

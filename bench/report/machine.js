@@ -4,7 +4,7 @@ const path = require('node:path');
 const manifest = require('../../package.json');
 const { scratchDir } = require('../../test/support/scratch');
 const { kannelVersion } = require('../peers/kannel');
-const { now } = require('../shared/clock');
+const { now } = require('../common/clock');
 const { figure, heading } = require('./print');
 const { median } = require('./statistics');
 

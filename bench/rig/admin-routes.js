@@ -1,6 +1,6 @@
 const { median } = require('../report/statistics');
-const { now } = require('../shared/clock');
-const { numberAt } = require('../shared/workload');
+const { now } = require('../common/clock');
+const { numberAt } = require('../common/workload');
 
 const CALLS = 3;
 

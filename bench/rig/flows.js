@@ -1,4 +1,4 @@
-const { SENDER } = require('../shared/workload');
+const { SENDER } = require('../common/workload');
 
 const PROVIDER = { id: 'provider', type: 'sms-provider', from: SENDER, dailyLimit: 0 };
 

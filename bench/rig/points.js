@@ -1,5 +1,5 @@
 const { sleep } = require('../../test/support/wait');
-const { now } = require('../shared/clock');
+const { now } = require('../common/clock');
 
 /** A point is a place that every message must pass exactly once: `{ name, read(workload) }`, read from a Tally. */
 

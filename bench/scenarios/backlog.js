@@ -6,7 +6,7 @@ const { complete, perSecond, verify } = require('../rig/points');
 const { memoryOf } = require('../rig/proc');
 const { startSink } = require('../rig/sinks');
 const { inTurn } = require('../rig/turns');
-const { now } = require('../shared/clock');
+const { now } = require('../common/clock');
 
 const RECEIPTS = 'requested';
 

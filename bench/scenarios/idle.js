@@ -6,7 +6,7 @@ const { startOnSmpp } = require('../rig/ours');
 const { verify } = require('../rig/points');
 const { cpuSince, diskBytesOf, memoryOf, threadsOf } = require('../rig/proc');
 const { withRig } = require('../rig/rig');
-const { now } = require('../shared/clock');
+const { now } = require('../common/clock');
 
 /** Long enough for V8 to give back the memory of start-up. */
 const SETTLE_MS = 20_000;

@@ -5,7 +5,7 @@ const { startOnSmpp } = require('../rig/ours');
 const { complete, verify } = require('../rig/points');
 const { memoryOf } = require('../rig/proc');
 const { withRig } = require('../rig/rig');
-const { now } = require('../shared/clock');
+const { now } = require('../common/clock');
 
 const SAMPLES = 40;
 /** A store that never let go of anything would give 1.4. */

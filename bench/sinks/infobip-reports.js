@@ -1,6 +1,6 @@
 const http = require('node:http');
-const { now } = require('../shared/clock');
-const { SENDER } = require('../shared/workload');
+const { now } = require('../common/clock');
+const { SENDER } = require('../common/workload');
 
 const DELIVERED = {
   bulkId: 'b1',

@@ -1,5 +1,5 @@
-const { serve } = require('../shared/serve');
-const { Tally } = require('../shared/tally');
+const { serve } = require('../common/serve');
+const { Tally } = require('../common/tally');
 const { pushReports } = require('./infobip-reports');
 const { listen } = require('./listen');
 

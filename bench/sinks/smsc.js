@@ -1,7 +1,7 @@
 const { randomUUID } = require('node:crypto');
-const { serve } = require('../shared/serve');
-const { Tally } = require('../shared/tally');
-const { SENDER, TEXT } = require('../shared/workload');
+const { serve } = require('../common/serve');
+const { Tally } = require('../common/tally');
+const { SENDER, TEXT } = require('../common/workload');
 const { listen } = require('./listen');
 const { COMMANDS, HEADER, pdu, readSubmit, receiptBody, RESPONSE } = require('./smpp-wire');
 

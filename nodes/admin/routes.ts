@@ -5,7 +5,7 @@ import { cancel, clearBacklog, retry } from '../../src/pipeline/actions';
 import { overviewOf } from '../../src/pipeline/overview';
 import type { Pipeline } from '../../src/pipeline/pipeline';
 import { readSearch } from '../../src/pipeline/queries';
-import { objectOf, stringOf } from '../../src/providers/shared/values';
+import { objectOf, stringOf } from '../../src/providers/common/values';
 import { stationOf } from '../runtime/node';
 import type { Red } from '../runtime/red';
 import type { AdminApi, PhoneMessage } from './api';

@@ -4,9 +4,9 @@ import { isBlank } from '../message/settings';
 import { isFinal, type Status, STATUSES } from '../message/status';
 import type { CodeTable, Decoded } from '../providers/code-table';
 import { PROVIDERS } from '../providers/registry';
-import { decodeBody } from '../providers/shared/body';
-import { documentOf } from '../providers/shared/fields';
-import { compact } from '../providers/shared/values';
+import { decodeBody } from '../providers/common/body';
+import { documentOf } from '../providers/common/fields';
+import { compact } from '../providers/common/values';
 
 const TABLES = PROVIDERS.flatMap(({ codeTables }) => codeTables);
 

@@ -7,7 +7,7 @@ import { isBlank, parseSettings, type SettingsOf } from '../message/settings';
 import type { Adapter, AdapterContext, LinkHealth, Provider } from '../providers/adapter';
 import type { Channels, CommonSettings, POLL_SETTINGS, WEBHOOK_SETTINGS } from '../providers/definition';
 import { KINDS, PROVIDERS } from '../providers/registry';
-import { Redactor } from '../providers/shared/redact';
+import { Redactor } from '../providers/common/redact';
 import type { Carrier, Source } from '../store/store';
 import type { Log } from './log';
 

@@ -2,7 +2,7 @@ import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
 import { failureOf, SmsError } from '../message/errors';
 import { readNumber, splitRecipients } from '../message/phone';
 import type { LookupResult } from '../providers/adapter';
-import { compact } from '../providers/shared/values';
+import { compact } from '../providers/common/values';
 import type { Gateway } from './gateway';
 import { MAX_RECIPIENTS } from './outbound/entries';
 import { nextTurn } from './turn';

@@ -5,7 +5,7 @@ import { readNumber, splitRecipients, tryNumber } from '../message/phone';
 import { parseSettings, type SettingsTable } from '../message/settings';
 import { STATUSES } from '../message/status';
 import type { QueryParams } from '../providers/adapter';
-import { stringOf } from '../providers/shared/values';
+import { stringOf } from '../providers/common/values';
 import type { Search } from '../store/store';
 import { cancel, cancelAtProvider, sentMessageOf } from './actions';
 import type { Gateway } from './gateway';

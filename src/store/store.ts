@@ -92,7 +92,7 @@ export interface Input {
 
 export interface NewMessage {
   body: Omit<MessageBody, 'queuedAt' | 'home'>;
-  /** It was refused on sight. It is stored all the same, so that its outcome is as durable as any. */
+  /** It was refused on sight. It is stored all the same, so that its outcome is no less durable. */
   error?: Failure;
   /** Keep it in the outbox until its `sendAt`. */
   hold?: true;

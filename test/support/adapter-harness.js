@@ -1,6 +1,6 @@
 const { parseSettings } = require('../../dist/src/message/settings');
 const { measure } = require('../../dist/src/message/text');
-const { Redactor } = require('../../dist/src/providers/shared/redact');
+const { Redactor } = require('../../dist/src/providers/common/redact');
 
 const WEBHOOK_SECRET = 'hook-secret-0123456789';
 

@@ -12,8 +12,8 @@ import type {
   QueryParams,
   SentMessage,
 } from '../adapter';
-import { type HttpAnswer, outcomeOfError } from '../shared/http';
-import { numberOf } from '../shared/values';
+import { type HttpAnswer, outcomeOfError } from '../common/http';
+import { numberOf } from '../common/values';
 import { outcomesOf } from './answers';
 import { accountOf, detailOf, InfobipClient, succeeded } from './client';
 import { blame, BYSTANDER, complaintOf } from './complaints';

@@ -2,7 +2,7 @@ import { failure } from '../../message/errors';
 import type { Outcome } from '../../message/outcome';
 import { fromProvider, withoutPlus } from '../../message/phone';
 import type { LookupResult, Network, Outbound } from '../adapter';
-import { booleanOf, compact, numberOf, objectOf, stringOf } from '../shared/values';
+import { booleanOf, compact, numberOf, objectOf, stringOf } from '../common/values';
 import { verdictOf } from './codes';
 import { failsOver } from './meanings';
 import { paramsOf } from './params';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { messageOf, SmsError } from '../../message/errors';
 import type { AdapterContext } from '../adapter';
-import { basicAuth, type HttpAnswer, HttpClient, type HttpRequest } from '../shared/http';
+import { basicAuth, type HttpAnswer, HttpClient, type HttpRequest } from '../common/http';
 import { complaintOf, wordingOf } from './complaints';
 import type { InfobipSettings } from './definition';
 import { type Fields, MEDIA_TYPES, readDocument } from './wire';

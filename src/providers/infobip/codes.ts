@@ -2,7 +2,7 @@ import { type ErrorCode, failure, type Failure } from '../../message/errors';
 import type { Report } from '../../message/events';
 import { isFinal } from '../../message/status';
 import type { CodeTable, Decoded } from '../code-table';
-import { booleanOf, compact, numberOf, objectOf, stringOf } from '../shared/values';
+import { booleanOf, compact, numberOf, objectOf, stringOf } from '../common/values';
 import codes from './codes.json';
 import { ERROR_MEANINGS, remedyFor, STATUS_MEANINGS } from './meanings';
 import { type Fields, itemsOf, readDocument } from './wire';

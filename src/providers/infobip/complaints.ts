@@ -1,6 +1,6 @@
 import { type ErrorCode, failure } from '../../message/errors';
 import type { Refused } from '../../message/outcome';
-import { listOf, objectOf, stringOf } from '../shared/values';
+import { listOf, objectOf, stringOf } from '../common/values';
 import { failsOver } from './meanings';
 import type { Run } from './requests';
 import { type Fields, itemsOf, readDocument } from './wire';

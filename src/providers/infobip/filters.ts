@@ -2,7 +2,7 @@ import { readTime } from '../../message/options';
 import { withoutPlus } from '../../message/phone';
 import { isBlank } from '../../message/settings';
 import type { QueryParams } from '../adapter';
-import { listOf, stringOf } from '../shared/values';
+import { listOf, stringOf } from '../common/values';
 import { oneOf, refuse, whole } from './rules';
 import { type Dialect, writeTime } from './wire';
 

@@ -1,7 +1,7 @@
 import type { Inbound, Report } from '../../message/events';
 import { isFinal } from '../../message/status';
 import type { SentMessage } from '../adapter';
-import { compact, objectOf, stringOf } from '../shared/values';
+import { compact, objectOf, stringOf } from '../common/values';
 import { textOf, timeOf } from './wire';
 
 /** Reading the logs, which unlike reports can be asked again and again. */

@@ -1,7 +1,7 @@
 import { failure, type Failure, failureOf, SmsError } from '../../message/errors';
 import { isGsm } from '../../message/gsm';
 import type { Outbound } from '../adapter';
-import { objectOf } from '../shared/values';
+import { objectOf } from '../common/values';
 import { flag, list, oneOf, refuse, rule, type Rule, shape, text, whole } from './rules';
 import type { Dialect, Fields } from './wire';
 

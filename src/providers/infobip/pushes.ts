@@ -3,8 +3,8 @@ import type { Click, Inbound, ProviderEvent, Report } from '../../message/events
 import { fromProvider } from '../../message/phone';
 import type { Price } from '../../message/record';
 import type { PushRequest } from '../adapter';
-import { decodeBody, pushFields } from '../shared/body';
-import { compact, numberOf, objectOf, stringOf } from '../shared/values';
+import { decodeBody, pushFields } from '../common/body';
+import { compact, numberOf, objectOf, stringOf } from '../common/values';
 import { verdictOf } from './codes';
 import { readTemplate } from './template';
 import { type Fields, readDocument, resultsOf, textOf, timeOf } from './wire';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { withoutPlus } from '../../message/phone';
 import type { AdapterContext, Outbound } from '../adapter';
-import type { HttpRequest } from '../shared/http';
+import type { HttpRequest } from '../common/http';
 import { paramsOf } from './params';
 import { type Dialect, type Fields, MEDIA_TYPES, writeDocument, writeTime } from './wire';
 

@@ -2,8 +2,8 @@ import { decodeText, isHex, toHex } from '../../message/charset';
 import { SmsError } from '../../message/errors';
 import type { Inbound, InboundPart } from '../../message/events';
 import { fromProvider } from '../../message/phone';
-import { charsetOf, headerLengthOf, isOneOfSeveral, positionInHeader } from '../shared/user-data';
-import { compact, numberOf, stringOf } from '../shared/values';
+import { charsetOf, headerLengthOf, isOneOfSeveral, positionInHeader } from '../common/user-data';
+import { compact, numberOf, stringOf } from '../common/values';
 import { timeOf } from './wire';
 
 const unreadable = (why: string): SmsError => new SmsError('provider_error', `The inbound call ${why}.`);

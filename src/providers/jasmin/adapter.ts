@@ -1,8 +1,8 @@
 import type { ProviderEvent } from '../../message/events';
 import type { Outcome } from '../../message/outcome';
 import type { Adapter, AdapterContext, Capabilities, Outbound, PushRequest, Query } from '../adapter';
-import type { HttpAnswer, HttpRequest } from '../shared/http';
-import { SingleSendAdapter } from '../shared/single-send-adapter';
+import type { HttpAnswer, HttpRequest } from '../common/http';
+import { SingleSendAdapter } from '../common/single-send-adapter';
 import { readBalance, readFinding, readRate, sendOutcome } from './answers';
 import { contentOf } from './content';
 import { definition, type JasminSettings } from './definition';

@@ -1,9 +1,9 @@
 import { SmsError } from '../../message/errors';
 import type { Accepted, Outcome } from '../../message/outcome';
-import { documentOf, type Fields } from '../shared/fields';
-import type { HttpAnswer } from '../shared/http';
-import { failureFor, outcomeFor, unlisted } from '../shared/meaning';
-import { numberOf, objectOf } from '../shared/values';
+import { documentOf, type Fields } from '../common/fields';
+import type { HttpAnswer } from '../common/http';
+import { failureFor, outcomeFor, unlisted } from '../common/meaning';
+import { numberOf, objectOf } from '../common/values';
 import { meaningOfError, readVerdict } from './errors';
 
 const UNLIMITED = 'ND';

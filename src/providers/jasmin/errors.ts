@@ -1,5 +1,5 @@
 import type { ErrorCode } from '../../message/errors';
-import { failed, type Meaning, refusal } from '../shared/meaning';
+import { failed, type Meaning, refusal } from '../common/meaning';
 
 /** Jasmin's error texts. They are told apart by wording, since one HTTP status covers several. */
 

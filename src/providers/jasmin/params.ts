@@ -1,7 +1,7 @@
 import { quote, SmsError } from '../../message/errors';
 import type { SettingsOf, SettingsTable } from '../../message/settings';
 import type { Outbound } from '../adapter';
-import { readOwnParams } from '../shared/own-params';
+import { readOwnParams } from '../common/own-params';
 
 const table = {
   priority: { type: 'number', default: undefined, min: 0, max: 3, integer: true },

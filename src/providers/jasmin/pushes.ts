@@ -2,11 +2,11 @@ import { type Charset, decodeText, isHex, toHex } from '../../message/charset';
 import type { Inbound, InboundPart, ProviderEvent, Report } from '../../message/events';
 import { fromProvider } from '../../message/phone';
 import type { PushRequest } from '../adapter';
-import { decodeField, pushFieldBytes, pushFields } from '../shared/body';
-import { missingField, requiredField } from '../shared/fields';
-import { verdictFor } from '../shared/meaning';
-import { charsetOf, positionInHeader } from '../shared/user-data';
-import { compact, stringOf } from '../shared/values';
+import { decodeField, pushFieldBytes, pushFields } from '../common/body';
+import { missingField, requiredField } from '../common/fields';
+import { verdictFor } from '../common/meaning';
+import { charsetOf, positionInHeader } from '../common/user-data';
+import { compact, stringOf } from '../common/values';
 import { meaningOfReceipt } from './codes';
 
 /** Jasmin joins long messages, except those with a 16-bit reference: their parts come with this header in front. */

@@ -4,7 +4,7 @@ import { readNumber, readSender, withoutPlus } from '../../message/phone';
 import { isBlank } from '../../message/settings';
 import { measure, readText } from '../../message/text';
 import type { Outbound, QueryParams } from '../adapter';
-import { FORM, formOf, type HttpRequest } from '../shared/http';
+import { FORM, formOf, type HttpRequest } from '../common/http';
 import { type Content, contentOf } from './content';
 import type { JasminSettings } from './definition';
 import { type JasminParams, readParams } from './params';

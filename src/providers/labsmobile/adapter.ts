@@ -14,10 +14,10 @@ import type {
   QueryParams,
   SentMessage,
 } from '../adapter';
-import { readPushEntries } from '../shared/fields';
-import { basicAuth, type HttpAnswer, type HttpRequest } from '../shared/http';
-import { providerIdOf, statusRecordOf } from '../shared/query-params';
-import { SingleSendAdapter } from '../shared/single-send-adapter';
+import { readPushEntries } from '../common/fields';
+import { basicAuth, type HttpAnswer, type HttpRequest } from '../common/http';
+import { providerIdOf, statusRecordOf } from '../common/query-params';
+import { SingleSendAdapter } from '../common/single-send-adapter';
 import { readBalance, readCancelled, readLookup, readPrices, readStatus, sendOutcome } from './answers';
 import { contentOf } from './content';
 import { definition, type LabsMobileSettings } from './definition';

@@ -3,10 +3,10 @@ import type { Report } from '../../message/events';
 import type { Accepted, Outcome } from '../../message/outcome';
 import { sameNumber } from '../../message/phone';
 import type { LookupResult } from '../adapter';
-import { documentOf, type Fields } from '../shared/fields';
-import type { HttpAnswer } from '../shared/http';
-import { failureFor, type Meaning, outcomeFor } from '../shared/meaning';
-import { compact, listOf, numberOf, objectOf, stringOf } from '../shared/values';
+import { documentOf, type Fields } from '../common/fields';
+import type { HttpAnswer } from '../common/http';
+import { failureFor, type Meaning, outcomeFor } from '../common/meaning';
+import { compact, listOf, numberOf, objectOf, stringOf } from '../common/values';
 import { findAck, findCause, findResult, meaningOfResult } from './codes';
 import { reportOf } from './pushes';
 

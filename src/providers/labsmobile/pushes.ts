@@ -3,10 +3,10 @@ import type { Click, Inbound, MessageKeys, ProviderEvent, Report } from '../../m
 import { fromProvider } from '../../message/phone';
 import { isFinal } from '../../message/status';
 import type { Endpoint } from '../definition';
-import { type Fields, requiredField, textField } from '../shared/fields';
-import { type Meaning, unlisted, verdictFor } from '../shared/meaning';
-import { compact, stringOf } from '../shared/values';
-import { utcTimeOf } from '../shared/wall-clock';
+import { type Fields, requiredField, textField } from '../common/fields';
+import { type Meaning, unlisted, verdictFor } from '../common/meaning';
+import { compact, stringOf } from '../common/values';
+import { utcTimeOf } from '../common/wall-clock';
 import { findAck } from './codes';
 
 export const PUSH_READERS: Record<Endpoint, (fields: Fields) => ProviderEvent> = {

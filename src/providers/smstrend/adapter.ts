@@ -14,11 +14,11 @@ import type {
   QueryParams,
   SentMessage,
 } from '../adapter';
-import { readPushEntries } from '../shared/fields';
-import type { HttpAnswer, HttpRequest } from '../shared/http';
-import { providerIdOf, statusRecordOf } from '../shared/query-params';
-import { SingleSendAdapter } from '../shared/single-send-adapter';
-import { WallClock } from '../shared/wall-clock';
+import { readPushEntries } from '../common/fields';
+import type { HttpAnswer, HttpRequest } from '../common/http';
+import { providerIdOf, statusRecordOf } from '../common/query-params';
+import { SingleSendAdapter } from '../common/single-send-adapter';
+import { WallClock } from '../common/wall-clock';
 import {
   type Credit,
   creditsOf,

@@ -1,7 +1,7 @@
 import type { CodeTable } from '../code-table';
-import { fieldsOf } from '../shared/fields';
-import { decodedFor, failed, findMeaning, fine, type Meaning, refusal, unlisted } from '../shared/meaning';
-import { stringOf } from '../shared/values';
+import { fieldsOf } from '../common/fields';
+import { decodedFor, failed, findMeaning, fine, type Meaning, refusal, unlisted } from '../common/meaning';
+import { stringOf } from '../common/values';
 import { type Denial, parseReply } from './rows';
 
 const LATER = 'Send it later or through another provider.';

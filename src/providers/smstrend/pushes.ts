@@ -1,9 +1,9 @@
 import type { Inbound, ProviderEvent, Report } from '../../message/events';
 import { tryNumber } from '../../message/phone';
-import { type Fields, requiredField, textField } from '../shared/fields';
-import { verdictFor } from '../shared/meaning';
-import { compact, stringOf } from '../shared/values';
-import type { WallClock } from '../shared/wall-clock';
+import { type Fields, requiredField, textField } from '../common/fields';
+import { verdictFor } from '../common/meaning';
+import { compact, stringOf } from '../common/values';
+import type { WallClock } from '../common/wall-clock';
 import { findStatus } from './codes';
 import { nameFields, type Row } from './rows';
 

@@ -4,9 +4,9 @@ import { readTime } from '../../message/options';
 import { fromProvider } from '../../message/phone';
 import { isBlank } from '../../message/settings';
 import type { Outbound, QueryParams } from '../adapter';
-import { FORM, formOf, type HttpRequest } from '../shared/http';
-import { stringOf } from '../shared/values';
-import type { WallClock } from '../shared/wall-clock';
+import { FORM, formOf, type HttpRequest } from '../common/http';
+import { stringOf } from '../common/values';
+import type { WallClock } from '../common/wall-clock';
 import type { SmsTrendSettings } from './definition';
 import { readParams } from './params';
 

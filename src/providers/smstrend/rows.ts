@@ -1,4 +1,4 @@
-import { unescapeField } from '../shared/body';
+import { unescapeField } from '../common/body';
 
 /** SMStrend's answers: `OK|field|field`, `OK;row;row` or `KO|code|text`, with every field form-encoded. */
 

@@ -33,7 +33,7 @@ module.exports = () => {
     );
   });
 
-  rule("stores a list's origin once, for as long as any of its messages is kept", async (sms) => {
+  rule("stores a list's origin once, while one of its messages is kept", async (sms) => {
     const [handle] = await sms.store.enqueue([{ origin: '{"list":1}', shared: true, messages: stretchOf(2, REFUSED) }]);
     const last = { body: bodyOf({ options: { validityMinutes: 30 * 1440 } }) };
     assert.deepEqual(await sms.store.enqueue([{ origin: handle, shared: true, messages: [last] }]), [handle]);

@@ -1,7 +1,7 @@
 import { isFinal } from '../../../message/status';
 import { failure } from '../../../message/errors';
 import type { CodeTable, Decoded } from '../../code-table';
-import { compact, numberOf, objectOf, stringOf } from '../../shared/values';
+import { compact, numberOf, objectOf, stringOf } from '../../common/values';
 import { type Receipt, readReceipt } from '../inbound/receipt';
 import { STATUS, toHexCode } from '../wire/protocol';
 import { verdictOf } from './receipt-errors';

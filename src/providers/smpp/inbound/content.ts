@@ -1,5 +1,5 @@
 import { type Charset, decodeText } from '../../../message/charset';
-import { headerLengthOf, isOneOfSeveral, type PartPosition, positionInHeader } from '../../shared/user-data';
+import { headerLengthOf, isOneOfSeveral, type PartPosition, positionInHeader } from '../../common/user-data';
 import { alphabetOf, type AlphabetSettings } from '../wire/alphabet';
 import { unpackSeptets } from '../wire/packing';
 import type { Pdu } from '../wire/pdu';

@@ -1,5 +1,5 @@
 import type { Charset } from '../../../message/charset';
-import { charsetOf } from '../../shared/user-data';
+import { charsetOf } from '../../common/user-data';
 import type { SmppSettings } from '../definition';
 
 /** What user data is written in. `packed` is GSM with eight septets in seven octets. */

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { Redactor } = require('../../../dist/src/providers/shared/redact');
+const { Redactor } = require('../../../dist/src/providers/common/redact');
 
 function redactorOf(...secrets) {
   const redactor = new Redactor();

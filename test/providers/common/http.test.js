@@ -7,8 +7,8 @@ const net = require('node:net');
 const { inspect } = require('node:util');
 const { gzipSync } = require('node:zlib');
 const axios = require('axios');
-const { basicAuth, HttpClient, HttpError, outcomeOfError } = require('../../../dist/src/providers/shared/http');
-const { Redactor } = require('../../../dist/src/providers/shared/redact');
+const { basicAuth, HttpClient, HttpError, outcomeOfError } = require('../../../dist/src/providers/common/http');
+const { Redactor } = require('../../../dist/src/providers/common/redact');
 const { until } = require('../../support/wait');
 
 const SECRET = 'hunter2  secret';

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const values = require('../../../dist/src/providers/shared/values');
+const values = require('../../../dist/src/providers/common/values');
 
 const { booleanOf, compact, listOf, numberOf, objectOf, stringOf } = values;
 

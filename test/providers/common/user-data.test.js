@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { charsetOf, isOneOfSeveral, positionInHeader } = require('../../../dist/src/providers/shared/user-data');
+const { charsetOf, isOneOfSeveral, positionInHeader } = require('../../../dist/src/providers/common/user-data');
 
 describe('Inbound user data', () => {
   it('reads each group of data codings', () => {

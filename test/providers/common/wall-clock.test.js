@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { WallClock } = require('../../../dist/src/providers/shared/wall-clock');
+const { WallClock } = require('../../../dist/src/providers/common/wall-clock');
 const { inEveryHostZone } = require('../../support/awkward-input');
 
 describe('WallClock', () => {

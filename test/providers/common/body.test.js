@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { SmsError } = require('../../../dist/src/message/errors');
-const body = require('../../../dist/src/providers/shared/body');
+const body = require('../../../dist/src/providers/common/body');
 
 const { decodeBody, parseJson, parseXml, parseFormBytes, pushFields, unescapeField } = body;
 const refuses = (read, message) => assert.throws(read, (e) => e instanceof SmsError && message.test(e.message));
