@@ -27,4 +27,6 @@ export interface Core {
   hasListener(what: 'reports' | 'replies', providers: string[]): boolean;
   /** Something that a status shows has changed. */
   changed(): void;
+  /** The backlog's size may have changed, so the statuses read it again soon. */
+  recount(): void;
 }

@@ -138,6 +138,10 @@ export class Pipeline implements Core {
     for (const watcher of this.watchers) watcher();
   }
 
+  recount(): void {
+    if (this.inUse) this.statusAlarm.set(STATUS_MS);
+  }
+
   private open(): Store {
     const { closed, options, instance } = this;
     return openStore(
@@ -171,7 +175,7 @@ export class Pipeline implements Core {
     this.router.noteWork(lanes);
     for (const id of checks) this.stations.get(id)?.parts?.checker.wake();
     if (events) this.emitter.wake();
-    this.statusAlarm.set(STATUS_MS);
+    this.recount();
   }
 
   /** Takes up whatever the store holds: after a deploy, after a failure, and now and then on a shared store. */

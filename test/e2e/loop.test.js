@@ -39,12 +39,11 @@ describe('a flow wired into a loop', () => {
       await NodeRed.start([
         { id: 'provider', type: 'sms-provider' },
         { id: 'send', type: 'sms-send', provider: 'provider', sendAt: '2099-01-01T00:00Z', wires: [[], []] },
-        { id: 'complete', type: 'complete', scope: ['send'], wires: [['done']] },
         { id: 'status', type: 'status', scope: ['send'], wires: [['statuses']] },
       ]),
     );
     await red.inject('send', { to: '+34600000010, +34600000011', payload: 'Later' });
-    await red.hear('done');
+    await until(() => red.heard('statuses').at(-1)?.status.text === '2 waiting, simulated');
     assert.deepEqual((await red.request('POST', 'sms-admin/clear', {})).body, { cancelled: 2 });
     await until(() => red.heard('statuses').at(-1)?.status.fill === 'red');
     assert.doesNotMatch(red.log, /cancelled/);

@@ -53,6 +53,7 @@ export class Enqueuer {
       error = failureOf(cause, 'store');
     }
     this.openCalls--;
+    this.core.recount();
     if (this.waiting.length > 0) this.wake();
     calls.forEach(({ onStored }, index) => onStored(handles[index] ?? null, error));
   }
