@@ -6,7 +6,7 @@ const { until } = require('./wait');
 
 const MODULES = Object.values(manifest['node-red'].nodes).map((file) => require(path.join('..', '..', file)));
 
-const DEPLOY_EVENTS = ['flows:starting', 'flows:started', 'flows:stopping'];
+const DEPLOY_EVENTS = ['flows:starting', 'flows:started', 'flows:stopping', 'runtime-event'];
 
 /** Each load is a new runtime on the same emitter. Gives the function that removes what the modules then add to it. */
 function listenerRemover(events) {
