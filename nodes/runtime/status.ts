@@ -1,5 +1,5 @@
 import type { Failure } from '../../src/message/errors';
-import { Alarm } from '../../src/pipeline/backoff';
+import { Alarm } from '../../src/pipeline/alarm';
 import type { Station } from '../../src/pipeline/station';
 import type { Node, NodeStatus } from './red';
 

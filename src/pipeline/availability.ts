@@ -1,7 +1,8 @@
 import type { Failure } from '../message/errors';
 import type { InDoubt, Refused } from '../message/outcome';
 import type { LinkHealth } from '../providers/adapter';
-import { Alarm, backoff } from './backoff';
+import { Alarm } from './alarm';
+import { backoff } from './backoff';
 import type { ProviderOverview } from './overview-shape';
 
 const LONGEST_REST_MS = 60_000;

@@ -1,6 +1,7 @@
 import type { Failure } from '../message/errors';
 import type { Provider } from '../providers/adapter';
 import type { Store } from '../store/store';
+import type { Gateway } from './gateway';
 import type { Log } from './log';
 import type { Router } from './outbound/router';
 import type { Station } from './station';
@@ -23,6 +24,8 @@ export interface Core {
   readonly paused: boolean;
   /** The last deploy started every node, so a provider node that is missing was deleted or disabled. */
   readonly allStarted: boolean;
+  /** The deployed, usable providers on the same account as this one, which is among them while it is deployed. */
+  sharingAccount(gateway: Gateway): Gateway[];
   isOpen(store: Store): boolean;
   hasListener(what: 'reports' | 'replies', providers: string[]): boolean;
   /** Something that a status shows has changed. */

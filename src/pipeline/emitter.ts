@@ -9,7 +9,8 @@ import {
   type ReportEvent,
   REPORTS,
 } from '../store/store';
-import { Alarm, STORE_RETRY_MS } from './backoff';
+import { Alarm } from './alarm';
+import { STORE_RETRY_MS } from './backoff';
 import type { Core } from './core';
 import { copierOf, type FlowMessage, type LiveProperties } from './outbound/origin';
 import { nextTurn, Underway } from './turn';

@@ -5,10 +5,11 @@ import { PROVIDERS } from '../providers/registry';
 import type { OpenBackend } from '../store/backend';
 import { isShared, openBackend, openStore } from '../store/open';
 import type { Signal, Store, StoreOptions } from '../store/store';
-import { Alarm, STORE_RETRY_MS } from './backoff';
+import { Alarm } from './alarm';
+import { STORE_RETRY_MS } from './backoff';
 import type { Core } from './core';
 import { Emitter, type SendOutlet } from './emitter';
-import type { GatewaySpec } from './gateway';
+import type { Gateway, GatewaySpec } from './gateway';
 import type { Log } from './log';
 import type { SendPlan } from './outbound/compose';
 import { Intake } from './outbound/intake';
@@ -121,6 +122,12 @@ export class Pipeline implements Core {
       this.router.routes.delete(node);
       this.emitter.sendNodes.delete(node);
     };
+  }
+
+  sharingAccount({ source }: Gateway): Gateway[] {
+    return [...this.stations.values()]
+      .flatMap(({ parts }) => parts?.gateway ?? [])
+      .filter((peer) => peer.source.via.account === source.via.account);
   }
 
   hasListener(what: 'reports' | 'replies', providers: string[]): boolean {

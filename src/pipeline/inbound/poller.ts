@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Feed, FeedPage } from '../../providers/adapter';
-import { Alarm, STORE_RETRY_MS } from '../backoff';
+import { Alarm } from '../alarm';
+import { STORE_RETRY_MS } from '../backoff';
 import type { Core } from '../core';
 import type { Gateway } from '../gateway';
 import type { Log } from '../log';
@@ -74,9 +75,9 @@ export class Poller {
 
   /** The nodes that poll this account. The first does it for all: one that honours opt-outs, if there is one. */
   private peers(what: What): Gateway[] {
-    return [...this.core.stations.values()]
-      .flatMap(({ parts }) => parts?.gateway ?? [])
-      .filter(({ source, adapter }) => source.via.account === this.gateway.source.via.account && adapter.feeds?.[what])
+    return this.core
+      .sharingAccount(this.gateway)
+      .filter(({ adapter }) => adapter.feeds?.[what])
       .sort((a, b) => Number(b.settings.optOut) - Number(a.settings.optOut) || a.id.localeCompare(b.id));
   }
 

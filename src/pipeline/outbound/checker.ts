@@ -1,7 +1,8 @@
 import type { Failure } from '../../message/errors';
 import type { SentMessage } from '../../providers/adapter';
 import type { Check } from '../../store/store';
-import { Alarm, STORE_RETRY_MS } from '../backoff';
+import { Alarm } from '../alarm';
+import { STORE_RETRY_MS } from '../backoff';
 import type { Core } from '../core';
 import type { Gateway } from '../gateway';
 import type { Receiver } from '../inbound/receiver';

@@ -122,10 +122,8 @@ export class Intake {
     const gateway = wait && stations[0]?.parts?.gateway;
     if (!gateway) return undefined;
     const what = wait.until === 'reply' ? 'replies' : 'reports';
-    const peers = [...this.core.stations.values()].flatMap(({ parts }) => parts?.gateway ?? []);
-    const { account } = gateway.source.via;
-    if ([gateway, ...peers].some((peer) => peer.source.via.account === account && peer.channels[what] !== 'none'))
-      return undefined;
+    const peers = [gateway, ...this.core.sharingAccount(gateway)];
+    if (peers.some(({ channels }) => channels[what] !== 'none')) return undefined;
     const remedy = gateway.settings.publicUrl === undefined ? 'Use a bind that receives' : 'Give it a public URL';
     return failure(
       'unsupported',

@@ -1,6 +1,7 @@
 import { failure } from '../../message/errors';
 import type { Lane } from '../../store/lane';
-import { Alarm, STORE_RETRY_MS } from '../backoff';
+import { Alarm } from '../alarm';
+import { STORE_RETRY_MS } from '../backoff';
 import type { Core } from '../core';
 import type { Station } from '../station';
 
@@ -53,15 +54,13 @@ export class Router {
   }
 
   /** The deployed providers that have not refused the message, in order of preference. */
-  candidates({ node, route, skip }: Routed): Station[] {
-    const ids = this.routes.get(node) ?? route;
-    return ids.flatMap((id) => (skip?.includes(id) ? [] : (this.core.stations.get(id) ?? [])));
+  candidates(routed: Routed): Station[] {
+    return this.openRoute(routed, routed.skip).flatMap((id) => this.core.stations.get(id) ?? []);
   }
 
   /** Whether a provider other than `current` may yet take the message. During a deploy any on its route may. */
   hasAlternative({ body, skip }: { body: Routed; skip?: string[] }, current: string): boolean {
-    const { node, route } = body;
-    const others = (this.routes.get(node) ?? route).filter((id) => id !== current && !skip?.includes(id));
+    const others = this.openRoute(body, skip).filter((id) => id !== current);
     return others.some((id) => this.core.paused || this.core.stations.get(id)?.parts);
   }
 
@@ -117,5 +116,9 @@ export class Router {
     this.sweepRetry.clear();
     this.active.clear();
     this.sizes = [];
+  }
+
+  private openRoute({ node, route }: Routed, skip: string[] | undefined): string[] {
+    return (this.routes.get(node) ?? route).filter((id) => !skip?.includes(id));
   }
 }

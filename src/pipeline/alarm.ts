@@ -1,0 +1,24 @@
+/** One timer that keeps the earliest of the times it is asked for. */
+export class Alarm {
+  private timer?: NodeJS.Timeout;
+  private due = Infinity;
+
+  constructor(private readonly ring: () => void) {}
+
+  set(inMs: number): void {
+    // A timer of more than 24 days would fire at once.
+    const delay = Math.min(Math.max(0, Math.ceil(inMs)), 2 ** 30);
+    if (performance.now() + delay >= this.due) return;
+    this.clear();
+    this.due = performance.now() + delay;
+    this.timer = setTimeout(() => {
+      this.due = Infinity;
+      this.ring();
+    }, delay);
+  }
+
+  clear(): void {
+    clearTimeout(this.timer);
+    this.due = Infinity;
+  }
+}
