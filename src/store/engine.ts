@@ -40,6 +40,8 @@ export class Engine {
   private timer?: NodeJS.Timeout;
   private roundAt = Infinity;
   private stopped = false;
+  /** The last failure was the database's as a whole, so any commit shows that it is back. */
+  private away = false;
   private claimed = new Map<number, Message>();
 
   constructor(
@@ -122,12 +124,15 @@ export class Engine {
   }
 
   private succeed(calls: Call[], { results, signal, wakeInMs }: Committed): void {
+    if (this.away) this.listener.health();
+    this.away = false;
     if (signal) this.listener.signal(signal);
     calls.forEach((call, index) => call.resolve(results[index]));
     this.scheduleRound(wakeInMs);
   }
 
-  private fail(calls: Call[], { error }: Explanation): void {
+  private fail(calls: Call[], { error, general }: Explanation): void {
+    this.away = general;
     this.listener.health(error);
     for (const call of calls) call.reject(SmsError.from(error));
   }
