@@ -1,5 +1,5 @@
+import { Timer } from '../../src/common/timer';
 import type { Failure } from '../../src/message/errors';
-import { Alarm } from '../../src/pipeline/alarm';
 import type { Station } from '../../src/pipeline/station';
 import type { Node, NodeStatus } from './red';
 
@@ -12,7 +12,7 @@ export class StatusLine {
   private shownAt = -Infinity;
   private pending = false;
   private closed = false;
-  private readonly alarm = new Alarm(() => this.show());
+  private readonly alarm = new Timer(() => this.show());
 
   constructor(
     private readonly node: Node,

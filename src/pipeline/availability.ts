@@ -1,7 +1,7 @@
+import { Timer } from '../common/timer';
 import type { Failure } from '../message/errors';
 import type { InDoubt, Refused } from '../message/outcome';
 import type { LinkHealth } from '../providers/adapter';
-import { Alarm } from './alarm';
 import { backoff } from './backoff';
 import type { ProviderOverview } from './overview-shape';
 
@@ -22,8 +22,8 @@ export class Availability {
   private resting = false;
   private shunned = false;
   private lastError?: Failure;
-  private readonly restEnd = new Alarm(() => this.update(() => (this.resting = false)));
-  private readonly shunEnd = new Alarm(() => this.update(() => (this.shunned = false)));
+  private readonly restEnd = new Timer(() => this.update(() => (this.resting = false)));
+  private readonly shunEnd = new Timer(() => this.update(() => (this.shunned = false)));
 
   constructor(private readonly changed: () => void) {}
 

@@ -3,10 +3,10 @@ import { isPlainObject } from '../message/options';
 import { isBlank } from '../message/settings';
 import { isFinal, type Status, STATUSES } from '../message/status';
 import type { CodeTable, Decoded } from '../providers/code-table';
-import { PROVIDERS } from '../providers/registry';
 import { decodeBody } from '../providers/common/body';
 import { documentOf } from '../providers/common/fields';
 import { compact } from '../providers/common/values';
+import { PROVIDERS } from '../providers/registry';
 
 const TABLES = PROVIDERS.flatMap(({ codeTables }) => codeTables);
 

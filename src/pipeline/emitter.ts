@@ -1,3 +1,4 @@
+import { Timer } from '../common/timer';
 import { messageOf } from '../message/errors';
 import type { SmsRecord } from '../message/record';
 import {
@@ -8,8 +9,7 @@ import {
   type OutcomeEvent,
   type ReportEvent,
   REPORTS,
-} from '../store/store';
-import { Alarm } from './alarm';
+} from '../store/events';
 import { STORE_RETRY_MS } from './backoff';
 import type { Core } from './core';
 import { copierOf, type FlowMessage, type LiveProperties } from './outbound/origin';
@@ -52,7 +52,7 @@ export class Emitter {
   private readonly held = new Set<number>();
   private unacknowledged: number[] = [];
   private readonly underway = new Underway();
-  private readonly retry = new Alarm(() => this.wake());
+  private readonly retry = new Timer(() => this.wake());
   private running = false;
   private more = false;
 

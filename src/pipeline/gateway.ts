@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 import { unescape } from 'node:querystring';
 import type { ConnectionOptions } from 'node:tls';
-import { failure, type Failure, failureOf, quote, SmsError } from '../message/errors';
+import { type Failure, failure, failureOf, quote, SmsError } from '../message/errors';
 import type { ProviderEvent } from '../message/events';
 import { isBlank, parseSettings, type SettingsOf } from '../message/settings';
 import type { Adapter, AdapterContext, LinkHealth, Provider } from '../providers/adapter';
+import { Redactor } from '../providers/common/redact';
 import type { Channels, CommonSettings, POLL_SETTINGS, WEBHOOK_SETTINGS } from '../providers/definition';
 import { KINDS, PROVIDERS } from '../providers/registry';
-import { Redactor } from '../providers/common/redact';
-import type { Carrier, Source } from '../store/store';
+import type { ReceivingAccount, SendingAccount } from '../store/account';
 import type { Log } from './log';
 
 /** A provider node as Node-RED hands it over. */
@@ -39,8 +39,8 @@ export class Gateway {
   readonly settings: Settings;
   readonly channels: Channels;
   readonly adapter: Adapter;
-  readonly carrier: Carrier;
-  readonly source: Source;
+  readonly carrier: SendingAccount;
+  readonly source: ReceivingAccount;
   private readonly redactor = new Redactor();
   private webhookSecret = '';
 

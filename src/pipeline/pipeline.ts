@@ -1,3 +1,4 @@
+import { Timer } from '../common/timer';
 import type { Failure } from '../message/errors';
 import { newId } from '../message/id';
 import type { Provider } from '../providers/adapter';
@@ -5,7 +6,6 @@ import { PROVIDERS } from '../providers/registry';
 import type { OpenBackend } from '../store/backend';
 import { isShared, openBackend, openStore } from '../store/open';
 import type { Signal, Store, StoreOptions } from '../store/store';
-import { Alarm } from './alarm';
 import { STORE_RETRY_MS } from './backoff';
 import type { Core } from './core';
 import { Emitter, type SendOutlet } from './emitter';
@@ -48,8 +48,8 @@ export class Pipeline implements Core {
 
   private readonly instance = newId();
   private readonly watchers = new Set<() => void>();
-  private readonly statusAlarm = new Alarm(() => void this.showStatus());
-  private readonly reviewAlarm = new Alarm(() => this.review());
+  private readonly statusAlarm = new Timer(() => void this.showStatus());
+  private readonly reviewAlarm = new Timer(() => this.review());
   private current?: Store;
   private closed: Promise<void> = Promise.resolve();
   private users = 0;

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import { Timer } from '../common/timer';
 import { type Failure, failureOf, SmsError } from '../message/errors';
 import type { Store } from '../store/store';
 import { Availability, type ProviderState } from './availability';
-import { Alarm } from './alarm';
 import { STORE_RETRY_MS } from './backoff';
 import type { Core } from './core';
 import { Gateway, type GatewaySpec, kindOf } from './gateway';
@@ -25,7 +25,7 @@ export class Station {
   /** Absent when the node's settings are unusable. */
   readonly parts?: { gateway: Gateway; receiver: Receiver; sender: Sender; checker: Checker; poller: Poller };
   private readonly settingsError?: Failure;
-  private readonly secretRetry = new Alarm(() => this.prepareWebhooks());
+  private readonly secretRetry = new Timer(() => this.prepareWebhooks());
   private secret?: Promise<string>;
   private stopped = false;
 

@@ -3,7 +3,8 @@ import { DEFAULT_VALIDITY_MINUTES, type SendOptions } from '../message/options';
 import type { Progress } from '../message/outcome';
 import type { Encoding, InboundRecord, Price, SmsRecord } from '../message/record';
 import { isFinal, type Status } from '../message/status';
-import type { OutcomeEvent, ReportEvent } from './store';
+import type { AccountRef } from './account';
+import type { OutcomeEvent, ReportEvent } from './events';
 
 /** What never changes about a message. Stored as JSON, so its names are part of the store format. */
 export interface MessageBody {
@@ -25,15 +26,6 @@ export interface MessageBody {
   /** The instance that took it in, and the key under which that one holds the flow message itself. */
   home?: string;
   live?: string;
-}
-
-/** A provider node as it was when it handled a message. */
-export interface Via {
-  id: string;
-  name: string;
-  /** A digest of the kind and the account. */
-  account: string;
-  simulated?: true;
 }
 
 export interface Step {
@@ -58,9 +50,9 @@ export interface MessageState {
   skip?: string[];
   refusals?: number;
   /** The providers of the attempts that ended in doubt. */
-  doubted?: Via[];
+  doubted?: AccountRef[];
   maybeDuplicate?: true;
-  via?: Via;
+  via?: AccountRef;
   from?: string;
   /** The provider's ids, null for a part that it has not accepted yet; and what was reported for each. */
   ids?: Progress['ids'];
@@ -153,10 +145,6 @@ export function validityOf(body: MessageBody): number {
 
 export function expiryOf(body: MessageBody): number {
   return startOf(body) + validityOf(body);
-}
-
-export function isSameAccount(a: Via, b: Via): boolean {
-  return a.id === b.id || a.account === b.account;
 }
 
 // A batch shares a handful of times, and formatting one costs as much as storing a row.

@@ -12,6 +12,7 @@ const WRITES: Record<OperationName, boolean> = {
   receive: true,
   ackEvents: true,
   setOptOut: true,
+  setValue: true,
   lanes: false,
   claim: false,
   withdraw: false,

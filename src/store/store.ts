@@ -1,10 +1,12 @@
 import type { Failure } from '../message/errors';
 import type { ProviderEvent } from '../message/events';
 import type { Accepted, Progress } from '../message/outcome';
-import type { ClickDetails, InboundRecord, SmsRecord } from '../message/record';
+import type { InboundRecord, SmsRecord } from '../message/record';
 import type { Status } from '../message/status';
+import type { ReceivingAccount, SendingAccount } from './account';
+import type { EventBatch } from './events';
 import type { Lane } from './lane';
-import type { MessageBody, Step, Via } from './message';
+import type { MessageBody, Step } from './message';
 
 /**
  * Everything that must outlive the process. Each call is atomic and resolves once it is synced to disk; calls take
@@ -24,8 +26,8 @@ export interface Operations {
   /** Marks the next messages as being submitted. */
   claim(request: ClaimRequest): Promise<Claim>;
   /** Records what became of marked messages, and lifts their marks. */
-  settle(carrier: Carrier, settlements: Settlement[]): Promise<void>;
-  /** Ends waiting messages: one by id, or a stretch of a lane. Gives how many. */
+  settle(account: SendingAccount, settlements: Settlement[]): Promise<void>;
+  /** Ends waiting messages: one by id, or a chunk of a lane. Gives how many. */
   withdraw(target: { id: string } | { lane: number }, status: Status, error: Failure): Promise<number>;
 
   /** Messages that it is time to ask the provider about. They come due again unless they end first. */
@@ -48,6 +50,8 @@ export interface Operations {
 
   /** Reads a named value; stores `initial` first if there is none. */
   value(name: string, initial?: string): Promise<string | null>;
+  /** Replaces a named value, or deletes it. */
+  setValue(name: string, value: string | null): Promise<void>;
   /** Publishes this instance's providers, and gives those of the other instances. */
   announce(providers: string[]): Promise<string[]>;
 
@@ -81,9 +85,9 @@ export interface StoreListener {
   health(error?: Failure): void;
 }
 
-/** One flow message, or one stretch of its recipients. */
+/** One flow message, or one chunk of its recipients. */
 export interface Input {
-  /** The stored copy of the flow message as JSON; or the handle that an earlier stretch was given for it. */
+  /** The stored copy of the flow message as JSON; or the handle that an earlier chunk was given for it. */
   origin: string | number;
   /** Store the origin once and give a handle. */
   shared?: true;
@@ -98,16 +102,8 @@ export interface NewMessage {
   hold?: true;
 }
 
-/** A provider, and how the store should follow up what it was given. */
-export interface Carrier {
-  via: Via;
-  /** How long a message in doubt waits before it is checked. Absent: there is nothing to check. */
-  doubtMs?: number;
-  followUpMs?: number;
-}
-
 export interface ClaimRequest {
-  carrier: Carrier;
+  account: SendingAccount;
   lanes: number[];
   /** Parts that this instance may have marked for this provider, earlier marks included. */
   maxMarked: number;
@@ -171,55 +167,11 @@ export interface Checks {
   nextInMs?: number;
 }
 
-export interface Source {
-  via: Via;
-  /** For polled events: every provider node on the account, since they belong to none in particular. */
-  sharedWith?: string[];
-  /** How long a report that matches nothing may wait for the answer to a submission. */
-  parkMs: number;
-  optOutWords?: { stop: string[]; start: string[] };
-}
-
 export interface Arrival {
-  source: Source;
+  source: ReceivingAccount;
   events: ProviderEvent[];
   /** Stored in the same commit. */
   cursor?: { name: string; value: string };
-}
-
-export interface OutcomeEvent {
-  ok: boolean;
-  sms: SmsRecord;
-  /** `MessageBody.live`. */
-  live?: string;
-}
-
-export interface ReportEvent {
-  /** The provider nodes whose listeners get it. */
-  providers: string[];
-  sms: Partial<SmsRecord> & { matched: boolean; click?: ClickDetails };
-}
-
-export interface InboundEvent {
-  providers: string[];
-  sms: InboundRecord;
-}
-
-export const REPORTS = ':reports';
-export const INBOUND = ':inbound';
-
-export interface EventBatch {
-  seq: number;
-  /** REPORTS, INBOUND, or the id of the send node whose outcomes these are. */
-  channel: string;
-  /** JSON: an `EventList`. */
-  data: string;
-}
-
-/** An origin stands beside its event, or once in `origins` under its handle. */
-export interface EventList<Event> {
-  entries: [event: Event, origin: Record<string, unknown> | number | null][];
-  origins: Record<number, Record<string, unknown>>;
 }
 
 export interface Found {

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const pg = require('pg');
 const { PostgresDatabase } = require('../../dist/src/store/postgres/database');
 const { Client } = require('../store/client');
-const { carrierOf, errorOf, sourceOf } = require('../store/data');
+const { accountOf, errorOf, sourceOf } = require('../store/data');
 const { query } = require('../support/postgres');
 const { until } = require('../support/wait');
 const { usePostgres } = require('./cluster');
@@ -54,9 +54,9 @@ describe('Stores that share a database', () => {
       const lane = (await sms.store.lanes())[0].lane.id;
       while (claimed.length < ids.length) {
         const rounds = providers.map(async (provider) => {
-          const carrier = carrierOf(provider);
+          const account = accountOf(provider);
           const { messages } = await sms.store.claim({
-            carrier,
+            account,
             lanes: [lane],
             maxMarked: 20,
             rate: 0,
@@ -71,7 +71,7 @@ describe('Stores that share a database', () => {
           const settled = sms.settle(
             messages,
             ({ seq }) => ({ kind: 'accepted', ids: [`${seq}-1`, `${seq}-2`] }),
-            carrier,
+            account,
           );
           await Promise.all([...reports, settled, sms.store.lanes()]);
         });

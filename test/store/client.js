@@ -1,6 +1,6 @@
 const { openBackend, openStore } = require('../../dist/src/store/open');
-const { INBOUND, REPORTS } = require('../../dist/src/store/store');
-const { bodyOf, carrierOf, sourceOf } = require('./data');
+const { INBOUND, REPORTS } = require('../../dist/src/store/events');
+const { bodyOf, accountOf, sourceOf } = require('./data');
 
 const SETTINGS = { instance: 'one', retentionDays: 7, maxQueued: 1_000_000 };
 
@@ -38,7 +38,7 @@ class Client {
   /** From every lane, unless `lanes` says otherwise. */
   async claim(request) {
     const lanes = (await this.store.lanes()).map(({ lane }) => lane.id);
-    return this.store.claim({ carrier: carrierOf('main'), lanes, maxMarked: 20, rate: 0, dailyLimit: 0, ...request });
+    return this.store.claim({ account: accountOf('main'), lanes, maxMarked: 20, rate: 0, dailyLimit: 0, ...request });
   }
 
   async claimIds(request) {
@@ -46,26 +46,26 @@ class Client {
   }
 
   /** `settlement` may be a function of the claimed message. */
-  settle(claimed, settlement, carrier = carrierOf('main')) {
+  settle(claimed, settlement, account = accountOf('main')) {
     const settlements = claimed.map((message) => ({
       seq: message.seq,
       attempts: message.attempts,
       ...(typeof settlement === 'function' ? settlement(message) : settlement),
     }));
-    return this.store.settle(carrier, settlements);
+    return this.store.settle(account, settlements);
   }
 
   /** Claims what is ready and settles it. Gives what was claimed. */
   async attempt(settlement, request = {}) {
     const { messages } = await this.claim(request);
-    await this.settle(messages, settlement, request.carrier);
+    await this.settle(messages, settlement, request.account);
     return messages;
   }
 
   /** Has a new message accepted under the provider's `ids`, and gives its own. */
-  async send(body = {}, ids = ['p1'], carrier = carrierOf('main')) {
+  async send(body = {}, ids = ['p1'], account = accountOf('main')) {
     const [id] = await this.add(body);
-    await this.attempt({ kind: 'accepted', ids }, { carrier });
+    await this.attempt({ kind: 'accepted', ids }, { account });
     return id;
   }
 

@@ -1,8 +1,8 @@
-const { Engine } = require('../../dist/src/store/engine');
+const { Committer } = require('../../dist/src/store/committer');
 const { PostgresDatabase } = require('../../dist/src/store/postgres/database');
 const { explainPostgres } = require('../../dist/src/store/postgres/explain');
 const { SqliteDatabase } = require('../../dist/src/store/sqlite/database');
-const { explainSqlite } = require('../../dist/src/store/sqlite/file');
+const { explainSqlite } = require('../../dist/src/store/sqlite/explain');
 const { needs } = require('../support/needs');
 const { findPostgres, Postgres } = require('../support/postgres');
 const { scratchDir } = require('../support/scratch');
@@ -23,7 +23,7 @@ class TimedClient extends Client {
   #database;
   #explain;
   #statements;
-  #engine;
+  #committer;
 
   constructor({ database, explain, statements }) {
     super((listener) => this.#open(listener));
@@ -37,18 +37,18 @@ class TimedClient extends Client {
   async pass(ms) {
     await this.store.lanes();
     this.now += ms;
-    await this.#engine.keepHouse();
+    await this.#committer.housekeep();
   }
 
   /** Forgets all that a process holds in memory, and starts again. */
   async restart() {
-    await this.#engine.stop();
+    await this.#committer.stop();
     await this.#open(this.listener);
   }
 
   /** The names of the tables that hold anything. */
   async filledTables() {
-    await this.#engine.stop();
+    await this.#committer.stop();
     return this.#database.transaction(async (connection) => {
       const filled = [];
       for (const table of TABLES) if ((await connection.query(`SELECT 1 FROM ${table}`)).length > 0) filled.push(table);
@@ -62,11 +62,11 @@ class TimedClient extends Client {
       shared: this.#database.shared,
       transaction: (work) => this.#database.transaction((connection) => work(this.#recording(connection), this.now)),
     };
-    this.#engine = new Engine(database, this.settings, listener, this.#explain);
-    await this.#engine.start();
+    this.#committer = new Committer(database, this.settings, listener, this.#explain);
+    await this.#committer.start();
     return {
-      call: async (name, args) => asJson(await this.#engine.call(name, asJson(args))),
-      close: () => this.#engine.stop(),
+      call: async (name, args) => asJson(await this.#committer.call(name, asJson(args))),
+      close: () => this.#committer.stop(),
     };
   }
 

@@ -4,7 +4,7 @@ const path = require('node:path');
 const { scratchDir } = require('../support/scratch');
 const { until } = require('../support/wait');
 const { Client } = require('./client');
-const { carrierOf } = require('./data');
+const { accountOf } = require('./data');
 const { assertCarriesOn, liveIn } = require('./lived-in');
 const { fileIn } = require('./raw-file');
 
@@ -96,7 +96,7 @@ describe("The embedded store's file", () => {
     const { store } = sms;
     await store.value('secret:main', 'y');
     await sms.claim({ lanes: [1], rate: 1, dailyLimit: 1 });
-    await store.settle(carrierOf('main'), []);
+    await store.settle(accountOf('main'), []);
     await Promise.all([
       store.takeEvents([]),
       store.takeChecks('main', 1),

@@ -1,8 +1,8 @@
 const assert = require('node:assert/strict');
-const { ANA, BEN, bodyOf, carrierOf, DAY, errorOf, partOf, sourceOf } = require('./data');
+const { ANA, BEN, bodyOf, accountOf, DAY, errorOf, partOf, sourceOf } = require('./data');
 
 const OPTED_OUT = '+44770000009';
-const CARRIER = carrierOf('main', { doubtMs: 1 });
+const CARRIER = accountOf('main', { doubtMs: 1 });
 const LONG_LIVED = { validityMinutes: 100 * 365 * 1440 };
 const CENTURY_SECONDS = 100 * 365 * 86400;
 
@@ -16,7 +16,7 @@ async function liveIn(sms, tag = '') {
 
   await sms.send(named('awaited', { to: BEN, wait: { until: 'reply', seconds: CENTURY_SECONDS } }), [`${tag}w1`]);
   await sms.add(named('refused', { error: errorOf('invalid_text') }), named('doubted'));
-  await sms.attempt({ kind: 'doubt', error: errorOf('timeout') }, { carrier: CARRIER });
+  await sms.attempt({ kind: 'doubt', error: errorOf('timeout') }, { account: CARRIER });
   await sms.add(named('marked'), named('held', { hold: true, options: { sendAt: Date.now() + 36500 * DAY } }));
   await sms.claim();
   const list = ['listed 1', 'listed 2'].map((text) => ({ body: bodyOf({ text: tag + text, options: LONG_LIVED }) }));

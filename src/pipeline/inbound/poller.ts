@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Timer } from '../../common/timer';
 import type { Feed, FeedPage } from '../../providers/adapter';
-import { Alarm } from '../alarm';
 import { STORE_RETRY_MS } from '../backoff';
 import type { Core } from '../core';
 import type { Gateway } from '../gateway';
@@ -15,7 +15,7 @@ type What = 'reports' | 'replies';
 
 /** Fetches an account's reports and replies. What such a call returns is gone from the provider, hence the care. */
 export class Poller {
-  private readonly alarm = new Alarm(() => this.underway.track(this.round()));
+  private readonly alarm = new Timer(() => this.underway.track(this.round()));
   private readonly underway = new Underway();
   private readonly led = new Set<string>();
   private readonly failing = new Set<What>();

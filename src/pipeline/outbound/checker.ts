@@ -1,7 +1,7 @@
+import { Timer } from '../../common/timer';
 import type { Failure } from '../../message/errors';
 import type { SentMessage } from '../../providers/adapter';
 import type { Check } from '../../store/store';
-import { Alarm } from '../alarm';
 import { STORE_RETRY_MS } from '../backoff';
 import type { Core } from '../core';
 import type { Gateway } from '../gateway';
@@ -14,7 +14,7 @@ const STOP_LIMIT_MS = 9000;
 
 /** Asks a provider about messages by id: those in doubt, and those whose report has to be fetched. */
 export class Checker {
-  private readonly alarm = new Alarm(() => this.run());
+  private readonly alarm = new Timer(() => this.run());
   private readonly underway = new Underway();
   private notBefore = 0;
   private running = false;

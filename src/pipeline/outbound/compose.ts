@@ -1,4 +1,4 @@
-import { failure, type Failure, failureOf, SmsError } from '../../message/errors';
+import { type Failure, failure, failureOf, SmsError } from '../../message/errors';
 import { newId } from '../../message/id';
 import { DEFAULT_MAX_PARTS, readOptions, type SendOptions } from '../../message/options';
 import { readNumber } from '../../message/phone';

@@ -1,4 +1,4 @@
-import { failure, type Failure } from '../../message/errors';
+import { type Failure, failure } from '../../message/errors';
 import type { Progress } from '../../message/outcome';
 import type { Outbound } from '../../providers/adapter';
 import { type MessageBody, startOf, validityOf } from '../../store/message';

@@ -1,12 +1,12 @@
-import { failure, type Failure, failureOf, SmsError } from '../../message/errors';
+import { type Failure, failure, failureOf, SmsError } from '../../message/errors';
 import type { SmsRecord } from '../../message/record';
 import { loadTransliterator, type Transliterator } from '../../message/transliterate';
 import type { Input } from '../../store/store';
 import type { Core } from '../core';
 import { Underway } from '../turn';
 import { Composer, countryOf, type SendPlan, TransliteratorNeeded } from './compose';
-import { type Entry, listEntries, type SendRequest } from './entries';
 import { Enqueuer } from './enqueuer';
+import { type Entry, listEntries, type SendRequest } from './entries';
 import type { LiveProperties } from './origin';
 import { Submission } from './submission';
 

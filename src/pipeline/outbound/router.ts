@@ -1,6 +1,6 @@
+import { Timer } from '../../common/timer';
 import { failure } from '../../message/errors';
 import type { Lane } from '../../store/lane';
-import { Alarm } from '../alarm';
 import { STORE_RETRY_MS } from '../backoff';
 import type { Core } from '../core';
 import type { Station } from '../station';
@@ -23,7 +23,7 @@ export class Router {
   private clock = 0;
   private sweeping = false;
   private sweepAgain = false;
-  private readonly sweepRetry = new Alarm(() => this.sweep());
+  private readonly sweepRetry = new Timer(() => this.sweep());
 
   constructor(private readonly core: Core) {}
 

@@ -1,9 +1,9 @@
+import { Timer } from '../../common/timer';
 import { failure } from '../../message/errors';
 import type { InDoubt, Outcome, Refused } from '../../message/outcome';
 import { expiryOf } from '../../store/message';
 import type { Claim, Claimed, Settlement } from '../../store/store';
 import type { Availability } from '../availability';
-import { Alarm } from '../alarm';
 import { STORE_RETRY_MS } from '../backoff';
 import type { Core } from '../core';
 import type { Gateway } from '../gateway';
@@ -30,8 +30,8 @@ export class Sender {
   private readonly runway: Runway;
   private readonly settler: Settler;
   private readonly underway = new Underway();
-  private readonly departAlarm = new Alarm(() => this.depart());
-  private readonly claimAlarm = new Alarm(() => this.wake());
+  private readonly departAlarm = new Timer(() => this.depart());
+  private readonly claimAlarm = new Timer(() => this.wake());
   private readonly maxMarked: number;
   private markedParts = 0;
   private openRequests = 0;
@@ -81,7 +81,13 @@ export class Sender {
     const { lanes, drained } = this.core.router.lanesFor(this.gateway.id);
     if (lanes.length === 0) return;
     const { carrier, settings } = this.gateway;
-    const request = { carrier, lanes, maxMarked: this.maxMarked, rate: settings.rate, dailyLimit: settings.dailyLimit };
+    const request = {
+      account: carrier,
+      lanes,
+      maxMarked: this.maxMarked,
+      rate: settings.rate,
+      dailyLimit: settings.dailyLimit,
+    };
     this.freedSinceClaim = false;
     this.openClaims++;
     this.underway.track(

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Carrier, Settlement } from '../../store/store';
+import type { SendingAccount } from '../../store/account';
+import type { Settlement } from '../../store/store';
 import { STORE_RETRY_MS } from '../backoff';
 import type { Core } from '../core';
 import { STAGE, type Underway } from '../turn';
@@ -9,7 +10,7 @@ export class Settler {
   private gathered: Settlement[] = [];
 
   constructor(
-    private readonly carrier: Carrier,
+    private readonly carrier: SendingAccount,
     private readonly core: Core,
     private readonly underway: Underway,
     /** Called when outcomes were stored late, so that their marks are only now free. */

@@ -6,7 +6,7 @@ import type { Composer } from './compose';
 import { type Entry, fingerprintOf, ownEntryOf } from './entries';
 import { capture, type Captured, type FlowMessage, type LiveProperties } from './origin';
 
-/** A long list is checked and stored in stretches, so that other flows keep running. */
+/** A long list is checked and stored in chunks, so that other flows keep running. */
 const RECIPIENTS_PER_STRETCH = 250;
 
 /** What a list of recipients needs beyond a single one. */
@@ -18,9 +18,9 @@ interface List {
   seen: Map<string, Set<string>>;
 }
 
-/** One flow message on its way into the store, stretch by stretch. */
+/** One flow message on its way into the store, chunk by chunk. */
 export class Submission {
-  /** Why the store refused a stretch. The later ones are then not offered to it. */
+  /** Why the store refused a chunk. The later ones are then not offered to it. */
   storeError?: Failure;
   /** What is left to compose. A thousand inputs may be awaiting a commit, so this is let go as early as it can be. */
   private rest?: { entries: Entry[]; composer: Composer; start: number; list?: List; live: Captured['live'] };
@@ -41,7 +41,7 @@ export class Submission {
     this.rest = { entries: own ? [own] : all, composer, start: 0, list, live };
   }
 
-  /** Composes the next stretch; nothing when there is none. If the composer throws, it may be called again. */
+  /** Composes the next chunk; nothing when there is none. If the composer throws, it may be called again. */
   next(): Input | undefined {
     const { rest } = this;
     if (!rest) return undefined;
@@ -65,7 +65,7 @@ export class Submission {
     this.origin = handle ?? this.origin;
   }
 
-  /** Gives the records that the stretch's messages leave with. */
+  /** Gives the records that the chunk's messages leave with. */
   refused({ messages }: Input, storeError: Failure): SmsRecord[] {
     this.storeError = storeError;
     this.release(messages.length);

@@ -1,4 +1,4 @@
-import { type ErrorCode, failure, type Failure } from '../../message/errors';
+import { type ErrorCode, type Failure, failure } from '../../message/errors';
 import type { InDoubt, Refused } from '../../message/outcome';
 import { optedOut } from '../../store/rules/guards';
 import type { Claimed, Settlement } from '../../store/store';

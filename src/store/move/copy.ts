@@ -1,8 +1,8 @@
 import { SmsError } from '../../message/errors';
 import type { Lane } from '../lane';
-import { LEASE_MS } from '../postgres/presence';
+import { LEASE_MS } from '../postgres/lease';
 import type { Connection } from '../sql/database';
-import { type Group, receivePart } from '../sql/fragments';
+import { type Group, receivePart } from '../sql/reassembly';
 import type { Transaction } from '../sql/transaction';
 import { COPIED, copyTable } from './tables';
 
@@ -57,7 +57,8 @@ async function refuseStranding(tx: Transaction, lanes: Lane[]): Promise<void> {
 
 async function copyValues(source: Connection, tx: Transaction): Promise<string[]> {
   const kept: string[] = [];
-  const named = "SELECT name, value FROM meta WHERE name LIKE 'secret:%' OR name LIKE 'cursor:%'";
+  const named =
+    "SELECT name, value FROM meta WHERE name LIKE 'secret:%' OR name LIKE 'cursor:%' OR name LIKE 'adapter:%'";
   for (const [name, value] of await source.query<[string, string]>(named)) {
     await tx.run('INSERT INTO meta VALUES ($1, $2) ON CONFLICT DO NOTHING', name, value);
     const [stored] = await tx.column<string>('SELECT value FROM meta WHERE name = $1', name);

@@ -2,16 +2,17 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { SmsError } from '../../message/errors';
 import { newId } from '../../message/id';
-import { sqlStateOf } from '../postgres/client';
 import { PostgresDatabase } from '../postgres/database';
 import { explainPostgres } from '../postgres/explain';
+import { sqlStateOf } from '../postgres/session';
 import { CommitPending, type Connection } from '../sql/database';
 import { recover } from '../sql/housekeeping';
 import { OPERATIONS } from '../sql/operations';
+import type { Settings } from '../sql/queries';
 import { readSeal, type Seal, writeSeal } from '../sql/seal';
-import { type Settings, Transaction } from '../sql/transaction';
+import { Transaction } from '../sql/transaction';
 import { SqliteDatabase } from '../sqlite/database';
-import { explainSqlite, STORE_FILE } from '../sqlite/file';
+import { explainSqlite, STORE_FILE } from '../sqlite/explain';
 import { copyStore, type Moved } from './copy';
 
 /** No instance has this name, so those that run adopt the events. The limits play no part in a move. */

@@ -2,7 +2,7 @@ import type { Connection, Parameter } from '../sql/database';
 
 interface Table {
   name: string;
-  /** Its primary key, by which it is read in stretches. */
+  /** Its primary key, by which it is read in chunks. */
   key: string;
   /** Few where a row may be large. */
   rowsAtOnce: number;
@@ -55,7 +55,7 @@ export async function copyTable(table: Table, source: Connection, target: Connec
        ORDER BY ${table.key} LIMIT ${table.rowsAtOnce}`,
       last && key.map((index) => last[index] ?? null),
     );
-    // Waiting for its answer keeps one stretch in memory at a time.
+    // Waiting for its answer keeps one chunk in memory at a time.
     await target.query(insert, [JSON.stringify(rows)]);
     count += rows.length;
   } while (rows.length === table.rowsAtOnce);

@@ -1,7 +1,7 @@
 import { type Connection, type Dialect, expandMacros, type Parameter } from '../sql/database';
 import { migrate } from '../sql/migrations';
 import type { Signal } from '../store';
-import { CHANNEL, SCHEMA, type Session } from './client';
+import { CHANNEL, SCHEMA, type Session } from './session';
 
 /** A notification holds under 8,000 bytes. What does not fit is found by the next periodic look. */
 const MAX_NOTIFICATION = 7000;

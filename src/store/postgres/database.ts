@@ -4,8 +4,8 @@ import { SmsError } from '../../message/errors';
 import { newId } from '../../message/id';
 import { CommitPending, type Connection, type Database } from '../sql/database';
 import { NewerSchema, SCHEMA_VERSION } from '../sql/migrations';
-import { ConnectionLost, NOW, Session, sqlStateOf } from './client';
 import { PostgresConnection } from './connection';
+import { ConnectionLost, NOW, Session, sqlStateOf } from './session';
 
 /** Longer than a frozen instance can hold a lock, so that only a dead link runs into it. */
 const QUERY_TIMEOUT_MS = 25_000;

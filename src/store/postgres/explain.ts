@@ -1,6 +1,6 @@
 import { failure, messageOf, SmsError } from '../../message/errors';
-import type { Explanation } from '../engine';
-import { ConnectionLost, SCHEMA, sqlStateOf } from './client';
+import type { Explanation } from '../committer';
+import { ConnectionLost, SCHEMA, sqlStateOf } from './session';
 
 /** Each sign is looked for in the SQLSTATE followed by the message. */
 const REMEDIES: [sign: RegExp, remedy: string][] = [

@@ -1,4 +1,4 @@
-import { failure, type Failure } from '../../message/errors';
+import { type Failure, failure } from '../../message/errors';
 
 export function optedOut(number: string): Failure {
   return failure('opted_out', `${number} has opted out. They can reply START, or the query action "optIn" lifts it.`);

@@ -1,8 +1,9 @@
 import { failure, type Failure } from '../../message/errors';
 import type { Accepted, Progress } from '../../message/outcome';
-import { expiryOf, isSameAccount, type Message, startOf, validityOf, type Via } from '../message';
-import type { Carrier, Settlement } from '../store';
-import { expire, finish, giveUp, report, tellIfDecided } from './ending';
+import { type AccountRef, isSameAccount, type SendingAccount } from '../account';
+import { expiryOf, type Message, startOf, validityOf } from '../message';
+import type { Settlement } from '../store';
+import { emitReport, expire, finish, fireOutputIfDecided, giveUp } from './outputs';
 import { verdictOfParts } from './parts';
 
 /** A report on a message that expired at the provider needs time to reach us. */
@@ -16,41 +17,41 @@ const UNREPORTED = {
   ),
 } as const;
 
-export function settle(message: Message, settlement: Settlement, carrier: Carrier, now: number): void {
+export function settle(message: Message, settlement: Settlement, account: SendingAccount, now: number): void {
   const { state } = message;
   message.changed = true;
   if (settlement.kind === 'expire') return expire(message, now);
   if (settlement.kind === 'doubt' || settlement.kind === 'accepted' || settlement.attempted) {
-    countAttempt(message, carrier.via);
+    countAttempt(message, account.via);
     state.from = settlement.from;
   }
-  if (settlement.kind === 'accepted') return accept(message, settlement, carrier, now);
+  if (settlement.kind === 'accepted') return accept(message, settlement, account, now);
 
   const { error } = settlement;
-  keepProgress(message, carrier.via, settlement.progress);
-  if (settlement.kind === 'doubt') return enterDoubt(message, settlement.error, carrier, now);
+  keepProgress(message, account.via, settlement.progress);
+  if (settlement.kind === 'doubt') return enterDoubt(message, settlement.error, account, now);
   if (
     error?.code === 'duplicate' &&
     settlement.attempted &&
-    state.doubted?.some((via) => isSameAccount(via, carrier.via))
+    state.doubted?.some((via) => isSameAccount(via, account.via))
   ) {
     // The provider knows the message, so the attempt in doubt did arrive.
-    return accept(message, { kind: 'accepted', ids: [] }, carrier, now);
+    return accept(message, { kind: 'accepted', ids: [] }, account, now);
   }
   if (error) {
     state.error = error;
     state.raw = settlement.raw;
     const last = state.history?.at(-1);
-    if (last?.code !== error.code || last.provider !== carrier.via.name) {
-      message.note({ at: now, step: 'refused', provider: carrier.via.name, code: error.code });
+    if (last?.code !== error.code || last.provider !== account.via.name) {
+      message.note({ at: now, step: 'refused', provider: account.via.name, code: error.code });
     }
   }
   if (settlement.kind === 'fail') {
-    state.via ??= carrier.via;
+    state.via ??= account.via;
     return giveUp(message, 'rejected', settlement.error, now);
   }
   if (settlement.attempted) state.refusals = (state.refusals ?? 0) + 1;
-  if (settlement.skipProvider) state.skip = [...(state.skip ?? []), carrier.via.id].sort();
+  if (settlement.skipProvider) state.skip = [...(state.skip ?? []), account.via.id].sort();
   if (settlement.holdMs) hold(message, now + settlement.holdMs);
   if (expiryOf(message.body) <= now) expire(message, now);
 }
@@ -60,28 +61,28 @@ export function hold(message: Message, until: number): void {
   message.state.until = Math.ceil(until);
 }
 
-function countAttempt(message: Message, via: Via): void {
+function countAttempt(message: Message, via: AccountRef): void {
   message.state.attempts++;
   if (message.state.doubted) message.state.maybeDuplicate = true;
   handOver(message, via);
 }
 
 /** Parts that one account has accepted mean nothing to another. */
-export function handOver({ state }: Message, via: Via): void {
+export function handOver({ state }: Message, via: AccountRef): void {
   if (state.via && state.via.account !== via.account) {
     state.ids = state.verdicts = state.reference = undefined;
   }
   state.via = via;
 }
 
-function keepProgress(message: Message, via: Via, progress: Progress | undefined): void {
+function keepProgress(message: Message, via: AccountRef, progress: Progress | undefined): void {
   if (!progress) return;
   handOver(message, via);
   message.state.ids = progress.ids;
   message.state.reference = progress.reference;
 }
 
-function accept(message: Message, accepted: Accepted, { followUpMs }: Carrier, now: number): void {
+function accept(message: Message, accepted: Accepted, { followUpMs }: SendingAccount, now: number): void {
   const { state } = message;
   markSent(message, now);
   state.status = accepted.status ?? 'accepted';
@@ -90,14 +91,14 @@ function accept(message: Message, accepted: Accepted, { followUpMs }: Carrier, n
   state.price = accepted.price;
   state.raw = accepted.raw;
   if (followUpMs !== undefined) state.checkAt = Math.max(now, startOf(message.body)) + followUpMs;
-  tellIfDecided(message);
+  fireOutputIfDecided(message);
 
   // Parts that were accepted in an earlier attempt may have been reported meanwhile.
   const verdict = accepted.noReport ? UNREPORTED : verdictOfParts(state);
   if (!verdict) return;
   finish(message, verdict.status, verdict.error, now);
-  report(message);
-  tellIfDecided(message);
+  emitReport(message);
+  fireOutputIfDecided(message);
 }
 
 export function markSent(message: Message, now: number): void {
@@ -111,14 +112,14 @@ export function markSent(message: Message, now: number): void {
 }
 
 /** An acceptance from an instance whose marks were taken over meanwhile. It spares a resend that has not begun. */
-export function acceptLate(message: Message, settlement: Settlement, carrier: Carrier, now: number): void {
+export function acceptLate(message: Message, settlement: Settlement, account: SendingAccount, now: number): void {
   if (settlement.kind !== 'accepted' || !message.isWaiting || message.submitting) return;
   message.changed = true;
-  handOver(message, carrier.via);
-  accept(message, settlement, carrier, now);
+  handOver(message, account.via);
+  accept(message, settlement, account, now);
 }
 
-function enterDoubt(message: Message, error: Failure, { via, doubtMs }: Carrier, now: number): void {
+function enterDoubt(message: Message, error: Failure, { via, doubtMs }: SendingAccount, now: number): void {
   const { state } = message;
   state.doubted = [...(state.doubted ?? []), via];
   state.error = error;

@@ -65,9 +65,12 @@ export async function resolveDoubts(tx: Transaction, checks: Pick<Check, 'seq' |
 }
 
 export async function abandonChecks(tx: Transaction, providers: string[]): Promise<boolean> {
-  const stranger = await findStranger(tx, providers);
-  if (stranger === null) return false;
-  const seqs = await tx.column<number>(`SELECT seq FROM checks WHERE provider = $1 LIMIT ${ABANDON_AT_ONCE}`, stranger);
+  const undeployed = await findUndeployed(tx, providers);
+  if (undeployed === null) return false;
+  const seqs = await tx.column<number>(
+    `SELECT seq FROM checks WHERE provider = $1 LIMIT ${ABANDON_AT_ONCE}`,
+    undeployed,
+  );
   await changeMessages(tx, seqs, (messages) => {
     for (const message of messages.values()) {
       if (message.state.phase === 'doubt') resolveDoubt(message, tx.now);
@@ -79,7 +82,7 @@ export async function abandonChecks(tx: Transaction, providers: string[]): Promi
 }
 
 /** Steps through the index from provider to provider, where DISTINCT would read every row. */
-async function findStranger(tx: Transaction, providers: string[]): Promise<string | null> {
+async function findUndeployed(tx: Transaction, providers: string[]): Promise<string | null> {
   let provider: string | null = '';
   do {
     [provider = null] = await tx.column<string | null>(

@@ -1,7 +1,7 @@
 import type { Message } from '../message';
 import type { Claim, Claimed, ClaimRequest } from '../store';
 import { dayOf, paceCounter, partsCounter } from './counters';
-import { RANK } from './footprint';
+import { RANK } from './index-rows';
 import { readMessages } from './messages';
 import { findOptedOut } from './opt-outs';
 import type { Transaction } from './transaction';
@@ -15,8 +15,8 @@ const OVERTAKEN_MS = 2000;
 type Head = [lane: number, rank: number, seq: number, parts: number];
 
 export async function claim(tx: Transaction, request: ClaimRequest): Promise<Claim> {
-  const { carrier, rate, dailyLimit } = request;
-  const provider = carrier.via.id;
+  const { account, rate, dailyLimit } = request;
+  const provider = account.via.id;
   const result: Claim = { messages: [], drained: [], now: tx.now };
   if (!(await tx.isMember())) return { ...result, retryInMs: 500 };
 
@@ -46,7 +46,7 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
   for (const [, , seq, parts] of heads) {
     const message = messages.get(seq);
     if (!message || (parts > room && marks.size > 0)) break;
-    const claimed = describe(message, carrier.via.account);
+    const claimed = describe(message, account.via.account);
     if (optedOut.has(message)) claimed.barred = 'opted_out';
     else if (parts > allowance) claimed.barred = 'daily_limit';
     else {
@@ -64,7 +64,7 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
   const taken = heads.splice(0, result.messages.length);
   await removeFromQueue(tx, taken);
   tx.counters.add(partsCounter(provider, day), charged);
-  if (taken.length > 0) tx.marks.touch(carrier);
+  if (taken.length > 0) tx.marks.touch(account);
   result.drained = short.filter((lane) => !heads.some((head) => head[0] === lane));
   if (pace && pace.delayMs > PACE_HORIZON_MS / 2) result.retryInMs = pace.delayMs - PACE_HORIZON_MS / 2;
   return result;
@@ -114,9 +114,9 @@ async function removeFromQueue(tx: Transaction, taken: Head[]): Promise<void> {
   }
 }
 
-function describe({ seq, body, state }: Message, account: string): Claimed {
+function describe({ seq, body, state }: Message, digest: string): Claimed {
   const { attempts, skip, refusals, reference, ids = [], via } = state;
-  const progress = reference !== undefined && via?.account === account ? { reference, ids } : undefined;
+  const progress = reference !== undefined && via?.account === digest ? { reference, ids } : undefined;
   return { seq, attempts, body, skip, refusals, progress };
 }
 

@@ -1,4 +1,4 @@
-import type { Transaction } from './transaction';
+import type { Queries } from './queries';
 
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 24 * HOUR_MS;
@@ -28,7 +28,7 @@ export class Counters {
   private readonly changes = new Map<string, number>();
   private locked = false;
 
-  constructor(private readonly tx: Transaction) {}
+  constructor(private readonly tx: Queries) {}
 
   add(name: string, amount: number): void {
     this.changes.set(name, (this.changes.get(name) ?? 0) + amount);

@@ -16,7 +16,7 @@ export interface Connection {
   query<Row extends unknown[]>(sql: string, parameters?: Parameter[]): Promise<Row[]>;
   /** Its failure may surface only at a later statement, or at the commit. */
   run(sql: string, parameters?: Parameter[]): Promise<void>;
-  /** Runs a statement whose `$1` is a batch. The driver may run it in several stretches. */
+  /** Runs a statement whose `$1` is a batch. The driver may run it in several chunks. */
   runBatch(sql: string, batch: readonly unknown[], parameters: Parameter[]): Promise<void>;
   /** Numbers that no row of any table has. They rise. */
   reserve(count: number): Promise<number[]>;

@@ -1,11 +1,11 @@
 import { initialState, Message, type MessageBody } from '../message';
-import { giveUp } from '../rules/ending';
 import { optedOut, queueFull, repeated } from '../rules/guards';
+import { giveUp } from '../rules/outputs';
 import { hold } from '../rules/sending';
 import type { Input } from '../store';
 import { insertMessages } from './messages';
 import { findOptedOut } from './opt-outs';
-import { releaseRepeats, takeRepeatGuards } from './repeats';
+import { releaseRepeats, takeRepeatGuards } from './repeat-guard';
 import type { Transaction } from './transaction';
 
 export async function enqueue(tx: Transaction, inputs: Input[]): Promise<(number | null)[]> {

@@ -1,81 +1,8 @@
-import { type EventBatch, INBOUND, type InboundEvent, type OutcomeEvent, type ReportEvent, REPORTS } from '../store';
+import type { EventBatch } from '../events';
 import type { Transaction } from './transaction';
 
-/** A batch is emitted in one turn of the event loop, and emitted again whole if a crash cuts that short. */
-const BATCH_ENTRIES = 200;
-const BATCH_BYTES = 512 * 1024;
 const BATCHES_PER_TAKE = 8;
-/** A larger origin, which holds a list of recipients as a rule, is referred to and not copied with every report. */
-const LARGE_ORIGIN_BYTES = 2048;
 const LARGE_ORIGIN = '(SELECT origin FROM origins WHERE origins.seq = events.shared_origin)';
-
-interface Draft {
-  channel: string;
-  home: string | undefined;
-  entries: string[];
-  bytes: number;
-  sharedOrigins: Set<number>;
-}
-
-/** Gathers events for the flows into a few rows, committed together with the changes that they tell of. */
-export class EventWriter {
-  forUs = false;
-  forOthers = false;
-  private drafts: Draft[] = [];
-
-  constructor(private readonly tx: Transaction) {}
-
-  /** `origin` is JSON or the handle of a shared one. `home` is the instance that should emit it, if not this one. */
-  add(
-    channel: string,
-    event: OutcomeEvent | ReportEvent | InboundEvent,
-    origin?: string | number,
-    home?: string,
-  ): void {
-    let draft = this.drafts.findLast((other) => other.channel === channel && other.home === home);
-    if (!draft || draft.entries.length >= BATCH_ENTRIES || draft.bytes >= BATCH_BYTES) {
-      this.drafts.push((draft = { channel, home, entries: [], bytes: 0, sharedOrigins: new Set() }));
-    }
-    const entry = `[${JSON.stringify(event)},${origin ?? null}]`;
-    draft.entries.push(entry);
-    draft.bytes += entry.length;
-    if (typeof origin === 'number') draft.sharedOrigins.add(origin);
-  }
-
-  async flush(): Promise<void> {
-    const { tx, drafts } = this;
-    if (drafts.length === 0) return;
-    this.drafts = [];
-    // A flow hears that a message was accepted before it hears the report or the reply.
-    const isLater = ({ channel }: Draft): number => Number(channel === REPORTS || channel === INBOUND);
-    drafts.sort((a, b) => isLater(a) - isLater(b));
-    const { instance, shared } = tx.settings;
-    const foreign = shared && drafts.some(({ home }) => home && home !== instance);
-    const living = foreign ? await tx.column<string>('SELECT id FROM instances') : [];
-    const seqs = await tx.connection.reserve(drafts.length);
-    for (const [index, draft] of drafts.entries()) {
-      const origins = await tx.queryBatch<[number, string]>(
-        'SELECT seq, origin FROM origins WHERE seq IN LIST($1, bigint)',
-        [...draft.sharedOrigins],
-      );
-      const [large = null] = origins.find(([, json]) => json.length > LARGE_ORIGIN_BYTES) ?? [];
-      const copies = origins.filter(([seq]) => seq !== large).map(([seq, json]) => `"${seq}":${json}`);
-      if (large !== null) copies.push(`"${large}":null`);
-      const data = `{"entries":[${draft.entries.join()}],"origins":{${copies.join()}}}`;
-      const home = living.find((id) => id === draft.home) ?? instance;
-      await tx.run(
-        'INSERT INTO events VALUES ($1, $2, $3, $4, $5)',
-        seqs[index] ?? null,
-        home,
-        draft.channel,
-        data,
-        large,
-      );
-      if (home === instance) this.forUs = true;
-      else this.forOthers = true;
-    }
-  }
-}
 
 export async function takeEvents(tx: Transaction, held: number[]): Promise<EventBatch[]> {
   if (!(await tx.isMember())) return [];

@@ -1,10 +1,10 @@
-import { wake } from '../rules/timers';
+import { wake } from '../rules/deadlines';
 import { DAY_MS } from './counters';
 import { least } from './database';
 import { detachOrigins } from './events';
-import { deleteRefs, refsOf } from './footprint';
-import { releaseOverdue } from './fragments';
+import { deleteRefs, refsOf } from './index-rows';
 import { changeMessages, COLUMNS, messageFrom, type MessageRow } from './messages';
+import { releaseOverdue } from './reassembly';
 import { retryParked } from './reports';
 import { refuseIfSealed } from './seal';
 import { recoverMarks } from './settle';
@@ -27,7 +27,7 @@ export async function recover(tx: Transaction): Promise<void> {
 }
 
 /** Does what has come due, and notes when to come again. With nothing due it only reads, to spare SD cards. */
-export async function keepHouse(tx: Transaction): Promise<void> {
+export async function housekeep(tx: Transaction): Promise<void> {
   const due = await dueTimes(tx);
   if (due.parked <= tx.now) await retryParked(tx, tx.now);
   if (due.wake <= tx.now) await wakeMessages(tx);

@@ -3,13 +3,14 @@ import { newId } from '../../message/id';
 import { numberKey, sameNumber } from '../../message/phone';
 import type { InboundRecord } from '../../message/record';
 import { isOneOf, splitKeyword, startsWithOneOf } from '../../message/words';
+import type { ReceivingAccount } from '../account';
+import { INBOUND } from '../events';
 import { isoTime, type Message } from '../message';
-import { tellIfDecided } from '../rules/ending';
-import { INBOUND, type Source } from '../store';
+import { fireOutputIfDecided } from '../rules/outputs';
 import { DAY_MS } from './counters';
+import { digest, findRepeats } from './dedupe';
 import { changeMessages, readMessages } from './messages';
 import { setOptOut } from './opt-outs';
-import { digest, findRepeats } from './seen';
 import type { Transaction } from './transaction';
 
 const REPEAT_MEMORY_MS = 3 * DAY_MS;
@@ -18,7 +19,7 @@ const CANDIDATES = 50;
 /** How far a provider's clock may be behind ours. */
 const CLOCK_TOLERANCE_MS = 120_000;
 
-export async function receiveInbound(tx: Transaction, source: Source, event: Inbound): Promise<void> {
+export async function receiveInbound(tx: Transaction, source: ReceivingAccount, event: Inbound): Promise<void> {
   const { via, optOutWords } = source;
   const repeats = await findRepeats(tx, [event], ({ key }) =>
     key === undefined ? undefined : [digest('inbound', via.account, key), REPEAT_MEMORY_MS],
@@ -89,7 +90,7 @@ async function answerWait(tx: Transaction, sms: InboundRecord, writtenBy: number
     link(sms, waiting);
     waiting.state.reply = sms;
     waiting.note({ at: tx.now, step: 'reply' });
-    tellIfDecided(waiting);
+    fireOutputIfDecided(waiting);
   });
 }
 

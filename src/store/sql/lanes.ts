@@ -1,11 +1,11 @@
 import type { Lane } from '../lane';
-import type { Transaction } from './transaction';
+import type { Queries } from './queries';
 
 /** Keeps each lane's size, so that nothing ever has to count the backlog. */
 export class LaneSizes {
   private readonly changes = new Map<Lane, number>();
 
-  constructor(private readonly tx: Transaction) {}
+  constructor(private readonly tx: Queries) {}
 
   add(lane: Lane, amount: number): void {
     this.changes.set(lane, (this.changes.get(lane) ?? 0) + amount);

@@ -1,5 +1,5 @@
-import type { Carrier } from '../store';
-import type { Transaction } from './transaction';
+import type { SendingAccount } from '../account';
+import type { Queries } from './queries';
 
 /** `day` is the day whose limit the parts were charged to; 0 for a message that a guard barred from being sent. */
 export type Mark = [seq: number, parts: number, day: number];
@@ -10,9 +10,9 @@ export type Mark = [seq: number, parts: number, day: number];
  */
 export class Marks {
   private readonly loaded = new Map<string, Map<number, Mark>>();
-  private readonly changed = new Map<string, Carrier>();
+  private readonly changed = new Map<string, SendingAccount>();
 
-  constructor(private readonly tx: Transaction) {}
+  constructor(private readonly tx: Queries) {}
 
   /** By seq. After changing it, call `touch`. */
   async of(provider: string): Promise<Map<number, Mark>> {
@@ -29,8 +29,8 @@ export class Marks {
     return marks;
   }
 
-  touch(carrier: Carrier): void {
-    this.changed.set(carrier.via.id, carrier);
+  touch(account: SendingAccount): void {
+    this.changed.set(account.via.id, account);
   }
 
   /** Whether any instance is submitting anything. */
@@ -41,7 +41,7 @@ export class Marks {
 
   async flush(): Promise<void> {
     const { tx } = this;
-    for (const [provider, carrier] of this.changed) {
+    for (const [provider, account] of this.changed) {
       const entries = [...(this.loaded.get(provider)?.values() ?? [])];
       if (entries.length === 0) {
         await tx.run('DELETE FROM marks WHERE instance = $1 AND provider = $2', tx.settings.instance, provider);
@@ -52,7 +52,7 @@ export class Marks {
          ON CONFLICT (instance, provider) DO UPDATE SET carrier = excluded.carrier, entries = excluded.entries`,
         tx.settings.instance,
         provider,
-        JSON.stringify(carrier),
+        JSON.stringify(account),
         JSON.stringify(entries),
       );
     }

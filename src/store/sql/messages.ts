@@ -1,10 +1,10 @@
 import { numberKey } from '../../message/phone';
+import { REPORTS } from '../events';
 import { laneOf } from '../lane';
 import { initialState, Message, type MessageBody, type MessageState } from '../message';
-import { nextWake } from '../rules/timers';
-import { REPORTS } from '../store';
-import { type Footprint, footprintOf, FootprintWriter, NO_FOOTPRINT, readyRank } from './footprint';
-import { releaseRepeats } from './repeats';
+import { nextWake } from '../rules/deadlines';
+import { type IndexRows, indexRowsOf, IndexWriter, NO_INDEX_ROWS, readyRank } from './index-rows';
+import { releaseRepeats } from './repeat-guard';
 import type { Transaction } from './transaction';
 
 export const COLUMNS = 'seq, body, state, origin, shared_origin, wake_at';
@@ -42,7 +42,7 @@ export async function changeMessages(
 ): Promise<void> {
   const messages = await lockMessages(tx, seqs, skipLocked ? SELECT_UNLOCKED : SELECT_FOR_UPDATE);
   await findSubmitting(tx, messages, marked);
-  const before = messages.map(footprintOf);
+  const before = messages.map(indexRowsOf);
   const bySeq = new Map<number, Message>();
   for (const message of messages) bySeq.set(message.seq, message);
   change(bySeq);
@@ -79,8 +79,8 @@ async function findSubmitting(tx: Transaction, messages: Message[], marked: Chan
   for (const message of messages) if (queued.has(message.seq)) message.submitting = false;
 }
 
-async function updateMessages(tx: Transaction, messages: Message[], before: Footprint[]): Promise<void> {
-  const footprints = new FootprintWriter(tx);
+async function updateMessages(tx: Transaction, messages: Message[], before: IndexRows[]): Promise<void> {
+  const indexes = new IndexWriter(tx);
   const states: unknown[][] = [];
   const statesAndTimes: unknown[][] = [];
   const neverSent: MessageBody[] = [];
@@ -88,9 +88,9 @@ async function updateMessages(tx: Transaction, messages: Message[], before: Foot
     const { seq, body, state, wakeAt } = message;
     publish(tx, message);
     if (!message.changed) continue;
-    const footprint = before[index] ?? NO_FOOTPRINT;
-    footprints.add(message, footprint);
-    if (body.repeatSeconds && footprint.lane && state.phase === 'done' && !state.sentAt && !state.doubted) {
+    const rowsBefore = before[index] ?? NO_INDEX_ROWS;
+    indexes.add(message, rowsBefore);
+    if (body.repeatSeconds && rowsBefore.lane && state.phase === 'done' && !state.sentAt && !state.doubted) {
       neverSent.push(body);
     }
     // Waking early does no harm, so the index of wake times is left alone unless it would be late.
@@ -111,16 +111,16 @@ async function updateMessages(tx: Transaction, messages: Message[], before: Foot
      FROM ROWS($1, seq bigint, status text, state text, wake_at bigint, done_at bigint) AS r WHERE messages.seq = KEY(r.seq)`,
     statesAndTimes,
   );
-  await footprints.write();
+  await indexes.write();
   await releaseRepeats(tx, neverSent);
 }
 
 export async function insertMessages(tx: Transaction, messages: Message[]): Promise<void> {
-  const footprints = new FootprintWriter(tx);
+  const indexes = new IndexWriter(tx);
   const rows = messages.map((message) => {
     const { seq, body, state, origin } = message;
     publish(tx, message);
-    footprints.add(message, NO_FOOTPRINT);
+    indexes.add(message, NO_INDEX_ROWS);
     const shared = typeof origin === 'number';
     const [wakeAt, doneAt] = timesOf(tx, nextWake(message, tx.now));
     return [
@@ -141,7 +141,7 @@ export async function insertMessages(tx: Transaction, messages: Message[]): Prom
        done_at bigint, shared_origin bigint, body text, state text, origin text) AS r`,
     rows,
   );
-  await footprints.write();
+  await indexes.write();
 }
 
 /** Retention starts once nothing more can happen to a message by time. */

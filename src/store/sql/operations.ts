@@ -3,13 +3,14 @@ import { abandonChecks, resolveDoubts, takeChecks } from './checks';
 import { claim } from './claim';
 import { enqueue } from './enqueue';
 import { ackEvents, takeEvents } from './events';
-import { receivePart } from './fragments';
 import { isAwaited, receiveInbound } from './inbound';
 import { optOuts, setOptOut } from './opt-outs';
+import { receivePart } from './reassembly';
 import { type Incoming, receiveReports } from './reports';
 import { find, inbox, search, usage } from './search';
 import { settle, withdraw } from './settle';
 import type { Transaction } from './transaction';
+import { setValue, value } from './values';
 
 type InTransaction = {
   [Name in keyof Operations]: (tx: Transaction, ...args: Parameters<Operations[Name]>) => ReturnType<Operations[Name]>;
@@ -32,6 +33,7 @@ export const OPERATIONS: InTransaction = {
   setOptOut,
   optOuts,
   value,
+  setValue,
   announce,
   find,
   search,
@@ -51,25 +53,8 @@ async function receive(tx: Transaction, arrivals: Arrival[]): Promise<void> {
       if (event.type === 'inbound') await receiveInbound(tx, source, event);
       else if (event.type === 'part') await receivePart(tx, source, event);
     }
-    if (cursor) {
-      await tx.run(
-        'INSERT INTO meta VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = excluded.value',
-        escaped(cursor.name),
-        escaped(cursor.value),
-      );
-    }
+    if (cursor) await setValue(tx, cursor.name, cursor.value);
   }
-}
-
-async function value(tx: Transaction, name: string, initial?: string): Promise<string | null> {
-  if (initial) await tx.run('INSERT INTO meta VALUES ($1, $2) ON CONFLICT DO NOTHING', escaped(name), escaped(initial));
-  const [stored] = await tx.column<string>('SELECT value FROM meta WHERE name = $1', escaped(name));
-  return stored === undefined ? null : (JSON.parse(`"${stored}"`) as string);
-}
-
-/** A text column holds neither NUL nor half a surrogate pair. */
-function escaped(text: string): string {
-  return JSON.stringify(text).slice(1, -1);
 }
 
 async function announce(tx: Transaction, providers: string[]): Promise<string[]> {

@@ -1,14 +1,15 @@
 import type { Click, Report } from '../../message/events';
 import { isId } from '../../message/id';
 import { isFinal } from '../../message/status';
+import type { ReceivingAccount } from '../account';
+import { type ReportEvent, REPORTS } from '../events';
 import type { Message } from '../message';
-import { exactRefsOf, guessedRefsOf, type Match, matchByRef } from '../rules/matching';
-import { applyReport, errorOf } from '../rules/reporting';
-import { type ReportEvent, REPORTS, type Source } from '../store';
+import { exactRefsOf, guessedRefsOf, type Match, matchByRef } from '../rules/report-matching';
+import { applyReport, errorOf } from '../rules/reports';
 import { DAY_MS } from './counters';
+import { digest, findRepeats } from './dedupe';
 import { receiveInbound } from './inbound';
 import { changeMessages } from './messages';
-import { digest, findRepeats } from './seen';
 import type { Transaction } from './transaction';
 
 /** Longer than any provider keeps retrying a push. */
@@ -19,7 +20,7 @@ const YIELD_MS = 5000;
 const PARK_STEP_MS = { shortest: 25, longest: 2000 };
 
 export interface Incoming {
-  source: Source;
+  source: ReceivingAccount;
   event: Report | Click;
   /** When it arrived. */
   at: number;

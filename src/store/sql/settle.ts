@@ -1,9 +1,10 @@
 import { failure, type Failure } from '../../message/errors';
 import { isId } from '../../message/id';
 import type { Status } from '../../message/status';
-import { giveUp } from '../rules/ending';
+import type { SendingAccount } from '../account';
+import { giveUp } from '../rules/outputs';
 import * as rules from '../rules/sending';
-import type { Carrier, Settlement } from '../store';
+import type { Settlement } from '../store';
 import { partsCounter } from './counters';
 import type { Mark } from './marks';
 import { changeMessages } from './messages';
@@ -11,14 +12,14 @@ import type { Transaction } from './transaction';
 
 const WITHDRAW_AT_ONCE = 500;
 
-export async function settle(tx: Transaction, carrier: Carrier, settlements: Settlement[]): Promise<void> {
-  await applySettlements(tx, carrier, settlements, await tx.marks.of(carrier.via.id));
-  tx.marks.touch(carrier);
+export async function settle(tx: Transaction, account: SendingAccount, settlements: Settlement[]): Promise<void> {
+  await applySettlements(tx, account, settlements, await tx.marks.of(account.via.id));
+  tx.marks.touch(account);
 }
 
 function applySettlements(
   tx: Transaction,
-  carrier: Carrier,
+  account: SendingAccount,
   settlements: Settlement[],
   marks: Map<number, Mark>,
 ): Promise<void> {
@@ -34,14 +35,14 @@ function applySettlements(
         if (mark) marks.delete(settlement.seq);
         if (!message) continue;
         if (!mark) {
-          rules.acceptLate(message, settlement, carrier, tx.now);
+          rules.acceptLate(message, settlement, account, tx.now);
           continue;
         }
         const [, parts, day] = mark;
         const unsent = settlement.kind !== 'accepted' && settlement.kind !== 'doubt';
-        if (day && unsent) tx.counters.add(partsCounter(carrier.via.id, day), -parts);
+        if (day && unsent) tx.counters.add(partsCounter(account.via.id, day), -parts);
         message.submitting = false;
-        rules.settle(message, settlement, carrier, tx.now);
+        rules.settle(message, settlement, account, tx.now);
       }
     },
     { marked: marks },
@@ -59,14 +60,14 @@ export async function recoverMarks(tx: Transaction, alsoOf: string | null): Prom
     tx.settings.instance,
   );
   const error = failure('in_doubt', 'Node-RED stopped while the message was being submitted.');
-  for (const [carrier, entries] of abandoned) {
+  for (const [account, entries] of abandoned) {
     const marks = JSON.parse(entries) as Mark[];
     const settlements = marks.map(([seq, , day]): Settlement =>
       day ? { seq, kind: 'doubt', error } : { seq, kind: 'requeue' },
     );
     await applySettlements(
       tx,
-      JSON.parse(carrier) as Carrier,
+      JSON.parse(account) as SendingAccount,
       settlements,
       new Map(marks.map((mark) => [mark[0], mark])),
     );

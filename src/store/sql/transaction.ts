@@ -1,21 +1,18 @@
 import type { Lane } from '../lane';
 import type { Message } from '../message';
-import type { Signal, StoreOptions } from '../store';
+import type { Signal } from '../store';
 import { Counters } from './counters';
-import type { Connection, Parameter } from './database';
-import { EventWriter } from './events';
+import type { Connection } from './database';
+import { EventWriter } from './event-writer';
 import { LaneSizes } from './lanes';
 import { Marks } from './marks';
-
-export interface Settings extends Omit<StoreOptions, 'location'> {
-  shared: boolean;
-}
+import { Queries, type Settings } from './queries';
 
 /**
  * One group commit. Rows that nearly every call touches are gathered here and written once, at the end, which also
  * keeps their locks short.
  */
-export class Transaction {
+export class Transaction extends Queries {
   readonly counters = new Counters(this);
   readonly events = new EventWriter(this);
   readonly lanes = new LaneSizes(this);
@@ -27,37 +24,13 @@ export class Transaction {
   private member?: boolean;
 
   constructor(
-    readonly connection: Connection,
-    readonly now: number,
-    readonly settings: Settings,
+    connection: Connection,
+    now: number,
+    settings: Settings,
     /** Claimed messages as stored, which spares reading them again to settle. Only a sole instance may keep them. */
     readonly claimed?: Map<number, Message>,
-  ) {}
-
-  query<Row extends unknown[]>(sql: string, ...parameters: Parameter[]): Promise<Row[]> {
-    return this.connection.query<Row>(sql, parameters);
-  }
-
-  /** The first column of every row. */
-  async column<Value>(sql: string, ...parameters: Parameter[]): Promise<Value[]> {
-    return (await this.connection.query<[Value]>(sql, parameters)).map(([value]) => value);
-  }
-
-  run(sql: string, ...parameters: Parameter[]): Promise<void> {
-    return this.connection.run(sql, parameters);
-  }
-
-  /** Runs a statement whose `$1` is a batch, unless the batch is empty. */
-  async runBatch(sql: string, batch: readonly unknown[], ...parameters: Parameter[]): Promise<void> {
-    if (batch.length > 0) await this.connection.runBatch(sql, batch, parameters);
-  }
-
-  async queryBatch<Row extends unknown[]>(
-    sql: string,
-    batch: readonly unknown[],
-    ...parameters: Parameter[]
-  ): Promise<Row[]> {
-    return batch.length === 0 ? [] : this.connection.query<Row>(sql, [JSON.stringify(batch), ...parameters]);
+  ) {
+    super(connection, now, settings);
   }
 
   /** An instance that was given up for dead takes no work, and emits nothing, until it has joined again. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import Libsql from 'libsql';
 import type { Connection, Database, Parameter } from '../sql/database';
 import { migrate } from '../sql/migrations';
-import { STORE_FILE } from './file';
+import { STORE_FILE } from './explain';
 import { Statements } from './statements';
 
 /** The exclusive lock refuses a second process, and dies with this one. FULL syncs every commit. */

@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { SmsError } from '../../message/errors';
 import type { Backend, BackendListener, OpenBackend, OperationName } from '../backend';
 import type { StoreOptions } from '../store';
-import { explainSqlite } from './file';
+import { explainSqlite } from './explain';
 import { OPENED, type Reply, type Request } from './protocol';
 
 export const openSqlite: OpenBackend = async (options, listener) => {

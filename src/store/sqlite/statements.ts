@@ -10,7 +10,7 @@ const FROM_JSON: Dialect = {
 };
 
 /** Rows that are bound value by value cost a third of those read from JSON, but need a statement per count. */
-const STRETCHES = [128, 32, 8, 1];
+const CHUNK_SIZES = [128, 32, 8, 1];
 
 function bound(count: number): Dialect {
   const rows: Dialect['rows'] = (_parameter, columns) => {
@@ -32,7 +32,7 @@ function translate(sql: string, dialect: Dialect): string {
 export class Statements {
   private readonly plain = new Map<string, Libsql.Statement>();
   private readonly readers = new Map<string, Libsql.Statement>();
-  private readonly stretched = new Map<string, Libsql.Statement[]>();
+  private readonly chunked = new Map<string, Libsql.Statement[]>();
 
   constructor(private readonly file: Libsql.Database) {}
 
@@ -50,10 +50,10 @@ export class Statements {
 
   runBatch(sql: string, batch: readonly unknown[], parameters: Parameter[]): void {
     if (parameters.length > 0 || !Array.isArray(batch[0])) return this.run(sql, [JSON.stringify(batch), ...parameters]);
-    let statements = this.stretched.get(sql);
-    if (!statements) this.stretched.set(sql, (statements = []));
+    let statements = this.chunked.get(sql);
+    if (!statements) this.chunked.set(sql, (statements = []));
     let done = 0;
-    for (const [index, count] of STRETCHES.entries()) {
+    for (const [index, count] of CHUNK_SIZES.entries()) {
       for (; batch.length - done >= count; done += count) {
         const values = ([] as Parameter[]).concat(...(batch.slice(done, done + count) as Parameter[][]));
         (statements[index] ??= this.file.prepare(translate(sql, bound(count)))).run(checked(values));
@@ -63,7 +63,7 @@ export class Statements {
 
   /** A statement that failed is left unusable. */
   clear(): void {
-    for (const cache of [this.plain, this.readers, this.stretched]) cache.clear();
+    for (const cache of [this.plain, this.readers, this.chunked]) cache.clear();
   }
 }
 

@@ -1,9 +1,9 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { failureOf } from '../../message/errors';
-import { Engine } from '../engine';
+import { Committer } from '../committer';
 import type { StoreOptions } from '../store';
 import { SqliteDatabase } from './database';
-import { explainSqlite } from './file';
+import { explainSqlite } from './explain';
 import { OPENED, type Reply, type Request } from './protocol';
 
 /** The entry of the embedded store's thread. */
@@ -28,17 +28,17 @@ function replyUnescaped(next: Reply): void {
 
 async function serve(): Promise<void> {
   const database = await SqliteDatabase.open(options.location);
-  const engine = new Engine(
+  const committer = new Committer(
     database,
     // The lock makes this the only instance, so every run goes by the same name.
     { ...options, instance: '', shared: false },
     { signal: (signal) => reply({ signal }), health: (error) => error && reply({ unhealthy: error }) },
     (error) => explainSqlite(error, options.location),
   );
-  await engine.start();
+  await committer.start();
 
   const close = async (): Promise<void> => {
-    await engine.stop();
+    await committer.stop();
     try {
       database.checkpoint();
     } catch {
@@ -49,7 +49,7 @@ async function serve(): Promise<void> {
   parentPort?.on('message', (json: string) => {
     for (const [id, name, args] of JSON.parse(json) as Request[]) {
       if (name === 'close') return void close();
-      engine.call(name, args).then(
+      committer.call(name, args).then(
         (result) => (name === 'takeEvents' ? replyUnescaped({ id, result }) : reply({ id, result })),
         (error) => reply({ id, error: failureOf(error, 'store') }),
       );

@@ -1,11 +1,11 @@
 const assert = require('node:assert/strict');
-const { ANA, carrierOf, errorOf, HOUR, MINUTE, SECOND } = require('../data');
+const { ANA, accountOf, errorOf, HOUR, MINUTE, SECOND } = require('../data');
 const { rule } = require('../engines');
 
 const DOUBT = { kind: 'doubt', error: errorOf('timeout') };
 const ACCEPTED = { kind: 'accepted', ids: ['p2'] };
 /** A provider that can be asked about a message. */
-const ASKABLE = { carrier: carrierOf('main', { doubtMs: 5 * SECOND }) };
+const ASKABLE = { account: accountOf('main', { doubtMs: 5 * SECOND }) };
 
 const checksOf = (sms, provider = 'main') => sms.store.takeChecks(provider, MINUTE);
 const brief = ({ status, attempts, maybeDuplicate }) => ({ status, attempts, maybeDuplicate });
@@ -75,14 +75,14 @@ module.exports = () => {
     const [id] = await sms.add();
     const { messages } = await sms.claim(ASKABLE);
     await sms.report({ id });
-    await sms.settle(messages, DOUBT, ASKABLE.carrier);
+    await sms.settle(messages, DOUBT, ASKABLE.account);
     await sms.store.resolveDoubts([{ seq: messages[0].seq, attempts: 1 }]);
     assert.equal(await sms.status(id), 'delivered');
     assert.deepEqual(await sms.claimIds(), []);
   });
 
   rule('follows up an accepted message ever more rarely, until it is final', async (sms) => {
-    const id = await sms.send({}, ['p1'], carrierOf('main', { followUpMs: MINUTE }));
+    const id = await sms.send({}, ['p1'], accountOf('main', { followUpMs: MINUTE }));
     await sms.pass(MINUTE);
     const { due, nextInMs } = await checksOf(sms);
     assert.deepEqual([due[0].inDoubt, due[0].providerIds, nextInMs], [false, ['p1'], MINUTE]);
@@ -95,8 +95,8 @@ module.exports = () => {
   });
 
   rule('stops asking a provider that is gone, and resolves its doubts', async (sms) => {
-    await sms.send({}, ['p1'], carrierOf('spare', { followUpMs: MINUTE }));
-    await sms.send({}, ['p1'], carrierOf('kept', { followUpMs: MINUTE }));
+    await sms.send({}, ['p1'], accountOf('spare', { followUpMs: MINUTE }));
+    await sms.send({}, ['p1'], accountOf('kept', { followUpMs: MINUTE }));
     const [id] = await sms.add();
     await sms.attempt(DOUBT, ASKABLE);
     const rounds = [];

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { ANA, bodyOf, carrierOf, DAY, errorOf, HOUR, MINUTE, partOf } = require('../data');
+const { ANA, bodyOf, accountOf, DAY, errorOf, HOUR, MINUTE, partOf } = require('../data');
 const { rule } = require('../engines');
 
 const REFUSED = { error: errorOf('invalid_text') };
@@ -84,10 +84,10 @@ module.exports = () => {
   });
 
   rule('leaves nothing behind in the end but the opt-outs', async (sms) => {
-    const carrier = carrierOf('main', { doubtMs: MINUTE, followUpMs: MINUTE });
+    const account = accountOf('main', { doubtMs: MINUTE, followUpMs: MINUTE });
     await sms.store.enqueue([{ origin: '{}', shared: true, messages: stretchOf(3) }]);
     await sms.add({ repeatSeconds: 60, wait: { until: 'reply', seconds: 60 } }, { parts: 2 }, REFUSED);
-    const { messages } = await sms.claim({ carrier, rate: 1000, dailyLimit: 100 });
+    const { messages } = await sms.claim({ account, rate: 1000, dailyLimit: 100 });
     await sms.report({ providerId: 'stray' });
     await sms.receive([partOf(1, 'half'), { type: 'inbound', from: '4455', text: 'hi', key: 'k' }]);
     const settlements = [
@@ -97,7 +97,7 @@ module.exports = () => {
       { kind: 'accepted', ids: ['A1'] },
       { kind: 'requeue', progress: { reference: 1, ids: ['b1', null] } },
     ];
-    await sms.settle(messages, () => settlements.shift(), carrier);
+    await sms.settle(messages, () => settlements.shift(), account);
     await sms.store.setOptOut([ANA], true);
     for (const ms of [HOUR, 3 * DAY, 8 * DAY]) await sms.pass(ms);
     assert.equal((await sms.outcomes()).length, 6);

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { ANA, BEN, carrierOf, errorOf, HOUR, SECOND, sourceOf } = require('../data');
+const { ANA, BEN, accountOf, errorOf, HOUR, SECOND, sourceOf } = require('../data');
 const { rule } = require('../engines');
 
 const ACCEPTED = { kind: 'accepted', ids: [] };
@@ -39,18 +39,18 @@ module.exports = () => {
   rule('bars what would pass the daily limit, per provider, until midnight UTC', async (sms) => {
     await sms.add({ parts: 2 }, { parts: 2 }, {}, {});
     const settlement = ({ barred }) => (barred ? { kind: 'requeue' } : ACCEPTED);
-    const attempt = async (carrier) => barsOf(await sms.attempt(settlement, { dailyLimit: 3, carrier }));
-    assert.deepEqual(await attempt(carrierOf('main')), ['free', 'daily_limit', 'free', 'daily_limit']);
+    const attempt = async (account) => barsOf(await sms.attempt(settlement, { dailyLimit: 3, account }));
+    assert.deepEqual(await attempt(accountOf('main')), ['free', 'daily_limit', 'free', 'daily_limit']);
     assert.equal(await partsToday(sms), 3);
     await sms.restart();
     await sms.pass(12 * HOUR - 1);
-    assert.deepEqual(await attempt(carrierOf('main')), ['daily_limit', 'daily_limit']);
-    assert.deepEqual(barsOf(await sms.attempt({ kind: 'requeue' }, { dailyLimit: 3, carrier: carrierOf('spare') })), [
+    assert.deepEqual(await attempt(accountOf('main')), ['daily_limit', 'daily_limit']);
+    assert.deepEqual(barsOf(await sms.attempt({ kind: 'requeue' }, { dailyLimit: 3, account: accountOf('spare') })), [
       'free',
       'free',
     ]);
     await sms.pass(1);
-    assert.deepEqual(await attempt(carrierOf('main')), ['free', 'free']);
+    assert.deepEqual(await attempt(accountOf('main')), ['free', 'free']);
   });
 
   rule('refunds what was surely not sent, and not what is in doubt', async (sms) => {

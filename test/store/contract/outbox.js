@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { ANA, bodyOf, carrierOf, errorOf, HOUR, MINUTE, SECOND } = require('../data');
+const { ANA, bodyOf, accountOf, errorOf, HOUR, MINUTE, SECOND } = require('../data');
 const { rule } = require('../engines');
 
 module.exports = () => {
@@ -13,7 +13,7 @@ module.exports = () => {
   rule('applies calls that share a commit in the order they were made', async (sms) => {
     await sms.add();
     const [{ lane }] = await sms.store.lanes();
-    const request = { carrier: carrierOf('main'), lanes: [lane.id], maxMarked: 9, rate: 0, dailyLimit: 0 };
+    const request = { account: accountOf('main'), lanes: [lane.id], maxMarked: 9, rate: 0, dailyLimit: 0 };
     const [, lanes, claim] = await Promise.all([sms.addMany(2), sms.store.lanes(), sms.store.claim(request)]);
     assert.deepEqual(lanes, [{ lane, size: 3 }]);
     assert.equal(claim.messages.length, 3);
@@ -58,7 +58,7 @@ module.exports = () => {
     const { messages } = await sms.claim({ maxMarked: 5 });
     assert.equal(messages.length, 2);
     assert.deepEqual(await sms.claimIds({ maxMarked: 5 }), []);
-    assert.equal((await sms.claimIds({ maxMarked: 5, carrier: carrierOf('spare') })).length, 2);
+    assert.equal((await sms.claimIds({ maxMarked: 5, account: accountOf('spare') })).length, 2);
     await sms.settle(messages.slice(0, 1), { kind: 'accepted', ids: [] });
     assert.equal((await sms.claimIds({ maxMarked: 5 })).length, 1);
   });
@@ -122,7 +122,7 @@ module.exports = () => {
     await sms.add({ parts: 2 });
     await sms.attempt({ kind: 'requeue', attempted: true, progress });
     assert.deepEqual((await sms.attempt({ kind: 'requeue' }))[0].progress, progress);
-    assert.equal((await sms.claim({ carrier: carrierOf('spare') })).messages[0].progress, undefined);
+    assert.equal((await sms.claim({ account: accountOf('spare') })).messages[0].progress, undefined);
   });
 
   rule('holds a message until its sendAt, and counts its validity from then', async (sms) => {

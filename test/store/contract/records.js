@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { ANA, BEN, bodyOf, carrierOf, errorOf, HOUR, SECOND } = require('../data');
+const { ANA, BEN, bodyOf, accountOf, errorOf, HOUR, SECOND } = require('../data');
 const { rule } = require('../engines');
 
 async function found(sms, query) {
@@ -27,7 +27,7 @@ module.exports = () => {
   });
 
   rule('filters by status and by simulation', async (sms) => {
-    const simulated = await sms.send({}, ['s'], { via: { ...carrierOf('box').via, simulated: true } });
+    const simulated = await sms.send({}, ['s'], { via: { ...accountOf('box').via, simulated: true } });
     const [waiting] = await sms.add({ text: '"simulated":true' });
     assert.deepEqual(await found(sms, { status: 'queued' }), [waiting]);
     assert.deepEqual(await found(sms, { status: 'accepted', search: ANA }), [simulated]);

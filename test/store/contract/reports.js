@@ -1,10 +1,10 @@
 const assert = require('node:assert/strict');
-const { ANA, BEN, carrierOf, DAY, errorOf, HOUR, MINUTE, SECOND, sourceOf } = require('../data');
+const { ANA, BEN, accountOf, DAY, errorOf, HOUR, MINUTE, SECOND, sourceOf } = require('../data');
 const { rule } = require('../engines');
 
 const P1 = { providerId: 'p1' };
 const DOUBT = { kind: 'doubt', error: errorOf('timeout') };
-const SPARE = { carrier: carrierOf('spare') };
+const SPARE = { account: accountOf('spare') };
 
 module.exports = () => {
   rule("finds a message by the provider's id, and passes on its details and origin", async (sms) => {
@@ -52,7 +52,7 @@ module.exports = () => {
       await sms.send({ to: BEN }),
       await sms.send(),
       await sms.send(),
-      await sms.send({}, ['p1'], SPARE.carrier),
+      await sms.send({}, ['p1'], SPARE.account),
     ];
     await sms.report({ ...P1, to: BEN }, 'rejected');
     await sms.report({ ...P1, to: ANA }, 'expired');

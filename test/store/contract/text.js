@@ -22,7 +22,7 @@ module.exports = () => {
       );
       const [claimed] = await sms.attempt(
         { kind: 'accepted', ids: [text], from: text, raw: text },
-        { carrier: { via } },
+        { account: { via } },
       );
       assert.equal(claimed.body.text, text);
       await sms.report({ id: text, providerId: text, to: text, error, raw: text }, 'undelivered', { via, parkMs: 0 });

@@ -8,7 +8,7 @@ import { bindFrame, type BindType } from '../wire/pdu';
 import { COMMAND, HEADER_LENGTH, LAST_SEQUENCE, RESPONSE, STATUS } from '../wire/protocol';
 import { type RequestHandler, Responder } from './responder';
 import { openSocket, type Server, socketFailure } from './socket';
-import { Alarm, Latch } from './waiting';
+import { Timer, Latch } from './waiting';
 import { type Answer, type OnAnswers, Window } from './window';
 
 export interface Role {
@@ -36,8 +36,8 @@ export class Connection {
   private readonly timeoutMs: number;
   private readonly emptied = new Latch();
   private readonly frames = new FrameReader((frame) => this.onFrame(frame));
-  private readonly silence = new Alarm(() => this.onSilence());
-  private readonly deadline = new Alarm(() => this.onDeadline());
+  private readonly silence = new Timer(() => this.onSilence());
+  private readonly deadline = new Timer(() => this.onDeadline());
   private keepAlive?: NodeJS.Timeout;
   private output: Buffer[] = [];
   private flushing = false;

@@ -8,7 +8,7 @@ import type { Transaction } from './transaction';
 export const RANK = { priority: 0, normal: 1, notReady: 2 } as const;
 
 /** The rows that a message has outside its own, all derived from its state. */
-export interface Footprint {
+export interface IndexRows {
   lane?: Lane;
   /** Absent while it is being submitted. */
   rank?: number;
@@ -24,13 +24,13 @@ export interface Footprint {
 }
 
 const NO_REFS: string[] = [];
-export const NO_FOOTPRINT: Footprint = { refs: NO_REFS, hour: 0 };
+export const NO_INDEX_ROWS: IndexRows = { refs: NO_REFS, hour: 0 };
 
 export function readyRank({ body }: Message): number {
   return body.options?.priority ? RANK.priority : RANK.normal;
 }
 
-export function footprintOf(message: Message): Footprint {
+export function indexRowsOf(message: Message): IndexRows {
   const { body, state, isWaiting } = message;
   const rank = state.phase === 'ready' ? readyRank(message) : RANK.notReady;
   const ended = state.status === 'delivered' ? 'delivered' : 'failed';
@@ -55,8 +55,8 @@ export function refsOf({ body, state }: Message): string[] {
   return refs;
 }
 
-/** Turns the differences between footprints into a few batch statements. */
-export class FootprintWriter {
+/** Turns the differences between indexes into a few batch statements. */
+export class IndexWriter {
   private readonly dequeued: unknown[][] = [];
   private readonly queued: unknown[][] = [];
   private readonly oldRefs: unknown[][] = [];
@@ -68,10 +68,10 @@ export class FootprintWriter {
 
   constructor(private readonly tx: Transaction) {}
 
-  add(message: Message, before: Footprint): void {
+  add(message: Message, before: IndexRows): void {
     const { tx } = this;
     const { seq, body, state } = message;
-    const after = footprintOf(message);
+    const after = indexRowsOf(message);
 
     if (before.lane !== after.lane) {
       if (before.lane) tx.lanes.add(before.lane, -1);
@@ -105,7 +105,7 @@ export class FootprintWriter {
     if (moved || before.ended !== after.ended) this.recount(before, after, 'ended');
   }
 
-  private recount(before: Footprint, after: Footprint, which: 'accepted' | 'ended'): void {
+  private recount(before: IndexRows, after: IndexRows, which: 'accepted' | 'ended'): void {
     const [old, now] = [before[which], after[which]];
     if (old && before.provider) this.tx.counters.add(tallyCounter(before.provider, before.hour, old), -1);
     if (now && after.provider) this.tx.counters.add(tallyCounter(after.provider, after.hour, now), 1);

@@ -1,6 +1,6 @@
-import { failure, type Failure } from '../../message/errors';
+import { type Failure, failure } from '../../message/errors';
 import { expiryOf, type Message, startOf } from '../message';
-import { expire, finish, report, tell, tellIfDecided } from './ending';
+import { emitReport, expire, finish, fireOutput, fireOutputIfDecided } from './outputs';
 
 /** A message that expires while it is being submitted is looked at again after this long. */
 const SUBMITTING_RECHECK_MS = 5000;
@@ -28,12 +28,12 @@ export function wake(message: Message, now: number): void {
     state.until = undefined;
   } else if (due && state.phase === 'sent') {
     finish(message, 'unknown', noReport(message), now);
-    report(message);
-    tellIfDecided(message);
+    emitReport(message);
+    fireOutputIfDecided(message);
   }
   if (waitDeadline(message) <= now) {
     message.note({ at: now, step: 'timeout' });
-    tell(message, false, timedOut(message));
+    fireOutput(message, false, timedOut(message));
   }
 }
 

@@ -1,8 +1,8 @@
 import { joinParts } from '../../message/charset';
 import type { InboundPart } from '../../message/events';
-import type { Source } from '../store';
+import type { ReceivingAccount } from '../account';
+import { digest, findRepeats } from './dedupe';
 import { receiveInbound } from './inbound';
-import { digest, findRepeats } from './seen';
 import type { Transaction } from './transaction';
 
 /** How long the parts of an inbound message wait for the rest. */
@@ -10,11 +10,11 @@ const REASSEMBLY_MS = 300_000;
 const OVERDUE_AT_ONCE = 100;
 
 export interface Group {
-  source: Source;
+  source: ReceivingAccount;
   parts: InboundPart[];
 }
 
-export async function receivePart(tx: Transaction, source: Source, part: InboundPart): Promise<void> {
+export async function receivePart(tx: Transaction, source: ReceivingAccount, part: InboundPart): Promise<void> {
   const name = digest(source.via.account, part.from, part.to, part.reference, part.total);
   // The row is made first, so that two instances that each hold a part take turns on its lock.
   const [stored = ''] = await tx.column<string>(

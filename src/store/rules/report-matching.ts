@@ -1,7 +1,8 @@
 import type { MessageKeys } from '../../message/events';
 import { sameNumber } from '../../message/phone';
 import { isDefinite } from '../../message/status';
-import { isSameAccount, type Message, type Via } from '../message';
+import { type AccountRef, isSameAccount } from '../account';
+import type { Message } from '../message';
 import { refOf } from './parts';
 
 export interface Match {
@@ -21,7 +22,11 @@ export function guessedRefsOf({ guesses = [] }: MessageKeys): string[] {
 }
 
 /** Picks the message that provider ids name. Ids are reused and written in two bases, so several may fit. */
-export function matchByRef(keys: MessageKeys, via: Via, messagesWith: (ref: string) => Message[]): Match | undefined {
+export function matchByRef(
+  keys: MessageKeys,
+  via: AccountRef,
+  messagesWith: (ref: string) => Message[],
+): Match | undefined {
   const exact = exactRefsOf(keys);
   let best: (Match & { score: number }) | undefined;
   for (const ref of [...exact, ...guessedRefsOf(keys)]) {

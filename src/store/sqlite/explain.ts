@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { failure, messageOf, SmsError } from '../../message/errors';
-import type { Explanation } from '../engine';
+import type { Explanation } from '../committer';
 
 export const STORE_FILE = 'store.db';
 

@@ -1,10 +1,12 @@
+import { Timer } from '../common/timer';
 import { type Failure, SmsError } from '../message/errors';
 import type { OperationName } from './backend';
 import type { Message } from './message';
 import { CommitPending, type Database } from './sql/database';
-import { keepHouse, recover } from './sql/housekeeping';
+import { housekeep, recover } from './sql/housekeeping';
 import { OPERATIONS } from './sql/operations';
-import { type Settings, Transaction } from './sql/transaction';
+import type { Settings } from './sql/queries';
+import { Transaction } from './sql/transaction';
 import type { Signal, StoreListener } from './store';
 
 /** The longest sleep between rounds of housekeeping, which bounds the effect of a clock that jumps. */
@@ -34,11 +36,12 @@ export interface Explanation {
 }
 
 /** Commits all the calls that arrived during the previous commit as one transaction, and runs the housekeeping. */
-export class Engine {
+export class Committer {
   private waiting: Call[] = [];
   private running?: Promise<void>;
-  private timer?: NodeJS.Timeout;
-  private roundAt = Infinity;
+  private readonly nextRound = new Timer(() => {
+    this.housekeep().catch(() => this.scheduleRound(RETRY_ROUND_MS));
+  });
   private stopped = false;
   /** The last failure was the database's as a whole, so any commit shows that it is back. */
   private away = false;
@@ -62,13 +65,13 @@ export class Engine {
   }
 
   /** Runs a round of housekeeping now. */
-  async keepHouse(): Promise<void> {
-    await this.submit(keepHouse);
+  async housekeep(): Promise<void> {
+    await this.submit(housekeep);
   }
 
   async stop(): Promise<void> {
     this.stopped = true;
-    clearTimeout(this.timer);
+    this.nextRound.clear();
     await this.running;
   }
 
@@ -138,13 +141,7 @@ export class Engine {
   }
 
   private scheduleRound(inMs: number): void {
-    const delay = Math.max(0, Math.min(inMs, IDLE_ROUND_MS[this.settings.shared ? 'shared' : 'embedded']));
-    if (this.stopped || performance.now() + delay >= this.roundAt) return;
-    this.roundAt = performance.now() + delay;
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => {
-      this.roundAt = Infinity;
-      this.keepHouse().catch(() => this.scheduleRound(RETRY_ROUND_MS));
-    }, Math.ceil(delay));
+    if (this.stopped) return;
+    this.nextRound.set(Math.min(inMs, IDLE_ROUND_MS[this.settings.shared ? 'shared' : 'embedded']));
   }
 }

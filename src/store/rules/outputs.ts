@@ -1,9 +1,9 @@
-import { failure, type Failure } from '../../message/errors';
+import { type Failure, failure } from '../../message/errors';
 import { isFinal, type Status } from '../../message/status';
 import type { Message } from '../message';
 
 /** Fires the send node's output, once. `error` stands in the event alone: the message itself may yet succeed. */
-export function tell(message: Message, ok: boolean, error?: Failure): void {
+export function fireOutput(message: Message, ok: boolean, error?: Failure): void {
   const sms = message.toRecord();
   if (error) sms.error = error;
   message.outcome = { ok, sms, live: message.body.live };
@@ -12,24 +12,24 @@ export function tell(message: Message, ok: boolean, error?: Failure): void {
 }
 
 /** Fires the output if what the node waits for has come, or can no longer come. */
-export function tellIfDecided(message: Message): void {
+export function fireOutputIfDecided(message: Message): void {
   const { told, status, sentAt, reply } = message.state;
   if (told) return;
   const awaited = message.body.wait?.until;
   const failed = isFinal(status) && status !== 'delivered';
   if (awaited === 'reply') {
-    if (reply) tell(message, true);
+    if (reply) fireOutput(message, true);
     // A message that no report came for may still be answered.
-    else if (failed && !(status === 'unknown' && sentAt)) tell(message, false);
+    else if (failed && !(status === 'unknown' && sentAt)) fireOutput(message, false);
   } else if (failed) {
-    tell(message, false);
+    fireOutput(message, false);
   } else if (awaited === 'delivered' ? status === 'delivered' : sentAt) {
-    tell(message, true);
+    fireOutput(message, true);
   }
 }
 
 /** Leaves the message's present state for the report nodes of its provider, and of `alsoFor`. */
-export function report(message: Message, alsoFor?: string): void {
+export function emitReport(message: Message, alsoFor?: string): void {
   const own = message.state.via ? [message.state.via.id] : message.body.route;
   const providers = alsoFor === undefined || own.includes(alsoFor) ? own : [...own, alsoFor];
   (message.reports ??= []).push({ providers, sms: Object.assign(message.toRecord(), { matched: true }) });
@@ -53,8 +53,8 @@ export function giveUp(message: Message, status: Status, error: Failure, now: nu
   } else {
     finish(message, status, error, now);
   }
-  if (message.state.told) report(message);
-  else tell(message, false);
+  if (message.state.told) emitReport(message);
+  else fireOutput(message, false);
 }
 
 export function expire(message: Message, now: number): void {

@@ -1,9 +1,9 @@
 /** One timer that keeps the earliest of the times it is asked for. */
-export class Alarm {
+export class Timer {
   private timer?: NodeJS.Timeout;
   private due = Infinity;
 
-  constructor(private readonly ring: () => void) {}
+  constructor(private readonly fire: () => void) {}
 
   set(inMs: number): void {
     // A timer of more than 24 days would fire at once.
@@ -13,7 +13,7 @@ export class Alarm {
     this.due = performance.now() + delay;
     this.timer = setTimeout(() => {
       this.due = Infinity;
-      this.ring();
+      this.fire();
     }, delay);
   }
 

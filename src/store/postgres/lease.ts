@@ -1,5 +1,5 @@
 import type { Signal } from '../store';
-import { END_SESSIONS, NOW, SCHEMA, Session } from './client';
+import { END_SESSIONS, NOW, SCHEMA, Session } from './session';
 
 const BEAT_MS = 2000;
 const BEAT_TIMEOUT_MS = 5000;
@@ -9,7 +9,7 @@ export const LEASE_MS = 15_000;
 const SETTLE_MS = 4 * BEAT_MS;
 const KEEP_COMMIT_TOKENS_MS = 30 * 86_400_000;
 
-export interface PresenceListener {
+export interface LeaseListener {
   signal(signal: Signal): void;
   /** A connection that had worked did not carry a beat. */
   stalled(): void;
@@ -21,7 +21,7 @@ export interface PresenceListener {
  * This instance's standing among the others, on a connection of its own: its lease, its advisory locks, and the
  * notifications that it listens for.
  */
-export class Presence {
+export class Lease {
   /** As last announced, so that an instance that was given up comes back with them. */
   providers: string[] = [];
   private session?: Session;
@@ -35,7 +35,7 @@ export class Presence {
   constructor(
     private readonly url: string,
     private readonly instance: string,
-    private readonly listener: PresenceListener,
+    private readonly listener: LeaseListener,
   ) {}
 
   async start(): Promise<void> {

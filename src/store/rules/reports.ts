@@ -1,9 +1,9 @@
-import { failure, type Failure } from '../../message/errors';
+import { type Failure, failure } from '../../message/errors';
 import type { Report } from '../../message/events';
 import { advances, isFinal, type Status } from '../../message/status';
-import { isSameAccount, type Message } from '../message';
-import type { Source } from '../store';
-import { finish, report, tellIfDecided } from './ending';
+import { isSameAccount, type ReceivingAccount } from '../account';
+import type { Message } from '../message';
+import { emitReport, finish, fireOutputIfDecided } from './outputs';
 import { refOf, verdictOfParts } from './parts';
 import { handOver, markSent } from './sending';
 
@@ -14,15 +14,15 @@ export function applyReport(
   message: Message,
   event: Report,
   ref: string | undefined,
-  source: Source,
+  source: ReceivingAccount,
   now: number,
 ): void {
   const { state } = message;
   if (event.error?.code === 'duplicate' && state.maybeDuplicate) return;
 
   const partly = state.reference !== undefined;
-  const isCarrier = state.via !== undefined && isSameAccount(state.via, source.via);
-  if (!partly && (!state.sentAt || !isCarrier) && !proveSent(message, event, source, now)) return;
+  const isOwnAccount = state.via !== undefined && isSameAccount(state.via, source.via);
+  if (!partly && (!state.sentAt || !isOwnAccount) && !proveSent(message, event, source, now)) return;
 
   let verdict: { status: Status; error?: Failure } | undefined = { status: event.status, error: errorOf(event) };
   if (isFinal(event.status) && ref !== undefined && (state.ids?.length ?? 0) > 1) {
@@ -45,12 +45,12 @@ export function applyReport(
   state.parts = event.parts ?? state.parts;
   state.raw = event.raw ?? state.raw;
   message.changed = true;
-  report(message, source.sharedWith ? undefined : source.via.id);
-  tellIfDecided(message);
+  emitReport(message, source.sharedWith ? undefined : source.via.id);
+  fireOutputIfDecided(message);
 }
 
 /** A report from a provider that never confirmed the message counts only if an attempt there is in doubt. */
-function proveSent(message: Message, event: Report, source: Source, now: number): boolean {
+function proveSent(message: Message, event: Report, source: ReceivingAccount, now: number): boolean {
   const { state } = message;
   const via = state.doubted?.find((doubted) => isSameAccount(doubted, source.via));
   if (!via) return false;
@@ -60,7 +60,7 @@ function proveSent(message: Message, event: Report, source: Source, now: number)
   handOver(message, via);
   if (message.isWaiting) {
     markSent(message, now);
-    tellIfDecided(message);
+    fireOutputIfDecided(message);
   }
   state.sentAt ??= now;
   message.changed = true;

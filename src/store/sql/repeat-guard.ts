@@ -1,5 +1,5 @@
 import type { Message, MessageBody } from '../message';
-import { digest, findRepeats } from './seen';
+import { digest, findRepeats } from './dedupe';
 import type { Transaction } from './transaction';
 
 /** The repeat guard. It is per send node, so that an escalation may send the same text again by another way. */

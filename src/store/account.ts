@@ -1,0 +1,32 @@
+/** What the store is told about a provider node. All three shapes are stored as JSON, so their fields keep their names. */
+
+/** A provider node as it was when it handled a message. */
+export interface AccountRef {
+  id: string;
+  name: string;
+  /** A digest of the kind and the account. */
+  account: string;
+  simulated?: true;
+}
+
+/** A provider, and how the store should follow up what it was given. */
+export interface SendingAccount {
+  via: AccountRef;
+  /** How long a message in doubt waits before it is checked. Absent: there is nothing to check. */
+  doubtMs?: number;
+  followUpMs?: number;
+}
+
+/** A provider, and how the store should treat what it brings. */
+export interface ReceivingAccount {
+  via: AccountRef;
+  /** For polled events: every provider node on the account, since they belong to none in particular. */
+  sharedWith?: string[];
+  /** How long a report that matches nothing may wait for the answer to a submission. */
+  parkMs: number;
+  optOutWords?: { stop: string[]; start: string[] };
+}
+
+export function isSameAccount(a: AccountRef, b: AccountRef): boolean {
+  return a.id === b.id || a.account === b.account;
+}

@@ -1,0 +1,38 @@
+import type { ClickDetails, InboundRecord, SmsRecord } from '../message/record';
+
+/** What the store keeps for the flows until they have heard it. It is stored as JSON. */
+
+export interface OutcomeEvent {
+  ok: boolean;
+  sms: SmsRecord;
+  /** `MessageBody.live`. */
+  live?: string;
+}
+
+export interface ReportEvent {
+  /** The provider nodes whose listeners get it. */
+  providers: string[];
+  sms: Partial<SmsRecord> & { matched: boolean; click?: ClickDetails };
+}
+
+export interface InboundEvent {
+  providers: string[];
+  sms: InboundRecord;
+}
+
+export const REPORTS = ':reports';
+export const INBOUND = ':inbound';
+
+export interface EventBatch {
+  seq: number;
+  /** REPORTS, INBOUND, or the id of the send node whose outcomes these are. */
+  channel: string;
+  /** JSON: an `EventList`. */
+  data: string;
+}
+
+/** An origin stands beside its event, or once in `origins` under its handle. */
+export interface EventList<Event> {
+  entries: [event: Event, origin: Record<string, unknown> | number | null][];
+  origins: Record<number, Record<string, unknown>>;
+}

@@ -1,0 +1,41 @@
+import type { StoreOptions } from '../store';
+import type { Connection, Parameter } from './database';
+
+export interface Settings extends Omit<StoreOptions, 'location'> {
+  shared: boolean;
+}
+
+/** Runs the statements of one transaction. */
+export class Queries {
+  constructor(
+    readonly connection: Connection,
+    readonly now: number,
+    readonly settings: Settings,
+  ) {}
+
+  query<Row extends unknown[]>(sql: string, ...parameters: Parameter[]): Promise<Row[]> {
+    return this.connection.query<Row>(sql, parameters);
+  }
+
+  /** The first column of every row. */
+  async column<Value>(sql: string, ...parameters: Parameter[]): Promise<Value[]> {
+    return (await this.connection.query<[Value]>(sql, parameters)).map(([value]) => value);
+  }
+
+  run(sql: string, ...parameters: Parameter[]): Promise<void> {
+    return this.connection.run(sql, parameters);
+  }
+
+  /** Runs a statement whose `$1` is a batch, unless the batch is empty. */
+  async runBatch(sql: string, batch: readonly unknown[], ...parameters: Parameter[]): Promise<void> {
+    if (batch.length > 0) await this.connection.runBatch(sql, batch, parameters);
+  }
+
+  async queryBatch<Row extends unknown[]>(
+    sql: string,
+    batch: readonly unknown[],
+    ...parameters: Parameter[]
+  ): Promise<Row[]> {
+    return batch.length === 0 ? [] : this.connection.query<Row>(sql, [JSON.stringify(batch), ...parameters]);
+  }
+}
