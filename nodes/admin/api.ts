@@ -1,7 +1,7 @@
 import type { Failure } from '../../src/message/errors';
 import type { InboundRecord, SmsRecord } from '../../src/message/record';
 import type { Status } from '../../src/message/status';
-import type { Overview, ProviderOverview } from '../../src/pipeline/overview-shape';
+import { Overview, ProviderOverview } from '../../src/pipeline/overview-shape';
 import type { Endpoint } from '../../src/providers/definition';
 
 /**
@@ -28,6 +28,11 @@ export interface AdminApi {
   'POST sms-admin/test': {
     body: { id: string; settings: Record<string, unknown>; credentials: Record<string, string> };
     answer: { ok: true; finding: string } | { ok: false; error: Failure };
+  };
+  /** Asks the runtime one of a kind's `formQueries`, about the form's present values. */
+  'POST sms-admin/form': {
+    body: { kind: string; query: string; settings: Record<string, unknown>; params?: Record<string, unknown> };
+    answer: { result: unknown };
   };
   /**
    * The secret of provider node `id`, deployed or not: its own, else the one generated for it. It is a POST because

@@ -38,10 +38,11 @@ export async function testConnection(
     Object.keys(CREDENTIALS).map((name) => [name, credentialOf(RED, id, name, typed[name])]),
   );
   let trial: Gateway | undefined;
+  const release = pipeline.retain();
   try {
     const spec = specOf(RED, { ...values, id }, credentials, { info: ignore, warn: ignore, error: ignore });
     const refuse = (): Promise<void> => Promise.reject(new SmsError('store', 'A connection test takes no events.'));
-    trial = new Gateway(spec, { receive: refuse, linkChanged: ignore });
+    trial = new Gateway(spec, { store: () => pipeline.store, receive: refuse, linkChanged: ignore });
     // An account has few binds, so unchanged settings are tested on the connection that they already have.
     const deployed = pipeline.stations.get(id)?.parts?.gateway;
     const unchanged =
@@ -51,6 +52,7 @@ export async function testConnection(
     return { ok: false, error: trial ? trial.failureOf(error) : failureOf(error, 'invalid_option') };
   } finally {
     await trial?.adapter.stop();
+    void release();
   }
 }
 

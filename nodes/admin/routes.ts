@@ -6,6 +6,7 @@ import { overviewOf } from '../../src/pipeline/overview';
 import type { Pipeline } from '../../src/pipeline/pipeline';
 import { readSearch } from '../../src/pipeline/queries';
 import { objectOf, stringOf } from '../../src/providers/common/values';
+import { PROVIDERS } from '../../src/providers/registry';
 import { stationOf } from '../runtime/node';
 import type { Red } from '../runtime/red';
 import type { AdminApi, PhoneMessage } from './api';
@@ -40,6 +41,12 @@ export function registerAdminRoutes(RED: Red, pipeline: Pipeline): void {
     },
     'POST sms-admin/test': (params) =>
       testConnection(RED, pipeline, idOf(params), objectOf(params.settings), objectOf(params.credentials)),
+    'POST sms-admin/form': async ({ kind, query, settings, params }) => {
+      const { formQueries = {} } = PROVIDERS.find(({ definition }) => definition.kind === kind) ?? {};
+      const ask = new Map(Object.entries(formQueries)).get(String(query));
+      if (!ask) throw new SmsError('unsupported', 'This kind of provider has no such query. Reload the editor.');
+      return { result: await ask(objectOf(settings), objectOf(params)) };
+    },
     'POST sms-admin/webhooks': (params) => webhookPaths(RED, pipeline, idOf(params), params.webhookSecret),
   };
 

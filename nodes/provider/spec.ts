@@ -2,11 +2,18 @@ import type { ConnectionOptions } from 'node:tls';
 import { SmsError } from '../../src/message/errors';
 import type { GatewaySpec } from '../../src/pipeline/gateway';
 import type { Log } from '../../src/pipeline/log';
+import type { ProxyOptions } from '../../src/providers/adapter';
 import { PROVIDERS } from '../../src/providers/registry';
 import type { NodeConfig, Red } from '../runtime/red';
 
 interface TlsNode {
   addTLSOptions?(options: ConnectionOptions): ConnectionOptions;
+}
+
+interface ProxyNode {
+  url?: string;
+  noproxy?: string[];
+  credentials?: { username?: string; password?: string };
 }
 
 /** The credentials of every kind of provider, as Node-RED wants them declared. */
@@ -23,12 +30,22 @@ export function specOf(RED: Red, config: NodeConfig, credentials: Record<string,
     if (options) return options;
     throw new SmsError('invalid_option', 'The chosen TLS configuration is not deployed. Deploy it, or choose another.');
   };
+  const proxy = (): ProxyOptions | undefined => {
+    if (typeof config.proxy !== 'string' || config.proxy === '') return undefined;
+    const { url, noproxy = [], credentials } = (RED.nodes.getNode(config.proxy) ?? {}) as ProxyNode;
+    if (url) return { url, noProxy: noproxy, username: credentials?.username, password: credentials?.password };
+    throw new SmsError(
+      'invalid_option',
+      'The chosen proxy is not deployed, or has no URL. Mend it, or choose another.',
+    );
+  };
   return {
     id: config.id,
     name: String(config.name ?? ''),
     kind: config.kind,
     values: { ...config, ...credentials },
     tlsOptions,
+    proxy,
     log,
   };
 }

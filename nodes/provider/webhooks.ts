@@ -90,11 +90,15 @@ export class Webhooks {
   };
 
   private async serve(target: Target, request: Request, response: Response): Promise<void> {
-    const { status, text } = await this.answer(target, request).catch((error) =>
+    const {
+      status,
+      text,
+      type = 'text/plain; charset=utf-8',
+    } = await this.answer(target, request).catch((error): WebhookAnswer =>
       error instanceof BodyError ? { status: error.status, text: error.message } : UNAVAILABLE,
     );
     if (response.headersSent) return;
-    response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8', 'x-content-type-options': 'nosniff' });
+    response.writeHead(status, { 'content-type': type, 'x-content-type-options': 'nosniff' });
     response.end(text);
   }
 
@@ -105,8 +109,10 @@ export class Webhooks {
     const query = request.originalUrl.replace(/^[^?]*\??/, '');
     // A deploy may have replaced the node while the body came in.
     const current = await this.deployed(id);
+    const { headers } = request;
+    const method = request.method === 'GET' ? 'GET' : 'POST';
     return current
-      ? answerPush(current, { endpoint, query, contentType: request.headers['content-type'] ?? '', body })
+      ? answerPush(current, { endpoint, method, query, headers, contentType: headers['content-type'] ?? '', body })
       : NOT_FOUND;
   }
 

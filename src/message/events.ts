@@ -1,5 +1,6 @@
 import type { Charset } from './charset';
 import type { Failure } from './errors';
+import type { Accepted } from './outcome';
 import type { ClickDetails, Price } from './record';
 import type { Status } from './status';
 
@@ -13,7 +14,7 @@ export interface MessageKeys {
   providerId?: string;
   /** Other ids in the same event. Like `providerId`, they are compared without regard to case or leading zeros. */
   aliases?: string[];
-  /** The id in another number base. A guess counts only for a message to the same recipient. */
+  /** The id in the other number base. The store learns which base the account uses. */
   guesses?: string[];
   /** The recipient: `+` and digits where it is known to be international. */
   to?: string;
@@ -32,6 +33,8 @@ export interface Report extends MessageKeys {
   /** ISO 8601 in UTC. Leave it out when the provider's time zone is unknown. */
   doneAt?: string;
   raw?: unknown;
+  /** The answer to a send that came after its time-out. Such a report has our `id` and the status `accepted`. */
+  acceptedAs?: Pick<Accepted, 'ids' | 'oneReport' | 'noReport' | 'parts'>;
   /** What to emit if no message matches, in place of an unmatched report: for text that only looks like a receipt. */
   otherwise?: Inbound;
 }
@@ -58,6 +61,8 @@ export interface Inbound {
   receivedAt?: string;
   parts?: number;
   incomplete?: boolean;
+  /** The provider marks it as a machine's notice, so it is emitted but answers nothing. */
+  automatic?: true;
   raw?: unknown;
 }
 

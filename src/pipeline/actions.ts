@@ -18,7 +18,7 @@ const CANCELLED = failure(
 const BEYOND_RETRY = ['invalid_recipient', 'invalid_sender', 'invalid_text', 'invalid_option', 'too_long'];
 
 export function sentMessageOf({ body, providerIds }: Found, gateway: Gateway): SentMessage {
-  return { id: body.id, to: body.to, providerIds, params: body.options?.params?.[gateway.kind] };
+  return { id: body.id, to: body.to, text: body.text, providerIds, params: body.options?.params?.[gateway.kind] };
 }
 
 async function mustFind({ store }: Pipeline, id: string): Promise<Found> {

@@ -4,11 +4,12 @@ import type { ConnectionOptions } from 'node:tls';
 import { type Failure, failure, failureOf, quote, SmsError } from '../message/errors';
 import type { ProviderEvent } from '../message/events';
 import { isBlank, parseSettings, type SettingsOf } from '../message/settings';
-import type { Adapter, AdapterContext, LinkHealth, Provider } from '../providers/adapter';
+import type { Adapter, AdapterContext, LinkHealth, Provider, ProxyOptions } from '../providers/adapter';
 import { Redactor } from '../providers/common/redact';
 import type { Channels, CommonSettings, POLL_SETTINGS, WEBHOOK_SETTINGS } from '../providers/definition';
 import { KINDS, PROVIDERS } from '../providers/registry';
 import type { ReceivingAccount, SendingAccount } from '../store/account';
+import type { Store } from '../store/store';
 import type { Log } from './log';
 
 /** A provider node as Node-RED hands it over. */
@@ -19,10 +20,12 @@ export interface GatewaySpec {
   /** Its properties and credentials, unchecked. */
   values: Readonly<Record<string, unknown>>;
   tlsOptions(): ConnectionOptions;
+  proxy(): ProxyOptions | undefined;
   log: Log;
 }
 
 export interface GatewayHooks {
+  store(): Pick<Store, 'value' | 'setValue'>;
   receive(events: ProviderEvent[]): Promise<void>;
   linkChanged(health: LinkHealth): void;
 }
@@ -101,13 +104,20 @@ export class Gateway {
     return this.redactFailure(failureOf(error, 'provider_error'));
   }
 
-  private contextFor({ log, tlsOptions }: GatewaySpec, hooks: GatewayHooks): AdapterContext {
+  private contextFor({ log, tlsOptions, proxy }: GatewaySpec, hooks: GatewayHooks): AdapterContext {
     return {
       webhookUrl: (endpoint) => {
         const { publicUrl } = this.settings;
         return publicUrl ? `${publicUrl}/${webhookPath(this.id, this.webhookSecret, endpoint)}` : undefined;
       },
       tlsOptions,
+      proxy: () => {
+        const options = proxy();
+        this.redactor.add(options?.password ?? '', options?.username);
+        return options;
+      },
+      recall: async (name) => (await hooks.store().value(`adapter:${this.kind}:${name}`)) ?? undefined,
+      remember: (name, value) => hooks.store().setValue(`adapter:${this.kind}:${name}`, value ?? null),
       receive: (events) => hooks.receive(events),
       linkChanged: (health) =>
         hooks.linkChanged(health.state === 'down' ? { ...health, error: this.redactFailure(health.error) } : health),

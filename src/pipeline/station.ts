@@ -39,7 +39,11 @@ export class Station {
     try {
       const gateway: Gateway = new Gateway(
         spec,
-        { receive: (events) => receiver.receive(events), linkChanged: (health) => this.availability.setLink(health) },
+        {
+          store: () => core.store,
+          receive: (events) => receiver.receive(events),
+          linkChanged: (health) => this.availability.setLink(health),
+        },
         core.providers,
       );
       const receiver = new Receiver(gateway, core);

@@ -13,7 +13,12 @@ export interface Provider<Table extends SettingsTable = SettingsTable> {
   /** Opens nothing. Throws an SmsError for settings that do not fit together. */
   create(settings: SettingsOf<Table>, context: AdapterContext): Adapter;
   codeTables: readonly CodeTable[];
+  /** What its form may ask the runtime about values that are not deployed yet, such as the serial ports. */
+  formQueries?: Readonly<Record<string, FormQuery>>;
 }
+
+/** `values` are the form's, unchecked and without credentials. Rejects with an SmsError. */
+export type FormQuery = (values: Readonly<Record<string, unknown>>, params: QueryParams) => Promise<unknown>;
 
 /** Translates between our records and one provider account. It never queues or retries. */
 export interface Adapter {
@@ -32,16 +37,24 @@ export interface Adapter {
   batchKey?(message: Outbound): string;
   /** One request. Gives an outcome per message, in the same order, and does not reject. */
   send(batch: readonly Outbound[]): Promise<Outcome[]>;
-  /** Proves the settings without sending an SMS or consuming pull-once data. Gives a short finding, or rejects. */
+  /**
+   * Proves the settings without sending an SMS or consuming pull-once data. Gives a short finding, or rejects.
+   * The pipeline also calls it on a running adapter, to learn whether a provider is back before a resend.
+   */
   test(): Promise<string>;
 
-  /** Reads a webhook call. Throws an SmsError when none of it can be read, which is answered with 400. */
+  /** Reads a webhook call. Throws an SmsError if none of it can be read (400), with the code `auth` if it is forged (403). */
   readPush?(request: PushRequest): ProviderEvent[];
-  /** The body of the 200 answer to a webhook call. Default `OK`. */
+  /** The body of the 200 answer to a webhook call. Default `OK`, which some providers would text back to the sender. */
   readonly pushAnswer?: string;
+  /** That answer's content type. Default: plain text. */
+  readonly pushAnswerType?: string;
   /** Account-wide sources. They are called only while something listens, by one poller per account. */
   readonly feeds?: { reports?: Feed; replies?: Feed };
-  /** Asks about messages by id, at most 50. Gives a report (with our `id`) for each one that the provider knows. */
+  /**
+   * Asks about messages by id, at most 50. Gives a report (with our `id`) for each one that the provider knows, and
+   * rejects if it could not be asked about all of them.
+   */
   locate?(messages: readonly SentMessage[]): Promise<Report[]>;
 
   /** One result per number, in the same order. */
@@ -74,6 +87,8 @@ export interface Capabilities {
   scheduling: 'dependable' | 'possible' | 'none';
   /** How long a message in doubt waits for a report, or for the provider's logs to catch up, before `locate`. */
   doubtSeconds: number;
+  /** A message that `locate` does not find this long after the attempt never arrived. Absent: a miss proves nothing. */
+  settleSeconds?: number;
   /** When set, `locate` is asked about a message that has no final report after this long, then ever more rarely. */
   followUpSeconds?: number;
   /** Nothing is really sent. */
@@ -85,7 +100,13 @@ export interface AdapterContext {
   webhookUrl(endpoint: Endpoint): string | undefined;
   /** From the chosen `tls-config` node, else empty. */
   tlsOptions(): ConnectionOptions;
-  /** For events on the adapter's own link. Resolves once they are stored; acknowledge only then. */
+  /** From the chosen `http proxy` node. Undefined when there is none, and then the environment decides. */
+  proxy(): ProxyOptions | undefined;
+  /** Reads a small value that outlives restarts. All nodes of this kind share the names. Rejects while the store fails. */
+  recall(name: string): Promise<string | undefined>;
+  /** Stores such a value, or deletes it. Resolves once that is on disk. */
+  remember(name: string, value: string | undefined): Promise<void>;
+  /** For events on the adapter's own link, or that a query pulled. Resolves once they are stored; acknowledge only then. */
   receive(events: ProviderEvent[]): Promise<void>;
   linkChanged(health: LinkHealth): void;
   /** Logs something that was passed over, such as one unreadable entry of a batch. */
@@ -94,8 +115,19 @@ export interface AdapterContext {
   redact<Value>(value: Value): Value;
 }
 
-/** Whether messages can be sent. `connecting` is only the first attempt, which is waited for before a fallback. */
-export type LinkHealth = { state: 'connecting' | 'up' } | { state: 'down'; error: Failure };
+export interface ProxyOptions {
+  url: string;
+  /** Hosts that are reached directly. */
+  noProxy: readonly string[];
+  username?: string;
+  password?: string;
+}
+
+/**
+ * Whether messages can be sent. `connecting` is only the first attempt, which is waited for before a fallback.
+ * `detail` is a few words for the node's status, such as a modem's network and signal.
+ */
+export type LinkHealth = { state: 'connecting' | 'up'; detail?: string } | { state: 'down'; error: Failure };
 
 export interface Outbound {
   id: string;
@@ -124,6 +156,12 @@ export interface SentMessage {
   to: string;
   /** As accepted; empty while in doubt. */
   providerIds: string[];
+  from?: string;
+  text: string;
+  /** When its latest attempt ended, in milliseconds since 1970. It began at most `timeoutSeconds` earlier. */
+  attemptedAt?: number;
+  /** When it was to be sent, if it was scheduled. */
+  sendAt?: number;
   /** The `params` that it was sent with. */
   params?: Readonly<Record<string, unknown>>;
 }
@@ -133,6 +171,9 @@ export interface PushRequest {
   /** The query string as sent, without `?`. */
   query: string;
   contentType: string;
+  method: 'GET' | 'POST';
+  /** With names in lower case. */
+  headers: Readonly<Record<string, string | string[] | undefined>>;
   body: Buffer;
 }
 

@@ -30,6 +30,12 @@ export const WEBHOOK_SETTINGS = {
   webhookSecret: { type: 'credential', default: '', secret: true, advanced: true },
 } as const satisfies SettingsTable;
 
+/** What providers that are reached over HTTP add: Node-RED's own TLS and proxy nodes. */
+export const HTTP_SETTINGS = {
+  tlsConfig: { type: 'node', default: '', nodeType: 'tls-config', advanced: true },
+  proxy: { type: 'node', default: '', nodeType: 'http proxy', advanced: true },
+} as const satisfies SettingsTable;
+
 /** What providers that can be polled add. */
 export const POLL_SETTINGS = {
   pollSeconds: { type: 'number', default: 30, min: 0.05, max: 86400, advanced: true },

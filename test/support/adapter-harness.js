@@ -5,7 +5,7 @@ const { Redactor } = require('../../dist/src/providers/common/redact');
 const WEBHOOK_SECRET = 'hook-secret-0123456789';
 
 /** An adapter with a context that records what it is told. Replace `context.receive` to delay or refuse storing. */
-function createAdapter(provider, values, { tls = {} } = {}) {
+function createAdapter(provider, values, { tls = {}, proxy, memory = new Map() } = {}) {
   const settings = parseSettings(provider.definition.settings, values);
   const redactor = new Redactor();
   for (const secret of [settings.password, settings.apiKey, WEBHOOK_SECRET])
@@ -15,12 +15,15 @@ function createAdapter(provider, values, { tls = {} } = {}) {
     webhookUrl: (endpoint) =>
       settings.publicUrl ? `${settings.publicUrl}/sms/p1/${WEBHOOK_SECRET}/${endpoint}` : undefined,
     tlsOptions: () => tls,
+    proxy: () => proxy,
+    recall: async (name) => memory.get(name),
+    remember: async (name, value) => void (value === undefined ? memory.delete(name) : memory.set(name, value)),
     receive: async (events) => void seen.events.push(...events),
     linkChanged: (health) => seen.health.push(health),
     warn: (text) => seen.warnings.push(text),
     redact: (value) => redactor.redact(value),
   };
-  return { adapter: provider.create(settings, context), context, settings, ...seen };
+  return { adapter: provider.create(settings, context), context, settings, memory, ...seen };
 }
 
 let count = 0;

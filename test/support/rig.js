@@ -125,7 +125,15 @@ class Rig {
       const [fake, overrides] = Array.isArray(given) ? given : [undefined, given];
       const { settings, credentials } = fake?.config() ?? {};
       const values = { dailyLimit: 0, reconnectSeconds: 0.05, ...settings, ...credentials, ...overrides };
-      const spec = { id, name: id, kind: values.kind, values, tlsOptions: () => ({}), log: this.logger };
+      const spec = {
+        id,
+        name: id,
+        kind: values.kind,
+        values,
+        tlsOptions: () => ({}),
+        proxy: () => undefined,
+        log: this.logger,
+      };
       this.closers.push(pipeline.addStation(spec).remove);
     }
     for (const [node, { route = Object.keys(providers), ...rest }] of Object.entries(nodes)) {

@@ -5,6 +5,8 @@ import type { Station } from '../station';
 export interface WebhookAnswer {
   status: number;
   text: string;
+  /** Default: plain text. */
+  type?: string;
 }
 
 const hashOf = (text: string): Buffer => createHash('sha256').update(text).digest();
@@ -24,10 +26,11 @@ export async function answerPush(station: Station, request: PushRequest): Promis
   try {
     events = gateway.adapter.readPush?.(request) ?? [];
   } catch (error) {
-    return { status: 400, text: gateway.failureOf(error).message };
+    const { code, message } = gateway.failureOf(error);
+    return { status: code === 'auth' ? 403 : 400, text: message };
   }
   return receiver.receive(events).then(
-    () => ({ status: 200, text: gateway.adapter.pushAnswer ?? 'OK' }),
+    () => ({ status: 200, text: gateway.adapter.pushAnswer ?? 'OK', type: gateway.adapter.pushAnswerType }),
     () => UNAVAILABLE,
   );
 }

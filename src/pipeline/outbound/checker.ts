@@ -70,7 +70,7 @@ export class Checker {
     const { adapter, kind } = this.gateway;
     if (!adapter.locate || checks.length === 0) return undefined;
     const messages = checks.map(({ body, providerIds }): SentMessage => {
-      return { id: body.id, to: body.to, providerIds, params: body.options?.params?.[kind] };
+      return { id: body.id, to: body.to, text: body.text, providerIds, params: body.options?.params?.[kind] };
     });
     let reports;
     try {

@@ -1,5 +1,5 @@
 import { type ErrorCode, type Failure, failure } from '../../message/errors';
-import type { InDoubt, Refused } from '../../message/outcome';
+import { type InDoubt, type Refused, usualScopeOf } from '../../message/outcome';
 import { optedOut } from '../../store/rules/guards';
 import type { Claimed, Settlement } from '../../store/store';
 import { backoff } from '../backoff';
@@ -41,7 +41,7 @@ export function verdictOn(
 
 /** A refusal of our own, before anything is written. */
 export function localRefusal(error: Failure, failover: boolean): Refused {
-  return { kind: 'refused', error, retry: false, failover, unwritten: true };
+  return { kind: 'refused', error, scope: usualScopeOf(error.code), retry: false, failover, unwritten: true };
 }
 
 export function barredBy({ barred, body }: Claimed, { name, settings }: Gateway): Refused {

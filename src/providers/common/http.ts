@@ -3,8 +3,8 @@ import https from 'node:https';
 import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import { Axios, isAxiosError } from 'axios';
-import { type ErrorCode, failure, type Failure, failureOf, messageOf, SmsError } from '../../message/errors';
-import type { InDoubt, Refused } from '../../message/outcome';
+import { type ErrorCode, type Failure, failure, failureOf, messageOf, SmsError } from '../../message/errors';
+import { type InDoubt, type Refused, usualScopeOf } from '../../message/outcome';
 import type { AdapterContext } from '../adapter';
 import { decodeBody, refuseEmptyOrHtml } from './body';
 
@@ -18,7 +18,7 @@ const LONGEST_RETRY_AFTER_MS = 3_600_000;
 const axios = new Axios({ adapter: 'http' });
 
 export interface HttpRequest {
-  method: 'GET' | 'POST' | 'PUT';
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** Below the base URL, from `/`. */
   path: string;
   query?: Readonly<Record<string, string | number | undefined>>;
@@ -31,6 +31,8 @@ export interface HttpAnswer {
   status: number;
   /** Decoded, with secrets still in it. */
   text: string;
+  /** The server's own clock, from its `Date` header. */
+  date?: number;
   retryAfterMs?: number;
 }
 
@@ -94,6 +96,7 @@ export class HttpClient {
       return {
         status: answer.status,
         text: decodeBody(answer.data, String(answer.headers['content-type'] ?? '')),
+        date: Date.parse(String(answer.headers.date)) || undefined,
         retryAfterMs: retryAfter(answer.headers['retry-after']),
       };
     } catch (error) {
@@ -132,7 +135,7 @@ export class HttpClient {
     const error = this.failureOf(answer, detail);
     const retry = error.code === 'throttled' || error.code === 'unreachable';
     if (!retry && (status < 300 || status >= 500)) return { kind: 'doubt', error, retryAfterMs };
-    return { kind: 'refused', error, retry, failover: true, retryAfterMs };
+    return { kind: 'refused', error, scope: usualScopeOf(error.code), retry, failover: true, retryAfterMs };
   }
 
   private explain(error: unknown, signal: AbortSignal, written: boolean): HttpError {
@@ -154,7 +157,7 @@ export class HttpClient {
 /** The outcome of a send that threw. Unless it surely never left, it is in doubt. */
 export function outcomeOfError(error: unknown): Refused | InDoubt {
   if (error instanceof HttpError && !error.written) {
-    return { kind: 'refused', error: error.failure, retry: true, failover: true, unwritten: true };
+    return { kind: 'refused', error: error.failure, scope: 'path', retry: true, failover: true, unwritten: true };
   }
   return { kind: 'doubt', error: failureOf(error, 'provider_error') };
 }

@@ -1,6 +1,6 @@
-import { type ErrorCode, failure, type Failure } from '../../message/errors';
+import { type ErrorCode, type Failure, failure } from '../../message/errors';
 import type { Report } from '../../message/events';
-import type { InDoubt, Refused } from '../../message/outcome';
+import { type InDoubt, type Refused, type Scope, usualScopeOf } from '../../message/outcome';
 import { isFinal } from '../../message/status';
 import type { Decoded } from '../code-table';
 import { compact } from './values';
@@ -18,6 +18,8 @@ export interface Meaning {
   action?: string;
   error?: ErrorCode;
   recourse?: Recourse;
+  /** Default: the usual scope of `error`. */
+  scope?: Scope;
 }
 
 export function fine(name: string, status: Meaning['status'], description: string, action?: string): Meaning {
@@ -66,7 +68,15 @@ export function failureFor(meaning: Meaning, said?: string): Failure {
 export function outcomeFor(meaning: Meaning, said: string | undefined, raw: unknown): Refused | InDoubt {
   const error = failureFor(meaning, said);
   if (meaning.status === 'unknown') return { kind: 'doubt', error };
-  return { kind: 'refused', error, retry: meaning.recourse === 'retry', failover: meaning.recourse !== 'none', raw };
+  const { scope = usualScopeOf(error.code) } = meaning;
+  return {
+    kind: 'refused',
+    error,
+    scope,
+    retry: meaning.recourse === 'retry',
+    failover: meaning.recourse !== 'none',
+    raw,
+  };
 }
 
 export function verdictFor(meaning: Meaning, said?: string): Pick<Report, 'status' | 'error'> {

@@ -126,7 +126,7 @@ export abstract class SingleSendAdapter<Settings extends AccountSettings> {
       request = this.sendRequest(message);
     } catch (fault) {
       const error = failureOf(fault, 'invalid_option');
-      return { kind: 'refused', error, retry: false, failover: true, unwritten: true };
+      return { kind: 'refused', error, scope: 'message', retry: false, failover: true, unwritten: true };
     }
     try {
       const answer = await this.http.request(request);

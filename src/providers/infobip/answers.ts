@@ -1,5 +1,5 @@
 import { failure } from '../../message/errors';
-import type { Outcome } from '../../message/outcome';
+import { type Outcome, usualScopeOf } from '../../message/outcome';
 import { fromProvider, withoutPlus } from '../../message/phone';
 import type { LookupResult, Network, Outbound } from '../adapter';
 import { booleanOf, compact, numberOf, objectOf, stringOf } from '../common/values';
@@ -52,7 +52,14 @@ function outcomeOf(message: Outbound, entry: Fields, bulkId: string | undefined)
   if (status === 'unknown') return UNANSWERED;
   if (error && status !== 'pending') {
     const retry = error.providerCode === PASSING_FAULT;
-    return { kind: 'refused', error, retry, failover: failsOver(error.code), raw: entry };
+    return {
+      kind: 'refused',
+      error,
+      scope: usualScopeOf(error.code),
+      retry,
+      failover: failsOver(error.code),
+      raw: entry,
+    };
   }
   const { id, groupName, name } = objectOf(entry.status);
   const raw = { bulkId, status: { id, groupName, name } };

@@ -1,5 +1,5 @@
 import { type ErrorCode, failure } from '../../message/errors';
-import type { Refused } from '../../message/outcome';
+import { type Refused, usualScopeOf } from '../../message/outcome';
 import { listOf, objectOf, stringOf } from '../common/values';
 import { failsOver } from './meanings';
 import type { Run } from './requests';
@@ -30,6 +30,7 @@ const FIELD_CODES: [RegExp, ErrorCode][] = [
 export const BYSTANDER: Refused = {
   kind: 'refused',
   error: failure('provider_error', 'Infobip refused a batch that this message was in. It is sent again.'),
+  scope: 'message',
   retry: true,
   failover: false,
   unwritten: true,
@@ -88,5 +89,5 @@ function refusalFor(violations: readonly Violation[]): Refused {
   const code = FIELD_CODES.find(([field]) => violations.some(({ path }) => field.test(path)))?.[1] ?? 'invalid_option';
   const message = `Infobip refused the message: ${listed(violations.slice(0, 5))}. Correct it and send again.`;
   const error = failure(code, message, { providerCode: '400', permanent: true });
-  return { kind: 'refused', error, retry: false, failover: failsOver(code) };
+  return { kind: 'refused', error, scope: usualScopeOf(code), retry: false, failover: failsOver(code) };
 }

@@ -87,7 +87,7 @@ export class Queries {
   private async status(params: QueryParams, message?: SentMessage): Promise<unknown> {
     if (!message && params.bulkId !== undefined) return this.bulk(word(params.bulkId, 'bulkId'));
     const remoteId = messageIdOf(params, message);
-    const [report] = await this.locate([message ?? { id: remoteId, to: '', providerIds: [] }]);
+    const [report] = await this.locate([message ?? { id: remoteId, to: '', text: '', providerIds: [] }]);
     if (report) return logRecordOf(report);
     const why = `Infobip's logs hold no message ${quote(remoteId)}. Check the id; the logs cover 48 hours.`;
     throw new SmsError('provider_error', why);

@@ -1,4 +1,4 @@
-import { type Failure, failure, failureOf, SmsError } from '../../message/errors';
+import { failure, type Failure, failureOf, SmsError } from '../../message/errors';
 import type { Outcome } from '../../message/outcome';
 import type { Adapter, AdapterContext, Capabilities, LinkControl, LookupResult, Outbound } from '../adapter';
 import type { SmppSettings } from './definition';
@@ -151,7 +151,7 @@ export class SmppAdapter implements Adapter {
           resolve([outcomeOf(answers, composed, message.parts, this.settings.profile)]),
         );
       } catch (error) {
-        resolve([{ ...unwritten(failureOf(error, 'invalid_text')), retry: false, failover: false }]);
+        resolve([{ ...unwritten(failureOf(error, 'invalid_text')), scope: 'message', retry: false, failover: false }]);
       }
     });
   }

@@ -72,7 +72,8 @@ describe('HttpClient', () => {
     });
     const target = '/base/send?at=%2B01%3A00+%26&n=0';
     assert.deepEqual(seen, ['POST', target, basicAuth('ana', SECRET), 'application/json', ' "😀 ']);
-    assert.deepEqual(answer, { status: 418, text: 'Presión', retryAfterMs: undefined });
+    assert.ok(answer.date > 0);
+    assert.deepEqual(answer, { date: answer.date, status: 418, text: 'Presión', retryAfterMs: undefined });
   });
 
   it('is not touched by what other packages do to axios', async () => {

@@ -79,7 +79,14 @@ describe('SMPP: the link', () => {
     const { error } = await reach('down');
     assert.equal(error.code, 'unreachable');
     assert.match(error.message, /refused the connection/);
-    assert.deepEqual(await send(), { kind: 'refused', error, retry: true, failover: true, unwritten: true });
+    assert.deepEqual(await send(), {
+      kind: 'refused',
+      error,
+      scope: 'path',
+      retry: true,
+      failover: true,
+      unwritten: true,
+    });
     await smsc.start();
     await reach('up');
     assert.deepEqual(states(), ['connecting', 'down', 'up']);

@@ -179,7 +179,14 @@ describe('SMPP: what is sent', () => {
       const error = adapter.check(outbound(message));
       assert.equal(error?.code, code, JSON.stringify(message));
       assert.match(error.message, words);
-      assert.deepEqual(await send(message), { kind: 'refused', error, retry: false, failover: false, unwritten: true });
+      assert.deepEqual(await send(message), {
+        kind: 'refused',
+        error,
+        scope: 'message',
+        retry: false,
+        failover: false,
+        unwritten: true,
+      });
     }
     assert.equal(adapter.check(outbound({ to: PHONE, from: 'Plant' })), undefined);
     assert.equal(smsc.submits.length, 0);

@@ -1,5 +1,5 @@
-import { type ErrorCode, type Failure, failure } from '../../../message/errors';
-import type { Refused } from '../../../message/outcome';
+import { type ErrorCode, failure, type Failure } from '../../../message/errors';
+import { type Refused, usualScopeOf } from '../../../message/outcome';
 import infobipCodes from '../../infobip/codes.json';
 import codes from '../codes.json';
 import type { SmppSettings } from '../definition';
@@ -104,6 +104,7 @@ export function refusalOf(status: number, profile: Profile): Refused {
       providerCode: toHexCode(status, 2),
       ...(retry && { permanent: false }),
     }),
+    scope: usualScopeOf(code),
     retry,
     failover,
     raw: { command_status: status, ...(profile !== 'standard' && { profile }) },

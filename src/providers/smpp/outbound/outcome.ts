@@ -6,7 +6,15 @@ import { STATUS } from '../wire/protocol';
 import type { Composed } from './composer';
 
 export function unwritten(error: Refused['error'], progress?: Progress): Refused {
-  return { kind: 'refused', error, retry: true, failover: true, unwritten: true, ...(progress && { progress }) };
+  return {
+    kind: 'refused',
+    error,
+    scope: 'path',
+    retry: true,
+    failover: true,
+    unwritten: true,
+    ...(progress && { progress }),
+  };
 }
 
 function accepted(ids: string[], { parts, wantsReceipt }: Composed, measuredParts: number): Accepted {
