@@ -1,19 +1,6 @@
-import { homedir } from 'node:os';
-import { join } from 'node:path';
-import { SmsError } from '../../src/message/errors';
-import { parseSettings, type SettingsTable } from '../../src/message/settings';
 import { Pipeline } from '../../src/pipeline/pipeline';
-import { isShared } from '../../src/store/open';
-import type { StoreOptions } from '../../src/store/store';
 import type { Red } from './red';
-
-const STORE_SETTINGS = {
-  retentionDays: { type: 'number', default: 7, min: 0, max: 36500 },
-  maxQueued: { type: 'number', default: 2_000_000, min: 1, integer: true },
-} as const satisfies SettingsTable;
-
-/** Two seconds: a long list's first records must outlast the storing of the next ones, as they share its origin. */
-const SHORTEST_RETENTION_DAYS = 2 / 86_400;
+import { storeOptions } from './store-options';
 
 /** Each node module is given a `RED` of its own, but they share their runtime's `httpNode`. */
 const pipelines = new WeakMap<object, Pipeline>();
@@ -27,23 +14,6 @@ export function pipelineOf(RED: Red): Pipeline {
     followDeploys(RED, pipeline);
   }
   return pipeline;
-}
-
-function storeOptions({ settings }: Red): Omit<StoreOptions, 'instance'> {
-  const url = process.env.SMS_STORE_URL || settings.sms?.store;
-  if (url && !isShared(String(url))) {
-    throw new SmsError(
-      'store',
-      'SMS_STORE_URL, or sms.store in settings.js, must be a postgres:// URL. Correct or remove it.',
-    );
-  }
-  try {
-    const location = url ? String(url) : join(settings.userDir ?? join(homedir(), '.node-red'), 'sms');
-    const { retentionDays, maxQueued } = parseSettings(STORE_SETTINGS, settings.sms ?? {});
-    return { location, retentionDays: Math.max(retentionDays, SHORTEST_RETENTION_DAYS), maxQueued };
-  } catch (error) {
-    throw new SmsError('store', `The "sms" section of settings.js is wrong. ${(error as Error).message}`);
-  }
 }
 
 function followDeploys(RED: Red, pipeline: Pipeline): void {

@@ -1,34 +1,10 @@
 import { type Failure, failureOf, SmsError } from '../message/errors';
 import type { Backend, BackendListener, OpenBackend, OperationName } from './backend';
+import { WRITES } from './operation-names';
 import { openSqlite } from './sqlite';
 import type { Store, StoreListener } from './store';
 
 const REOPEN_AFTER_MS = 1000;
-
-/** Whether each operation proves, by succeeding, that the store can be written again. */
-const WRITES: Record<OperationName, boolean> = {
-  enqueue: true,
-  settle: true,
-  receive: true,
-  ackEvents: true,
-  setOptOut: true,
-  setValue: true,
-  lanes: false,
-  claim: false,
-  withdraw: false,
-  takeChecks: false,
-  resolveDoubts: false,
-  abandonChecks: false,
-  isAwaited: false,
-  takeEvents: false,
-  optOuts: false,
-  value: false,
-  announce: false,
-  find: false,
-  search: false,
-  inbox: false,
-  usage: false,
-};
 
 export function isShared(location: string): boolean {
   return /^postgres(ql)?:\/\//i.test(location);

@@ -68,6 +68,10 @@ export interface StoreOptions {
   instance: string;
   retentionDays: number;
   maxQueued: number;
+  /** The PostgreSQL schema, if it is not the default one. */
+  schema?: string;
+  /** Logs what a person must know although the store works, such as the loss of its file. */
+  warn?(text: string): void;
 }
 
 /** What a commit, here or on another instance, has left to do. */
