@@ -1,4 +1,4 @@
-import type { BooleanSetting, ChoiceSetting, ListSetting, Setting } from '../../src/message/settings';
+import type { BooleanSetting, ChoiceSetting, ListSetting, Setting, TextSetting } from '../../src/message/settings';
 import { element, iconButton, option } from './dom';
 import type { SettingTexts, Translate } from './texts';
 import { readSetting } from './validation';
@@ -28,8 +28,13 @@ export function controlFor(setting: Setting, context: ControlContext): Control {
       return orVariable(setting, context, select(setting, context));
     case 'node':
       return picker(context);
+    case 'text':
+      return setting.multiline ? textArea(setting, context) : textBox(setting, context);
+    case 'list':
+      // A list that comes filled in is too long for one line.
+      return setting.default ? textArea(setting, context) : textBox(setting, context);
     default:
-      return setting.type === 'list' && setting.default ? wordList(setting, context) : textBox(setting, context);
+      return textBox(setting, context);
   }
 }
 
@@ -55,10 +60,9 @@ function textBox(setting: Setting, { id, value, texts }: ControlContext): Contro
   };
 }
 
-/** A list that comes filled in is too long for one line. */
-function wordList(setting: ListSetting, { id, value }: ControlContext): Control {
-  const area = element('textarea')
-    .attr({ id, rows: 3, placeholder: setting.default, spellcheck: 'false' })
+function textArea(setting: TextSetting | ListSetting, { id, value, texts }: ControlContext): Control {
+  const area = element('textarea', setting.type === 'text' ? 'sms-lines' : '')
+    .attr({ id, rows: 3, placeholder: texts('placeholder') ?? setting.default, spellcheck: 'false' })
     .val(asText(value ?? setting.default));
   return { element: area, read: () => area.val() };
 }

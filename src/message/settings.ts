@@ -14,6 +14,8 @@ export interface TextSetting extends Common {
   format?: 'url' | 'host' | 'country' | 'sender' | 'timeZone';
   /** Kept as typed, without trimming. */
   verbatim?: true;
+  /** The form gives it a box of several lines. */
+  multiline?: true;
 }
 
 /** Kept among the node's credentials. A `secret` one never returns to the editor. */
