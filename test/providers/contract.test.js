@@ -6,6 +6,7 @@ const { KINDS, SETUPS } = require('../support/provider-setups');
 const { anyAdapter, anyRealAdapter } = require('./contract/adapter');
 const { givenArbitraryInput } = require('./contract/arbitrary-input');
 const { overHttp } = require('./contract/http');
+const { behindAMiddlebox } = require('./contract/path');
 
 class ContractBench extends ProviderBench {
   /** Opens an adapter that reports can reach, and waits for its first attempt to connect. */
@@ -20,7 +21,7 @@ class ContractBench extends ProviderBench {
   questions() {
     const { adapter } = this;
     const [id, to] = ['m43', '+34600000010'];
-    const params = { status: { id, to }, conversion: { id }, prices: { to } };
+    const params = { status: { id, to }, conversion: { id }, prices: { to }, reports: { id } };
     return [
       () => adapter.test(),
       ...Object.entries(adapter.queries ?? {}).map(
@@ -52,6 +53,7 @@ describe('The adapter contract', () => {
       if (!setup.overHttp) return;
       const examples = require(`./${setup.kind}/fixtures/wire.json`);
       overHttp(bench, examples);
+      describe('behind a middlebox', () => behindAMiddlebox(bench));
       if (KINDS.includes(setup)) givenArbitraryInput(bench, examples);
     });
   }

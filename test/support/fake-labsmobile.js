@@ -38,6 +38,8 @@ class FakeLabsMobile extends FakeHttpProvider {
   username = 'demo@example.com';
   password = 'demo-api-token';
   credits = 1_000_000;
+  /** The XML API refuses a login with this status and no body. */
+  bareRefusals = [401];
   filtered = [];
   simulated = [];
   /** Its answer about an unknown message is undocumented. */

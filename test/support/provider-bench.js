@@ -25,14 +25,10 @@ class ProviderBench {
   }
 
   /** Makes the adapter under test anew, setting `adapter`, `context`, `events`, `warnings` and `health`. */
-  open(values) {
+  open(values, surroundings) {
     const { settings, credentials } = this.fake.config();
-    const { adapter, context, events, warnings, health } = createAdapter(this.provider, {
-      ...settings,
-      ...credentials,
-      ...this.settings,
-      ...values,
-    });
+    const all = { ...settings, ...credentials, ...this.settings, ...values };
+    const { adapter, context, events, warnings, health } = createAdapter(this.provider, all, surroundings);
     this.#adapters.push(adapter);
     return Object.assign(this, { adapter, context, events, warnings, health }).adapter;
   }

@@ -53,12 +53,16 @@ function decodeLegacy(bytes: Uint8Array, label: string = 'windows-1252'): string
   return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
 }
 
-/** Says so when a provider's answer is empty or a web page, as from a proxy or a wrong base URL. */
+/** A web page, or a piece of one, as from a portal or a wrong base URL. */
+export function isHtml(text: string): boolean {
+  const start = text.slice(0, 2000).replace(/<\?xml[^>]*>|<!--.*?-->/gs, '');
+  return /^\s*<(!doctype html|html|head|body|h1|title|meta|script)\b/i.test(start);
+}
+
+/** Says so when a provider's answer is empty or a web page. */
 export function refuseEmptyOrHtml(text: string): void {
   if (text.trim() === '') throw unreadable('The body is empty.');
-  if (/^\s*<(!doctype html|html|head|body|h1|title)\b/i.test(text.replace(/^\s*<\?xml[^>]*>/, ''))) {
-    throw unreadable('The body is an HTML page. Check the base URL and any proxy in between.');
-  }
+  if (isHtml(text)) throw unreadable('The body is an HTML page. Check the base URL and any proxy in between.');
 }
 
 /** Like JSON.parse, but whole numbers of 16 digits or more become strings, so that no id is rounded. */

@@ -20,6 +20,8 @@ export interface Meaning {
   recourse?: Recourse;
   /** Default: the usual scope of `error`. */
   scope?: Scope;
+  /** The provider charges for an attempt that it refuses this way. */
+  billed?: true;
 }
 
 export function fine(name: string, status: Meaning['status'], description: string, action?: string): Meaning {
@@ -68,15 +70,9 @@ export function failureFor(meaning: Meaning, said?: string): Failure {
 export function outcomeFor(meaning: Meaning, said: string | undefined, raw: unknown): Refused | InDoubt {
   const error = failureFor(meaning, said);
   if (meaning.status === 'unknown') return { kind: 'doubt', error };
-  const { scope = usualScopeOf(error.code) } = meaning;
-  return {
-    kind: 'refused',
-    error,
-    scope,
-    retry: meaning.recourse === 'retry',
-    failover: meaning.recourse !== 'none',
-    raw,
-  };
+  const { scope = usualScopeOf(error.code), recourse, billed } = meaning;
+  const retry = recourse === 'retry' || scope === 'path';
+  return { kind: 'refused', error, scope, retry, failover: recourse !== 'none', ...(billed && { billed }), raw };
 }
 
 export function verdictFor(meaning: Meaning, said?: string): Pick<Report, 'status' | 'error'> {

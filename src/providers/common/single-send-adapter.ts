@@ -41,7 +41,7 @@ export abstract class SingleSendAdapter<Settings extends AccountSettings> {
   /** Throws an SmsError for a message that the provider would refuse, cut or garble. */
   protected abstract sendRequest(message: Outbound): HttpRequest;
 
-  /** Undefined when the body is not the provider's, so that the HTTP status has to decide. */
+  /** Undefined when the body is not the provider's, which makes it a fault of the way there. */
   protected abstract sendOutcome(answer: HttpAnswer, message: Outbound): Outcome | undefined;
 
   check(message: Outbound): Failure | undefined {
@@ -71,9 +71,14 @@ export abstract class SingleSendAdapter<Settings extends AccountSettings> {
     return publicUrl || !pollSeconds ? pace : { ...pace, followUpSeconds: pollSeconds };
   }
 
+  /** Every request passes here. Rejects only with HttpError. */
+  protected exchange(request: HttpRequest): Promise<HttpAnswer> {
+    return this.http.request(request);
+  }
+
   /** One question to the provider. Rejects with an SmsError that holds no secret. */
   protected async ask<Result>(request: HttpRequest, read: AnswerReader<Result>): Promise<Result> {
-    const answer = await this.http.request(request);
+    const answer = await this.exchange(request);
     let result: Result | undefined;
     try {
       result = read(answer);
@@ -129,7 +134,7 @@ export abstract class SingleSendAdapter<Settings extends AccountSettings> {
       return { kind: 'refused', error, scope: 'message', retry: false, failover: true, unwritten: true };
     }
     try {
-      const answer = await this.http.request(request);
+      const answer = await this.exchange(request);
       const outcome = this.sendOutcome(answer, message);
       if (!outcome) return this.http.outcomeOf(answer);
       const { retryAfterMs } = answer;

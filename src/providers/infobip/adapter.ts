@@ -130,8 +130,9 @@ export class InfobipAdapter implements Adapter {
 
   private refusals(runs: readonly Run[], answer: HttpAnswer): Outcome[] {
     const batch = runs.flat();
-    if (answer.status === 400 || answer.status === 413) {
-      const blamed = blame(runs, this.context.redact(complaintOf(answer.text)?.violations ?? []));
+    const complaint = complaintOf(answer.text);
+    if ((answer.status === 400 && complaint) || answer.status === 413) {
+      const blamed = blame(runs, this.context.redact(complaint?.violations ?? []));
       if (blamed) return blamed;
       if (batch.length > 1) {
         if (this.suspects.size > MOST_SUSPECTS) this.suspects.clear();
@@ -140,11 +141,13 @@ export class InfobipAdapter implements Adapter {
       }
     }
     const outcome = this.client.outcomeOf(answer, detailOf(answer));
-    return batch.map(() => outcome);
+    // Infobip's own 404 says that it does not offer this API to the account, whatever the message.
+    const isGone = outcome.kind === 'refused' && complaint && answer.status === 404;
+    return batch.map(() => (isGone ? { ...outcome, scope: 'account' } : outcome));
   }
 
   private pull(path: string, read: Reader<ProviderEvent>): Promise<FeedPage> {
-    return this.client.ask({ method: 'GET', path, query: { limit: LARGEST_PAGE } }, (page) => {
+    return this.client.ask({ method: 'GET', path, query: { limit: LARGEST_PAGE }, pullOnce: true }, (page) => {
       const entries = resultsOf(page);
       const waiting = entries.length > 0 && (numberOf(page.pendingMessageCount) ?? 0) > 0;
       const events = readEntries(entries, read, (entry) => this.passOver(entry));

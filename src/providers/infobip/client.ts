@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { messageOf, SmsError } from '../../message/errors';
 import type { AdapterContext } from '../adapter';
+import { isHtml } from '../common/body';
 import { basicAuth, type HttpAnswer, HttpClient, type HttpRequest } from '../common/http';
 import { complaintOf, wordingOf } from './complaints';
 import type { InfobipSettings } from './definition';
@@ -31,7 +32,8 @@ export class InfobipClient extends HttpClient {
     try {
       return read(readDocument(answer.text));
     } catch (error) {
-      throw SmsError.from(this.failureOf(answer, messageOf(error)));
+      const foreign = answer.text.trim() === '' || isHtml(answer.text);
+      throw SmsError.from(this.failureOf(answer, foreign ? undefined : messageOf(error)));
     }
   }
 }

@@ -1,5 +1,11 @@
 import type { SettingsOf, SettingsTable } from '../../message/settings';
-import { COMMON_SETTINGS, POLL_SETTINGS, type ProviderDefinition, WEBHOOK_SETTINGS } from '../definition';
+import {
+  COMMON_SETTINGS,
+  HTTP_SETTINGS,
+  POLL_SETTINGS,
+  type ProviderDefinition,
+  WEBHOOK_SETTINGS,
+} from '../definition';
 
 const settings = {
   url: { type: 'text', default: '', format: 'url', required: true },
@@ -13,6 +19,7 @@ const settings = {
   format: { type: 'choice', default: 'json', choices: ['json', 'xml'], advanced: true },
   batchSize: { type: 'number', default: 100, min: 1, max: 1000, integer: true, advanced: true },
   concurrency: { type: 'number', default: 4, min: 1, max: 64, integer: true, advanced: true },
+  proxy: HTTP_SETTINGS.proxy,
 } as const satisfies SettingsTable;
 
 export type InfobipSettings = SettingsOf<typeof settings>;

@@ -1,5 +1,5 @@
 import type { SettingsOf, SettingsTable } from '../../message/settings';
-import { COMMON_SETTINGS, type ProviderDefinition, WEBHOOK_SETTINGS } from '../definition';
+import { COMMON_SETTINGS, HTTP_SETTINGS, type ProviderDefinition, WEBHOOK_SETTINGS } from '../definition';
 
 const settings = {
   url: { type: 'text', default: '', format: 'url', required: true },
@@ -15,6 +15,7 @@ const settings = {
   hexContent: { type: 'boolean', default: true, advanced: true },
   // Jasmin's throughput limit is a minimum gap between sends, which parallel requests trip.
   concurrency: { type: 'number', default: 1, min: 1, max: 64, integer: true, advanced: true },
+  proxy: HTTP_SETTINGS.proxy,
 } as const satisfies SettingsTable;
 
 export type JasminSettings = SettingsOf<typeof settings>;

@@ -19,6 +19,7 @@ import { basicAuth, type HttpAnswer, type HttpRequest } from '../common/http';
 import { providerIdOf, statusRecordOf } from '../common/query-params';
 import { SingleSendAdapter } from '../common/single-send-adapter';
 import { readBalance, readCancelled, readLookup, readPrices, readStatus, sendOutcome } from './answers';
+import { identify } from './bare-answers';
 import { contentOf } from './content';
 import { definition, type LabsMobileSettings } from './definition';
 import { PUSH_READERS } from './pushes';
@@ -85,6 +86,10 @@ export class LabsMobileAdapter extends SingleSendAdapter<LabsMobileSettings> imp
 
   async cancel(message: Partial<SentMessage>, params: QueryParams): Promise<void> {
     await this.ask(cancelRequest(providerIdOf(message, params, 'subid')), readCancelled);
+  }
+
+  protected override async exchange(request: HttpRequest): Promise<HttpAnswer> {
+    return identify(request, await super.exchange(request), (probe) => super.exchange(probe));
   }
 
   protected sendRequest(message: Outbound): HttpRequest {

@@ -15,13 +15,17 @@ const ACCEPTED = '0';
 const NOT_REFUSALS = [ACCEPTED, '52'];
 const UNIT = 'credits';
 
-/** The code in the body decides, whatever the HTTP status. The XML API refuses a login with a status alone. */
-function resultOf({ status, text }: HttpAnswer): { fields: Fields; meaning?: Meaning } {
+export interface LabsMobileAnswer extends HttpAnswer {
+  /** It has no result code, yet is known to be LabsMobile's own. */
+  bare?: true;
+}
+
+/** The code in the body decides, whatever the HTTP status. One that is not listed must come as LabsMobile's do. */
+export function resultOf({ status, text, bare }: LabsMobileAnswer): { fields: Fields; meaning?: Meaning } {
   const fields = objectOf(documentOf(text));
   const code = stringOf(fields.code);
-  const listed = (code && findResult(code)) || (status > 400 ? findResult(status) : undefined);
-  if (listed || !code || status === 429) return { fields, meaning: listed };
-  return { fields, meaning: meaningOfResult(code) };
+  if (!code) return { fields, meaning: bare && findResult(status) };
+  return { fields, meaning: status === 200 || status === 400 ? meaningOfResult(code) : findResult(code) };
 }
 
 export function sendOutcome(answer: HttpAnswer, id: string, expected: Partial<Accepted>): Outcome | undefined {
@@ -44,14 +48,14 @@ function fieldsOrError(answer: HttpAnswer): Fields {
 
 /**
  * The answer for an unknown message is undocumented. So only a listed level for this very message counts as knowing
- * it, and any other readable answer that is no refusal or fault counts as not knowing it.
+ * it, and any other answer of LabsMobile's that is no refusal or fault counts as not knowing it.
  */
-export function readStatus(answer: HttpAnswer, subid: string, to: string): Report[] | undefined {
-  const { status, text } = answer;
+export function readStatus(answer: LabsMobileAnswer, subid: string, to: string): Report[] | undefined {
+  const { status, text, bare } = answer;
   const { fields: raw, meaning: result } = resultOf(answer);
   if (result?.code && !NOT_REFUSALS.includes(result.code)) throw errorOf(result, raw);
-  if (documentOf(text) === undefined) return status === 404 && !text.includes('<') ? [] : undefined;
-  if (![200, 400, 404].includes(status)) return undefined;
+  const isOwn = bare || result || (documentOf(text) !== undefined && ('subid' in raw || /<response\b/.test(text)));
+  if (!isOwn || ![200, 400, 404].includes(status)) return undefined;
   const meaning = findAck(raw);
   const isThisMessage = stringOf(raw.subid) === subid && sameNumber(stringOf(raw.msisdn) ?? to, to);
   // An error with neither a cause nor a time is about the question, not about a message.

@@ -1,5 +1,11 @@
 import type { SettingsOf, SettingsTable } from '../../message/settings';
-import { COMMON_SETTINGS, POLL_SETTINGS, type ProviderDefinition, WEBHOOK_SETTINGS } from '../definition';
+import {
+  COMMON_SETTINGS,
+  HTTP_SETTINGS,
+  POLL_SETTINGS,
+  type ProviderDefinition,
+  WEBHOOK_SETTINGS,
+} from '../definition';
 
 const settings = {
   username: { type: 'credential', default: '', secret: false, required: true },
@@ -15,6 +21,7 @@ const settings = {
   maxUcs2Length: { type: 'number', default: 500, min: 70, integer: true, advanced: true },
   balanceCacheSeconds: { type: 'number', default: 300, min: 0, max: 86400, advanced: true },
   concurrency: { type: 'number', default: 4, min: 1, max: 64, integer: true, advanced: true },
+  proxy: HTTP_SETTINGS.proxy,
 } as const satisfies SettingsTable;
 
 export type LabsMobileSettings = SettingsOf<typeof settings>;

@@ -97,8 +97,13 @@ function escapeXml(text: string): string {
   return text.replace(/[&<>"'\r]/g, (character) => ESCAPES[character] ?? character);
 }
 
+/** Free, and unlike the balance it may be asked often. */
+export const LOGIN_PROBE = jsonPost('/json/prices', { countries: ['ES'] });
+
+export const STATUS_PATH = '/ack.php';
+
 export function statusRequest(subid: string, to: string): HttpRequest {
-  return { method: 'GET', path: '/ack.php', query: { subid, msisdn: withoutPlus(to) } };
+  return { method: 'GET', path: STATUS_PATH, query: { subid, msisdn: withoutPlus(to) } };
 }
 
 export function balanceRequest({ api }: LabsMobileSettings): HttpRequest {

@@ -1,5 +1,11 @@
 import type { SettingsOf, SettingsTable } from '../../message/settings';
-import { COMMON_SETTINGS, POLL_SETTINGS, type ProviderDefinition, WEBHOOK_SETTINGS } from '../definition';
+import {
+  COMMON_SETTINGS,
+  HTTP_SETTINGS,
+  POLL_SETTINGS,
+  type ProviderDefinition,
+  WEBHOOK_SETTINGS,
+} from '../definition';
 
 const settings = {
   username: { type: 'credential', default: '', secret: false, required: true },
@@ -14,6 +20,7 @@ const settings = {
   messageType: { type: 'text', default: 'GS', advanced: true },
   senderMessageType: { type: 'text', default: 'GP', advanced: true },
   concurrency: { type: 'number', default: 4, min: 1, max: 64, integer: true, advanced: true },
+  proxy: HTTP_SETTINGS.proxy,
 } as const satisfies SettingsTable;
 
 export type SmsTrendSettings = SettingsOf<typeof settings>;

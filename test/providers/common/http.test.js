@@ -9,6 +9,7 @@ const { gzipSync } = require('node:zlib');
 const axios = require('axios');
 const { basicAuth, HttpClient, HttpError, outcomeOfError } = require('../../../dist/src/providers/common/http');
 const { Redactor } = require('../../../dist/src/providers/common/redact');
+const { FakeMiddlebox } = require('../../support/fake-middlebox');
 const { until } = require('../../support/wait');
 
 const SECRET = 'hunter2  secret';
@@ -35,12 +36,12 @@ describe('HttpClient', () => {
   const serve = (handler) => listen(http.createServer(handler));
   const serveTls = (handler) => listen(https.createServer({ cert, key }, handler), 'https');
 
-  function clientOf({ url }, { tls = {}, timeoutSeconds = 20 } = {}) {
+  function clientOf({ url }, { tls = {}, proxy, timeoutSeconds = 20 } = {}) {
     const redactor = new Redactor();
     redactor.add(SECRET, 'ana');
     const client = new HttpClient(
       { label: 'Acme', url, timeoutSeconds, headers: { Authorization: basicAuth('ana', SECRET) } },
-      { redact: (value) => redactor.redact(value), tlsOptions: () => tls },
+      { redact: (value) => redactor.redact(value), tlsOptions: () => tls, proxy: () => proxy },
     );
     cleanups.push(() => client.close());
     return client;
@@ -183,6 +184,110 @@ describe('HttpClient', () => {
     await closing;
   });
 
+  it('on closing leaves a pull-once request to run to its end, and then closes its connection', async () => {
+    const held = new Map();
+    const server = await serve((request, response) => held.set(request.url, response));
+    const client = clientOf(server);
+    const pull = client.request({ method: 'GET', path: '/pull', pullOnce: true });
+    const stuck = client.request({ method: 'GET', path: '/stuck' });
+    await until(() => held.size === 2);
+    await Promise.all([client.close(), assert.rejects(stuck, /was stopped/)]);
+    held.get('/pull').end('PUMP ON');
+    assert.equal((await pull).text, 'PUMP ON');
+    await until(() => server.sockets.every((socket) => socket.destroyed));
+  });
+
+  describe('with a proxy', () => {
+    const ok = (request, response) => response.end(request.headers['proxy-authorization'] ?? 'ok');
+
+    async function proxyTo({ server }) {
+      const box = await new FakeMiddlebox().start(server.address().port);
+      cleanups.push(() => box.stop());
+      return box;
+    }
+
+    function setEnv(values) {
+      for (const [name, value] of Object.entries(values)) {
+        const before = process.env[name];
+        process.env[name] = value;
+        cleanups.unshift(() => (before === undefined ? delete process.env[name] : (process.env[name] = before)));
+      }
+    }
+
+    it("keeps one tunnel, checks the server's certificate, and shows the login only to the proxy", async () => {
+      const server = await serveTls(ok);
+      const box = await proxyTo(server);
+      box.login = 'PLANT\\jo:100%40 é';
+      const proxy = { url: box.host, noProxy: [], username: 'PLANT\\jo', password: '100%40 é' };
+      const client = clientOf(server, { tls: { ca: cert }, proxy });
+      for (let count = 0; count < 3; count++) assert.equal((await client.request(GET)).text, 'ok');
+      assert.deepEqual(box.seen, [`CONNECT ${new URL(server.url).host}`]);
+      await client.close();
+      await until(() => box.sockets.size === 0);
+
+      const unwritten = { code: 'unreachable', written: false };
+      await assertFails(clientOf(server, { proxy }).request(GET), { ...unwritten, message: /self.signed/ });
+      const another = clientOf({ url: server.url.replace('127.0.0.1', '127.0.0.2') }, { tls: { ca: cert }, proxy });
+      await assertFails(another.request(GET), { ...unwritten, message: /does not match/ });
+    });
+
+    for (const [scheme, start] of Object.entries({ http: serve, https: serveTls })) {
+      it(`decodes the login in ${scheme}_proxy, and obeys no_proxy`, async () => {
+        const server = await start(ok);
+        const box = await proxyTo(server);
+        box.login = 'PLANT\\jo:p@ss%zz';
+        setEnv({ [`${scheme}_proxy`]: `http://PLANT%5Cjo:p%40ss%zz@${box.host}`, no_proxy: 'example.com' });
+        assert.equal((await clientOf(server, { tls: { ca: cert } }).request(GET)).status, 200);
+        setEnv({ no_proxy: 'example.com, 127.0.0.0/8' });
+        assert.equal((await clientOf(server, { tls: { ca: cert } }).request(GET)).text, 'ok');
+        assert.equal(box.seen.length, 1);
+      });
+
+      it(`counts a dropped ${scheme} request as written`, async () => {
+        const server = await start((_, response) => response.destroy());
+        const box = await proxyTo(server);
+        const client = clientOf(server, { tls: { ca: cert }, proxy: { url: box.url, noProxy: [] } });
+        await assertFails(client.request(GET), { code: 'provider_error', written: true, message: /through the proxy/ });
+      });
+    }
+
+    it("lets the chosen proxy and its own exceptions replace the environment's", async () => {
+      const server = await serve(ok);
+      const [chosen, other] = [await proxyTo(server), await proxyTo(server)];
+      setEnv({ http_proxy: other.url, no_proxy: '*' });
+      await clientOf(server, { proxy: { url: chosen.url, noProxy: [] } }).request(GET);
+      setEnv({ no_proxy: 'example.com' });
+      await clientOf(server, { proxy: { url: chosen.url, noProxy: ['127.0.0.1'] } }).request(GET);
+      assert.deepEqual([chosen.seen.length, other.seen.length], [1, 0]);
+    });
+
+    it('keeps its login out of errors when it repeats it', async () => {
+      const server = await serve(ok);
+      const box = await proxyTo(server);
+      box.answer = { status: 403, body: `Denied: Zq9@x Zq9%40x ${basicAuth('jo', 'Zq9@x')}` };
+      const client = clientOf(server, { proxy: { url: `http://jo:Zq9%40x@${box.host}`, noProxy: [] } });
+      assert.match(client.failureOf(await client.request(GET)).message, /Denied: \*\*\* \*\*\* Basic \*\*\*\./);
+    });
+
+    it('fails unwritten when it is silent, and leaves no connection', async () => {
+      const server = await serveTls(ok);
+      const box = await proxyTo(server);
+      box.silent = true;
+      const client = clientOf(server, { proxy: { url: box.url, noProxy: [] }, timeoutSeconds: 0.3 });
+      await assertFails(client.request(GET), { code: 'unreachable', written: false, message: /proxy.*within 0.3 s/ });
+      await until(() => box.sockets.size === 0);
+    });
+
+    it('goes nowhere, and says why, when its address cannot be used', async () => {
+      const server = await serve(ok);
+      for (const url of ['socks5://jo:hunter2@127.0.0.1', 'http://jo:hunter2@']) {
+        const pending = clientOf(server, { proxy: { url, noProxy: [] } }).request(GET);
+        await assertFails(pending, { code: 'unreachable', written: false, message: /proxy's address must be like/ });
+      }
+      assert.equal(server.sockets.length, 0);
+    });
+  });
+
   it('does not follow a redirect', async () => {
     let calls = 0;
     const client = clientOf(await serve((_, response) => response.writeHead(307, { location: `/${++calls}` }).end()));
@@ -222,9 +327,30 @@ describe('HttpClient', () => {
         504: ['doubt', 'provider_error', undefined],
       };
       for (const [status, meaning] of Object.entries(expected)) {
-        const { kind, error, retry } = client().outcomeOf({ status: Number(status), text: 'x' });
+        const { kind, error, retry } = client().outcomeOf({ status: Number(status), text: 'x' }, 'Its own words');
         assert.deepEqual([kind, error.code, retry], meaning, status);
       }
+    });
+
+    it("never blames the message or the account for an answer that is not the provider's", () => {
+      for (let status = 300; status < 600; status++) {
+        const { kind, scope, retry, error } = client().outcomeOf({ status, text: 'x' });
+        const passedOn = status >= 500 && ![501, 503, 505, 511].includes(status);
+        const reach = status === 413 || status === 414 ? 'message' : 'path';
+        assert.deepEqual([kind, scope, retry], passedOn ? ['doubt', undefined, undefined] : ['refused', reach, true]);
+        assert.doesNotMatch(error.code, /auth|no_credit/);
+      }
+    });
+
+    it('names who answered, without the secrets that they repeat', () => {
+      const { message } = client().failureOf({
+        status: 302,
+        location: `//portal.example.net:8080/?back=${encodeURIComponent(encodeURIComponent(SECRET))}`,
+        server: 'nginx',
+        text: `<!-- v2 --><HTML><TITLE lang="en">\n Sign in ${SECRET}</TITLE>`,
+      });
+      const who = 'a redirect to portal.example.net:8080, the page "Sign in ***", the server nginx';
+      assert.ok(message.startsWith(`HTTP 302 (${who}) came in place of Acme's own answer`), message);
     });
 
     it('describes the body briefly and without secrets', () => {

@@ -104,8 +104,9 @@ function anyRealAdapter(bench) {
   it('refuses unwritten when nothing listens', async () => {
     await bench.fake.stop();
     await bench.connect();
-    const { kind, error, retry, failover, unwritten } = await bench.send();
+    const { kind, error, scope, retry, failover, unwritten } = await bench.send();
     assert.deepEqual([kind, error.code, retry, failover, unwritten], ['refused', 'unreachable', true, true, true]);
+    assert.equal(scope, 'path');
     bench.open();
     for (const ask of bench.questions()) await assert.rejects(ask, { code: 'unreachable' });
   });

@@ -29,7 +29,8 @@ function overHttp(bench, examples) {
 
   it('does not try wrong credentials again', async () => {
     bench.open({ password: 'not-it', apiKey: 'not-it' });
-    assert.equal((await bench.send()).retry, false);
+    const { scope, retry } = await bench.send();
+    assert.deepEqual([scope, retry], ['account', false]);
   });
 
   for (const [body, wording] of [
