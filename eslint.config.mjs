@@ -1,20 +1,21 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import noImportCircle from './scripts/eslint/no-import-circle.mjs';
 
-const above = (...layers) => ({
-  'no-restricted-imports': [
-    'error',
-    {
-      patterns: [
-        {
-          regex: `^@?node-red|^(\\.\\./)+(${layers.join('|')})(/|$)`,
-          message: 'Imports point one way: nodes → pipeline → (providers, store) → message.',
-        },
-      ],
-    },
-  ],
-});
+const refuse = (regex, message) => ({ 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] });
+
+const above = (...layers) =>
+  refuse(
+    `^@?node-red|^(\\.\\./)+(${layers.join('|')})(/|$)`,
+    'Imports point one way: nodes → pipeline → (providers, store) → message → common.',
+  );
+
+// A provider's definition is its table of settings, which the form is built from.
+const pastTheFrontDoor = refuse(
+  '/src/(store/|pipeline/(?!(pipeline|api|views)$)|providers/(?!(\\w+/)?definition$))',
+  'Nodes speak to the pipeline through its front door: pipeline.ts, api.ts and views.ts.',
+);
 
 export default typescript.config(
   { ignores: ['dist', 'resources', '.demo', '.cache'] },
@@ -25,7 +26,9 @@ export default typescript.config(
     files: ['**/*.ts'],
     extends: [typescript.configs.recommended],
     languageOptions: { parserOptions: { project: ['./tsconfig.json', './tsconfig.editor.json'] } },
+    plugins: { local: { rules: { 'no-import-circle': noImportCircle } } },
     rules: {
+      'local/no-import-circle': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/consistent-type-imports': 'error',
       // An unhandled rejection ends the Node-RED process.
@@ -34,8 +37,10 @@ export default typescript.config(
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true, argsIgnorePattern: '^_' }],
     },
   },
+  { files: ['nodes/**'], rules: pastTheFrontDoor },
   { files: ['src/pipeline/**'], rules: above('nodes') },
   { files: ['src/providers/**'], rules: above('nodes', 'pipeline', 'store') },
   { files: ['src/store/**'], rules: above('nodes', 'pipeline', 'providers') },
   { files: ['src/message/**'], rules: above('nodes', 'pipeline', 'providers', 'store') },
+  { files: ['src/common/**'], rules: above('nodes', 'pipeline', 'providers', 'store', 'message') },
 );

@@ -1,7 +1,13 @@
-import type { Failure } from '../../src/message/errors';
 import type { InboundRecord, SmsRecord } from '../../src/message/record';
 import type { Status } from '../../src/message/status';
-import { Overview, ProviderOverview } from '../../src/pipeline/overview-shape';
+import type {
+  ConnectionTest,
+  MessagePage,
+  Overview,
+  PhoneMessage,
+  ProviderOverview,
+  TimelineEntry,
+} from '../../src/pipeline/views';
 import type { Endpoint } from '../../src/providers/definition';
 
 /**
@@ -27,7 +33,7 @@ export interface AdminApi {
   /** Tries the form's values. A credential that is absent or `__PWRD__` is taken from the deployed node `id`. */
   'POST sms-admin/test': {
     body: { id: string; settings: Record<string, unknown>; credentials: Record<string, string> };
-    answer: { ok: true; finding: string } | { ok: false; error: Failure };
+    answer: ConnectionTest;
   };
   /** Asks the runtime one of a kind's `formQueries`, about the form's present values. */
   'POST sms-admin/form': {
@@ -44,31 +50,4 @@ export interface AdminApi {
   };
 }
 
-export type { Overview, ProviderOverview };
-
-export interface MessagePage {
-  messages: (SmsRecord & { timeline: TimelineEntry[] })[];
-  /** Pass it as `before` to go on. A search looks at a bounded stretch per call, so a page may be empty and have it. */
-  next?: string;
-}
-
-export interface TimelineEntry {
-  at: string;
-  step: Status | 'refused' | 'doubt' | 'timeout' | 'reply';
-  provider?: string;
-  /** An error code. */
-  code?: string;
-}
-
-export interface PhoneMessage {
-  id: string;
-  direction: 'toPhone' | 'fromPhone';
-  /** The phone's own number. */
-  number: string;
-  /** The name or number that it talks to. */
-  peer?: string;
-  text: string;
-  at: string;
-  /** The sandbox provider node's id, for replying. */
-  provider: string;
-}
+export type { MessagePage, Overview, PhoneMessage, ProviderOverview, TimelineEntry };

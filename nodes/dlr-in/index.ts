@@ -10,7 +10,6 @@ export = function register(RED: Red): void {
     listen(RED, node, pipeline, {
       provider,
       what: 'reports',
-      listeners: pipeline.emitter.reportNodes,
       toMessage(sms) {
         if (finalOnly && !sms.final && !sms.click) return undefined;
         return { payload: sms.click ? 'clicked' : sms.status, topic: sms.to, sms };

@@ -1,7 +1,6 @@
 import { type ErrorCode, type Failure, SmsError } from '../../src/message/errors';
-import { lookUp } from '../../src/pipeline/lookup';
 import { pipelineOf } from '../runtime/host';
-import { defineNode, handleInputs, stationOf } from '../runtime/node';
+import { defineNode, handleInputs } from '../runtime/node';
 import type { Red } from '../runtime/red';
 import { errorStatus } from '../runtime/status';
 import { SETTINGS } from './settings';
@@ -12,14 +11,13 @@ const TROUBLES: readonly ErrorCode[] = ['auth', 'no_credit', 'throttled', 'unrea
 export = function register(RED: Red): void {
   const pipeline = pipelineOf(RED);
   defineNode(RED, 'sms-lookup', SETTINGS, (node, { provider, country }) => {
-    const station = provider ? stationOf(pipeline, provider) : undefined;
+    const status = provider ? pipeline.providerStatus(provider) : undefined;
     let closed = false;
     node.on('close', () => (closed = true));
     handleInputs(node, async (msg) => {
-      const gateway = station?.working.gateway;
       const { payload, ...rest } = msg;
       let trouble: Failure | undefined;
-      for await (const results of lookUp(payload, country || (gateway?.settings.country ?? ''), gateway)) {
+      for await (const results of pipeline.operations.lookUp(payload, country, provider)) {
         // Lookups are paid for, and a closed node's messages go nowhere.
         if (closed) throw new SmsError('unreachable', 'A deploy stopped the lookup. Send the remaining numbers again.');
         for (const result of results) node.send({ ...RED.util.cloneMessage(rest), payload: result });
@@ -29,7 +27,7 @@ export = function register(RED: Red): void {
       return {
         fill: 'green',
         shape: 'dot',
-        text: gateway?.adapter.capabilities.simulated ? 'status.simulated' : 'status.done',
+        text: status?.().simulated ? 'status.simulated' : 'status.done',
       };
     });
   });

@@ -1,8 +1,8 @@
-import { inboundFilter } from '../../src/pipeline/inbound/filter';
 import { pipelineOf } from '../runtime/host';
 import { listen } from '../runtime/listener';
 import { defineNode } from '../runtime/node';
 import type { Red } from '../runtime/red';
+import { inboundFilter } from './filter';
 import { SETTINGS } from './settings';
 
 export = function register(RED: Red): void {
@@ -12,7 +12,6 @@ export = function register(RED: Red): void {
     listen(RED, node, pipeline, {
       provider,
       what: 'replies',
-      listeners: pipeline.emitter.inboundNodes,
       toMessage: (sms) => (wants(sms) ? { payload: sms.text, topic: sms.from, sms } : undefined),
     });
   });

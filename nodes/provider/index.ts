@@ -2,13 +2,13 @@ import { registerAdminRoutes } from '../admin/routes';
 import { pipelineOf } from '../runtime/host';
 import { pipelineStatus } from '../runtime/node';
 import type { Red } from '../runtime/red';
-import { stationStatus } from '../runtime/status';
+import { providerNodeStatus } from '../runtime/status';
 import { CREDENTIALS, specOf } from './spec';
 import { Webhooks } from './webhooks';
 
 export = function register(RED: Red): void {
   const pipeline = pipelineOf(RED);
-  const webhooks = new Webhooks(RED);
+  const webhooks = new Webhooks(RED, pipeline);
   registerAdminRoutes(RED, pipeline);
 
   RED.nodes.registerType(
@@ -16,17 +16,18 @@ export = function register(RED: Red): void {
     function (config) {
       RED.nodes.createNode(this, config);
       const log = { info: this.log.bind(this), warn: this.warn.bind(this), error: this.error.bind(this) };
-      const { station, remove } = pipeline.addStation(specOf(RED, config, this.credentials ?? {}, log));
-      pipelineStatus(this, pipeline, () => stationStatus(station));
-      webhooks.open(station);
-      if (station.parts?.gateway.settings.publicUrl && RED.settings.httpNodeRoot === false) {
+      const close = pipeline.addProvider(specOf(RED, config, this.credentials ?? {}, log));
+      const status = pipeline.providerStatus(config.id);
+      pipelineStatus(this, pipeline, () => providerNodeStatus(status()));
+      webhooks.open(config.id);
+      if (Object.values(status().channels).includes('push') && RED.settings.httpNodeRoot === false) {
         this.warn(
           'Webhooks cannot be served while httpNodeRoot is false in settings.js. Set it, or clear the public URL.',
         );
       }
       this.on('close', (removed, done) => {
-        webhooks.close(station, removed);
-        remove().then(done, done);
+        webhooks.close(config.id, removed);
+        close().then(done, done);
       });
     },
     { credentials: CREDENTIALS },

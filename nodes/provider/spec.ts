@@ -1,9 +1,7 @@
 import type { ConnectionOptions } from 'node:tls';
 import { SmsError } from '../../src/message/errors';
-import type { GatewaySpec } from '../../src/pipeline/gateway';
-import type { Log } from '../../src/pipeline/log';
-import type { ProxyOptions } from '../../src/providers/adapter';
-import { PROVIDERS } from '../../src/providers/registry';
+import type { Log, ProviderSpec, ProxyOptions } from '../../src/pipeline/api';
+import { DEFINITIONS } from '../../src/pipeline/pipeline';
 import type { NodeConfig, Red } from '../runtime/red';
 
 interface TlsNode {
@@ -18,12 +16,12 @@ interface ProxyNode {
 
 /** The credentials of every kind of provider, as Node-RED wants them declared. */
 export const CREDENTIALS = Object.fromEntries(
-  PROVIDERS.flatMap(({ definition }) => Object.entries(definition.settings)).flatMap(([name, setting]) =>
+  DEFINITIONS.flatMap(({ settings }) => Object.entries(settings)).flatMap(([name, setting]) =>
     setting.type === 'credential' ? [[name, { type: setting.secret ? ('password' as const) : ('text' as const) }]] : [],
   ),
 );
 
-export function specOf(RED: Red, config: NodeConfig, credentials: Record<string, unknown>, log: Log): GatewaySpec {
+export function specOf(RED: Red, config: NodeConfig, credentials: Record<string, unknown>, log: Log): ProviderSpec {
   const tlsOptions = (): ConnectionOptions => {
     if (typeof config.tlsConfig !== 'string' || config.tlsConfig === '') return {};
     const options = (RED.nodes.getNode(config.tlsConfig) as TlsNode | null)?.addTLSOptions?.({});

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { admits, answerPush, UNAVAILABLE, type WebhookAnswer } from '../../src/pipeline/inbound/webhook';
-import type { Station } from '../../src/pipeline/station';
+import type { WebhookAnswer } from '../../src/pipeline/api';
+import type { Pipeline } from '../../src/pipeline/pipeline';
 import type { Endpoint } from '../../src/providers/definition';
 import type { App, Handler, Red, Request, Response } from '../runtime/red';
 import { BodyError, readBody } from './body';
@@ -11,6 +11,7 @@ const DEPLOY_WAIT_MS = 10_000;
 const DEPLOY_LOOK_MS = 20;
 
 const NOT_FOUND: WebhookAnswer = { status: 404, text: 'Not found' };
+const UNAVAILABLE: WebhookAnswer = { status: 503, text: 'The event could not be stored. Send it again later.' };
 
 interface Target {
   id: string;
@@ -22,26 +23,28 @@ interface Target {
 
 /** Serves every provider node's webhooks from one handler, since Express cannot remove a route. */
 export class Webhooks {
-  /** Null for a node that a deploy is replacing. */
-  private readonly stations = new Map<string, Station | null>();
+  private readonly nodes = new Map<string, 'running' | 'restarting'>();
   private started = false;
 
-  constructor(private readonly RED: Red) {
+  constructor(
+    private readonly RED: Red,
+    private readonly pipeline: Pipeline,
+  ) {
     RED.httpNode.use(this.dispatch);
     this.keepBodiesUnread(RED.httpNode);
     RED.events.on('flows:started', () => {
       this.started = true;
-      for (const [id, station] of this.stations) if (!station) this.stations.delete(id);
+      for (const [id, state] of this.nodes) if (state === 'restarting') this.nodes.delete(id);
     });
   }
 
-  open(station: Station): void {
-    this.stations.set(station.id, station);
+  open(id: string): void {
+    this.nodes.set(id, 'running');
   }
 
-  close({ id }: Station, removed: boolean): void {
-    if (removed) this.stations.delete(id);
-    else this.stations.set(id, null);
+  close(id: string, removed: boolean): void {
+    if (removed) this.nodes.delete(id);
+    else this.nodes.set(id, 'restarting');
   }
 
   /** Before the first flows have started, any provider node may yet turn up. */
@@ -49,7 +52,7 @@ export class Webhooks {
     const match = PATH.exec(url.split('?', 1)[0] ?? '');
     if (!match) return undefined;
     const [id = '', secret = '', endpoint] = match.slice(1).map(decodeSegment);
-    if (this.started && !this.stations.has(id)) return undefined;
+    if (this.started && !this.nodes.has(id)) return undefined;
     return { id, secret, endpoint: endpoint as Endpoint, prefix: url.slice(0, match.index) };
   }
 
@@ -103,25 +106,23 @@ export class Webhooks {
   }
 
   private async answer({ id, secret, endpoint }: Target, request: Request): Promise<WebhookAnswer> {
-    const station = await this.deployed(id);
-    if (!station || !(await admits(station, endpoint, secret))) return NOT_FOUND;
+    const { pipeline } = this;
+    if (!(await this.isDeployed(id)) || !(await pipeline.admitsWebhook(id, endpoint, secret))) return NOT_FOUND;
     const body = await readBody(request);
-    const query = request.originalUrl.replace(/^[^?]*\??/, '');
     // A deploy may have replaced the node while the body came in.
-    const current = await this.deployed(id);
+    if (!(await this.isDeployed(id))) return NOT_FOUND;
     const { headers } = request;
     const method = request.method === 'GET' ? 'GET' : 'POST';
-    return current
-      ? answerPush(current, { endpoint, method, query, headers, contentType: headers['content-type'] ?? '', body })
-      : NOT_FOUND;
+    const query = request.originalUrl.replace(/^[^?]*\??/, '');
+    const contentType = headers['content-type'] ?? '';
+    return pipeline.answerWebhook(id, { endpoint, method, query, headers, contentType, body });
   }
 
-  private async deployed(id: string): Promise<Station | undefined> {
+  private async isDeployed(id: string): Promise<boolean> {
     for (let waited = 0; waited < DEPLOY_WAIT_MS; waited += DEPLOY_LOOK_MS) {
-      const station = this.stations.get(id);
-      // A node with a bad setting is still there, and the provider should keep its events until that is mended.
-      if (station && !station.parts) break;
-      if (station || (station === undefined && this.started)) return station;
+      const state = this.nodes.get(id);
+      if (state === 'running') return true;
+      if (state === undefined && this.started) return false;
       await sleep(DEPLOY_LOOK_MS, undefined, { ref: false });
     }
     throw new Error('The provider node is not running');

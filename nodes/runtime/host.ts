@@ -19,30 +19,17 @@ export function pipelineOf(RED: Red): Pipeline {
 function followDeploys(RED: Red, pipeline: Pipeline): void {
   let wasInUse = false;
   const pause = (): void => {
-    wasInUse ||= pipeline.inUse;
-    pipeline.pause();
+    if (pipeline.inUse) wasInUse = true;
+    pipeline.beginDeploy();
   };
   RED.events.on('flows:stopping', pause).on('flows:starting', pause);
   // A partial deploy that lacks a node type starts nothing, yet leaves the unchanged nodes running.
   RED.events.on('runtime-event', ({ id, payload }: { id: string; payload?: { error?: string } }) => {
-    if (id === 'runtime-state' && payload?.error?.startsWith('missing-')) pipeline.resume(false);
+    if (id === 'runtime-state' && payload?.error?.startsWith('missing-')) pipeline.endDeploy(false);
   });
   RED.events.on('flows:started', () => {
-    pipeline.resume();
-    if (wasInUse && !pipeline.inUse) void failStranded(pipeline);
+    pipeline.endDeploy();
+    if (wasInUse && !pipeline.inUse) void pipeline.failStranded();
     wasInUse = false;
   });
-}
-
-/** The last SMS node was deleted. What still waits can never be sent, and the log must say so. */
-async function failStranded(pipeline: Pipeline): Promise<void> {
-  const release = pipeline.retain();
-  try {
-    await pipeline.router.sweepNow();
-    pipeline.emitter.wake();
-    await pipeline.emitter.idle();
-  } catch {
-    // A store that fails has said so, and keeps its messages.
-  }
-  await release();
 }

@@ -1,49 +1,45 @@
-import type { Listener } from '../../src/pipeline/emitter';
+import type { Heard, ProviderStatus } from '../../src/pipeline/api';
 import type { Pipeline } from '../../src/pipeline/pipeline';
-import { holdPipeline, pipelineStatus, stationOf, wiresIntact } from './node';
+import { onClose, pipelineStatus, wiresIntact } from './node';
 import type { Msg, Node, NodeStatus, Red } from './red';
-import { stationStatus } from './status';
+import { providerNodeStatus } from './status';
 
-export interface ListenerSpec<Sms> {
+export interface ListenerSpec<What extends keyof Heard> {
   /** A provider node's id; empty for all. */
   provider: string;
-  what: 'reports' | 'replies';
-  listeners: Set<Listener<Sms>>;
+  what: What;
   /** Gives nothing for an event that the node filters out. */
-  toMessage(sms: Sms): Msg | undefined;
+  toMessage(sms: Heard[What]): Msg | undefined;
 }
 
 /** The body of a node that emits a provider's events. */
-export function listen<Sms>(
+export function listen<What extends keyof Heard>(
   RED: Red,
   node: Node,
   pipeline: Pipeline,
-  { provider, what, listeners, toMessage }: ListenerSpec<Sms>,
+  { provider, what, toMessage }: ListenerSpec<What>,
 ): void {
-  const station = provider ? stationOf(pipeline, provider) : undefined;
-  holdPipeline(node, pipeline);
-  pipelineStatus(node, pipeline, (): NodeStatus => {
-    const stations = station ? [station] : [...pipeline.stations.values()];
-    const bringing = stations.filter(({ parts }) => parts?.gateway.channels[what] !== 'none');
-    if (bringing.length === 0) return { fill: 'yellow', shape: 'ring', text: `status.no.${what}` };
-    const statuses = bringing.map(stationStatus);
-    const worst = statuses.find(({ fill }) => fill === 'red') ?? statuses.find(({ fill }) => fill === 'yellow');
-    return (
-      worst ??
-      (statuses.some(({ fill }) => fill === 'green')
-        ? { fill: 'green', shape: 'dot', text: 'status.listening' }
-        : (statuses[0] ?? {}))
-    );
-  });
-
-  const listener: Listener<Sms> = {
+  const chosen = provider ? pipeline.providerStatus(provider) : undefined;
+  const close = pipeline.listen(what, {
     provider,
     intact: () => wiresIntact(RED, node),
     hear(sms) {
       const msg = toMessage(sms);
       if (msg) node.send(msg);
     },
-  };
-  listeners.add(listener);
-  node.on('close', () => listeners.delete(listener));
+  });
+  onClose(node, close);
+  pipelineStatus(node, pipeline, () => listenerStatus(what, chosen ? [chosen()] : pipeline.providerStatuses()));
+}
+
+/** Shows the worst state among the providers that could bring the node anything. */
+function listenerStatus(what: keyof Heard, providers: ProviderStatus[]): NodeStatus {
+  const statuses = providers
+    .filter(({ state, channels }) => state === 'misconfigured' || channels[what] !== 'none')
+    .map(providerNodeStatus);
+  const withFill = (wanted: NodeStatus['fill']): NodeStatus | undefined => statuses.find(({ fill }) => fill === wanted);
+  const worst = withFill('red') ?? withFill('yellow');
+  if (worst) return worst;
+  if (withFill('green')) return { fill: 'green', shape: 'dot', text: 'status.listening' };
+  return statuses[0] ?? { fill: 'yellow', shape: 'ring', text: `status.no.${what}` };
 }

@@ -1,7 +1,7 @@
 import { failureOf, messageOf, SmsError } from '../../src/message/errors';
 import { parseSettings, type SettingsOf, type SettingsTable } from '../../src/message/settings';
+import type { Close } from '../../src/pipeline/api';
 import type { Pipeline } from '../../src/pipeline/pipeline';
-import type { Station } from '../../src/pipeline/station';
 import type { Done, Msg, Node, NodeStatus, Red } from './red';
 import { errorStatus, MISCONFIGURED, StatusLine } from './status';
 
@@ -40,16 +40,9 @@ export function onInput(node: Node, handle: (msg: Msg, done: Done) => void): voi
   });
 }
 
-export function stationOf(pipeline: Pipeline, id: string): Station {
-  const station = pipeline.stations.get(id);
-  if (station) return station;
-  throw new SmsError('no_route', 'The chosen provider node is missing or disabled. Choose another in this node.');
-}
-
-/** Keeps the store open while the node runs. The close does not wait, so the node takes no input after it. */
-export function holdPipeline(node: Node, pipeline: Pipeline): void {
-  const release = pipeline.retain();
-  node.on('close', () => void release());
+/** Node-RED is not made to wait for `close`, so that the node takes no input after it. */
+export function onClose(node: Node, close: Close): void {
+  node.on('close', () => void close());
 }
 
 /** A status line that follows the pipeline. A failing store overrides whatever the node would show. */

@@ -1,6 +1,6 @@
 import { Timer } from '../../src/common/timer';
 import type { Failure } from '../../src/message/errors';
-import type { Station } from '../../src/pipeline/station';
+import type { ProviderStatus } from '../../src/pipeline/api';
 import type { Node, NodeStatus } from './red';
 
 /** Each status is an event for every editor and Status node, so a busy node shows only its latest. */
@@ -12,7 +12,7 @@ export class StatusLine {
   private shownAt = -Infinity;
   private pending = false;
   private closed = false;
-  private readonly alarm = new Timer(() => this.show());
+  private readonly timer = new Timer(() => this.show());
 
   constructor(
     private readonly node: Node,
@@ -20,14 +20,14 @@ export class StatusLine {
   ) {
     node.on('close', () => {
       this.closed = true;
-      this.alarm.clear();
+      this.timer.clear();
     });
   }
 
   readonly update = (): void => {
     if (this.pending || this.closed) return;
     this.pending = true;
-    this.alarm.set(this.shownAt + SHORTEST_GAP_MS - performance.now());
+    this.timer.set(this.shownAt + SHORTEST_GAP_MS - performance.now());
   };
 
   private show(): void {
@@ -47,11 +47,10 @@ export function errorStatus({ code }: Pick<Failure, 'code'>): NodeStatus {
 
 export const MISCONFIGURED: NodeStatus = { fill: 'red', shape: 'ring', text: 'status.misconfigured' };
 
-export function stationStatus({ state, error, parts }: Station): NodeStatus {
-  if (!parts) return MISCONFIGURED;
+export function providerNodeStatus({ state, error, simulated, hasLink, detail }: ProviderStatus): NodeStatus {
+  if (state === 'misconfigured') return MISCONFIGURED;
   if (state === 'connecting') return { fill: 'yellow', shape: 'ring', text: 'status.connecting' };
   if (error) return errorStatus(error);
-  const { adapter } = parts.gateway;
-  if (adapter.capabilities.simulated) return { fill: 'blue', shape: 'dot', text: 'status.simulated' };
-  return { fill: 'green', shape: 'dot', text: adapter.start ? 'status.connected' : 'status.ready' };
+  if (simulated) return { fill: 'blue', shape: 'dot', text: 'status.simulated' };
+  return { fill: 'green', shape: 'dot', text: detail ?? (hasLink ? 'status.connected' : 'status.ready') };
 }

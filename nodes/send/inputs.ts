@@ -1,7 +1,7 @@
 import { type ErrorCode, messageOf, quote, SmsError } from '../../src/message/errors';
 import { isPlainObject } from '../../src/message/options';
 import { isBlank } from '../../src/message/settings';
-import type { SendRequest } from '../../src/pipeline/outbound/entries';
+import type { SendRequest } from '../../src/pipeline/api';
 import type { Msg, Node, Red } from '../runtime/red';
 
 const PLACEHOLDER = /(\{\{\{[^{}]+\}\}\}|\{\{[^{}]+\}\})/;

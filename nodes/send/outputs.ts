@@ -1,7 +1,6 @@
 import { type Failure, SmsError } from '../../src/message/errors';
 import type { SmsRecord } from '../../src/message/record';
-import type { SendOutlet } from '../../src/pipeline/emitter';
-import type { Receipt } from '../../src/pipeline/outbound/intake';
+import type { InputCallbacks, SendOutlet } from '../../src/pipeline/api';
 import { wiresIntact } from '../runtime/node';
 import type { Done, Msg, Node, Red } from '../runtime/red';
 
@@ -12,7 +11,8 @@ interface WithFlow {
 
 /** The send node's two outputs. */
 export class Outputs implements SendOutlet {
-  last?: { ok: boolean; sms: SmsRecord };
+  /** Why the latest message failed, if it did. */
+  lastError?: Failure;
 
   constructor(
     private readonly RED: Red,
@@ -29,7 +29,7 @@ export class Outputs implements SendOutlet {
   }
 
   outcome(ok: boolean, msg: Msg & { sms: SmsRecord }): void {
-    this.last = { ok, sms: msg.sms };
+    this.lastError = ok ? undefined : msg.sms.error;
     this.changed();
     if (ok) this.node.send([msg, null]);
     else if (this.catchesFailures) this.node.send([null, msg]);
@@ -47,7 +47,7 @@ export class Outputs implements SendOutlet {
 }
 
 /** Ends one input. With output 2 unwired, `done` carries a store failure, lest Complete nodes take it for stored. */
-export class InputReceipt implements Receipt {
+export class InputEnd implements InputCallbacks {
   private unstoredError?: Failure;
 
   constructor(

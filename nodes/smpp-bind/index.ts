@@ -1,8 +1,8 @@
 import { failureOf, quote, SmsError } from '../../src/message/errors';
 import { isPlainObject } from '../../src/message/options';
-import type { LinkControl } from '../../src/providers/adapter';
+import type { LinkControl } from '../../src/pipeline/api';
 import { pipelineOf } from '../runtime/host';
-import { defineNode, onInput, stationOf } from '../runtime/node';
+import { defineNode, onInput } from '../runtime/node';
 import type { Msg, Node, Red } from '../runtime/red';
 import { StatusLine } from '../runtime/status';
 import { SETTINGS } from './settings';
@@ -16,17 +16,13 @@ const LOOKS = {
 export = function register(RED: Red): void {
   const pipeline = pipelineOf(RED);
   defineNode(RED, 'sms-smpp-bind', SETTINGS, (node, { provider }) => {
-    const { gateway } = stationOf(pipeline, provider).working;
-    const { link } = gateway.adapter;
-    if (!link)
-      throw new SmsError('unsupported', `The provider "${gateway.name}" has no SMPP link. Choose an SMPP provider.`);
-
+    const link = pipeline.operations.link(provider);
     const line = new StatusLine(node, () => LOOKS[link.state().state]);
     line.update();
     const listeners = [
       link.onState((state) => {
         line.update();
-        node.send([{ payload: gateway.redact({ ...state }) }, null]);
+        node.send([{ payload: state }, null]);
       }),
       link.onPdu((pdu) => node.send([null, RED.util.cloneMessage({ payload: pdu })])),
     ];
@@ -34,7 +30,7 @@ export = function register(RED: Red): void {
     onInput(node, (msg, done) => {
       command(node, link, msg).then(
         () => done(),
-        (error) => done(SmsError.from(gateway.redact(failureOf(error, 'provider_error')))),
+        (error) => done(SmsError.from(failureOf(error, 'provider_error'))),
       );
     });
   });
@@ -49,7 +45,7 @@ async function command(node: Node, link: LinkControl, msg: Msg): Promise<void> {
     case 'unbind':
       return link.unbind();
     case 'status':
-      return node.send([Object.assign(msg, { payload: { ...link.state() } }), null]);
+      return node.send([Object.assign(msg, { payload: link.state() }), null]);
     default:
       throw new SmsError(
         'invalid_option',

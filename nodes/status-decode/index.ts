@@ -1,4 +1,4 @@
-import { decodeStatus } from '../../src/pipeline/decode';
+import { pipelineOf } from '../runtime/host';
 import { defineNode, handleInputs } from '../runtime/node';
 import type { Red } from '../runtime/red';
 import { SETTINGS } from './settings';
@@ -6,9 +6,10 @@ import { SETTINGS } from './settings';
 const FILLS = ['green', 'yellow', 'red'] as const;
 
 export = function register(RED: Red): void {
+  const { operations } = pipelineOf(RED);
   defineNode(RED, 'sms-status-decode', SETTINGS, (node, { table }) => {
     handleInputs(node, (msg) => {
-      const decoded = decodeStatus(msg.payload, msg.sms, table);
+      const decoded = operations.decode(msg.payload, msg.sms, table);
       const output = decoded.status === 'delivered' ? 0 : decoded.final ? 2 : 1;
       msg.payload = decoded;
       node.send(FILLS.map((_, index) => (index === output ? msg : null)));

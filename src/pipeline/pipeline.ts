@@ -1,28 +1,48 @@
+import { nextTurn } from '../common/next-turn';
 import { Timer } from '../common/timer';
 import type { Failure } from '../message/errors';
-import { newId } from '../message/id';
-import type { Provider } from '../providers/adapter';
+import type { Provider, PushRequest } from '../providers/adapter';
+import type { ProviderDefinition } from '../providers/definition';
 import { PROVIDERS } from '../providers/registry';
 import type { OpenBackend } from '../store/backend';
-import { isShared, openBackend, openStore } from '../store/open';
-import type { Signal, Store, StoreOptions } from '../store/store';
-import { STORE_RETRY_MS } from './backoff';
-import type { Core } from './core';
-import { Emitter, type SendOutlet } from './emitter';
-import type { Gateway, GatewaySpec } from './gateway';
-import type { Log } from './log';
-import type { SendPlan } from './outbound/compose';
-import { Intake } from './outbound/intake';
-import { LiveProperties } from './outbound/origin';
-import { Router } from './outbound/router';
-import { Station } from './station';
-import { TroubleLog } from './trouble-log';
-import { nextTurn, Turn } from './turn';
+import type { Signal, StoreListener, StoreOptions } from '../store/store';
+import { Account } from './accounts/account';
+import { Accounts } from './accounts/accounts';
+import type {
+  Close,
+  Heard,
+  Listener,
+  ProviderSpec,
+  ProviderStatus,
+  SendNodeHandle,
+  SendNodeSpec,
+  SendOutlet,
+  WebhookAnswer,
+} from './api';
+import { Batcher } from './common/batcher';
+import { LiveProperties } from './common/flow-message';
+import { Job } from './common/job';
+import type { Log } from './common/log';
+import { StoreHolder } from './common/store-holder';
+import { STORE_RETRY_MS } from './common/store-retry';
+import { Backlog } from './dispatch/backlog';
+import { Dispatcher } from './dispatch/dispatcher';
+import { Router } from './dispatch/router';
+import { Emitter } from './events/emitter';
+import { Poller, type PollerDeps } from './inbound/poller';
+import { Receiver } from './inbound/receiver';
+import { admitsWebhook, answerWebhook } from './inbound/webhook';
+import { Enqueuer } from './intake/enqueuer';
+import { Intake } from './intake/intake';
+import { Operations } from './operations/operations';
 
 /** Statuses follow the store at most this often. */
 const STATUS_MS = 500;
-/** On a shared store, the look for anything whose notification was missed. */
+/** A notification from another instance can be missed, so a shared store is looked over this often. */
 const SHARED_REVIEW_MS = 2000;
+
+/** Every kind of provider, for the nodes that declare its settings. */
+export const DEFINITIONS: readonly ProviderDefinition[] = PROVIDERS.map(({ definition }) => definition);
 
 export interface PipelineOptions {
   /** Read each time the store is opened. It may throw for a bad setting. */
@@ -32,107 +52,139 @@ export interface PipelineOptions {
   openBackend?: OpenBackend;
 }
 
-/** One per process. It outlives deploys; its store is open while any node holds it. */
-export class Pipeline implements Core {
-  readonly turn = new Turn();
-  readonly troubles = new TroubleLog();
-  readonly stations = new Map<string, Station>();
-  readonly router: Router = new Router(this);
-  readonly intake: Intake;
-  readonly emitter: Emitter;
-  readonly providers: readonly Provider[];
-  readonly log: Log;
-  storeError: Failure | undefined;
-  shared = false;
-  allStarted = false;
+/** The front door, and the only file that knows all the parts. There is one per process, and it outlives deploys. */
+export class Pipeline {
+  readonly operations: Operations;
 
-  private readonly instance = newId();
+  private readonly storeHolder: StoreHolder;
+  private readonly accounts: Accounts;
+  private readonly enqueuer: Enqueuer;
+  private readonly intake: Intake;
+  private readonly router: Router;
+  private readonly backlog: Backlog;
+  private readonly dispatcher: Dispatcher;
+  private readonly receiver: Receiver;
+  private readonly emitter: Emitter;
+  private readonly pollerDeps: PollerDeps;
   private readonly watchers = new Set<() => void>();
-  private readonly statusAlarm = new Timer(() => void this.showStatus());
-  private readonly reviewAlarm = new Timer(() => this.review());
-  private current?: Store;
-  private closed: Promise<void> = Promise.resolve();
-  private users = 0;
-  private deploying = true;
+  private readonly statusTimer = new Timer(() => void this.refreshStatus());
+  private readonly reviewJob = new Job(() => this.review());
+  private deploy: 'running' | 'incomplete' | 'complete' = 'running';
 
-  constructor(private readonly options: PipelineOptions) {
-    this.log = options.log;
-    this.providers = options.providers ?? PROVIDERS;
-    const live = new LiveProperties();
-    this.intake = new Intake(this, live);
-    this.emitter = new Emitter(this, live);
+  constructor({ store: settings, log, providers = PROVIDERS, openBackend }: PipelineOptions) {
+    const listener: StoreListener = { signal: (signal) => this.hear(signal), health: () => this.storeHealthChanged() };
+    const storeState = (this.storeHolder = new StoreHolder({ settings, openBackend, listener, log }));
+    const common = {
+      store: storeState.store,
+      storeState,
+      log,
+      providers,
+      batcher: new Batcher(),
+      live: new LiveProperties(),
+      isPaused: () => this.isPaused,
+      isDeployComplete: () => !this.isPaused && this.deploy === 'complete',
+      isStoreFailing: () => storeState.error !== undefined,
+      watchOpening: () => storeState.watchOpening(),
+      retain: () => this.retain(),
+    };
+    const receiver = (this.receiver = new Receiver(common));
+    const accounts = (this.accounts = new Accounts({
+      ...common,
+      receive: (account, events) => receiver.receive(account, events),
+      healthChanged: () => this.accountHealthChanged(),
+    }));
+    const router = (this.router = new Router({ ...common, accounts }));
+    const backlog = (this.backlog = new Backlog(common.store));
+    const parts = { ...common, receiver, accounts, router, backlog };
+    this.dispatcher = new Dispatcher(parts);
+    this.enqueuer = new Enqueuer({
+      ...common,
+      expect: (lane) => this.dispatcher.noteReady([lane]),
+      enqueued: () => this.scheduleStatus(),
+    });
+    this.intake = new Intake({ ...parts, enqueuer: this.enqueuer });
+    this.emitter = new Emitter(common);
+    this.pollerDeps = { ...parts, hasListener: (what, ids) => this.emitter.hasListener(what, ids) };
+    this.operations = new Operations(parts);
   }
 
-  /** While nothing retains the pipeline, this is a closed store, whose calls fail. */
-  get store(): Store {
-    if (!this.current) void (this.current = this.open()).close();
-    return this.current;
+  addProvider(spec: ProviderSpec): Close {
+    const release = this.retain();
+    const account = this.accounts.add(spec);
+    const stop = account instanceof Account ? this.startAccount(account) : undefined;
+    return async () => {
+      this.accounts.remove(account);
+      await stop?.();
+      await release();
+    };
   }
 
-  get paused(): boolean {
-    return this.deploying || this.users === 0;
+  addSendNode(spec: SendNodeSpec, outlet: SendOutlet): SendNodeHandle {
+    const release = this.retain();
+    const sendNode = { ...spec, accounts: spec.route.flatMap((id) => this.accounts.get(id) ?? []) };
+    this.router.sendNodes.set(spec.node, spec);
+    this.emitter.sendNodes.set(spec.node, outlet);
+    return {
+      send: (request, callbacks) => this.intake.take(sendNode, request, callbacks),
+      status: () => {
+        const [first] = sendNode.accounts;
+        const serving = this.router.choose(spec) ?? first;
+        const queued = this.backlog.size((lane) => lane.node === spec.node);
+        return { provider: serving?.status, onFallback: serving !== first, queued };
+      },
+      close: () => {
+        this.router.sendNodes.delete(spec.node);
+        this.emitter.sendNodes.delete(spec.node);
+        return release();
+      },
+    };
+  }
+
+  listen<What extends keyof Heard>(what: What, listener: Listener<Heard[What]>): Close {
+    const release = this.retain();
+    this.emitter.listeners[what].add(listener);
+    return () => {
+      this.emitter.listeners[what].delete(listener);
+      return release();
+    };
+  }
+
+  /** Whether a provider node takes calls to this webhook with this secret. Rejects when that cannot be told. */
+  async admitsWebhook(provider: string, endpoint: string, secret: string): Promise<boolean> {
+    return admitsWebhook(this.accounts.mustBeUsable(provider), endpoint, secret);
+  }
+
+  /** Rejects when the call's events could not be stored. */
+  async answerWebhook(provider: string, request: PushRequest): Promise<WebhookAnswer> {
+    return answerWebhook(this.accounts.mustBeUsable(provider), request, this.receiver);
+  }
+
+  hasProvider(id: string): boolean {
+    return this.accounts.get(id) !== undefined;
+  }
+
+  /** Throws if the provider node is not deployed. */
+  requireProvider(id: string): void {
+    this.accounts.mustBeDeployed(id);
+  }
+
+  /** Gives a function that reads a provider node's status. Throws if that node is not deployed. */
+  providerStatus(id: string): () => ProviderStatus {
+    const account = this.accounts.mustBeDeployed(id);
+    return () => account.status;
+  }
+
+  providerStatuses(): ProviderStatus[] {
+    return this.accounts.all.map(({ status }) => status);
+  }
+
+  /** Why the store is failing, while it is. */
+  get storeError(): Failure | undefined {
+    return this.storeHolder.error;
   }
 
   get inUse(): boolean {
-    return this.users > 0;
-  }
-
-  isOpen(store: Store): boolean {
-    return this.current === store && this.users > 0;
-  }
-
-  /** Keeps the store open until the function that it gives is called. The last call resolves once the store is shut. */
-  retain(): () => Promise<void> {
-    if (this.users++ === 0) this.current = this.open();
-    let released: Promise<void> | undefined;
-    return () => (released ??= this.release());
-  }
-
-  /** A deploy has begun: nothing is claimed or emitted until `resume`, while the set of nodes is incomplete. */
-  pause(): void {
-    this.deploying = true;
-  }
-
-  /** Unless every node has started, nothing is failed for want of its provider. */
-  resume(allStarted: boolean = true): void {
-    this.deploying = false;
-    this.allStarted = allStarted;
-    // Other instances must know of a new provider before they see its first message. The review repeats this.
-    if (this.inUse) this.store.announce([...this.stations.keys()]).catch(() => undefined);
-    this.review();
-  }
-
-  addStation(spec: GatewaySpec): { station: Station; remove(): Promise<void> } {
-    const release = this.retain();
-    const station = new Station(spec, this);
-    this.stations.set(station.id, station);
-    station.start();
-    const remove = async (): Promise<void> => {
-      if (this.stations.get(station.id) === station) this.stations.delete(station.id);
-      await station.stop();
-      await release();
-    };
-    return { station, remove };
-  }
-
-  addSendNode({ node, route }: SendPlan, outlet: SendOutlet): () => void {
-    this.router.routes.set(node, route);
-    this.emitter.sendNodes.set(node, outlet);
-    return () => {
-      this.router.routes.delete(node);
-      this.emitter.sendNodes.delete(node);
-    };
-  }
-
-  sharingAccount({ source }: Gateway): Gateway[] {
-    return [...this.stations.values()]
-      .flatMap(({ parts }) => parts?.gateway ?? [])
-      .filter((peer) => peer.source.via.account === source.via.account);
-  }
-
-  hasListener(what: 'reports' | 'replies', providers: string[]): boolean {
-    const listeners = what === 'reports' ? this.emitter.reportNodes : this.emitter.inboundNodes;
-    return [...listeners].some(({ provider }) => !provider || providers.includes(provider));
+    return this.storeHolder.isOpen;
   }
 
   /** `watcher` is called, at a bounded rate, when something that a status shows may have changed. */
@@ -141,78 +193,102 @@ export class Pipeline implements Core {
     return () => this.watchers.delete(watcher);
   }
 
-  changed(): void {
-    for (const watcher of this.watchers) watcher();
+  /** Keeps the store open until the function that it gives is called. The last call resolves once the store is shut. */
+  retain(): Close {
+    this.storeHolder.hold();
+    let released: Promise<void> | undefined;
+    return () => (released ??= this.release());
   }
 
-  recount(): void {
-    if (this.inUse) this.statusAlarm.set(STATUS_MS);
+  /** Nothing is claimed or emitted during a deploy, since the set of nodes is incomplete. */
+  beginDeploy(): void {
+    this.deploy = 'running';
   }
 
-  private open(): Store {
-    const { closed, options, instance } = this;
-    return openStore(
-      { signal: (signal) => this.hear(signal), health: (error) => this.setHealth(error) },
-      async (listener) => {
-        // The last holder of the file must have let go of it.
-        await closed;
-        const settings = options.store();
-        this.shared = isShared(settings.location);
-        return (options.openBackend ?? openBackend)({ ...settings, instance }, listener);
-      },
-    );
+  /** Unless every node has started, nothing is failed for want of its provider. */
+  endDeploy(allStarted: boolean = true): void {
+    this.deploy = allStarted ? 'complete' : 'incomplete';
+    // Other instances must know of a new provider before they see its first message. The review repeats this.
+    if (this.inUse) this.storeHolder.store.announce(this.accounts.ids).catch(() => undefined);
+    this.reviewJob.run();
+  }
+
+  /** For when the last SMS node has been deleted: what still waits can never be sent, and the log must say so. */
+  async failStranded(): Promise<void> {
+    const release = this.retain();
+    // A store that fails has said so, and keeps its messages.
+    await this.dispatcher.review().catch(() => undefined);
+    await this.dispatcher.idle();
+    this.emitter.wake();
+    await this.emitter.idle();
+    await release();
+  }
+
+  private get isPaused(): boolean {
+    return this.deploy === 'running' || !this.inUse;
+  }
+
+  private startAccount(account: Account): Close {
+    const stopDispatch = this.dispatcher.add(account);
+    const poller = new Poller(account, this.pollerDeps);
+    account.start();
+    poller.start();
+    return async () => {
+      await Promise.allSettled([stopDispatch(), poller.stop(), account.stop()]);
+      await this.receiver.idle();
+      account.health.stop();
+    };
   }
 
   private async release(): Promise<void> {
-    // Every holder waits for what is under way, since it may turn out to be the last.
+    // Every holder waits for the work in progress, since it may turn out to be the last.
     await nextTurn();
-    if (this.deploying) await Promise.all([this.intake.idle(), this.emitter.idle()]);
-    if (--this.users > 0) return;
-    const store = this.current;
-    this.statusAlarm.clear();
-    this.reviewAlarm.clear();
-    this.router.stop();
-    this.storeError = undefined;
-    this.closed = store?.close().catch(() => undefined) ?? this.closed;
-    await this.closed;
+    if (this.deploy === 'running') await Promise.all([this.intake.idle(), this.emitter.idle()]);
+    const released = this.storeHolder.release();
+    if (!this.inUse) {
+      this.statusTimer.clear();
+      this.backlog.clear();
+    }
+    await released;
   }
 
   private hear({ lanes, checks, events }: Signal): void {
-    if (this.users === 0) return;
-    this.router.noteWork(lanes);
-    for (const id of checks) this.stations.get(id)?.parts?.checker.wake();
+    this.dispatcher.noteReady(lanes);
+    this.dispatcher.noteChecks(checks);
     if (events) this.emitter.wake();
-    this.recount();
+    this.scheduleStatus();
   }
 
   /** Takes up whatever the store holds: after a deploy, after a failure, and now and then on a shared store. */
-  private review(): void {
-    if (this.paused) return;
-    this.router.refresh(true).then(
-      () => {
-        if (this.paused) return;
-        this.router.sweep();
-        this.emitter.wake();
-        for (const station of this.stations.values()) station.parts?.checker.wake();
-        if (this.shared) this.reviewAlarm.set(SHARED_REVIEW_MS);
-        this.changed();
-      },
-      () => this.paused || this.reviewAlarm.set(STORE_RETRY_MS),
-    );
+  private async review(): Promise<void> {
+    if (this.isPaused) return;
+    await this.dispatcher.review();
+    this.emitter.wake();
+    if (this.storeHolder.shared) this.reviewJob.runIn(SHARED_REVIEW_MS);
+    this.notifyWatchers();
   }
 
-  private async showStatus(): Promise<void> {
-    await this.router.refresh(false).catch(() => undefined);
-    this.changed();
+  private storeHealthChanged(): void {
+    this.enqueuer.wake();
+    this.reviewJob.runIn(this.storeError ? STORE_RETRY_MS : 0);
+    this.notifyWatchers();
   }
 
-  private setHealth(error: Failure | undefined): void {
-    if (this.users === 0) return;
-    if (error && !this.storeError) this.log.error(error.message);
-    if (!error && this.storeError) this.log.info('The SMS store works again.');
-    this.storeError = error;
-    this.intake.enqueuer.wake();
-    this.reviewAlarm.set(error ? STORE_RETRY_MS : 0);
-    this.changed();
+  private accountHealthChanged(): void {
+    this.dispatcher.wakeSenders();
+    this.notifyWatchers();
+  }
+
+  private scheduleStatus(): void {
+    if (this.inUse) this.statusTimer.set(STATUS_MS);
+  }
+
+  private async refreshStatus(): Promise<void> {
+    await this.backlog.refresh().catch(() => undefined);
+    this.notifyWatchers();
+  }
+
+  private notifyWatchers(): void {
+    for (const watcher of this.watchers) watcher();
   }
 }

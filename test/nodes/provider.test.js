@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { CREDENTIALS } = require('../../dist/nodes/provider/spec');
-const { inboundFilter } = require('../../dist/src/pipeline/inbound/filter');
+const { inboundFilter } = require('../../dist/nodes/mo-in/filter');
 const { HelperFlow } = require('../support/helper-flow');
 const { providerNode } = require('../support/node-red');
 const { KINDS, setupOf } = require('../support/provider-setups');

@@ -40,10 +40,10 @@ describe('failover', () => {
     const rig = keep(Rig.start({ first: [first, { timeoutSeconds: 1 }], second: [second] }, { send: {} }));
     await rig.send();
     await until(() => {
-      if (rig.station('first').state === 'connecting') assert.deepEqual(second.messages, []);
+      if (rig.status('first').state === 'connecting') assert.deepEqual(second.messages, []);
       return second.messages.length === 1;
     });
-    assert.equal(rig.station('first').state, 'down');
+    assert.equal(rig.status('first').state, 'down');
   });
 
   it('moves a refused message on, and spares the refusing account the next ones', async () => {
@@ -99,7 +99,7 @@ describe('failover', () => {
     const smsc = await started(new FakeSmsc());
     const rig = keep(Rig.start({ only: [smsc, { password: 'xyzzy42' }] }, { send: {} }));
     await rig.send();
-    await until(() => rig.station('only').state === 'down');
+    await until(() => rig.status('only').state === 'down');
     assert.equal(rig.log.filter((line) => /^error: .*password/i.test(line)).length, 1);
     await rig.deploy({ only: [smsc] });
     await rig.wait('succeeded');

@@ -1,5 +1,4 @@
 const assert = require('node:assert/strict');
-const { cancel, clearBacklog, retry } = require('../../dist/src/pipeline/actions');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { Rig, cleanUp, numbered } = require('../support/rig');
@@ -161,13 +160,13 @@ describe('guards', () => {
     it('can be cancelled, and then sent again by hand', async () => {
       const { smsc, rig } = await setUp();
       await rig.send({ topic: 'kept', smsOptions: { sendAt: Date.now() + 3_600_000 } });
-      const [{ sms }] = (await rig.pipeline.store.search({ limit: 1 })).messages;
-      assert.equal((await cancel(rig.pipeline, sms.id)).status, 'cancelled');
+      const [sms] = await rig.records();
+      assert.equal((await rig.pipeline.operations.cancel(sms.id)).status, 'cancelled');
       assert.equal((await rig.wait('failed'))[0].status, 'cancelled');
-      await assert.rejects(cancel(rig.pipeline, sms.id), /cancelled already/);
+      await assert.rejects(rig.pipeline.operations.cancel(sms.id), /cancelled already/);
       assert.deepEqual(smsc.submits, []);
 
-      const id = await retry(rig.pipeline, sms.id);
+      const id = await rig.pipeline.operations.resend(sms.id);
       await rig.wait('succeeded');
       assert.deepEqual([rig.succeeded[0].sms.id, rig.succeeded[0].topic], [id, 'kept']);
     });
@@ -182,7 +181,7 @@ describe('guards', () => {
       refused.map(({ to, error }) => [to, error.code]),
       recipients(2, 700).map((to) => [to, 'queue_full']),
     );
-    assert.equal(await clearBacklog(rig.pipeline), 700);
+    assert.equal(await rig.pipeline.operations.clearBacklog(), 700);
     await rig.wait('failed', 702);
     await rig.send();
     assert.equal(await rig.waiting(), 1);
@@ -232,7 +231,7 @@ describe('guards', () => {
       const bench = await setUp({ optOut: true });
       await bench.smsc.stop();
       await bench.rig.send();
-      await bench.rig.pipeline.store.setOptOut([PHONE], true);
+      await bench.rig.query('optOut', PHONE);
       await bench.smsc.start();
       assert.deepEqual(codes(await bench.rig.wait('failed')), ['opted_out']);
     });

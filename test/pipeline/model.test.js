@@ -130,7 +130,7 @@ async function drive(seed) {
     else if (random.chance(0.02)) await rig.crash().then(() => rig.start());
   }
 
-  const stored = async () => (await rig.pipeline.store.search({ limit: 1000 })).messages.map(({ sms }) => sms);
+  const stored = () => rig.records();
   const lastHeard = (id) => rig.all.filter(({ sms }) => sms.id === id).map(({ sms }) => sms.status);
   let records;
   await until(

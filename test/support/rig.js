@@ -6,7 +6,7 @@ const { until } = require('./wait');
 /**
  * The pipeline on its real store, without Node-RED. It records what the nodes would emit, over all restarts.
  *
- * `providers` maps ids to `[fake, settings]` or to plain settings; `nodes` maps ids to the parts of a send plan.
+ * `providers` maps ids to `[fake, settings]` or to plain settings; `nodes` maps ids to the parts of a send node's spec.
  */
 class Rig {
   succeeded = [];
@@ -66,7 +66,7 @@ class Rig {
   }
 
   async stop() {
-    this.pipeline.pause();
+    this.pipeline.beginDeploy();
     await Promise.all(this.closers.splice(0).map((close) => close()));
   }
 
@@ -83,19 +83,19 @@ class Rig {
     const { run } = this;
     const request = { msg: { to: '+34600000010', payload: 'Alarm', ...msg } };
     return new Promise((resolve, reject) => {
-      this.pipeline.intake.take(this.plans[node], request, {
+      this.handles[node].send(request, {
         unstored: (sms) => run.crashed || this.failed.push({ ...msg, sms }),
         done: (error) => (error ? reject(new Error(error.message)) : resolve()),
       });
     });
   }
 
-  station(id) {
-    return this.pipeline.stations.get(id);
+  status(id) {
+    return this.pipeline.providerStatus(id)();
   }
 
   async ready(id) {
-    await until(() => this.station(id).state === 'ready', `provider ${id} to be ready`);
+    await until(() => this.status(id).state === 'ready', `provider ${id} to be ready`);
   }
 
   /** Waits until one of the lists has `count` entries, and gives their records. */
@@ -110,12 +110,21 @@ class Rig {
   }
 
   async waiting() {
-    return (await this.pipeline.store.lanes()).reduce((sum, { size }) => sum + size, 0);
+    return (await this.pipeline.operations.overview()).queued;
+  }
+
+  query(action, payload, provider) {
+    return this.pipeline.operations.query({ action, payload, provider });
+  }
+
+  /** The stored messages, newest first. */
+  records() {
+    return this.query('messages', { limit: 1000 });
   }
 
   #startNodes(providers, nodes) {
     const { pipeline, run } = this;
-    Object.assign(this, { providers, nodes, plans: {}, closers: [pipeline.retain()] });
+    Object.assign(this, { providers, nodes, handles: {}, closers: [pipeline.retain()] });
     const record = (list, entry, sms) => {
       if (run.crashed) return;
       list.push(entry);
@@ -134,21 +143,17 @@ class Rig {
         proxy: () => undefined,
         log: this.logger,
       };
-      this.closers.push(pipeline.addStation(spec).remove);
+      this.closers.push(pipeline.addProvider(spec));
     }
     for (const [node, { route = Object.keys(providers), ...rest }] of Object.entries(nodes)) {
-      this.plans[node] = { node, route, stations: route.flatMap((id) => this.station(id) ?? []), options: {}, ...rest };
       const outcome = (ok, msg) => record(ok ? this.succeeded : this.failed, msg, msg.sms);
-      this.closers.push(pipeline.addSendNode(this.plans[node], { intact: () => true, outcome }));
+      this.handles[node] = pipeline.addSendNode({ node, route, options: {}, ...rest }, { intact: () => true, outcome });
+      this.closers.push(this.handles[node].close);
     }
-    const listen = (listeners, hear) => {
-      const listener = { provider: '', intact: () => true, hear };
-      listeners.add(listener);
-      this.closers.push(() => listeners.delete(listener));
-    };
-    listen(pipeline.emitter.reportNodes, (sms) => record(this.reports, sms, sms));
-    listen(pipeline.emitter.inboundNodes, (sms) => record(this.inbound, sms));
-    pipeline.resume();
+    const listen = (what, hear) => this.closers.push(pipeline.listen(what, { provider: '', intact: () => true, hear }));
+    listen('reports', (sms) => record(this.reports, sms, sms));
+    listen('replies', (sms) => record(this.inbound, sms));
+    pipeline.endDeploy();
   }
 }
 

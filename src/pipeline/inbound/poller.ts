@@ -1,123 +1,132 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { PendingWork } from '../../common/pending-work';
 import { Timer } from '../../common/timer';
-import type { Feed, FeedPage } from '../../providers/adapter';
-import { STORE_RETRY_MS } from '../backoff';
-import type { Core } from '../core';
-import type { Gateway } from '../gateway';
-import type { Log } from '../log';
-import { Underway } from '../turn';
+import type { ProviderEvent } from '../../message/events';
+import type { Feed } from '../../providers/adapter';
+import type { Arrival, Store } from '../../store/store';
+import type { Account } from '../accounts/account';
+import type { Accounts } from '../accounts/accounts';
+import type { Close, Heard } from '../api';
+import { retryStoreCall } from '../common/store-retry';
 import type { Receiver } from './receiver';
 
 const PAGES_PER_ROUND = 200;
-const STOP_LIMIT_MS = 9000;
+/** Node-RED gives a node 15 seconds to close. */
+const STOP_LIMIT_MS = 13_000;
 
-type What = 'reports' | 'replies';
+type What = keyof Heard;
 
-/** Fetches an account's reports and replies. What such a call returns is gone from the provider, hence the care. */
+export interface PollerDeps {
+  store: Pick<Store, 'lead' | 'resign' | 'value' | 'isAwaited'>;
+  accounts: Pick<Accounts, 'sharingLogin'>;
+  receiver: Pick<Receiver, 'receivePage'>;
+  hasListener(what: What, providers: string[]): boolean;
+  isPaused(): boolean;
+  isStoreFailing(): boolean;
+  /** Keeps the store open until the function that it gives is called. */
+  retain(): Close;
+}
+
+/** Fetches an account's reports and replies. Some providers hand each out only once, so what is fetched must be stored. */
 export class Poller {
-  private readonly alarm = new Timer(() => this.underway.track(this.round()));
-  private readonly underway = new Underway();
+  private readonly timer = new Timer(() => this.work.track(this.round()));
+  private readonly work = new PendingWork();
   private readonly led = new Set<string>();
   private readonly failing = new Set<What>();
+  private fetching?: What;
   private stopped = false;
 
   constructor(
-    private readonly gateway: Gateway,
-    private readonly receiver: Receiver,
-    private readonly core: Core,
-    private readonly log: Log,
+    private readonly account: Account,
+    private readonly deps: PollerDeps,
   ) {}
 
   start(): void {
-    if (this.gateway.adapter.feeds) this.alarm.set(Math.min(this.intervalMs, 1000));
+    if (this.account.adapter.feeds) this.timer.set(Math.min(this.intervalMs, 1000));
   }
 
   async stop(): Promise<void> {
     this.stopped = true;
-    this.alarm.clear();
-    await this.underway.idle(STOP_LIMIT_MS);
-    await Promise.allSettled([...this.led].map((job) => this.core.store.resign(job)));
+    this.timer.clear();
+    await this.work.idle(STOP_LIMIT_MS);
+    if (this.fetching) {
+      this.account.log.warn(
+        `A poll for ${this.fetching} has not been stored yet. It goes on, but what it brings is lost if Node-RED ends first.`,
+      );
+    }
+    await Promise.allSettled([...this.led].map((job) => this.deps.store.resign(job)));
   }
 
   private get intervalMs(): number {
-    return (this.gateway.settings.pollSeconds ?? 30) * 1000;
+    return (this.account.settings.pollSeconds ?? 30) * 1000;
   }
 
   private async round(): Promise<void> {
-    const wasPaused = this.core.paused;
+    const wasPaused = this.deps.isPaused();
     for (const what of ['reports', 'replies'] as const) {
       try {
         await this.poll(what);
       } catch (error) {
-        const { code, message } = this.gateway.failureOf(error);
+        const { code, message } = this.account.failureOf(error);
         if (code === 'store' || this.stopped || this.failing.has(what)) continue;
-        this.log.warn(`Polling for ${what} failed. ${message}`);
+        this.account.log.warn(`Polling for ${what} failed. ${message}`);
         this.failing.add(what);
       }
     }
-    if (!this.stopped) this.alarm.set(wasPaused ? Math.min(this.intervalMs, 1000) : this.intervalMs);
+    if (!this.stopped) this.timer.set(wasPaused ? Math.min(this.intervalMs, 1000) : this.intervalMs);
   }
 
   private async poll(what: What): Promise<void> {
-    const feed = this.gateway.adapter.feeds?.[what];
-    const job = `${what}:${this.gateway.source.via.account}`;
-    for (let pages = 0; feed && pages < PAGES_PER_ROUND && !this.stopped && !this.core.paused; pages++) {
-      const peers = this.peers(what);
-      const ids = peers.map(({ id }) => id);
-      if (peers[0] !== this.gateway || !(await this.isWanted(what, peers)) || !(await this.core.store.lead(job)))
-        return;
+    const { account, deps } = this;
+    const feed = account.adapter.feeds?.[what];
+    const job = `${what}:${account.receiving.via.account}`;
+    for (let pages = 0; feed && pages < PAGES_PER_ROUND && !this.stopped && !deps.isPaused(); pages++) {
+      const pollers = this.pollersOf(what);
+      const ids = pollers.map(({ id }) => id);
+      if (pollers[0] !== account || !(await this.isWanted(what, ids)) || !(await deps.store.lead(job))) return;
       this.led.add(job);
-      const more = await this.fetchPage(feed, `cursor:${job}`, ids);
-      if (!this.stopped && this.failing.delete(what)) this.log.info(`Polling for ${what} works again.`);
+      const more = await this.fetchPage(what, feed, `cursor:${job}`, ids);
+      if (!this.stopped && this.failing.delete(what)) account.log.info(`Polling for ${what} works again.`);
       if (!more) return;
     }
   }
 
-  /** The nodes that poll this account. The first does it for all: one that honours opt-outs, if there is one. */
-  private peers(what: What): Gateway[] {
-    return this.core
-      .sharingAccount(this.gateway)
+  /** The nodes that could poll this account. The first does it for all: one that honours opt-outs, if there is one. */
+  private pollersOf(what: What): Account[] {
+    return this.deps.accounts
+      .sharingLogin(this.account)
       .filter(({ adapter }) => adapter.feeds?.[what])
       .sort((a, b) => Number(b.settings.optOut) - Number(a.settings.optOut) || a.id.localeCompare(b.id));
   }
 
-  private async isWanted(what: What, peers: Gateway[]): Promise<boolean> {
-    const ids = peers.map(({ id }) => id);
-    if (this.core.hasListener(what, ids) || (what === 'replies' && this.gateway.settings.optOut)) return true;
+  private async isWanted(what: What, ids: string[]): Promise<boolean> {
+    const { store, hasListener } = this.deps;
+    if (hasListener(what, ids) || (what === 'replies' && this.account.settings.optOut)) return true;
     // A failed delivery ends the wait for a reply too.
-    if (await this.core.store.isAwaited(ids, 'reply')) return true;
-    return what === 'reports' && this.core.store.isAwaited(ids, 'delivered');
+    if (await store.isAwaited(ids, 'reply')) return true;
+    return what === 'reports' && store.isAwaited(ids, 'delivered');
   }
 
   /** Gives whether there is more. */
-  private async fetchPage(feed: Feed, cursorName: string, peers: string[]): Promise<boolean> {
+  private async fetchPage(what: What, feed: Feed, cursorName: string, ids: string[]): Promise<boolean> {
+    const { account, deps } = this;
+    const store = (events: ProviderEvent[], cursor: Arrival['cursor']): Promise<void> =>
+      deps.receiver.receivePage(account, events, ids, cursor);
     // Nothing is taken from the provider until the store has shown that it can be written.
-    if (this.core.storeError) await this.receiver.receivePage([], peers, { name: 'probe', value: String(Date.now()) });
-    const cursor = (await this.core.store.value(cursorName)) ?? undefined;
+    if (deps.isStoreFailing()) await store([], { name: 'probe', value: String(Date.now()) });
+    const before = (await deps.store.value(cursorName)) ?? undefined;
     if (this.stopped) return false;
-    const page = await feed(cursor);
-    const moved = page.cursor !== undefined && page.cursor !== cursor;
-    if (page.events.length > 0 || moved) await this.keep(page, peers, moved ? cursorName : undefined);
-    return page.more;
-  }
 
-  private async keep(
-    { events, cursor = '' }: FeedPage,
-    peers: string[],
-    cursorName: string | undefined,
-  ): Promise<void> {
-    const { store } = this.core;
-    while (this.core.isOpen(store)) {
-      try {
-        return await this.receiver.receivePage(
-          events,
-          peers,
-          cursorName ? { name: cursorName, value: cursor } : undefined,
-        );
-      } catch {
-        await sleep(STORE_RETRY_MS, undefined, { ref: false });
-      }
+    // The page may come after a deploy has closed every node.
+    const release = deps.retain();
+    this.fetching = what;
+    try {
+      const { events, cursor, more } = await feed(before);
+      const moved = cursor === undefined || cursor === before ? undefined : { name: cursorName, value: cursor };
+      if (events.length > 0 || moved) await retryStoreCall(() => store(events, moved));
+      return more;
+    } finally {
+      this.fetching = undefined;
+      await release();
     }
-    this.log.error(`${events.length} polled events are lost: the store was failing when Node-RED stopped.`);
   }
 }

@@ -1,60 +1,69 @@
+import { PendingWork } from '../../common/pending-work';
 import type { ProviderEvent } from '../../message/events';
 import { tryNumber } from '../../message/phone';
-import type { Arrival } from '../../store/store';
-import type { Core } from '../core';
-import type { Gateway } from '../gateway';
-import { STAGE, Underway } from '../turn';
+import type { Arrival, Store } from '../../store/store';
+import type { Account } from '../accounts/account';
+import { type Batcher, STAGE } from '../common/batcher';
 
 const STOP_LIMIT_MS = 3000;
 
-/** The one way into the store for a provider's events, whether they came by link, webhook or polling. */
+export interface ReceiverDeps {
+  store: Pick<Store, 'receive'>;
+  batcher: Batcher;
+}
+
+/** The one way into the store for the providers' events, whether they came by link, webhook or polling. */
 export class Receiver {
-  private gathering?: { events: ProviderEvent[]; stored: Promise<void> };
-  private readonly underway = new Underway();
+  private readonly gathering = new Map<Account, { events: ProviderEvent[]; stored: Promise<void> }>();
+  private readonly work = new PendingWork();
 
-  constructor(
-    private readonly gateway: Gateway,
-    private readonly core: Core,
-  ) {}
+  constructor(private readonly deps: ReceiverDeps) {}
 
-  /** Resolves once the events are on disk. A turn's events share one store call. */
-  receive(events: readonly ProviderEvent[]): Promise<void> {
+  /** Resolves once the events are on disk. An account's events of one turn share a store call. */
+  receive(account: Account, events: readonly ProviderEvent[]): Promise<void> {
     if (events.length === 0) return Promise.resolve();
-    this.gathering ??= this.gather();
-    for (const event of events) this.gathering.events.push(this.tidy(event));
-    return this.gathering.stored;
+    const gathered = this.gathering.get(account) ?? this.gather(account);
+    for (const event of events) gathered.events.push(tidy(account, event));
+    return gathered.stored;
   }
 
-  /** For a polled page, which belongs to all the nodes on the account and moves its cursor in the same commit. */
-  receivePage(events: readonly ProviderEvent[], sharedWith: string[], cursor: Arrival['cursor']): Promise<void> {
-    const source = { ...this.gateway.source, sharedWith };
-    return this.core.store.receive([{ source, events: events.map((event) => this.tidy(event)), cursor }]);
+  /** A polled page belongs to all the nodes on the account, and moves its cursor in the same commit. */
+  receivePage(
+    account: Account,
+    events: readonly ProviderEvent[],
+    sharedWith: string[],
+    cursor: Arrival['cursor'],
+  ): Promise<void> {
+    const source = { ...account.receiving, sharedWith };
+    return this.deps.store.receive([{ source, events: events.map((event) => tidy(account, event)), cursor }]);
   }
 
   idle(): Promise<void> {
-    return this.underway.idle(STOP_LIMIT_MS);
+    return this.work.idle(STOP_LIMIT_MS);
   }
 
-  private gather(): NonNullable<Receiver['gathering']> {
+  private gather(account: Account): { events: ProviderEvent[]; stored: Promise<void> } {
     const events: ProviderEvent[] = [];
     const stored = new Promise<void>((resolve) => {
-      this.core.turn.add(STAGE.receive, () => {
-        this.gathering = undefined;
-        resolve(this.core.store.receive([{ source: this.gateway.source, events }]));
+      this.deps.batcher.add(STAGE.receive, () => {
+        this.gathering.delete(account);
+        resolve(this.deps.store.receive([{ source: account.receiving, events }]));
       });
     });
-    this.underway.track(stored);
+    this.work.track(stored);
+    this.gathering.set(account, { events, stored });
     return { events, stored };
   }
+}
 
-  private tidy(event: ProviderEvent): ProviderEvent {
-    const { gateway } = this;
-    event.raw = gateway.redact(event.raw);
-    if (event.type === 'report') {
-      if (event.error) event.error = gateway.redactFailure(event.error);
-    } else if (event.type !== 'click' && /^\d{7,}$/.test(event.from)) {
-      event.from = tryNumber(event.from, gateway.settings.country) ?? event.from;
-    }
-    return event;
+/** Removes secrets, and writes a sender's number in full. */
+function tidy(account: Account, event: ProviderEvent): ProviderEvent {
+  event.raw = account.redact(event.raw);
+  if (event.type === 'report') {
+    if (event.error) event.error = account.redactFailure(event.error);
+    if (event.otherwise) tidy(account, event.otherwise);
+  } else if (event.type !== 'click' && /^\d{7,}$/.test(event.from)) {
+    event.from = tryNumber(event.from, account.settings.country) ?? event.from;
   }
+  return event;
 }

@@ -1,0 +1,56 @@
+import { failureOf, SmsError } from '../../src/message/errors';
+import { OPTION_SETTINGS, readOptions, type SendOptions } from '../../src/message/options';
+import { isBlank, parseSettings, type SettingsOf } from '../../src/message/settings';
+import type { SendNodeSpec } from '../../src/pipeline/api';
+import { DEFINITIONS, type Pipeline } from '../../src/pipeline/pipeline';
+import type { NodeConfig } from '../runtime/red';
+import { SETTINGS } from './settings';
+
+export type SendSettings = SettingsOf<typeof SETTINGS>;
+
+/**
+ * Reads a saved send node. Bad settings do not stop it: it runs on the defaults and gives `error`, with which every
+ * message then leaves on output 2, where the flow expects failures.
+ */
+export function readSpec(
+  config: NodeConfig,
+  pipeline: Pipeline,
+): { spec: SendNodeSpec; settings: SendSettings; error?: SmsError } {
+  const ids = [config.provider, config.fallback, config.fallback2].filter((id) => typeof id === 'string' && id !== '');
+  const route = [...new Set(ids as string[])];
+  const base = { node: config.id, route, options: {} };
+  try {
+    if (!route.some((id) => pipeline.hasProvider(id)))
+      throw new SmsError('no_route', 'The send node has no provider. Choose one in its form.');
+    // An empty text means the payload, whatever type was left beside it.
+    const textType = isBlank(config.text) ? undefined : config.textType;
+    const settings = parseSettings(SETTINGS, { ...config, provider: route[0], textType });
+    const { wait, waitSeconds, replyWords, repeatSeconds, onDoubt } = settings;
+    const words = wait === 'reply' && replyWords.length > 0 ? replyWords : undefined;
+    const spec: SendNodeSpec = {
+      ...base,
+      options: optionsOf(config),
+      wait: wait === 'accepted' ? undefined : { until: wait, seconds: waitSeconds, words },
+      repeatSeconds: repeatSeconds || undefined,
+      failOnDoubt: onDoubt === 'fail' || undefined,
+    };
+    return { spec, settings };
+  } catch (cause) {
+    const settings = parseSettings(SETTINGS, { provider: 'none' });
+    return { spec: base, settings, error: SmsError.from(failureOf(cause, 'invalid_option')) };
+  }
+}
+
+/** Options that are at their defaults are left out, as they would be stored with every message. */
+function optionsOf(config: NodeConfig): SendOptions {
+  const defaults: Record<string, unknown> = parseSettings(OPTION_SETTINGS, {});
+  const options = Object.entries(
+    readOptions(
+      {},
+      { ...config },
+      DEFINITIONS.map(({ kind }) => kind),
+      'ignore',
+    ),
+  );
+  return Object.fromEntries(options.filter(([name, value]) => value !== defaults[name]));
+}

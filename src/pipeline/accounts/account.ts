@@ -1,0 +1,187 @@
+import { createHash } from 'node:crypto';
+import { unescape } from 'node:querystring';
+import { Timer } from '../../common/timer';
+import { type Failure, failure, failureOf, quote, SmsError } from '../../message/errors';
+import type { ProviderEvent } from '../../message/events';
+import { isBlank, parseSettings, type SettingsOf } from '../../message/settings';
+import type { Adapter, AdapterContext, Provider } from '../../providers/adapter';
+import { Redactor } from '../../providers/common/redact';
+import type {
+  Channels,
+  CommonSettings,
+  POLL_SETTINGS,
+  ProviderDefinition,
+  WEBHOOK_SETTINGS,
+} from '../../providers/definition';
+import { KINDS } from '../../providers/registry';
+import type { ReceivingAccount, SendingAccount } from '../../store/account';
+import type { Store } from '../../store/store';
+import type { ProviderSpec, ProviderStatus } from '../api';
+import type { Log } from '../common/log';
+import { STORE_RETRY_MS } from '../common/store-retry';
+import { Health } from './health';
+import { generatedSecret, webhookPath } from './webhook-url';
+
+type Settings = CommonSettings &
+  Partial<SettingsOf<typeof WEBHOOK_SETTINGS & typeof POLL_SETTINGS>> & { username?: string };
+
+export interface AccountDeps {
+  store: Pick<Store, 'value' | 'setValue'>;
+  providers: readonly Provider[];
+  /** Resolves once the events are on disk. */
+  receive(account: Account, events: ProviderEvent[]): Promise<void>;
+  healthChanged(account: Account): void;
+}
+
+/** One provider node: its checked settings, its adapter and its health. Making one opens nothing; it throws for bad settings. */
+export class Account {
+  readonly id: string;
+  readonly name: string;
+  readonly kind: string;
+  readonly log: Log;
+  readonly definition: ProviderDefinition;
+  readonly settings: Settings;
+  readonly channels: Channels;
+  readonly adapter: Adapter;
+  readonly health = new Health(() => this.deps.healthChanged(this));
+  /** What the store is told with its sends, and with what it brings. */
+  readonly sending: SendingAccount;
+  readonly receiving: ReceivingAccount;
+  private readonly redactor = new Redactor();
+  private readonly secretRetry = new Timer(() => this.prepareWebhooks());
+  private secret?: string;
+  private stopped = false;
+
+  constructor(
+    spec: ProviderSpec,
+    private readonly deps: AccountDeps,
+  ) {
+    const provider = providerOf(spec.kind, deps.providers);
+    const parsed = parseSettings(provider.definition.settings, spec.values);
+    this.definition = provider.definition;
+    this.settings = parsed as unknown as Settings;
+    this.id = spec.id;
+    this.kind = this.definition.kind;
+    this.name = spec.name || this.kind;
+    this.log = spec.log;
+    this.channels = this.definition.channels(parsed);
+    this.learnSecrets(parsed);
+    this.adapter = provider.create(parsed, this.contextFor(spec));
+
+    const { capabilities, account, locate } = this.adapter;
+    const { doubtSeconds, followUpSeconds, simulated } = capabilities;
+    const { optOut, stopWords, startWords, timeoutSeconds } = this.settings;
+    const digest = createHash('sha256')
+      .update(`${this.kind} ${account || this.id}`)
+      .digest('base64url');
+    const via = { id: this.id, name: this.name, account: digest.slice(0, 8), simulated };
+    this.sending = {
+      via,
+      doubtMs: locate || doubtSeconds > 0 ? Math.ceil(doubtSeconds * 1000) : undefined,
+      followUpMs: locate && followUpSeconds !== undefined ? Math.ceil(followUpSeconds * 1000) : undefined,
+    };
+    this.receiving = {
+      via,
+      parkMs: timeoutSeconds * 1000,
+      optOutWords: optOut ? { stop: stopWords, start: startWords } : undefined,
+    };
+  }
+
+  get status(): ProviderStatus {
+    const { health, adapter, channels } = this;
+    const { state, error, detail } = health;
+    return { state, error, detail, channels, simulated: !!adapter.capabilities.simulated, hasLink: !!adapter.start };
+  }
+
+  start(): void {
+    if (this.adapter.start || this.settings.publicUrl) this.health.setLink({ state: 'connecting' });
+    this.adapter.start?.();
+    if (this.definition.endpoints.length > 0) this.prepareWebhooks();
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    this.secretRetry.clear();
+    await this.adapter.stop();
+  }
+
+  /** Rejects while the store is failing, unless the node has a secret of its own. */
+  async webhookSecret(): Promise<string> {
+    if (this.secret === undefined) {
+      this.secret = this.settings.webhookSecret || (await generatedSecret(this.deps.store, this.id));
+      this.redactor.add(this.secret);
+    }
+    return this.secret;
+  }
+
+  redact<Value>(value: Value): Value {
+    return this.redactor.redact(value);
+  }
+
+  /** Only the wording is redacted, since a password may by chance be part of a code. */
+  redactFailure(error: Failure): Failure {
+    const { code, message, providerCode, permanent } = error;
+    return failure(code, this.redact(message), { providerCode: this.redact(providerCode), permanent });
+  }
+
+  /** Makes anything that the adapter threw fit to be shown. */
+  failureOf(error: unknown): Failure {
+    return this.redactFailure(failureOf(error, 'provider_error'));
+  }
+
+  private learnSecrets(values: Record<string, unknown>): void {
+    for (const [name, setting] of Object.entries(this.definition.settings)) {
+      if (setting.type === 'credential' && setting.secret) {
+        this.redactor.add(String(values[name]), this.settings.username);
+      } else if (setting.type === 'text' && setting.format === 'url' && values[name]) {
+        const { username, password } = new URL(String(values[name]));
+        this.redactor.add(unescape(password), unescape(username));
+      }
+    }
+  }
+
+  /** A send names its callback URL, so the account is not ready before it has the secret. */
+  private prepareWebhooks(): void {
+    this.webhookSecret().then(
+      () => {
+        if (!this.adapter.start) this.health.setLink({ state: 'up' });
+      },
+      () => {
+        if (!this.stopped) this.secretRetry.set(STORE_RETRY_MS);
+      },
+    );
+  }
+
+  private contextFor({ tlsOptions, proxy }: ProviderSpec): AdapterContext {
+    const { store, receive } = this.deps;
+    return {
+      webhookUrl: (endpoint) => {
+        const { publicUrl } = this.settings;
+        return publicUrl ? `${publicUrl}/${webhookPath(this.id, this.secret ?? '', endpoint)}` : undefined;
+      },
+      tlsOptions,
+      proxy: () => {
+        const options = proxy();
+        this.redactor.add(options?.password ?? '', options?.username);
+        return options;
+      },
+      recall: async (name) => (await store.value(`adapter:${this.kind}:${name}`)) ?? undefined,
+      remember: (name, value) => store.setValue(`adapter:${this.kind}:${name}`, value ?? null),
+      receive: (events) => receive(this, events),
+      linkChanged: (link) =>
+        this.health.setLink(link.state === 'down' ? { ...link, error: this.redactFailure(link.error) } : link),
+      warn: (text) => this.log.warn(this.redact(text)),
+      redact: (value) => this.redact(value),
+    };
+  }
+}
+
+export function kindOf(given: unknown): string {
+  return isBlank(given) ? 'sandbox' : String(given).trim().toLowerCase();
+}
+
+export function providerOf(given: unknown, providers: readonly Provider[]): Provider {
+  const provider = providers.find(({ definition }) => definition.kind === kindOf(given));
+  if (provider) return provider;
+  throw new SmsError('invalid_option', `The setting "kind" must be one of ${KINDS.join(', ')}, not ${quote(given)}.`);
+}

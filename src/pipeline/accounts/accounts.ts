@@ -1,0 +1,97 @@
+import { type Failure, failureOf, SmsError } from '../../message/errors';
+import type { ProviderSpec, ProviderStatus } from '../api';
+import { Account, type AccountDeps, kindOf } from './account';
+import { FaultLog } from './fault-log';
+
+/** A provider node whose settings cannot be used. Its backlog waits until they are mended. */
+export interface MisconfiguredAccount {
+  id: string;
+  name: string;
+  kind: string;
+  status: ProviderStatus & { error: Failure };
+}
+
+export type DeployedAccount = Account | MisconfiguredAccount;
+
+/** The deployed provider nodes. */
+export class Accounts {
+  private readonly byId = new Map<string, DeployedAccount>();
+  private readonly faults = new FaultLog();
+
+  constructor(private readonly deps: AccountDeps) {}
+
+  get all(): DeployedAccount[] {
+    return [...this.byId.values()];
+  }
+
+  get ids(): string[] {
+    return [...this.byId.keys()];
+  }
+
+  add(spec: ProviderSpec): DeployedAccount {
+    const account = this.create(spec);
+    this.byId.set(spec.id, account);
+    this.faults.forget(spec.id);
+    this.faults.update(spec.id, account.status.error, spec.log);
+    return account;
+  }
+
+  remove(account: DeployedAccount): void {
+    if (this.byId.get(account.id) === account) this.byId.delete(account.id);
+  }
+
+  get(id: string): DeployedAccount | undefined {
+    return this.byId.get(id);
+  }
+
+  /** Undefined when the node is missing or misconfigured. */
+  usable(id: string): Account | undefined {
+    const account = this.byId.get(id);
+    return account instanceof Account ? account : undefined;
+  }
+
+  /** Throws if the node is missing. */
+  mustBeDeployed(id: string): DeployedAccount {
+    const account = this.byId.get(id);
+    if (account) return account;
+    throw new SmsError('no_route', 'The chosen provider node is missing or disabled. Choose another in this node.');
+  }
+
+  /** Throws why the node cannot be used, if it cannot. */
+  mustBeUsable(id: string): Account {
+    const account = this.mustBeDeployed(id);
+    if (account instanceof Account) return account;
+    throw SmsError.from(account.status.error);
+  }
+
+  /** The usable nodes that log in to the same account at the provider, this one included while it is deployed. */
+  sharingLogin({ sending }: Account): Account[] {
+    return this.all.filter(
+      (other): other is Account => other instanceof Account && other.sending.via.account === sending.via.account,
+    );
+  }
+
+  private create(spec: ProviderSpec): DeployedAccount {
+    try {
+      return new Account(spec, { ...this.deps, healthChanged: (account) => this.healthChanged(account) });
+    } catch (cause) {
+      const kind = kindOf(spec.kind);
+      const name = spec.name || kind;
+      const { message, ...rest } = failureOf(cause, 'invalid_option');
+      const error = { ...rest, message: `The provider node "${name}" cannot be used. ${message}` };
+      const channels = { reports: 'none', replies: 'none' } as const;
+      return {
+        id: spec.id,
+        name,
+        kind,
+        status: { state: 'misconfigured', error, simulated: false, hasLink: false, channels },
+      };
+    }
+  }
+
+  private healthChanged(account: Account): void {
+    if (this.byId.get(account.id) !== account) return;
+    this.faults.update(account.id, account.health.error, account.log);
+    this.deps.healthChanged(account);
+  }
+}

@@ -1,0 +1,123 @@
+import type { ConnectionOptions } from 'node:tls';
+import type { Failure, SmsError } from '../message/errors';
+import type { SendOptions } from '../message/options';
+import type { InboundRecord, SmsRecord } from '../message/record';
+import type { ProxyOptions } from '../providers/adapter';
+import type { Channels } from '../providers/definition';
+import type { ReportEvent } from '../store/events';
+import type { MessageBody } from '../store/message';
+import type { FlowMessage } from './common/flow-message';
+import type { Log } from './common/log';
+import type { ProviderState } from './views';
+
+/** The terms in which the nodes speak to the pipeline. */
+
+export type { FlowMessage, Log };
+export type { LinkControl, ProxyOptions, PushRequest } from '../providers/adapter';
+
+/** Removes a node from the pipeline. It resolves once the node's work in progress is stored. */
+export type Close = () => Promise<void>;
+
+/** A provider node as it is deployed. */
+export interface ProviderSpec {
+  id: string;
+  name: string;
+  kind: unknown;
+  /** Its properties and credentials, unchecked. */
+  values: Readonly<Record<string, unknown>>;
+  tlsOptions(): ConnectionOptions;
+  proxy(): ProxyOptions | undefined;
+  log: Log;
+}
+
+export interface ProviderStatus {
+  state: ProviderState;
+  error?: Failure;
+  simulated: boolean;
+  /** It keeps a connection, as SMPP does. */
+  hasLink: boolean;
+  /** A few words from the link, such as a modem's signal. */
+  detail?: string;
+  channels: Channels;
+}
+
+/** A send node as it is deployed. */
+export interface SendNodeSpec {
+  node: string;
+  /** The ids of its provider nodes, in order of preference. */
+  route: string[];
+  options: SendOptions;
+  wait?: MessageBody['wait'];
+  repeatSeconds?: number;
+  failOnDoubt?: true;
+}
+
+export interface SendNodeHandle {
+  send(request: SendRequest, callbacks: InputCallbacks): void;
+  status(): SendStatus;
+  close: Close;
+}
+
+export interface SendStatus {
+  /** The provider that would take the next message, or else the first. Absent when none is deployed. */
+  provider?: ProviderStatus;
+  onFallback: boolean;
+  queued: number;
+}
+
+/** One flow message, with what the send node's typed inputs made of it. */
+export interface SendRequest {
+  msg: FlowMessage;
+  /** Present when the node names the recipients, even if that gave nothing. */
+  to?: { value: unknown };
+  /** Absent when the text is `msg.payload`. It is called once per row, with that row as the payload. */
+  text?: (payload: unknown) => unknown;
+  /** A typed input could not be evaluated. */
+  error?: SmsError;
+}
+
+/** How the taking in of one flow message went. */
+export interface InputCallbacks {
+  /** A message that the store would not take. It is the only outcome that cannot go through the store. */
+  unstored(sms: SmsRecord): void;
+  /** Every recipient's message is on disk or was `unstored`; or, with an error, the input could not be read. */
+  done(error?: Failure): void;
+}
+
+/** A node that events leave through. */
+export interface Outlet {
+  /** Whether the nodes that it is wired to are still running. */
+  intact(): boolean;
+}
+
+export interface SendOutlet extends Outlet {
+  outcome(ok: boolean, msg: FlowMessage & { sms: SmsRecord }): void;
+}
+
+/** What a node can listen for, and the record that it then hears. */
+export interface Heard {
+  reports: ReportEvent['sms'] & { origin?: FlowMessage };
+  replies: InboundRecord;
+}
+
+export interface Listener<Sms> extends Outlet {
+  /** A provider node's id; empty for all. */
+  provider: string;
+  hear(sms: Sms): void;
+}
+
+export interface QueryRequest {
+  action: string;
+  payload: unknown;
+  /** `msg.sms`, whose id stands in for a missing one. */
+  sms?: unknown;
+  /** A provider node's id. */
+  provider?: string;
+}
+
+export interface WebhookAnswer {
+  status: number;
+  text: string;
+  /** Default: plain text. */
+  type?: string;
+}

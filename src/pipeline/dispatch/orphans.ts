@@ -1,0 +1,38 @@
+import { failure } from '../../message/errors';
+import type { Lane } from '../../store/lane';
+import type { Store } from '../../store/store';
+import type { Accounts } from '../accounts/accounts';
+import type { Router } from './router';
+
+const NO_ROUTE = failure(
+  'no_route',
+  'The provider node that this message waited for was deleted or disabled. Send it again through another provider.',
+);
+
+export interface OrphanDeps {
+  store: Pick<Store, 'lanes' | 'announce' | 'abandonChecks' | 'withdraw'>;
+  accounts: Pick<Accounts, 'ids'>;
+  router: Pick<Router, 'candidates'>;
+  /** Every node has started, so a provider node that is missing was deleted or disabled. */
+  isDeployComplete(): boolean;
+}
+
+/** Fails, visibly, the messages that no deployed provider can ever send. */
+export async function failOrphans({ store, accounts, router, isDeployComplete }: OrphanDeps): Promise<void> {
+  if (!isDeployComplete()) return;
+  // The lanes are read first, since another instance announces a provider before it stores a message for it.
+  const lanes = await store.lanes();
+  const elsewhere = await store.announce(accounts.ids);
+
+  let hasChecks = true;
+  while (hasChecks && isDeployComplete()) hasChecks = await store.abandonChecks([...accounts.ids, ...elsewhere]);
+
+  const isOrphan = (lane: Lane): boolean =>
+    router.candidates(lane).length === 0 && !lane.route.some((id) => elsewhere.includes(id));
+  for (const { lane } of lanes) {
+    let failed = Infinity;
+    while (failed > 0 && isDeployComplete() && isOrphan(lane)) {
+      failed = await store.withdraw({ lane: lane.id }, 'rejected', NO_ROUTE);
+    }
+  }
+}

@@ -1,0 +1,218 @@
+import { PendingWork } from '../../common/pending-work';
+import { Timer } from '../../common/timer';
+import { failure } from '../../message/errors';
+import type { InDoubt, Outcome, Refused } from '../../message/outcome';
+import { expiryOf } from '../../store/message';
+import type { Claim, Claimed, Settlement, Store } from '../../store/store';
+import type { Account } from '../accounts/account';
+import { outboxHolds, toOutbound, whyUnsendable } from '../accounts/outbound';
+import { STAGE } from '../common/batcher';
+import { STORE_RETRY_MS } from '../common/store-retry';
+import type { Backlog } from './backlog';
+import { barredBy, localRefusal, verdictOn } from './retry-policy';
+import type { Router } from './router';
+import { type QueuedSend, SendQueue } from './send-queue';
+import { Settler, type SettlerDeps } from './settler';
+
+/** One window is on the wire while the next is already marked, so a commit never leaves the link idle. */
+const WINDOWS_MARKED = 2;
+/** With a rate, no more is claimed while this much is still waiting for its slot. */
+const LONGEST_QUEUE_MS = 300;
+/** Within Node-RED's 15 seconds for closing a node. */
+const STOP_LIMIT_MS = 9000;
+
+const NO_OUTCOME: InDoubt = {
+  kind: 'doubt',
+  error: failure('provider_error', 'The provider gave no answer for this message.'),
+};
+
+export interface SenderDeps extends SettlerDeps {
+  store: Pick<Store, 'claim' | 'settle'>;
+  router: Pick<Router, 'choose' | 'hasAlternative'>;
+  backlog: Pick<Backlog, 'readyLanes'>;
+  isPaused(): boolean;
+}
+
+/** Moves messages from the outbox through one provider: claim, send, settle. */
+export class Sender {
+  private readonly queue: SendQueue;
+  private readonly settler: Settler;
+  private readonly work = new PendingWork();
+  private readonly sendTimer = new Timer(() => this.sendQueued());
+  private readonly claimTimer = new Timer(() => this.wake());
+  private readonly maxMarked: number;
+  private markedParts = 0;
+  private openRequests = 0;
+  private openClaims = 0;
+  private freedSinceClaim = false;
+  private claimAgain = false;
+  private claimNotBefore = 0;
+  private stopped = false;
+
+  constructor(
+    private readonly account: Account,
+    private readonly deps: SenderDeps,
+  ) {
+    const { batchSize, concurrency } = account.adapter.capabilities;
+    this.maxMarked = WINDOWS_MARKED * batchSize * concurrency;
+    this.queue = new SendQueue(account);
+    this.settler = new Settler(account, deps, this.work);
+  }
+
+  wake(): void {
+    this.deps.batcher.add(STAGE.claim, this.claim);
+  }
+
+  /** The adapter's own stop ends the open requests. */
+  async stop(): Promise<void> {
+    this.stopped = true;
+    this.claimTimer.clear();
+    this.sendTimer.clear();
+    this.sendQueued();
+    await this.work.idle(STOP_LIMIT_MS);
+  }
+
+  private get mayWork(): boolean {
+    return !this.stopped && this.account.health.state === 'ready';
+  }
+
+  private readonly claim = (): void => {
+    if (!this.mayWork) return this.sendQueued();
+    if (this.deps.isPaused() || this.markedParts >= this.maxMarked || this.queue.lengthMs > LONGEST_QUEUE_MS) return;
+    const early = this.claimNotBefore - performance.now();
+    if (early > 0) return this.claimTimer.set(early);
+    // A second claim is of use only behind outcomes that free some marks.
+    this.claimAgain = this.openClaims > 0 && !this.freedSinceClaim;
+    if (this.claimAgain) return;
+
+    const { lanes, drained } = this.deps.backlog.readyLanes((lane) => this.deps.router.choose(lane) === this.account);
+    if (lanes.length === 0) return;
+    const { sending, settings } = this.account;
+    const request = {
+      account: sending,
+      lanes: lanes.map(({ id }) => id),
+      maxMarked: this.maxMarked,
+      rate: settings.rate,
+      dailyLimit: settings.dailyLimit,
+    };
+    this.freedSinceClaim = false;
+    this.openClaims++;
+    this.work.track(
+      this.deps.store.claim(request).then(
+        (claim) => {
+          this.openClaims--;
+          drained(claim.drained);
+          this.accept(claim);
+        },
+        () => {
+          this.openClaims--;
+          this.deferClaim(STORE_RETRY_MS);
+        },
+      ),
+    );
+  };
+
+  private deferClaim(ms: number): void {
+    this.claimNotBefore = performance.now() + ms;
+    if (!this.stopped) this.claimTimer.set(ms);
+  }
+
+  private accept({ messages, retryInMs, now }: Claim): void {
+    const arrived = performance.now();
+    for (const claimed of messages) {
+      this.markedParts += claimed.body.parts;
+      this.prepare(claimed, now, arrived);
+    }
+    if (retryInMs !== undefined) this.deferClaim(retryInMs);
+    else if (this.claimAgain || messages.length > 0) this.wake();
+    this.sendQueued();
+  }
+
+  /** `now` is the store's clock at `arrived`. */
+  private prepare(claimed: Claimed, now: number, arrived: number): void {
+    const { account } = this;
+    const { seq, body, delayMs = 0 } = claimed;
+    if (expiryOf(body) <= now) return this.settle(claimed, { seq, kind: 'expire' });
+    if (outboxHolds(account, body, now)) {
+      return this.settle(claimed, { seq, kind: 'requeue', holdMs: (body.options?.sendAt ?? now) - now });
+    }
+    if (claimed.barred) return this.fail(claimed, barredBy(claimed, account), this.account.health.epoch);
+    const message = toOutbound(account, body, now, claimed.progress);
+    const obstacle = whyUnsendable(account, message);
+    if (obstacle) return this.fail(claimed, localRefusal(obstacle, true), this.account.health.epoch);
+    const batchKey = account.adapter.batchKey?.(message) ?? '';
+    this.queue.add({
+      claimed,
+      message,
+      batchKey,
+      notBefore: arrived + delayMs,
+      expiresAt: arrived + expiryOf(body) - now,
+    });
+  }
+
+  private sendQueued(): void {
+    if (!this.mayWork) {
+      for (const { claimed } of this.queue.clear()) this.settle(claimed, { seq: claimed.seq, kind: 'requeue' });
+      return;
+    }
+    const limit = this.account.health.onProbation ? 1 : this.account.adapter.capabilities.concurrency;
+    const now = performance.now();
+    while (this.openRequests < limit) {
+      const batch = this.queue.take(now);
+      if (batch.length > 0) {
+        this.send(batch, now);
+        continue;
+      }
+      const delay = this.queue.delayMs(now) ?? 0;
+      if (delay > 0) this.sendTimer.set(delay);
+      return;
+    }
+  }
+
+  private send(taken: QueuedSend[], now: number): void {
+    const { epoch } = this.account.health;
+    const batch = taken.filter(({ claimed, expiresAt }) => {
+      if (expiresAt <= now) this.settle(claimed, { seq: claimed.seq, kind: 'expire' });
+      return expiresAt > now;
+    });
+    const finish = (outcomes: Outcome[], otherwise: InDoubt = NO_OUTCOME): void => {
+      this.openRequests--;
+      this.queue.finished(taken);
+      batch.forEach((send, index) => this.record(send, outcomes[index] ?? otherwise, epoch));
+      this.sendQueued();
+      this.work.end();
+    };
+    this.openRequests++;
+    this.work.begin();
+    const sent =
+      batch.length > 0 ? this.account.adapter.send(batch.map(({ message }) => message)) : Promise.resolve([]);
+    sent.then(finish, (error) => finish([], { kind: 'doubt', error: this.account.failureOf(error) }));
+  }
+
+  private record({ claimed, message: { from } }: QueuedSend, outcome: Outcome, epoch: number): void {
+    const { account } = this;
+    if (outcome.kind !== 'doubt' && outcome.raw) outcome.raw = account.redact(outcome.raw);
+    if (outcome.kind !== 'accepted') {
+      return this.fail(claimed, { ...outcome, error: account.redactFailure(outcome.error) }, epoch, from);
+    }
+    this.account.health.succeeded(epoch);
+    // Spelt out, since V8 makes a new hidden class for every spread that adds a property.
+    const { kind, ids, status, parts, price, noReport, raw } = outcome;
+    const { seq, attempts } = claimed;
+    this.settle(claimed, { seq, attempts, from, kind, ids, status, parts, price, noReport, raw });
+  }
+
+  private fail(claimed: Claimed, outcome: Refused | InDoubt, epoch: number, from?: string): void {
+    const restMs = this.account.health.failed(epoch, outcome);
+    const hasAlternative = (): boolean => this.deps.router.hasAlternative(claimed, this.account.id);
+    this.settle(claimed, { ...verdictOn(claimed, outcome, { hasAlternative, restMs }), from });
+  }
+
+  private settle({ body, attempts }: Claimed, settlement: Settlement): void {
+    settlement.attempts = attempts;
+    this.markedParts -= body.parts;
+    this.freedSinceClaim = true;
+    this.settler.add(settlement);
+    this.wake();
+  }
+}

@@ -1,0 +1,48 @@
+import type { PendingWork } from '../../common/pending-work';
+import type { Settlement, Store } from '../../store/store';
+import type { Account } from '../accounts/account';
+import { type Batcher, STAGE } from '../common/batcher';
+import { retryStoreCall } from '../common/store-retry';
+
+export interface SettlerDeps {
+  store: Pick<Store, 'settle'>;
+  batcher: Batcher;
+  /** Gives a function that says whether the store has stayed open since this call. */
+  watchOpening(): () => boolean;
+  wakeSenders(): void;
+}
+
+/** Gets outcomes into the store, those of one turn in one call, and keeps trying while the store fails. */
+export class Settler {
+  private gathered: Settlement[] = [];
+
+  constructor(
+    private readonly account: Pick<Account, 'sending'>,
+    private readonly deps: SettlerDeps,
+    private readonly work: PendingWork,
+  ) {}
+
+  add(settlement: Settlement): void {
+    if (this.gathered.push(settlement) > 1) return;
+    this.work.begin();
+    this.deps.batcher.add(STAGE.settle, this.flush);
+  }
+
+  private readonly flush = (): void => {
+    this.work.track(this.store(this.gathered));
+    this.gathered = [];
+    this.work.end();
+  };
+
+  /** If the store closes first, the marks remain, and the next start treats those messages as in doubt. */
+  private async store(settlements: Settlement[]): Promise<void> {
+    const { store, watchOpening, wakeSenders } = this.deps;
+    let tries = 0;
+    await retryStoreCall(() => {
+      tries++;
+      return store.settle(this.account.sending, settlements);
+    }, watchOpening());
+    // The marks have only now been lifted, so there is room to claim again.
+    if (tries > 1) wakeSenders();
+  }
+}

@@ -1,0 +1,171 @@
+import { nextTurn } from '../../common/next-turn';
+import { PendingWork } from '../../common/pending-work';
+import { messageOf } from '../../message/errors';
+import {
+  type EventBatch,
+  type EventList,
+  INBOUND,
+  type InboundEvent,
+  type OutcomeEvent,
+  type ReportEvent,
+  REPORTS,
+} from '../../store/events';
+import type { Store } from '../../store/store';
+import type { Heard, Listener, Outlet, SendOutlet } from '../api';
+import { copierOf, type FlowMessage, type LiveProperties } from '../common/flow-message';
+import { Job } from '../common/job';
+import type { Log } from '../common/log';
+import { STORE_RETRY_MS } from '../common/store-retry';
+
+const EVENTS_PER_TURN = 200;
+/** A flow takes a turn per wire. Acknowledging this late lets a send node further down store its message first. */
+const TURNS_BEFORE_ACK = 8;
+const STOP_LIMIT_MS = 3000;
+
+export interface EmitterDeps {
+  store: Pick<Store, 'takeEvents' | 'ackEvents'>;
+  live: LiveProperties;
+  log: Log;
+  isPaused(): boolean;
+}
+
+interface Emitted {
+  seq: number;
+  outlets: Outlet[];
+  liveKeys: string[];
+}
+
+/** Hands stored events to the nodes, and deletes them only afterwards: a crash may repeat an event but never lose it. */
+export class Emitter {
+  readonly sendNodes = new Map<string, SendOutlet>();
+  readonly listeners: { [What in keyof Heard]: Set<Listener<Heard[What]>> } = {
+    reports: new Set(),
+    replies: new Set(),
+  };
+  /** Emitted and not yet known to be deleted. */
+  private readonly held = new Set<number>();
+  private readonly unacknowledged: number[] = [];
+  private readonly acknowledging = new PendingWork();
+  private readonly job = new Job(() => this.emitStored());
+
+  constructor(private readonly deps: EmitterDeps) {}
+
+  wake(): void {
+    this.job.run();
+  }
+
+  async idle(): Promise<void> {
+    await this.job.finish(STOP_LIMIT_MS);
+    await this.acknowledging.idle(STOP_LIMIT_MS);
+  }
+
+  hasListener(what: keyof Heard, providers: string[]): boolean {
+    return [...this.listeners[what]].some(({ provider }) => !provider || providers.includes(provider));
+  }
+
+  private async emitStored(): Promise<void> {
+    const { store, isPaused } = this.deps;
+    if (isPaused()) return;
+    if (this.unacknowledged.length > 0) await this.acknowledge(this.unacknowledged.splice(0));
+    const batches = await store.takeEvents([...this.held]);
+    if (batches.length > 1) this.wake();
+    while (batches.length > 0 && !isPaused()) await this.emitSome(batches);
+  }
+
+  private async emitSome(batches: EventBatch[]): Promise<void> {
+    const emitted: Emitted[] = [];
+    for (let count = 0; count < EVENTS_PER_TURN;) {
+      const batch = batches.shift();
+      if (!batch) break;
+      const list = JSON.parse(batch.data) as EventList<never>;
+      count += list.entries.length;
+      this.held.add(batch.seq);
+      emitted.push(this.emit(batch, list));
+    }
+    await nextTurn();
+    // Node-RED delivers a turn later, and drops what is on the wire to a node that a deploy closed meanwhile.
+    const arrived = emitted.filter(
+      ({ outlets }) => !this.deps.isPaused() || outlets.every((outlet) => outlet.intact()),
+    );
+    for (const { seq } of emitted.filter((batch) => !arrived.includes(batch))) this.held.delete(seq);
+    for (const { liveKeys } of arrived) for (const key of liveKeys) this.deps.live.release(key);
+    this.acknowledging.track(this.acknowledgeLater(arrived.map(({ seq }) => seq)));
+  }
+
+  private emit({ seq, channel }: EventBatch, { entries, origins }: EventList<never>): Emitted {
+    const emitted: Emitted = { seq, outlets: [], liveKeys: [] };
+    const sendNode = this.sendNodes.get(channel);
+    const copiers: Record<number, () => FlowMessage> = {};
+    let unheard = 0;
+    for (const [event, stored] of entries) {
+      const origin =
+        typeof stored === 'number' ? (copiers[stored] ??= copierOf(origins[stored] ?? {}))() : (stored ?? undefined);
+      try {
+        if (channel === INBOUND) this.broadcast(this.listeners.replies, event as InboundEvent, emitted);
+        else if (channel === REPORTS) this.report(event, origin, emitted);
+        else if (!this.fireOutput(sendNode, event, origin ?? {}, emitted)) unheard++;
+      } catch (error) {
+        this.deps.log.error(`An SMS event could not be emitted: ${messageOf(error)}`);
+      }
+    }
+    if (sendNode) emitted.outlets.push(sendNode);
+    if (unheard > 0) {
+      const { sms } = entries.map(([event]) => event as OutcomeEvent).find(({ ok }) => !ok) as OutcomeEvent;
+      this.deps.log.warn(
+        `${unheard} messages of the deleted or disabled send node ${channel} failed. The first: ${sms.error?.message}`,
+      );
+    }
+    return emitted;
+  }
+
+  /** Gives false for a failure whose send node is gone. That one goes to the report nodes instead. */
+  private fireOutput(
+    node: SendOutlet | undefined,
+    { ok, sms, live }: OutcomeEvent,
+    origin: FlowMessage,
+    emitted: Emitted,
+  ): boolean {
+    if (live) emitted.liveKeys.push(live);
+    if (node) node.outcome(ok, Object.assign(live ? this.deps.live.restore(live, origin) : origin, { sms }));
+    else if (!ok) this.report({ providers: [], sms: { ...sms, matched: true } }, origin, emitted);
+    return ok || node !== undefined;
+  }
+
+  private report({ providers, sms }: ReportEvent, origin: FlowMessage | undefined, emitted: Emitted): void {
+    this.broadcast(this.listeners.reports, { providers, sms: origin ? Object.assign(sms, { origin }) : sms }, emitted);
+  }
+
+  /** With no providers named, every listener gets it. Each gets a copy of its own. */
+  private broadcast<Sms>(
+    listeners: Set<Listener<Sms>>,
+    { providers, sms }: { providers: string[]; sms: Sms },
+    emitted: Emitted,
+  ): void {
+    const matching = [...listeners].filter(
+      ({ provider }) => !provider || providers.length === 0 || providers.includes(provider),
+    );
+    for (const listener of matching) {
+      if (!emitted.outlets.includes(listener)) emitted.outlets.push(listener);
+      listener.hear(listener === matching.at(-1) ? sms : copyOf(sms));
+    }
+  }
+
+  private async acknowledgeLater(seqs: number[]): Promise<void> {
+    for (let turns = 1; turns < TURNS_BEFORE_ACK; turns++) await nextTurn();
+    await this.acknowledge(seqs);
+  }
+
+  private async acknowledge(seqs: number[]): Promise<void> {
+    try {
+      await this.deps.store.ackEvents(seqs);
+      for (const seq of seqs) this.held.delete(seq);
+    } catch {
+      this.unacknowledged.push(...seqs);
+      this.job.runIn(STORE_RETRY_MS);
+    }
+  }
+}
+
+function copyOf<Value>(value: Value): Value {
+  return JSON.parse(JSON.stringify(value)) as Value;
+}

@@ -1,0 +1,141 @@
+import { type Failure, failure, failureOf, SmsError } from '../../message/errors';
+import { newId } from '../../message/id';
+import { DEFAULT_MAX_PARTS, readOptions } from '../../message/options';
+import { readNumber } from '../../message/phone';
+import { CAPACITY } from '../../message/split';
+import { measure, type MeasuredText, readText } from '../../message/text';
+import type { Transliterator } from '../../message/transliterate';
+import { KINDS } from '../../providers/registry';
+import type { MessageBody } from '../../store/message';
+import type { NewMessage } from '../../store/store';
+import { Account } from '../accounts/account';
+import type { DeployedAccount } from '../accounts/accounts';
+import { outboxHolds, toOutbound, whyUnsendable } from '../accounts/outbound';
+import type { SendNodeSpec } from '../api';
+import { column, type Content, type Entry } from './recipients';
+
+/** Of a refused value, only this much is kept. */
+const KEPT_CHARACTERS = { to: 64, text: 2000 };
+
+interface Prepared extends Partial<MeasuredText> {
+  from?: string;
+  options?: MessageBody['options'];
+  error?: Failure;
+}
+
+/** A send node with its deployed providers, in order of preference. */
+export interface SendNode extends SendNodeSpec {
+  accounts: DeployedAccount[];
+}
+
+const isUsable = (account: DeployedAccount): account is Account => account instanceof Account;
+
+export function countryOf({ accounts }: SendNode): string {
+  return accounts.filter(isUsable).find(({ settings }) => settings.country)?.settings.country ?? '';
+}
+
+/** Turns the entries of one flow message into messages for the store. Whatever is wrong with one, it fails alone. */
+export class Composer {
+  private readonly country: string;
+  private last?: { content: Content; prepared: Prepared };
+
+  constructor(
+    private readonly sendNode: SendNode,
+    private readonly smsOptions: unknown,
+    /** Applies to every recipient. */
+    private readonly error: Failure | undefined,
+    /** Present whenever `mayTransliterate` holds. */
+    private readonly transliterator: Transliterator | undefined,
+  ) {
+    this.country = countryOf(sendNode);
+  }
+
+  compose({ to, content }: Entry): NewMessage {
+    if (this.last?.content !== content) this.last = { content, prepared: this.prepare(content) };
+    const { text = '', encoding = 'gsm7', parts = 0, from, options } = this.last.prepared;
+    const { node, route, wait, repeatSeconds, failOnDoubt, accounts } = this.sendNode;
+    const body = {
+      id: newId(),
+      node,
+      route,
+      to: '',
+      from,
+      text,
+      encoding,
+      parts,
+      options,
+      wait,
+      repeatSeconds,
+      failOnDoubt,
+    };
+    let error = this.last.prepared.error;
+    try {
+      body.to = this.readRecipient(to);
+    } catch (cause) {
+      if (typeof to === 'string' || typeof to === 'number') body.to = String(to).slice(0, KEPT_CHARACTERS.to);
+      error = failureOf(cause, 'invalid_recipient');
+    }
+    error = this.error ?? error ?? obstacleOf(accounts, body);
+    if (error) return { body, error };
+    const first = accounts.find(isUsable);
+    return options?.sendAt && first && outboxHolds(first, body, Date.now()) ? { body, hold: true } : { body };
+  }
+
+  private readRecipient(to: unknown): string {
+    if (to !== undefined) return readNumber(to, this.country);
+    throw new SmsError('invalid_recipient', 'There is no recipient. Fill in "To" on the node, or set msg.to.');
+  }
+
+  private prepare({ text: given, row }: Content): Prepared {
+    const prepared: Prepared = {};
+    try {
+      const merged = readOptions(
+        readOptions(this.sendNode.options, this.smsOptions, KINDS, 'refuse'),
+        row,
+        KINDS,
+        'ignore',
+      );
+      const { from, encoding, transliterate, maxParts = DEFAULT_MAX_PARTS, ...options } = merged;
+      prepared.from = from;
+      if (Object.keys(options).length > 0) prepared.options = options;
+
+      let text = readText(given, encoding);
+      prepared.text = text.slice(0, KEPT_CHARACTERS.text);
+      // No encoding fits more than two characters of this form in a unit, so such a text is not worth measuring.
+      if (text.length > 2 * maxParts * CAPACITY.gsm7.single) throw tooLong(`${text.length} characters`, maxParts);
+      if (transliterate && this.transliterator && encoding !== 'binary') text = readText(this.transliterator(text));
+      Object.assign(prepared, measure(text, encoding));
+      if ((prepared.parts ?? 0) > maxParts) throw tooLong(`${prepared.parts} parts as ${prepared.encoding}`, maxParts);
+    } catch (error) {
+      if (typeof given === 'string') prepared.text ??= given.slice(0, KEPT_CHARACTERS.text);
+      prepared.error = failureOf(error, 'invalid_text');
+    }
+    return prepared;
+  }
+}
+
+/** Whether the transliteration tables, which are large, must be loaded for these entries. */
+export function mayTransliterate({ options }: SendNode, smsOptions: unknown, entries: readonly Entry[]): boolean {
+  const namesIt = (source: unknown): boolean => column(source, 'transliterate') !== undefined;
+  return options.transliterate === true || namesIt(smsOptions) || entries.some(({ content }) => namesIt(content.row));
+}
+
+function tooLong(size: string, maxParts: number): SmsError {
+  return new SmsError(
+    'too_long',
+    `The text takes ${size}, more than maxParts (${maxParts}) allows. Shorten it, or raise maxParts.`,
+  );
+}
+
+/** The first provider's reason, if none of them could ever carry the message. */
+function obstacleOf(accounts: DeployedAccount[], body: NewMessage['body']): Failure | undefined {
+  let first: Failure | undefined;
+  for (const account of accounts) {
+    const obstacle = isUsable(account)
+      ? whyUnsendable(account, toOutbound(account, body, Date.now()))
+      : account.status.error;
+    if (!obstacle) return undefined;
+    first ??= obstacle;
+  }
+  return first ?? failure('no_route', 'The send node has no provider. Choose one in its form.');
+}

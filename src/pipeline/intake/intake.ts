@@ -1,0 +1,127 @@
+import { PendingWork } from '../../common/pending-work';
+import { type Failure, failure, failureOf, SmsError } from '../../message/errors';
+import { loadTransliterator, type Transliterator } from '../../message/transliterate';
+import type { Input } from '../../store/store';
+import { Account } from '../accounts/account';
+import type { Accounts } from '../accounts/accounts';
+import type { InputCallbacks, SendRequest } from '../api';
+import type { LiveProperties } from '../common/flow-message';
+import { Composer, countryOf, mayTransliterate, type SendNode } from './composer';
+import type { Enqueuer } from './enqueuer';
+import { PendingInput } from './pending-input';
+import { type Entry, listEntries } from './recipients';
+
+const STOP_LIMIT_MS = 12_000;
+const NOBODY: Entry[] = [{ to: undefined, content: { text: undefined } }];
+
+export interface IntakeDeps {
+  accounts: Pick<Accounts, 'sharingLogin'>;
+  enqueuer: Pick<Enqueuer, 'add'>;
+  live: LiveProperties;
+}
+
+interface Incoming {
+  sendNode: SendNode;
+  request: SendRequest;
+  callbacks: InputCallbacks;
+}
+
+/** Reads flow messages, and stores a message per recipient. It uses callbacks, as promises would slow every message. */
+export class Intake {
+  private readonly work = new PendingWork();
+  private transliterator?: Transliterator;
+  private loading?: Promise<void>;
+
+  constructor(private readonly deps: IntakeDeps) {}
+
+  take(sendNode: SendNode, request: SendRequest, callbacks: InputCallbacks): void {
+    const incoming = { sendNode, request, callbacks };
+    this.work.begin();
+    // Waiting with the message that started the loading keeps the order.
+    if (this.loading) this.afterLoading(callbacks, () => this.list(incoming));
+    else this.list(incoming);
+  }
+
+  idle(): Promise<void> {
+    return this.work.idle(STOP_LIMIT_MS);
+  }
+
+  private list(incoming: Incoming): void {
+    const failAll = (cause: unknown): void => this.compose(incoming, NOBODY, failureOf(cause, 'invalid_text'));
+    let listed: ReturnType<typeof listEntries>;
+    try {
+      listed = listEntries(incoming.request, countryOf(incoming.sendNode));
+    } catch (cause) {
+      return failAll(cause);
+    }
+    if (Array.isArray(listed)) this.compose(incoming, listed);
+    else listed.then((entries) => this.compose(incoming, entries), failAll);
+  }
+
+  private compose(incoming: Incoming, entries: Entry[], listError?: Failure): void {
+    const { sendNode, request, callbacks } = incoming;
+    let pending: PendingInput;
+    try {
+      const { smsOptions } = request.msg;
+      if (!this.transliterator && mayTransliterate(sendNode, smsOptions, entries)) {
+        return this.afterLoading(callbacks, () => this.compose(incoming, entries, listError));
+      }
+      const error = request.error?.failure ?? this.whyWaitIsFutile(sendNode) ?? listError;
+      const composer = new Composer(sendNode, smsOptions, error, this.transliterator);
+      pending = new PendingInput(request.msg, entries, composer, this.deps.live);
+    } catch (cause) {
+      return this.end(callbacks, cause);
+    }
+    this.storeNextChunk(pending, callbacks);
+  }
+
+  private storeNextChunk(pending: PendingInput, callbacks: InputCallbacks): void {
+    let input: Input | undefined;
+    try {
+      input = pending.next();
+    } catch (cause) {
+      return this.end(callbacks, cause);
+    }
+    if (!input) return this.end(callbacks);
+    if (pending.storeError) return this.refuse(pending, callbacks, input, pending.storeError);
+    this.deps.enqueuer.add(input, (handle, error) => {
+      if (error) return this.refuse(pending, callbacks, input, error);
+      pending.stored(handle);
+      this.storeNextChunk(pending, callbacks);
+    });
+  }
+
+  private refuse(pending: PendingInput, callbacks: InputCallbacks, input: Input, error: Failure): void {
+    try {
+      for (const sms of pending.refused(input, error)) callbacks.unstored(sms);
+    } catch {
+      return this.end(callbacks, SmsError.from(error));
+    }
+    setImmediate(() => this.storeNextChunk(pending, callbacks));
+  }
+
+  private end(callbacks: InputCallbacks, cause?: unknown): void {
+    this.work.end();
+    callbacks.done(cause === undefined ? undefined : failureOf(cause, 'invalid_text'));
+  }
+
+  private afterLoading(callbacks: InputCallbacks, proceed: () => void): void {
+    this.loading ??= loadTransliterator()
+      .then((loaded) => void (this.transliterator = loaded))
+      .finally(() => setImmediate(() => (this.loading = undefined)));
+    this.loading.then(proceed, (cause) => this.end(callbacks, cause));
+  }
+
+  /** A wait for what can never come would only time out. Another node on the same account may bring it, though. */
+  private whyWaitIsFutile({ wait, accounts: [account] }: SendNode): Failure | undefined {
+    if (!wait || !(account instanceof Account)) return undefined;
+    const what = wait.until === 'reply' ? 'replies' : 'reports';
+    const sharing = [account, ...this.deps.accounts.sharingLogin(account)];
+    if (sharing.some(({ channels }) => channels[what] !== 'none')) return undefined;
+    const remedy = account.settings.publicUrl === undefined ? 'Use a bind that receives' : 'Give it a public URL';
+    return failure(
+      'unsupported',
+      `The provider "${account.name}" brings no ${what} with its present settings. ${remedy}, or wait for "accepted".`,
+    );
+  }
+}

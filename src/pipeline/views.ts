@@ -1,0 +1,62 @@
+import type { Failure } from '../message/errors';
+import type { SmsRecord } from '../message/record';
+import type { Status } from '../message/status';
+import type { Channels } from '../providers/definition';
+
+/** What people are shown. The editor's code imports this file, so it must not depend on Node.js. */
+
+/** What the sidebar and the query action `stats` are given. */
+export interface Overview {
+  /** `closed` while no SMS node is deployed. */
+  store: { engine: 'sqlite' | 'postgres'; state: 'open' | 'closed' | 'failed'; error?: Failure; instances: number };
+  /** Messages waiting or being submitted, those held for later included. */
+  queued: number;
+  providers: ProviderOverview[];
+}
+
+export type ProviderState = 'connecting' | 'ready' | 'resting' | 'down' | 'misconfigured';
+
+export interface ProviderOverview {
+  id: string;
+  name: string;
+  kind: string;
+  simulated: boolean;
+  state: ProviderState;
+  error?: Failure;
+  channels: Channels;
+  /** Waiting messages whose first choice it is. */
+  queued: number;
+  partsToday: number;
+  dailyLimit: number;
+  /** The last 24 hours, oldest first. `failed` counts every final status but `delivered`. */
+  hours: { start: string; accepted: number; delivered: number; failed: number }[];
+}
+
+export interface MessagePage {
+  messages: (SmsRecord & { timeline: TimelineEntry[] })[];
+  /** Pass it as `before` to go on. A search looks at a bounded number of records per call, so a page may be empty and have it. */
+  next?: string;
+}
+
+export interface TimelineEntry {
+  at: string;
+  step: Status | 'refused' | 'doubt' | 'timeout' | 'reply';
+  provider?: string;
+  /** An error code. */
+  code?: string;
+}
+
+export interface PhoneMessage {
+  id: string;
+  direction: 'toPhone' | 'fromPhone';
+  /** The phone's own number. */
+  number: string;
+  /** The name or number that it talks to. */
+  peer?: string;
+  text: string;
+  at: string;
+  /** The sandbox provider node's id, for replying. */
+  provider: string;
+}
+
+export type ConnectionTest = { ok: true; finding: string } | { ok: false; error: Failure };
