@@ -2,10 +2,11 @@ import type { ConnectionOptions } from 'node:tls';
 import type { Failure, SmsError } from '../message/errors';
 import type { SendOptions } from '../message/options';
 import type { InboundRecord, SmsRecord } from '../message/record';
+import type { SendHours } from '../message/send-hours';
 import type { ProxyOptions } from '../providers/adapter';
 import type { Channels } from '../providers/definition';
+import type { MessageBody } from '../store/body';
 import type { ReportEvent } from '../store/events';
-import type { MessageBody } from '../store/message';
 import type { FlowMessage } from './common/flow-message';
 import type { Log } from './common/log';
 import type { ProviderState } from './views';
@@ -50,6 +51,14 @@ export interface SendNodeSpec {
   wait?: MessageBody['wait'];
   repeatSeconds?: number;
   failOnDoubt?: true;
+  /** When an account is refused or has no credit, its messages wait instead of failing. */
+  waitOnAccountFault?: true;
+  /** Each recipient's output carries only its own row of a list. */
+  rowOutput?: true;
+  /** The load is shared among the providers that are up. */
+  spread?: true;
+  /** Outside these hours only priority messages leave. */
+  sendHours?: SendHours;
 }
 
 export interface SendNodeHandle {

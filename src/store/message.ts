@@ -1,32 +1,10 @@
 import type { Failure } from '../message/errors';
-import { DEFAULT_VALIDITY_MINUTES, type SendOptions } from '../message/options';
 import type { Progress } from '../message/outcome';
-import type { Encoding, InboundRecord, Price, SmsRecord } from '../message/record';
+import type { InboundRecord, Price, SmsRecord } from '../message/record';
 import { isFinal, type Status } from '../message/status';
 import type { AccountRef } from './account';
+import type { MessageBody } from './body';
 import type { OutcomeEvent, ReportEvent } from './events';
-
-/** What never changes about a message. Stored as JSON, so its names are part of the store format. */
-export interface MessageBody {
-  id: string;
-  /** The send node, and its providers in order. */
-  node: string;
-  route: string[];
-  to: string;
-  from?: string;
-  text: string;
-  encoding: Encoding;
-  parts: number;
-  queuedAt: number;
-  options?: Omit<SendOptions, 'from' | 'encoding' | 'transliterate' | 'maxParts'>;
-  wait?: { until: 'delivered' | 'reply'; seconds: number; words?: string[] };
-  repeatSeconds?: number;
-  failOnDoubt?: true;
-  list?: SmsRecord['list'];
-  /** The instance that took it in, and the key under which that one holds the flow message itself. */
-  home?: string;
-  live?: string;
-}
 
 export interface Step {
   at: number;
@@ -132,19 +110,6 @@ export class Message {
       reply: state.reply,
     };
   }
-}
-
-/** Validity and waits count from here. */
-export function startOf(body: MessageBody): number {
-  return Math.max(body.queuedAt, body.options?.sendAt ?? 0);
-}
-
-export function validityOf(body: MessageBody): number {
-  return Math.ceil((body.options?.validityMinutes ?? DEFAULT_VALIDITY_MINUTES) * 60_000);
-}
-
-export function expiryOf(body: MessageBody): number {
-  return startOf(body) + validityOf(body);
 }
 
 // A batch shares a handful of times, and formatting one costs as much as storing a row.

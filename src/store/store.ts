@@ -4,9 +4,10 @@ import type { Accepted, Progress } from '../message/outcome';
 import type { InboundRecord, SmsRecord } from '../message/record';
 import type { Status } from '../message/status';
 import type { ReceivingAccount, SendingAccount } from './account';
+import type { MessageBody } from './body';
 import type { EventBatch } from './events';
 import type { Lane } from './lane';
-import type { MessageBody, Step } from './message';
+import type { Step } from './message';
 
 /**
  * Everything that must outlive the process. Each call is atomic and resolves once it is synced to disk; calls take

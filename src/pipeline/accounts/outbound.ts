@@ -1,7 +1,7 @@
 import { type Failure, failure } from '../../message/errors';
 import type { Progress } from '../../message/outcome';
 import type { Outbound, SentMessage } from '../../providers/adapter';
-import { type MessageBody, startOf, validityOf } from '../../store/message';
+import { type MessageBody, startOf, validityOf } from '../../store/body';
 import type { Found } from '../../store/store';
 import type { Account } from './account';
 

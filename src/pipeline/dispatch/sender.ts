@@ -2,7 +2,7 @@ import { PendingWork } from '../../common/pending-work';
 import { Timer } from '../../common/timer';
 import { failure } from '../../message/errors';
 import type { InDoubt, Outcome, Refused } from '../../message/outcome';
-import { expiryOf } from '../../store/message';
+import { expiryOf } from '../../store/body';
 import type { Claim, Claimed, Settlement, Store } from '../../store/store';
 import type { Account } from '../accounts/account';
 import { outboxHolds, toOutbound, whyUnsendable } from '../accounts/outbound';

@@ -6,7 +6,7 @@ import { CAPACITY } from '../../message/split';
 import { measure, type MeasuredText, readText } from '../../message/text';
 import type { Transliterator } from '../../message/transliterate';
 import { KINDS } from '../../providers/registry';
-import type { MessageBody } from '../../store/message';
+import type { MessageBody } from '../../store/body';
 import type { NewMessage } from '../../store/store';
 import { Account } from '../accounts/account';
 import type { DeployedAccount } from '../accounts/accounts';

@@ -1,5 +1,6 @@
 import { type Failure, failure } from '../../message/errors';
-import { expiryOf, type Message, startOf } from '../message';
+import { expiryOf, startOf } from '../body';
+import type { Message } from '../message';
 import { emitReport, expire, finish, fireOutput, fireOutputIfDecided } from './outputs';
 
 /** A message that expires while it is being submitted is looked at again after this long. */

@@ -1,7 +1,8 @@
 import { failure, type Failure } from '../../message/errors';
 import type { Accepted, Progress } from '../../message/outcome';
 import { type AccountRef, isSameAccount, type SendingAccount } from '../account';
-import { expiryOf, type Message, startOf, validityOf } from '../message';
+import { expiryOf, startOf, validityOf } from '../body';
+import type { Message } from '../message';
 import type { Settlement } from '../store';
 import { emitReport, expire, finish, fireOutputIfDecided, giveUp } from './outputs';
 import { verdictOfParts } from './parts';

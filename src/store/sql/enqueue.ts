@@ -1,4 +1,5 @@
-import { initialState, Message, type MessageBody } from '../message';
+import type { MessageBody } from '../body';
+import { initialState, Message } from '../message';
 import { optedOut, queueFull, repeated } from '../rules/guards';
 import { giveUp } from '../rules/outputs';
 import { hold } from '../rules/sending';

@@ -1,7 +1,8 @@
 import { numberKey } from '../../message/phone';
+import type { MessageBody } from '../body';
 import { REPORTS } from '../events';
 import { laneOf } from '../lane';
-import { initialState, Message, type MessageBody, type MessageState } from '../message';
+import { initialState, Message, type MessageState } from '../message';
 import { nextWake } from '../rules/deadlines';
 import { type IndexRows, indexRowsOf, IndexWriter, NO_INDEX_ROWS, readyRank } from './index-rows';
 import { releaseRepeats } from './repeat-guard';

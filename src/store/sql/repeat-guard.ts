@@ -1,4 +1,5 @@
-import type { Message, MessageBody } from '../message';
+import type { MessageBody } from '../body';
+import type { Message } from '../message';
 import { digest, findRepeats } from './dedupe';
 import type { Transaction } from './transaction';
 

@@ -1,0 +1,37 @@
+import { DEFAULT_VALIDITY_MINUTES, type SendOptions } from '../message/options';
+import type { Encoding, SmsRecord } from '../message/record';
+
+/** What never changes about a message. Stored as JSON, so its names are part of the store format. */
+export interface MessageBody {
+  id: string;
+  /** The send node, and its providers in order. */
+  node: string;
+  route: string[];
+  to: string;
+  from?: string;
+  text: string;
+  encoding: Encoding;
+  parts: number;
+  queuedAt: number;
+  options?: Omit<SendOptions, 'from' | 'encoding' | 'transliterate' | 'maxParts'>;
+  wait?: { until: 'delivered' | 'reply'; seconds: number; words?: string[] };
+  repeatSeconds?: number;
+  failOnDoubt?: true;
+  list?: SmsRecord['list'];
+  /** The instance that took it in, and the key under which that one holds the flow message itself. */
+  home?: string;
+  live?: string;
+}
+
+/** Validity and waits count from here. */
+export function startOf(body: MessageBody): number {
+  return Math.max(body.queuedAt, body.options?.sendAt ?? 0);
+}
+
+export function validityOf(body: MessageBody): number {
+  return Math.ceil((body.options?.validityMinutes ?? DEFAULT_VALIDITY_MINUTES) * 60_000);
+}
+
+export function expiryOf(body: MessageBody): number {
+  return startOf(body) + validityOf(body);
+}
