@@ -1,5 +1,5 @@
 import type { ConnectionOptions } from 'node:tls';
-import type { Failure, SmsError } from '../message/errors';
+import type { Failure } from '../message/errors';
 import type { SendOptions } from '../message/options';
 import type { InboundRecord, SmsRecord } from '../message/record';
 import type { SendHours } from '../message/send-hours';
@@ -9,11 +9,12 @@ import type { MessageBody } from '../store/body';
 import type { ReportEvent } from '../store/events';
 import type { FlowMessage } from './common/flow-message';
 import type { Log } from './common/log';
+import type { InputCallbacks, SendRequest } from './intake/request';
 import type { ProviderState } from './views';
 
 /** The terms in which the nodes speak to the pipeline. */
 
-export type { FlowMessage, Log };
+export type { FlowMessage, InputCallbacks, Log, SendRequest };
 export type { LinkControl, ProxyOptions, PushRequest } from '../providers/adapter';
 
 /** Removes a node from the pipeline. It resolves once the node's work in progress is stored. */
@@ -72,25 +73,6 @@ export interface SendStatus {
   provider?: ProviderStatus;
   onFallback: boolean;
   queued: number;
-}
-
-/** One flow message, with what the send node's typed inputs made of it. */
-export interface SendRequest {
-  msg: FlowMessage;
-  /** Present when the node names the recipients, even if that gave nothing. */
-  to?: { value: unknown };
-  /** Absent when the text is `msg.payload`. It is called once per row, with that row as the payload. */
-  text?: (payload: unknown) => unknown;
-  /** A typed input could not be evaluated. */
-  error?: SmsError;
-}
-
-/** How the taking in of one flow message went. */
-export interface InputCallbacks {
-  /** A message that the store would not take. It is the only outcome that cannot go through the store. */
-  unstored(sms: SmsRecord): void;
-  /** Every recipient's message is on disk or was `unstored`; or, with an error, the input could not be read. */
-  done(error?: Failure): void;
 }
 
 /** A node that events leave through. */

@@ -4,12 +4,12 @@ import { loadTransliterator, type Transliterator } from '../../message/translite
 import type { Input } from '../../store/store';
 import { Account } from '../accounts/account';
 import type { Accounts } from '../accounts/accounts';
-import type { InputCallbacks, SendRequest } from '../api';
 import type { LiveProperties } from '../common/flow-message';
 import { Composer, countryOf, mayTransliterate, type SendNode } from './composer';
 import type { Enqueuer } from './enqueuer';
 import { PendingInput } from './pending-input';
 import { type Entry, listEntries } from './recipients';
+import type { InputCallbacks, SendRequest } from './request';
 
 const STOP_LIMIT_MS = 12_000;
 const NOBODY: Entry[] = [{ to: undefined, content: { text: undefined } }];

@@ -3,8 +3,8 @@ import { SmsError } from '../../message/errors';
 import { isPlainObject } from '../../message/options';
 import { splitRecipients, tryNumber } from '../../message/phone';
 import { isBlank } from '../../message/settings';
-import type { SendRequest } from '../api';
 import type { FlowMessage } from '../common/flow-message';
+import type { SendRequest } from './request';
 
 export const MAX_RECIPIENTS = 100_000;
 const ROWS_PER_TURN = 2000;
