@@ -1,6 +1,12 @@
 import { DEFAULT_VALIDITY_MINUTES, type SendOptions } from '../message/options';
 import type { Encoding, SmsRecord } from '../message/record';
 
+/** Leads to a value in a flow message, such as `['payload', 'phones']`. */
+export type Path = readonly (string | number)[];
+
+/** A value that one recipient's flow message has beyond the copy that it shares with others, such as its row. */
+export type OwnValue = [path: Path, value: unknown];
+
 /** What never changes about a message. Stored as JSON, so its names are part of the store format. */
 export interface MessageBody {
   id: string;
@@ -18,6 +24,7 @@ export interface MessageBody {
   repeatSeconds?: number;
   failOnDoubt?: true;
   list?: SmsRecord['list'];
+  own?: OwnValue[];
   /** The instance that took it in, and the key under which that one holds the flow message itself. */
   home?: string;
   live?: string;

@@ -1,4 +1,5 @@
 import type { ClickDetails, InboundRecord, SmsRecord } from '../message/record';
+import type { OwnValue } from './body';
 
 /** What the store keeps for the flows until they have heard it. It is stored as JSON. */
 
@@ -7,12 +8,16 @@ export interface OutcomeEvent {
   sms: SmsRecord;
   /** `MessageBody.live`. */
   live?: string;
+  /** `MessageBody.own`. */
+  own?: OwnValue[];
 }
 
 export interface ReportEvent {
   /** The provider nodes whose listeners get it. */
   providers: string[];
   sms: Partial<SmsRecord> & { matched: boolean; click?: ClickDetails };
+  /** `MessageBody.own`. */
+  own?: OwnValue[];
 }
 
 export interface InboundEvent {

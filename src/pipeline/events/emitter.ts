@@ -15,6 +15,7 @@ import type { Heard, Listener, Outlet, SendOutlet } from '../api';
 import { copierOf, type FlowMessage, type LiveProperties } from '../common/flow-message';
 import { Job } from '../common/job';
 import type { Log } from '../common/log';
+import { withOwnValues } from '../common/own-values';
 import { STORE_RETRY_MS } from '../common/store-retry';
 
 const EVENTS_PER_TURN = 200;
@@ -121,18 +122,21 @@ export class Emitter {
   /** Gives false for a failure whose send node is gone. That one goes to the report nodes instead. */
   private fireOutput(
     node: SendOutlet | undefined,
-    { ok, sms, live }: OutcomeEvent,
+    { ok, sms, live, own }: OutcomeEvent,
     origin: FlowMessage,
     emitted: Emitted,
   ): boolean {
     if (live) emitted.liveKeys.push(live);
-    if (node) node.outcome(ok, Object.assign(live ? this.deps.live.restore(live, origin) : origin, { sms }));
-    else if (!ok) this.report({ providers: [], sms: { ...sms, matched: true } }, origin, emitted);
+    if (node) {
+      const msg = withOwnValues(live ? this.deps.live.restore(live, origin) : origin, own);
+      node.outcome(ok, Object.assign(msg, { sms }));
+    } else if (!ok) this.report({ providers: [], sms: { ...sms, matched: true }, own }, origin, emitted);
     return ok || node !== undefined;
   }
 
-  private report({ providers, sms }: ReportEvent, origin: FlowMessage | undefined, emitted: Emitted): void {
-    this.broadcast(this.listeners.reports, { providers, sms: origin ? Object.assign(sms, { origin }) : sms }, emitted);
+  private report({ providers, sms, own }: ReportEvent, origin: FlowMessage | undefined, emitted: Emitted): void {
+    if (origin) Object.assign(sms, { origin: withOwnValues(origin, own) });
+    this.broadcast(this.listeners.reports, { providers, sms }, emitted);
   }
 
   /** With no providers named, every listener gets it. Each gets a copy of its own. */

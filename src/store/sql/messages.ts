@@ -153,6 +153,7 @@ function timesOf(tx: Transaction, wakeAt: number | null): [wakeAt: number | null
 }
 
 function publish(tx: Transaction, { body, origin, outcome, reports }: Message): void {
+  if (body.own) for (const event of [outcome, ...(reports ?? [])]) if (event) event.own = body.own;
   if (outcome) tx.events.add(body.node, outcome, origin, body.home);
   if (reports) for (const report of reports) tx.events.add(REPORTS, report, origin);
 }
