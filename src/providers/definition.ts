@@ -54,4 +54,6 @@ export interface ProviderDefinition<Table extends SettingsTable = SettingsTable>
   /** The webhooks that it reads. */
   endpoints: readonly Endpoint[];
   channels(settings: SettingsOf<Table>): Channels;
+  /** What the form warns of, as keys under `warnings` in the provider's locale files. A text may be `${NAME}`. */
+  warnings?(settings: SettingsOf<Table>): string[];
 }

@@ -6,6 +6,8 @@ import { listOf, objectOf, stringOf } from './values';
 
 /** For providers whose answers and callbacks are flat sets of named fields. */
 
+const MOST_KEPT_BYTES = 16_384;
+
 export type Fields = Readonly<Record<string, unknown>>;
 
 /** A JSON value or the content of an XML root, whichever the text is. Undefined when it is neither. */
@@ -30,7 +32,7 @@ export function requiredField(fields: Fields, name: string): string {
   return value;
 }
 
-/** An SMS's text: untrimmed, and possibly empty. */
+/** An SMS's text or sender: untrimmed, and possibly empty. */
 export function textField(fields: Fields, name: string): string {
   const value = fields[name];
   if (value === null) return '';
@@ -59,8 +61,18 @@ export function readPushEntries(
       faults.push(error);
     }
   }
-  if (faults.length === 0) return events;
-  if (events.length === 0) throw faults[0];
-  warn(`Passed over ${faults.length} of ${entries.length} entries of a webhook call. ${messageOf(faults[0])}`);
-  return events;
+  if (faults.length > 0) {
+    if (events.length === 0) throw faults[0];
+    warn(`Passed over ${faults.length} of ${entries.length} entries of a webhook call. ${messageOf(faults[0])}`);
+  }
+  return keepLostBytes(events, request);
+}
+
+/** Where decoding left a replacement mark in a text, `raw.callHex` keeps the call's body, or its query, as it came. */
+export function keepLostBytes(events: ProviderEvent[], { body, query }: PushRequest): ProviderEvent[] {
+  return events.map((event) => {
+    if (event.type !== 'inbound' || !event.text.includes('\ufffd')) return event;
+    const bytes = body.length > 0 ? body : Buffer.from(query);
+    return { ...event, raw: { ...objectOf(event.raw), callHex: bytes.toString('hex', 0, MOST_KEPT_BYTES) } };
+  });
 }

@@ -1,5 +1,6 @@
-import type { Charset } from '../../message/charset';
+import { type Charset, decodeText } from '../../message/charset';
 import type { InboundPart } from '../../message/events';
+import { decodeField } from './body';
 
 /** An inbound message's bytes as the network hands them over: a data coding, and perhaps a user data header. */
 
@@ -16,6 +17,23 @@ const SMPP_CODINGS: Record<number, Charset> = {
 
 /** The concatenation elements, and the bytes that each has for its reference. */
 const REFERENCE_WIDTHS: Record<number, number> = { 0x00: 1, 0x08: 2 };
+
+/** The header elements of GSM 03.40 that have a set size: parts, waiting marks, ports, control, styles, languages. */
+const ELEMENT_SIZES: Record<number, readonly number[]> = {
+  0x00: [3],
+  0x01: [2],
+  0x04: [2],
+  0x05: [4],
+  0x06: [1],
+  0x07: [1],
+  0x08: [4],
+  0x0a: [3, 4],
+  0x0b: [2],
+  0x0d: [2],
+  0x20: [1],
+  0x24: [1],
+  0x25: [1],
+};
 
 const HAS_HEADER = 0x40;
 
@@ -36,6 +54,28 @@ export function charsetOf(coding: number): Charset {
 /** The length that the header claims, its own length byte included; 0 without a header. It may overrun the data. */
 export function headerLengthOf(data: Uint8Array, esmClass: number = 0): number {
   return esmClass & HAS_HEADER ? (data[0] ?? 0) + 1 : 0;
+}
+
+/**
+ * The same where nothing says whether there is a header. Text must not be taken for one, so its elements have to fill
+ * it exactly, and either all be known or include the position of a part.
+ */
+export function guessHeaderLength(data: Buffer): number {
+  const end = (data[0] ?? 0) + 1;
+  if (end === 1 || end > data.length) return 0;
+  let allKnown = true;
+  let at = 1;
+  while (at + 2 <= end) {
+    const size = data.readUInt8(at + 1);
+    allKnown &&= ELEMENT_SIZES[data.readUInt8(at)]?.includes(size) ?? false;
+    at += 2 + size;
+  }
+  return at === end && (allKnown || isOneOfSeveral(positionInHeader(data.subarray(0, end)))) ? end : 0;
+}
+
+/** GSM has no byte above 0x7F, so such a text is from a route with another default alphabet. */
+export function decodeUserData(data: Buffer, charset: Charset): string {
+  return charset === 'gsm7' && data.some((byte) => byte > 0x7f) ? decodeField(data) : decodeText(data, charset);
 }
 
 export function positionInHeader(header: Buffer): PartPosition | undefined {

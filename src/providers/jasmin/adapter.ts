@@ -1,14 +1,20 @@
 import type { ProviderEvent } from '../../message/events';
 import type { Outcome } from '../../message/outcome';
 import type { Adapter, AdapterContext, Capabilities, Outbound, PushRequest, Query } from '../adapter';
+import { withBaseUrl } from '../common/base-url';
 import type { HttpAnswer, HttpRequest } from '../common/http';
 import { SingleSendAdapter } from '../common/single-send-adapter';
 import { readBalance, readFinding, readRate, sendOutcome } from './answers';
 import { contentOf } from './content';
-import { definition, type JasminSettings } from './definition';
+import { definition, holdsLogin, type JasminSettings } from './definition';
 import { readParams } from './params';
 import { readPush } from './pushes';
 import { balanceRequest, rateRequest, receiptLevel, sendRequest } from './requests';
+
+const API_PATH = /\/(send|balance|rate|ping)$/;
+
+const NO_CALLBACKS =
+  'The public URL holds a login, and Jasmin calls no such URL, so no receipt will come. Remove the login, and let the webhooks pass without one.';
 
 export class JasminAdapter extends SingleSendAdapter<JasminSettings> implements Adapter {
   readonly capabilities: Capabilities = {
@@ -34,11 +40,13 @@ export class JasminAdapter extends SingleSendAdapter<JasminSettings> implements 
   };
 
   constructor(settings: JasminSettings, context: AdapterContext) {
-    super(definition.label, settings, context);
+    super(definition.label, withBaseUrl(settings, API_PATH), context);
+    if (holdsLogin(settings.publicUrl)) context.warn(NO_CALLBACKS);
   }
 
-  test(): Promise<string> {
-    return this.ask(balanceRequest(this.settings), readFinding);
+  async test(): Promise<string> {
+    const finding = await this.ask(balanceRequest(this.settings), readFinding);
+    return holdsLogin(this.settings.publicUrl) ? `${finding} ${NO_CALLBACKS}` : finding;
   }
 
   readPush(request: PushRequest): ProviderEvent[] {

@@ -20,6 +20,16 @@ const settings = {
 
 export type JasminSettings = SettingsOf<typeof settings>;
 
+/** Jasmin passes a sender on as UTF-8, which the phone reads byte by byte. */
+export function garblesSender(from: string): boolean {
+  return /[^\x20-\x7e]/.test(from);
+}
+
+/** Jasmin makes no callback to such a URL. */
+export function holdsLogin(url: string): boolean {
+  return /\/\/[^/]*@/.test(url);
+}
+
 export const definition: ProviderDefinition<typeof settings> = {
   kind: 'jasmin',
   label: 'Jasmin',
@@ -29,4 +39,8 @@ export const definition: ProviderDefinition<typeof settings> = {
     reports: publicUrl && dlrLevel !== 'none' ? 'push' : 'none',
     replies: publicUrl ? 'push' : 'none',
   }),
+  warnings: ({ from, publicUrl }) => [
+    ...(garblesSender(from) ? ['sender'] : []),
+    ...(holdsLogin(publicUrl) ? ['login'] : []),
+  ],
 };

@@ -5,6 +5,7 @@ import { failed, type Meaning, refusal } from '../common/meaning';
 
 const ASK_ADMIN = "Ask the gateway's administrator";
 const CHECK_GATEWAY = 'Check that the URL leads to a Jasmin HTTP API and that no proxy alters the request.';
+const NOT_QUEUED = 'Jasmin charged for the message but could not queue it.';
 const CHECK_LOGIN = "Check the provider node's username and password.";
 
 const malformed = (name: string, description: string): Meaning =>
@@ -25,8 +26,11 @@ const filtered = (name: string, error: ErrorCode, what: string): Meaning =>
 const invalid = (name: string, error: ErrorCode, what: string, action: string): Meaning =>
   refusal(name, error, error === 'invalid_recipient' ? 'none' : 'failover', `Jasmin cannot read ${what}.`, action);
 
-const outage = (name: string, description: string): Meaning =>
-  refusal(name, 'unreachable', 'retry', description, `${ASK_ADMIN} if it lasts.`);
+/** These hit one connector, or the messages that one filter picks. Other routes may be working. */
+const outage = (name: string, description: string): Meaning => ({
+  ...refusal(name, 'unreachable', 'retry', description, `${ASK_ADMIN} if it lasts.`),
+  scope: 'recipient',
+});
 
 /** The first that fits counts. */
 const TEXTS: readonly [RegExp, Meaning][] = [
@@ -80,7 +84,11 @@ const TEXTS: readonly [RegExp, Meaning][] = [
   ],
   [
     /^Authorization failed/i,
-    denied('AUTHORIZATION_FAILED', 'auth', 'do this', 'Try without a sender, receipts and options'),
+    // It does not say what was denied, which may be an option that only this message has.
+    {
+      ...denied('AUTHORIZATION_FAILED', 'auth', 'do this', 'Try without a sender, receipts and options'),
+      scope: 'message',
+    },
   ],
 
   [/\(destination_address filter mismatch/i, filtered('RECIPIENT_FILTERED', 'no_route', 'recipient')],
@@ -117,11 +125,12 @@ const TEXTS: readonly [RegExp, Meaning][] = [
     /^No route found/i,
     refusal('NO_ROUTE', 'no_route', 'failover', 'Jasmin has no route for this message.', `${ASK_ADMIN} to add one.`),
   ],
+  [/^Failover route has no bound connectors/i, outage('NO_BOUND_CONNECTOR', "Jasmin's links for this route are down.")],
+  [/^Cannot send submit_sm/i, { ...outage('QUEUE_DOWN', NOT_QUEUED), billed: true }],
   [
-    /^Failover route has no bound connectors/i,
-    outage('NO_BOUND_CONNECTOR', "Jasmin's links to the operator are down."),
+    /^(\[Failure instance|<twisted\.python\.failure|Traceback)/i,
+    { ...outage('BROKER_DOWN', NOT_QUEUED), scope: 'account', billed: true },
   ],
-  [/^Cannot send submit_sm/i, outage('QUEUE_DOWN', 'Jasmin charged for the message but could not queue it.')],
   [/^InterceptorPB not (set|connected)/i, outage('INTERCEPTOR_DOWN', "Jasmin's interceptor is not running.")],
   [
     /^Failed running interception script/i,
@@ -155,9 +164,13 @@ export function meaningOfError(text: string): Meaning | undefined {
   return TEXTS.find(([pattern]) => pattern.test(text.trim()))?.[1];
 }
 
-/** `Success "<id>"` or `Error "<text>"`. Quotes inside the text are not escaped. */
+/**
+ * `Success "<id>"` or `Error "<text>"`. Quotes inside the text are not escaped. Jasmin also answers
+ * `Success` with whatever its queue gave in place of an id, such as a traceback, and that is an error.
+ */
 export function readVerdict(body: string): { success: string } | { error: string } | undefined {
   const [, word, text = ''] = /^(Success|Error) "(.*)"$/s.exec(body.trim()) ?? [];
   if (!word) return undefined;
-  return word === 'Success' ? { success: text } : { error: text };
+  const isId = /^[\w.:-]{1,128}$/.test(text) && !/^(None|False)$/.test(text);
+  return word === 'Success' && isId ? { success: text } : { error: text };
 }

@@ -1,16 +1,13 @@
-import { type Charset, decodeText, isHex, toHex } from '../../message/charset';
+import { type Charset, isHex, toHex } from '../../message/charset';
 import type { Inbound, InboundPart, ProviderEvent, Report } from '../../message/events';
 import { fromProvider } from '../../message/phone';
 import type { PushRequest } from '../adapter';
-import { decodeField, pushFieldBytes, pushFields } from '../common/body';
+import { pushFieldBytes, pushFields } from '../common/body';
 import { missingField, requiredField } from '../common/fields';
 import { verdictFor } from '../common/meaning';
-import { charsetOf, positionInHeader } from '../common/user-data';
+import { charsetOf, decodeUserData, guessHeaderLength, isOneOfSeveral, positionInHeader } from '../common/user-data';
 import { compact, stringOf } from '../common/values';
 import { meaningOfReceipt } from './codes';
-
-/** Jasmin joins long messages, except those with a 16-bit reference: their parts come with this header in front. */
-const WIDE_HEADER = { start: Buffer.from([0x06, 0x08, 0x04]), length: 7 };
 
 export function readPush(request: PushRequest, defaultAlphabet: Charset): ProviderEvent[] {
   return [request.endpoint === 'mo' ? readInbound(request, defaultAlphabet) : readReceipt(pushFields(request))];
@@ -35,19 +32,17 @@ function readInbound(request: PushRequest, defaultAlphabet: Charset): Inbound | 
   const charset = charsetOf(coding) === 'gsm7' ? defaultAlphabet : charsetOf(coding);
   const to = stringOf(fields.to);
   const common = compact({
-    from: fromProvider(requiredField(fields, 'from')),
+    from: fromProvider(fields.from ?? ''),
     to: to && fromProvider(to),
     raw: { ...fields, binary: toHex(bytes), coding },
   });
 
-  const hasHeader = bytes.indexOf(WIDE_HEADER.start) === 0;
-  const position = hasHeader ? positionInHeader(bytes.subarray(0, WIDE_HEADER.length)) : undefined;
-  if (position && position.number >= 1 && position.number <= position.total) {
-    return { type: 'part', ...common, ...position, charset, hex: toHex(bytes.subarray(WIDE_HEADER.length)) };
-  }
-  // GSM has no byte above 0x7F, so such a text is from a route with another default alphabet.
-  const misread = charset === 'gsm7' && bytes.some((byte) => byte > 0x7f);
-  const text = misread ? decodeField(bytes) : decodeText(bytes, charset);
+  // Jasmin joins parts only if their header holds an 8-bit reference first. It leaves any other header in front.
+  const headerEnd = guessHeaderLength(bytes);
+  const data = bytes.subarray(headerEnd);
+  const position = positionInHeader(bytes.subarray(0, headerEnd));
+  if (isOneOfSeveral(position)) return { type: 'part', ...common, ...position, charset, hex: toHex(data) };
+  const text = decodeUserData(data, charset);
   const encoding = charset === 'binary' ? charset : undefined;
   return compact({ type: 'inbound', key: stringOf(fields.id), ...common, text, encoding });
 }

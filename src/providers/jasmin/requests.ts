@@ -1,12 +1,12 @@
 import { toHex } from '../../message/charset';
-import { SmsError } from '../../message/errors';
+import { quote, SmsError } from '../../message/errors';
 import { readNumber, readSender, withoutPlus } from '../../message/phone';
 import { isBlank } from '../../message/settings';
 import { measure, readText } from '../../message/text';
 import type { Outbound, QueryParams } from '../adapter';
 import { FORM, formOf, type HttpRequest } from '../common/http';
 import { type Content, contentOf } from './content';
-import type { JasminSettings } from './definition';
+import { garblesSender, type JasminSettings } from './definition';
 import { type JasminParams, readParams } from './params';
 
 type FormFields = Record<string, string | number | undefined>;
@@ -25,6 +25,12 @@ export function sendRequest(message: Outbound, settings: JasminSettings, dlrUrl:
   if (params.sdt && message.sendAt !== undefined) {
     throw new SmsError('invalid_option', 'Both "sendAt" and "sdt" are set. Use only one of them.');
   }
+  if (message.from && garblesSender(message.from)) {
+    throw new SmsError(
+      'invalid_sender',
+      `Jasmin would garble the sender ${quote(message.from)}. Use only ASCII characters, with no accents.`,
+    );
+  }
   const form = formOf({
     username,
     password,
@@ -32,13 +38,22 @@ export function sendRequest(message: Outbound, settings: JasminSettings, dlrUrl:
     from: message.from && withoutPlus(message.from),
     coding: content.coding || undefined,
     sdt: message.sendAt === undefined ? params.sdt : smppTime(message.sendAt),
-    'validity-period': params['validity-period'] ?? message.validityMinutes,
+    'validity-period': validityOf(params, message.sendAt),
     priority: params.priority,
     tags: params.tags?.join(',') || undefined,
     ...receiptFields(message.id, params, settings, dlrUrl),
   });
   const body = `${form}&${contentField(content, settings)}`;
   return { method: 'POST', path: '/send', headers: { 'content-type': FORM }, body };
+}
+
+/**
+ * Only on request, since Jasmin 0.11 drops some messages with a validity and gives its local time as UTC. It counts
+ * from now, so the wait for a scheduled time is added.
+ */
+function validityOf({ 'validity-period': minutes }: JasminParams, sendAt: number | undefined): number | undefined {
+  if (minutes === undefined || sendAt === undefined) return minutes;
+  return minutes + Math.max(0, Math.ceil((sendAt - Date.now()) / 60_000));
 }
 
 /** The receipt level to ask for, or undefined when no receipt is to come. */

@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { jasmin } = require('../../../dist/src/providers/jasmin');
+const { inGsm, toSeptets } = require('../../support/fake-handset');
 const { FakeJasmin } = require('../../support/fake-jasmin');
 const { ProviderBench, withoutRaw } = require('../../support/provider-bench');
 const { dirtySpellings, LONG_ID, MIXED_TEXT } = require('../../support/awkward-input');
@@ -65,6 +66,18 @@ describe('Jasmin adapter', () => {
       assert.deepEqual(fields, { ...fields, priority: '0', tags: 'a,b-1', 'validity-period': '5', sdt: params.sdt });
     });
 
+    it("hold a validity only on request, counted from the message's time", async () => {
+      const { fields } = await bench.deliver({ sendAt: Date.UTC(2127, 0, 15, 9, 30), validityMinutes: 10 });
+      assert.deepEqual([fields.sdt, fields['validity-period']], ['270115093000000+', undefined]);
+      const later = await bench.deliver({ sendAt: Date.now() + 5 * 3_600_000, params: { 'validity-period': 10 } });
+      assert.match(later.fields['validity-period'], /^(309|310)$/);
+    });
+
+    it('do not hold a sender that Jasmin would garble', async () => {
+      await bench.refuses({ from: 'Café' }, 'invalid_sender', /"Café".*ASCII/);
+      assert.equal((await bench.deliver({ from: 'Cafe & Bar' })).from, 'Cafe & Bar');
+    });
+
     it('are refused with the remedy', async () => {
       await bench.refuses({ params: { priority: 4 } }, 'invalid_option', /0 to 3/);
       await bench.refuses({ params: { tags: 'a_b' } }, 'invalid_option', /letters, digits/);
@@ -81,7 +94,7 @@ describe('Jasmin adapter', () => {
       ['long content', { text: 'a'.repeat(161) }, 'too_long', /Shorten/],
       ['hex content', { text: 'Ж' }, 'unsupported', /Turn hex-content off/],
       ['priority', { params: { priority: 1 } }, 'unsupported', /priority/],
-      ['validity period', { validityMinutes: 5 }, 'unsupported', /validity/],
+      ['validity period', { params: { 'validity-period': 5 } }, 'unsupported', /validity/],
       ['schedule delivery time', { sendAt: 2e12 }, 'unsupported', /scheduleBy/],
       ['dlr level', {}, 'unsupported', /receipts to none/],
       ['dlr method', {}, 'unsupported', /receipts to none/],
@@ -114,6 +127,31 @@ describe('Jasmin adapter', () => {
         assert.equal(await bench.verdictOn({ status, body: `Error "${text}"` }), verdict);
       });
     }
+
+    const TRACEBACK = "[Failure instance: Traceback: <class 'txamqp.client.Closed'>: Method(name=close)\n]";
+    for (const [status, body, expected] of [
+      [412, 'Error "Failover route has no bound connectors"', ['recipient', true, undefined]],
+      [412, 'Error "No route found"', ['recipient', false, undefined]],
+      [503, 'Error "InterceptorPB not connected !"', ['recipient', true, undefined]],
+      [500, 'Error "Cannot send submit_sm, check SMPPClientManagerPB log file"', ['recipient', true, true]],
+      [200, `Success "${TRACEBACK}"`, ['account', true, true]],
+      [403, 'Error "Cannot charge submit_sm, check RouterPB log file"', ['account', false, undefined]],
+      [403, 'Error "User throughput exceeded"', ['account', true, undefined]],
+      [403, 'Error "Authorization failed for username:demo"', ['message', false, undefined]],
+      [400, 'Error "Value filter failed for user [demo] (content filter mismatch)."', ['message', false, undefined]],
+    ]) {
+      it(`reach the ${expected[0]} after ${body.slice(0, 40)}`, async () => {
+        await bench.verdictOn({ status, body });
+        const { scope, retry, billed, failover } = bench.outcome;
+        assert.deepEqual([scope, retry, billed, failover], [...expected, true]);
+      });
+    }
+
+    it('leave a message in doubt after any other success that has no id', async () => {
+      for (const text of ['', 'None', 'two words']) {
+        assert.equal(await bench.verdictOn({ body: `Success "${text}"` }), 'doubt');
+      }
+    });
 
     it('do not repeat an over-long password, however Jasmin spells it', async () => {
       const adapter = bench.open({ password: 'contraseña-Zq9-muy-larga' });
@@ -164,6 +202,16 @@ describe('Jasmin adapter', () => {
       }
     });
 
+    it('cannot come to a URL with a login, which the form, the log and the test say', async () => {
+      const publicUrl = 'https://jo:secret@flows.example.com';
+      const adapter = bench.open({ publicUrl });
+      assert.match(await adapter.test(), /^Logged in.*holds a login/);
+      assert.match(bench.warnings.join(), /holds a login/);
+      assert.deepEqual(jasmin.definition.warnings({ from: 'Café', publicUrl }), ['sender', 'login']);
+      assert.deepEqual(jasmin.definition.warnings({ from: 'Cafe', publicUrl: 'https://example.com/@me' }), []);
+      await bench.deliver();
+    });
+
     it('need an id and a status', () => {
       assert.throws(() => bench.read('dlr', { body: 'message_status=DELIVRD' }), /"id" is missing/);
       assert.throws(() => bench.read('dlr', { body: 'id=1' }), /"message_status" is missing/);
@@ -194,6 +242,12 @@ describe('Jasmin adapter', () => {
       ['binary=00&coding=%F1', '@'],
       ['binary=00', '@'],
       ['binary=&content=', ''],
+      ['binary=032401024f4b', 'OK'],
+      ['binary=0605040b8423f04f4b', 'OK'],
+      ['binary=062401022501020416&coding=%08', 'Ж'],
+      ['binary=060804123401014f4b', 'OK'],
+      ['binary=617272ea74&coding=%00', 'arrêt'],
+      ['binary=0304014f4b', '¥è£OK'],
       ['content=Presi%C3%B3n', 'Presión'],
       ['binary=00ff&coding=%04', '00ff', 'binary'],
       ['binary=00ff&coding=%02', '00ff', 'binary'],
@@ -209,6 +263,39 @@ describe('Jasmin adapter', () => {
     it('are parts when Jasmin left a 16-bit header in front', () => {
       const part = { reference: 0x1234, total: 2, number: 1, charset: 'ucs2', hex: '0416' };
       assert.deepEqual(read('binary=060804123402010416&coding=%08'), { type: 'part', from: '+573000000001', ...part });
+    });
+
+    it('are parts when the position stands beside another element, known or not', () => {
+      const part = {
+        type: 'part',
+        from: '+573000000001',
+        reference: 7,
+        total: 2,
+        number: 2,
+        charset: 'gsm7',
+        hex: '4f',
+      };
+      for (const header of ['082401020003070202', '0b05040b8423f00003070202', '090003070202c002ffff']) {
+        assert.deepEqual(read(`binary=${header}4f`), part);
+      }
+    });
+
+    it('that start with an ordinary character lose nothing to a supposed header', () => {
+      const texts = fc.string({ unit: fc.constantFrom(...'Aaz 0$£%\nèЖЄЅ中א'), size: 'medium' });
+      const property = fc.property(fc.constantFrom(...'Aaz 0$£Ж中א'), texts, (first, rest) => {
+        const text = first + rest;
+        const ucs2 = Buffer.from(text, 'utf16le').swap16().toString('hex');
+        assert.equal(read(`content=&binary=${ucs2}&coding=8`).text, text);
+        const gsm = (inGsm(first) ? first : 'A') + [...rest].filter(inGsm).join('');
+        assert.equal(read(`content=&binary=${toSeptets(gsm).toString('hex')}`).text, gsm);
+      });
+      fc.assert(property, { numRuns: 1000 });
+    });
+
+    it('may have no sender', () => {
+      assert.deepEqual(bench.read('mo', { query: 'id=k&from=&binary=4f4b' }), [
+        { type: 'inbound', key: 'k', from: '', text: 'OK' },
+      ]);
     });
 
     it('need a text', () => assert.throws(() => read('coding=0'), /"content" is missing/));

@@ -51,9 +51,7 @@ describe('Jasmin wire examples', () => {
     'send-with-receipts': sends({ id: 'm42', text: 'Door open' }, { publicUrl: 'https://flows.example' }),
     'send-scheduled': sends({
       text: 'Shift starts',
-      sendAt: Date.UTC(2027, 0, 15, 9, 30),
-      validityMinutes: 60,
-      params: { priority: 2, tags: ['alarm', 'site-1'] },
+      params: { sdt: '270115093000000+', 'validity-period': 60, priority: 2, tags: ['alarm', 'site-1'] },
     }),
     'send-ok': async (example) => {
       assert.equal(await bench.verdictOn(example), 'accepted');
