@@ -15,14 +15,16 @@ import type {
 import { type HttpAnswer, outcomeOfError } from '../common/http';
 import { numberOf } from '../common/values';
 import { outcomesOf } from './answers';
-import { accountOf, detailOf, InfobipClient, succeeded } from './client';
+import { accountOf, detailOf, InfobipClient, isNotFound, succeeded } from './client';
 import { blame, BYSTANDER, complaintOf } from './complaints';
 import type { InfobipSettings } from './definition';
 import { LARGEST_PAGE } from './filters';
+import { Logs } from './logs';
 import { checkMessage } from './params';
-import { inboundOf, readEntries, type Reader, readPush, reportOf } from './pushes';
+import { inboundOf, isOfAnotherChannel, readEntries, type Reader, readPush, reportOf } from './pushes';
 import { Queries } from './queries';
 import { batchKeyOf, type Run, runsOf, sendRequest } from './requests';
+import { type ParameterNames, parameterNamesOf } from './template';
 import { pathOf, resultsOf } from './wire';
 
 /** A full window of the largest batches. Beyond it the ids are stale ones, of messages that never came back. */
@@ -36,7 +38,9 @@ export class InfobipAdapter implements Adapter {
   readonly idNames = ['messageId', 'bulkId'];
 
   private readonly client: InfobipClient;
+  private readonly logs: Logs;
   private readonly asker: Queries;
+  private readonly inboundNames: ParameterNames;
   /** Messages of a batch that was refused without naming the culprit. Each goes alone next time. */
   private readonly suspects = new Set<string>();
 
@@ -46,7 +50,9 @@ export class InfobipAdapter implements Adapter {
   ) {
     const { api, publicUrl, batchSize, concurrency } = settings;
     this.client = new InfobipClient(settings, context);
-    this.asker = new Queries(settings, this.client, (entry) => this.passOver(entry));
+    this.logs = new Logs(api, this.client, (entry) => this.passOver(entry));
+    this.asker = new Queries(settings, this.client, this.logs, context, (entry) => this.passOver(entry));
+    this.inboundNames = parameterNamesOf(settings.inboundTemplate);
     this.account = accountOf(settings);
     this.queries = this.asker.actions;
     this.capabilities = {
@@ -59,6 +65,8 @@ export class InfobipAdapter implements Adapter {
       test: false,
       scheduling: 'dependable',
       doubtSeconds: 5,
+      // Infobip does not say how far its logs lag, so this leaves a margin.
+      settleSeconds: 30,
       // A pulled report is gone if the answer is lost, and v1's single and multi sends name no webhook.
       followUpSeconds: !publicUrl || api === 'v1' ? 900 : undefined,
     };
@@ -92,7 +100,7 @@ export class InfobipAdapter implements Adapter {
   }
 
   readPush(request: PushRequest): ProviderEvent[] {
-    return readPush(request, (entry) => this.passOver(entry));
+    return readPush(request, this.inboundNames, (entry) => this.passOver(entry));
   }
 
   async test(): Promise<string> {
@@ -109,7 +117,7 @@ export class InfobipAdapter implements Adapter {
   }
 
   locate(messages: readonly SentMessage[]): Promise<Report[]> {
-    return this.asker.locate(messages);
+    return this.logs.locate(messages);
   }
 
   lookup(numbers: readonly string[]): Promise<LookupResult[]> {
@@ -142,7 +150,7 @@ export class InfobipAdapter implements Adapter {
     }
     const outcome = this.client.outcomeOf(answer, detailOf(answer));
     // Infobip's own 404 says that it does not offer this API to the account, whatever the message.
-    const isGone = outcome.kind === 'refused' && complaint && answer.status === 404;
+    const isGone = outcome.kind === 'refused' && isNotFound(answer);
     return batch.map(() => (isGone ? { ...outcome, scope: 'account' } : outcome));
   }
 
@@ -158,6 +166,7 @@ export class InfobipAdapter implements Adapter {
   /** The entry goes in the log, since a pulled one is nowhere else any more. */
   private passOver(entry: unknown): void {
     const shown = JSON.stringify(this.context.redact(entry)).slice(0, 500);
-    this.context.warn(`An entry from Infobip cannot be read and was passed over: ${shown}`);
+    const why = isOfAnotherChannel(entry) ? 'is of another channel than SMS' : 'cannot be read';
+    this.context.warn(`An entry from Infobip ${why} and was passed over: ${shown}`);
   }
 }

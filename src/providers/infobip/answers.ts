@@ -1,10 +1,10 @@
 import { failure } from '../../message/errors';
-import { type Outcome, usualScopeOf } from '../../message/outcome';
+import type { Outcome } from '../../message/outcome';
 import { fromProvider, withoutPlus } from '../../message/phone';
 import type { LookupResult, Network, Outbound } from '../adapter';
 import { booleanOf, compact, numberOf, objectOf, stringOf } from '../common/values';
 import { verdictOf } from './codes';
-import { failsOver } from './meanings';
+import { failsOver, scopeOf } from './meanings';
 import { paramsOf } from './params';
 import { priceOf, recipientOf } from './pushes';
 import { type Fields, itemsOf, resultsOf } from './wire';
@@ -55,7 +55,7 @@ function outcomeOf(message: Outbound, entry: Fields, bulkId: string | undefined)
     return {
       kind: 'refused',
       error,
-      scope: usualScopeOf(error.code),
+      scope: retry ? 'recipient' : scopeOf(error.code),
       retry,
       failover: failsOver(error.code),
       raw: entry,

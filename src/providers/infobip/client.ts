@@ -1,18 +1,20 @@
 import { createHash } from 'node:crypto';
 import { messageOf, SmsError } from '../../message/errors';
 import type { AdapterContext } from '../adapter';
+import { withBaseUrl } from '../common/base-url';
 import { isHtml } from '../common/body';
 import { basicAuth, type HttpAnswer, HttpClient, type HttpRequest } from '../common/http';
 import { complaintOf, wordingOf } from './complaints';
 import type { InfobipSettings } from './definition';
 import { type Fields, MEDIA_TYPES, readDocument } from './wire';
 
+const API_PATH = /\/(sms|number|account|ct)\/\d(\/.*)?$/;
 const PERSONAL_HOST = /\.api(-\w+)?\.infobip\.com$/;
 
 /** The shared HTTP client, signed in to one Infobip account and reading its documents. */
 export class InfobipClient extends HttpClient {
   constructor(settings: InfobipSettings, context: AdapterContext) {
-    const { url, timeoutSeconds, format } = settings;
+    const { url, timeoutSeconds, format } = withBaseUrl(settings, API_PATH);
     const type = MEDIA_TYPES[format];
     const headers = { Authorization: authorizationOf(settings), 'Content-Type': type, Accept: type };
     super({ label: 'Infobip', url, timeoutSeconds, headers }, context);
@@ -21,7 +23,7 @@ export class InfobipClient extends HttpClient {
   /** Rejects with an SmsError. `notFound` says what a 404 from Infobip itself means for this call. */
   async ask<Result>(request: HttpRequest, read: (document: Fields) => Result, notFound?: string): Promise<Result> {
     const answer = await this.request(request);
-    if (notFound && answer.status === 404 && complaintOf(answer.text)) {
+    if (notFound && isNotFound(answer)) {
       throw new SmsError('provider_error', notFound, { providerCode: '404', permanent: true });
     }
     return this.read(answer, read);
@@ -38,8 +40,17 @@ export class InfobipClient extends HttpClient {
   }
 }
 
+export function get(path: string, query?: HttpRequest['query']): HttpRequest {
+  return { method: 'GET', path, query };
+}
+
 export function succeeded({ status }: HttpAnswer): boolean {
   return status >= 200 && status < 300;
+}
+
+/** By Infobip's own word. */
+export function isNotFound({ status, text }: HttpAnswer): boolean {
+  return status === 404 && complaintOf(text) !== undefined;
 }
 
 /** Infobip's own wording of an HTTP error. */

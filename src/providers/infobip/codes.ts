@@ -93,7 +93,9 @@ export function verdictOf(entry: Fields): Verdict {
   const remedy = status === 'pending' ? '' : ` ${code.action ?? remedyFor(kind)}`;
   const message = `${describe(code)} ${describe(cause)}${remedy}`;
   const permanent = booleanOf(givenError.permanent) ?? cause.permanent;
-  return { status, error: failure(kind, message, { providerCode: cause.name ?? stringOf(cause.id), permanent }) };
+  // The answer to a send has no `error`, and the report that repeats its refusal must be known by the same code.
+  const providerCode = status === 'rejected' ? nameOf(code) : (cause.name ?? stringOf(cause.id));
+  return { status, error: failure(kind, message, { providerCode, permanent }) };
 }
 
 function meaningOf({ id }: Code, status: Report['status']): ErrorCode | undefined {
@@ -102,8 +104,11 @@ function meaningOf({ id }: Code, status: Report['status']): ErrorCode | undefine
 
 function statusFailure(code: Code, status: Report['status']): Failure {
   const kind = meaningOf(code, status) ?? 'provider_error';
-  const providerCode = code.currentName ?? code.name ?? stringOf(code.id);
-  return failure(kind, `${describe(code)} ${code.action ?? remedyFor(kind)}`, { providerCode });
+  return failure(kind, `${describe(code)} ${code.action ?? remedyFor(kind)}`, { providerCode: nameOf(code) });
+}
+
+function nameOf({ id, name, currentName }: Code): string | undefined {
+  return currentName ?? name ?? stringOf(id);
 }
 
 function decoded(code: Code, status: Report['status'], rest: Partial<Decoded>): Decoded {

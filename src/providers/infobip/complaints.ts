@@ -1,4 +1,5 @@
 import { type ErrorCode, failure } from '../../message/errors';
+import { isPlainObject } from '../../message/options';
 import { type Refused, usualScopeOf } from '../../message/outcome';
 import { listOf, objectOf, stringOf } from '../common/values';
 import { failsOver } from './meanings';
@@ -47,17 +48,21 @@ export function complaintOf(body: string): Complaint | undefined {
   }
   const legacy = objectOf(objectOf(document.requestError).serviceException);
   const code = stringOf(document.errorCode ?? legacy.messageId);
-  if (!code) return undefined;
+  // Gateways have an `errorCode` too, but not of this form.
+  if (!code || (document.errorCode !== undefined && !/^E\d+/.test(code))) return undefined;
   const violations = [
     ...itemsOf(document, 'violations')
       .map(objectOf)
       .map(({ property, violation }) => ({ path: stringOf(property) ?? '', text: stringOf(violation) ?? '' })),
-    ...Object.entries(objectOf(legacy.validationErrors)).map(([path, texts]) => ({
-      path,
-      text: listOf(texts).map(stringOf).join(', '),
-    })),
+    ...legacyViolationsOf(legacy.validationErrors),
   ];
   return { summary: stringOf(document.description ?? legacy.text) ?? code, violations };
+}
+
+/** As a rule texts by field, but at times only text. */
+function legacyViolationsOf(errors: unknown): Violation[] {
+  const byField = isPlainObject(errors) ? Object.entries(errors) : listOf(errors).map((text) => ['', text] as const);
+  return byField.map(([path, texts]) => ({ path, text: listOf(texts).map(stringOf).join(', ') }));
 }
 
 export function wordingOf({ summary, violations }: Complaint): string {

@@ -19,6 +19,7 @@ const settings = {
   format: { type: 'choice', default: 'json', choices: ['json', 'xml'], advanced: true },
   batchSize: { type: 'number', default: 100, min: 1, max: 1000, integer: true, advanced: true },
   concurrency: { type: 'number', default: 4, min: 1, max: 64, integer: true, advanced: true },
+  inboundTemplate: { type: 'text', default: '', advanced: true },
   proxy: HTTP_SETTINGS.proxy,
 } as const satisfies SettingsTable;
 

@@ -79,6 +79,8 @@ const INBOX_FILTERS: Record<string, Filter> = {
   receivedUntil: [time],
 };
 
+const REPORT_FILTERS: Record<string, Filter> = { id: [word, 'messageId'], messageId: [word], bulkId: [word] };
+
 export function logSearch(api: Dialect['api'], params: QueryParams): Search {
   const search = searchOf(LOG_FILTERS[api], params, api === 'v3' ? MOST_PAGED_LOGS : LARGEST_PAGE);
   if (search.query.mnc && !search.query.mcc) refuse('mnc', 'needs "mcc" beside it');
@@ -87,6 +89,12 @@ export function logSearch(api: Dialect['api'], params: QueryParams): Search {
 
 export function inboxSearch(params: QueryParams): Search {
   return searchOf(INBOX_FILTERS, params, LARGEST_PAGE);
+}
+
+export function reportSearch(params: QueryParams): Search {
+  const search = searchOf(REPORT_FILTERS, params, LARGEST_PAGE);
+  if (Object.keys(search.query).length === 0) refuse('messageId', 'or "bulkId" must be given');
+  return search;
 }
 
 function searchOf(filters: Record<string, Filter>, { limit: wanted, ...params }: QueryParams, most: number): Search {

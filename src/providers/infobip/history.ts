@@ -2,7 +2,7 @@ import type { Inbound, Report } from '../../message/events';
 import { isFinal } from '../../message/status';
 import type { SentMessage } from '../adapter';
 import { compact, objectOf, stringOf } from '../common/values';
-import { textOf, timeOf } from './wire';
+import { textOf } from './wire';
 
 /** Reading the logs, which unlike reports can be asked again and again. */
 
@@ -32,7 +32,6 @@ export function logRecordOf({ type, ...report }: Report): object {
     text: textOf(entry.text ?? objectOf(entry.content).text),
     bulkId: stringOf(entry.bulkId),
     mccMnc: stringOf(entry.mccMnc ?? entry.mccmnc),
-    sentAt: timeOf(entry.sentAt),
   });
 }
 

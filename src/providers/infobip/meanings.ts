@@ -1,4 +1,5 @@
 import type { ErrorCode } from '../../message/errors';
+import { type Scope, usualScopeOf } from '../../message/outcome';
 
 /** What Infobip's status and error ids mean in our terms. An id that is not listed is a `provider_error`. */
 
@@ -72,4 +73,9 @@ const MESSAGE_FAULTS: readonly ErrorCode[] = [
 /** Whether another provider may take a message that was refused for this reason. */
 export function failsOver(code: ErrorCode): boolean {
   return !MESSAGE_FAULTS.includes(code);
+}
+
+/** For a status of one recipient. Infobip's flood filter and block lists go by number, and spare the others. */
+export function scopeOf(code: ErrorCode): Scope {
+  return code === 'throttled' || code === 'blocked' ? 'recipient' : usualScopeOf(code);
 }

@@ -4,30 +4,46 @@ import { fromProvider } from '../../message/phone';
 import type { Price } from '../../message/record';
 import type { PushRequest } from '../adapter';
 import { decodeBody, pushFields } from '../common/body';
+import { keepLostBytes } from '../common/fields';
 import { compact, numberOf, objectOf, stringOf } from '../common/values';
 import { verdictOf } from './codes';
-import { readTemplate } from './template';
+import { type ParameterNames, readTemplate } from './template';
 import { type Fields, readDocument, resultsOf, textOf, timeOf } from './wire';
 
 /** Gives undefined for an entry that is not of its kind. */
 export type Reader<Event> = (entry: Fields) => Event | undefined;
 
+/** `sentAt` is the only time of sending that a report for a message of another program has. */
+type TimedReport = Report & { sentAt?: string };
+
 const READERS = { dlr: reportOf, mo: inboundOf, click: clickOf };
 const NOUNS = { dlr: 'delivery report', mo: 'inbound SMS', click: 'click' };
 
-export function readPush(request: PushRequest, passOver: (entry: unknown) => void): ProviderEvent[] {
+export function readPush(
+  request: PushRequest,
+  names: ParameterNames,
+  passOver: (entry: unknown) => void,
+): ProviderEvent[] {
   const { endpoint } = request;
   const body = decodeBody(request.body, request.contentType);
-  if (endpoint === 'mo' && !/^\s*[{[<]/.test(body)) return [readTemplate(pushFields(request))];
+  if (endpoint === 'mo' && !/^\s*[{[<]/.test(body))
+    return keepLostBytes([readTemplate(pushFields(request), names)], request);
   const document = readDocument(body);
   const entries = endpoint === 'click' && !('results' in document) ? [document] : resultsOf(document);
   const unread: unknown[] = [];
   const events = readEntries<ProviderEvent>(entries, READERS[endpoint], (entry) => unread.push(entry));
-  if (events.length === 0 && unread.length > 0) {
+  if (events.length === 0 && unread.length > 0 && !unread.some(isOfAnotherChannel)) {
     throw new SmsError('provider_error', `The body holds no ${NOUNS[endpoint]}. Check which URL Infobip was given.`);
   }
   unread.forEach((entry) => passOver(entry));
-  return events;
+  return keepLostBytes(events, request);
+}
+
+/** An MMS or a WhatsApp message, say. It is no fault of the call, and pushing it again would not help. */
+export function isOfAnotherChannel(entry: unknown): boolean {
+  const fields = objectOf(entry);
+  const hasOtherContent = ['message', 'content', 'channel', 'integrationType', 'seenAt'].some((name) => name in fields);
+  return hasOtherContent && !reportOf(fields) && !inboundOf(fields);
 }
 
 export function readEntries<Event>(
@@ -45,11 +61,11 @@ export function readEntries<Event>(
 }
 
 /** Reads reports and log entries of both generations. */
-export function reportOf(entry: Fields): Report | undefined {
+export function reportOf(entry: Fields): TimedReport | undefined {
   const id = stringOf(entry.messageId);
   if (!id || Object.keys(objectOf(entry.status)).length === 0) return undefined;
   const { status, error } = verdictOf(entry);
-  return compact<Report>({
+  return compact<TimedReport>({
     type: 'report',
     id,
     providerId: id,
@@ -59,16 +75,17 @@ export function reportOf(entry: Fields): Report | undefined {
     error,
     parts: partsOf(entry),
     price: priceOf(entry),
+    sentAt: timeOf(entry.sentAt),
     doneAt: timeOf(entry.doneAt),
     raw: entry,
   });
 }
 
 export function inboundOf(entry: Fields): Inbound | undefined {
-  const from = addressOf(entry.from);
+  const from = 'from' in entry ? (addressOf(entry.from) ?? '') : undefined;
   const text = entry.text === null ? '' : textOf(entry.text);
   // A v1 log entry has a sender and a text too.
-  if (!from || text === undefined || 'status' in entry) return undefined;
+  if (from === undefined || text === undefined || 'status' in entry) return undefined;
   const keyword = stringOf(entry.keyword);
   return compact<Inbound>({
     type: 'inbound',

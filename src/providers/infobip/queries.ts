@@ -1,32 +1,32 @@
 import { quote, SmsError } from '../../message/errors';
-import type { Report } from '../../message/events';
 import { withoutPlus } from '../../message/phone';
-import type { LookupResult, Query, QueryParams, SentMessage } from '../adapter';
+import type { AdapterContext, LookupResult, Query, QueryParams, SentMessage } from '../adapter';
 import type { HttpRequest } from '../common/http';
-import { compact, numberOf, objectOf, stringOf } from '../common/values';
+import { compact, numberOf, stringOf } from '../common/values';
 import { lookupResultsOf } from './answers';
-import type { InfobipClient } from './client';
-import { inboxSearch, LARGEST_PAGE, logSearch, MOST_PAGED_LOGS, type Search, word } from './filters';
+import { get, type InfobipClient, isNotFound } from './client';
+import { inboxSearch, logSearch, MOST_PAGED_LOGS, reportSearch, word } from './filters';
 import { bestReport, inboxRecordOf, logRecordOf, remoteIdOf } from './history';
+import type { Logs } from './logs';
 import { inboundOf, readEntries, reportOf } from './pushes';
 import { refuse } from './rules';
 import { type Dialect, type Fields, pathOf, resultsOf, timeOf, writeDocument } from './wire';
 
-/** Well inside the 120 log requests that Infobip allows a minute. */
-const MOST_PAGES = 20;
 const MOST_LOOKUPS = 1000;
 
-const get = (path: string, query?: HttpRequest['query']): HttpRequest => ({ method: 'GET', path, query });
+const NO_INBOX =
+  'Infobip does not offer the inbox history to this account, and its current API description does not list it. Receive replies with an SMS in node.';
 
 const unknownBulk = (bulkId: string): string =>
   `Infobip holds no scheduled send ${quote(bulkId)}. Check the id, and that Infobip was to do the waiting.`;
 
-/** Every call but sending and pulling. None of them consumes pull-once data. */
+/** What a flow may ask Infobip. Only `reports` consumes pull-once data. */
 export class Queries {
   readonly actions: Record<string, Query> = {
     balance: () => this.client.ask(get('/account/1/balance'), balanceOf),
     status: (params, message) => this.status(params, message),
-    logs: (params, message) => this.logs(message ? { ...params, id: remoteIdOf(message) } : params),
+    logs: (params, message) => this.logRecords(withRemoteId(params, message)),
+    reports: (params, message) => this.reports(withRemoteId(params, message)),
     inbox: (params) => this.inbox(params),
     conversion: (params, message) => this.conversion(params, message),
   };
@@ -34,20 +34,10 @@ export class Queries {
   constructor(
     private readonly dialect: Dialect,
     private readonly client: InfobipClient,
+    private readonly logs: Logs,
+    private readonly context: Pick<AdapterContext, 'receive'>,
     private readonly passOver: (entry: unknown) => void,
   ) {}
-
-  async locate(messages: readonly SentMessage[]): Promise<Report[]> {
-    if (messages.length === 0) return [];
-    const reports = await this.search({
-      query: { messageId: messages.map(remoteIdOf).join(',') },
-      limit: LARGEST_PAGE,
-    });
-    return messages.flatMap((message) => {
-      const report = bestReport(remoteIdOf(message), reports);
-      return report ? [{ ...report, id: message.id }] : [];
-    });
-  }
 
   async lookup(numbers: readonly string[]): Promise<LookupResult[]> {
     const results: LookupResult[] = [];
@@ -80,15 +70,16 @@ export class Queries {
 
   async bulkMembers(params: QueryParams): Promise<string[]> {
     const bulkId = stringOf(params.bulkId);
-    const reports = bulkId ? await this.search({ query: { bulkId }, limit: MOST_PAGED_LOGS }) : [];
+    if (!bulkId) return [];
+    const { reports } = await this.logs.search({ query: { bulkId }, limit: MOST_PAGED_LOGS });
     return reports.flatMap(({ id }) => id ?? []);
   }
 
   private async status(params: QueryParams, message?: SentMessage): Promise<unknown> {
     if (!message && params.bulkId !== undefined) return this.bulk(word(params.bulkId, 'bulkId'));
     const remoteId = messageIdOf(params, message);
-    const [report] = await this.locate([message ?? { id: remoteId, to: '', text: '', providerIds: [] }]);
-    if (report) return logRecordOf(report);
+    const report = bestReport(remoteId, (await this.logs.searchIds([remoteId])).reports);
+    if (report) return logRecordOf({ ...report, id: message?.id ?? remoteId });
     const why = `Infobip's logs hold no message ${quote(remoteId)}. Check the id; the logs cover 48 hours.`;
     throw new SmsError('provider_error', why);
   }
@@ -100,30 +91,30 @@ export class Queries {
     return compact({ bulkId, status: stringOf(status), sendAt: timeOf(sendAt) });
   }
 
-  private async logs(params: QueryParams): Promise<unknown> {
-    return (await this.search(logSearch(this.dialect.api, params))).map(logRecordOf);
+  private async logRecords(params: QueryParams): Promise<unknown> {
+    const { reports } = await this.logs.search(logSearch(this.dialect.api, params));
+    return reports.map(logRecordOf);
   }
 
-  private async search({ query, limit }: Search): Promise<Report[]> {
-    const { api } = this.dialect;
-    const paging = { limit: Math.min(limit, LARGEST_PAGE), useCursor: api === 'v3' ? 'true' : undefined };
-    const entries: unknown[] = [];
-    let cursor: string | undefined;
-    for (let pages = 0; pages < MOST_PAGES; pages++) {
-      const request = get(pathOf(api, 'logs'), { ...query, ...paging, cursor });
-      const [found, next] = await this.client.ask(request, pageOf);
-      entries.push(...found.slice(0, limit - entries.length));
-      if (!next || next === cursor || found.length === 0 || entries.length >= limit) break;
-      cursor = next;
-    }
-    return readEntries(entries, reportOf, this.passOver);
+  /** Infobip hands out each report once, so they are stored before the flow sees them. */
+  private async reports(params: QueryParams): Promise<unknown> {
+    const { query, limit } = reportSearch(params);
+    const request = { ...get(pathOf(this.dialect.api, 'reports'), { ...query, limit }), pullOnce: true };
+    const reports = readEntries(await this.client.ask(request, resultsOf), reportOf, this.passOver);
+    await this.context.receive(reports);
+    return reports.map(logRecordOf);
   }
 
   private async inbox(params: QueryParams): Promise<unknown> {
     const { query, limit } = inboxSearch(params);
-    const retired = 'Infobip does not offer the inbox history to this account. Receive replies with an SMS in node.';
-    const entries = await this.client.ask(get('/sms/1/inbox/logs', { ...query, limit }), resultsOf, retired);
-    return readEntries(entries, inboundOf, this.passOver).map(inboxRecordOf);
+    const answer = await this.client.request(get('/sms/1/inbox/logs', { ...query, limit }));
+    if (isNotFound(answer)) throw new SmsError('provider_error', NO_INBOX, { providerCode: '404', permanent: true });
+    if (answer.status === 404) {
+      // A path that is gone may be refused by Infobip's front server, which cannot be told from a stranger.
+      const error = this.client.failureOf(answer);
+      throw SmsError.from({ ...error, message: `${error.message} If other queries work: ${NO_INBOX}` });
+    }
+    return readEntries(this.client.read(answer, resultsOf), inboundOf, this.passOver).map(inboxRecordOf);
   }
 
   private async conversion(params: QueryParams, message?: SentMessage): Promise<unknown> {
@@ -139,8 +130,8 @@ function messageIdOf(params: QueryParams, message?: SentMessage): string {
   return message ? remoteIdOf(message) : word(params.id ?? params.providerId ?? params.messageId, 'id');
 }
 
-function pageOf(answer: Fields): [entries: unknown[], nextCursor: string | undefined] {
-  return [resultsOf(answer), stringOf(objectOf(answer.cursor).nextCursor)];
+function withRemoteId(params: QueryParams, message?: SentMessage): QueryParams {
+  return message ? { ...params, id: remoteIdOf(message) } : params;
 }
 
 function balanceOf({ balance, currency }: Fields): unknown {

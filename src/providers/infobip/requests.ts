@@ -14,7 +14,7 @@ const LONGEST_VALIDITY_MINUTES = 2880;
 const EIGHT_BIT_DATA = 4;
 
 /** A scheduled message is a bulk of its own, since Infobip cancels only whole bulks. */
-function bulkIdOf(message: Outbound): string | undefined {
+export function bulkIdOf(message: Pick<Outbound, 'id' | 'params' | 'sendAt'>): string | undefined {
   return paramsOf(message).bulkId ?? (message.sendAt === undefined ? undefined : message.id);
 }
 

@@ -40,6 +40,25 @@ describe('Infobip pushes', () => {
     }
   });
 
+  it('takes a message of another channel, and logs it', () => {
+    const { adapter, warnings } = offline();
+    const mms = { messageId: 'a', from: '34600000010', message: [{ contentType: 'image/png', url: 'http://x/1' }] };
+    const whatsApp = { messageId: 'b', from: '34600000010', integrationType: 'WHATSAPP', message: { text: 'OK' } };
+    for (const entry of [mms, whatsApp]) assert.deepEqual(adapter.readPush(pushOf('mo', { results: [entry] })), []);
+    assert.equal(warnings.filter((text) => /another channel.*34600000010/.test(text)).length, 2);
+  });
+
+  it('reads a message whose sender is withheld', () => {
+    const calls = [read('mo', { results: [{ from: '', text: 'OK' }] }), read('mo', '', 'sender=&text=OK')];
+    for (const [event] of calls) assert.deepEqual(withoutRaw(event), { type: 'inbound', from: '', text: 'OK' });
+  });
+
+  it('keeps the bytes of a call whose text cannot all be decoded', () => {
+    const body = Buffer.from('{"results":[{"from":"1","text":"\xc3\xa9\xc3\xa9\xea"}]}', 'latin1');
+    const [{ text, raw }] = read('mo', body);
+    assert.deepEqual([text, raw.callHex], ['éé\ufffd', body.toString('hex')]);
+  });
+
   it('reads all three XML list layouts', () => {
     const items = (name) =>
       ['a', 'b'].map((id) => `<${name}><messageId>${id}</messageId><status><id>5</id></status></${name}>`).join('');
@@ -71,11 +90,11 @@ describe('Infobip pushes', () => {
 
   it("reads times alike in any of the host's zones", () => {
     const times = ['09:15:03.480+0100', '09:15:03.480+01:00', '08:15:03.480Z', '08:15:03.480', '03:15:03.480-0500'];
-    const results = times.map((time) => report({ doneAt: `2026-03-02T${time}` }));
+    const results = times.map((time) => report({ sentAt: `2026-03-02T${time}`, doneAt: `2026-03-02T${time}` }));
     const zone = process.env.TZ;
     try {
       for (process.env.TZ of ['UTC', 'Asia/Kolkata', 'America/Los_Angeles']) {
-        const found = new Set(read('dlr', { results }).map(({ doneAt }) => doneAt));
+        const found = new Set(read('dlr', { results }).flatMap(({ sentAt, doneAt }) => [sentAt, doneAt]));
         assert.deepEqual([...found], ['2026-03-02T08:15:03.480Z']);
       }
     } finally {
@@ -97,11 +116,23 @@ describe('Infobip pushes', () => {
       'TEXT=OK&bin=%25bin%25': 'OK',
       'bin=0605040B8423F04F4B&esmclass=64': 'OK',
       'bin=0500030701014F4B&esmclass=64': 'OK',
+      'bin=032401024F4B': 'OK',
+      'bin=617272EA74&datacoding=0': 'arrêt',
       'text=+&bin=+': '',
     };
     for (const [query, text] of Object.entries(texts)) {
       it(`reads ${query}`, () => assert.deepEqual(readGet(query), { type: 'inbound', from: '+34600000010', text }));
     }
+
+    it("reads the user's own parameter names, also where they are other placeholders' names", () => {
+      const inboundTemplate =
+        'https://example.com/mo?Src=%sender%&sender=%receiver%&body=%text%&dc=%datacoding%&output=xml';
+      const { adapter } = offline({ inboundTemplate });
+      const [event] = adapter.readPush(pushOf('mo', '', 'SRC=34600000010&sender=22333&body=OK&text=no&messageid=7'));
+      assert.deepEqual(withoutRaw(event), { type: 'inbound', key: '7', from: '+34600000010', to: '22333', text: 'OK' });
+      assert.throws(() => read('mo', '', 'src=34600000010&body=OK'), /GET template/);
+      assert.throws(() => offline({ inboundTemplate: 'src, body' }), { code: 'invalid_option', message: /%sender%/ });
+    });
 
     it('gives data as hex', () => {
       for (const coding of [4, 245]) {

@@ -27,11 +27,26 @@ describe('Infobip polling and queries', () => {
             status: 'delivered',
             parts: 3,
             price: { amount: 0.21, currency: 'EUR' },
+            sentAt: new Date(fake.log[0].sentAt).toISOString(),
             doneAt: new Date(fake.log[0].doneAt).toISOString(),
           },
         ]);
         assert.equal(more, false);
         assert.deepEqual(await adapter.feeds.reports(), { events: [], more: false });
+      });
+
+      it('gives the reports of one message or bulk, once they are stored, and leaves the others', async () => {
+        const { fake, adapter, context, events } = await start();
+        const [one, two, three] = [outbound(), outbound({ params: { bulkId: 'night' } }), outbound()];
+        for (const message of [one, two, three]) await adapter.send([message]);
+        for (const taken of fake.messages) await fake.report(taken, 'delivered');
+        const idsOf = (reports) => reports.map(({ id }) => id);
+        assert.deepEqual(idsOf(await adapter.queries.reports({ messageId: one.id })), [one.id]);
+        assert.deepEqual(idsOf(await adapter.queries.reports({ bulkId: 'night' })), [two.id]);
+        assert.deepEqual([idsOf(events), fake.waitingReports.length], [[one.id, two.id], 1]);
+        await assert.rejects(adapter.queries.reports({}), /"messageId" or "bulkId"/);
+        context.receive = () => Promise.reject(new Error('The disk is full'));
+        await assert.rejects(adapter.queries.reports({ id: three.id }, sent(three)), /disk is full/);
       });
 
       it('pulls a reply once and intact, and keeps it in the history', async () => {
@@ -232,6 +247,8 @@ describe('Infobip polling and queries', () => {
       await assert.rejects(adapter.queries.status({ id: 'none' }), /no message "none".*48 hours/);
       answerWith(fake, { requestError: { serviceException: { messageId: 'NOT_FOUND' } } }, 404);
       await assert.rejects(adapter.queries.inbox({}), /does not offer the inbox history/);
+      answerWith(fake, '', 404);
+      await assert.rejects(adapter.queries.inbox({}), /current API description does not list it/);
       answerWith(fake, { bulkId: 'a', status: 'FINISHED' });
       await assert.rejects(adapter.cancel({ id: 'a' }, {}), /did not cancel.*FINISHED/);
     });

@@ -4,7 +4,8 @@ const { A, B } = require('./wire-cases');
 
 const keys = (id) => ({ id, providerId: id });
 const price = { amount: 0.04, currency: 'EUR' };
-const done = { to: A, status: 'delivered', parts: 1, price, doneAt: '2026-03-02T08:15:03.480Z' };
+const times = { sentAt: '2026-03-02T08:15:00.120Z', doneAt: '2026-03-02T08:15:03.480Z' };
+const done = { to: A, status: 'delivered', parts: 1, price, ...times };
 const delivered = { type: 'report', ...keys('alarm-77-a'), ...done };
 const v3Delivered = { ...delivered, ...keys('alarm-79-a'), from: 'PlantOps' };
 const undelivered = {
@@ -56,7 +57,6 @@ const logged = {
   text: 'Pump 3 stopped.',
   bulkId: 'alarm-77',
   mccMnc: '23415',
-  sentAt: '2026-03-02T08:15:00.120Z',
 };
 const noRoute = {
   code: 'no_route',
