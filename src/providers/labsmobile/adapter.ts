@@ -14,6 +14,7 @@ import type {
   QueryParams,
   SentMessage,
 } from '../adapter';
+import { withBaseUrl } from '../common/base-url';
 import { readPushEntries } from '../common/fields';
 import { basicAuth, type HttpAnswer, type HttpRequest } from '../common/http';
 import { providerIdOf, statusRecordOf } from '../common/query-params';
@@ -24,6 +25,8 @@ import { contentOf } from './content';
 import { definition, type LabsMobileSettings } from './definition';
 import { PUSH_READERS } from './pushes';
 import { balanceRequest, cancelRequest, lookupRequest, pricesRequest, sendRequest, statusRequest } from './requests';
+
+const API_PATH = /\/(json(\/[a-z]+)?|clients|hlr|(get\/)?[a-z]+\.php)$/;
 
 interface Balance {
   amount: number;
@@ -61,7 +64,8 @@ export class LabsMobileAdapter extends SingleSendAdapter<LabsMobileSettings> imp
   private cache?: { balance: Promise<Balance>; askedAt: number };
 
   constructor(settings: LabsMobileSettings, context: AdapterContext) {
-    super(definition.label, settings, context, { authorization: basicAuth(settings.username, settings.password) });
+    const authorization = basicAuth(settings.username, settings.password);
+    super(definition.label, withBaseUrl(settings, API_PATH), context, { authorization });
   }
 
   async test(): Promise<string> {

@@ -7,6 +7,7 @@ const table = {
   label: { type: 'text', default: '' },
   nofilter: { type: 'boolean', default: true },
   shortlink: { type: 'boolean', default: false },
+  acklevel: { type: 'choice', default: 'handset', choices: ['gateway', 'operator', 'handset'] },
   crt: { type: 'text', default: '' },
   crt_name: { type: 'text', default: '' },
   crt_id: { type: 'text', default: '' },
@@ -25,7 +26,6 @@ const managed = {
   long: 'the option "maxParts"',
   ucs2: 'the option "encoding"',
   ackurl: PUBLIC_URL,
-  acklevel: PUBLIC_URL,
   clickurl: PUBLIC_URL,
 };
 

@@ -31,7 +31,7 @@ function readClick(raw: Fields): Click {
 }
 
 function readInbound(raw: Fields): Inbound {
-  const from = fromProvider(requiredField(raw, 'msisdn'));
+  const from = fromProvider(textField(raw, 'msisdn'));
   const to = numberIn(raw.inbound_number) ?? numberIn(raw.service_number);
   const text = textField(raw, 'message');
   const timestamp = stringOf(raw.timestamp);

@@ -19,7 +19,7 @@ export interface CallbackUrls {
 const flag = (on: boolean | undefined): 1 | undefined => (on ? 1 : undefined);
 
 export function sendRequest(message: Outbound, settings: LabsMobileSettings, urls: CallbackUrls): HttpRequest {
-  const { nofilter = settings.nofilter, shortlink: _, ...texts } = readParams(message.params);
+  const { nofilter = settings.nofilter, acklevel, shortlink: _, ...texts } = readParams(message.params);
   const { ucs2, long, shortlink, length } = contentOf(message);
   const limit = ucs2 ? settings.maxUcs2Length : settings.maxGsmLength;
   if (length > limit) {
@@ -33,6 +33,18 @@ export function sendRequest(message: Outbound, settings: LabsMobileSettings, url
   }
   if (message.test && message.sendAt !== undefined) {
     throw new SmsError('unsupported', 'LabsMobile cannot schedule a test message. Set scheduleBy to outbox.');
+  }
+  if (acklevel && !urls.dlr) {
+    throw new SmsError(
+      'unsupported',
+      '"acklevel" is for pushed reports. Give the provider node a public URL, or remove it.',
+    );
+  }
+  if (acklevel && acklevel !== 'handset' && settings.api === 'json') {
+    throw new SmsError(
+      'unsupported',
+      'The JSON API always reports up to "handset". For another "acklevel", set the provider\'s API to XML.',
+    );
   }
   const fields: SendFields = compact({
     message: message.text,
@@ -50,7 +62,7 @@ export function sendRequest(message: Outbound, settings: LabsMobileSettings, url
   });
   const msisdn = withoutPlus(message.to);
   return settings.api === 'xml'
-    ? xmlSend(msisdn, fields)
+    ? xmlSend(msisdn, fields, acklevel)
     : jsonPost('/json/send', { recipient: [{ msisdn }], ...fields });
 }
 
@@ -62,11 +74,11 @@ function jsonPost(path: string, body: object): HttpRequest {
   return { method: 'POST', path, headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) };
 }
 
-function xmlSend(msisdn: string, fields: SendFields): HttpRequest {
+function xmlSend(msisdn: string, fields: SendFields, acklevel: string = 'handset'): HttpRequest {
   if (fields.crt_name || fields.crt_id) {
     throw new SmsError('unsupported', 'The XML API has no "crt_name" or "crt_id". Set the provider\'s API to JSON.');
   }
-  const elements = Object.entries(fields.ackurl ? { ...fields, acklevel: 'handset' } : fields)
+  const elements = Object.entries(fields.ackurl ? { ...fields, acklevel } : fields)
     .map(([name, value]) => `<${name}>${escapeXml(String(value))}</${name}>`)
     .join('');
   const sms = `<sms><recipient><msisdn>${escapeXml(msisdn)}</msisdn></recipient>${elements}</sms>`;

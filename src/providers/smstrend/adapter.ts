@@ -31,6 +31,7 @@ import {
   sendOutcome,
 } from './answers';
 import { definition, type SmsTrendSettings } from './definition';
+import { withoutApiPath } from './pasted-url';
 import { type Locale, readCallback, readInboundRows, type Received } from './pushes';
 import { nextPage, periodAfter, readCursor, type ReplyCursor } from './reply-cursor';
 import { periodOf, Requests } from './requests';
@@ -74,7 +75,7 @@ export class SmsTrendAdapter extends SingleSendAdapter<SmsTrendSettings> impleme
   private readonly warn = (text: string): void => this.context.warn(text);
 
   constructor(settings: SmsTrendSettings, context: AdapterContext) {
-    super(definition.label, settings, context);
+    super(definition.label, withoutApiPath(settings), context);
   }
 
   async test(): Promise<string> {

@@ -1,6 +1,6 @@
 import { SmsError } from '../../message/errors';
 import type { Report } from '../../message/events';
-import type { Outcome } from '../../message/outcome';
+import { type Outcome, usualScopeOf } from '../../message/outcome';
 import { sameNumber } from '../../message/phone';
 import type { LookupResult } from '../adapter';
 import type { HttpAnswer } from '../common/http';
@@ -110,7 +110,7 @@ export function readLookup(answer: HttpAnswer, number: string): LookupResult | u
   if (!reply) return undefined;
   if (!reply.ok) {
     const error = errorOf(reply);
-    if (error.code !== 'provider_error') throw error;
+    if (usualScopeOf(error.code) === 'account') throw error;
     return { number, error: error.failure };
   }
   const raw = nameFields(reply.fields, ['id', 'result', 'number', 'country', 'country_name', 'operator']);

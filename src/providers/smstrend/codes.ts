@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../../message/errors';
 import type { CodeTable } from '../code-table';
 import { fieldsOf } from '../common/fields';
 import { decodedFor, failed, findMeaning, fine, type Meaning, refusal, unlisted } from '../common/meaning';
@@ -31,6 +32,10 @@ const STATUSES: readonly Meaning[] = [
     'Check the number; if it is right, use another provider.',
   ),
   failed('UNKNRCPT', 'rejected', 'invalid_recipient', 'The number is invalid or unknown.', 'Correct or remove it.'),
+  failed('INVALIDDST', 'rejected', 'invalid_recipient', 'The number is invalid.', 'Correct or remove it.'),
+  failed('INVALIDCONTENTS', 'rejected', 'invalid_text', 'Not sent: SMStrend refuses the text.', 'Reword it.'),
+  failed('BLACKLISTED', 'rejected', 'blocked', 'Not sent: the number is on a block list.', 'Stop sending to it.'),
+  failed('KO', 'rejected', 'provider_error', 'The message was refused.', "Ask SMStrend's support why."),
 ];
 
 const OK = fine('OK', 'accepted', 'SMStrend accepted the message. Its status tells whether it left.');
@@ -55,13 +60,22 @@ export function findStatus(word: string): Meaning | undefined {
   return findMeaning(STATUSES, word);
 }
 
-/** No list of the codes exists, so the wording only picks the label. Every refusal is handled the same way. */
+/** The first that fits counts, so that "sender not authorized" does not blame the whole account. */
+const WORDINGS: readonly [RegExp, ErrorCode, string][] = [
+  [/cr[eé]dit|saldo/i, 'no_credit', 'Top up the account.'],
+  [/sender|mittente|remitente/i, 'invalid_sender', 'Use a sender that the account may use.'],
+  [/recipient|destinatari/i, 'invalid_recipient', 'Check the number.'],
+  [
+    /login|password|contrase[ñn]a|credential|credenzial|credencial|aut(h?enti|hori[sz])/i,
+    'auth',
+    "Check the provider node's login and password.",
+  ],
+];
+
+/** No list of the codes exists, so the wording tells the cause, and with it how far the refusal reaches. */
 export function meaningOfDenial({ code, text }: Pick<Denial, 'code' | 'text'>): Meaning {
-  if (/login|password|contrase[ñn]a|credential|credenzial|credencial|aut(h?enti|hori[sz])/i.test(text)) {
-    return { ...KO, code, error: 'auth', action: "Check the provider node's login and password." };
-  }
-  if (/cr[eé]dit|saldo/i.test(text)) return { ...KO, code, error: 'no_credit', action: 'Top up the account.' };
-  return { ...KO, code };
+  const [, error = KO.error, action = KO.action] = WORDINGS.find(([wording]) => wording.test(text)) ?? [];
+  return { ...KO, code, error, action };
 }
 
 const meaningOfStatus = (word: string): Meaning => findStatus(word) ?? unlisted(word, 'SMStrend');
@@ -82,6 +96,6 @@ function meaningOfReport(report: unknown): Meaning | undefined {
 
 export const codeTable: CodeTable = {
   name: 'smstrend',
-  byCode: (code) => decodedFor(findMeaning([...STATUSES, OK, KO], code)),
+  byCode: (code) => decodedFor(findMeaning([OK, KO, ...STATUSES], code)),
   byReport: (report) => decodedFor(meaningOfReport(report)),
 };

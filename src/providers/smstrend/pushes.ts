@@ -34,11 +34,10 @@ export function reportOf(raw: Fields, locale: Locale): Report {
 }
 
 function inboundOf(raw: Fields, locale: Locale): Inbound {
-  const sender = requiredField(raw, 'sender');
   return compact({
     type: 'inbound',
     key: stringOf(raw.id),
-    from: addressOf(sender, locale) ?? sender,
+    from: addressOf(textField(raw, 'sender'), locale) ?? '',
     to: addressOf(raw.recipient, locale),
     text: textField(raw, 'text'),
     keyword: stringOf(raw.keyword),
@@ -64,11 +63,11 @@ export interface Received {
 export function readInboundRows(rows: readonly Row[], locale: Locale, warn: (text: string) => void): Received[] {
   const received = rows.flatMap((row) => {
     const raw = nameFields(row, ['id', 'recipient', 'sender', 'text', 'delivery_date', 'keyword']);
-    if (!raw.id || !/^\d{1,40}$/.test(raw.id) || !raw.sender?.trim() || row.length < 4) return [];
+    if (!raw.id || !/^\d{1,40}$/.test(raw.id) || row.length < 4) return [];
     const times = locale.clock.timesOf(raw.delivery_date ?? '');
-    return [{ id: BigInt(raw.id), times, event: inboundOf({ text: '', ...raw }, locale) }];
+    return [{ id: BigInt(raw.id), times, event: inboundOf({ sender: '', text: '', ...raw }, locale) }];
   });
   const lost = rows.length - received.length;
-  if (lost > 0) warn(`Passed over ${lost} of ${rows.length} inbound rows from SMStrend: no id, sender or text.`);
+  if (lost > 0) warn(`Passed over ${lost} of ${rows.length} inbound rows from SMStrend: no id, or too few fields.`);
   return received.sort((a, b) => Number(a.id - b.id));
 }

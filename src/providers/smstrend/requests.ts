@@ -77,7 +77,7 @@ export class Requests {
 
   /** Each message is given only once. */
   newInbound(): HttpRequest {
-    return this.post('/OESRs/SRNEWMESSAGES', {});
+    return { ...this.post('/OESRs/SRNEWMESSAGES', {}), pullOnce: true };
   }
 
   inboundAfter(id: string): HttpRequest {

@@ -144,6 +144,34 @@ describe('LabsMobile adapter', () => {
     });
   }
 
+  it('asks for the chosen acklevel, where it can', async () => {
+    const params = { acklevel: 'Operator' };
+    await bench.refuses({ params }, 'unsupported', /public URL/);
+    bench.openPublic();
+    await bench.refuses({ params }, 'unsupported', /API to XML/);
+    assert.equal((await bench.deliver({ params: { acklevel: 'handset' } })).fields.acklevel, undefined);
+    bench.openPublic({ api: 'xml' });
+    assert.equal((await bench.deliver({ params })).fields.acklevel, 'operator');
+    await bench.refuses({ params: { acklevel: 'phone' } }, 'invalid_option', /gateway, operator, handset/);
+  });
+
+  it('tells its own bare refusal from that of a firewall by asking the JSON API', async () => {
+    for (const answer of [{ status: 403 }, { status: 401, body: '<html><title>Unauthorized</title></html>' }]) {
+      bench.open({ api: 'xml' });
+      assert.equal(await bench.verdictOn(answer), 'unreachable retry failover');
+      bench.open({ api: 'xml', password: 'not-it' });
+      assert.equal(await bench.verdictOn(answer), 'auth failover');
+    }
+    bench.answerWith({ status: 403 });
+    bench.fake.fail({ reset: true });
+    assert.equal((await bench.send()).scope, 'path');
+    assert.equal(await bench.verdictOn({ status: 402 }), 'no_credit failover');
+  });
+
+  it('reads a reply whose sender is withheld', () => {
+    assert.equal(bench.read('mo', { body: '{"msisdn":"","message":"OK"}' })[0].from, '');
+  });
+
   describe('asked about messages', () => {
     it('polls only without a public URL', () => {
       assert.equal(bench.open({ pollSeconds: 7 }).capabilities.followUpSeconds, 7);

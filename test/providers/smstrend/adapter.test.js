@@ -10,6 +10,40 @@ const inDoubt = (id) => ({ id, to, providerIds: [] });
 describe('SMStrend adapter', () => {
   const bench = new ProviderBench(smstrend, FakeSmsTrend);
 
+  for (const [word, code] of Object.entries({
+    BLACKLISTED: 'blocked',
+    INVALIDDST: 'invalid_recipient',
+    INVALIDCONTENTS: 'invalid_text',
+    KO: 'provider_error',
+  })) {
+    it(`takes the status ${word} as a final failure, pushed or polled`, async () => {
+      bench.answerWith({ body: `OK;%2B34600000010|${word}|` });
+      const polled = await bench.adapter.locate([inDoubt('a')]);
+      for (const [{ status, error }] of [polled, bench.read('dlr', { body: `order_id=a&status=${word}` })]) {
+        assert.deepEqual([status, error.code, error.providerCode], ['rejected', code, word]);
+      }
+    });
+  }
+
+  it('blames the account only for a refusal that names its login or credit', async () => {
+    for (const [text, scope] of Object.entries({
+      'Invalid login or password': 'account',
+      'Not enough credit for this recipient': 'account',
+      'Sender not authorized': 'message',
+      'Recipient not authorized': 'recipient',
+      'Something else': 'message',
+    })) {
+      await bench.verdictOn({ body: `KO|9|${text}` });
+      assert.equal(bench.outcome.scope, scope, text);
+    }
+  });
+
+  it('reads a reply whose sender is withheld, pushed or polled', async () => {
+    bench.answerWith({ body: 'OK;7|22333||OK|20270115093000|' });
+    const [polled] = await bench.adapter.queries.inbox({});
+    assert.deepEqual([polled.from, bench.read('mo', { body: 'id=7&sender=&text=OK' })[0].from], ['', '']);
+  });
+
   describe('sending', () => {
     it('delivers GSM text intact, and names what is outside it', async () => {
       const text = 'Presiòn € <&> +|; 100%\r\n';
