@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { SmsError } from '../../src/message/errors';
 import { parseSettings, type SettingsTable } from '../../src/message/settings';
 import { isShared } from '../../src/store/open';
+import { checkSchema, DEFAULT_SCHEMA } from '../../src/store/postgres/schema';
 import type { StoreOptions } from '../../src/store/store';
 import type { Red } from './red';
 
@@ -15,7 +16,7 @@ const STORE_SETTINGS = {
 const SHORTEST_RETENTION_DAYS = 2 / 86_400;
 
 /** Reads the store's options from the environment and settings.js. It throws for a wrong one. */
-export function storeOptions({ settings }: Red): Omit<StoreOptions, 'instance'> {
+export function storeOptions({ settings, log }: Red): Omit<StoreOptions, 'instance'> {
   const url = process.env.SMS_STORE_URL || settings.sms?.store;
   if (url && !isShared(String(url))) {
     throw new SmsError(
@@ -26,7 +27,13 @@ export function storeOptions({ settings }: Red): Omit<StoreOptions, 'instance'> 
   try {
     const location = url ? String(url) : join(settings.userDir ?? join(homedir(), '.node-red'), 'sms');
     const { retentionDays, maxQueued } = parseSettings(STORE_SETTINGS, settings.sms ?? {});
-    return { location, retentionDays: Math.max(retentionDays, SHORTEST_RETENTION_DAYS), maxQueued };
+    return {
+      location,
+      retentionDays: Math.max(retentionDays, SHORTEST_RETENTION_DAYS),
+      maxQueued,
+      schema: checkSchema(settings.sms?.schema ?? DEFAULT_SCHEMA, 'schema'),
+      warn: (text) => log.warn(text),
+    };
   } catch (error) {
     throw new SmsError('store', `The "sms" section of settings.js is wrong. ${(error as Error).message}`);
   }

@@ -1,6 +1,9 @@
+import { failure, type Failure } from '../message/errors';
 import type { Operations, StoreListener, StoreOptions } from './store';
 
 export type OperationName = keyof Operations;
+
+export const CLOSED = failure('store', 'The SMS store is closed, as Node-RED is stopping or deploying.');
 
 /** An open store on one engine. */
 export interface Backend {
@@ -13,7 +16,7 @@ export interface Backend {
 
 export interface BackendListener extends StoreListener {
   /** The backend has ended by itself, and must be opened anew. */
-  lost(): void;
+  lost(cause: Failure): void;
 }
 
 /** Rejects with an SmsError that names the cause. */

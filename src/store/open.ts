@@ -1,5 +1,5 @@
 import { type Failure, failureOf, SmsError } from '../message/errors';
-import type { Backend, BackendListener, OpenBackend, OperationName } from './backend';
+import { type Backend, type BackendListener, CLOSED, type OpenBackend, type OperationName } from './backend';
 import { WRITES } from './operation-names';
 import { openSqlite } from './sqlite';
 import type { Store, StoreListener } from './store';
@@ -35,8 +35,9 @@ export function openStore(listener: StoreListener, open: Opener): Store {
 
 class StoreHandle {
   private backend?: Backend;
+  /** The latest attempt to open it. After a failure, calls get that failure until the next attempt. */
   private opening?: Promise<Backend>;
-  private retryAt = Infinity;
+  private reopening?: NodeJS.Timeout;
   private closed = false;
   private error?: Failure;
 
@@ -46,43 +47,54 @@ class StoreHandle {
   ) {}
 
   call(name: OperationName, args: unknown[]): Promise<unknown> {
-    const result = this.use((backend) => backend.call(name, args));
-    if (this.error && WRITES[name]) result.then(() => this.setHealth(), ignore);
+    const { backend } = this;
+    const result = this.use((open) => open.call(name, args));
+    if (this.error && WRITES[name]) {
+      result.then(() => {
+        if (this.backend === backend) this.setHealth();
+      }, ignore);
+    }
     return result;
   }
 
   use<Result>(action: (backend: Backend) => Promise<Result>): Promise<Result> {
-    if (this.closed)
-      return Promise.reject(new SmsError('store', 'The SMS store is closed, as Node-RED is stopping or deploying.'));
+    if (this.closed) return Promise.reject(SmsError.from(CLOSED));
     if (this.backend) return action(this.backend);
-    if (!this.opening || performance.now() >= this.retryAt) this.opening = this.connect();
+    this.opening ??= this.connect();
     return this.opening.then(action);
   }
 
   async close(): Promise<void> {
     this.closed = true;
+    clearTimeout(this.reopening);
     await (await this.opening?.catch(ignore))?.close();
   }
 
   private async connect(): Promise<Backend> {
-    this.retryAt = Infinity;
     try {
       this.backend = await this.open({
         signal: (signal) => this.listener.signal(signal),
         health: (error) => this.setHealth(error),
-        lost: () => {
-          this.backend = undefined;
-          this.retryAt = performance.now() + REOPEN_AFTER_MS;
-        },
+        lost: (cause) => this.reopenLater(cause),
       });
       this.setHealth();
       return this.backend;
     } catch (cause) {
       const error = failureOf(cause, 'store');
-      this.retryAt = performance.now() + REOPEN_AFTER_MS;
-      this.setHealth(error);
+      this.reopenLater(error);
       throw SmsError.from(error);
     }
+  }
+
+  /** It does not wait for a call, since the store's own deadlines run only while it is open. */
+  private reopenLater(cause: Failure): void {
+    this.backend = undefined;
+    this.setHealth(cause);
+    if (this.closed) return;
+    this.reopening = setTimeout(() => {
+      this.opening = this.connect();
+      this.opening.catch(ignore);
+    }, REOPEN_AFTER_MS).unref();
   }
 
   private setHealth(error?: Failure): void {

@@ -1,8 +1,5 @@
 const assert = require('node:assert/strict');
-const { execFile } = require('node:child_process');
 const fs = require('node:fs');
-const path = require('node:path');
-const { bin } = require('../../package.json');
 const { COPIED } = require('../../dist/src/store/move/tables');
 const { Link } = require('../cluster/link');
 const { needs } = require('../support/needs');
@@ -10,26 +7,19 @@ const { findPostgres, Postgres, query } = require('../support/postgres');
 const { scratchDir } = require('../support/scratch');
 const { until } = require('../support/wait');
 const { Client } = require('./client');
+const { runCommand } = require('./commands');
 const { partOf } = require('./data');
 const { assertCarriesOn, liveIn } = require('./lived-in');
-
-const PROGRAM = path.join(__dirname, '..', '..', bin['node-red-sms-move']);
 
 describe('node-red-sms-move', () => {
   let postgres;
   let url;
   let folder;
   let clients;
-  const open = (location) => clients[clients.push(Client.at(location)) - 1];
+  const open = (location, settings) => clients[clients.push(Client.at(location, settings)) - 1];
   const count = async (table) => Number((await query(url, `SELECT count(*) FROM ${table}`))[0].count);
 
-  function move(args = [folder], to = url) {
-    return new Promise((resolve) => {
-      execFile(process.execPath, [PROGRAM, ...args], { env: { SMS_STORE_URL: to } }, (error, out, errors) =>
-        resolve(`${error?.code ?? 0}: ${out}${errors}`),
-      );
-    });
-  }
+  const move = (args = [folder], to = url) => runCommand('node-red-sms-move', args, { SMS_STORE_URL: to });
 
   async function embeddedStore(fill) {
     const location = scratchDir();
@@ -60,7 +50,7 @@ describe('node-red-sms-move', () => {
     assert.match(await move(), /^0: Moved 10 messages \(6 waiting\), 1 inbound and 1 opt-outs/);
     assert.match(await move(), /^0: This store is in that database already/);
     assert.match(await move([backup]), /^1: .*a copy of this store was moved before/);
-    assert.match(await move([folder], postgres.url), /^1: .*handed over to another database/);
+    assert.match(await move([folder], postgres.url), /^1: .*handed over to another database or schema/);
     await assert.rejects(open(folder).add(), { code: 'store', message: /handed over to PostgreSQL at 127.0.0.1/ });
 
     const sms = await adopter();
@@ -110,6 +100,14 @@ describe('node-red-sms-move', () => {
       (await sms.reports()).map(({ sms: { text, status } }) => [text, status]),
       [['large tracked', 'delivered']],
     );
+  });
+
+  it('moves into the schema that it is given, and into no second one', async () => {
+    assert.match(await move([folder, '--schema', 'Plant;']), /^1: .*--schema must be a name such as/);
+    assert.match(await move([folder, '--schema', 'plant']), /^0: Moved 10/);
+    assert.match(await move(), /^1: .*another database or schema, at .*\(schema plant\)/);
+    assert.equal(await count('messages'), 0);
+    await assertCarriesOn(await adopter(open(url, { schema: 'plant' })));
   });
 
   it('leaves the source usable when running instances would fail its backlog', async () => {

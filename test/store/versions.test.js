@@ -7,24 +7,24 @@ const { Client } = require('./client');
 const { assertCarriesOn } = require('./lived-in');
 const { execute, fileIn } = require('./raw-file');
 
-function storeOfVersion(version) {
+async function storeOfVersion(version) {
   const folder = scratchDir();
   const sql = fs.readFileSync(path.join(__dirname, 'fixtures', `version-${version}.sql`), 'utf8');
-  execute(folder, `PRAGMA journal_mode = WAL; BEGIN; ${sql} COMMIT`);
+  await execute(folder, sql.trim().split('\n'));
   return folder;
 }
 
 describe("The store's format", () => {
   for (let version = 1; version <= SCHEMA_VERSION; version++) {
     it(`carries on from a store of version ${version}`, async () => {
-      const sms = Client.at(storeOfVersion(version), { retentionDays: 36500 });
+      const sms = Client.at(await storeOfVersion(version), { retentionDays: 36500 });
       await assertCarriesOn(sms).finally(() => sms.store.close());
     });
   }
 
   it('refuses a newer store by name, and leaves it as it is', async () => {
-    const folder = storeOfVersion(SCHEMA_VERSION);
-    execute(folder, "UPDATE meta SET value = '99' WHERE name = 'version'");
+    const folder = await storeOfVersion(SCHEMA_VERSION);
+    await execute(folder, ["UPDATE meta SET value = '99' WHERE name = 'version'"]);
     const before = fs.readFileSync(fileIn(folder));
     const sms = Client.at(folder);
     await assert.rejects(sms.add(), { code: 'store', message: /schema version 99.*node-red-sms.*Upgrade the package/ });

@@ -1,15 +1,18 @@
 #!/usr/bin/env node
 import { resolve } from 'node:path';
+import { parseArgs } from 'node:util';
 import { messageOf } from '../../message/errors';
 import { isShared } from '../open';
+import { checkSchema, DEFAULT_SCHEMA } from '../postgres/schema';
 import type { Moved } from './copy';
 import { moveStore } from './move';
 
 const USAGE = `Moves an embedded SMS store into PostgreSQL. Stop the Node-RED that uses it first.
 
-  SMS_STORE_URL=postgres://user:password@host/database node-red-sms-move <folder>
+  SMS_STORE_URL=postgres://user:password@host/database node-red-sms-move <folder> [--schema <name>]
 
-<folder> is "sms" in Node-RED's user folder. Running it again does no harm.`;
+<folder> is "sms" in Node-RED's user folder. Give --schema if settings.js sets sms.schema.
+Running it again does no harm.`;
 
 function describe({ rows, waiting, kept }: Moved): string {
   const secrets = kept.filter((name) => name.startsWith('secret:')).map((name) => name.slice('secret:'.length));
@@ -20,22 +23,34 @@ function describe({ rows, waiting, kept }: Moved): string {
         `The database keeps its own webhook secret for the provider node ${id}. Calls to this store's webhook URLs ` +
         'will be refused: give the provider the URLs that the node now shows.',
     ),
-    'Start Node-RED with the same SMS_STORE_URL.',
+    'Start Node-RED with the same SMS_STORE_URL and schema.',
   ].join('\n');
 }
 
-async function main([folder, ...more]: string[], url: string = ''): Promise<number> {
-  if (folder === '--help' || folder === '-h') {
+/** Gives nothing for arguments that make no sense. They must not be echoed, as one may be a URL with a password. */
+function readArguments(): { folder: string; schema: string } | undefined {
+  try {
+    const { values, positionals } = parseArgs({ options: { schema: { type: 'string' } }, allowPositionals: true });
+    const [folder, ...more] = positionals;
+    const { schema = DEFAULT_SCHEMA } = values;
+    return folder && more.length === 0 && ![folder, schema].some(isShared) ? { folder, schema } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+async function main(url: string = ''): Promise<number> {
+  if (process.argv.includes('--help') || process.argv.includes('-h')) {
     console.log(USAGE);
     return 0;
   }
-  // A URL among the arguments must not be echoed, as it holds a password.
-  if (!folder || isShared(folder) || more.length > 0 || !isShared(url)) {
+  const given = readArguments();
+  if (!given || !isShared(url)) {
     console.error(USAGE);
     return 2;
   }
   try {
-    const moved = await moveStore(resolve(folder), url);
+    const moved = await moveStore(resolve(given.folder), { url, schema: checkSchema(given.schema, '--schema') });
     console.log(moved ? describe(moved) : 'This store is in that database already. Nothing was changed.');
     return 0;
   } catch (error) {
@@ -44,4 +59,4 @@ async function main([folder, ...more]: string[], url: string = ''): Promise<numb
   }
 }
 
-void main(process.argv.slice(2), process.env.SMS_STORE_URL).then((status) => (process.exitCode = status));
+void main(process.env.SMS_STORE_URL).then((status) => (process.exitCode = status));

@@ -1,9 +1,8 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { SmsError } from '../../message/errors';
 import { newId } from '../../message/id';
 import { PostgresDatabase } from '../postgres/database';
 import { explainPostgres } from '../postgres/explain';
+import type { Address } from '../postgres/schema';
 import { sqlStateOf } from '../postgres/session';
 import { CommitPending, type Connection } from '../sql/database';
 import { recover } from '../sql/housekeeping';
@@ -12,7 +11,9 @@ import type { Settings } from '../sql/queries';
 import { readSeal, type Seal, writeSeal } from '../sql/seal';
 import { Transaction } from '../sql/transaction';
 import { SqliteDatabase } from '../sqlite/database';
-import { explainSqlite, STORE_FILE } from '../sqlite/explain';
+import { checkAtOnce } from '../sqlite/check';
+import { explainSqlite, isSqliteError } from '../sqlite/explain';
+import { requireStore } from '../sqlite/folder';
 import { copyStore, type Moved } from './copy';
 
 /** No instance has this name, so those that run adopt the events. The limits play no part in a move. */
@@ -21,35 +22,33 @@ const UNIQUE_VIOLATION = '23505';
 
 /**
  * Moves an embedded store into PostgreSQL: seals it, then copies it in one transaction. Gives nothing if an earlier
- * run had done so. The file stays locked until the thread ends.
+ * run had done so.
  */
-export async function moveStore(folder: string, url: string): Promise<Moved | undefined> {
+export async function moveStore(folder: string, address: Address): Promise<Moved | undefined> {
+  const { url, schema } = address;
   const source = await openSource(folder);
-  const target = new PostgresDatabase(url, newId());
+  const target = new PostgresDatabase(url, newId(), schema);
   try {
     await target.migrate();
-    return await copyOnce(source, target, await seal(source, target, url));
+    return await copyOnce(source, target, await seal(source, target, address));
   } catch (error) {
-    const fromSource = error instanceof Error && error.name === 'SqliteError';
-    throw SmsError.from((fromSource ? explainSqlite(error, folder) : explainPostgres(error, url)).error);
+    throw SmsError.from(
+      (isSqliteError(error) ? explainSqlite(error, folder) : explainPostgres(error, url, schema)).error,
+    );
   } finally {
     target.close();
+    source.close();
   }
 }
 
 async function openSource(folder: string): Promise<SqliteDatabase> {
-  if (!existsSync(join(folder, STORE_FILE))) {
-    throw new SmsError(
-      'store',
-      `There is no ${STORE_FILE} in ${folder}. Name the folder "sms" in Node-RED's user folder.`,
-    );
-  }
-  return SqliteDatabase.open(folder).catch((error) =>
+  requireStore(folder);
+  return SqliteDatabase.open(folder, checkAtOnce).catch((error) =>
     Promise.reject(SmsError.from(explainSqlite(error, folder).error)),
   );
 }
 
-async function seal(source: SqliteDatabase, target: PostgresDatabase, url: string): Promise<Seal> {
+async function seal(source: SqliteDatabase, target: PostgresDatabase, { url, schema }: Address): Promise<Seal> {
   const database = await target.transaction((connection, now) =>
     OPERATIONS.value(new Transaction(connection, now, SETTINGS), 'database', newId()),
   );
@@ -61,15 +60,15 @@ async function seal(source: SqliteDatabase, target: PostgresDatabase, url: strin
     const tx = new Transaction(connection, now, SETTINGS);
     await recover(tx);
     await tx.finish();
-    const fresh = { move: newId(), database: database ?? '', place: host + pathname };
+    const fresh = { move: newId(), database: database ?? '', place: `${host}${pathname} (schema ${schema})` };
     await writeSeal(connection, fresh);
     return fresh;
   });
-  source.checkpoint();
+  source.file.checkpoint();
   if (sealed.database === database) return sealed;
   throw new SmsError(
     'store',
-    `This store was handed over to another database, at ${sealed.place}. Moving it here too could send its messages twice.`,
+    `This store was handed over to another database or schema, at ${sealed.place}. Moving it here too could send its messages twice.`,
   );
 }
 

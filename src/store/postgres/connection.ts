@@ -1,7 +1,7 @@
 import { type Connection, type Dialect, expandMacros, type Parameter } from '../sql/database';
 import { migrate } from '../sql/migrations';
 import type { Signal } from '../store';
-import { CHANNEL, SCHEMA, type Session } from './session';
+import type { Session } from './session';
 
 /** A notification holds under 8,000 bytes. What does not fit is found by the next periodic look. */
 const MAX_NOTIFICATION = 7000;
@@ -34,6 +34,7 @@ export class PostgresConnection implements Connection {
 
   constructor(
     readonly session: Session,
+    private readonly schema: string,
     private readonly instance: string,
   ) {}
 
@@ -42,7 +43,7 @@ export class PostgresConnection implements Connection {
     return this.session.query<Row>(text, values, name);
   }
 
-  /** A commit's last writes so travel with its COMMIT, and no row that all instances need waits on this process. */
+  /** It does not wait for the answer. The last writes then travel with the COMMIT, which keeps their locks short. */
   async run(sql: string, values: Parameter[] = []): Promise<void> {
     const { text, name } = this.statementOf(sql);
     this.session.write(text, values, name);
@@ -60,19 +61,19 @@ export class PostgresConnection implements Connection {
     let payload = JSON.stringify({ ...signal, from: this.instance });
     if (Buffer.byteLength(payload) > MAX_NOTIFICATION)
       payload = JSON.stringify({ lanes: [], checks: [], events: true });
-    await this.run(`SELECT pg_notify('${CHANNEL}', $1)`, [payload]);
+    await this.run(`SELECT pg_notify('${this.schema}', $1)`, [payload]);
   }
 
   /** The advisory lock makes instances that start together migrate one after the other. */
   async migrate(): Promise<void> {
-    const { session } = this;
+    const { session, schema } = this;
     const existing = await session.query(
-      `BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('${SCHEMA} migration', 0));
-       SELECT 1 FROM pg_namespace WHERE nspname = '${SCHEMA}'`,
+      `BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('${schema} migration', 0));
+       SELECT 1 FROM pg_namespace WHERE nspname = '${schema}'`,
     );
     // Creating needs a right that the owner of a ready-made schema may lack, even with IF NOT EXISTS.
-    if (existing.length === 0) await session.query(`CREATE SCHEMA ${SCHEMA}`);
-    await session.query(`CREATE SEQUENCE IF NOT EXISTS ${SCHEMA}.seq`);
+    if (existing.length === 0) await session.query(`CREATE SCHEMA "${schema}"`);
+    await session.query(`CREATE SEQUENCE IF NOT EXISTS "${schema}".seq`);
     await migrate(this, { key: 'bigint PRIMARY KEY', clustered: '', name: 'text COLLATE "C"' });
     await session.query('COMMIT');
   }

@@ -5,17 +5,20 @@ import { newId } from '../../message/id';
 import { CommitPending, type Connection, type Database } from '../sql/database';
 import { NewerSchema, SCHEMA_VERSION } from '../sql/migrations';
 import { PostgresConnection } from './connection';
+import { refuseTransactionPooling } from './pooler';
+import { DEFAULT_SCHEMA } from './schema';
 import { ConnectionLost, NOW, Session, sqlStateOf } from './session';
 
 /** Longer than a frozen instance can hold a lock, so that only a dead link runs into it. */
 const QUERY_TIMEOUT_MS = 25_000;
+const POOLER_TIMEOUT_MS = 10_000;
 /** A frozen instance must not keep its row locks. */
 const FROZEN_AFTER = "idle_in_transaction_session_timeout = '8s'";
 /**
  * Group commits can lock the same messages in different orders. The server takes a second to see a deadlock, so a
  * first try gives way sooner. Later tries wait.
  */
-const FIRST_PATIENCE_MS = 200;
+const FIRST_LOCK_TIMEOUT_MS = 200;
 const LOCK_CONFLICTS = ['40P01', '55P03'];
 const TRIES = { conflict: 10, connection: 2 };
 /** Between attempts to connect. */
@@ -41,10 +44,12 @@ export class PostgresDatabase implements Database {
   constructor(
     private readonly url: string,
     private readonly instance: string,
+    private readonly schema: string = DEFAULT_SCHEMA,
   ) {}
 
   /** Close the database if this fails. */
   async migrate(): Promise<void> {
+    await refuseTransactionPooling(this.url, POOLER_TIMEOUT_MS);
     await (await this.connected()).migrate();
   }
 
@@ -53,7 +58,7 @@ export class PostgresDatabase implements Database {
     for (;;) {
       const connection = await this.connected();
       try {
-        const now = await this.begin(connection.session, failures.conflict === 0 ? FIRST_PATIENCE_MS : 0);
+        const now = await this.begin(connection.session, failures.conflict === 0 ? FIRST_LOCK_TIMEOUT_MS : 0);
         return await this.commit(connection.session, await work(connection, now));
       } catch (error) {
         await connection.session.query('ROLLBACK').catch(() => connection.session.end());
@@ -75,9 +80,9 @@ export class PostgresDatabase implements Database {
   }
 
   /** Gives the server's time. A newer release may have migrated the schema since this one started. */
-  private async begin(session: Session, patienceMs: number): Promise<number> {
+  private async begin(session: Session, lockTimeoutMs: number): Promise<number> {
     const [[now, version] = [0, '']] = await session.query<[number, string]>(
-      `BEGIN; SET LOCAL lock_timeout = ${patienceMs}; SELECT ${NOW}, value FROM meta WHERE name = 'version'`,
+      `BEGIN; SET LOCAL lock_timeout = ${lockTimeoutMs}; SELECT ${NOW}, value FROM meta WHERE name = 'version'`,
     );
     if (Number(version) !== SCHEMA_VERSION) throw new NewerSchema(Number(version));
     return now;
@@ -125,8 +130,8 @@ export class PostgresDatabase implements Database {
 
   /** Opening a session ends the one before it, so the token that is found then is final. */
   private async connect(): Promise<PostgresConnection> {
-    const { url, instance, unanswered } = this;
-    const options = { url, instance, role: 'commits', timeoutMs: QUERY_TIMEOUT_MS, settings: [FROZEN_AFTER] };
+    const { url, schema, instance, unanswered } = this;
+    const options = { url, schema, instance, role: 'commits', timeoutMs: QUERY_TIMEOUT_MS, settings: [FROZEN_AFTER] };
     await sleep(Math.max(0, this.failedAt + PAUSE_MS - performance.now()));
     let session: Session | undefined;
     try {
@@ -144,6 +149,6 @@ export class PostgresDatabase implements Database {
       session?.end();
       throw error;
     }
-    return (this.connection = new PostgresConnection(session, instance));
+    return (this.connection = new PostgresConnection(session, schema, instance));
   }
 }

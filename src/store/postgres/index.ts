@@ -1,23 +1,25 @@
 import { SmsError } from '../../message/errors';
 import type { OpenBackend } from '../backend';
-import { Committer } from '../committer';
+import { Committer, type Explanation } from '../committer';
 import { NewerSchema } from '../sql/migrations';
 import { PostgresDatabase } from './database';
 import { explainPostgres } from './explain';
 import { Lease } from './lease';
+import { DEFAULT_SCHEMA } from './schema';
 
 export const openPostgres: OpenBackend = async (options, listener) => {
-  const { location, instance } = options;
-  const database = new PostgresDatabase(location, instance);
-  const lease = new Lease(location, instance, {
+  const { location, instance, schema = DEFAULT_SCHEMA } = options;
+  const explain = (error: unknown): Explanation => explainPostgres(error, location, schema);
+  const database = new PostgresDatabase(location, instance, schema);
+  const lease = new Lease({ url: location, schema }, instance, {
     signal: (signal) => listener.signal(signal),
     stalled: () => database.interrupt(),
-    health: (error) => listener.health(error ? explainPostgres(error, location).error : undefined),
+    health: (error) => listener.health(error ? explain(error).error : undefined),
   });
   const committer = new Committer(database, { ...options, shared: true }, listener, (error) => {
     // This instance can do no more, so its lease must lapse and leave its work to the newer ones.
     if (error instanceof NewerSchema) lease.close();
-    return explainPostgres(error, location);
+    return explain(error);
   });
   const close = async (): Promise<void> => {
     await committer.stop();
@@ -30,7 +32,7 @@ export const openPostgres: OpenBackend = async (options, listener) => {
     await committer.start();
   } catch (error) {
     await close();
-    throw SmsError.from(explainPostgres(error, location).error);
+    throw SmsError.from(explain(error).error);
   }
   return {
     call: (name, args) => {

@@ -1,5 +1,6 @@
 import type { Signal } from '../store';
-import { END_SESSIONS, NOW, SCHEMA, Session } from './session';
+import type { Address } from './schema';
+import { endSessions, NOW, Session } from './session';
 
 const BEAT_MS = 2000;
 const BEAT_TIMEOUT_MS = 5000;
@@ -18,7 +19,7 @@ export interface LeaseListener {
 }
 
 /**
- * This instance's standing among the others, on a connection of its own: its lease, its advisory locks, and the
+ * This instance's presence among the others, on a connection of its own: its lease, its advisory locks, and the
  * notifications that it listens for.
  */
 export class Lease {
@@ -33,7 +34,7 @@ export class Lease {
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly url: string,
+    private readonly address: Address,
     private readonly instance: string,
     private readonly listener: LeaseListener,
   ) {}
@@ -49,7 +50,7 @@ export class Lease {
       const sql = this.jobs.has(job)
         ? 'SELECT $1::text IS NOT NULL'
         : 'SELECT pg_try_advisory_lock(hashtextextended($1, 0))';
-      const [[held = false] = []] = (await this.session?.query<[boolean]>(sql, [`${SCHEMA} ${job}`])) ?? [];
+      const [[held = false] = []] = (await this.session?.query<[boolean]>(sql, [this.lockOf(job)])) ?? [];
       if (held) this.jobs.add(job);
       return held;
     }).catch(() => false);
@@ -58,7 +59,7 @@ export class Lease {
   async resign(job: string): Promise<void> {
     await this.inTurn(async () => {
       if (this.jobs.delete(job))
-        await this.session?.query('SELECT pg_advisory_unlock(hashtextextended($1, 0))', [`${SCHEMA} ${job}`]);
+        await this.session?.query('SELECT pg_advisory_unlock(hashtextextended($1, 0))', [this.lockOf(job)]);
     }).catch(() => undefined);
   }
 
@@ -67,6 +68,11 @@ export class Lease {
     this.closed = true;
     clearTimeout(this.timer);
     this.session?.end();
+  }
+
+  /** Advisory locks belong to the whole database. */
+  private lockOf(job: string): string {
+    return `${this.address.schema} ${job}`;
   }
 
   /** A connection runs one query at a time. */
@@ -80,7 +86,9 @@ export class Lease {
     if (this.closed) return this.close();
     this.timer = setTimeout(() => {
       this.inTurn(() => this.beatOrRejoin())
-        .catch((error) => this.closed || this.listener.health(error))
+        .catch((error) => {
+          if (!this.closed) this.listener.health(error);
+        })
         .finally(() => this.scheduleBeat());
     }, BEAT_MS);
   }
@@ -101,13 +109,19 @@ export class Lease {
   }
 
   private async join(): Promise<void> {
-    const { url, instance } = this;
+    const { address, instance } = this;
     // A beat that a crash takes back is made good by the next, so it need not wait for the disk.
     const settings = ['synchronous_commit = off'];
-    const session = await Session.open({ url, instance, role: 'presence', timeoutMs: BEAT_TIMEOUT_MS, settings });
+    const session = await Session.open({
+      ...address,
+      instance,
+      role: 'presence',
+      timeoutMs: BEAT_TIMEOUT_MS,
+      settings,
+    });
     try {
       this.lastBeatAt = -Infinity;
-      await session.listen((payload) => this.hear(payload));
+      await session.listen(address.schema, (payload) => this.hear(payload));
       await session.query(`DELETE FROM commits WHERE at < ${NOW} - ${KEEP_COMMIT_TOKENS_MS}`);
       await this.beat(session);
     } catch (error) {
@@ -131,7 +145,7 @@ export class Lease {
 
     const lapsed = `SELECT id FROM instances WHERE seen_at < ${NOW} - ${LEASE_MS}`;
     // Ending a frozen instance's sessions frees its locks. Without the right to, its lease is still ended.
-    await session.query(`${END_SESSIONS} instance IN (${lapsed})`).catch(() => undefined);
+    await session.query(endSessions(this.address.schema, `instance IN (${lapsed})`)).catch(() => undefined);
     await session.query(`DELETE FROM instances WHERE id IN (${lapsed} FOR UPDATE SKIP LOCKED)`);
   }
 

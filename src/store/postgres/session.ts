@@ -1,24 +1,23 @@
 import pg from 'pg';
 import { messageOf, SmsError } from '../../message/errors';
 import type { Parameter } from '../sql/database';
+import { type Address, applicationOf } from './schema';
 
-/** The tables live in a schema of their own, so the database may be one that is used for other things. */
-export const SCHEMA = 'node_red_sms';
-export const CHANNEL = 'node_red_sms';
 export const NOW = '(extract(epoch FROM clock_timestamp()) * 1000)::bigint';
 
-/** A session's `application_name` is this, its instance and its role, with spaces between. */
-const APPLICATION = 'node-red-sms';
-/** Ends our own sessions only. It goes on with a condition on `instance` or `application_name`. */
-export const END_SESSIONS = `SELECT pg_terminate_backend(pid)
-  FROM pg_stat_activity, split_part(application_name, ' ', 2) AS instance
-  WHERE datname = current_database() AND usename = session_user AND pid <> pg_backend_pid()
-    AND application_name LIKE '${APPLICATION} %' AND`;
+/**
+ * Ends those of one store's sessions that meet a condition on `instance` or `application_name`. That name is the
+ * application, the instance and the session's role, with spaces between.
+ */
+export function endSessions(schema: string, condition: string): string {
+  return `SELECT pg_terminate_backend(pid) FROM pg_stat_activity, split_part(application_name, ' ', 2) AS instance
+    WHERE datname = current_database() AND usename = session_user AND pid <> pg_backend_pid()
+      AND application_name LIKE '${applicationOf(schema)} %' AND ${condition}`;
+}
 
 const CONNECT_TIMEOUT_MS = 5000;
 
 const SESSION_SETTINGS = [
-  `search_path = ${SCHEMA}`,
   "default_transaction_isolation = 'read committed'",
   // Every statement is a lookup by key, but these tables swing from empty to huge faster than statistics follow.
   'enable_seqscan = off',
@@ -48,8 +47,7 @@ export function sqlStateOf(error: unknown): string | undefined {
   return error instanceof pg.DatabaseError ? error.code : undefined;
 }
 
-export interface SessionOptions {
-  url: string;
+export interface SessionOptions extends Address {
   instance: string;
   /** An instance has one session in each role. */
   role: string;
@@ -69,7 +67,19 @@ export class Session {
   }
 
   static async open(options: SessionOptions): Promise<Session> {
-    if (/^[^/]*\/\/[^/?#]*[/?#].*@/s.test(options.url)) {
+    const session = await Session.connect(options.url, options.timeoutMs);
+    try {
+      await session.prepare(options);
+      return session;
+    } catch (error) {
+      session.end();
+      throw error instanceof ConnectionLost ? error : new ConnectionLost(error);
+    }
+  }
+
+  /** Gives a session on which nothing has been set. */
+  static async connect(url: string, timeoutMs: number): Promise<Session> {
+    if (/^[^/]*\/\/[^/?#]*[/?#].*@/s.test(url)) {
       // Part of the password would be taken for the host, and be looked up and logged as such.
       throw new SmsError(
         'store',
@@ -80,25 +90,29 @@ export class Session {
     try {
       session = new Session(
         new pg.Client({
-          connectionString: options.url,
+          connectionString: url,
           connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-          query_timeout: options.timeoutMs,
+          query_timeout: timeoutMs,
           keepAlive: true,
           pipeline: true,
           types,
         }),
       );
       await session.client.connect();
-      await session.prepare(options);
       return session;
     } catch (error) {
       session?.end();
-      throw error instanceof ConnectionLost ? error : new ConnectionLost(error);
+      throw new ConnectionLost(error);
     }
   }
 
   get isOpen(): boolean {
     return !this.ended;
+  }
+
+  /** The server process that was named on connecting. A pooler makes one up. */
+  get announcedProcess(): number | undefined {
+    return (this.client as { processID?: number }).processID;
   }
 
   /** With a `name`, the server keeps the statement prepared. It fails too if a `write` before it did. */
@@ -117,9 +131,9 @@ export class Session {
     this.written.catch(() => undefined);
   }
 
-  async listen(hear: (payload: string) => void): Promise<void> {
+  async listen(channel: string, hear: (payload: string) => void): Promise<void> {
     this.client.on('notification', ({ payload }) => hear(payload ?? ''));
-    await this.query(`LISTEN ${CHANNEL}`);
+    await this.query(`LISTEN "${channel}"`);
   }
 
   /** Does not wait for a server that may be gone. A statement that is under way fails with `cause`. */
@@ -147,16 +161,17 @@ export class Session {
     }
   }
 
-  private async prepare({ instance, role, settings = [] }: SessionOptions): Promise<void> {
-    const name = pg.escapeLiteral(`${APPLICATION} ${instance} ${role}`);
+  private async prepare({ schema, instance, role, settings = [] }: SessionOptions): Promise<void> {
+    const name = pg.escapeLiteral(`${applicationOf(schema)} ${instance} ${role}`);
     const [[encoding, readOnly] = []] = await this.query<[string, string]>(
       [
         // A server that is set not to sync commits would break the promise.
         "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'",
+        `SET search_path = "${schema}"`,
         ...[...SESSION_SETTINGS, ...settings, `application_name = ${name}`].map((setting) => `SET ${setting}`),
-        // The server may not know that this session's forerunner is dead. It must lose its locks, and must not commit
+        // The server may not know that the session before this one is dead. It must lose its locks, and must not commit
         // later; the advisory lock is free once it is quite gone.
-        `${END_SESSIONS} application_name = ${name}`,
+        endSessions(schema, `application_name = ${name}`),
         `SELECT pg_advisory_lock(hashtextextended(${name}, 0))`,
         "SELECT current_setting('server_encoding'), current_setting('transaction_read_only')",
       ].join(';'),

@@ -1,19 +1,18 @@
-import { join } from 'node:path';
-import { failure, messageOf, SmsError } from '../../message/errors';
+import { failure, type Failure, messageOf, SmsError } from '../../message/errors';
 import type { Explanation } from '../committer';
+import { storeFileIn } from './folder';
 
-export const STORE_FILE = 'store.db';
+/** Damage that was found by other means than an error of SQLite's. */
+export class Damage extends Error {}
 
+const DAMAGE_SIGN = /SQLITE_(CORRUPT|NOTADB)|disk image is malformed|malformed database schema|not a database/;
+
+/** Each sign is looked for in the error's code followed by its message. */
 const CAUSES: [sign: RegExp, what: string, remedy: string][] = [
   [
     /BUSY|locked/i,
     'is locked by another process',
     'Stop the other Node-RED that uses this folder, or share a PostgreSQL store.',
-  ],
-  [
-    /CORRUPT|NOTADB|malformed|not a database/i,
-    'is damaged',
-    'It was left as it is. Restore it from a backup, or move the folder away to start with an empty store.',
   ],
   [/FULL|ENOSPC|EDQUOT/i, 'cannot grow, because the disk is full', 'Free some space; sending resumes by itself.'],
   [/IOERR|disk I\/O/i, 'cannot be written', 'The disk may be full or failing; sending resumes once it works.'],
@@ -24,14 +23,41 @@ const CAUSES: [sign: RegExp, what: string, remedy: string][] = [
   ],
 ];
 
+export function isSqliteError(error: unknown): boolean {
+  return /^(ERR_)?SQLITE_/.test(signOf(error));
+}
+
+/** A SyntaxError counts, since only stored JSON is parsed. */
+export function isDamage(error: unknown): boolean {
+  return error instanceof Damage || error instanceof SyntaxError || DAMAGE_SIGN.test(signOf(error));
+}
+
+/** The message of a SyntaxError may quote a person's text. */
+export function detailOf(error: unknown): string {
+  return error instanceof SyntaxError ? 'a row is garbled' : messageOf(error);
+}
+
+export function storeFailure(folder: string, whatHappened: string): Failure {
+  return failure('store', `The SMS store ${storeFileIn(folder)} ${whatHappened}`);
+}
+
 export function explainSqlite(error: unknown, folder: string): Explanation {
   if (error instanceof SmsError) return { error: error.failure, general: false };
-  const detail = messageOf(error);
-  const sign = `${(error as { code?: string } | undefined)?.code} ${detail.replaceAll(folder, '')}`;
+  if (isDamage(error)) {
+    const remedy =
+      `To save what can be read, run "npx --no node-red-sms-salvage sms" in Node-RED's user folder. Or restore a ` +
+      'backup, or move the folder away to start with an empty store. Sending then resumes by itself.';
+    return {
+      error: storeFailure(folder, `is damaged (${detailOf(error)}). It was left as it is. ${remedy}`),
+      general: true,
+    };
+  }
+  const sign = signOf(error).replaceAll(folder, '');
   const [, what = 'failed', remedy = 'Restart Node-RED, and report this if it goes on.'] =
     CAUSES.find(([pattern]) => pattern.test(sign)) ?? [];
-  return {
-    error: failure('store', `The SMS store ${join(folder, STORE_FILE)} ${what} (${detail}). ${remedy}`),
-    general: false,
-  };
+  return { error: storeFailure(folder, `${what} (${messageOf(error)}). ${remedy}`), general: false };
+}
+
+function signOf(error: unknown): string {
+  return `${(error as { code?: string } | undefined)?.code} ${messageOf(error)}`;
 }

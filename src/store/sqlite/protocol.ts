@@ -4,9 +4,9 @@ import type { Signal } from '../store';
 
 /** What crosses between the threads: arrays of these, as JSON, which is quicker than a structured clone. */
 
-export type Request = [id: number, name: OperationName | 'close', args: unknown[]];
+export type Request = [id: number, name: OperationName | 'open' | 'close', args: unknown[]];
 
-/** The answer to opening the store has this id. */
-export const OPENED = 0;
+/** What the store's thread says without being asked. */
+export type Notice = { signal: Signal } | { unhealthy: Failure } | { unusable: Failure } | { warning: string };
 
-export type Reply = { id: number; result?: unknown; error?: Failure } | { signal: Signal } | { unhealthy: Failure };
+export type Reply = { id: number; result?: unknown; error?: Failure } | Notice;

@@ -1,5 +1,5 @@
-import type Libsql from 'libsql';
 import { type Dialect, expandMacros, type Parameter } from '../sql/database';
+import type { Driver, Statement } from './driver';
 
 const FROM_JSON: Dialect = {
   rows: (parameter, columns) =>
@@ -20,32 +20,31 @@ function bound(count: number): Dialect {
   return { ...FROM_JSON, rows };
 }
 
-/** Any error rolls the whole transaction back, so OR FAIL only spares SQLite a journal for each statement. */
+/**
+ * What is created goes into the attached file, where other statements find it by themselves. Any error rolls the
+ * whole transaction back, so OR FAIL only spares SQLite a journal for each statement.
+ */
 function translate(sql: string, dialect: Dialect): string {
   return expandMacros(sql, dialect)
-    .replace(/^(INSERT|UPDATE) /, '$1 OR FAIL ')
+    .replace(/^\s*CREATE (UNIQUE )?\w+ (IF NOT EXISTS )?/, '$&store.')
+    .replace(/^(INSERT|UPDATE) (?!OR )/, '$1 OR FAIL ')
     .replace(/FOR UPDATE( SKIP LOCKED)?/g, '')
     .replace(/\$(\d+)/g, '?$1');
 }
 
 /** Prepares the shared SQL for SQLite, once each, and is the one place where values are bound. */
 export class Statements {
-  private readonly plain = new Map<string, Libsql.Statement>();
-  private readonly readers = new Map<string, Libsql.Statement>();
-  private readonly chunked = new Map<string, Libsql.Statement[]>();
+  private readonly plain = new Map<string, Statement>();
+  private readonly chunked = new Map<string, Statement[]>();
 
-  constructor(private readonly file: Libsql.Database) {}
+  constructor(private readonly driver: Driver) {}
 
   query(sql: string, parameters: Parameter[]): unknown[] {
-    let statement = this.readers.get(sql);
-    if (!statement) this.readers.set(sql, (statement = this.file.prepare(translate(sql, FROM_JSON)).raw(true)));
-    return statement.all(checked(parameters));
+    return this.prepared(sql).all(checked(parameters));
   }
 
   run(sql: string, parameters: Parameter[]): void {
-    let statement = this.plain.get(sql);
-    if (!statement) this.plain.set(sql, (statement = this.file.prepare(translate(sql, FROM_JSON))));
-    statement.run(checked(parameters));
+    this.prepared(sql).run(checked(parameters));
   }
 
   runBatch(sql: string, batch: readonly unknown[], parameters: Parameter[]): void {
@@ -56,14 +55,19 @@ export class Statements {
     for (const [index, count] of CHUNK_SIZES.entries()) {
       for (; batch.length - done >= count; done += count) {
         const values = ([] as Parameter[]).concat(...(batch.slice(done, done + count) as Parameter[][]));
-        (statements[index] ??= this.file.prepare(translate(sql, bound(count)))).run(checked(values));
+        (statements[index] ??= this.driver.prepare(translate(sql, bound(count)))).run(checked(values));
       }
     }
   }
 
-  /** A statement that failed is left unusable. */
   clear(): void {
-    for (const cache of [this.plain, this.readers, this.chunked]) cache.clear();
+    for (const cache of [this.plain, this.chunked]) cache.clear();
+  }
+
+  private prepared(sql: string): Statement {
+    let statement = this.plain.get(sql);
+    if (!statement) this.plain.set(sql, (statement = this.driver.prepare(translate(sql, FROM_JSON))));
+    return statement;
   }
 }
 

@@ -1,14 +1,14 @@
-import { parentPort, workerData } from 'node:worker_threads';
-import { failureOf } from '../../message/errors';
-import { Committer } from '../committer';
+import { parentPort } from 'node:worker_threads';
+import { failureOf, SmsError } from '../../message/errors';
+import { CLOSED } from '../backend';
 import type { StoreOptions } from '../store';
-import { SqliteDatabase } from './database';
+import { EmbeddedStore } from './embedded-store';
 import { explainSqlite } from './explain';
-import { OPENED, type Reply, type Request } from './protocol';
+import type { Reply, Request } from './protocol';
 
-/** The entry of the embedded store's thread. */
+/** The entry of the embedded store's thread. It serves one store at a time, from `open` to `close`. */
 
-const options = workerData as StoreOptions;
+let store: EmbeddedStore | undefined;
 let replies: Reply[] = [];
 
 function reply(next: Reply): void {
@@ -26,38 +26,36 @@ function replyUnescaped(next: Reply): void {
   parentPort?.postMessage([next]);
 }
 
-async function serve(): Promise<void> {
-  const database = await SqliteDatabase.open(options.location);
-  const committer = new Committer(
-    database,
-    // The lock makes this the only instance, so every run goes by the same name.
-    { ...options, instance: '', shared: false },
-    { signal: (signal) => reply({ signal }), health: (error) => error && reply({ unhealthy: error }) },
-    (error) => explainSqlite(error, options.location),
-  );
-  await committer.start();
-
-  const close = async (): Promise<void> => {
-    await committer.stop();
-    try {
-      database.checkpoint();
-    } catch {
-      // The log is synced, and the next start reads it.
-    }
-    setImmediate(() => process.exit());
-  };
-  parentPort?.on('message', (json: string) => {
-    for (const [id, name, args] of JSON.parse(json) as Request[]) {
-      if (name === 'close') return void close();
-      committer.call(name, args).then(
-        (result) => (name === 'takeEvents' ? replyUnescaped({ id, result }) : reply({ id, result })),
-        (error) => reply({ id, error: failureOf(error, 'store') }),
-      );
-    }
-  });
+async function open(options: StoreOptions): Promise<void> {
+  try {
+    store = await EmbeddedStore.open(options, {
+      signal: (signal) => reply({ signal }),
+      health: (error) => error && reply({ unhealthy: error }),
+      unusable: (error) => reply({ unusable: error }),
+      warn: (warning) => reply({ warning }),
+    });
+  } catch (error) {
+    throw SmsError.from(explainSqlite(error, options.location).error);
+  }
 }
 
-serve().then(
-  () => reply({ id: OPENED }),
-  (error) => reply({ id: OPENED, error: explainSqlite(error, options.location).error }),
-);
+async function close(): Promise<void> {
+  const closing = store;
+  store = undefined;
+  await closing?.close();
+}
+
+function serve(name: Request[1], args: unknown[]): Promise<unknown> {
+  if (name === 'open') return open(args[0] as StoreOptions);
+  if (name === 'close') return close();
+  return store?.call(name, args) ?? Promise.reject(SmsError.from(CLOSED));
+}
+
+parentPort?.on('message', (json: string) => {
+  for (const [id, name, args] of JSON.parse(json) as Request[]) {
+    serve(name, args).then(
+      (result) => (name === 'takeEvents' ? replyUnescaped({ id, result }) : reply({ id, result })),
+      (error) => reply({ id, error: failureOf(error, 'store') }),
+    );
+  }
+});

@@ -1,0 +1,63 @@
+import { failure } from '../../message/errors';
+import type { Message } from '../message';
+import { giveUp } from '../rules/outputs';
+import { IndexWriter, NO_INDEX_ROWS } from '../sql/index-rows';
+import type { Mark } from '../sql/marks';
+import { changeMessages, readMessages } from '../sql/messages';
+import { Transaction } from '../sql/transaction';
+
+/** The tables that follow from the messages alone. */
+export const DERIVED = ['lanes', 'queue', 'refs', 'waits', 'checks'];
+const MESSAGES_AT_ONCE = 2000;
+
+const MAYBE_SENT = failure('in_doubt', 'The SMS store was damaged, and cannot tell whether the message was submitted.');
+
+/** Makes all that is derived agree with the messages that were saved. */
+export async function rebuild(tx: Transaction, areMarksWhole: boolean): Promise<void> {
+  const marks = (await tx.column<string>('SELECT entries FROM marks')).flatMap((json) => JSON.parse(json) as Mark[]);
+  const marked = new Set(marks.map(([seq]) => seq));
+  const queued = areMarksWhole ? undefined : new Set(await tx.column<number>('SELECT seq FROM queue'));
+  for (const table of DERIVED) await tx.run(`DELETE FROM ${table}`);
+
+  const maybeSent: number[] = [];
+  const seqs = await tx.column<number>('SELECT seq FROM messages ORDER BY seq');
+  for (let start = 0; start < seqs.length; start += MESSAGES_AT_ONCE) {
+    const messages = await readMessages(tx, seqs.slice(start, start + MESSAGES_AT_ONCE));
+    for (const message of messages.filter(({ state }) => state.phase === 'ready')) {
+      message.submitting = marked.has(message.seq);
+      if (!message.submitting && queued && !queued.has(message.seq)) maybeSent.push(message.seq);
+    }
+    await writeIndexes(tx, messages);
+  }
+  await recountOrigins(tx);
+  await changeMessages(tx, maybeSent, (messages) => messages.forEach((message) => doubt(message, tx.now)));
+}
+
+/** The hourly figures count these messages already, so this uses a Transaction whose counters are never written. */
+async function writeIndexes({ connection, now, settings }: Transaction, messages: Message[]): Promise<void> {
+  const uncounted = new Transaction(connection, now, settings);
+  const indexes = new IndexWriter(uncounted);
+  for (const message of messages) indexes.add(message, NO_INDEX_ROWS);
+  await indexes.write();
+  await uncounted.lanes.flush();
+}
+
+/** A message whose flow message is lost goes on with an empty one. An origin without messages may serve an event. */
+async function recountOrigins(tx: Transaction): Promise<void> {
+  await tx.run('UPDATE origins SET uses = 0');
+  await tx.run(
+    `INSERT INTO origins (seq, uses, origin)
+     SELECT shared_origin, count(*), '{}' FROM messages WHERE shared_origin IS NOT NULL GROUP BY shared_origin
+     ON CONFLICT (seq) DO UPDATE SET uses = excluded.uses`,
+  );
+  await tx.run(
+    'DELETE FROM origins WHERE uses = 0 AND seq NOT IN (SELECT shared_origin FROM events WHERE shared_origin IS NOT NULL)',
+  );
+}
+
+/** Its mark is lost, and with it the provider that could be asked. */
+function doubt(message: Message, now: number): void {
+  if (message.body.failOnDoubt) return giveUp(message, 'unknown', MAYBE_SENT, now);
+  message.state.maybeDuplicate = true;
+  message.changed = true;
+}

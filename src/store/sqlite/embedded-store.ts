@@ -1,0 +1,77 @@
+import { SmsError } from '../../message/errors';
+import type { OperationName } from '../backend';
+import { Committer } from '../committer';
+import type { Input, StoreListener, StoreOptions } from '../store';
+import { IN_MEMORY, SqliteDatabase } from './database';
+import { explainSqlite, storeFailure } from './explain';
+import { GuardedDatabase, type GuardListener } from './guarded-database';
+
+/** About what a new message takes up beside its text and origin, first in the log and then in the file. */
+const MESSAGE_BYTES = 1024;
+const REPEAT_WARNING_MS = 3_600_000;
+
+export type EmbeddedListener = StoreListener & GuardListener;
+
+/** An open embedded store, as its thread holds it. */
+export class EmbeddedStore {
+  private readonly committer: Committer;
+  private warnedAt = -Infinity;
+
+  private constructor(
+    private readonly database: GuardedDatabase | SqliteDatabase,
+    private readonly options: StoreOptions,
+    private readonly listener: EmbeddedListener,
+  ) {
+    // The lock makes this the only instance, so every run goes by the same name.
+    const settings = { ...options, instance: '', shared: false };
+    this.committer = new Committer(database, settings, listener, (error) => explainSqlite(error, options.location));
+  }
+
+  static async open(options: StoreOptions, listener: EmbeddedListener): Promise<EmbeddedStore> {
+    const { location } = options;
+    const database = await (location === IN_MEMORY
+      ? SqliteDatabase.open(IN_MEMORY)
+      : GuardedDatabase.open(location, listener));
+    const store = new EmbeddedStore(database, options, listener);
+    try {
+      await store.committer.start();
+      return store;
+    } catch (error) {
+      await store.close();
+      throw error;
+    }
+  }
+
+  call(name: OperationName, args: unknown[]): Promise<unknown> {
+    if (name === 'enqueue' && !this.hasRoomFor(args[0] as Input[])) return Promise.reject(this.refuseForSpace());
+    return this.committer.call(name, args);
+  }
+
+  async close(): Promise<void> {
+    await this.committer.stop();
+    this.database.close();
+  }
+
+  private hasRoomFor(inputs: Input[]): boolean {
+    let bytes = 0;
+    for (const { origin, messages } of inputs) {
+      if (typeof origin === 'string') bytes += 2 * origin.length;
+      for (const { body } of messages) bytes += MESSAGE_BYTES + 2 * body.text.length;
+    }
+    return this.database instanceof SqliteDatabase || this.database.hasRoomFor(bytes);
+  }
+
+  /** The store stays healthy, since all else works, so the log hears of it as a warning. */
+  private refuseForSpace(): SmsError {
+    const error = storeFailure(
+      this.options.location,
+      'takes no new messages, because the disk is full but for the room that sending the stored ones needs. ' +
+        'Free some space, or lower sms.retentionDays.',
+    );
+    if (performance.now() - this.warnedAt >= REPEAT_WARNING_MS) {
+      this.warnedAt = performance.now();
+      this.listener.warn(error.message);
+    }
+    return SmsError.from(error);
+  }
+}

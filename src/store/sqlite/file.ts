@@ -1,0 +1,78 @@
+import type { Parameter } from '../sql/database';
+import { connect, type Driver } from './driver';
+import { Statements } from './statements';
+
+/** Connections that hold no file. They are kept, because libsql reads freed memory when it closes one. */
+const idle: Driver[] = [];
+
+/**
+ * One SQLite file, attached to a connection as the schema `store`. Detaching frees the file at once, whereas closing
+ * a libsql connection would leave it locked until every statement had been garbage-collected.
+ */
+export class SqliteFile {
+  readonly statements: Statements;
+  private isOpen = true;
+
+  private constructor(private readonly driver: Driver) {
+    this.statements = new Statements(driver);
+  }
+
+  static async open(path: string): Promise<SqliteFile> {
+    const driver = idle.pop() ?? (await connect());
+    try {
+      // The exclusive lock refuses a second process, and dies with this one.
+      driver.exec(`PRAGMA locking_mode = EXCLUSIVE; ATTACH '${path.replaceAll("'", "''")}' AS store`);
+    } catch (error) {
+      idle.push(driver);
+      throw error;
+    }
+    return new SqliteFile(driver);
+  }
+
+  query<Row extends unknown[]>(sql: string, parameters: Parameter[] = []): Row[] {
+    return this.statements.query(sql, parameters) as Row[];
+  }
+
+  set(pragma: string): void {
+    this.driver.exec(`PRAGMA store.${pragma}`);
+  }
+
+  /** A pragma's number, such as `page_count`. */
+  get(pragma: string): number {
+    return this.query<[number]>(`PRAGMA store.${pragma}`)[0]?.[0] ?? 0;
+  }
+
+  async transaction<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (!this.isOpen) throw new Error('it is closed');
+    this.driver.exec('BEGIN IMMEDIATE');
+    try {
+      const result = await work();
+      this.driver.exec('COMMIT');
+      return result;
+    } catch (error) {
+      // A statement that failed is left unusable, and some errors roll back by themselves.
+      this.statements.clear();
+      if (this.driver.isInTransaction()) this.driver.exec('ROLLBACK');
+      throw error;
+    }
+  }
+
+  /** Folds the write-ahead log into the file, and gives the log's space back. */
+  checkpoint(): void {
+    try {
+      this.set('wal_checkpoint(TRUNCATE)');
+    } catch {
+      // The log is synced and stays valid, so nothing is lost by leaving it.
+    }
+  }
+
+  /** Frees the file, of which a copy is then a whole backup. */
+  close(): void {
+    if (!this.isOpen) return;
+    this.isOpen = false;
+    this.checkpoint();
+    this.statements.clear();
+    this.driver.exec('DETACH store');
+    idle.push(this.driver);
+  }
+}

@@ -1,0 +1,133 @@
+import { Timer } from '../../common/timer';
+import { type Failure, SmsError } from '../../message/errors';
+import type { Connection, Database } from '../sql/database';
+import { checkAtOnce, checkInSteps } from './check';
+import { SqliteDatabase } from './database';
+import { DiskSpace } from './disk-space';
+import { Damage, detailOf, explainSqlite, isDamage, storeFailure } from './explain';
+import { StoreFolder } from './folder';
+
+/** A file of up to this size is checked before it is used. A larger one is checked while it works. */
+const CHECK_AT_ONCE_BYTES = 32 * 1024 * 1024;
+const CHECK_PAUSE_MS = 5;
+
+/** The folders whose loss has been logged. Opening may have to be tried many times, and must not log it each time. */
+const warnedOfLoss = new Set<string>();
+
+export interface GuardListener {
+  warn(text: string): void;
+  /** The file has been closed, and every transaction fails from now on. */
+  unusable(error: Failure): void;
+}
+
+/** The embedded engine on a real disk, where its file can be damaged, taken away or short of space. */
+export class GuardedDatabase implements Database {
+  readonly shared = false;
+  private readonly space: DiskSpace;
+  private readonly inode: number | undefined;
+  private readonly nextCheck = new Timer(() => this.checkSome());
+  private failure?: Failure;
+
+  private constructor(
+    private readonly database: SqliteDatabase,
+    private readonly folder: StoreFolder,
+    private readonly listener: GuardListener,
+    /** What is left of the check of a large file. */
+    private check: Generator<void> | undefined,
+  ) {
+    this.space = new DiskSpace(database.file, folder.path);
+    this.inode = folder.stat()?.ino;
+    if (check) this.nextCheck.set(0);
+  }
+
+  static async open(path: string, listener: GuardListener): Promise<GuardedDatabase> {
+    const folder = new StoreFolder(path);
+    const loss = folder.loss();
+    if (loss && !warnedOfLoss.has(path)) {
+      warnedOfLoss.add(path);
+      const consequence = 'Any messages, opt-outs and webhook secrets that it held are lost, and a new store begins.';
+      listener.warn(storeFailure(path, `${loss}. ${consequence}`).message);
+    }
+    const finding = folder.finding();
+    if (finding?.damage) throw new Damage(finding.damage);
+    const isSmall = (folder.stat()?.size ?? 0) <= CHECK_AT_ONCE_BYTES;
+    try {
+      const database = await SqliteDatabase.open(path, isSmall ? checkAtOnce : undefined);
+      folder.noteOpened();
+      warnedOfLoss.delete(path);
+      return new GuardedDatabase(
+        database,
+        folder,
+        listener,
+        isSmall || finding ? undefined : checkInSteps(database.file),
+      );
+    } catch (error) {
+      if (isDamage(error)) folder.noteDamage(detailOf(error));
+      throw error;
+    }
+  }
+
+  async transaction<Result>(work: (connection: Connection, now: number) => Promise<Result>): Promise<Result> {
+    if (!this.failure) this.lookAtFile();
+    if (this.failure) throw SmsError.from(this.failure);
+    try {
+      return await this.database.transaction(work);
+    } catch (error) {
+      if (isDamage(error)) this.giveUpDamaged(error);
+      // If space ran out, folding the log in gives some back.
+      else this.database.file.checkpoint();
+      throw error;
+    }
+  }
+
+  /** A file that cannot say is left to fail in the transaction, which explains it. */
+  hasRoomFor(bytes: number): boolean {
+    try {
+      return this.failure !== undefined || this.space.hasRoomFor(bytes);
+    } catch {
+      return true;
+    }
+  }
+
+  close(): void {
+    if (this.failure) return;
+    this.closeFile();
+    if (!this.check) this.folder.noteWhole();
+  }
+
+  /** SQLite would go on writing to a file that was deleted, and all of that would be lost at the next start. */
+  private lookAtFile(): void {
+    const stats = this.folder.stat();
+    if (stats && stats.size > 0 && stats.ino === this.inode) return this.space.fitLog(stats.size);
+    this.closeFile();
+    const what = 'was removed, emptied or replaced while in use, so what it held may be lost. It is opened anew.';
+    this.giveUp(storeFailure(this.folder.path, what));
+  }
+
+  private checkSome(): void {
+    try {
+      if (this.check?.next().done) this.check = undefined;
+      else this.nextCheck.set(CHECK_PAUSE_MS);
+    } catch (error) {
+      // Any other trouble ends the check, and shows in the transactions.
+      if (isDamage(error)) this.giveUpDamaged(error);
+    }
+  }
+
+  /** A damaged file would still take new messages, and might never give them back. */
+  private giveUpDamaged(error: unknown): void {
+    this.closeFile();
+    this.folder.noteDamage(detailOf(error));
+    this.giveUp(explainSqlite(error, this.folder.path).error);
+  }
+
+  private giveUp(failure: Failure): void {
+    this.failure = failure;
+    this.listener.unusable(failure);
+  }
+
+  private closeFile(): void {
+    this.nextCheck.clear();
+    this.database.close();
+  }
+}
