@@ -72,7 +72,8 @@ describe('redeploys', () => {
     await until(
       async () => {
         left = [await resources(), smscs.resend.connections, smscs.fail.connections, await openSockets()];
-        return JSON.stringify(left) === JSON.stringify([bare, 0, 0, 0]);
+        // The store's thread stays, idle, for the next deploy.
+        return JSON.stringify(left) === JSON.stringify([{ ...bare, workers: 1 }, 0, 0, 0]);
       },
       () => `everything to be let go: ${JSON.stringify([bare, left])}`,
     );

@@ -6,7 +6,10 @@ const { FakeSmsc } = require('../support/fake-smsc');
 const { needs } = require('../support/needs');
 const { NodeRed, providerNode } = require('../support/node-red');
 const { cleanUp, numbered } = require('../support/rig');
+const { scratchDir } = require('../support/scratch');
 const { until } = require('../support/wait');
+const { runCommand } = require('../store/commands');
+const { damageBacklog, fileIn } = require('../store/raw-file');
 
 const flowOn = (provider) => [
   provider,
@@ -53,6 +56,87 @@ describe('a store in trouble', () => {
     await until(() => /The SMS store works again/.test(second.log));
     await second.inject('send', ALARM);
     await second.hear('sent');
+  });
+
+  /** A stopped Node-RED with `count` messages that wait for a server which is away. */
+  async function withBacklog(count) {
+    const smsc = keep(await new FakeSmsc().start());
+    await smsc.stop();
+    const red = keep(await NodeRed.start(flowOn(providerNode('smsc', smsc, { reconnectSeconds: 0.01 }))));
+    await red.inject('unwired', { to: Array.from({ length: count }, (_, index) => numbered(index)), payload: 'Alarm' });
+    await red.hear('done');
+    await red.stop();
+    await smsc.start();
+    return { red, smsc, folder: path.join(red.userDir, 'sms') };
+  }
+
+  it('fails new messages while the backlog is damaged, logs that once, and resumes when it is salvaged', async () => {
+    const { red, smsc, folder } = await withBacklog(200);
+    await damageBacklog(folder);
+    await red.start();
+    await red.inject('send', ALARM, ALARM);
+    assert.deepEqual(
+      (await red.hear('failed', 2)).map(({ sms }) => sms.error.code),
+      ['store', 'store'],
+    );
+
+    const lost = Number(
+      /(\d+) messages are known to be lost/.exec(await runCommand('node-red-sms-salvage', [folder]))[1],
+    );
+    await until(() => smsc.messages.length === 200 - lost);
+    assert.ok((await red.hear('caught', lost)).every(({ sms }) => sms.error.code === 'store'));
+    await red.inject('send', ALARM);
+    await red.hear('sent');
+    assert.deepEqual(
+      red.log.match(/SMS store \S+ is damaged|SMS store works again/g).map((line) => line.split(' ').at(-1)),
+      ['damaged', 'again'],
+    );
+  });
+
+  it('logs the loss of an emptied file, and resumes with no deploy when a damaged folder is moved away', async () => {
+    const { red, folder } = await withBacklog(200);
+    const whole = fs.readFileSync(fileIn(folder));
+    fs.truncateSync(fileIn(folder), 0);
+    await red.start();
+    await until(() => /\[warn\].*store\.db is empty.*are lost/.test(red.log));
+    await red.stop();
+
+    fs.writeFileSync(fileIn(folder), whole);
+    await damageBacklog(folder);
+    await red.start();
+    await until(() => /is damaged/.test(red.log));
+    fs.renameSync(folder, `${folder}-damaged`);
+    await until(() => /works again/.test(red.log));
+    await red.inject('send', ALARM);
+    await red.hear('sent');
+  });
+
+  it('logs the end of its thread, starts another, and ends the waits', async () => {
+    const trigger = path.join(scratchDir(), 'end-the-thread');
+    const settingsSource = `threadEnder: void process.once('worker', (worker) =>
+      setInterval(() => require('node:fs').existsSync(${JSON.stringify(trigger)}) && worker.terminate(), 20))`;
+    const smsc = keep(await new FakeSmsc().start());
+    const flow = flowOn(providerNode('smsc', smsc));
+    Object.assign(flow[1], { wait: 'reply', waitSeconds: 3 });
+    const red = keep(await NodeRed.start(flow, { settingsSource }));
+    await red.inject('send', ALARM);
+    await red.inject('unwired', ALARM);
+    await red.hear('done');
+    fs.writeFileSync(trigger, '');
+    await until(
+      () => /\[error\].*thread ended[^]*works again/.test(red.log),
+      () => red.log,
+    );
+    assert.equal((await red.hear('failed'))[0].sms.error.code, 'timeout');
+  });
+
+  it('names a wrong sms.schema', async () => {
+    const red = keep(await NodeRed.start(flowOn(SANDBOX), { settings: { sms: { schema: 'my-plant' } } }));
+    await red.inject('send', ALARM);
+    assert.match(
+      (await red.hear('failed'))[0].sms.error.message,
+      /settings\.js is wrong\. schema must be .*"my-plant"/,
+    );
   });
 
   describe('on a full disk', () => {

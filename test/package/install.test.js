@@ -46,28 +46,82 @@ async function install(source, ...flags) {
   return userDir;
 }
 
+async function pack(copy) {
+  fs.symlinkSync(fs.realpathSync(path.join(ROOT, 'node_modules')), path.join(copy, 'node_modules'), 'junction');
+  const folder = scratchDir();
+  await run(copy, 'npm', 'pack', '--pack-destination', folder);
+  return path.join(folder, fs.readdirSync(folder)[0]);
+}
+
 const SOURCES = {
-  'a tarball, with install scripts off': async (copy) => {
-    fs.symlinkSync(fs.realpathSync(path.join(ROOT, 'node_modules')), path.join(copy, 'node_modules'), 'junction');
-    const folder = scratchDir();
-    await run(copy, 'npm', 'pack', '--pack-destination', folder);
-    // The last two flags are the palette manager's.
-    return install(path.join(folder, fs.readdirSync(folder)[0]), '--ignore-scripts', '--omit=dev', '--engine-strict');
-  },
+  // The last two flags are the palette manager's.
+  'a tarball, with install scripts off': async (_copy, tarball) =>
+    install(await tarball, '--ignore-scripts', '--omit=dev', '--engine-strict'),
   'a git URL': (copy) => install(`git+${pathToFileURL(copy)}`),
 };
+
+/** Where `npm run test:node-red-5` puts it. */
+const NODE_24 = path.join(ROOT, '.cache', 'node-24', 'node_modules', 'node', 'bin', 'node');
+const findNode = (major) =>
+  [process.execPath, NODE_24].find((node) =>
+    spawnSync(node, ['--version'], { encoding: 'utf8' }).stdout?.startsWith(`v${major}.`),
+  );
 
 describe('The package, installed outside the checkout', () => {
   needs('a git work tree', () => spawnSync('git', ['rev-parse'], { cwd: ROOT }).status === 0);
   const installing = {};
+  let withoutOptional;
 
   before(async () => {
     const copy = await copyOfWorkTree();
-    for (const [source, installFrom] of Object.entries(SOURCES)) {
-      installing[source] = installFrom(copy);
-      // A failure is raised by the suite that waits for it.
-      installing[source].catch(() => {});
+    const tarball = pack(copy);
+    for (const [source, installFrom] of Object.entries(SOURCES)) installing[source] = installFrom(copy, tarball);
+    withoutOptional = tarball.then((file) => install(file, '--ignore-scripts', '--omit=optional'));
+    // A failure is raised by the suite that waits for it.
+    void Promise.allSettled([withoutOptional, ...Object.values(installing)]);
+  });
+
+  describe('without its optional dependencies', () => {
+    let userDir;
+    let red;
+    before(async function () {
+      this.timeout(INSTALL_MS);
+      userDir = await withoutOptional;
+      assert.ok(!fs.existsSync(path.join(userDir, 'node_modules', 'libsql')));
+    });
+    afterEach(() => red?.stop());
+
+    /** Gives the record of one message through the sandbox. */
+    async function sendOn(major) {
+      // The shell puts the chosen Node.js in place of the one that follows it in the command.
+      const wrap = ['sh', '-c', 'shift; exec "$0" "$@"', findNode(major)];
+      red = new NodeRed({ userDir, linkPackage: false, env: { NODE_PATH: '' }, wrap });
+      const probe = `output-${major}`;
+      await red.start([
+        { id: 'sandbox', type: 'sms-provider' },
+        { id: 'send', type: 'sms-send', provider: 'sandbox', wires: [[probe], [probe]] },
+      ]);
+      await red.inject('send', { to: PHONE, payload: 'Alarm' });
+      return (await red.hear(probe))[0].sms;
     }
+
+    describe('on Node.js 24', () => {
+      needs('Node.js 24', () => findNode(24));
+      it('sends, and logs no warning', async () => {
+        assert.equal((await sendOn(24)).status, 'accepted');
+        assert.doesNotMatch(red.log, /\[error\]|Experimental/);
+      });
+    });
+
+    describe('on Node.js 20', () => {
+      needs('Node.js 20', () => findNode(20));
+      it('says what to install', async () => {
+        const { error } = await sendOn(20);
+        assert.equal(error.code, 'store');
+        assert.match(error.message, /Upgrade to Node\.js 24, or run "npm install .*libsql"/);
+        assert.ok(red.log.includes(error.message));
+      });
+    });
   });
 
   for (const source of Object.keys(SOURCES)) {

@@ -96,6 +96,16 @@ class Postgres {
     return this.start();
   }
 
+  /** Turns TLS on, with a self-signed certificate for a host name or an address. Gives the certificate's file. */
+  async useCertificate(subject) {
+    const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test
+      -addext subjectAltName=${subject} -keyout data/server.key -out data/server.crt`;
+    execFileSync('openssl', request.split(/\s+/), { ...this.#spawnOptions, env: process.env });
+    this.settings.ssl = 'on';
+    await this.restart();
+    return path.join(this.folder, 'data', 'server.crt');
+  }
+
   /** Gives the URL of a new, empty database. `options` are those of CREATE DATABASE. */
   async createDatabase(options = '') {
     const name = `test_${++this.#databases}`;
@@ -123,4 +133,45 @@ class Postgres {
   }
 }
 
-module.exports = { findPostgres, Postgres, query };
+function findPgBouncer() {
+  const folders = ['/usr/sbin', ...(process.env.PATH ?? '').split(path.delimiter)];
+  return folders.map((folder) => path.join(folder, 'pgbouncer')).find((file) => fs.existsSync(file));
+}
+
+/** Starts PgBouncer in front of the database at `url`. `settings` are those of pgbouncer.ini. */
+async function startPgBouncer(url, settings) {
+  const folder = scratchDir();
+  fs.chmodSync(folder, 0o755);
+  const port = await freePort();
+  const own = {
+    listen_addr: '127.0.0.1',
+    listen_port: port,
+    unix_socket_dir: '',
+    auth_type: 'scram-sha-256',
+    auth_file: 'users',
+  };
+  const lines = Object.entries({ ...own, ...settings }).map(([name, value]) => `${name} = ${value}`);
+  const databases = `* = host=127.0.0.1 port=${new URL(url).port}`;
+  fs.writeFileSync(path.join(folder, 'ini'), ['[databases]', databases, '[pgbouncer]', ...lines, ''].join('\n'));
+  fs.writeFileSync(path.join(folder, 'users'), `"${USER}" "${PASSWORD}"\n`);
+  const server = spawn(findPgBouncer(), ['ini'], {
+    ...serverAccount(),
+    cwd: folder,
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  running.add(server);
+  const exited = once(server, 'exit').then(() => running.delete(server));
+  let log = '';
+  server.stderr.setEncoding('utf8').on('data', (text) => (log += text));
+  await until(
+    () => log.includes('process up'),
+    () => `PgBouncer to start:\n${log}`,
+  );
+  const stop = () => {
+    server.kill('SIGKILL');
+    return exited;
+  };
+  return { url: Object.assign(new URL(url), { port }).href, stop };
+}
+
+module.exports = { findPgBouncer, findPostgres, Postgres, query, startPgBouncer };

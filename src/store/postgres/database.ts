@@ -11,7 +11,6 @@ import { ConnectionLost, NOW, Session, sqlStateOf } from './session';
 
 /** Longer than a frozen instance can hold a lock, so that only a dead link runs into it. */
 const QUERY_TIMEOUT_MS = 25_000;
-const POOLER_TIMEOUT_MS = 10_000;
 /** A frozen instance must not keep its row locks. */
 const FROZEN_AFTER = "idle_in_transaction_session_timeout = '8s'";
 /**
@@ -49,7 +48,7 @@ export class PostgresDatabase implements Database {
 
   /** Close the database if this fails. */
   async migrate(): Promise<void> {
-    await refuseTransactionPooling(this.url, POOLER_TIMEOUT_MS);
+    await refuseTransactionPooling(this.url);
     await (await this.connected()).migrate();
   }
 

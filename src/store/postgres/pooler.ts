@@ -1,30 +1,39 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { newId } from '../../message/id';
 import { Session } from './session';
 
-/** A busy pooler may hand out its server connections in a telling way only now and then. */
-const ROUNDS = 4;
+const QUERY_TIMEOUT_MS = 10_000;
+const NOTIFICATION_WAIT_MS = 1000;
 
 /**
- * Throws if a pooler shares server connections among its clients. One client then sees its server process change, or
- * a second client is given the same one. Nothing is set here, as a setting would be left behind for other clients.
+ * Throws if a pooler shares server connections among its clients. It runs before any session is prepared, since the
+ * settings would be left behind for the pooler's other clients.
  */
-export async function refuseTransactionPooling(url: string, timeoutMs: number): Promise<void> {
-  const first = await Session.connect(url, timeoutMs);
-  let second: Session | undefined;
+export async function refuseTransactionPooling(url: string): Promise<void> {
+  const session = await Session.connect(url, QUERY_TIMEOUT_MS);
   try {
-    const own = await serverProcessOf(first);
-    if (own === first.announcedProcess) return;
-    second = await Session.connect(url, timeoutMs);
-    for (let round = 0; round < ROUNDS; round++) {
-      if ((await serverProcessOf(first)) !== own || (await serverProcessOf(second)) === own) {
-        throw new Error('a pooler such as PgBouncer is in transaction or statement mode');
-      }
-    }
+    const [[serverProcess] = []] = await session.query<[number]>('SELECT pg_backend_pid()');
+    const isDirect = serverProcess === session.announcedProcess;
+    if (isDirect || (await hearsWhileIdle(session, url))) return;
+    throw new Error('a pooler such as PgBouncer is in transaction or statement mode');
   } finally {
-    first.end();
-    second?.end();
+    session.end();
   }
 }
 
-async function serverProcessOf(session: Session): Promise<number | undefined> {
-  return (await session.query<[number]>('SELECT pg_backend_pid()'))[0]?.[0];
+/** An idle client has no server connection unless the pooler is in session mode, and so misses a notification. */
+async function hearsWhileIdle(listener: Session, url: string): Promise<boolean> {
+  const channel = newId();
+  const notifier = await Session.connect(url, QUERY_TIMEOUT_MS);
+  try {
+    let heard = false;
+    await listener.listen(channel, () => (heard = true));
+    await notifier.query(`NOTIFY ${channel}`);
+    for (let waited = 0; !heard && waited < NOTIFICATION_WAIT_MS; waited += 20) await sleep(20);
+    // A notification that is merely slow comes before this answer.
+    await listener.query(`UNLISTEN ${channel}`);
+    return heard;
+  } finally {
+    notifier.end();
+  }
 }
