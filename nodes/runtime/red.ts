@@ -76,6 +76,7 @@ export interface Red {
     ): unknown;
     cloneMessage(msg: Msg): Msg;
     getMessageProperty(msg: Msg, path: string): unknown;
+    normalisePropertyExpression(expression: string): unknown[];
     prepareJSONataExpression(expression: string, node: Node): unknown;
     evaluateJSONataExpression(expression: unknown, msg: Msg, done: (error: unknown, result: unknown) => void): void;
   };

@@ -1,16 +1,16 @@
+import { promisify } from 'node:util';
+import { andThen } from '../../src/common/maybe-promise';
 import { type ErrorCode, messageOf, quote, SmsError } from '../../src/message/errors';
 import { isPlainObject } from '../../src/message/options';
 import { isBlank } from '../../src/message/settings';
-import type { SendRequest } from '../../src/pipeline/api';
+import type { RowReader, SendRequest } from '../../src/pipeline/api';
 import type { Msg, Node, Red } from '../runtime/red';
+import { jsonata } from './jsonata';
+import { attempt, messageProperty } from './property';
+import { template } from './template';
+import { fixed, READS_NOTHING, type TypedInput } from './typed-input';
 
-const PLACEHOLDER = /(\{\{\{[^{}]+\}\}\}|\{\{[^{}]+\}\})/;
 const NOBODY = { value: undefined };
-
-/** Gives a promise only for the types that need one. */
-type Evaluate = (msg: Msg) => unknown;
-
-const always = (value: unknown) => (): unknown => value;
 
 interface TypedInputs {
   to: string;
@@ -21,23 +21,18 @@ interface TypedInputs {
 
 /** Evaluates the node's typed inputs for each message, and passes the requests on in the order they came. */
 export class RequestReader {
-  private readonly to?: Evaluate;
-  private readonly text?: Evaluate;
+  private readonly sources: { to?: TypedInput; text?: TypedInput } = {};
   private readonly toLabel: string;
   private readonly isTemplate: boolean;
   private readonly isAsync: boolean;
   private last: Promise<unknown> = Promise.resolve();
 
-  constructor(
-    private readonly RED: Red,
-    private readonly node: Node,
-    { to, toType, text, textType }: TypedInputs,
-  ) {
-    if (to !== '') this.to = this.evaluator(to, toType, 'invalid_recipient', 'To');
+  constructor(RED: Red, node: Node, { to, toType, text, textType }: TypedInputs) {
+    if (to !== '') this.sources.to = guarded(() => typedInput(RED, node, to, toType), 'invalid_recipient', 'To');
     this.toLabel = ['msg', 'flow', 'global', 'env'].includes(toType) ? `${toType}.${to}` : quote(to);
     this.isTemplate = textType === 'str' || textType === 'msg';
     if (textType !== 'msg' || text.trim() !== 'payload')
-      this.text = this.evaluator(text, textType, 'invalid_text', 'Text');
+      this.sources.text = guarded(() => typedInput(RED, node, text, textType), 'invalid_text', 'Text');
     this.isAsync = [toType, textType].some((type) => ['flow', 'global', 'jsonata'].includes(type));
   }
 
@@ -48,114 +43,104 @@ export class RequestReader {
   }
 
   private readNow(msg: Msg): SendRequest {
+    const { to, text } = this.sources;
     const request = this.begin(msg);
-    try {
-      if (this.to) request.to = this.recipients(this.to(msg));
-      if (this.text && !this.isTemplate) request.text = always(this.text(msg));
-    } catch (error) {
-      request.error = error as SmsError;
-    }
+    if (to && !request.to) this.setTo(request, to.read(msg));
+    if (text && !request.text) this.setText(request, text.read(msg));
     return request;
   }
 
   private async readLater(msg: Msg): Promise<SendRequest> {
+    const { to, text } = this.sources;
     const request = this.begin(msg);
-    try {
-      if (this.to) request.to = this.recipients(await this.to(msg));
-      if (this.text && !this.isTemplate) request.text = always(await this.text(msg));
-    } catch (error) {
-      request.error = error as SmsError;
-    }
+    if (to && !request.to) this.setTo(request, await to.read(msg));
+    if (text && !request.text) this.setText(request, await text.read(msg));
     return request;
   }
 
-  /** A template or message property is read again for each row of the payload. The rest is filled in afterwards. */
+  /** Fills in the inputs that are read for each row of the payload. */
   private begin(msg: Msg): SendRequest {
-    const evaluate = this.text;
-    const perRow = (payload: unknown): unknown => evaluate?.(payload === msg.payload ? msg : { ...msg, payload });
-    return { msg, to: this.to && NOBODY, text: evaluate && (this.isTemplate ? perRow : always(undefined)) };
+    const { sources } = this;
+    const { to, text } = sources;
+    const request: SendRequest = { msg, to: undefined, text: undefined, sources };
+    if (to && readsRows(to, msg)) {
+      const read = rowReader(to, msg);
+      request.to = { ofRow: (row) => andThen(read(row), (value) => this.orNoRecipient(value)) };
+    }
+    if (text && (this.isTemplate || readsRows(text, msg))) request.text = rowReader(text, msg);
+    return request;
   }
 
-  private recipients(value: unknown): { value: unknown } {
-    if (!isBlank(value)) return { value };
-    throw new SmsError(
+  private setTo(request: SendRequest, given: unknown): void {
+    const value = this.orNoRecipient(given);
+    request.to = value instanceof SmsError ? NOBODY : { value };
+    if (value instanceof SmsError) request.error = value;
+  }
+
+  private setText(request: SendRequest, value: unknown): void {
+    request.text = () => value;
+    if (value instanceof SmsError) request.error ??= value;
+  }
+
+  private orNoRecipient(value: unknown): unknown {
+    if (!isBlank(value)) return value;
+    return new SmsError(
       'invalid_recipient',
       `The node's "To" (${this.toLabel}) gave no recipient. Set that value, or correct "To".`,
     );
   }
+}
 
-  private evaluator(value: string, type: string, code: ErrorCode, label: string): Evaluate {
-    const { RED, node } = this;
-    const failed = (cause: unknown): SmsError => {
-      const reason = isPlainObject(cause) ? cause.message : messageOf(cause);
-      return new SmsError(code, `The node's "${label}" could not be evaluated (${String(reason)}). Correct it.`);
-    };
-    const later = (start: (done: (error: unknown, result: unknown) => void) => void): Promise<unknown> =>
-      new Promise((resolve, reject) => start((error, result) => (error ? reject(error) : resolve(result)))).catch(
-        (cause) => Promise.reject(failed(cause)),
-      );
-    const guarded =
-      (evaluate: Evaluate): Evaluate =>
-      (msg) => {
-        try {
-          return evaluate(msg);
-        } catch (cause) {
-          throw failed(cause);
-        }
-      };
+function readsRows({ columns }: TypedInput, msg: Msg): boolean {
+  if (columns.length === 0) return false;
+  return attempt(() => Array.isArray(msg.payload) && msg.payload.some(isPlainObject)) ?? false;
+}
 
-    switch (type) {
-      case 'str':
-        return value.includes('{{') ? this.template(value) : always(value);
-      // As a number it would lose its plus sign and leading zeros.
-      case 'num':
-        return always(value);
-      case 'msg':
-        return (msg) => this.property(msg, value.trim());
-      case 'jsonata': {
-        const expression = guarded(() => RED.util.prepareJSONataExpression(value, node))({});
-        return (msg) => later((done) => RED.util.evaluateJSONataExpression(expression, msg, done));
-      }
-      case 'flow':
-      case 'global':
-        return (msg) => later((done) => RED.util.evaluateNodeProperty(value, type, node, msg, done));
-      default:
-        return guarded((msg) => RED.util.evaluateNodeProperty(value, type, node, msg));
+function rowReader(input: TypedInput, msg: Msg): RowReader {
+  return (payload) => input.read(payload === msg.payload ? msg : { ...msg, payload });
+}
+
+function typedInput(RED: Red, node: Node, value: string, type: string): TypedInput {
+  switch (type) {
+    case 'str':
+      return value.includes('{{') ? template(RED, node, value) : fixed(value);
+    // As a number it would lose its plus sign and leading zeros.
+    case 'num':
+      return fixed(value);
+    case 'json':
+      return fixed(JSON.parse(value));
+    case 'msg':
+      return messageProperty(RED, value.trim());
+    case 'jsonata':
+      return jsonata(RED, node, value);
+    case 'env':
+      return { ...READS_NOTHING, isFixed: true, read: (msg) => RED.util.evaluateNodeProperty(value, type, node, msg) };
+    default: {
+      const evaluate = promisify<string, string, Node, Msg, unknown>(RED.util.evaluateNodeProperty);
+      return { ...READS_NOTHING, read: (msg) => evaluate(value, type, node, msg) };
     }
   }
-
-  private property(msg: Msg, path: string): unknown {
-    return attempt(() => this.RED.util.getMessageProperty(msg, path));
-  }
-
-  private template(source: string): Evaluate {
-    // Fixed text stands at the even places, and placeholders between.
-    const pieces = source.split(PLACEHOLDER).map((piece, index): Evaluate => {
-      return index % 2 === 0 ? always(piece) : this.placeholder(piece.replace(/[{}]/g, '').trim());
-    });
-    return (msg) => pieces.reduce((text, piece) => text + asText(piece(msg)), '');
-  }
-
-  /** As in the core's template node, `flow.`, `global.` and `env.` reach beyond the message. */
-  private placeholder(path: string): Evaluate {
-    const [, scope, key] = /^(flow|global|env)\.(.+)/.exec(path) ?? [];
-    if (!scope || !key) return (msg) => this.property(msg, path);
-    return (msg) =>
-      this.property(msg, path) ?? attempt(() => this.RED.util.evaluateNodeProperty(key, scope, this.node, msg));
-  }
 }
 
-function attempt<Value>(read: () => Value): Value | undefined {
+/** The input's `read` then gives an `SmsError` in place of throwing. An input that cannot be prepared throws one here. */
+function guarded(prepare: () => TypedInput, code: ErrorCode, label: string): TypedInput {
+  const failed = (cause: unknown): SmsError => {
+    const reason = isPlainObject(cause) ? cause.message : messageOf(cause);
+    return new SmsError(code, `The node's "${label}" could not be evaluated (${String(reason)}). Correct it.`);
+  };
+  let input: TypedInput;
   try {
-    return read();
-  } catch {
-    return undefined;
+    input = prepare();
+  } catch (cause) {
+    throw failed(cause);
   }
-}
-
-/** An alarm with one value missing is still worth sending, so that value is left blank. */
-function asText(value: unknown): string {
-  if (value === undefined || value === null || typeof value === 'function') return '';
-  if (typeof value !== 'object' || Buffer.isBuffer(value)) return String(value);
-  return attempt(() => JSON.stringify(value).replace(/^"(.*)"$/, '$1')) ?? '';
+  const read = (msg: Msg): unknown => {
+    try {
+      const value = input.read(msg);
+      return value instanceof Promise ? value.catch(failed) : value;
+    } catch (cause) {
+      return failed(cause);
+    }
+  };
+  return { ...input, read };
 }

@@ -56,9 +56,9 @@ export class InputEnd implements InputCallbacks {
     private readonly finish: Done,
   ) {}
 
-  unstored(sms: SmsRecord): void {
-    if (this.outputs.catchesFailures || this.unstoredError) return this.outputs.outcome(false, { ...this.msg, sms });
-    this.msg.sms = sms;
+  unstored(sms: SmsRecord, msg: Msg): void {
+    if (this.outputs.catchesFailures || this.unstoredError) return this.outputs.outcome(false, { ...msg, sms });
+    Object.assign(this.msg, msg, { sms });
     this.unstoredError = sms.error;
   }
 

@@ -18,5 +18,13 @@ export const SETTINGS = {
   replyWords: { type: 'list', default: '' },
   repeatSeconds: { type: 'number', default: 0, min: 0, max: 31536000 },
   onDoubt: { type: 'choice', default: 'resend', choices: ['resend', 'fail'], advanced: true },
+  onAccountFault: { type: 'choice', default: 'fail', choices: ['wait', 'fail'], advanced: true },
+  listOutput: { type: 'choice', default: 'whole', choices: ['row', 'whole'], advanced: true },
+  spread: { type: 'boolean', default: false, advanced: true },
+  sendHours: { type: 'text', default: '', advanced: true },
+  timeZone: { type: 'text', default: '', format: 'timeZone', advanced: true },
   ...OPTION_SETTINGS,
 } as const satisfies SettingsTable;
+
+/** What a node that is new from the palette saves. A saved node that lacks these keeps the table's defaults. */
+export const NEW_NODE: Readonly<Record<string, unknown>> = { listOutput: 'row', onAccountFault: 'wait' };

@@ -1,5 +1,6 @@
-import { failureOf, SmsError } from '../../src/message/errors';
+import { failureOf, quote, SmsError } from '../../src/message/errors';
 import { OPTION_SETTINGS, readOptions, type SendOptions } from '../../src/message/options';
+import { readSendHours, type SendHours } from '../../src/message/send-hours';
 import { isBlank, parseSettings, type SettingsOf } from '../../src/message/settings';
 import type { SendNodeSpec } from '../../src/pipeline/api';
 import { DEFINITIONS, type Pipeline } from '../../src/pipeline/pipeline';
@@ -33,12 +34,27 @@ export function readSpec(
       wait: wait === 'accepted' ? undefined : { until: wait, seconds: waitSeconds, words },
       repeatSeconds: repeatSeconds || undefined,
       failOnDoubt: onDoubt === 'fail' || undefined,
+      waitOnAccountFault: settings.onAccountFault === 'wait' || undefined,
+      rowOutput: settings.listOutput === 'row' || undefined,
+      spread: settings.spread || undefined,
+      sendHours: sendHoursOf(settings),
     };
     return { spec, settings };
   } catch (cause) {
     const settings = parseSettings(SETTINGS, { provider: 'none' });
-    return { spec: base, settings, error: SmsError.from(failureOf(cause, 'invalid_option')) };
+    const spec: SendNodeSpec = { ...base, rowOutput: config.listOutput === 'row' || undefined };
+    return { spec, settings, error: SmsError.from(failureOf(cause, 'invalid_option')) };
   }
+}
+
+function sendHoursOf({ sendHours, timeZone }: SendSettings): SendHours | undefined {
+  if (sendHours === '') return undefined;
+  const hours = readSendHours(sendHours, timeZone);
+  if (hours) return hours;
+  throw new SmsError(
+    'invalid_option',
+    `The setting "sendHours" must be a range such as 08:00-21:00, not ${quote(sendHours)}.`,
+  );
 }
 
 /** Options that are at their defaults are left out, as they would be stored with every message. */

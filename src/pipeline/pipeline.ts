@@ -20,8 +20,8 @@ import type {
   WebhookAnswer,
 } from './api';
 import { Batcher } from './common/batcher';
-import { LiveProperties } from './common/flow-message';
 import { Job } from './common/job';
+import { LiveProperties } from './common/live-properties';
 import type { Log } from './common/log';
 import { StoreHolder } from './common/store-holder';
 import { STORE_RETRY_MS } from './common/store-retry';

@@ -1,8 +1,6 @@
 import { DEFAULT_VALIDITY_MINUTES, type SendOptions } from '../message/options';
+import type { Path } from '../message/path';
 import type { Encoding, SmsRecord } from '../message/record';
-
-/** Leads to a value in a flow message, such as `['payload', 'phones']`. */
-export type Path = readonly (string | number)[];
 
 /** A value that one recipient's flow message has beyond the copy that it shares with others, such as its row. */
 export type OwnValue = [path: Path, value: unknown];

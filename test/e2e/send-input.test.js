@@ -231,6 +231,7 @@ describe('how the send node reads its input', () => {
     const emptyText = node({ to: A, text: '', textType: 'str' });
     const unset = node({ to: '${SMS_UNSET}' });
     const wrong = node({ to: A, wait: 'forever' });
+    const badHours = node({ to: A, sendHours: '8 to 9' });
     const orphan = node({ to: A, provider: '' });
 
     it('may hold numbers as strings, and environment variables', async () => {
@@ -248,9 +249,11 @@ describe('how the send node reads its input', () => {
       const msg = { to: B, payload: 'Hi' };
       await assertFails(unset, msg, 'invalid_option', /\$\{SMS_UNSET\}, which is not set\. Set it/);
       await assertFails(wrong, msg, 'invalid_option', /"wait" must be one of/);
+      await assertFails(badHours, msg, 'invalid_option', /"sendHours" must be a range such as/);
       await assertFails(orphan, msg, 'no_route', /no provider\. Choose/);
     });
   });
 
   require('./send-input-outputs')(bench, plain);
+  require('./send-input-lists')(bench);
 });

@@ -1,13 +1,14 @@
 import { readTime } from '../../../src/message/options';
+import { readSendHours } from '../../../src/message/send-hours';
 import { isBlank, isEnvReference } from '../../../src/message/settings';
 import { asText } from '../../editor/controls';
 import type { Check, Form } from '../../editor/form';
 import { registerNode } from '../../editor/register';
 import { translator } from '../../editor/texts';
 import { problemWith, readSetting } from '../../editor/validation';
-import { SETTINGS } from '../settings';
+import { NEW_NODE, SETTINGS } from '../settings';
 import { previewText } from './preview';
-import { previewRecipients } from './recipients';
+import { previewRecipients, recipientsProblem } from './recipients';
 import './send.css';
 import { addRecipients, addText, typedProblem, typeOf } from './typed-inputs';
 
@@ -23,9 +24,15 @@ function timeProblem(value: unknown): string | undefined {
   }
 }
 
+function hoursProblem(value: unknown): string | undefined {
+  return isBlank(value) || isEnvReference(value) || readSendHours(asText(value), '') ? undefined : t('problem.hours');
+}
+
 const check: Check = (name, setting, values) => {
   if (name === 'text' && isBlank(values.text) && typeOf('text', values) !== 'msg') return t('problem.required');
-  if (name === 'to' || name === 'text') return typedProblem(name, values);
+  if (name === 'text') return typedProblem(name, values);
+  if (name === 'to') return typedProblem(name, values) ?? recipientsProblem(t, values);
+  if (name === 'sendHours') return hoursProblem(values.sendHours);
   if (name === 'sendAt') return timeProblem(values.sendAt);
   return problemWith(t, setting, values[name]);
 };
@@ -54,6 +61,7 @@ export function register(): void {
     },
     outputLabel: ({ wait }, index) =>
       t.optional(`outputsByWait.${asText(readSetting(SETTINGS.wait, wait))}.${index + 1}`),
+    initial: (name, setting) => NEW_NODE[name] ?? setting.default ?? '',
     check,
     prepare,
   });

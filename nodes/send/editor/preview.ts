@@ -92,7 +92,7 @@ export function previewText(form: Form): void {
     const fixed = typeOf('text', values) === 'str' && !isEnvReference(values.text);
     const typed = asText(fixed ? values.text : sample.val());
     const text = fixed ? typed.replace(PLACEHOLDER, '') : typed;
-    sample.prop('hidden', fixed);
+    sample.parent().prop('hidden', fixed);
     result.empty();
     if (text.trim() !== '') result.append(describe(t, text, values, transliterate));
     if (text !== typed) result.append(note('info', t('preview.placeholders')));

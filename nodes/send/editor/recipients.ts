@@ -6,7 +6,7 @@ import { asText } from '../../editor/controls';
 import { note, type Tone } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
-import { typeOf } from './typed-inputs';
+import { typedProblem, typeOf } from './typed-inputs';
 
 const SHOWN = 5;
 
@@ -26,8 +26,14 @@ function causeOf(typed: string, country: string): string {
   return country ? 'notNational' : 'noCountry';
 }
 
-function lineFor(t: Translate, typed: string, country: string, seen: Set<string>): JQuery {
-  if (isEnvReference(country) && !tryNumber(typed)) return note('info', t('recipients.byCountry', { typed, country }));
+/** `country` is undefined when it is known only at deploy. */
+function dependsOnCountry(typed: string, country: string | undefined): boolean {
+  return country === undefined && !tryNumber(typed) && causeOf(typed, '') === 'noCountry';
+}
+
+function lineFor(t: Translate, typed: string, given: string | undefined, seen: Set<string>): JQuery {
+  if (dependsOnCountry(typed, given)) return note('info', t('recipients.byCountry', { typed }));
+  const country = given ?? '';
   try {
     const number = readNumber(typed, country);
     if (seen.has(number)) return note('info', t('recipients.repeat', { typed }));
@@ -40,12 +46,39 @@ function lineFor(t: Translate, typed: string, country: string, seen: Set<string>
   }
 }
 
+/** The numbers of a To that is the same for every message; undefined for any other. */
+function fixedRecipients(values: Values): string[] | undefined {
+  const to = asText(values.to);
+  const type = typeOf('to', values);
+  if (isBlank(to) || isEnvReference(values.to)) return undefined;
+  if (type === 'json') return splitRecipients(JSON.parse(to)).map(asText);
+  return type === 'num' || (type === 'str' && !to.includes('{{')) ? splitRecipients(to).map(asText) : undefined;
+}
+
+/** The first country that a chosen provider has; undefined if that is known only at deploy. */
+function countryOf({ provider, fallback, fallback2 }: Values): string | undefined {
+  for (const id of [provider, fallback, fallback2].map(asText).filter(Boolean)) {
+    const node = RED.nodes.node(id);
+    if (!node || isEnvReference(node.country)) return undefined;
+    if (!isBlank(node.country)) return asText(node.country).trim();
+  }
+  return '';
+}
+
+/** A fixed number that cannot be read would fail with every message. */
+export function recipientsProblem(t: Translate, values: Values): string | undefined {
+  const country = countryOf(values);
+  const numbers = fixedRecipients(values);
+  if (numbers?.length === 0) return t('problem.recipient', { typed: asText(values.to) });
+  const typed = numbers?.find((number) => !tryNumber(number, country) && !dependsOnCountry(number, country));
+  return typed === undefined ? undefined : t('problem.recipient', { typed });
+}
+
 function describe(t: Translate, values: Values): JQuery[] {
-  if (isBlank(values.to) || isEnvReference(values.to) || !['str', 'num'].includes(typeOf('to', values))) return [];
-  const route = [values.provider, values.fallback, values.fallback2];
-  const country = route.map((id) => asText(RED.nodes.node(asText(id))?.country).trim()).find(Boolean) ?? '';
+  if (typedProblem('to', values)) return [];
+  const country = countryOf(values);
   const seen = new Set<string>();
-  const lines = splitRecipients(values.to).map((typed) => lineFor(t, asText(typed), country, seen));
+  const lines = (fixedRecipients(values) ?? []).map((typed) => lineFor(t, typed, country, seen));
   if (lines.length <= SHOWN) return lines;
   const badFirst = lines.toSorted((a, b) => Number(b.is('.sms-bad')) - Number(a.is('.sms-bad')));
   return [...badFirst.slice(0, SHOWN - 1), note('info', t('recipients.more', { count: lines.length - SHOWN + 1 }))];

@@ -1,3 +1,6 @@
+import { isPlainObject } from '../../message/options';
+import type { OwnValue } from '../../store/body';
+
 /** The flow message behind a send: a JSON copy for the store, and the rest in memory while the process lives. */
 
 export type FlowMessage = Record<string, unknown>;
@@ -5,14 +8,29 @@ export type FlowMessage = Record<string, unknown>;
 const MAX_COPY_BYTES = 64 * 1024;
 const SHARED_ABOVE_BYTES = 2048;
 const MAX_DEPTH = 32;
-const LIVE_BUDGET_BYTES = 128 * 1024 * 1024;
+const NEVER_COPIED = ['req', 'res'];
 /** What a property is taken to weigh when it is too large to measure, and at the least. */
-const ASSUMED_BYTES = { large: 1024 * 1024, least: 4096 };
+const ASSUMED_BYTES = { large: 1024 * 1024, least: 4096, reference: 256 };
+
+/** The properties that the JSON lacks or alters: `req`, `res`, Buffers, Dates, anything large. */
+export interface Live {
+  properties: FlowMessage;
+  /** Without `large`. */
+  bytes: number;
+  /** The values that are too large to copy, with their weights. Many messages may share one. */
+  large: [value: unknown, bytes: number][];
+}
 
 export interface Captured {
   json: string;
-  /** The properties that the JSON lacks or alters: `req`, `res`, Buffers, Dates, anything large. */
-  live?: { properties: FlowMessage; bytes: number };
+  live?: Live;
+}
+
+interface Copy {
+  key: string;
+  /** The key and its value. */
+  json: string;
+  bytes: number;
 }
 
 /** Walks a value only as far as the copy's limit, so that a huge payload costs no more than a small one. */
@@ -63,36 +81,66 @@ export function capture(msg: FlowMessage): Captured {
     // An escaped character takes up to six bytes.
     if (exact && size * 6 <= MAX_COPY_BYTES) return { json: JSON.stringify(msg) };
   }
+  const { copies, live } = copyMessage(msg);
+  return { json: objectOf(copies), live };
+}
 
-  const properties: FlowMessage = {};
-  let liveBytes = 0;
-  const keepLive = (key: string, bytes: number): void => {
-    properties[key] = msg[key];
-    liveBytes += Math.max(bytes, ASSUMED_BYTES.least);
+/** For one of many messages that hold the same list: `json` has only the large properties, so it can be stored once. */
+export function captureApart(msg: FlowMessage): Captured & { own?: OwnValue[] } {
+  const { copies, live } = copyMessage(msg);
+  const large = copies.filter(({ bytes }) => bytes > SHARED_ABOVE_BYTES);
+  if (large.length === 0) return { json: objectOf(copies), live };
+  const small = JSON.parse(objectOf(copies.filter((copy) => !large.includes(copy)))) as FlowMessage;
+  const json = objectOf(large);
+  // Equal copies then take up memory once while they await their commit.
+  if (json !== latestShared) latestShared = json;
+  return { json: latestShared, live, own: Object.entries(small).map(([key, value]) => [[key], value]) };
+}
+
+let latestShared = '';
+
+/** A plain copy of a row or other value, within the limit of a stored copy. */
+export function copyValue(value: unknown): { copy: unknown; live?: Live } {
+  const isRow = isPlainObject(value);
+  const { copies, live } = copyProperties(Object.entries(isRow ? value : { value }), []);
+  const copy = JSON.parse(objectOf(copies)) as FlowMessage;
+  return { copy: isRow ? copy : copy.value, live };
+}
+
+function copyMessage(msg: FlowMessage): { copies: Copy[]; live?: Live } {
+  return copyProperties(
+    Object.entries(msg).filter(([key]) => key !== 'sms'),
+    NEVER_COPIED,
+  );
+}
+
+function copyProperties(properties: [string, unknown][], neverCopied: string[]): { copies: Copy[]; live?: Live } {
+  const live: Live = { properties: {}, bytes: 0, large: [] };
+  const keepLive = (key: string, value: unknown, size: number): void => {
+    const isLarge = size > MAX_COPY_BYTES && size < Infinity;
+    live.properties[key] = value;
+    if (isLarge) live.large.push([value, Math.max(size, ASSUMED_BYTES.large)]);
+    live.bytes += isLarge ? ASSUMED_BYTES.reference : Math.max(size < Infinity ? size : 0, ASSUMED_BYTES.least);
   };
-  const copies: { key: string; json: string; bytes: number }[] = [];
-  for (const [key, value] of Object.entries(msg)) {
-    if (key === 'sms' || value === undefined) continue;
-    const meter = key === 'req' || key === 'res' ? undefined : new SizeMeter().measure(value);
+  const copies: (Copy & { value: unknown })[] = [];
+  for (const [key, value] of properties) {
+    if (value === undefined) continue;
+    const meter = neverCopied.includes(key) ? undefined : new SizeMeter().measure(value);
     const json = meter && meter.size <= MAX_COPY_BYTES ? tryJson(key, value) : undefined;
-    if (json) copies.push({ key, json, bytes: Buffer.byteLength(json) + 1 });
-    if (!json || !meter?.exact) keepLive(key, weightOf(meter));
+    if (json) copies.push({ key, value, json, bytes: Buffer.byteLength(json) + 1 });
+    if (!json || !meter?.exact) keepLive(key, value, meter?.size ?? 0);
   }
   let room = MAX_COPY_BYTES - 1;
   for (const copy of [...copies].sort((a, b) => a.bytes - b.bytes)) {
     if ((room -= copy.bytes) >= 0) continue;
     copies.splice(copies.indexOf(copy), 1);
-    keepLive(copy.key, copy.bytes);
+    keepLive(copy.key, copy.value, copy.bytes);
   }
-  return {
-    json: `{${copies.map(({ json }) => json).join()}}`,
-    live: liveBytes ? { properties, bytes: liveBytes } : undefined,
-  };
+  return { copies, live: live.bytes > 0 ? live : undefined };
 }
 
-function weightOf(meter: SizeMeter | undefined): number {
-  if (!meter || meter.size === Infinity) return 0;
-  return meter.size > MAX_COPY_BYTES ? Math.max(meter.size, ASSUMED_BYTES.large) : meter.size;
+function objectOf(copies: Copy[]): string {
+  return `{${copies.map(({ json }) => json).join()}}`;
 }
 
 function tryJson(key: string, value: unknown): string | undefined {
@@ -112,37 +160,4 @@ export function copierOf(origin: FlowMessage): () => FlowMessage {
     for (const [key, value] of large) copy[key] = value;
     return copy;
   };
-}
-
-/** Holds the live properties until every recipient's output has fired. Past its budget the oldest are let go. */
-export class LiveProperties {
-  private readonly held = new Map<string, { properties: FlowMessage; bytes: number; uses: number }>();
-  private bytes = 0;
-
-  hold(key: string, live: NonNullable<Captured['live']>, uses: number): void {
-    for (const oldest of this.held.keys()) {
-      if (this.bytes + live.bytes <= LIVE_BUDGET_BYTES) break;
-      this.release(oldest, Infinity);
-    }
-    this.held.set(key, { ...live, uses });
-    this.bytes += live.bytes;
-  }
-
-  /** Lays the live properties over the stored copy. Without them, Buffers at least become Buffers again. */
-  restore(key: string, copy: FlowMessage): FlowMessage {
-    const live = this.held.get(key);
-    if (live) return Object.assign(copy, live.properties);
-    for (const [name, value] of Object.entries(copy)) {
-      const { type, data } = (value ?? {}) as { type?: unknown; data?: unknown };
-      if (type === 'Buffer' && Array.isArray(data)) copy[name] = Buffer.from(data as number[]);
-    }
-    return copy;
-  }
-
-  release(key: string, uses: number = 1): void {
-    const live = this.held.get(key);
-    if (!live || (live.uses -= uses) > 0) return;
-    this.held.delete(key);
-    this.bytes -= live.bytes;
-  }
 }

@@ -12,8 +12,9 @@ import {
 } from '../../store/events';
 import type { Store } from '../../store/store';
 import type { Heard, Listener, Outlet, SendOutlet } from '../api';
-import { copierOf, type FlowMessage, type LiveProperties } from '../common/flow-message';
+import { copierOf, type FlowMessage } from '../common/flow-message';
 import { Job } from '../common/job';
+import type { LiveProperties } from '../common/live-properties';
 import type { Log } from '../common/log';
 import { withOwnValues } from '../common/own-values';
 import { STORE_RETRY_MS } from '../common/store-retry';

@@ -12,7 +12,8 @@ import { Account } from '../accounts/account';
 import type { DeployedAccount } from '../accounts/accounts';
 import { outboxHolds, toOutbound, whyUnsendable } from '../accounts/outbound';
 import type { SendNodeSpec } from '../api';
-import { column, type Content, type Entry } from './recipients';
+import type { Content, Entry } from './entries';
+import { column } from './rows';
 
 /** Of a refused value, only this much is kept. */
 const KEPT_CHARACTERS = { to: 64, text: 2000 };
@@ -82,6 +83,7 @@ export class Composer {
   }
 
   private readRecipient(to: unknown): string {
+    if (to instanceof SmsError) throw to;
     if (to !== undefined) return readNumber(to, this.country);
     throw new SmsError('invalid_recipient', 'There is no recipient. Fill in "To" on the node, or set msg.to.');
   }
@@ -89,6 +91,7 @@ export class Composer {
   private prepare({ text: given, row }: Content): Prepared {
     const prepared: Prepared = {};
     try {
+      if (given instanceof SmsError) throw given;
       const merged = readOptions(
         readOptions(this.sendNode.options, this.smsOptions, KINDS, 'refuse'),
         row,

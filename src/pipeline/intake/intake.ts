@@ -4,15 +4,16 @@ import { loadTransliterator, type Transliterator } from '../../message/translite
 import type { Input } from '../../store/store';
 import { Account } from '../accounts/account';
 import type { Accounts } from '../accounts/accounts';
-import type { LiveProperties } from '../common/flow-message';
+import type { LiveProperties } from '../common/live-properties';
 import { Composer, countryOf, mayTransliterate, type SendNode } from './composer';
 import type { Enqueuer } from './enqueuer';
+import { listEntries, type Listing } from './entries';
+import { Origin } from './origin';
 import { PendingInput } from './pending-input';
-import { type Entry, listEntries } from './recipients';
 import type { InputCallbacks, SendRequest } from './request';
 
 const STOP_LIMIT_MS = 12_000;
-const NOBODY: Entry[] = [{ to: undefined, content: { text: undefined } }];
+const NOBODY: Listing['entries'] = [{ to: undefined, content: { text: undefined } }];
 
 export interface IntakeDeps {
   accounts: Pick<Accounts, 'sharingLogin'>;
@@ -47,28 +48,34 @@ export class Intake {
   }
 
   private list(incoming: Incoming): void {
-    const failAll = (cause: unknown): void => this.compose(incoming, NOBODY, failureOf(cause, 'invalid_text'));
+    const failAll = (cause: unknown): void =>
+      this.compose(incoming, { entries: NOBODY, error: failureOf(cause, 'invalid_text') });
     let listed: ReturnType<typeof listEntries>;
     try {
       listed = listEntries(incoming.request, countryOf(incoming.sendNode));
     } catch (cause) {
       return failAll(cause);
     }
-    if (Array.isArray(listed)) this.compose(incoming, listed);
-    else listed.then((entries) => this.compose(incoming, entries), failAll);
+    if (listed instanceof Promise) listed.then((listing) => this.compose(incoming, listing), failAll);
+    else this.compose(incoming, listed);
   }
 
-  private compose(incoming: Incoming, entries: Entry[], listError?: Failure): void {
+  private compose(incoming: Incoming, listing: Listing): void {
     const { sendNode, request, callbacks } = incoming;
     let pending: PendingInput;
     try {
       const { smsOptions } = request.msg;
-      if (!this.transliterator && mayTransliterate(sendNode, smsOptions, entries)) {
-        return this.afterLoading(callbacks, () => this.compose(incoming, entries, listError));
+      if (!this.transliterator && mayTransliterate(sendNode, smsOptions, listing.entries)) {
+        return this.afterLoading(callbacks, () => this.compose(incoming, listing));
       }
-      const error = request.error?.failure ?? this.whyWaitIsFutile(sendNode) ?? listError;
+      const error = request.error?.failure ?? this.whyWaitIsFutile(sendNode) ?? listing.error;
       const composer = new Composer(sendNode, smsOptions, error, this.transliterator);
-      pending = new PendingInput(request.msg, entries, composer, this.deps.live);
+      pending = new PendingInput(
+        listing,
+        new Origin(request.msg, listing, sendNode, this.deps.live),
+        composer,
+        sendNode,
+      );
     } catch (cause) {
       return this.end(callbacks, cause);
     }
@@ -93,7 +100,7 @@ export class Intake {
 
   private refuse(pending: PendingInput, callbacks: InputCallbacks, input: Input, error: Failure): void {
     try {
-      for (const sms of pending.refused(input, error)) callbacks.unstored(sms);
+      for (const { sms, msg } of pending.refused(input, error)) callbacks.unstored(sms, msg);
     } catch {
       return this.end(callbacks, SmsError.from(error));
     }

@@ -2,18 +2,19 @@ import type { Failure } from '../../message/errors';
 import type { SmsRecord } from '../../message/record';
 import { initialState, Message } from '../../store/message';
 import type { Input, NewMessage } from '../../store/store';
-import { capture, type Captured, type FlowMessage, type LiveProperties } from '../common/flow-message';
+import type { SendNodeSpec } from '../api';
+import type { FlowMessage } from '../common/flow-message';
 import type { Composer } from './composer';
-import { type Entry, fingerprintOf, ownEntryOf } from './recipients';
+import type { Entry, Listing } from './entries';
+import { fingerprintOf, type ListPlace, placeOf } from './list-place';
+import type { Origin } from './origin';
 
 /** A long list is checked and stored in chunks, so that other flows keep running. */
 const RECIPIENTS_PER_CHUNK = 250;
 
 /** What a list of recipients needs beyond a single one. */
 interface List {
-  id: string;
-  /** Set when the message stands for one entry of the list, and is sent to that one alone. */
-  own?: SmsRecord['list'];
+  placeAt(index: number): ListPlace;
   /** By text, the recipients so far. */
   seen: Map<string, Set<string>>;
 }
@@ -23,58 +24,61 @@ export class PendingInput {
   /** Why the store refused a chunk. The later ones are then not offered to it. */
   storeError?: Failure;
   /** What is left to compose. A thousand inputs may be awaiting a commit, so this is let go as early as it can be. */
-  private rest?: { entries: Entry[]; composer: Composer; start: number; list?: List; live: Captured['live'] };
-  private origin: Input['origin'];
-  private liveKey?: string;
+  private rest?: { entries: Entry[]; composer: Composer; start: number; list?: List };
+  private handle?: number;
 
   constructor(
-    msg: FlowMessage,
-    all: Entry[],
+    listing: Listing,
+    private readonly origin: Origin,
     composer: Composer,
-    private readonly liveProperties: LiveProperties,
+    spec: SendNodeSpec,
   ) {
-    const list: List | undefined = all.length > 1 ? { id: fingerprintOf(all), seen: new Map() } : undefined;
-    const own = list && ownEntryOf(msg, all, list.id);
-    if (own) list.own = (msg.sms as SmsRecord).list;
-    const { json, live } = capture(msg);
-    this.origin = json;
-    this.rest = { entries: own ? [own] : all, composer, start: 0, list, live };
+    this.rest = { entries: listing.entries, composer, start: 0, list: listOf(listing, origin.msg, spec) };
   }
 
   /** Composes the next chunk; nothing when there is none. */
   next(): Input | undefined {
-    const { rest } = this;
+    const { rest, origin } = this;
     if (!rest) return undefined;
-    const { entries, composer, start, list, live } = rest;
-    const composed = entries.slice(start, start + RECIPIENTS_PER_CHUNK).map((entry) => composer.compose(entry));
-    rest.start += composed.length;
+    const { entries, composer, start, list } = rest;
+    const chunk = entries.slice(start, (rest.start += RECIPIENTS_PER_CHUNK));
     if (rest.start >= entries.length) this.rest = undefined;
 
-    if (live && start === 0)
-      this.liveProperties.hold((this.liveKey = composed[0]?.body.id ?? ''), live, entries.length);
-    for (const [index, { body }] of composed.entries()) {
-      if (live) body.live = this.liveKey;
-      if (list) body.list = list.own ?? { id: list.id, index: start + index };
+    const messages: NewMessage[] = [];
+    for (const [index, entry] of chunk.entries()) {
+      const message = composer.compose(entry);
+      if (list && !isFirst(list.seen, message.body)) continue;
+      if (list) message.body.list = list.placeAt(start + index);
+      origin.attach(message.body, entry);
+      messages.push(message);
     }
-    const messages = list ? composed.filter(({ body }) => isFirst(list.seen, body)) : composed;
-    this.release(composed.length - messages.length);
-    return { origin: this.origin, shared: entries.length > 1 || undefined, messages };
+    origin.release(chunk.length - messages.length);
+    return { origin: this.handle ?? origin.json, shared: entries.length > 1 || undefined, messages };
   }
 
   stored(handle: number | null): void {
-    this.origin = handle ?? this.origin;
+    this.handle ??= handle ?? undefined;
   }
 
-  /** Gives the records that the chunk's messages leave with. */
-  refused({ messages }: Input, storeError: Failure): SmsRecord[] {
+  /** Gives what the chunk's messages leave with. */
+  refused({ messages }: Input, storeError: Failure): { sms: SmsRecord; msg: FlowMessage }[] {
     this.storeError = storeError;
-    this.release(messages.length);
-    return messages.map((message) => unstoredRecord(message, storeError));
+    return messages.map((message) => ({
+      sms: unstoredRecord(message, storeError),
+      msg: this.origin.takeBack(message.body),
+    }));
   }
+}
 
-  private release(uses: number): void {
-    if (this.liveKey && uses > 0) this.liveProperties.release(this.liveKey, uses);
+function listOf({ entries, common, place }: Listing, msg: FlowMessage, { rowOutput }: SendNodeSpec): List | undefined {
+  if (entries.length === 1) {
+    const kept = place ?? (rowOutput && placeOf(msg));
+    return kept && { placeAt: () => kept, seen: new Map() };
   }
+  // A message that carries only its own row can be known again only by the recipients that all rows go to.
+  const known = rowOutput && common && common.length > 1 ? common : entries;
+  const id = fingerprintOf(known);
+  return { placeAt: (index) => ({ id, index: index % known.length }), seen: new Map() };
 }
 
 /** A repeat of a recipient with the same text counts once. Blank recipients are each a failure of their own. */

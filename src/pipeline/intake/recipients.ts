@@ -1,61 +1,112 @@
-import { nextTurn } from '../../common/next-turn';
+import { andThen, type MaybePromise } from '../../common/maybe-promise';
 import { SmsError } from '../../message/errors';
+import { pathIn } from '../../message/headings';
 import { isPlainObject } from '../../message/options';
+import { type Path, valueAt } from '../../message/path';
 import { splitRecipients, tryNumber } from '../../message/phone';
 import { isBlank } from '../../message/settings';
 import type { FlowMessage } from '../common/flow-message';
+import { askOnce, fingerprintOf, type ListPlace, placeOf } from './list-place';
 import type { SendRequest } from './request';
+import { column, isEmptyRow, ownHeading, readEach } from './rows';
 
 export const MAX_RECIPIENTS = 100_000;
-const ROWS_PER_TURN = 2000;
 const DEVICE_ADDRESS = /^\d{1,3}(\.\d{1,3}){3}$|^[1-9]\d*\//;
+const MSG_TO = ['to'];
 
-/** One recipient, not yet checked. Entries with the same text and options share their `content`. */
-export interface Entry {
+/** One recipient, not yet checked. */
+export interface Recipient {
+  /** An `SmsError` if it could not be read. */
   to: unknown;
-  content: Content;
+  /** The index of its row in the payload. */
+  row?: number;
+  /** Where the flow message names it among others. The path starts at the message, with the row as its payload. */
+  among?: Path;
 }
 
-export interface Content {
-  text: unknown;
-  /** The payload row that it came from, whose other columns may be options. */
-  row?: Record<string, unknown>;
+export interface Recipients {
+  /** At least one: a missing recipient is one that fails. */
+  all: Recipient[];
+  /** The payload's rows, if it is read as such. */
+  rows?: unknown[];
+  /** Set when the message came from another send node and stands for one recipient or row of its list. */
+  place?: ListPlace;
+  /** Set when every row goes to the same recipients. */
+  common?: Recipient[];
 }
 
-export function column(row: unknown, name: string): unknown {
-  if (!isPlainObject(row)) return undefined;
-  if (name in row) return row[name];
-  // `trim` also removes the byte-order mark that a file leaves on its first column.
-  const key = Object.keys(row).find((other) => other.trim().toLowerCase() === name);
-  return key === undefined ? undefined : row[key];
+type RecipientsOfRow = (row: unknown) => MaybePromise<Recipient[]>;
+
+export function listRecipients(request: SendRequest, country: string): MaybePromise<Recipients> {
+  const place = placeOf(request.msg);
+  const { payload } = request.msg;
+  if (Array.isArray(payload)) return ofArray(request, payload, country, place);
+  const found = withoutRows(request, country, place);
+  return isRow(request, place) ? forRow(found, [payload], 0) : found;
 }
 
-function isEmptyRow(row: unknown): boolean {
-  return isBlank(row) || (isPlainObject(row) && Object.values(row).every(isBlank));
+/** Whether the payload is one row: one that the node leaves something to, or one that came out of a list. */
+function isRow({ msg: { payload }, to, text, sources }: SendRequest, place: ListPlace | undefined): boolean {
+  if (!isPlainObject(payload)) return false;
+  if (place && (sources?.to?.columns.length || sources?.text?.columns.length)) return true;
+  return (!to && column(payload, 'to') !== undefined) || (!text && column(payload, 'text') !== undefined);
 }
 
-const isPadded = (cell: unknown): cell is string => typeof cell === 'string' && cell !== cell.trim();
+function ofArray(
+  request: SendRequest,
+  rows: unknown[],
+  country: string,
+  place: ListPlace | undefined,
+): MaybePromise<Recipients> {
+  const { to, text, sources } = request;
+  if (to?.ofRow) return ofEachRow(rows, place, sources?.to, ofExpression(to.ofRow, sources?.to?.path));
+  if (!to && hasColumn(rows, 'to', place)) return ofEachRow(rows, place, 'to', ofToColumn);
 
-/** The space that a list has after each comma does not belong in the text. */
-function withTrimmedCells(row: unknown): unknown {
-  if (!isPlainObject(row) || !Object.values(row).some(isPadded)) return row;
-  return Object.fromEntries(Object.entries(row).map(([name, cell]) => [name, isPadded(cell) ? cell.trim() : cell]));
+  const hasTexts = !text && hasColumn(rows, 'text', place);
+  const row = place && (hasTexts || sources?.text?.columns.length) ? ownRow(rows, place) : undefined;
+  if (row !== undefined) return { ...forRow(withoutRows(request, country, place), rows, row), place };
+  if (!hasTexts) return withoutRows(request, country, place);
+  const common = named(request, country);
+  const found = ofEachRow(rows, place, fingerprintOf(common), () => common);
+  return andThen(found, (recipients) => ({ ...recipients, common }));
 }
 
-/** The payload's rows, if it is `{ to, text, … }` or an array of those and the node leaves something to them. */
-function rowsOf({ msg: { payload }, to, text }: SendRequest): unknown[] | undefined {
-  if (typeof payload !== 'object' || payload === null) return undefined;
-  const rows: unknown[] = Array.isArray(payload) ? payload : [payload];
-  const has = (name: string): boolean => rows.some((row) => column(row, name) !== undefined);
-  return (!text && has('text')) || (!to && has('to')) ? rows : undefined;
+function forRow({ all, place }: Recipients, rows: unknown[], row: number): Recipients {
+  return { all: all.map(({ to, among }) => ({ to, row, among })), rows, place };
 }
 
-function recipientsOf({ msg, to }: SendRequest, country: string): unknown[] {
-  if (to) return splitRecipients(to.value);
-  if (!isBlank(msg.to)) return splitRecipients(msg.to);
-  if (isPhoneNumber(msg.topic, country)) return [msg.topic];
+function hasColumn(rows: unknown[], name: string, place: ListPlace | undefined): boolean {
+  const ask = (): boolean => rows.some((row) => column(row, name) !== undefined);
+  return place ? askOnce(rows, place, `has ${name}`, ask) : ask();
+}
+
+function withoutRows(request: SendRequest, country: string, place: ListPlace | undefined): Recipients {
+  if (!place) return { all: named(request, country) };
+  const source = request.to ? request.to.value : (column(request.msg.payload, 'to') ?? request.msg.to);
+  const own = askOnce(source, place, request.sources?.to, () => ifSameList(named(request, country), place));
+  return ownOf(own, place) ?? { all: named(request, country) };
+}
+
+/** The recipients that the node or the message names, apart from a list of rows. */
+function named({ msg, to, sources }: SendRequest, country: string): Recipient[] {
+  if (to) return split(to.value, pathOfValue(msg, sources?.to?.path, to.value));
+  if (column(msg.payload, 'to') !== undefined) return ofToColumn(msg.payload);
+  if (!isBlank(msg.to)) return split(msg.to, MSG_TO);
+  if (isPhoneNumber(msg.topic, country)) return [{ to: msg.topic }];
   // A message from another send node stands for its recipient. An inbound record has no status, and its `to` is us.
-  return isPlainObject(msg.sms) && msg.sms.status ? splitRecipients(msg.sms.to) : [];
+  return split(isPlainObject(msg.sms) && msg.sms.status ? msg.sms.to : undefined);
+}
+
+function split(value: unknown, path?: Path): Recipient[] {
+  const numbers = splitOrBlank(value);
+  checkCount(numbers.length);
+  const among = numbers.length > 1 || Array.isArray(value) ? path : undefined;
+  return numbers.map((to) => ({ to, among }));
+}
+
+function splitOrBlank(value: unknown): unknown[] {
+  const numbers = splitRecipients(value);
+  return numbers.length > 0 ? numbers : [undefined];
 }
 
 /** Stricter than for a recipient given as one: a topic is often a device's address, such as 1/2/3 or 192.168.10.100. */
@@ -65,77 +116,75 @@ function isPhoneNumber(topic: unknown, country: string): boolean {
   return number === String(topic) || (number.startsWith('+') && !DEVICE_ADDRESS.test(String(topic)));
 }
 
-/** Gives at least one entry: a missing recipient is an entry that fails. Only a long list of rows takes a promise. */
-export function listEntries(request: SendRequest, country: string): Entry[] | Promise<Entry[]> {
-  const rows = rowsOf(request);
-  if (rows) return listRows(request, request.to ? ownRowsOf(request.msg, rows) : rows, country);
-  const content = { text: request.text ? request.text(request.msg.payload) : request.msg.payload };
-  return withinLimit(entriesOf(recipientsOf(request, country), content));
+function ofToColumn(row: unknown): Recipient[] {
+  return split(column(row, 'to'), ['payload', ownHeading(row, 'to') ?? 'to']);
 }
 
-function listRows(request: SendRequest, rows: unknown[], country: string): Entry[] | Promise<Entry[]> {
-  const ownRecipients = !request.to && rows.some((row) => column(row, 'to') !== undefined);
-  const common = ownRecipients ? [] : recipientsOf(request, country);
-  const entries: Entry[] = [];
-  const add = (row: unknown): void => {
-    if (isEmptyRow(row)) return;
-    const content = {
-      text: request.text ? request.text(withTrimmedCells(row)) : column(row, 'text'),
-      row: isPlainObject(row) ? row : undefined,
-    };
-    for (const entry of entriesOf(ownRecipients ? splitRecipients(column(row, 'to')) : common, content))
-      entries.push(entry);
-    withinLimit(entries);
-  };
-  const finish = (): Entry[] => (entries.length > 0 ? entries : entriesOf([], { text: undefined }));
-  if (rows.length <= ROWS_PER_TURN) {
-    rows.forEach(add);
-    return finish();
-  }
-  return (async () => {
-    for (let start = 0; start < rows.length; start += ROWS_PER_TURN) {
-      rows.slice(start, start + ROWS_PER_TURN).forEach(add);
-      await nextTurn();
-    }
-    return finish();
-  })();
+function ofExpression(read: (row: unknown) => unknown, path: Path | undefined): RecipientsOfRow {
+  return (row) => andThen(read(row), (value) => split(value, pathOfValue({ payload: row }, path, value)));
 }
 
-function entriesOf(recipients: unknown[], content: Content): Entry[] {
-  return recipients.length > 0 ? recipients.map((to) => ({ to, content })) : [{ to: undefined, content }];
+/** The path, if it leads to this very value. JSONata also gathers values from along a path. */
+function pathOfValue(msg: FlowMessage, path: Path | undefined, value: unknown): Path | undefined {
+  const spelled = path && pathIn(msg.payload, path);
+  return spelled && valueAt(msg, spelled) === value ? spelled : undefined;
 }
 
-function withinLimit(entries: Entry[]): Entry[] {
-  if (entries.length <= MAX_RECIPIENTS) return entries;
-  throw new SmsError('invalid_recipient', `One message may have at most ${MAX_RECIPIENTS} recipients. Split the list.`);
-}
-
-/** A fingerprint of a list of recipients, by which a later send node knows it again. FNV-1a, as it need only be quick. */
-export function fingerprintOf(entries: readonly Entry[]): string {
-  let hash = 0x811c9dc5;
-  for (const { to } of entries) {
-    const text = typeof to === 'string' || typeof to === 'number' ? `${to},` : ',';
-    for (let index = 0; index < text.length; index++) hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
-  }
-  return `${entries.length}-${(hash >>> 0).toString(36)}`;
-}
-
-/**
- * A message that left a send node still holds its whole list, but stands for one recipient. Fed to another send node,
- * it must not go to everybody again.
- */
-export function ownEntryOf(msg: FlowMessage, entries: readonly Entry[], fingerprint: string): Entry | undefined {
-  const list = isPlainObject(msg.sms) ? msg.sms.list : undefined;
-  return isPlainObject(list) && list.id === fingerprint ? entries[Number(list.index)] : undefined;
-}
-
-/** Likewise, such a message stands for one row when the next node sends it to somebody else. */
-function ownRowsOf(msg: FlowMessage, rows: unknown[]): unknown[] {
-  if (!isPlainObject(msg.sms) || !msg.sms.list) return rows;
-  const entries = rows.flatMap((row) => {
-    const content = { text: undefined, row: isPlainObject(row) ? row : undefined };
-    return isEmptyRow(row) ? [] : entriesOf(splitRecipients(column(row, 'to')), content);
+/** `question` tells this reading of the rows from others. */
+function ofEachRow(
+  rows: unknown[],
+  place: ListPlace | undefined,
+  question: unknown,
+  ofRow: RecipientsOfRow,
+): MaybePromise<Recipients> {
+  const everybody = (): MaybePromise<Recipients> => andThen(readRows(rows, ofRow), (all) => ({ all, rows }));
+  if (!place) return everybody();
+  const known = askOnce(rows, place, question, () => andThen(readRows(rows, ofRow), (all) => ifSameList(all, place)));
+  return andThen(known, (all) => {
+    const own = ownOf(all, place);
+    return own ? { ...own, rows } : everybody();
   });
-  const own = ownEntryOf(msg, entries, fingerprintOf(entries));
-  return own ? [own.content.row] : rows;
+}
+
+function readRows(rows: unknown[], ofRow: RecipientsOfRow): MaybePromise<Recipient[]> {
+  const all: Recipient[] = [];
+  let next = 0;
+  const read = readEach(rows, (cells) => {
+    const row = next++;
+    return andThen(isEmptyRow(cells) ? [] : ofRow(cells), (recipients) => {
+      for (const { to, among } of recipients) all.push({ to, row, among });
+      checkCount(all.length);
+    });
+  });
+  return andThen(read, () => (all.length > 0 ? all : [{ to: undefined }]));
+}
+
+/** The row that a message stands for, when this node sends it to somebody else. Any column may have named the recipients. */
+function ownRow(rows: unknown[], place: ListPlace): number | undefined {
+  const rowOfEach = askOnce(rows, place, 'any column', () => {
+    const headings = rows.flatMap((row) => (isPlainObject(row) ? Object.keys(row) : []));
+    for (const name of new Set(['to', ...headings])) {
+      const all = rows.flatMap((cells, row) => {
+        const numbers = isEmptyRow(cells) ? [] : splitOrBlank(column(cells, name));
+        return numbers.map((to) => ({ to, row }));
+      });
+      if (ifSameList(all, place)) return all;
+    }
+    return undefined;
+  });
+  return rowOfEach?.[place.index]?.row;
+}
+
+function ifSameList(all: Recipient[], place: ListPlace): Recipient[] | undefined {
+  return all.length > 1 && fingerprintOf(all) === place.id ? all : undefined;
+}
+
+function ownOf(all: Recipient[] | undefined, place: ListPlace): Recipients | undefined {
+  const own = all?.[place.index];
+  return own && { all: [own], place };
+}
+
+function checkCount(count: number): void {
+  if (count <= MAX_RECIPIENTS) return;
+  throw new SmsError('invalid_recipient', `One message may have at most ${MAX_RECIPIENTS} recipients. Split the list.`);
 }

@@ -7,12 +7,12 @@ import type { Input } from '../store';
 import { insertMessages } from './messages';
 import { findOptedOut } from './opt-outs';
 import { releaseRepeats, takeRepeatGuards } from './repeat-guard';
+import { storeSharedOrigins } from './shared-origins';
 import type { Transaction } from './transaction';
 
 export async function enqueue(tx: Transaction, inputs: Input[]): Promise<(number | null)[]> {
   const { now, settings } = tx;
-  const handles: (number | null)[] = [];
-  for (const input of inputs) handles.push(input.shared ? await storeOrigin(tx, input) : null);
+  const handles = await storeSharedOrigins(tx, inputs);
 
   const seqs = await tx.connection.reserve(inputs.reduce((sum, { messages }) => sum + messages.length, 0));
   const messages: Message[] = [];
@@ -37,16 +37,6 @@ export async function enqueue(tx: Transaction, inputs: Input[]): Promise<(number
   await applyGuards(tx, messages);
   await insertMessages(tx, messages);
   return handles;
-}
-
-async function storeOrigin(tx: Transaction, { origin, messages }: Input): Promise<number> {
-  if (typeof origin === 'number') {
-    await tx.run('UPDATE origins SET uses = uses + $1 WHERE seq = $2', messages.length, origin);
-    return origin;
-  }
-  const [seq = 0] = await tx.connection.reserve(1);
-  await tx.run('INSERT INTO origins VALUES ($1, $2, $3)', seq, messages.length, origin);
-  return seq;
 }
 
 async function applyGuards(tx: Transaction, messages: Message[]): Promise<void> {

@@ -1,0 +1,62 @@
+import { type Failure, failure, quote } from '../../message/errors';
+import { columnOf, findHeading, pathIn } from '../../message/headings';
+import { isPlainObject } from '../../message/options';
+import { type Path, valueAt } from '../../message/path';
+import { isBlank } from '../../message/settings';
+import type { Recipients } from './recipients';
+import type { SendRequest, Source } from './request';
+
+const NAMED_HEADINGS = 20;
+
+/**
+ * Why a list would go out with blanks where its values belong, if it would. A single message is never held back, since
+ * an alarm that lacks a value is still worth sending.
+ */
+export function whyBlanks(request: SendRequest, { all, rows, place }: Recipients): Failure | undefined {
+  const { msg, to, sources } = request;
+  if (!sources || place || !Array.isArray(msg.payload)) return undefined;
+  if (!rows) return all.length > 1 && !sources.to?.isFixed ? whyRowsUnread(msg.payload, sources.text) : undefined;
+  const ofTo = to?.ofRow && firstLack(request, rows, sources.to);
+  if (ofTo) return failure('invalid_recipient', `The node's "To" ${ofTo}`);
+  const ofText = firstLack(request, rows, sources.text);
+  return ofText ? failure('invalid_text', `The node's "Text" ${ofText}`) : undefined;
+}
+
+function whyRowsUnread(rows: unknown[], text: Source | undefined): Failure | undefined {
+  const name = rows.length > 1 && text?.columns.find((column) => rows.some((row) => findHeading(row, column)));
+  if (!name) return undefined;
+  return failure(
+    'invalid_text',
+    `The node's "Text" names the column ${quote(name)}, but the recipients do not come from the rows, so nothing tells whose row is whose. Let "To" name a column, such as msg.payload.phone, or give each row a "to".`,
+  );
+}
+
+function firstLack({ msg }: SendRequest, rows: unknown[], source: Source | undefined): string | undefined {
+  for (const path of source?.needs ?? []) {
+    const lack = columnOf(path) === undefined ? lackInMessage(msg, rows, path) : lackInRows(rows, path);
+    if (lack) return lack;
+  }
+  return undefined;
+}
+
+function lackInRows(rows: unknown[], path: Path): string | undefined {
+  const cellOf = (payload: unknown): unknown => valueAt({ payload }, pathIn(payload, path));
+  if (rows.some((row) => !isBlank(cellOf(row)))) return undefined;
+  const name = quote(path.slice(1).join('.'));
+  if (rows.some((row) => cellOf(row) !== undefined)) {
+    return rows.length > 1
+      ? `names the column ${name}, which is empty in every row. Fill it in, or leave it out.`
+      : undefined;
+  }
+  const headings = Object.keys(rows.find(isPlainObject) ?? {}).slice(0, NAMED_HEADINGS);
+  if (headings.length === 0) return undefined;
+  return `names the column ${name}, which the list does not have. Use one of: ${headings.map((heading) => quote(heading)).join(', ')}.`;
+}
+
+function lackInMessage(msg: SendRequest['msg'], rows: unknown[], path: Path): string | undefined {
+  if (path[0] === 'payload' || valueAt(msg, path) !== undefined) return undefined;
+  const name = path.join('.');
+  const heading = findHeading(rows.find(isPlainObject), name);
+  const remedy = heading ? `For the column, write payload.${heading.trim()}.` : 'Correct it, or set that value.';
+  return `names msg.${name}, which is not set. ${remedy}`;
+}

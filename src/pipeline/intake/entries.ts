@@ -1,0 +1,63 @@
+import { andThen, type MaybePromise } from '../../common/maybe-promise';
+import type { Failure } from '../../message/errors';
+import { isPlainObject } from '../../message/options';
+import { whyBlanks } from './blanks';
+import { listRecipients, type Recipient, type Recipients } from './recipients';
+import type { SendRequest } from './request';
+import { column, ownHeading, readEach, withTrimmedCells } from './rows';
+
+/** A recipient with what is to be sent. Entries with the same text and options share their `content`. */
+export interface Entry extends Recipient {
+  content: Content;
+}
+
+export interface Content {
+  /** An `SmsError` if it could not be read. */
+  text: unknown;
+  /** The payload row that it came from, if that row's other columns may be options. */
+  row?: Record<string, unknown>;
+}
+
+/** All that one flow message asks to send. */
+export interface Listing extends Omit<Recipients, 'all'> {
+  entries: Entry[];
+  /** Applies to every entry. */
+  error?: Failure;
+}
+
+/** Only a long list, or an expression that is read for each row, takes a promise. */
+export function listEntries(request: SendRequest, country: string): MaybePromise<Listing> {
+  return andThen(listRecipients(request, country), (recipients) => {
+    const { all, rows, place, common } = recipients;
+    const error = whyBlanks(request, recipients);
+    const entries = rows ? withRowTexts(request, all, rows) : withOneText(request, all);
+    return andThen(entries, (read) => ({ entries: read, rows, place, common, error }));
+  });
+}
+
+function withOneText({ msg, text }: SendRequest, all: Recipient[]): MaybePromise<Entry[]> {
+  const entriesWith = (read: unknown): Entry[] => {
+    const content = { text: read };
+    return all.map(({ to, among }) => ({ to, among, content }));
+  };
+  return text ? andThen(text(msg.payload), entriesWith) : entriesWith(msg.payload);
+}
+
+function withRowTexts(request: SendRequest, all: Recipient[], rows: unknown[]): MaybePromise<Entry[]> {
+  let last: { row: number | undefined; content: MaybePromise<Content> } | undefined;
+  return readEach(all, ({ to, row, among }) => {
+    if (!last || last.row !== row) last = { row, content: contentOf(request, row === undefined ? row : rows[row]) };
+    return andThen(last.content, (content) => ({ to, row, among, content }));
+  });
+}
+
+function contentOf({ msg, to, text, sources }: SendRequest, cells: unknown): MaybePromise<Content> {
+  // Other records, as from a database, may have a column such as "from" or "priority" that means something else.
+  const readsRow = !to || !text || Boolean(sources?.to?.columns.length);
+  const hasOptions = readsRow && (ownHeading(cells, 'to') ?? ownHeading(cells, 'text')) !== undefined;
+  const row = hasOptions && isPlainObject(cells) ? cells : undefined;
+  if (!text) return { text: column(cells, 'text'), row };
+  // Beside a To that reads each row, a text that names no column is about the whole list, as in {{payload.length}}.
+  const isOfList = to?.ofRow && !sources?.text?.columns.length;
+  return andThen(text(isOfList ? msg.payload : withTrimmedCells(cells)), (read) => ({ text: read, row }));
+}
