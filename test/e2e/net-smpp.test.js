@@ -25,7 +25,7 @@ describe("A flow in a real Node-RED against Perl's Net::SMPP", () => {
         wires: [['echoed']],
       },
     ];
-    await site.start([...site.flow(['send', 'reports', 'replies', 'bind']), ...answering]);
+    await site.start([...site.flow(['send', 'reports', 'replies', 'bind', 'query']), ...answering]);
   });
 
   async function send(text) {
@@ -79,6 +79,18 @@ describe("A flow in a real Node-RED against Perl's Net::SMPP", () => {
     const report = await account.finalReport(sms);
     assert.deepEqual([report.payload, report.sms.parts, taken.text], ['undelivered', 3, text]);
     assert.equal(account.heard('reports').filter((msg) => msg.sms.id === sms.id).length, 1);
+  });
+
+  it('lets a query node ask for the status of a message, and cancel it', async () => {
+    const { sms } = await send('Not wanted after all');
+    const asked = await account.ask('query', { action: 'status', payload: sms.id });
+    const cancelled = await account.ask('query', { action: 'cancel', payload: sms.id });
+    assert.deepEqual([asked.payload.status, cancelled.payload.status], ['undelivered', 'cancelled']);
+    await until(() => smsc.requests.length === 2);
+    assert.deepEqual(
+      smsc.requests.map((request) => [request.command, request.message_id, request.source_addr]),
+      ['query_sm', 'cancel_sm'].map((command) => [command, sms.providerId, 'Plant']),
+    );
   });
 
   it('answers a two-part inbound message', async () => {

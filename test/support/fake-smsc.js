@@ -6,7 +6,8 @@ const { Client } = require('./smsc-client');
 const { inboundParts, receipt } = require('./smsc-content');
 const { Deliveries } = require('./smsc-deliveries');
 const { Intake } = require('./smsc-intake');
-const { ID, RESP, Refusal, cstring, frame, readBind, readSubmit } = require('./smsc-wire');
+const { cancel, query } = require('./smsc-queries');
+const { ID, RESP, Refusal, cstring, frame, readBind, readRequest, readSubmit } = require('./smsc-wire');
 
 const BIND_TYPES = { 0x01: 'receiver', 0x02: 'transmitter', 0x09: 'transceiver' };
 
@@ -29,6 +30,11 @@ const DEFAULTS = {
   /** The radix of an id in the response and in the receipt. */
   idBases: [16, 16],
   maxBinds: Infinity,
+  /** Other binds are refused with 0x0D. */
+  bindTypes: Object.values(BIND_TYPES),
+  interfaceVersion: 0x34,
+  /** When false, query_sm and cancel_sm are unknown commands. */
+  queries: true,
   /** Open submits on one bind beyond this are throttled. */
   window: Infinity,
   deliveryWindow: 100,
@@ -46,9 +52,9 @@ const DEFAULTS = {
 class FakeSmsc {
   /** Whole messages as the phone reads them: `{ to, from, text, providerId, providerIds, parts, flash }`. */
   messages = [];
-  /** Every submit_sm that could be read, by field name, with `tlvs` (hex by tag), `status`, `id` and `bind`. */
+  /** Every submit_sm that could be read, by field name, with `tlvs` (hex by tag), `status`, `id`, `bind` and `at`. */
   submits = [];
-  /** Every bind request, with its `type` and `status`. */
+  /** Every bind request, with its `type`, `status`, `at` and the client's `address`. */
   bindRequests = [];
   /** Why each PDU that broke the protocol was refused. */
   violations = [];
@@ -57,6 +63,8 @@ class FakeSmsc {
   counts = { enquireLinks: 0, unbinds: 0, mostUnanswered: 0 };
   /** The bound connections. */
   binds = [];
+  /** What query_sm says of each id; `pending` where nothing is set. A receipt or a cancel_sm sets it. */
+  states = new Map();
   #clients = new Set();
   #deliveries = new Deliveries(this);
   #intake = new Intake(this);
@@ -114,6 +122,7 @@ class FakeSmsc {
     return (message.providerIds ?? [message.id]).map((id) => {
       const written = parseInt(id, responseBase).toString(receiptBase);
       const { to, from } = message;
+      this.states.set(id, status);
       const fields = receipt({ id: written, to, from, status, form: this.options.receiptForm, ...details });
       return this.#deliveries.add(fields, { kind: 'receipt', id, to, status });
     });
@@ -134,8 +143,8 @@ class FakeSmsc {
 
   /**
    * Spoils the next `times` submits that `when` picks. With `status` one is refused (by generic_nack with `nack`).
-   * Otherwise it takes effect, unless `handled` is false. Then its answer waits `delayMs`, or never comes (`silent`),
-   * or the connection is cut (`reset`).
+   * Otherwise it takes effect, unless `handled` is false. Then its answer waits `delayMs` or for the promise `after`,
+   * or never comes (`silent`), or the connection is cut (`reset`). `id` is the id to answer with.
    */
   fail(fault) {
     this.#intake.faults.push({ times: 1, when: () => true, handled: true, ...fault });
@@ -209,6 +218,10 @@ class FakeSmsc {
         throw new Refusal(0x04, 'not bound');
       } else if (id === ID.submit_sm) {
         this.#intake.submit(client, readSubmit(bytes), sequence);
+      } else if (id === ID.query_sm && this.options.queries) {
+        respond(...query(this, readRequest(bytes, false)));
+      } else if (id === ID.cancel_sm && this.options.queries) {
+        respond(...cancel(this, readRequest(bytes, true)));
       } else if (id === ID.enquire_link) {
         this.counts.enquireLinks++;
         respond(0);
@@ -227,16 +240,16 @@ class FakeSmsc {
   }
 
   #bind(client, type, fields, respond) {
-    const { username, password, maxBinds } = this.options;
+    const { username, password, maxBinds, bindTypes, interfaceVersion } = this.options;
     const [, status = 0] =
       [
         [client.type, 0x05],
         [fields.system_id !== username, 0x0f],
         [fields.password !== password, 0x0e],
-        [fields.interface_version !== 0x34, 0x0d],
+        [fields.interface_version !== interfaceVersion || !bindTypes.includes(type), 0x0d],
         [this.binds.length >= maxBinds, 0x05],
       ].find(([refused]) => refused) ?? [];
-    this.bindRequests.push({ ...fields, type, status });
+    this.bindRequests.push({ ...fields, type, status, at: performance.now(), address: client.socket.remoteAddress });
     if (status !== 0) {
       respond(status);
       return client.end();

@@ -13,9 +13,11 @@ const hasNetSmpp = () => spawnSync('perl', ['-MNet::SMPP', '-MJSON::PP', '-MEnco
 class PerlSmsc {
   /** Whole messages as Perl's Encode reads them: `{ to, from, text, providerId, providerIds }`. */
   messages = [];
-  /** Every submit_sm by field name, with `id`, `hex` (the whole short_message), `header` and `text`. */
+  /** Every submit_sm by field name, with `id`, `hex` (the whole short_message), `header`, `text` and `tlvs`. */
   submits = [];
   bindRequests = [];
+  /** Every query_sm and cancel_sm by field name, with `command`. Each query is answered with UNDELIVERABLE. */
+  requests = [];
   /** The status of each deliver_sm_resp. */
   acknowledgements = [];
   unbinds = 0;
@@ -66,6 +68,7 @@ class PerlSmsc {
   #onEvent({ event, ...fields }) {
     if (event === 'listening') Object.assign(this, { listening: true, port: fields.port });
     if (event === 'bind') this.bindRequests.push(fields);
+    if (event === 'request') this.requests.push(fields);
     if (event === 'unbind') this.unbinds++;
     if (event === 'acknowledgement') this.acknowledgements.push(fields.status);
     if (event === 'submit') this.#onSubmit(fields);

@@ -32,11 +32,31 @@ sub on_submit {
   my $header = $pdu->{esm_class} & 0x40 ? substr($data, 0, ord($data) + 1, '') : '';
   tell_driver(
     event => 'submit', id => $id, header => unpack('H*', $header), hex => unpack('H*', $pdu->{short_message}),
+    tlvs => { map { $_ => unpack('H*', $pdu->{$_}) } grep { /^\d+$/ } keys %$pdu },
     text => decode($pdu->{data_coding} == 8 ? 'UTF-16BE' : 'gsm0338', $data),
     map { $_ => $pdu->{$_} } qw(source_addr source_addr_ton source_addr_npi destination_addr dest_addr_ton
       dest_addr_npi esm_class data_coding registered_delivery),
   );
   $esme->submit_sm_resp(seq => $pdu->{seq}, message_id => $id);
+}
+
+sub tell_request {
+  my ($command, $pdu, @names) = @_;
+  tell_driver(event => 'request', command => $command,
+    map { $_ => $pdu->{$_} } qw(message_id source_addr_ton source_addr_npi source_addr), @names);
+}
+
+sub on_query {
+  my ($esme, $pdu) = @_;
+  tell_request('query_sm', $pdu);
+  $esme->query_sm_resp(seq => $pdu->{seq}, message_id => $pdu->{message_id}, final_date => '260314042700020-',
+    message_state => 5, error_code => 11);
+}
+
+sub on_cancel {
+  my ($esme, $pdu) = @_;
+  tell_request('cancel_sm', $pdu, qw(service_type dest_addr_ton dest_addr_npi destination_addr));
+  $esme->cancel_sm_resp(seq => $pdu->{seq});
 }
 
 sub on_pdu {
@@ -48,9 +68,12 @@ sub on_pdu {
     my $respond = "bind_${type}_resp";
     $esme->$respond(@seq, status => $status, system_id => 'perl');
     $receivers{$esme} = $esme if !$status && $type ne 'transmitter';
-    tell_driver(event => 'bind', type => $type, status => $status, version => $pdu->{interface_version});
+    tell_driver(event => 'bind', type => $type, status => $status, version => $pdu->{interface_version},
+      map { $_ => $pdu->{$_} } qw(addr_ton addr_npi address_range));
   }
   elsif ($pdu->{cmd} == 0x04)       { on_submit($esme, $pdu) }
+  elsif ($pdu->{cmd} == 0x03)       { on_query($esme, $pdu) }
+  elsif ($pdu->{cmd} == 0x08)       { on_cancel($esme, $pdu) }
   elsif ($pdu->{cmd} == 0x15)       { $esme->enquire_link_resp(@seq) }
   elsif ($pdu->{cmd} == 0x80000005) { tell_driver(event => 'acknowledgement', status => $pdu->{status}) }
   elsif ($pdu->{cmd} == 0x06) {

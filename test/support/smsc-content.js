@@ -133,4 +133,4 @@ function inboundParts({ from, to = '12345', text, method = 'udh' }, reference, d
   });
 }
 
-module.exports = { readContent, receipt, inboundParts };
+module.exports = { readContent, receipt, inboundParts, STATES };

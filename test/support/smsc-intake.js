@@ -18,6 +18,7 @@ class Intake {
     submit.to = plus(submit.dest_addr_ton) + submit.destination_addr;
     submit.from = plus(submit.source_addr_ton) + submit.source_addr;
     submit.bind = client.number;
+    submit.at = performance.now();
     submits.push(submit);
     if (client.type === 'receiver') throw new Refusal(0x04, 'a receiver may not submit');
     Object.assign(submit, readContent(submit, options));
@@ -28,14 +29,14 @@ class Intake {
     submit.status = fault.status ?? (client.unanswered >= options.window ? 0x58 : 0);
     counts.mostUnanswered = Math.max(counts.mostUnanswered, ++client.unanswered);
     const taken = submit.status === 0 && fault.handled;
-    if (submit.status === 0) submit.id = (++this.#lastId).toString(options.idBases[0]);
+    if (submit.status === 0) submit.id = fault.id ?? (++this.#lastId).toString(options.idBases[0]);
     if (taken && mode !== 'HLR') this.#assemble(submit, mode === 'NSMS');
 
     const { receiptFirst } = options;
     if (taken && receiptFirst) this.#reportAtOnce(submit, mode);
     const answer = () => {
       client.unanswered--;
-      const body = submit.id && cstring(submit.id);
+      const body = submit.id === undefined ? undefined : cstring(submit.id);
       if (fault.reset) client.end();
       else if (!fault.silent)
         client.write(frame(fault.nack ? RESP : RESP + ID.submit_sm, submit.status, sequence, body));
@@ -43,7 +44,8 @@ class Intake {
       if (taken && !receiptFirst) this.#reportAtOnce(submit, mode);
     };
     const delayMs = fault.delayMs ?? options.latencyMs;
-    if (delayMs > 0) setTimeout(answer, delayMs).unref();
+    if (fault.after) void fault.after.then(answer);
+    else if (delayMs > 0) setTimeout(answer, delayMs).unref();
     else answer();
   }
 

@@ -5,9 +5,11 @@ const { gsmCoder } = require('smpp');
 const ID = {
   bind_receiver: 0x01,
   bind_transmitter: 0x02,
+  query_sm: 0x03,
   submit_sm: 0x04,
   deliver_sm: 0x05,
   unbind: 0x06,
+  cancel_sm: 0x08,
   bind_transceiver: 0x09,
   enquire_link: 0x15,
   data_sm: 0x103,
@@ -109,15 +111,40 @@ function readSubmit(bytes) {
   };
 }
 
+/** A query_sm, or with `cancel` a cancel_sm. */
+function readRequest(bytes, cancel) {
+  const cursor = new Cursor(bytes);
+  const address = (status) => [cursor.byte(), cursor.byte(), cursor.string(20, status)].join();
+  const request = {
+    service_type: cancel ? cursor.string(5, 0x15) : undefined,
+    message_id: cursor.string(64, 0x0c),
+    source: address(0x0a),
+    destination: cancel ? address(0x0b) : undefined,
+  };
+  if (cursor.at < bytes.length) throw new Refusal(0x02, 'bytes after the last field');
+  return request;
+}
+
 /** The body of a deliver_sm, or with `command: 'data_sm'` of a data_sm. `tlvs` is a list of [tag, bytes]. */
-function deliveryBody({ command, from = '', to = '', fromTon, esmClass = 0, dataCoding = 0, data = '', tlvs = [] }) {
+function deliveryBody(fields) {
+  const {
+    command,
+    from = '',
+    to = '',
+    fromTon,
+    esmClass = 0,
+    protocolId = 0,
+    dataCoding = 0,
+    data = '',
+    tlvs = [],
+  } = fields;
   const address = (given, ton = given.startsWith('+') ? 1 : /\D/.test(given) ? 5 : 0) =>
     Buffer.concat([Buffer.of(ton, 1), cstring(given.replace('+', ''))]);
   const bytes = Buffer.from(data, 'latin1');
   const rest =
     command === 'data_sm'
       ? [Buffer.of(esmClass, 0, dataCoding), tlv(0x0424, bytes)]
-      : [Buffer.of(esmClass, 0, 0, 0, 0, 0, 0, dataCoding, 0, bytes.length), bytes];
+      : [Buffer.of(esmClass, protocolId, 0, 0, 0, 0, 0, dataCoding, 0, bytes.length), bytes];
   return Buffer.concat([
     cstring(''),
     address(from, fromTon),
@@ -163,6 +190,7 @@ module.exports = {
   cstring,
   readBind,
   readSubmit,
+  readRequest,
   deliveryBody,
   pack,
   unpack,

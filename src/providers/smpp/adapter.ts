@@ -1,49 +1,56 @@
 import { failure, type Failure, failureOf, SmsError } from '../../message/errors';
 import type { Outcome } from '../../message/outcome';
-import type { Adapter, AdapterContext, Capabilities, LinkControl, LookupResult, Outbound } from '../adapter';
+import type {
+  Adapter,
+  AdapterContext,
+  Capabilities,
+  LinkControl,
+  LookupResult,
+  Outbound,
+  Query,
+  QueryParams,
+  SentMessage,
+} from '../adapter';
 import type { SmppSettings } from './definition';
 import { plainPdu } from './inbound/plain-pdu';
 import { Receiver } from './inbound/receiver';
 import { Lookups } from './infobip/lookups';
+import { checkSettings } from './link/bind';
+import { withBriefBind } from './link/brief-bind';
 import type { Connection } from './link/connection';
+import { testLink, testSettings } from './link/connection-test';
 import { Dialer } from './link/dialer';
 import { Link } from './link/link';
 import { SideBind } from './link/side-bind';
 import { Composer } from './outbound/composer';
 import { outcomeOf, unwritten } from './outbound/outcome';
 import { rawSubmitFrame } from './outbound/raw-submit';
-import { isPrintableAscii } from './wire/address';
+import { readTlvSetting } from './outbound/tlv-setting';
+import { cancelParts, queryStatus, subjectOf } from './queries';
 import { readPdu } from './wire/pdu';
+import type { Tlv } from './wire/tlv';
 
 /** Infobip's system types that change what every submit on the bind does. */
 const LOOKUP_BIND = 'HLR';
 const FLASH_BIND = 'NSMS';
-const LONGEST_SERVICE_TYPE = 5;
 
 const RECEIVES_ONLY = failure('unsupported', 'This provider binds as a receiver, so it cannot send. Change "Bind as".');
 const LOOKS_UP_ONLY = failure('unsupported', 'An HLR bind only looks numbers up. Empty the system type to send SMS.');
 const FLASH_TOO_LONG = failure('unsupported', 'Infobip sends flash over SMPP in one part only. Shorten the text.');
-const TESTED = failure('unreachable', 'The test is over.');
-
-/** The lengths of the bind's fields are left to the server: many take longer ones than the standard allows. */
-function checkSettings(settings: SmppSettings): void {
-  for (const name of ['username', 'password', 'systemType', 'serviceType', 'addressRange'] as const) {
-    if (isPrintableAscii(settings[name])) continue;
-    throw new SmsError('invalid_option', `The setting "${name}" has a character that SMPP cannot carry. Use ASCII.`);
-  }
-  if (settings.serviceType.length > LONGEST_SERVICE_TYPE) {
-    throw new SmsError(
-      'invalid_option',
-      `The setting "serviceType" must be at most ${LONGEST_SERVICE_TYPE} characters.`,
-    );
-  }
-}
 
 /** An SMPP 3.4 client for one account. */
 export class SmppAdapter implements Adapter {
   readonly capabilities: Capabilities;
   readonly account: string;
   readonly lookup?: (numbers: readonly string[]) => Promise<LookupResult[]>;
+
+  readonly idNames = ['message_id'];
+  readonly queries: Record<string, Query> = {
+    status: async (params, message) => {
+      const subject = subjectOf(message, params, this.settings);
+      return this.withSender((connection) => queryStatus(connection, subject, this.settings));
+    },
+  };
 
   readonly link: LinkControl = {
     bind: () => this.binds.bind(),
@@ -54,6 +61,7 @@ export class SmppAdapter implements Adapter {
     submit: (fields) => this.submitRaw(fields),
   };
 
+  private readonly tlvs: Tlv[];
   private readonly composer: Composer;
   private readonly receiver: Receiver;
   private readonly dialer: Dialer;
@@ -69,7 +77,8 @@ export class SmppAdapter implements Adapter {
   ) {
     checkSettings(settings);
     const infobip = settings.profile === 'infobip';
-    this.composer = new Composer(settings);
+    this.tlvs = readTlvSetting(settings.tlvs);
+    this.composer = new Composer(settings, this.tlvs);
     this.receiver = new Receiver(settings, context);
     this.dialer = new Dialer(settings, context, this.receiver);
     this.binds = new Link(settings, context, this.dialer);
@@ -128,32 +137,42 @@ export class SmppAdapter implements Adapter {
     const connection = this.binds.pick();
     if (!connection) return Promise.resolve([unwritten(this.binds.cause, message.progress)]);
     if (!message.flash || !this.flashBind) return this.sendOn(connection, message);
+    // A flash bind that fails says nothing of the link that other messages take.
     return this.flashBind
       .use((flashConnection) => this.sendOn(flashConnection, message))
-      .catch((error) => [unwritten(failureOf(error, 'unreachable'))]);
+      .catch((error) => [{ ...unwritten(failureOf(error, 'unreachable')), scope: 'message' }]);
   }
 
-  async test(): Promise<string> {
-    const { username, systemType } = this.settings;
-    const bound = this.binds.pick();
-    // A transmitter is sent no messages or receipts, so the test takes none away.
-    const connection = bound ?? (await this.dialer.open({ type: 'transmitter', systemType }));
-    if (!bound) await connection.close(TESTED);
-    const backup = connection.server === this.dialer.servers[0] ? '' : 'the backup host ';
-    return `Bound to ${backup}${connection.server.label} as ${username}.`;
+  test(): Promise<string> {
+    return this.binds.running
+      ? testLink(this.binds, this.dialer, this.settings)
+      : testSettings(this.dialer, this.settings);
+  }
+
+  async cancel(message: Partial<SentMessage>, params: QueryParams): Promise<void> {
+    const subject = subjectOf(message, params, this.settings);
+    await this.withSender((connection) => cancelParts(connection, subject));
   }
 
   private sendOn(connection: Connection, message: Outbound): Promise<Outcome[]> {
     return new Promise((resolve) => {
       try {
-        const composed = this.composer.compose(message);
-        connection.submit(composed.frames, (answers) =>
-          resolve([outcomeOf(answers, composed, message.parts, this.settings.profile)]),
-        );
+        const composed = this.composer.compose(message, connection.server.label);
+        connection.submit(composed.frames, (answers, late) => {
+          const outcome = outcomeOf(answers, composed, message.parts, this.settings);
+          if (!late) resolve([outcome]);
+          else if (outcome.kind === 'accepted') this.receiver.acceptLate(message, outcome);
+        });
       } catch (error) {
         resolve([{ ...unwritten(failureOf(error, 'invalid_text')), scope: 'message', retry: false, failover: false }]);
       }
     });
+  }
+
+  /** Uses the running link, or else binds for this work alone. */
+  private async withSender<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result> {
+    if (this.binds.running || this.settings.bindMode === 'receiver') return work(await this.sender());
+    return withBriefBind(this.dialer, this.settings, work);
   }
 
   private async sender(): Promise<Connection> {
@@ -165,7 +184,7 @@ export class SmppAdapter implements Adapter {
   }
 
   private async submitRaw(fields: unknown): Promise<Record<string, unknown>> {
-    const frame = rawSubmitFrame(fields, this.settings);
+    const frame = rawSubmitFrame(fields, this.settings, this.tlvs);
     const answer = await (await this.sender()).request(frame);
     if (answer.kind !== 'answered') throw SmsError.from(answer.error);
     return this.context.redact(plainPdu({ ...readPdu(answer.frame), status: answer.status }, this.settings));

@@ -37,6 +37,11 @@ describe('SMPP: code tables', () => {
     assert.equal(statuses.byReport({ command: 'deliver_sm', command_status: 0 }), undefined);
   });
 
+  it("reads Jasmin's responses and receipts by its profile", () => {
+    assert.match(statuses.byReport({ command_status: 0x0b, profile: 'jasmin' }).description, /Jasmin has no route/);
+    assert.equal(receipts.byReport({ stat: 'UNKNOWN', profile: 'jasmin' }).final, false);
+  });
+
   it("reads a receipt's text, a report's raw and a PDU", () => {
     assert.equal(receipts.byReport('id:1 stat:EXPIRED err:027').status, 'expired');
     assert.equal(receipts.byReport('id:1 stat:ODD').status, 'unknown');

@@ -116,6 +116,94 @@ describe('SMPP: inbound messages', () => {
     for (const event of [overrun, ...single]) assert.deepEqual(...like(event, { type: 'inbound', text: 'hi' }));
   });
 
+  it('keeps every header out of the text, and finds the position beside any other element', async () => {
+    const [shift, wide, twice, bySar, nameless] = await eventsOf(
+      await bound(),
+      [
+        { data: hex('032401024f4b') },
+        { data: hex('09240102080401070201004f'), dataCoding: 8 },
+        { data: hex('050003070202'), tlvs: [[0x0424, hex('0500030702024f4b')]] },
+        {
+          data: hex('032401024f4b'),
+          tlvs: [
+            [0x020c, [0, 9]],
+            [0x020e, [2]],
+            [0x020f, [1]],
+          ],
+        },
+        { data: hex('004f4b'), from: '' },
+      ].map((fields) => ({ esmClass: 0x40, ...fields })),
+    );
+    assert.deepEqual(...like(shift, { type: 'inbound', text: 'OK', automatic: undefined }));
+    assert.deepEqual(...like(wide, { type: 'part', reference: 0x107, number: 1, charset: 'ucs2', hex: '004f' }));
+    assert.deepEqual(...like(twice, { type: 'part', reference: 7, number: 2, hex: '4f4b' }));
+    assert.deepEqual(...like(bySar, { type: 'part', reference: 9, number: 1, hex: '4f4b' }));
+    assert.deepEqual(...like(nameless, { type: 'inbound', from: '', text: 'OK' }));
+  });
+
+  it('finds a header that is not marked, but takes no text or binary data for one', async () => {
+    const data = hex('0500030702014f4b');
+    const [part, binary, text] = await eventsOf(await bound(), [
+      { data },
+      { data, dataCoding: 4 },
+      { data: '\x04 un allarme' },
+    ]);
+    assert.deepEqual(...like(part, { type: 'part', reference: 7, total: 2, number: 1, hex: '4f4b' }));
+    assert.deepEqual([binary.text, text.text], [data.toString('hex'), 'è un allarme']);
+  });
+
+  it('keeps the bytes in raw where the text loses any', async () => {
+    const lossy = [
+      { data: hex('617272ea74') },
+      { data: hex('03240102731b69'), esmClass: 0x40 },
+      { data: hex('4f4b1b') },
+      { data: hex('004f00'), dataCoding: 8 },
+      { data: hex('d83d004f'), dataCoding: 8 },
+      { data: hex('bf'), dataCoding: 7 },
+    ];
+    const events = await eventsOf(await bound(), [
+      ...lossy,
+      { data: hex('001b65') },
+      { data: hex('ea'), dataCoding: 3 },
+    ]);
+    assert.equal(events[0].text, 'arrêt');
+    assert.deepEqual(
+      events.map(({ raw }) => raw.short_message?.hex),
+      [...lossy.map(({ data }) => data.toString('hex')), undefined, undefined],
+    );
+  });
+
+  it("marks a machine's notice as automatic, and a person's message not", async () => {
+    const notices = [
+      { esmClass: 0x10 },
+      { esmClass: 0x18 },
+      { protocolId: 0x40 },
+      { protocolId: 0x7f },
+      { dataCoding: 0xc8 },
+      { tlvs: [[0x0030, [0x80]]] },
+      { tlvs: [[0x0427, [5]]] },
+      { esmClass: 0x40, data: hex('07240102010200014f4b') },
+    ];
+    const typed = [
+      { esmClass: 0x83 },
+      { dataCoding: 0xf0 },
+      {
+        tlvs: [
+          [0x001e, [0]],
+          [0x0427, [0]],
+        ],
+      },
+    ];
+    const events = await eventsOf(
+      await bound(),
+      [...notices, ...typed].map((fields) => ({ data: 'OK', ...fields })),
+    );
+    assert.deepEqual(
+      events.map(({ text, automatic }) => [text, automatic]),
+      [...notices.map(() => ['OK', true]), ...typed.map(() => ['OK', undefined])],
+    );
+  });
+
   it('answers every request, and goes on hearing after those it cannot read', async () => {
     const rig = await bound();
     rig.smsc.write(frame(0x15, 0, 0xfffffffe));

@@ -20,12 +20,45 @@ describe('SMPP: the link', () => {
     assert.deepEqual(states(), ['connecting', 'up']);
   });
 
+  it("names the bind's type of number, plan and version, however the version is written", async () => {
+    for (const [interfaceVersion, octet] of [
+      ['3.3', 0x33],
+      ['0x33', 0x33],
+      [0x34, 0x34],
+      ['34', 0x34],
+      [5, 0x50],
+    ]) {
+      const { smsc } = await bound({ bindTon: 1, bindNpi: 9, interfaceVersion }, { interfaceVersion: octet });
+      assert.deepEqual(...like(smsc.bindRequests[0], { addr_ton: 1, addr_npi: 9, interface_version: octet }));
+    }
+  });
+
+  it('connects from the local address', async function () {
+    // Other systems have only 127.0.0.1 on loopback.
+    if (process.platform !== 'linux') this.skip();
+    const { smsc } = await bound({ localAddress: '127.0.0.2' });
+    assert.equal(smsc.bindRequests[0].address, '127.0.0.2');
+  });
+
+  it('binds the receiver of a pair to its own port, under the same account', async () => {
+    const receiving = await server({ bindTypes: ['receiver'] });
+    const settings = { bindMode: 'pair', receivePort: receiving.port };
+    const { smsc, adapter, send, events } = await bound(settings, { bindTypes: ['transmitter'] });
+    const { ids } = await send();
+    receiving.report(smsc.messages[0]);
+    assert.equal((await until(() => events[0])).providerId, ids[0]);
+    assert.equal(adapter.account, client(smsc).adapter.account);
+    assert.deepEqual([bindTypes(smsc), bindTypes(receiving)], [['transmitter'], ['receiver']]);
+  });
+
   it('refuses settings that would corrupt a bind, without showing the password', async () => {
     const smsc = await server();
     assert.throws(
       () => client(smsc, { password: 'se\0cret' }),
       ({ message }) => /"password"/.test(message) && !/cret/.test(message),
     );
+    assert.throws(() => client(smsc, { interfaceVersion: '4' }), /interfaceVersion.*3.3, 3.4 or 5.0/);
+    assert.throws(() => client(smsc, { localAddress: 'eth0' }), /localAddress.*IP address/);
     assert.throws(() => client(smsc, { serviceType: 'toolong' }), /serviceType/);
     assert.throws(() => client(smsc, { backupHost: '127.0.0.1:99999' }), /backupHost/);
   });
@@ -64,6 +97,7 @@ describe('SMPP: the link', () => {
     assert.deepEqual(...like(error, { code: 'auth', providerCode: '0x0E' }));
     assert.match(error.message, /Wrong password/);
     assert.doesNotMatch(error.message, /not-this-one/);
+    assert.deepEqual(...like(await wrong.send(), { scope: 'account', retry: true, unwritten: true }));
 
     const full = await server({ maxBinds: 0 });
     client(full, { reconnectSeconds: 0.5 }).adapter.start();
@@ -114,6 +148,24 @@ describe('SMPP: the link', () => {
     await until(async () => /firewall/.test((await reach('down')).error.message));
     smsc.heal();
     await reach('up');
+  });
+
+  it('binds again when a keep-alive shows that the server has forgotten the bind', async () => {
+    const { smsc } = await bound({ keepAliveSeconds: 0.05 });
+    smsc.forget();
+    await until(() => smsc.bindRequests.length === 2);
+  });
+
+  it('waits ever longer while every bind is taken and every submit gets 0x04', async () => {
+    const { smsc, send, reach } = await bound({ reconnectSeconds: 0.05 });
+    smsc.fail({ status: 0x04, times: Infinity });
+    for (let round = 0; round < 5; round++) {
+      await send();
+      await until(() => smsc.bindRequests.length === round + 2);
+      await reach('up');
+    }
+    const [before, last] = smsc.bindRequests.slice(-2);
+    assert.ok(last.at - before.at > 500, `the fifth wait took ${last.at - before.at} ms`);
   });
 
   it('answers an unbind from the server, and binds again', async () => {
@@ -171,6 +223,45 @@ describe('SMPP: the link', () => {
       assert.match(await adapter.test(), /^Bound to 127\.0\.0\.1:\d+ as plant\.$/);
       assert.deepEqual([smsc.bindRequests[0].type, smsc.counts.unbinds, delivery.attempts], ['transmitter', 1, 0]);
       assert.deepEqual(health, []);
+    });
+
+    it('passes on an account that allows only a transceiver, and leaves its deliveries with the server', async () => {
+      const { smsc, adapter, events, reach } = client(await server({ bindTypes: ['transceiver'] }));
+      const [delivery] = smsc.inbound({ from: PHONE, text: 'OK' });
+      assert.match(await adapter.test(), /^Bound to/);
+      assert.deepEqual([delivery.attempts, delivery.statuses, events, smsc.counts.unbinds], [1, [], [], 1]);
+      adapter.start();
+      await reach('up');
+      assert.equal((await until(() => events[0])).text, 'OK');
+    });
+
+    it("tries the receiver's own port too, and takes nothing from it", async () => {
+      const [smsc, receiving] = [await server(), await server()];
+      const { adapter } = client(smsc, { bindMode: 'pair', receivePort: receiving.port });
+      const [delivery] = receiving.inbound({ from: PHONE, text: 'OK' });
+      await adapter.test();
+      assert.deepEqual([receiving.counts.unbinds, delivery.statuses], [1, []]);
+      await receiving.stop();
+      await assert.rejects(adapter.test(), new RegExp(`:${receiving.port} refused the connection`));
+    });
+
+    it('fails on a running link that is half-open, or whose bind the server has forgotten', async () => {
+      const [halfOpen, forgotten] = [await bound({ timeoutSeconds: 0.5 }), await bound()];
+      halfOpen.smsc.silence();
+      await assert.rejects(halfOpen.adapter.test(), /did not answer/);
+      forgotten.smsc.forget();
+      await assert.rejects(forgotten.adapter.test(), /forgotten the bind/);
+    });
+
+    it('passes on a running link only once that link is up, and does not wait for the next attempt', async () => {
+      const { smsc, adapter, reach, send } = await bound({ reconnectSeconds: 1000 });
+      smsc.options.bindTypes = ['transmitter'];
+      smsc.drop();
+      await reach('down');
+      await assert.rejects(adapter.test(), /refused the bind/);
+      smsc.options.bindTypes = ['transceiver'];
+      await adapter.test();
+      assert.equal((await send()).kind, 'accepted');
     });
 
     it('uses up no second bind, and explains a failure', async () => {

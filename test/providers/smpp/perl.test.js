@@ -3,7 +3,7 @@ const { joinParts } = require('../../../dist/src/message/charset');
 const { needs } = require('../../support/needs');
 const { hasNetSmpp, PerlSmsc } = require('../../support/perl-smsc');
 const { until } = require('../../support/wait');
-const { PHONE, THREE_PARTS, useRig } = require('./rig');
+const { like, PHONE, THREE_PARTS, useRig } = require('./rig');
 
 describe("SMPP: against Perl's Net::SMPP", () => {
   needs('Net::SMPP', hasNetSmpp);
@@ -47,6 +47,32 @@ describe("SMPP: against Perl's Net::SMPP", () => {
     await until(() => smsc.acknowledgements.length === 4);
     assert.deepEqual(smsc.acknowledgements, [0, 0, 0, 0]);
     assert.deepEqual([joinParts(events.slice(0, 2)), joinParts(events.slice(2))], texts);
+  });
+
+  it("writes the bind's fields, national digits and TLVs as Net::SMPP reads them", async () => {
+    const bind = { bindTon: 1, bindNpi: 9, addressRange: '^22', interfaceVersion: '3.3' };
+    const { smsc, send } = await bound({ ...bind, country: 'ES', destTon: 2, tlvs: '0x1400 = 1101; ms_validity = 1' });
+    await send({ params: { source_telematics_id: 2, tlvs: [{ tag: 0x1400, value: '7' }] } });
+    const submit = await until(() => smsc.submits[0]);
+    assert.deepEqual(...like(smsc.bindRequests[0], { version: 0x33, addr_ton: 1, addr_npi: 9, address_range: '^22' }));
+    const tlvs = { 0x0010: '02', 0x1204: '01', 0x1400: '37' };
+    assert.deepEqual(...like(submit, { dest_addr_ton: 2, destination_addr: '600000010', tlvs }));
+  });
+
+  it('asks with query_sm and cancels with cancel_sm', async () => {
+    const { smsc, adapter, send } = await bound({ serviceType: 'CMT' });
+    const { ids } = await send({ from: 'Plant' });
+    const message = { id: 'm1', to: PHONE, from: 'Plant', providerIds: ids };
+    const { status, doneAt, error } = await adapter.queries.status({}, message);
+    assert.deepEqual([status, doneAt, error.providerCode], ['undelivered', '2026-03-14T09:27:00.000Z', '11']);
+    await adapter.cancel(message, {});
+    await until(() => smsc.requests.length === 2);
+    const source = { message_id: ids[0], source_addr_ton: 5, source_addr_npi: 0, source_addr: 'Plant' };
+    const destination = { dest_addr_ton: 1, dest_addr_npi: 1, destination_addr: '34600000010' };
+    assert.deepEqual(smsc.requests, [
+      { command: 'query_sm', ...source },
+      { command: 'cancel_sm', service_type: 'CMT', ...source, ...destination },
+    ]);
   });
 
   it('is told of a wrong password', async () => {

@@ -110,6 +110,22 @@ describe('SMPP: receipts', () => {
     );
   });
 
+  it('believes the text when message_state is 0', async () => {
+    const read = await reader();
+    const statusOf = async (data) => (await read({ data, tlvs: [[0x0427, [0]]] })).status;
+    assert.equal(await statusOf('id:1 stat:DELIVRD'), 'delivered');
+    assert.equal(await statusOf('id:1 stat:UNDELIV'), 'undelivered');
+    assert.equal(await statusOf('id:1'), 'pending');
+  });
+
+  it("reads Jasmin's UNKNOWN as on its way", async () => {
+    const [standard, jasmin] = [await reader(), await reader({ profile: 'jasmin' })];
+    for (const fields of [{ data: 'id:1 stat:UNKNOWN err:000' }, { data: 'id:1', tlvs: [[0x0427, [7]]] }]) {
+      assert.equal((await standard(fields)).status, 'unknown');
+      assert.deepEqual(...like(await jasmin(fields), { status: 'pending', error: undefined }));
+    }
+  });
+
   it("explains a GSM network error, but not a provider's own number", async () => {
     const read = await reader();
     const network = await read({ data: 'id:1 stat:UNDELIV', tlvs: [[0x0423, [3, 0, 27]]] });

@@ -4,7 +4,7 @@ const { outbound } = require('../../support/adapter-harness');
 const { like, PHONE, THREE_PARTS, useRig } = require('./rig');
 
 describe('SMPP: what is sent', () => {
-  const { bound } = useRig();
+  const { bound, client, server } = useRig();
 
   it('sends GSM text unpacked under data_coding 0, and asks for a receipt', async () => {
     const { smsc, send } = await bound();
@@ -48,6 +48,20 @@ describe('SMPP: what is sent', () => {
       service_type: 'CMT',
     };
     assert.deepEqual(...like(other.smsc.submits[0], expected));
+  });
+
+  it("writes national digits under the national type, for numbers of the provider's country alone", async () => {
+    const addressesOf = (submit) =>
+      [submit.source_addr_ton, submit.source_addr, submit.dest_addr_ton, submit.destination_addr].join();
+    const { smsc, send } = await bound({ country: 'GB', sourceTon: 2, destTon: 2 });
+    await send({ from: '+447400123400', to: '+447400123456' });
+    await send({ from: '+41793026727', to: PHONE });
+    assert.deepEqual(smsc.submits.map(addressesOf), ['2,7400123400,2,7400123456', '1,41793026727,1,34600000010']);
+
+    const italy = await bound({ country: 'IT' });
+    await italy.send({ to: '+390212345678', params: { dest_addr_ton: 2 } });
+    await italy.adapter.link.submit({ destination_addr: '+393123456789', dest_addr_ton: 2 });
+    assert.deepEqual(italy.smsc.submits.map(addressesOf), ['0,,2,0212345678', '0,,2,3123456789']);
   });
 
   for (const longMessages of ['udh', 'udh16', 'sar', 'payload']) {
@@ -157,6 +171,55 @@ describe('SMPP: what is sent', () => {
     for (const submit of smsc.submits) {
       const sent = { 0x0204: '0201', 0x1400: 'c0ffee', 0x1401: '656e74697479', 0x1402: '0007' };
       assert.deepEqual(...like(submit, { priority_flag: 2, esm_class: 0x43, tlvs: sent }));
+    }
+  });
+
+  it('writes each integer TLV of SMPP 3.4 at its own width', async () => {
+    const { smsc, send } = await bound();
+    const widths = {
+      1: `dest_addr_subunit dest_network_type dest_bearer_type source_addr_subunit source_network_type source_bearer_type
+        source_telematics_id payload_type ms_msg_wait_facilities privacy_indicator user_response_code language_indicator
+        callback_num_pres_ind number_of_messages set_dpf more_messages_to_send ussd_service_op display_time ms_validity
+        its_reply_type`,
+      2: 'dest_telematics_id user_message_reference source_port destination_port sms_signal its_session_info',
+      4: 'qos_time_to_live',
+    };
+    for (const [width, names] of Object.entries(widths)) {
+      for (const name of names.split(/\s+/)) {
+        assert.equal((await send({ params: { [name]: 1 } })).kind, 'accepted', name);
+        assert.deepEqual(Object.values(smsc.submits.at(-1).tlvs), ['1'.padStart(width * 2, '0')], name);
+      }
+    }
+    await send({ params: { alert_on_message_delivery: true, ms_validity: { hex: '04010002' } } });
+    assert.deepEqual(smsc.submits.at(-1).tlvs, { 0x130c: '', 0x1204: '04010002' });
+  });
+
+  it("puts the provider's TLVs on every part and raw submit, where the message has none of that tag", async () => {
+    const tlvs = '0x1400 = 1101\r\n 5121=0xC0FFEE; source_port = 0x10\n\n0x1402 = a=b,c';
+    const { smsc, adapter, send } = await bound({ tlvs });
+    const usual = { 0x1400: '31313031', 0x1401: 'c0ffee', 0x020a: '0010', 0x1402: '613d622c63' };
+    await send({ text: THREE_PARTS });
+    await adapter.link.submit({ destination_addr: PHONE });
+    await send({ params: { source_port: 1, tlvs: [{ tag: 0x1400, value: '7' }] } });
+    assert.deepEqual(
+      smsc.submits.map((submit) => submit.tlvs),
+      [...Array(4).fill(usual), { ...usual, 0x020a: '0001', 0x1400: '37' }],
+    );
+  });
+
+  it('refuses a TLV setting that it cannot read, naming the entry', async () => {
+    const smsc = await server();
+    for (const [tlvs, words] of [
+      ['0x1400 1101', /"0x1400 1101" must be/],
+      ['0x14000 = 1', /"0x14000 = 1" must be/],
+      ['constructor = 1', /"constructor = 1" must be/],
+      ['0x1400 = 0xabc', /0x1400.*pairs of hex digits/],
+      ['0x1400 = é', /0x1400.*ASCII/],
+      ['source_port = 65536', /source_port.*0 to 65535/],
+      ['message_payload = hi', /message_payload is made for each message/],
+      [`0x1400 = ${'a'.repeat(3000)}; 0x1401 = ${'a'.repeat(3000)}`, /more than 4000 bytes/],
+    ]) {
+      assert.throws(() => client(smsc, { tlvs }), { code: 'invalid_option', message: words });
     }
   });
 

@@ -2,7 +2,7 @@ import { type ErrorCode, type Failure, failure, quote } from '../../../message/e
 import type { Report } from '../../../message/events';
 import infobipCodes from '../../infobip/codes.json';
 import { ERROR_MEANINGS, remedyFor } from '../../infobip/meanings';
-import type { SmppSettings } from '../definition';
+import type { Profile } from '../definition';
 import type { Receipt } from '../inbound/receipt';
 import { stateOf } from './states';
 
@@ -37,15 +37,16 @@ const CAUSES = new Map<number, Cause>(
 );
 
 /** `err` belongs to the provider, so without a profile only a GSM network_error_code can be explained. */
-function causeOf({ err, networkError }: Receipt, profile: SmppSettings['profile']): Cause | undefined {
+function causeOf({ err, networkError }: Receipt, profile: Profile): Cause | undefined {
   const listed = profile === 'infobip' ? CAUSES.get(Number(err)) : undefined;
   const fromNetwork = networkError?.type === GSM_NETWORK && networkError.code < FIRST_VENDOR_ERROR;
   return listed ?? (fromNetwork ? CAUSES.get(networkError.code) : undefined);
 }
 
-export function verdictOf(receipt: Receipt, profile: SmppSettings['profile']): Verdict {
+export function verdictOf(receipt: Receipt, profile: Profile): Verdict {
   const { stat, err } = receipt;
-  const state = stateOf(stat) ?? {
+  // Jasmin has no word for a message that is on its way, and says UNKNOWN.
+  const state = stateOf(profile === 'jasmin' && stat === 'UNKNOWN' ? 'ENROUTE' : stat) ?? {
     status: 'unknown',
     name: stat ?? 'UNKNOWN',
     description: stat ? `The state ${quote(stat)} is not a standard one.` : 'The receipt names no state.',

@@ -2,11 +2,14 @@ import { isFinal } from '../../../message/status';
 import { failure } from '../../../message/errors';
 import type { CodeTable, Decoded } from '../../code-table';
 import { compact, numberOf, objectOf, stringOf } from '../../common/values';
+import { type Profile, PROFILES } from '../definition';
 import { type Receipt, readReceipt } from '../inbound/receipt';
 import { STATUS, toHexCode } from '../wire/protocol';
 import { verdictOf } from './receipt-errors';
 import { stateOf } from './states';
 import { INFOBIP_STATUSES, meaningOf, STANDARD_STATUSES, type StatusMeaning, UNLISTED_STATUS } from './statuses';
+
+const profileOf = (given: unknown): Profile => PROFILES.find((profile) => profile === given) ?? 'standard';
 
 function decodeStatus(status: number, meaning: StatusMeaning): Decoded {
   const { name, description, action, retry } = meaning;
@@ -34,12 +37,12 @@ export const statusTable: CodeTable = {
     // A request has the field too, where it means nothing.
     if (status === undefined || (typeof command === 'string' && !/_resp$|^generic_nack$/.test(command)))
       return undefined;
-    return decodeStatus(status, meaningOf(status, profile === 'infobip' ? profile : 'standard'));
+    return decodeStatus(status, meaningOf(status, profileOf(profile)));
   },
 };
 
 function decodeReceipt(receipt: Receipt, profile?: unknown): Decoded {
-  const { status, name, description, action, error } = verdictOf(receipt, profile === 'infobip' ? profile : 'standard');
+  const { status, name, description, action, error } = verdictOf(receipt, profileOf(profile));
   const code = stateOf(receipt.stat)?.stat ?? receipt.stat;
   return compact({ status, final: isFinal(status), code, name, description, action, permanent: error?.permanent });
 }

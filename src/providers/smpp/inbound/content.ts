@@ -1,5 +1,13 @@
-import { type Charset, decodeText } from '../../../message/charset';
-import { headerLengthOf, isOneOfSeveral, type PartPosition, positionInHeader } from '../../common/user-data';
+import { type Charset, encodeText } from '../../../message/charset';
+import { isGsm } from '../../../message/gsm';
+import {
+  decodeUserData,
+  guessHeaderLength,
+  headerLengthOf,
+  isOneOfSeveral,
+  type PartPosition,
+  positionInHeader,
+} from '../../common/user-data';
 import { alphabetOf, type AlphabetSettings } from '../wire/alphabet';
 import { unpackSeptets } from '../wire/packing';
 import type { Pdu } from '../wire/pdu';
@@ -16,23 +24,26 @@ export interface Content {
   position?: PartPosition;
 }
 
-/** Some servers put the header in short_message and the text in message_payload; others put the text in both. */
+/** Some servers put the header in short_message and the text in message_payload; others put either in both. */
 export function userDataOf({ fields, tlvs }: Pdu): Buffer {
   const message = fields.short_message ?? Buffer.alloc(0);
   const payload = findTlv(tlvs, TAG.messagePayload);
   if (!payload?.length) return message;
   const onlyHeader = headerLengthOf(message, fields.esm_class) === message.length;
-  return onlyHeader ? Buffer.concat([message, payload]) : payload;
+  return onlyHeader && !payload.subarray(0, message.length).equals(message)
+    ? Buffer.concat([message, payload])
+    : payload;
 }
 
 export function readContent(pdu: Pdu, settings: AlphabetSettings): Content {
   const data = userDataOf(pdu);
-  const claimed = headerLengthOf(data, pdu.fields.esm_class);
+  const alphabet = alphabetOf(pdu.fields.data_coding ?? 0, settings);
+  // A gateway may pass a header on without the esm_class bit that marks it.
+  const claimed = headerLengthOf(data, pdu.fields.esm_class) || (alphabet === 'binary' ? 0 : guessHeaderLength(data));
   // A header that overruns the data is no header, and the bytes are passed on.
   const headerLength = claimed <= data.length ? claimed : 0;
   const header = headerLength > 0 ? data.subarray(0, headerLength) : undefined;
   const body = data.subarray(headerLength);
-  const alphabet = alphabetOf(pdu.fields.data_coding ?? 0, settings);
   const position = (header && positionInHeader(header)) ?? positionInTlvs(pdu);
   return {
     bytes: alphabet === 'packed' ? Buffer.from(unpackSeptets(body, headerLength)) : body,
@@ -43,7 +54,12 @@ export function readContent(pdu: Pdu, settings: AlphabetSettings): Content {
 }
 
 export function textOfContent({ bytes, charset }: Content): string {
-  return decodeText(bytes, charset);
+  return decodeUserData(bytes, charset);
+}
+
+/** Whether the bytes cannot be told from the text, as when some have no character in their charset. */
+export function losesBytes({ bytes, charset }: Content, text: string): boolean {
+  return charset === 'gsm7' ? !isGsm(text) || !bytes.equals(encodeText(text, charset)) : text.includes('\ufffd');
 }
 
 function positionInTlvs({ tlvs }: Pdu): PartPosition {

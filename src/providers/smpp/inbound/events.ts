@@ -4,13 +4,13 @@ import { stateOf } from '../codes/states';
 import type { SmppSettings } from '../definition';
 import { fromAddress } from '../wire/address';
 import type { Pdu } from '../wire/pdu';
-import { TAG } from '../wire/protocol';
-import { findTlv, listTlvs } from '../wire/tlv';
-import { readContent, textOfContent, userDataOf } from './content';
+import { MESSAGE_TYPE, TAG } from '../wire/protocol';
+import { findTlv, listTlvs, textOf } from '../wire/tlv';
+import { losesBytes, readContent, textOfContent, userDataOf } from './content';
+import { isNotice } from './notices';
 import { type Receipt, readReceipt } from './receipt';
 import { keysOf } from './receipt-ids';
 
-const MESSAGE_TYPE = { mask: 0x3c, receipt: 0x04, acknowledgement: 0x08, intermediate: 0x20 } as const;
 const RECEIPT_KEYS = /\b(id|stat):/i;
 
 const typeOf = ({ fields }: Pdu): number => (fields.esm_class ?? 0) & MESSAGE_TYPE.mask;
@@ -18,7 +18,8 @@ const typeOf = ({ fields }: Pdu): number => (fields.esm_class ?? 0) & MESSAGE_TY
 /** Goes by what only the server can set, so that a phone cannot forge a receipt. */
 export function isReceipt(pdu: Pdu): boolean {
   const type = typeOf(pdu);
-  if (type === 0) return Boolean(findTlv(pdu.tlvs, TAG.messageState) && findTlv(pdu.tlvs, TAG.receiptedMessageId));
+  if (type === 0)
+    return Boolean(findTlv(pdu.tlvs, TAG.messageState) && textOf(findTlv(pdu.tlvs, TAG.receiptedMessageId)));
   return type === MESSAGE_TYPE.acknowledgement || (type & (MESSAGE_TYPE.receipt | MESSAGE_TYPE.intermediate)) !== 0;
 }
 
@@ -36,7 +37,7 @@ export function receiptOf(pdu: Pdu, settings: SmppSettings): Receipt & { profile
 export function reportOf(pdu: Pdu, receipt: Receipt, settings: SmppSettings): Report {
   const { fields } = pdu;
   const report: Report = { type: 'report', status: 'pending', raw: receipt };
-  const base = settings.receiptIds === 'auto' && settings.profile === 'infobip' ? 'same' : settings.receiptIds;
+  const base = settings.receiptIds === 'auto' && settings.profile !== 'standard' ? 'same' : settings.receiptIds;
   Object.assign(report, keysOf(receipt, base));
   if (fields.source_addr) report.to = fromAddress(fields.source_addr_ton, fields.source_addr, settings.country);
   if (fields.destination_addr)
@@ -53,9 +54,11 @@ export function reportOf(pdu: Pdu, receipt: Receipt, settings: SmppSettings): Re
 export function messageOfPdu(pdu: Pdu, settings: SmppSettings): Inbound | InboundPart | Report {
   const { fields, tlvs } = pdu;
   const content = readContent(pdu, settings);
+  const text = textOfContent(content);
   const { short_message: _userData, ...named } = fields;
   const raw: Record<string, unknown> = { command: pdu.command, ...named };
   if (content.header) raw.udh = content.header.toString('hex');
+  if (losesBytes(content, text)) raw.short_message = { hex: userDataOf(pdu).toString('hex') };
   if (tlvs.length > 0) raw.tlvs = listTlvs(tlvs);
 
   const from = fromAddress(fields.source_addr_ton, fields.source_addr, settings.country);
@@ -65,8 +68,9 @@ export function messageOfPdu(pdu: Pdu, settings: SmppSettings): Inbound | Inboun
     const { charset, bytes, position } = content;
     return { type: 'part', ...common, ...position, charset, hex: bytes.toString('hex') };
   }
-  const inbound: Inbound = { type: 'inbound', ...common, text: textOfContent(content) };
+  const inbound: Inbound = { type: 'inbound', ...common, text };
   if (content.charset === 'binary') inbound.encoding = 'binary';
+  if (isNotice(pdu, content.header)) inbound.automatic = true;
   if (!settings.textReceipts) return inbound;
 
   const receipt = receiptOf(pdu, settings);

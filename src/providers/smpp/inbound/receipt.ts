@@ -51,13 +51,15 @@ export function readReceipt(text: string, tlvs: readonly Tlv[] = []): Receipt {
 
   const id = textOf(findTlv(tlvs, TAG.receiptedMessageId)) ?? found.id;
   const stateNumber = integerOf(findTlv(tlvs, TAG.messageState));
+  // SMPP 3.4 has no state 0, and servers that do not fill the TLV in send it.
+  const state = stateOf(stateNumber || undefined) ?? stateOf(found.stat) ?? stateOf(stateNumber);
   const network = findTlv(tlvs, TAG.networkErrorCode);
   const networkError =
     network?.length === 3 ? { type: network.readUInt8(0), code: network.readUInt16BE(1) } : undefined;
   const fields: Receipt = {
     id,
     textId: found.id === id ? undefined : found.id,
-    stat: (stateOf(stateNumber) ?? stateOf(found.stat))?.stat ?? found.stat ?? stateNumber?.toString(),
+    stat: state?.stat ?? found.stat ?? stateNumber?.toString(),
     err: found.err ?? networkError?.code.toString(),
     sub: found.sub,
     dlvrd: found.dlvrd,

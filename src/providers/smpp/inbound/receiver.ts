@@ -1,6 +1,6 @@
 import { messageOf } from '../../../message/errors';
-import type { ProviderEvent } from '../../../message/events';
-import type { AdapterContext } from '../../adapter';
+import type { Accepted } from '../../../message/outcome';
+import type { AdapterContext, Outbound } from '../../adapter';
 import type { SmppSettings } from '../definition';
 import { Listeners } from '../link/listeners';
 import type { RequestHandler } from '../link/responder';
@@ -33,6 +33,13 @@ export class Receiver implements RequestHandler {
     this.pduListeners.emit(() => this.context.redact(plainPdu(pdu, this.settings)));
   }
 
+  /** Passes on the acceptance of a message whose response came after the time-out. */
+  acceptLate({ id, to }: Outbound, { kind: _kind, ...acceptedAs }: Accepted): void {
+    this.context.receive([{ type: 'report', id, to, status: 'accepted', acceptedAs }]).catch((error) => {
+      this.context.warn(`The SMSC accepted message ${id} late, and it may be sent again: ${messageOf(error)}`);
+    });
+  }
+
   async deliver(pdu: Pdu): Promise<number> {
     if (!pdu.complete) {
       const from = pdu.fields.source_addr ? ` from ${JSON.stringify(pdu.fields.source_addr.slice(0, 20))}` : '';
@@ -42,8 +49,7 @@ export class Receiver implements RequestHandler {
     try {
       const receipt = isReceipt(pdu) ? receiptOf(pdu, this.settings) : undefined;
       if (receipt && this.claimant?.busy && (await this.claimant.claim(pdu, receipt))) return STATUS.ok;
-      const event: ProviderEvent = receipt ? reportOf(pdu, receipt, this.settings) : messageOfPdu(pdu, this.settings);
-      event.raw = this.context.redact(event.raw);
+      const event = receipt ? reportOf(pdu, receipt, this.settings) : messageOfPdu(pdu, this.settings);
       await this.context.receive([event]);
       this.storeFailing = false;
       return STATUS.ok;

@@ -4,19 +4,17 @@ import { type Failure, failure } from '../../../message/errors';
 import { bindFailureOf, refusalOf } from '../codes/statuses';
 import type { SmppSettings } from '../definition';
 import { bareFrame, commandOf, FrameReader, readCString, sequenceOf, statusOf } from '../wire/frames';
-import { bindFrame, type BindType } from '../wire/pdu';
 import { COMMAND, HEADER_LENGTH, LAST_SEQUENCE, RESPONSE, STATUS } from '../wire/protocol';
+import { BIND_SEQUENCE, bindFrame, type Role } from './bind';
+import { KeepAlive } from './keep-alive';
 import { type RequestHandler, Responder } from './responder';
 import { openSocket, type Server, socketFailure } from './socket';
-import { Timer, Latch } from './waiting';
+import { Latch, Timeout } from './waiting';
 import { type Answer, type OnAnswers, Window } from './window';
+import { WindowClock } from './window-clock';
 
-export interface Role {
-  type: BindType;
-  systemType: string;
-}
-
-const BIND_SEQUENCE = 1;
+/** The requests that take a slot of the window. */
+const WINDOWED: number[] = [COMMAND.submitSm, COMMAND.querySm, COMMAND.cancelSm];
 /** The three waits of an orderly close. Together they stay under five seconds. */
 const CLOSING_MS = { responses: 2000, acknowledgements: 1500, unbind: 1000 };
 
@@ -29,20 +27,22 @@ export class Connection {
   /** Opens when the socket is gone and every submit is settled. */
   readonly closing = new Latch();
   readonly window: Window;
+  /** The socket was opened, so a failure to bind is the server's doing. */
+  reached = false;
 
   private state: 'opening' | 'bound' | 'closing' | 'closed' = 'opening';
   private readonly socket: Socket;
   private readonly responder: Responder;
-  private readonly timeoutMs: number;
   private readonly emptied = new Latch();
   private readonly frames = new FrameReader((frame) => this.onFrame(frame));
-  private readonly silence = new Timer(() => this.onSilence());
-  private readonly deadline = new Timer(() => this.onDeadline());
-  private keepAlive?: NodeJS.Timeout;
+  private readonly bindDeadline = new Timeout(() => this.onSilence());
+  private readonly clock: WindowClock;
+  private readonly keepAlive: KeepAlive;
   private output: Buffer[] = [];
   private flushing = false;
   private sequence = BIND_SEQUENCE;
-  private heardAt = 0;
+  private used = false;
+  private served = false;
   private cause?: Failure;
 
   constructor(
@@ -52,24 +52,31 @@ export class Connection {
     secure: ConnectionOptions | undefined,
     handler: RequestHandler,
   ) {
-    this.timeoutMs = settings.timeoutSeconds * 1000;
-    this.window = new Window(settings.window);
-    this.responder = new Responder(handler, (frame) => this.write(frame));
-    const { username: system_id, password, addressRange: address_range } = settings;
-    const fields = { system_id, password, system_type: role.systemType, address_range };
-    this.socket = openSocket(server, secure, () => this.write(bindFrame(role.type, fields, BIND_SEQUENCE)))
+    const timeoutMs = settings.timeoutSeconds * 1000;
+    this.window = new Window(settings.window, settings.rate > 0 ? 1000 / settings.rate : 0);
+    this.responder = new Responder(handler, (frame) => this.write(frame), !role.takesNothing);
+    const enquire = (): void => this.write(bareFrame(COMMAND.enquireLink, STATUS.ok, this.nextSequence()));
+    this.keepAlive = new KeepAlive(timeoutMs, enquire, () => this.onSilence());
+    this.clock = new WindowClock(this.window, this.keepAlive, server, settings, () => this.onSlotsFreed());
+    this.socket = openSocket(server, settings.localAddress, secure, () => this.onOpen())
       .on('data', (chunk: Buffer) => this.onData(chunk))
       .on('error', (error) => this.destroy(socketFailure(error, server)))
       .on('close', () => this.onClose());
-    this.silence.set(this.timeoutMs);
+    this.bindDeadline.set(timeoutMs);
   }
 
   get bound(): boolean {
     return this.state === 'bound';
   }
 
+  /** False when it was given messages and answered none of them as a bound session does. */
+  get worked(): boolean {
+    return this.served || !this.used;
+  }
+
   /** Sends the frames of one message in order, as slots come free. */
   submit(frames: readonly Buffer[], done: OnAnswers): void {
+    this.used = true;
     this.window.add(frames, done);
     if (this.cause) this.window.refuseWaiting(this.cause);
     else this.flushSoon();
@@ -77,6 +84,12 @@ export class Connection {
 
   request(frame: Buffer): Promise<Answer> {
     return new Promise((resolve) => this.submit([frame], ([answer]) => resolve(answer as Answer)));
+  }
+
+  /** Asks the server whether the bind is alive. Gives the cause if it is not. */
+  async probe(): Promise<Failure | undefined> {
+    if (this.bound) await this.keepAlive.probe();
+    return this.cause;
   }
 
   /** Takes no more submits, waits briefly for what is open, and unbinds. Never rejects. */
@@ -96,7 +109,7 @@ export class Connection {
   private end(state: 'closing' | 'closed', cause: Failure): void {
     this.state = state;
     this.cause ??= cause;
-    clearInterval(this.keepAlive);
+    this.keepAlive.stop();
     this.binding.open(cause);
     this.ending.open(cause);
     this.window.refuseWaiting(cause);
@@ -105,8 +118,8 @@ export class Connection {
   private destroy(cause: Failure): void {
     if (this.state === 'closed') return;
     this.end('closed', cause);
-    this.silence.clear();
-    this.deadline.clear();
+    this.bindDeadline.clear();
+    this.clock.stop();
     this.socket.destroy();
     this.responder.abandon();
     this.window.lose(failure('in_doubt', `The link ended before the message was answered. ${cause.message}`));
@@ -137,14 +150,17 @@ export class Connection {
     this.flushing = false;
     this.output = [];
     if (!this.socket.writable) return;
-    this.window.fill(output, this.nextSequence, performance.now());
-    if (this.window.open > 0) this.deadline.set(this.timeoutMs);
+    this.clock.fill(output, this.nextSequence);
     if (output.length > 0) this.socket.write(output.length === 1 ? (output[0] as Buffer) : Buffer.concat(output));
   };
 
+  private onOpen(): void {
+    this.reached = true;
+    this.write(bindFrame(this.role, this.settings));
+  }
+
   private onData(chunk: Buffer): void {
-    this.heardAt = performance.now();
-    if (this.state !== 'opening') this.silence.clear();
+    this.keepAlive.heard();
     if (!this.frames.push(chunk)) {
       this.destroy(this.trouble('sent bytes that are not SMPP. Check the port and the TLS setting.'));
     }
@@ -169,8 +185,10 @@ export class Connection {
     const status = statusOf(frame) || (nack ? STATUS.unknownCommand : STATUS.ok);
     if (this.state === 'opening') {
       if (nack || request === COMMAND[this.role.type]) this.onBindResponse(status);
-    } else if (nack || request === COMMAND.submitSm) {
-      this.onSubmitResponse(frame, status);
+    } else if (nack || WINDOWED.includes(request)) {
+      this.onResponse(frame, status, nack || request === COMMAND.submitSm);
+    } else if (request === COMMAND.enquireLink && status === STATUS.notBound) {
+      this.onForgotten();
     } else if (request === COMMAND.unbind && this.cause) {
       this.destroy(this.cause);
     }
@@ -179,22 +197,21 @@ export class Connection {
   private onBindResponse(status: number): void {
     if (status !== STATUS.ok) return this.destroy(bindFailureOf(status, this.server.label));
     this.state = 'bound';
-    this.silence.clear();
-    this.keepAlive = setInterval(() => {
-      this.write(bareFrame(COMMAND.enquireLink, STATUS.ok, this.nextSequence()));
-      this.silence.set(this.timeoutMs);
-    }, this.settings.keepAliveSeconds * 1000);
+    this.bindDeadline.clear();
+    this.keepAlive.start(this.settings.keepAliveSeconds * 1000);
     this.binding.open(undefined);
   }
 
-  private onSubmitResponse(frame: Buffer, status: number): void {
+  private onResponse(frame: Buffer, status: number, toSubmit: boolean): void {
     const id = readCString(frame, HEADER_LENGTH).trim();
-    if (!this.window.settle(sequenceOf(frame), { kind: 'answered', status, id, frame })) return;
-    if (status === STATUS.throttled || status === STATUS.queueFull) {
-      this.window.refuseWaiting(refusalOf(status, this.settings.profile).error);
-    } else if (status === STATUS.notBound) {
-      void this.close(this.trouble('has forgotten the bind. It is being made again.'));
-    }
+    if (!this.window.settle(sequenceOf(frame), { kind: 'answered', status, id, frame }) || !toSubmit) return;
+    if (status === STATUS.notBound) return this.onForgotten();
+    this.served = true;
+    if (status === STATUS.throttled) this.window.refuseWaiting(refusalOf(status, this.settings.profile).error);
+  }
+
+  private onForgotten(): void {
+    void this.close(this.trouble('has forgotten the bind. It is being made again.'));
   }
 
   private async onUnbind(sequence: number): Promise<void> {
@@ -219,17 +236,5 @@ export class Connection {
   private onSilence(): void {
     const advice = this.state === 'opening' ? 'the host, the port, the TLS setting and any firewall' : 'the network';
     this.destroy(this.trouble(`did not answer within ${this.settings.timeoutSeconds} s. Check ${advice}.`));
-  }
-
-  private onDeadline(): void {
-    const cutoff = performance.now() - this.timeoutMs;
-    const { oldest } = this.window;
-    // Writes into a half-open link succeed, so more of them would only put more messages in doubt.
-    if (oldest !== undefined && oldest <= cutoff && this.heardAt <= oldest) return this.onSilence();
-    const message = `${this.server.label} did not answer the message within ${this.settings.timeoutSeconds} s.`;
-    this.window.lose(failure('timeout', `${message} Raise "timeoutSeconds" or lower "window".`), cutoff);
-    const next = this.window.oldest;
-    if (next !== undefined) this.deadline.set(next - cutoff);
-    this.onSlotsFreed();
   }
 }

@@ -1,9 +1,10 @@
 import { type Failure, failure, SmsError } from '../../../message/errors';
 import type { AdapterContext } from '../../adapter';
 import type { SmppSettings } from '../definition';
-import { Connection, type Role } from './connection';
+import type { Role } from './bind';
+import { Connection } from './connection';
 import type { RequestHandler } from './responder';
-import { readServer, type Server, socketFailure } from './socket';
+import { readServer, type Server, serverAt, socketFailure } from './socket';
 
 /** Opens bound connections to an account, and can close all that it has opened. */
 export class Dialer {
@@ -22,13 +23,13 @@ export class Dialer {
     this.servers = backupHost ? [first, readServer('backupHost', backupHost, first.port)] : [first];
   }
 
-  /** Tries the host, then the backup. Rejects with an SmsError. */
-  async open(role: Role): Promise<Connection> {
+  /** Tries the host, then the backup. A server that refuses `role` is asked for `alternative`. Rejects with an SmsError. */
+  async open(role: Role, alternative?: Role): Promise<Connection> {
     const { closures } = this;
     const failures: Failure[] = [];
-    for (const server of this.servers) {
+    for (const server of this.serversFor(role)) {
       if (this.stopped) throw SmsError.from(this.stopped);
-      const result = await this.attempt(server, role);
+      const result = await this.attempt(server, role, alternative);
       if (result instanceof Connection) return result;
       if (closures !== this.closures) throw SmsError.from(result);
       failures.push(result);
@@ -52,7 +53,14 @@ export class Dialer {
     return (this.stopped ??= failure('unreachable', 'The provider has been stopped, as on a deploy.'));
   }
 
-  private async attempt(server: Server, role: Role): Promise<Connection | Failure> {
+  private serversFor({ type }: Role): Server[] {
+    const { bindMode, receivePort } = this.settings;
+    if (type !== 'receiver' || bindMode !== 'pair' || !receivePort) return this.servers;
+    return this.servers.map(({ host }) => serverAt(host, receivePort));
+  }
+
+  private async attempt(server: Server, role: Role, alternative?: Role): Promise<Connection | Failure> {
+    const { closures } = this;
     let connection: Connection;
     try {
       const secure = this.settings.tls ? this.context.tlsOptions() : undefined;
@@ -63,6 +71,10 @@ export class Dialer {
     }
     this.connections.add(connection);
     void connection.closing.opened.then(() => this.connections.delete(connection));
-    return (await connection.binding.opened) ?? connection;
+    const refusal = await connection.binding.opened;
+    if (!refusal) return connection;
+    return alternative && connection.reached && closures === this.closures
+      ? this.attempt(server, alternative)
+      : refusal;
   }
 }

@@ -21,7 +21,8 @@ export class Link {
   private leading: Session[] = [];
   private idleCause = NOT_STARTED;
   private closed: Promise<void> = Promise.resolve();
-  private attempted = new Latch();
+  /** Opens at the next bind, loss or failed attempt. */
+  private change = new Latch();
   private stopped = false;
   private lastHealth = '';
   private lastState: string;
@@ -46,7 +47,7 @@ export class Link {
   bind(): void {
     if (this.stopped) return;
     for (const session of this.sessions) session.hurry();
-    if (this.sessions.length > 0) return;
+    if (this.running) return;
     const { bindMode, sessions, systemType, reconnectSeconds } = this.settings;
     const types: BindType[] = bindMode === 'pair' ? ['transmitter', 'receiver'] : [bindMode];
     const open = (type: BindType): Session =>
@@ -57,7 +58,6 @@ export class Link {
         (session) => this.onChange(session),
         this.closed,
       );
-    this.attempted = new Latch();
     this.sessions = types.flatMap((type) => Array.from({ length: sessions }, () => open(type)));
     this.leading = this.sessions.slice(0, sessions);
     this.publish();
@@ -88,7 +88,22 @@ export class Link {
 
   /** Waits for an attempt that was just asked for. */
   async settled(): Promise<void> {
-    if (this.connecting) await this.attempted.opened;
+    while (this.connecting) await this.change.opened;
+  }
+
+  /** With no bound connection, cuts the wait before the next attempt short and waits for its result. */
+  async retry(): Promise<void> {
+    if (this.pick()) return;
+    const failures = this.leading.map(({ failure }) => failure);
+    for (const session of this.leading) session.hurry();
+    while (!this.pick() && this.leading.some(({ failure }, index) => failure === failures[index])) {
+      await this.change.opened;
+    }
+  }
+
+  /** The binds are wanted, whether or not they are up. */
+  get running(): boolean {
+    return this.sessions.length > 0;
   }
 
   /** Why `pick` finds nothing. */
@@ -106,7 +121,7 @@ export class Link {
     };
     if (connection || this.connecting) return { state: connection ? 'bound' : 'connecting', ...details };
     const { message, code } = this.cause;
-    return { state: 'unbound', ...details, reason: message, code, retrying: this.sessions.length > 0 };
+    return { state: 'unbound', ...details, reason: message, code, retrying: this.running };
   }
 
   private get connecting(): boolean {
@@ -125,7 +140,8 @@ export class Link {
 
   private publish(): void {
     const state = this.state();
-    if (state.state !== 'connecting') this.attempted.open();
+    this.change.open();
+    this.change = new Latch();
     const health = this.healthOf(state);
     if (health && !this.stopped && JSON.stringify(health) !== this.lastHealth) {
       this.lastHealth = JSON.stringify(health);

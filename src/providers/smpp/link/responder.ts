@@ -19,12 +19,13 @@ const KNOWN_REQUESTS: number[] = [COMMAND.unbind, COMMAND.alertNotification, COM
 /** Answers the server's requests on one connection. */
 export class Responder {
   private unacknowledged = 0;
-  private finishing = false;
   private readonly acknowledged = new Latch();
 
   constructor(
     private readonly handler: RequestHandler,
     private readonly write: (frame: Buffer) => void,
+    /** While false, deliveries are left unanswered, and so the server keeps them. */
+    private taking: boolean,
   ) {}
 
   answer(frame: Buffer): void {
@@ -40,7 +41,7 @@ export class Responder {
 
   /** Takes no more deliveries, and waits for those taken to be acknowledged. The server keeps the rest. */
   async finish(withinMs: number): Promise<void> {
-    this.finishing = true;
+    this.taking = false;
     if (this.unacknowledged > 0) await this.acknowledged.within(withinMs);
   }
 
@@ -50,14 +51,14 @@ export class Responder {
   }
 
   private take(pdu: Pdu): void {
-    if (this.finishing) return;
+    if (!this.taking) return;
     const respond = (status: number): void => this.write(bareFrame(RESPONSE + pdu.commandId, status, pdu.sequence, 1));
     if (this.unacknowledged >= MOST_UNACKNOWLEDGED) return respond(STATUS.tryLater);
     this.unacknowledged++;
     this.handler.observe(pdu);
     void this.handler.deliver(pdu).then((status) => {
       respond(status);
-      if (--this.unacknowledged === 0 && this.finishing) this.acknowledged.open();
+      if (--this.unacknowledged === 0 && !this.taking) this.acknowledged.open();
     });
   }
 }

@@ -1,10 +1,13 @@
 import { type Failure, failureOf } from '../../../message/errors';
-import type { Connection, Role } from './connection';
+import type { Role } from './bind';
+import type { Connection } from './connection';
 import type { Dialer } from './dialer';
 import { Latch } from './waiting';
 
 const LONGEST_WAIT_FACTOR = 60;
 const LONGEST_WAIT_SECONDS = 300;
+/** A bind has lasted once it is this many first waits old. */
+const LASTING_FACTOR = 10;
 const JITTER = 0.25;
 
 /** Keeps one bind up, from construction until `retire`. */
@@ -41,14 +44,16 @@ export class Session {
     for (let failures = 0; !this.retired; failures++) {
       try {
         const connection = await this.dialer.open(this.role);
-        failures = 0;
+        const boundAt = performance.now();
         this.report(connection, undefined);
         this.report(undefined, await connection.ending.opened);
+        // A server that takes every bind and then fails it gets longer and longer waits too.
+        const lasted = performance.now() - boundAt >= LASTING_FACTOR * this.firstWaitSeconds * 1000;
+        if (lasted && connection.worked) failures = 0;
         await connection.closing.opened;
       } catch (error) {
         this.report(undefined, failureOf(error, 'unreachable'));
       }
-      this.pause = new Latch();
       if (!this.retired) await this.pause.within(this.waitSeconds(failures) * 1000 * (1 - JITTER * Math.random()));
     }
   }
@@ -62,6 +67,7 @@ export class Session {
   private report(connection: Connection | undefined, failure: Failure | undefined): void {
     this.connection = connection;
     this.failure = failure;
+    this.pause = new Latch();
     if (!this.retired) this.changed(this);
   }
 }

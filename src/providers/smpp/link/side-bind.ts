@@ -1,5 +1,6 @@
 import { failure } from '../../../message/errors';
-import type { Connection, Role } from './connection';
+import type { Role } from './bind';
+import type { Connection } from './connection';
 import type { Dialer } from './dialer';
 
 const IDLE_MS = 60_000;

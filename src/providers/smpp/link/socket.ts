@@ -17,23 +17,31 @@ export function readServer(setting: string, given: string, defaultPort: number):
   if (!host || port < 1 || port > 65535) {
     throw new SmsError('invalid_option', `The setting "${setting}" must be a host or host:port, not ${quote(given)}.`);
   }
+  return serverAt(host, port);
+}
+
+export function serverAt(host: string, port: number): Server {
   return { host, port, label: `${net.isIPv6(host) ? `[${host}]` : host}:${port}` };
 }
 
 /** Calls `ready` once it may be written to: with TLS, only after the certificate has been verified. */
 export function openSocket(
   { host, port }: Server,
+  localAddress: string,
   secure: ConnectionOptions | undefined,
   ready: () => void,
 ): net.Socket {
-  if (!secure) return net.connect({ host, port, noDelay: true }, ready);
+  // A host's address of the other family could not be reached from the local one.
+  const ends = { host, port, ...(localAddress && { localAddress, family: net.isIP(localAddress) }) };
+  if (!secure) return net.connect({ ...ends, noDelay: true }, ready);
   const servername = secure.servername || (net.isIP(host) ? undefined : host);
   const rejectUnauthorized = secure.rejectUnauthorized ?? true;
-  return tls.connect({ ...secure, host, port, servername, rejectUnauthorized }, ready).setNoDelay(true);
+  return tls.connect({ ...secure, ...ends, servername, rejectUnauthorized }, ready).setNoDelay(true);
 }
 
 const REMEDIES: [codes: RegExp, remedy: string][] = [
   [/^ECONNREFUSED/, 'refused the connection. Check the host and the port, and that the server is running.'],
+  [/^(EADDRNOTAVAIL|EINVAL)/, 'cannot be reached from this address. Check the network and the setting "localAddress".'],
   [/^(ENOTFOUND|EAI_)/, 'could not be found. Check the host name and the DNS.'],
   [/^(ECONNRESET|EPIPE)/, 'dropped the connection. If it goes on, check the TLS setting and the allowed IP addresses.'],
   [

@@ -2,7 +2,7 @@
  * A one-shot timer that lets waiting input be read before it rings. After the process has been busy or suspended, an
  * answer that came in time would otherwise count as missing.
  */
-export class Timer {
+export class Timeout {
   private timer?: NodeJS.Timeout;
   private immediate?: NodeJS.Immediate;
 

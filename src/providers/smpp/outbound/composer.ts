@@ -7,12 +7,12 @@ import type { Outbound } from '../../adapter';
 import type { SmppSettings } from '../definition';
 import { isPrintableAscii } from '../wire/address';
 import { type Alphabet, alphabetOf } from '../wire/alphabet';
-import { TAG, UDHI } from '../wire/protocol';
+import { SAR_TAGS, TAG, UDHI } from '../wire/protocol';
 import { type SubmitFields, submitFrame } from '../wire/submit-sm';
 import { absoluteTime, relativeTime } from '../wire/time';
-import { integerTlv, type Tlv } from '../wire/tlv';
+import { integerTlv, type Tlv, withDefaults } from '../wire/tlv';
 import { envelope } from './envelope';
-import { readFields } from './fields';
+import { type GivenFields, readFields } from './fields';
 import { concatenationHeader, encodeUserData, fitsAlphabet } from './user-data';
 
 /** A message as submit_sm frames. */
@@ -42,14 +42,18 @@ const RECEIPT_BITS = 0x03;
 const MOST_PARTS = 255;
 const NO_DATA = new Uint8Array(0);
 const SET_BY_THE_MESSAGE = ['destination_addr', 'source_addr', 'short_message', 'message_payload'];
-const SAR_TAGS: number[] = [TAG.sarReference, TAG.sarTotal, TAG.sarNumber];
+/** Gateways and phones wait only so long for the rest of a message: Jasmin, for one, waits five minutes. */
+const LONGEST_GAP_MS = 300_000;
 
 /** Turns messages into submit_sm frames. Its methods throw an SmsError for a message that SMPP cannot carry. */
 export class Composer {
   private lastReference = randomInt(0x10000);
   private readonly wideReference: boolean;
 
-  constructor(private readonly settings: SmppSettings) {
+  constructor(
+    private readonly settings: SmppSettings,
+    private readonly defaultTlvs: readonly Tlv[],
+  ) {
     // With SAR the server adds a header of its choice, so room is left for the larger one.
     this.wideReference = settings.longMessages === 'udh16' || settings.longMessages === 'sar';
   }
@@ -62,7 +66,8 @@ export class Composer {
     return isPlain && isPrintableAscii(from) ? 1 : this.plan(message).texts.length;
   }
 
-  compose(message: Outbound): Composed {
+  /** `place` names the server that the frames are for. */
+  compose(message: Outbound, place: string): Composed {
     const plan = this.plan(message);
     const { fields, tlvs, alphabet, texts } = plan;
     const parts = texts.length;
@@ -74,19 +79,25 @@ export class Composer {
       const payload = { tag: TAG.messagePayload, value: Buffer.from(encodeUserData(message.text, alphabet)) };
       return { frames: [submitFrame(fields, NO_DATA, [...tlvs, payload])], parts, wantsReceipt };
     }
-    const progress = this.resume(message.progress, parts);
+    const progress = this.resume(message.progress, parts, place);
     const frames = texts.flatMap((text, index) =>
       progress.ids[index] === null ? [this.partFrame(plan, text, progress.reference, index + 1)] : [],
     );
     return { frames, progress, parts, wantsReceipt };
   }
 
-  /** Earlier progress is void if a change of settings has since cut the message differently. */
-  private resume(progress: Progress | undefined, parts: number): Progress {
+  /**
+   * Earlier progress is void if a change of settings has since cut the message differently, or if the rest might
+   * never be joined to it: on another server, after a long gap, or when it does not say where and when it was made.
+   */
+  private resume(progress: Progress | undefined, parts: number, place: string): Progress {
     const references = this.wideReference ? 0x10000 : 0x100;
-    if (progress?.ids.length === parts && progress.reference < references) return progress;
+    const sameCut = progress?.ids.length === parts && progress.reference < references;
+    if (sameCut && progress.place === place && Math.abs(Date.now() - (progress.at ?? 0)) <= LONGEST_GAP_MS) {
+      return progress;
+    }
     this.lastReference = (this.lastReference + 1) % references;
-    return { reference: this.lastReference, ids: Array<null>(parts).fill(null) };
+    return { reference: this.lastReference, place, at: Date.now(), ids: Array<null>(parts).fill(null) };
   }
 
   private partFrame({ fields, tlvs, alphabet, texts }: Plan, text: string, reference: number, number: number): Buffer {
@@ -108,7 +119,8 @@ export class Composer {
     if (!isPrintableAscii(from)) {
       throw new SmsError('invalid_sender', `SMPP cannot carry the sender ${quote(from)}. Write it in plain ASCII.`);
     }
-    const fields = envelope(settings, from, message.to);
+    const own = message.params && readParams(message.params);
+    const fields = envelope(settings, from, message.to, own?.fields);
     const tlvs: Tlv[] = [];
     fields.registered_delivery = REGISTERED_DELIVERY[settings.receipts];
 
@@ -127,7 +139,8 @@ export class Composer {
     }
     if (message.sendAt !== undefined || message.validityMinutes !== undefined) this.addTimes(fields, message);
     const plan = { fields, tlvs, alphabet, texts };
-    if (message.params) addParams(plan, message.params);
+    if (own) addParams(plan, own);
+    plan.tlvs = withDefaults(plan.tlvs, this.defaultTlvs);
     return plan;
   }
 
@@ -156,7 +169,7 @@ export class Composer {
   }
 }
 
-function addParams(plan: Plan, params: Readonly<Record<string, unknown>>): void {
+function readParams(params: Readonly<Record<string, unknown>>): GivenFields {
   const taken = SET_BY_THE_MESSAGE.find((name) => params[name] !== undefined);
   if (taken) {
     throw new SmsError(
@@ -164,11 +177,14 @@ function addParams(plan: Plan, params: Readonly<Record<string, unknown>>): void 
       `The SMPP field "${taken}" comes from the message's recipient, sender or text. Set that instead.`,
     );
   }
-  const { fields, tlvs } = readFields(params);
+  return readFields(params);
+}
+
+function addParams(plan: Plan, { fields, tlvs }: GivenFields): void {
   const concatenates = ((fields.esm_class ?? 0) & UDHI) !== 0 || tlvs.some(({ tag }) => SAR_TAGS.includes(tag));
   if (concatenates && plan.texts.length > 1) {
     throw new SmsError('invalid_option', 'A message with its own header or SAR TLVs must fit in one part. Shorten it.');
   }
   Object.assign(plan.fields, fields);
-  plan.tlvs.push(...tlvs);
+  plan.tlvs = withDefaults(tlvs, plan.tlvs);
 }

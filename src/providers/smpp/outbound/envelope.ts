@@ -2,17 +2,31 @@ import type { SmppSettings } from '../definition';
 import { toAddress } from '../wire/address';
 import type { SubmitFields } from '../wire/submit-sm';
 
-/** The fields of a submit_sm between two addresses, with the provider's overrides and nothing else asked for. */
-export function envelope(settings: SmppSettings, from: string, to: string): SubmitFields {
-  const source = toAddress(from);
-  const destination = toAddress(to);
+/**
+ * The fields of a submit_sm between two addresses, with the provider's overrides and nothing else asked for.
+ * `own` are the message's own fields, whose types of number decide how the addresses are written.
+ */
+export function envelope(settings: SmppSettings, from: string, to: string, own?: Partial<SubmitFields>): SubmitFields {
+  const { country } = settings;
+  const source = toAddress(
+    from,
+    own?.source_addr_ton ?? settings.sourceTon,
+    own?.source_addr_npi ?? settings.sourceNpi,
+    country,
+  );
+  const destination = toAddress(
+    to,
+    own?.dest_addr_ton ?? settings.destTon,
+    own?.dest_addr_npi ?? settings.destNpi,
+    country,
+  );
   return {
-    service_type: settings.serviceType,
-    source_addr_ton: settings.sourceTon ?? source.ton,
-    source_addr_npi: settings.sourceNpi ?? source.npi,
+    service_type: own?.service_type ?? settings.serviceType,
+    source_addr_ton: source.ton,
+    source_addr_npi: source.npi,
     source_addr: source.address,
-    dest_addr_ton: settings.destTon ?? destination.ton,
-    dest_addr_npi: settings.destNpi ?? destination.npi,
+    dest_addr_ton: destination.ton,
+    dest_addr_npi: destination.npi,
     destination_addr: destination.address,
     esm_class: 0,
     protocol_id: 0,

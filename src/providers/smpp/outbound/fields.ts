@@ -3,9 +3,10 @@ import { isHex } from '../../../message/charset';
 import { quote, SmsError } from '../../../message/errors';
 import { isPlainObject } from '../../../message/options';
 import { isPrintableAscii } from '../wire/address';
+import { TAG } from '../wire/protocol';
 import type { SubmitFields } from '../wire/submit-sm';
 import { TIME_PATTERN } from '../wire/time';
-import { integerTlv, type Tlv } from '../wire/tlv';
+import { integerTlv, type Tlv, TLV_HEADER_LENGTH } from '../wire/tlv';
 
 /** Checks the submit_sm fields and TLVs that a flow gives, so that none can shift or corrupt its neighbours. */
 
@@ -25,6 +26,25 @@ const INTEGER_SIZES = new Map([
   [smpp.types.int16, 2],
   [smpp.types.int32, 4],
 ]);
+
+/** The integers of SMPP 3.4 that the package's table has wrong, or has as bytes. */
+const CORRECTED_SIZES = new Map<number, number>([
+  [TAG.sourceTelematicsId, 1],
+  [TAG.msValidity, 1],
+  [TAG.itsSessionInfo, 2],
+]);
+
+/** The octets of a standard TLV that holds an integer. */
+export function integerSizeOf(tag: number): number | undefined {
+  const type = smpp.tlvsById[tag]?.type;
+  return CORRECTED_SIZES.get(tag) ?? (type && INTEGER_SIZES.get(type));
+}
+
+export function tagNamed(name: string): number | undefined {
+  // The package's name for this TLV is not the standard's.
+  const known = name === 'destination_port' ? 'dest_port' : name;
+  return Object.hasOwn(smpp.tlvs, known) ? smpp.tlvs[known]?.id : undefined;
+}
 
 function refuse(name: string, expected: string, value: unknown): never {
   throw new SmsError('invalid_option', `The SMPP field "${name}" must be ${expected}, not ${quote(value)}.`);
@@ -81,9 +101,11 @@ const READERS: Record<keyof SubmitFields, Reader> = {
 };
 
 /** `size` is an integer's width, for a tag whose type the package does not know. */
-function readTlv(name: string, tag: number, value: unknown, size?: number): Tlv {
+export function readTlv(name: string, tag: number, value: unknown, size?: number): Tlv {
   const type = smpp.tlvsById[tag]?.type;
-  const width = size ?? (type && INTEGER_SIZES.get(type));
+  const width = size ?? integerSizeOf(tag);
+  // In SMPP 3.4 this TLV has no value; a number is the form of SMPP 5.0.
+  if (tag === TAG.alertOnDelivery && (value === true || value === '')) return { tag, value: Buffer.alloc(0) };
   if (typeof value === 'object') return { tag, value: readBytes(name, value) };
   if (width) return integerTlv(tag, readInteger(name, value, width), width);
   if (typeof value === 'number' && !type) refuse(`${name}.size`, '1, 2 or 4 when the value is a number', size);
@@ -105,13 +127,11 @@ export function readFields(given: Readonly<Record<string, unknown>>): GivenField
   let tlvs: Tlv[] = [];
   for (const [name, value] of Object.entries(given)) {
     if (value === undefined || value === null) continue;
-    // The package's name for this TLV is not the standard's.
-    const tlvName = name === 'destination_port' ? 'dest_port' : name;
-    const named = Object.hasOwn(smpp.tlvs, tlvName) ? smpp.tlvs[tlvName] : undefined;
+    const tag = tagNamed(name);
     if (Object.hasOwn(READERS, name)) {
       fields[name] = READERS[name as keyof SubmitFields](name, value);
-    } else if (named) {
-      tlvs.push(readTlv(name, named.id, value));
+    } else if (tag !== undefined) {
+      tlvs.push(readTlv(name, tag, value));
     } else if (name === 'tlvs') {
       tlvs = tlvs.concat(Array.isArray(value) ? Array.from(value, readListedTlv) : refuse(name, 'an array', value));
     } else {
@@ -121,8 +141,11 @@ export function readFields(given: Readonly<Record<string, unknown>>): GivenField
       );
     }
   }
-  if (tlvs.reduce((sum, { value }) => sum + 4 + value.length, 0) > LONGEST_TLVS) {
-    throw new SmsError('invalid_option', `The TLVs take more than ${LONGEST_TLVS} bytes. Send fewer or shorter ones.`);
-  }
+  checkLength(tlvs);
   return { fields, tlvs };
+}
+
+export function checkLength(tlvs: readonly Tlv[]): void {
+  if (tlvs.reduce((sum, { value }) => sum + TLV_HEADER_LENGTH + value.length, 0) <= LONGEST_TLVS) return;
+  throw new SmsError('invalid_option', `The TLVs take more than ${LONGEST_TLVS} bytes. Send fewer or shorter ones.`);
 }

@@ -4,6 +4,7 @@ import type { SmppSettings } from '../definition';
 import { alphabetOf } from '../wire/alphabet';
 import { TAG, UDHI } from '../wire/protocol';
 import { LONGEST_SHORT_MESSAGE, type SubmitFields, submitFrame } from '../wire/submit-sm';
+import { type Tlv, withDefaults } from '../wire/tlv';
 import { envelope } from './envelope';
 import { readBytes, readFields } from './fields';
 import { encodeUserData, fitsAlphabet } from './user-data';
@@ -12,7 +13,7 @@ const UCS2 = 8;
 const LONGEST_PAYLOAD = 0xffff;
 
 /** One submit_sm from a flow's own fields. Nothing is split. Throws an SmsError that names the field at fault. */
-export function rawSubmitFrame(given: unknown, settings: SmppSettings): Buffer {
+export function rawSubmitFrame(given: unknown, settings: SmppSettings, defaultTlvs: readonly Tlv[]): Buffer {
   if (!isPlainObject(given)) throw new SmsError('invalid_option', 'Give the submit_sm fields as an object.');
   const { short_message: message, message_payload: payload, ...rest } = given;
   const { fields: chosen, tlvs } = readFields({ ...rest, source_addr: rest.source_addr ?? settings.from });
@@ -22,7 +23,7 @@ export function rawSubmitFrame(given: unknown, settings: SmppSettings): Buffer {
   const needsUnicode = [message, payload].some(
     (data) => typeof data === 'string' && !fitsAlphabet(data, settings.defaultAlphabet),
   );
-  const fields = { ...envelope(settings, from, to), data_coding: needsUnicode ? UCS2 : 0, ...overrides };
+  const fields = { ...envelope(settings, from, to, overrides), data_coding: needsUnicode ? UCS2 : 0, ...overrides };
   const read = (name: string, data: unknown, longest: number): Buffer => {
     if (typeof data !== 'string') return readBytes(name, data, longest);
     const bytes = Buffer.from(encodeGivenText(name, data, fields, settings));
@@ -32,7 +33,11 @@ export function rawSubmitFrame(given: unknown, settings: SmppSettings): Buffer {
   if (payload !== undefined && payload !== null) {
     tlvs.push({ tag: TAG.messagePayload, value: read('message_payload', payload, LONGEST_PAYLOAD) });
   }
-  return submitFrame(fields, read('short_message', message ?? Buffer.alloc(0), LONGEST_SHORT_MESSAGE), tlvs);
+  return submitFrame(
+    fields,
+    read('short_message', message ?? Buffer.alloc(0), LONGEST_SHORT_MESSAGE),
+    withDefaults(tlvs, defaultTlvs),
+  );
 }
 
 function encodeGivenText(name: string, text: string, fields: SubmitFields, settings: SmppSettings): Uint8Array {

@@ -1,3 +1,4 @@
+import { type CountryCode, getCountryCallingCode } from 'libphonenumber-js/max';
 import { fromProvider, tryNumber } from '../../../message/phone';
 
 export interface Address {
@@ -15,13 +16,26 @@ export function isPrintableAscii(text: string): boolean {
 }
 
 /** The wire form of a number, short code or name, with the type and plan that most servers expect for it. */
-export function toAddress(given: string): Address {
+function usualAddress(given: string): Address {
   if (/^\+\d+$/.test(given)) return { ton: TON.international, npi: NPI.e164, address: given.slice(1) };
   if (given === '') return { ton: TON.unknown, npi: NPI.unknown, address: given };
   if (/\D/.test(given)) return { ton: TON.alphanumeric, npi: NPI.unknown, address: given };
   return given.length <= LONGEST_SHORT_CODE
     ? { ton: TON.network, npi: NPI.unknown, address: given }
     : { ton: TON.unknown, npi: NPI.e164, address: given };
+}
+
+/** The wire form under a chosen type and plan. The national type is given only to a number of the provider's country. */
+export function toAddress(given: string, ton: number | undefined, npi: number | undefined, country: string): Address {
+  const address = usualAddress(given);
+  address.npi = npi ?? address.npi;
+  if (ton === TON.national && address.ton === TON.international && country !== '') {
+    const callingCode = getCountryCallingCode(country as CountryCode);
+    if (!address.address.startsWith(callingCode)) return address;
+    address.address = address.address.slice(callingCode.length);
+  }
+  address.ton = ton ?? address.ton;
+  return address;
 }
 
 /** Adds `+` only where the number is known to be international, since a reply goes to what this gives. */

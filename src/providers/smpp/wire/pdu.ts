@@ -1,6 +1,6 @@
 import smpp from 'smpp';
 import { commandOf, readCString, sequenceOf, statusOf } from './frames';
-import { HEADER_LENGTH, INTERFACE_VERSION } from './protocol';
+import { HEADER_LENGTH } from './protocol';
 import { readTlvs, type Tlv } from './tlv';
 
 export type BindType = 'transceiver' | 'transmitter' | 'receiver';
@@ -12,6 +12,7 @@ export interface Fields {
   dest_addr_ton?: number;
   destination_addr?: string;
   esm_class?: number;
+  protocol_id?: number;
   data_coding?: number;
   short_message?: Buffer;
   [name: string]: unknown;
@@ -62,17 +63,7 @@ export function readPdu(frame: Buffer): Pdu {
   return pdu;
 }
 
-export interface BindFields {
-  system_id: string;
-  password: string;
-  system_type: string;
-  address_range: string;
-}
-
-export function bindFrame(type: BindType, fields: BindFields, sequence: number): Buffer {
-  return new smpp.PDU(`bind_${type}`, {
-    ...fields,
-    interface_version: INTERFACE_VERSION,
-    sequence_number: sequence,
-  }).toBuffer();
+/** A request other than submit_sm, from its fields by their SMPP names. */
+export function requestFrame(command: string, fields: Record<string, string | number>): Buffer {
+  return new smpp.PDU(command, fields).toBuffer();
 }

@@ -4,7 +4,6 @@ export const HEADER_LENGTH = 16;
 /** Room for a full message_payload. A longer frame means that the stream is out of step. */
 export const LONGEST_FRAME = 70_000;
 export const LAST_SEQUENCE = 0x7fffffff;
-export const INTERFACE_VERSION = 0x34;
 
 /** A response's id is its request's plus this. Alone, it is generic_nack. */
 export const RESPONSE = 0x80000000;
@@ -12,9 +11,11 @@ export const RESPONSE = 0x80000000;
 export const COMMAND = {
   receiver: 0x01,
   transmitter: 0x02,
+  querySm: 0x03,
   submitSm: 0x04,
   deliverSm: 0x05,
   unbind: 0x06,
+  cancelSm: 0x08,
   transceiver: 0x09,
   outbind: 0x0b,
   enquireLink: 0x15,
@@ -26,7 +27,6 @@ export const STATUS = {
   ok: 0,
   unknownCommand: 0x03,
   notBound: 0x04,
-  queueFull: 0x14,
   throttled: 0x58,
   tryLater: 0x64,
   neverAcceptable: 0x65,
@@ -34,14 +34,24 @@ export const STATUS = {
 
 export const TAG = {
   destAddrSubunit: 0x0005,
+  sourceTelematicsId: 0x0010,
   receiptedMessageId: 0x001e,
+  messageWaiting: 0x0030,
   sarReference: 0x020c,
   sarTotal: 0x020e,
   sarNumber: 0x020f,
   networkErrorCode: 0x0423,
   messagePayload: 0x0424,
   messageState: 0x0427,
+  msValidity: 0x1204,
+  alertOnDelivery: 0x130c,
+  itsSessionInfo: 0x1383,
 } as const;
+
+export const SAR_TAGS: readonly number[] = [TAG.sarReference, TAG.sarTotal, TAG.sarNumber];
+
+/** The esm_class bits that say what a delivery is. An ordinary message has none. */
+export const MESSAGE_TYPE = { mask: 0x3c, receipt: 0x04, acknowledgement: 0x08, intermediate: 0x20 } as const;
 
 /** The esm_class bit that says the user data begins with a header. */
 export const UDHI = 0x40;

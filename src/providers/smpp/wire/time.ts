@@ -2,10 +2,21 @@
 
 export const TIME_PATTERN = /^\d{15}[+\-R]$/;
 
+const ABSOLUTE = /^(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)\d(\d\d)([+-])$/;
+const QUARTER_HOUR_MS = 900_000;
+
 const pairs = (...numbers: number[]): string => numbers.map((number) => String(number).padStart(2, '0')).join('');
 
 export function absoluteTime(time: number): string {
   return `${new Date(time).toISOString().replace(/\D/g, '').slice(2, 14)}000+`;
+}
+
+/** An absolute time as ISO 8601 in UTC; undefined for anything else. */
+export function readAbsoluteTime(text: string): string | undefined {
+  const [, year, month, day, hour, minute, second, quarters, sign] = ABSOLUTE.exec(text) ?? [];
+  const local = Date.parse(`20${year}-${month}-${day}T${hour}:${minute}:${second}Z`);
+  const time = local - Number(`${sign}${quarters}`) * QUARTER_HOUR_MS;
+  return Number.isNaN(time) ? undefined : new Date(time).toISOString();
 }
 
 /** Whole calendar months are carried over, counted from `now` in UTC. Seconds round up: never early, never zero. */

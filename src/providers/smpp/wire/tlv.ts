@@ -24,6 +24,11 @@ export function findTlv(tlvs: readonly Tlv[], tag: number): Buffer | undefined {
   return tlvs.find((tlv) => tlv.tag === tag)?.value;
 }
 
+/** `tlvs`, followed by those of `defaults` whose tags it lacks. */
+export function withDefaults(tlvs: Tlv[], defaults: readonly Tlv[]): Tlv[] {
+  return defaults.length === 0 ? tlvs : [...tlvs, ...defaults.filter(({ tag }) => !findTlv(tlvs, tag))];
+}
+
 /** Servers disagree on widths, so an integer is read at the length it came with. */
 export function integerOf(value: Buffer | undefined): number | undefined {
   return value?.length && value.length <= 8 ? value.reduce((sum, byte) => sum * 256 + byte, 0) : undefined;
