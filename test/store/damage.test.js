@@ -38,6 +38,7 @@ describe('An embedded store', () => {
   describe('that is damaged', () => {
     const PLACES = {
       'inside the backlog': () => damageBacklog(folder),
+      'in one byte of a text': () => execute(folder, ["UPDATE lanes SET lane = lane || CAST(x'c3' AS TEXT)"]),
       'in an index': async () => wipePage(folder, (await pagesOf(folder, 'messages_peer'))[0]),
       'at the end of a long value': async () =>
         wipePage(folder, (await pagesOf(folder, 'messages', 'overflow')).at(-1)),
@@ -124,6 +125,16 @@ describe('An embedded store', () => {
       await open(scratchDir()).add();
       assert.deepEqual(warnings, []);
     });
+  });
+
+  it('takes no text that it was given for damage', async () => {
+    const sms = open();
+    const odd = 'NUL \0, half a pair \ud83d, ÿ and 😀';
+    await sms.send({ text: odd, origin: { odd } }, [odd]);
+    await sms.reply('4455', odd, { key: odd });
+    await sms.store.setValue(odd, odd);
+    await sms.store.close();
+    assert.equal(await open().store.value(odd), odd);
   });
 
   it('keeps its thread over deploys, frees the file each time, and lets the process end', async () => {

@@ -1,5 +1,5 @@
-import { isUtf8 } from 'node:buffer';
 import type { Parameter } from '../sql/database';
+import { isGarbled } from '../sqlite/check';
 import { PAGE_BYTES, type Pages } from './pages';
 
 /** One row of a table, or one entry of an index. Only a table that has row ids gives one. */
@@ -83,7 +83,7 @@ function readRecord(record: Buffer): Parameter[] {
   return values;
 }
 
-/** The store holds no blobs and no text with NUL, so either is a sign of damage. */
+/** The store holds no blobs, so one is a sign of damage. */
 function readValue(body: Reader, serialType: number): Parameter {
   if (serialType === 0) return null;
   const length = INTEGER_BYTES[serialType - 1];
@@ -93,7 +93,7 @@ function readValue(body: Reader, serialType: number): Parameter {
   if (serialType === 8 || serialType === 9) return serialType - 8;
   if (serialType < 13 || serialType % 2 === 0) throw new RangeError('The value is of no known type');
   const text = body.take((serialType - 13) / 2);
-  if (text.includes(0) || !isUtf8(text)) throw new RangeError('The text is garbled');
+  if (isGarbled(text)) throw new RangeError('The text is garbled');
   return text.toString();
 }
 

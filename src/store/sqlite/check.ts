@@ -1,9 +1,10 @@
+import { isUtf8 } from 'node:buffer';
 import type { Parameter } from '../sql/database';
 import { Damage } from './explain';
 import type { SqliteFile } from './file';
 import { type Table, tablesOf } from './tables';
 
-const ROWS_PER_STEP = 500;
+const ROWS_PER_STEP = 250;
 
 /** Reads the whole file at once, and throws if it is damaged. */
 export function checkAtOnce(file: SqliteFile): void {
@@ -28,15 +29,20 @@ function checkRows(file: SqliteFile, table: Table, after: Parameter[]): Paramete
   const key = table.withoutRowid ? table.key.join() : 'rowid';
   const condition = after.length > 0 ? `WHERE (${key}) > (${after.map(() => '?').join()})` : '';
   const rows = `FROM ${table.name} ${condition} ORDER BY ${key}`;
-  const garbled = `SELECT 1 FROM (SELECT * ${rows} LIMIT ${ROWS_PER_STEP}) WHERE ${isGarbled(table)} LIMIT 1`;
-  if (file.query(garbled, after).length > 0) throw new Damage(`a row of ${table.name} is garbled`);
+  const [[bytes] = [null]] = file.query<[ArrayBuffer | null]>(
+    `SELECT CAST(group_concat(texts) AS BLOB) FROM (SELECT ${textsOf(table)} AS texts ${rows} LIMIT ${ROWS_PER_STEP})`,
+    after,
+  );
+  if (bytes && isGarbled(Buffer.from(bytes))) throw new Damage(`a row of ${table.name} is garbled`);
   return file.query<Parameter[]>(`SELECT ${key} ${rows} LIMIT 1 OFFSET ${ROWS_PER_STEP - 1}`, after)[0];
 }
 
-/** SQLite cannot tell when the end of a long value was wiped, but no stored text holds the bytes 00 or FF. */
-function isGarbled({ columns }: Table): string {
-  const tests = columns
-    .filter(({ isText }) => isText)
-    .flatMap(({ name }) => ['00', 'FF'].map((byte) => `instr(CAST(${name} AS BLOB), x'${byte}')`));
-  return tests.join(' OR ') || 'false';
+/** All the texts of a row as one. They are read as bytes, because libsql aborts the process on text that is no UTF-8. */
+function textsOf({ columns }: Table): string {
+  return ["''", ...columns.filter(({ isText }) => isText).map(({ name }) => `coalesce(${name}, '')`)].join(' || ');
+}
+
+/** SQLite cannot tell when part of a text was overwritten, but every stored text is UTF-8 without NUL. */
+export function isGarbled(text: Buffer): boolean {
+  return text.includes(0) || !isUtf8(text);
 }

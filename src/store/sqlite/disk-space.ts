@@ -6,7 +6,7 @@ const MIB = 1024 * KIB;
 const PAGE_BYTES = 4 * KIB;
 
 /** A longer log lets a page that changes often be copied to the file once, and not many times. */
-const LOG_BYTES = { least: 128 * KIB, usual: 4 * MIB, most: 16 * MIB };
+const LOG_BYTES = { least: 128 * KIB, usual: 8 * MIB, most: 16 * MIB };
 /** Kept free of new messages: room for the log, and for what sending adds to each message that waits. */
 const RESERVE_BYTES = { least: 2 * MIB, perMessage: 512, most: 64 * MIB };
 
