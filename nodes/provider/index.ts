@@ -18,7 +18,7 @@ export = function register(RED: Red): void {
       const log = { info: this.log.bind(this), warn: this.warn.bind(this), error: this.error.bind(this) };
       const close = pipeline.addProvider(specOf(RED, config, this.credentials ?? {}, log));
       const status = pipeline.providerStatus(config.id);
-      pipelineStatus(this, pipeline, () => providerNodeStatus(status()));
+      pipelineStatus(this, pipeline, () => providerNodeStatus(RED, status()));
       webhooks.open(config.id);
       if (Object.values(status().channels).includes('push') && RED.settings.httpNodeRoot === false) {
         this.warn(

@@ -12,6 +12,7 @@ export const SETTINGS = {
       'prices',
       'status',
       'logs',
+      'reports',
       'inbox',
       'cancel',
       'conversion',

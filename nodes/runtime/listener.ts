@@ -29,14 +29,14 @@ export function listen<What extends keyof Heard>(
     },
   });
   onClose(node, close);
-  pipelineStatus(node, pipeline, () => listenerStatus(what, chosen ? [chosen()] : pipeline.providerStatuses()));
+  pipelineStatus(node, pipeline, () => listenerStatus(RED, what, chosen ? [chosen()] : pipeline.providerStatuses()));
 }
 
 /** Shows the worst state among the providers that could bring the node anything. */
-function listenerStatus(what: keyof Heard, providers: ProviderStatus[]): NodeStatus {
+function listenerStatus(RED: Red, what: keyof Heard, providers: ProviderStatus[]): NodeStatus {
   const statuses = providers
     .filter(({ state, channels }) => state === 'misconfigured' || channels[what] !== 'none')
-    .map(providerNodeStatus);
+    .map((status) => providerNodeStatus(RED, status));
   const withFill = (wanted: NodeStatus['fill']): NodeStatus | undefined => statuses.find(({ fill }) => fill === wanted);
   const worst = withFill('red') ?? withFill('yellow');
   if (worst) return worst;

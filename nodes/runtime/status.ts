@@ -1,7 +1,7 @@
 import { Timer } from '../../src/common/timer';
 import type { Failure } from '../../src/message/errors';
 import type { ProviderStatus } from '../../src/pipeline/api';
-import type { Node, NodeStatus } from './red';
+import type { Node, NodeStatus, Red } from './red';
 
 /** Each status is an event for every editor and Status node, so a busy node shows only its latest. */
 const SHORTEST_GAP_MS = 250;
@@ -47,10 +47,16 @@ export function errorStatus({ code }: Pick<Failure, 'code'>): NodeStatus {
 
 export const MISCONFIGURED: NodeStatus = { fill: 'red', shape: 'ring', text: 'status.misconfigured' };
 
-export function providerNodeStatus({ state, error, simulated, hasLink, detail }: ProviderStatus): NodeStatus {
+export function providerNodeStatus(RED: Red, { state, error, simulated, hasLink, detail }: ProviderStatus): NodeStatus {
   if (state === 'misconfigured') return MISCONFIGURED;
   if (state === 'connecting') return { fill: 'yellow', shape: 'ring', text: 'status.connecting' };
+  if (error && detail) return { ...errorStatus(error), text: `${RED._(`status.error.${error.code}`)}: ${detail}` };
   if (error) return errorStatus(error);
   if (simulated) return { fill: 'blue', shape: 'dot', text: 'status.simulated' };
   return { fill: 'green', shape: 'dot', text: detail ?? (hasLink ? 'status.connected' : 'status.ready') };
+}
+
+/** A status's text in the runtime's language, for use inside another. */
+export function translated(RED: Red, { text = '' }: NodeStatus): string {
+  return text.startsWith('status.') ? RED._(text) : text;
 }

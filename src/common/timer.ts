@@ -5,6 +5,16 @@ export class Timer {
 
   constructor(private readonly fire: () => void) {}
 
+  get isSet(): boolean {
+    return this.due !== Infinity;
+  }
+
+  /** Unlike `set`, it also puts an earlier time off. */
+  restart(inMs: number): void {
+    this.clear();
+    this.set(inMs);
+  }
+
   set(inMs: number): void {
     // A timer of more than 24 days would fire at once.
     const delay = Math.min(Math.max(0, Math.ceil(inMs)), 2 ** 30);

@@ -32,6 +32,8 @@ export interface Report extends MessageKeys {
   price?: Price;
   /** ISO 8601 in UTC. Leave it out when the provider's time zone is unknown. */
   doneAt?: string;
+  /** Likewise. It is shown only for a message that was not sent from here. */
+  sentAt?: string;
   raw?: unknown;
   /** The answer to a send that came after its time-out. Such a report has our `id` and the status `accepted`. */
   acceptedAs?: Pick<Accepted, 'ids' | 'oneReport' | 'noReport' | 'parts'>;

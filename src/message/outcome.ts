@@ -59,6 +59,8 @@ export interface Refused {
   /** Another provider may take it. False for a fault that every provider would find in the message. */
   failover: boolean;
   retryAfterMs?: number;
+  /** Who answered in the provider's place, in a word or two, for the node's status. */
+  answeredBy?: string;
   /** Nothing was written to the provider, so this was no attempt. */
   unwritten?: true;
   /** The provider may have charged for the attempt all the same, so it counts toward the daily limit. */
@@ -72,6 +74,8 @@ export interface InDoubt {
   kind: 'doubt';
   error: Failure;
   retryAfterMs?: number;
+  /** Who answered in the provider's place, in a word or two, for the node's status. */
+  answeredBy?: string;
   /** The answer may still come for this long, as a report with `acceptedAs`. The resend waits for it. */
   lateAnswerMs?: number;
   progress?: Progress;

@@ -39,7 +39,7 @@ export interface ProviderStatus {
   simulated: boolean;
   /** It keeps a connection, as SMPP does. */
   hasLink: boolean;
-  /** A few words from the link, such as a modem's signal. */
+  /** A few words more: a modem's signal, or with an error, who answered in the provider's place. */
   detail?: string;
   channels: Channels;
 }

@@ -29,6 +29,7 @@ import { Backlog } from './dispatch/backlog';
 import { Dispatcher } from './dispatch/dispatcher';
 import { Router } from './dispatch/router';
 import { Emitter } from './events/emitter';
+import { noteListeners } from './inbound/listening';
 import { Poller, type PollerDeps } from './inbound/poller';
 import { Receiver } from './inbound/receiver';
 import { admitsWebhook, answerWebhook } from './inbound/webhook';
@@ -69,6 +70,7 @@ export class Pipeline {
   private readonly watchers = new Set<() => void>();
   private readonly statusTimer = new Timer(() => void this.refreshStatus());
   private readonly reviewJob = new Job(() => this.review());
+  private readonly listenersJob = new Job(() => noteListeners(this.pollerDeps, () => this.isDeployComplete));
   private deploy: 'running' | 'incomplete' | 'complete' = 'running';
 
   constructor({ store: settings, log, providers = PROVIDERS, openBackend }: PipelineOptions) {
@@ -82,10 +84,11 @@ export class Pipeline {
       batcher: new Batcher(),
       live: new LiveProperties(),
       isPaused: () => this.isPaused,
-      isDeployComplete: () => !this.isPaused && this.deploy === 'complete',
+      isDeployComplete: () => this.isDeployComplete,
       isStoreFailing: () => storeState.error !== undefined,
       watchOpening: () => storeState.watchOpening(),
       retain: () => this.retain(),
+      announce: () => this.announce(),
     };
     const receiver = (this.receiver = new Receiver(common));
     const accounts = (this.accounts = new Accounts({
@@ -209,7 +212,8 @@ export class Pipeline {
   endDeploy(allStarted: boolean = true): void {
     this.deploy = allStarted ? 'complete' : 'incomplete';
     // Other instances must know of a new provider before they see its first message. The review repeats this.
-    if (this.inUse) this.storeHolder.store.announce(this.accounts.ids).catch(() => undefined);
+    if (this.inUse) this.announce().catch(() => undefined);
+    this.listenersJob.run();
     this.reviewJob.run();
   }
 
@@ -226,6 +230,14 @@ export class Pipeline {
 
   private get isPaused(): boolean {
     return this.deploy === 'running' || !this.inUse;
+  }
+
+  private get isDeployComplete(): boolean {
+    return this.deploy === 'complete' && this.inUse;
+  }
+
+  private announce(): Promise<string[]> {
+    return this.storeHolder.store.announce(this.accounts.ids, [...this.router.sendNodes.keys()]);
   }
 
   private startAccount(account: Account): Close {

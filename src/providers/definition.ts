@@ -14,6 +14,9 @@ export const COMMON_SETTINGS = {
   country: { type: 'text', default: '', format: 'country' },
   rate: { type: 'number', default: 0, min: 0 },
   dailyLimit: { type: 'number', default: 1000, min: 0, integer: true },
+  prefixes: { type: 'list', default: '', advanced: true },
+  exceptPrefixes: { type: 'list', default: '', advanced: true },
+  alarmReserve: { type: 'number', default: 200, min: 0, integer: true, advanced: true },
   optOut: { type: 'boolean', default: false, advanced: true },
   stopWords: {
     type: 'list',

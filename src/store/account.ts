@@ -22,6 +22,8 @@ export interface ReceivingAccount {
   via: AccountRef;
   /** For polled events: every provider node on the account, since they belong to none in particular. */
   sharedWith?: string[];
+  /** For polled replies: those that the provider received before this are stored, but not emitted. */
+  emitFrom?: number;
   /** How long a report that matches nothing may wait for the answer to a submission. */
   parkMs: number;
   optOutWords?: { stop: string[]; start: string[] };

@@ -1,7 +1,9 @@
 import { Timer } from '../common/timer';
 import { type Failure, SmsError } from '../message/errors';
 import type { OperationName } from './backend';
+import { ClockWatch, sinceBoot } from './clock-watch';
 import type { Message } from './message';
+import { followClockStep } from './sql/clock-step';
 import { CommitPending, type Database } from './sql/database';
 import { housekeep, recover } from './sql/housekeeping';
 import { OPERATIONS } from './sql/operations';
@@ -9,7 +11,7 @@ import type { Settings } from './sql/queries';
 import { Transaction } from './sql/transaction';
 import type { Signal, StoreListener } from './store';
 
-/** The longest sleep between rounds of housekeeping, which bounds the effect of a clock that jumps. */
+/** The longest sleep between rounds of housekeeping, which bounds how late a step of the clock is seen. */
 const IDLE_ROUND_MS = { embedded: 10_000, shared: 1000 };
 const RETRY_ROUND_MS = 1000;
 /** Bounds a commit, so that a flood of input cannot keep sending and reports waiting. */
@@ -27,6 +29,7 @@ interface Committed {
   results: unknown[];
   signal: Signal | undefined;
   wakeInMs: number;
+  keepClock(): void;
 }
 
 export interface Explanation {
@@ -52,6 +55,7 @@ export class Committer {
     private readonly settings: Settings,
     private readonly listener: StoreListener,
     private readonly explain: (error: unknown) => Explanation,
+    private readonly clock: ClockWatch = new ClockWatch(sinceBoot),
   ) {}
 
   async start(): Promise<void> {
@@ -95,15 +99,12 @@ export class Committer {
     // A Map that lives long keeps its deleted entries alive until a full collection.
     this.claimed = new Map(this.claimed);
     try {
-      this.succeed(
-        calls,
-        await this.database.transaction((connection, now) =>
-          this.run(
-            calls,
-            new Transaction(connection, now, this.settings, this.settings.shared ? undefined : this.claimed),
-          ),
-        ),
-      );
+      const askedAt = this.clock.elapsed();
+      const committed = await this.database.transaction((connection, now) => {
+        const tx = new Transaction(connection, now, this.settings, this.settings.shared ? undefined : this.claimed);
+        return this.run(calls, tx, askedAt);
+      });
+      this.succeed(calls, committed);
     } catch (error) {
       this.claimed.clear();
       if (error instanceof CommitPending) {
@@ -120,13 +121,16 @@ export class Committer {
     }
   }
 
-  private async run(calls: Call[], tx: Transaction): Promise<Committed> {
+  private async run(calls: Call[], tx: Transaction, askedAt: number): Promise<Committed> {
+    const { step, keep } = this.clock.read(tx.now, askedAt);
+    if (step) await followClockStep(tx, step);
     const results: unknown[] = [];
     for (const { work } of calls) results.push(await work(tx));
-    return { results, signal: await tx.finish(), wakeInMs: tx.wakeAt - tx.now };
+    return { results, signal: await tx.finish(), wakeInMs: tx.wakeAt - tx.now, keepClock: keep };
   }
 
-  private succeed(calls: Call[], { results, signal, wakeInMs }: Committed): void {
+  private succeed(calls: Call[], { results, signal, wakeInMs, keepClock }: Committed): void {
+    keepClock();
     if (this.away) this.listener.health();
     this.away = false;
     if (signal) this.listener.signal(signal);

@@ -5,6 +5,7 @@ import { isFinal, type Status } from '../message/status';
 import type { AccountRef } from './account';
 import type { MessageBody } from './body';
 import type { OutcomeEvent, ReportEvent } from './events';
+import type { Routing } from './lane';
 
 export interface Step {
   at: number;
@@ -13,7 +14,7 @@ export interface Step {
   code?: string;
 }
 
-/** What does change. Stored as JSON too. */
+/** What changes about a message. It is stored as JSON, so its names are part of the store format. */
 export interface MessageState {
   /** `ready` includes being submitted. `sent` awaits a report. */
   phase: 'ready' | 'held' | 'doubt' | 'sent' | 'done';
@@ -23,10 +24,15 @@ export interface MessageState {
   until?: number;
   /** When the provider is first to be asked about it. */
   checkAt?: number;
+  /** The provider has been asked one last time, before the message ends for want of a report. */
+  lastCheck?: true;
   /** The send node's output has fired. */
   told?: true;
   skip?: string[];
+  routing?: Routing;
   refusals?: number;
+  /** The provider's codes for the attempts that it refused. It may report those again after a retry was accepted. */
+  refusedWith?: string[];
   /** The providers of the attempts that ended in doubt. */
   doubted?: AccountRef[];
   maybeDuplicate?: true;
@@ -37,6 +43,9 @@ export interface MessageState {
   verdicts?: ({ status: Status; error?: Failure } | null)[];
   /** Set while only some parts are accepted. */
   reference?: number;
+  partsSent?: Pick<Progress, 'place' | 'at'>;
+  /** One report speaks for all parts. */
+  oneReport?: true;
   /** The interim reports so far, to tell a repeat. */
   interim?: string[];
   parts?: number;
@@ -46,6 +55,8 @@ export interface MessageState {
   sentAt?: number;
   doneAt?: number;
   reply?: InboundRecord;
+  /** A reply that came while the message was marked. It counts only if the message had been written by then. */
+  earlyReply?: { sms: InboundRecord; arrivedAt: number };
   /** The steps that the times above do not already tell. */
   history?: Step[];
 }
@@ -77,6 +88,11 @@ export class Message {
 
   get providerIds(): string[] {
     return this.state.ids?.map((id) => id ?? '') ?? [];
+  }
+
+  /** When it was accepted, or else when its latest doubt began. */
+  get attemptedAt(): number | undefined {
+    return this.state.sentAt ?? this.state.history?.findLast(({ step }) => step === 'doubt')?.at;
   }
 
   note(step: Step): void {

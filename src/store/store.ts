@@ -6,7 +6,7 @@ import type { Status } from '../message/status';
 import type { ReceivingAccount, SendingAccount } from './account';
 import type { MessageBody } from './body';
 import type { EventBatch } from './events';
-import type { Lane } from './lane';
+import type { Lane, Routing } from './lane';
 import type { Step } from './message';
 
 /**
@@ -33,8 +33,8 @@ export interface Operations {
 
   /** Messages that it is time to ask the provider about. They come due again unless they end first. */
   takeChecks(provider: string, followUpMs: number): Promise<Checks>;
-  /** Applies `onDoubt` to those of the messages that are still in the same doubt. */
-  resolveDoubts(checks: Pick<Check, 'seq' | 'attempts'>[]): Promise<void>;
+  /** Ends the doubt of those of the messages that are still in the same one. */
+  resolveDoubts(resolutions: Resolution[]): Promise<void>;
   /** Stops asking providers other than these. Gives whether more is left to do. */
   abandonChecks(providers: string[]): Promise<boolean>;
 
@@ -47,14 +47,17 @@ export interface Operations {
   ackEvents(seqs: number[]): Promise<void>;
 
   setOptOut(numbers: string[], optedOut: boolean): Promise<void>;
-  optOuts(): Promise<{ number: string; at: string }[]>;
+  optOuts(): Promise<{ number: string; at: string; simulated?: true }[]>;
 
   /** Reads a named value; stores `initial` first if there is none. */
   value(name: string, initial?: string): Promise<string | null>;
   /** Replaces a named value, or deletes it. */
   setValue(name: string, value: string | null): Promise<void>;
-  /** Publishes this instance's providers, and gives those of the other instances. */
-  announce(providers: string[]): Promise<string[]>;
+  /**
+   * Publishes this instance's provider nodes and its other SMS nodes. Gives the nodes that it must not take for deleted:
+   * the providers of the other instances, and the nodes of other projects in the same database.
+   */
+  announce(providers: string[], otherNodes?: string[]): Promise<string[]>;
 
   find(id: string): Promise<Found | null>;
   search(query: Search): Promise<{ messages: Listed[]; next?: string }>;
@@ -110,6 +113,8 @@ export interface NewMessage {
 export interface ClaimRequest {
   account: SendingAccount;
   lanes: number[];
+  /** Those of them that are served only after the others. Priority still comes first. */
+  lastLanes?: number[];
   /** Parts that this instance may have marked for this provider, earlier marks included. */
   maxMarked: number;
   /** Parts a second, and per UTC day; 0 for no limit. */
@@ -133,6 +138,7 @@ export interface Claimed {
   attempts: number;
   body: MessageBody;
   skip?: string[];
+  routing?: Routing;
   refusals?: number;
   progress?: Progress;
   /** The rate lets it go this long after `now`. */
@@ -145,36 +151,63 @@ interface Unsent {
   error?: Failure;
   /** It reached the provider, so it counts as an attempt. */
   attempted?: boolean;
+  /** Its parts still count toward the daily limit. */
+  billed?: true;
   progress?: Progress;
   raw?: unknown;
 }
 
-/** `attempts` is the claim's. It tells a claim that was taken over from this instance's later claim of the message. */
-export type Settlement = { seq: number; attempts?: number; from?: string } & (
+interface Settled {
+  seq: number;
+  /** The claim's. It tells a claim that was taken over from this instance's later claim of the message. */
+  attempts?: number;
+  from?: string;
+  /** When it was handed to the adapter, by the instance's own clock. Given for a message that waits for a reply. */
+  writtenAt?: number;
+}
+
+/** `skip` gives the provider up for this message, and `avoid` prefers any other. */
+export type Requeue = { kind: 'requeue'; holdMs?: number; provider?: 'skip' | 'avoid' } & Unsent;
+
+/** What is to become of a marked message. A doubt's `waitMs` stands in for the account's `doubtMs`. */
+export type Verdict =
   | Accepted
-  | ({ kind: 'requeue'; holdMs?: number; skipProvider?: true } & Unsent)
+  | Requeue
   | ({ kind: 'fail'; error: Failure } & Unsent)
   | { kind: 'expire' }
-  | { kind: 'doubt'; error: Failure; progress?: Progress }
-);
+  | { kind: 'doubt'; error: Failure; progress?: Progress; waitMs?: number };
+
+export type Settlement = Settled & Verdict;
 
 export interface Check {
   seq: number;
   inDoubt: boolean;
+  /** It is in its first doubt, and its node allows a resend. */
+  mayResend: boolean;
   attempts: number;
+  attemptedAt?: number;
   body: MessageBody;
   skip?: string[];
   providerIds: string[];
 }
 
+export interface Resolution extends Pick<Check, 'seq' | 'attempts'> {
+  /** The provider surely never had it, so the attempt costs nothing. Otherwise `onDoubt` decides. */
+  neverArrived?: boolean;
+}
+
 export interface Checks {
   due: Check[];
   nextInMs?: number;
+  /** The store's clock. */
+  now: number;
 }
 
 export interface Arrival {
   source: ReceivingAccount;
   events: ProviderEvent[];
+  /** When they came, by the instance's own clock. */
+  arrivedAt?: number;
   /** Stored in the same commit. */
   cursor?: { name: string; value: string };
 }
@@ -187,6 +220,7 @@ export interface Found {
   /** The provider node that has it. */
   provider?: string;
   providerIds: string[];
+  attemptedAt?: number;
 }
 
 export interface Search {

@@ -20,7 +20,7 @@ describe("ESLint's rules on imports", () => {
 
   it('refuses a circle of type imports, also a long one', async () => {
     assert.deepEqual(await broken('src/store/lane.ts', './store'), ['local/no-import-circle']);
-    assert.deepEqual(await broken('src/pipeline/common/backoff.ts', '../pipeline'), ['local/no-import-circle']);
+    assert.deepEqual(await broken('src/pipeline/common/job.ts', '../pipeline'), ['local/no-import-circle']);
     assert.deepEqual(await broken('src/store/store.ts', './lane'), []);
   });
 

@@ -70,10 +70,10 @@ describe('failover', () => {
 
   it('does not fail over a fault in the message itself', async () => {
     const [first, second] = [await started(new FakeSmsc()), await started(new FakeSmsc())];
-    first.fail({ status: 0x0b });
+    first.fail({ status: 0x01 });
     const rig = keep(Rig.start({ first: [first], second: [second] }, { send: {} }));
     await rig.send();
-    assert.equal((await rig.wait('failed'))[0].error.code, 'invalid_recipient');
+    assert.equal((await rig.wait('failed'))[0].error.code, 'too_long');
     assert.deepEqual(second.submits, []);
   });
 

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { SmsError } = require('../../dist/src/message/errors');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeSmsc } = require('../support/fake-smsc');
-const { Rig, cleanUp, numbered } = require('../support/rig');
+const { Rig, cleanUp, numbered, withCapabilities } = require('../support/rig');
 const { until } = require('../support/wait');
 
 const isSend = ({ method }) => method === 'POST';
@@ -14,11 +14,16 @@ describe('sending under faults', () => {
   const keep = cleanUp();
 
   describe('over HTTP', () => {
-    async function setUp(fault, settings, node = {}) {
+    async function setUp(fault, settings, node = {}, capabilities = { doubtSeconds: 1, settleSeconds: undefined }) {
       const fake = keep(await new FakeInfobip().start());
       const times = [];
       fake.fail({ ...fault, when: (request) => isSend(request) && times.push(Date.now()) });
-      return { fake, times, rig: keep(Rig.start({ only: [fake, { batchSize: 10, ...settings }] }, { send: node })) };
+      const providers = { only: [fake, { batchSize: 10, ...settings }] };
+      return {
+        fake,
+        times,
+        rig: keep(Rig.start(providers, { send: node }, { kinds: withCapabilities(capabilities) })),
+      };
     }
 
     for (const status of [429, 503]) {
@@ -48,6 +53,7 @@ describe('sending under faults', () => {
         { handled: true, delayMs: 1500 },
         { timeoutSeconds: 0.7 },
         { failOnDoubt: true },
+        {},
       );
       await rig.send();
       const [sms] = await rig.wait('succeeded');
@@ -103,9 +109,9 @@ describe('sending under faults', () => {
       assert.equal(records.filter(({ maybeDuplicate }) => maybeDuplicate).length, 5);
     });
 
-    it('resends once after an answer that comes too late, then gives up as in doubt', async () => {
+    it('resends once when no answer comes, then gives up as in doubt', async () => {
       const { smsc, rig } = await setUp({}, { timeoutSeconds: 0.5 });
-      smsc.fail({ delayMs: 1000, times: 2 });
+      smsc.fail({ silent: true, times: 2 });
       await rig.send();
       const [sms] = await rig.wait('failed');
       assert.deepEqual(

@@ -1,7 +1,19 @@
 const { onBothEngines } = require('./engines');
 
 // The plans come last, as they are those of the statements that the others have run.
-const CHAPTERS = ['outbox', 'guards', 'doubt', 'reports', 'waits', 'inbound', 'events', 'records', 'text', 'plans'];
+const CHAPTERS = [
+  'outbox',
+  'guards',
+  'doubt',
+  'reports',
+  'waits',
+  'evidence',
+  'inbound',
+  'events',
+  'records',
+  'text',
+  'plans',
+];
 
 onBothEngines('The store', () => {
   for (const chapter of CHAPTERS) describe(chapter, require(`./contract/${chapter}`));

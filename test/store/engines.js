@@ -1,3 +1,4 @@
+const { ClockWatch } = require('../../dist/src/store/clock-watch');
 const { Committer } = require('../../dist/src/store/committer');
 const { PostgresDatabase } = require('../../dist/src/store/postgres/database');
 const { explainPostgres } = require('../../dist/src/store/postgres/explain');
@@ -20,6 +21,7 @@ const asJson = (value) => (value === undefined ? value : JSON.parse(JSON.stringi
 /** The Store interface on one engine, with a clock that only the test moves. */
 class TimedClient extends Client {
   now = NOON;
+  #elapsed = 0;
   #database;
   #explain;
   #statements;
@@ -37,7 +39,24 @@ class TimedClient extends Client {
   async pass(ms) {
     await this.store.lanes();
     this.now += ms;
+    this.#elapsed += ms;
     await this.#committer.housekeep();
+  }
+
+  /** Sets the clock by this much, with no time passing. */
+  async stepClock(ms) {
+    await this.store.lanes();
+    this.now += ms;
+    await this.#committer.housekeep();
+  }
+
+  /** The computer is off for a while. */
+  async reboot(offMs) {
+    await this.store.lanes();
+    await this.#committer.stop();
+    this.now += offMs;
+    this.#elapsed = 0;
+    await this.#open(this.listener);
   }
 
   /** Forgets all that a process holds in memory, and starts again. */
@@ -62,7 +81,13 @@ class TimedClient extends Client {
       shared: this.#database.shared,
       transaction: (work) => this.#database.transaction((connection) => work(this.#recording(connection), this.now)),
     };
-    this.#committer = new Committer(database, this.settings, listener, this.#explain);
+    this.#committer = new Committer(
+      database,
+      this.settings,
+      listener,
+      this.#explain,
+      new ClockWatch(() => this.#elapsed),
+    );
     await this.#committer.start();
     return {
       call: async (name, args) => asJson(await this.#committer.call(name, asJson(args))),
@@ -127,7 +152,8 @@ function onBothEngines(title, suite) {
 function emptyForEachTest() {
   beforeEach(async function () {
     await this.engine.database.transaction(async (connection) => {
-      for (const table of [...TABLES, 'opt_outs']) await connection.run(`DELETE FROM ${table}`);
+      for (const table of [...TABLES, 'opt_outs', 'simulated_opt_outs']) await connection.run(`DELETE FROM ${table}`);
+      await connection.run("DELETE FROM meta WHERE name <> 'version'");
     });
     this.sms = new TimedClient(this.engine);
   });

@@ -1,4 +1,5 @@
 const { Pipeline } = require('../../dist/src/pipeline/pipeline');
+const { PROVIDERS } = require('../../dist/src/providers/registry');
 const { openBackend } = require('../../dist/src/store/open');
 const { scratchDir } = require('./scratch');
 const { until } = require('./wait');
@@ -18,10 +19,13 @@ class Rig {
   log = [];
   /** While set, every store call is refused with it. */
   storeFault;
+  /** Whether the next deploy has a node for inbound messages. */
+  hearsReplies = true;
 
-  constructor({ store = {}, kinds } = {}) {
+  constructor({ store = {}, kinds, open = openBackend } = {}) {
     this.storeSettings = { location: scratchDir(), retentionDays: 7, maxQueued: 2_000_000, ...store };
     this.kinds = kinds;
+    this.open = open;
   }
 
   static start(providers, nodes, options) {
@@ -40,7 +44,7 @@ class Rig {
       providers: this.kinds,
       openBackend: async (options, listener) => {
         if (run.crashed) throw new Error('crashed');
-        const backend = await (run.opening = openBackend(options, listener));
+        const backend = await (run.opening = this.open(options, listener));
         const call = (name, args) => {
           if (run.crashed) return Promise.reject(new Error('crashed'));
           if (!this.storeFault) return backend.call(name, args);
@@ -99,12 +103,12 @@ class Rig {
   }
 
   /** Waits until one of the lists has `count` entries, and gives their records. */
-  async wait(list, count = 1) {
+  async wait(list, count = 1, timeoutMs = 40000) {
     await until(
       () => this[list].length >= count,
       () =>
         `${count} ${list}, of which there are ${this[list].length}; failed: ${JSON.stringify(this.failed[0]?.sms.error)}; log: ${this.log}`,
-      40000,
+      timeoutMs,
     );
     return this[list].map((entry) => entry.sms ?? entry);
   }
@@ -152,7 +156,7 @@ class Rig {
     }
     const listen = (what, hear) => this.closers.push(pipeline.listen(what, { provider: '', intact: () => true, hear }));
     listen('reports', (sms) => record(this.reports, sms, sms));
-    listen('replies', (sms) => record(this.inbound, sms));
+    if (this.hearsReplies) listen('replies', (sms) => record(this.inbound, sms));
     pipeline.endDeploy();
   }
 }
@@ -169,6 +173,18 @@ function cleanUp() {
   };
 }
 
+/** The providers, with these capabilities laid over their own, so that a test need not sit out a real wait. */
+function withCapabilities(overrides) {
+  return PROVIDERS.map((provider) => ({
+    ...provider,
+    create(settings, context) {
+      const adapter = provider.create(settings, context);
+      Object.assign(adapter.capabilities, overrides);
+      return adapter;
+    },
+  }));
+}
+
 const numbered = (index) => `+34600${100000 + index}`;
 
-module.exports = { Rig, cleanUp, numbered };
+module.exports = { Rig, cleanUp, numbered, withCapabilities };

@@ -2,11 +2,12 @@ const { setTimeout: sleep } = require('node:timers/promises');
 
 /** Polls until `check` gives something truthy, and returns that. */
 async function until(check, what = String(check), timeoutMs = 20000) {
-  const deadline = Date.now() + timeoutMs;
+  const deadline = performance.now() + timeoutMs;
   for (;;) {
     const result = await check();
     if (result) return result;
-    if (Date.now() > deadline) throw new Error(`Timed out waiting for ${typeof what === 'function' ? what() : what}`);
+    if (performance.now() > deadline)
+      throw new Error(`Timed out waiting for ${typeof what === 'function' ? what() : what}`);
     await sleep(10);
   }
 }

@@ -29,7 +29,7 @@ function loosest(name: string, first: Setting): Setting {
   const variants = variantsOf(name);
   if (isCommon(name)) return first;
   const { required, ...setting } = first;
-  if (setting.type === 'credential') return setting;
+  if (setting.type === 'credential' || setting.type === 'node') return setting;
   if (variants.every((variant) => variant === first)) return { ...setting, advanced: true };
   return { type: 'text', default: '', advanced: true };
 }

@@ -3,8 +3,9 @@ import { unescape } from 'node:querystring';
 import { Timer } from '../../common/timer';
 import { type Failure, failure, failureOf, quote, SmsError } from '../../message/errors';
 import type { ProviderEvent } from '../../message/events';
+import { hasPrefix } from '../../message/prefix';
 import { isBlank, parseSettings, type SettingsOf } from '../../message/settings';
-import type { Adapter, AdapterContext, Provider } from '../../providers/adapter';
+import type { Adapter, AdapterContext, LinkHealth, Provider } from '../../providers/adapter';
 import { Redactor } from '../../providers/common/redact';
 import type {
   Channels,
@@ -21,6 +22,9 @@ import type { Log } from '../common/log';
 import { STORE_RETRY_MS } from '../common/store-retry';
 import { Health } from './health';
 import { generatedSecret, webhookPath } from './webhook-url';
+
+/** While a webhook has been silent for this long, the provider is asked for the reports that it should have pushed. */
+const WEBHOOK_PATIENCE_SECONDS = 900;
 
 type Settings = CommonSettings &
   Partial<SettingsOf<typeof WEBHOOK_SETTINGS & typeof POLL_SETTINGS>> & { username?: string };
@@ -44,9 +48,10 @@ export class Account {
   readonly channels: Channels;
   readonly adapter: Adapter;
   readonly health = new Health(() => this.deps.healthChanged(this));
-  /** What the store is told with its sends, and with what it brings. */
-  readonly sending: SendingAccount;
+  /** What the store is told with the events that it brings. */
   readonly receiving: ReceivingAccount;
+  /** When a webhook call last came, by `performance.now()`. */
+  calledAt?: number;
   private readonly redactor = new Redactor();
   private readonly secretRetry = new Timer(() => this.prepareWebhooks());
   private secret?: string;
@@ -68,18 +73,12 @@ export class Account {
     this.learnSecrets(parsed);
     this.adapter = provider.create(parsed, this.contextFor(spec));
 
-    const { capabilities, account, locate } = this.adapter;
-    const { doubtSeconds, followUpSeconds, simulated } = capabilities;
+    const { account, capabilities } = this.adapter;
     const { optOut, stopWords, startWords, timeoutSeconds } = this.settings;
     const digest = createHash('sha256')
       .update(`${this.kind} ${account || this.id}`)
       .digest('base64url');
-    const via = { id: this.id, name: this.name, account: digest.slice(0, 8), simulated };
-    this.sending = {
-      via,
-      doubtMs: locate || doubtSeconds > 0 ? Math.ceil(doubtSeconds * 1000) : undefined,
-      followUpMs: locate && followUpSeconds !== undefined ? Math.ceil(followUpSeconds * 1000) : undefined,
-    };
+    const via = { id: this.id, name: this.name, account: digest.slice(0, 8), simulated: capabilities.simulated };
     this.receiving = {
       via,
       parkMs: timeoutSeconds * 1000,
@@ -87,9 +86,34 @@ export class Account {
     };
   }
 
+  /** What the store is told with its sends. */
+  get sending(): SendingAccount {
+    const { locate, capabilities } = this.adapter;
+    const { doubtSeconds, followUpSeconds = this.isWebhookSilent ? WEBHOOK_PATIENCE_SECONDS : undefined } =
+      capabilities;
+    return {
+      via: this.receiving.via,
+      doubtMs: locate || doubtSeconds > 0 ? Math.ceil(doubtSeconds * 1000) : undefined,
+      followUpMs: locate && followUpSeconds !== undefined ? Math.ceil(followUpSeconds * 1000) : undefined,
+    };
+  }
+
+  /** Reports should come by webhook, and no call has come for a while. */
+  get isWebhookSilent(): boolean {
+    const silentMs = performance.now() - (this.calledAt ?? -Infinity);
+    return this.channels.reports === 'push' && silentMs > WEBHOOK_PATIENCE_SECONDS * 1000;
+  }
+
+  /** Whether the node's prefixes admit this recipient. */
+  serves(to: string): boolean {
+    const { prefixes, exceptPrefixes } = this.settings;
+    return (prefixes.length === 0 || hasPrefix(to, prefixes)) && !hasPrefix(to, exceptPrefixes);
+  }
+
   get status(): ProviderStatus {
     const { health, adapter, channels } = this;
-    const { state, error, detail } = health;
+    const { error, detail } = health;
+    const state = health.state === 'ready' && health.isPassedOver ? 'resting' : health.state;
     return { state, error, detail, channels, simulated: !!adapter.capabilities.simulated, hasLink: !!adapter.start };
   }
 
@@ -127,6 +151,13 @@ export class Account {
   /** Makes anything that the adapter threw fit to be shown. */
   failureOf(error: unknown): Failure {
     return this.redactFailure(failureOf(error, 'provider_error'));
+  }
+
+  private linkChanged(link: LinkHealth): void {
+    const cameUp = link.state === 'up' && this.health.state !== 'ready' && this.health.state !== 'resting';
+    this.health.setLink(link.state === 'down' ? { ...link, error: this.redactFailure(link.error) } : link);
+    // A new connection is a sign that the provider works.
+    if (cameUp) this.health.proven();
   }
 
   private learnSecrets(values: Record<string, unknown>): void {
@@ -168,8 +199,7 @@ export class Account {
       recall: async (name) => (await store.value(`adapter:${this.kind}:${name}`)) ?? undefined,
       remember: (name, value) => store.setValue(`adapter:${this.kind}:${name}`, value ?? null),
       receive: (events) => receive(this, events),
-      linkChanged: (link) =>
-        this.health.setLink(link.state === 'down' ? { ...link, error: this.redactFailure(link.error) } : link),
+      linkChanged: (link) => this.linkChanged(link),
       warn: (text) => this.log.warn(this.redact(text)),
       redact: (value) => this.redact(value),
     };

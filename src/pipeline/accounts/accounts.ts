@@ -65,9 +65,9 @@ export class Accounts {
   }
 
   /** The usable nodes that log in to the same account at the provider, this one included while it is deployed. */
-  sharingLogin({ sending }: Account): Account[] {
+  sharingLogin({ receiving }: Account): Account[] {
     return this.all.filter(
-      (other): other is Account => other instanceof Account && other.sending.via.account === sending.via.account,
+      (other): other is Account => other instanceof Account && other.receiving.via.account === receiving.via.account,
     );
   }
 

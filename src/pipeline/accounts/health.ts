@@ -1,33 +1,46 @@
 import { Timer } from '../../common/timer';
 import type { Failure } from '../../message/errors';
-import type { InDoubt, Refused } from '../../message/outcome';
 import type { LinkHealth } from '../../providers/adapter';
-import { backoff } from '../common/backoff';
 import type { ProviderState } from '../views';
 
-const LONGEST_REST_MS = 60_000;
-const LONGEST_THROTTLE_MS = 30_000;
-const SHUN_MS = 60_000;
-/** Refusals that the next message would meet too. */
-const ACCOUNT_FAULTS = ['auth', 'no_credit', 'daily_limit'];
+/** An account that answers but refuses everything is used only as a last resort, for this long. */
+const PASS_OVER_MS = 60_000;
+/** The account is blamed once this many recipients have failed with no success between. */
+const RECIPIENTS_TO_BLAME = 5;
 
-/** Whether a provider should be given messages now, going by its link and by how its last requests ended. */
+/**
+ * What a failure means for its account. After `rest` it is given nothing for a while, and after `doubt` also no resend
+ * until it is known to work. While it is `refusing`, others go first. A failed `recipient` is only counted.
+ */
+export type Blame = { error: Failure; answeredBy?: string } & (
+  { kind: 'rest' | 'doubt' | 'refusing'; restMs: number } | { kind: 'recipient' }
+);
+
+/** Whether an account should be given messages now, going by its link and by how its last requests ended. */
 export class Health {
-  /** Rises with each rest, so that the failures of one burst count once. */
+  /** Rises with each rest, so that the failures of requests that were open together count once. */
   epoch = 0;
+  /** Rests since a message was last accepted. */
+  failures = 0;
+  /** The account's own word against all messages, until it accepts one. */
+  refusal?: Failure;
+  /** Set until there is a sign that it works: at first, and after each doubt. Its time is `performance.now()`. */
+  unproven?: { doubts: number; since: number } = { doubts: 0, since: 0 };
+
   private link: LinkHealth = { state: 'up' };
-  private failures = 0;
-  private resting = false;
-  private shunned = false;
   private lastError?: Failure;
-  private readonly restEnd = new Timer(() => this.update(() => (this.resting = false)));
-  private readonly shunEnd = new Timer(() => this.update(() => (this.shunned = false)));
+  private answeredBy?: string;
+  private doubts = 0;
+  private readonly failedRecipients = new Set<string>();
+  private readonly rest = new Timer(() => this.changed());
+  private readonly refusalRest = new Timer(() => this.changed());
+  private readonly passOver = new Timer(() => this.changed());
 
   constructor(private readonly changed: () => void) {}
 
   get state(): ProviderState {
     if (this.link.state !== 'up') return this.link.state;
-    return this.resting ? 'resting' : 'ready';
+    return this.rest.isSet ? 'resting' : 'ready';
   }
 
   /** What is wrong, until a message is accepted again. */
@@ -36,74 +49,86 @@ export class Health {
   }
 
   get detail(): string | undefined {
-    return this.link.state === 'down' ? undefined : this.link.detail;
+    if (this.link.state === 'down') return undefined;
+    return this.lastError ? this.answeredBy : this.link.detail;
   }
 
-  /** It answers, but refuses everything: use it only if there is no other. */
-  get isShunned(): boolean {
-    return this.shunned;
+  get isPassedOver(): boolean {
+    return this.passOver.isSet;
+  }
+
+  /** It has just refused, so only messages that are to fail with its refusal should be given to it. */
+  get hasJustRefused(): boolean {
+    return this.refusalRest.isSet;
   }
 
   /** It has failed and not yet succeeded again, so it gets one request at a time. */
-  get onProbation(): boolean {
-    return this.failures > 0;
+  get isProbing(): boolean {
+    return this.failures > 0 && !this.hasJustRefused;
   }
 
   setLink(link: LinkHealth): void {
-    this.update(() => {
-      if (link.state === 'up' && this.link.state !== 'up') this.recover();
-      this.link = link;
-    });
+    const cameUp = link.state === 'up' && this.link.state !== 'up';
+    this.link = link;
+    if (cameUp) this.recover();
+    this.changed();
   }
 
+  /** A message was accepted, in a request that was made at `epoch`. */
   succeeded(epoch: number): void {
-    if (this.lastError && epoch === this.epoch) this.update(() => this.recover());
+    if (this.failedRecipients.size > 0) this.failedRecipients.clear();
+    if (epoch !== this.epoch || (!this.lastError && !this.unproven)) return;
+    this.recover();
+    this.doubts = 0;
+    this.proven();
   }
 
-  /** Gives how long the provider now rests. */
-  failed(epoch: number, outcome: Refused | InDoubt): number {
-    const { error, retryAfterMs } = outcome;
-    if (outcome.kind === 'refused' && !outcome.retry) {
-      if (ACCOUNT_FAULTS.includes(error.code) && !this.shunned) this.shun(error);
-      return 0;
+  /** Some parts of a message were accepted, so the next rest is a short one. */
+  progressed(): void {
+    this.failures = 0;
+  }
+
+  proven(): void {
+    this.unproven = undefined;
+    this.changed();
+  }
+
+  failed(epoch: number, blame: Blame, recipient: string): void {
+    if (blame.kind === 'recipient') return this.recipientFailed(blame.error, recipient);
+    const isNews = epoch === this.epoch;
+    if (blame.kind === 'doubt')
+      this.unproven = { doubts: isNews ? ++this.doubts : Math.max(1, this.doubts), since: performance.now() };
+    if (!isNews || (blame.kind === 'refusing' && this.hasJustRefused)) return;
+    this.epoch++;
+    this.failures++;
+    this.lastError = blame.error;
+    this.answeredBy = blame.answeredBy;
+    this.refusal = blame.kind === 'refusing' ? blame.error : undefined;
+    if (blame.kind === 'refusing') {
+      this.refusalRest.restart(blame.restMs);
+      this.passOver.restart(PASS_OVER_MS);
+    } else {
+      this.rest.restart(blame.restMs);
     }
-    if (retryAfterMs === 0 && outcome.kind === 'refused' && outcome.unwritten) return 0;
-    if (epoch === this.epoch) this.failures++;
-    const longest = error.code === 'throttled' ? LONGEST_THROTTLE_MS : LONGEST_REST_MS;
-    const restMs = Math.max(retryAfterMs ?? 0, backoff(Math.max(1, this.failures), longest));
-    if (epoch === this.epoch) this.rest(restMs, error);
-    return restMs;
+    this.changed();
   }
 
   stop(): void {
-    this.restEnd.clear();
-    this.shunEnd.clear();
+    for (const timer of [this.rest, this.refusalRest, this.passOver]) timer.clear();
   }
 
-  private rest(ms: number, error: Failure): void {
-    this.epoch++;
-    this.restEnd.clear();
-    this.restEnd.set(ms);
+  private recipientFailed(error: Failure, recipient: string): void {
+    if (this.isPassedOver || this.failedRecipients.add(recipient).size < RECIPIENTS_TO_BLAME) return;
+    this.failedRecipients.clear();
     this.lastError = error;
-    this.update(() => (this.resting = true));
-  }
-
-  private shun(error: Failure): void {
-    this.epoch++;
-    this.shunEnd.set(SHUN_MS);
-    this.lastError = error;
-    this.update(() => (this.shunned = true));
+    this.answeredBy = undefined;
+    this.passOver.restart(PASS_OVER_MS);
+    this.changed();
   }
 
   private recover(): void {
     this.stop();
     this.failures = 0;
-    this.resting = this.shunned = false;
-    this.lastError = undefined;
-  }
-
-  private update(change: () => void): void {
-    change();
-    this.changed();
+    this.lastError = this.refusal = undefined;
   }
 }

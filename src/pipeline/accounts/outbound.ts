@@ -59,9 +59,9 @@ export function whyUnsendable(account: Account, message: Outbound): Failure | un
 }
 
 export function toSentMessage(
-  { kind }: Account,
-  { body, providerIds }: Pick<Found, 'body' | 'providerIds'>,
+  { kind, settings }: Account,
+  { body, providerIds, attemptedAt }: Pick<Found, 'body' | 'providerIds' | 'attemptedAt'>,
 ): SentMessage {
-  const { id, to, from, text, options } = body;
-  return { id, to, from, text, providerIds, sendAt: options?.sendAt, params: options?.params?.[kind] };
+  const { id, to, from = settings.from || undefined, text, options } = body;
+  return { id, to, from, text, providerIds, attemptedAt, sendAt: options?.sendAt, params: options?.params?.[kind] };
 }

@@ -1,10 +1,13 @@
 import type { Failure } from '../../message/errors';
-import type { Check, Store } from '../../store/store';
+import type { Report } from '../../message/events';
+import { isFinal } from '../../message/status';
+import type { Check, Resolution, Store } from '../../store/store';
 import type { Account } from '../accounts/account';
 import { toSentMessage } from '../accounts/outbound';
 import { Job } from '../common/job';
 import type { Receiver } from '../inbound/receiver';
-import type { Router } from './router';
+import { afterInquiry, type Inquiry } from './retry-policy';
+import { routedOf, type Router } from './router';
 
 /** Between rounds, since providers limit how often their logs may be read. */
 const PAUSE_MS = 600;
@@ -12,7 +15,7 @@ const STOP_LIMIT_MS = 9000;
 
 export interface CheckerDeps {
   store: Pick<Store, 'takeChecks' | 'resolveDoubts'>;
-  router: Pick<Router, 'choose'>;
+  router: Pick<Router, 'fallbackFor'>;
   receiver: Pick<Receiver, 'receive'>;
   isPaused(): boolean;
 }
@@ -21,6 +24,7 @@ export interface CheckerDeps {
 export class Checker {
   private readonly job = new Job(() => this.runWhenAllowed());
   private notBefore = 0;
+  private hasWarned = false;
   private stopped = false;
 
   constructor(
@@ -49,39 +53,64 @@ export class Checker {
   private async round(): Promise<number | undefined> {
     const { account, deps } = this;
     // Without follow-ups of its own, it may still have inherited some from before an edit.
-    const { due, nextInMs } = await deps.store.takeChecks(account.id, account.sending.followUpMs ?? 900_000);
+    const { due, nextInMs, now } = await deps.store.takeChecks(account.id, account.sending.followUpMs ?? 900_000);
     const doubts = due.filter(({ inDoubt }) => inDoubt);
     if (doubts.length > 0) {
-      const obstacle = await this.ask(doubts);
-      const decided = doubts.filter((check) => !obstacle || !this.shouldKeepAsking(check, obstacle));
-      await deps.store.resolveDoubts(decided.map(({ seq, attempts }) => ({ seq, attempts })));
+      const { answer, reports } = await this.ask(doubts);
+      const known = new Set(reports.map(({ id }) => id));
+      // An adapter that is being stopped fails for no fault of the provider's.
+      if (this.stopped) return undefined;
+      const resolutions = doubts.flatMap((check) =>
+        this.resolutionOf(check, known.has(check.body.id) ? 'none' : answer, now),
+      );
+      await deps.store.resolveDoubts(resolutions);
     }
-    await this.ask(due.filter(({ inDoubt }) => !inDoubt));
+    const { reports } = await this.ask(due.filter(({ inDoubt }) => !inDoubt));
+    if (reports.some(({ status }) => isFinal(status))) this.warnIfWebhookIsSilent();
     return nextInMs;
   }
 
-  /** Stores what the provider knows. Gives the reason if it could not be asked. */
-  private async ask(checks: Check[]): Promise<Failure | undefined> {
+  /** Stores what the provider knows. `answer` is what can be said of the messages that it gave no report for. */
+  private async ask(checks: Check[]): Promise<{ answer: Inquiry['answer']; reports: Report[] }> {
     const { account } = this;
     const { adapter } = account;
-    if (!adapter.locate || checks.length === 0) return undefined;
-    const messages = checks.map((check) => toSentMessage(account, check));
-    let reports;
+    if (!adapter.locate || checks.length === 0) return { answer: 'none', reports: [] };
+    let reports: Report[];
     try {
-      reports = await adapter.locate(messages);
+      reports = await adapter.locate(checks.map((check) => toSentMessage(account, check)));
     } catch (error) {
-      return this.account.failureOf(error);
+      return { answer: mayPass(account.failureOf(error)) ? 'unreachable' : 'none', reports: [] };
     }
     await this.deps.receiver.receive(account, reports);
-    return undefined;
+    return { answer: 'absent', reports };
   }
 
-  /** While the provider is out of reach nothing could be resent through it either, unless there is a fallback. */
-  private shouldKeepAsking(check: Check, obstacle: Failure): boolean {
-    if (this.stopped) return true;
-    const transient =
-      ['unreachable', 'timeout', 'throttled'].includes(obstacle.code) || /^5\d\d$/.test(obstacle.providerCode ?? '');
-    const fallback = this.deps.router.choose({ ...check.body, skip: [...(check.skip ?? []), this.account.id] });
-    return transient && fallback === undefined;
+  private resolutionOf(check: Check, answer: Inquiry['answer'], now: number): Resolution[] {
+    const { id, adapter, sending } = this.account;
+    const { seq, attempts, mayResend, attemptedAt = now } = check;
+    const { settleSeconds } = adapter.capabilities;
+    const decision = afterInquiry({
+      answer,
+      sinceAttemptMs: now - attemptedAt,
+      doubtMs: sending.doubtMs ?? 0,
+      settleMs: settleSeconds === undefined ? undefined : settleSeconds * 1000,
+      mayResend,
+      fallbackIsReady: this.deps.router.fallbackFor(routedOf(check), id) === 'ready',
+    });
+    return decision === 'wait' ? [] : [{ seq, attempts, neverArrived: decision === 'neverArrived' }];
   }
+
+  private warnIfWebhookIsSilent(): void {
+    const { account } = this;
+    if (this.hasWarned || !account.isWebhookSilent) return;
+    this.hasWarned = true;
+    account.log.warn(
+      'The provider has reports that it never pushed, so the public URL seems unreachable. They are fetched from its ' +
+        'records instead, late, and replies may be missed. Check the URL from outside, or clear it to poll.',
+    );
+  }
+}
+
+function mayPass({ code, providerCode = '' }: Failure): boolean {
+  return ['unreachable', 'timeout', 'throttled'].includes(code) || /^5\d\d$/.test(providerCode);
 }

@@ -5,19 +5,20 @@ import { Job } from '../common/job';
 import type { Backlog } from './backlog';
 import { Checker, type CheckerDeps } from './checker';
 import { failOrphans, type OrphanDeps } from './orphans';
+import { Prober, type ProberDeps } from './prober';
 import type { Router } from './router';
 import { Sender, type SenderDeps } from './sender';
 
 const STOP_LIMIT_MS = 9000;
 
-export interface DispatcherDeps extends Omit<SenderDeps & CheckerDeps & OrphanDeps, 'wakeSenders'> {
+export interface DispatcherDeps extends Omit<SenderDeps & CheckerDeps & ProberDeps & OrphanDeps, 'wakeSenders'> {
   router: Router;
   backlog: Backlog;
 }
 
-/** Runs a sender and a checker for each account, and wakes the one that has work. */
+/** Runs a sender, a checker and a prober for each account, and wakes the one that has work. */
 export class Dispatcher {
-  private readonly workers = new Map<string, { sender: Sender; checker: Checker }>();
+  private readonly workers = new Map<string, { sender: Sender; checker: Checker; prober: Prober }>();
   private readonly orphans = new Job(() => failOrphans(this.deps));
 
   constructor(private readonly deps: DispatcherDeps) {}
@@ -26,10 +27,11 @@ export class Dispatcher {
   add(account: Account): Close {
     const sender = new Sender(account, { ...this.deps, wakeSenders: () => this.wakeSenders() });
     const checker = new Checker(account, this.deps);
-    this.workers.set(account.id, { sender, checker });
+    const prober = new Prober(account, this.deps);
+    this.workers.set(account.id, { sender, checker, prober });
     return async () => {
       if (this.workers.get(account.id)?.sender === sender) this.workers.delete(account.id);
-      await Promise.all([sender.stop(), checker.stop()]);
+      await Promise.all([sender.stop(), checker.stop(), prober.stop()]);
     };
   }
 
@@ -38,6 +40,7 @@ export class Dispatcher {
     for (const lane of lanes) {
       backlog.markReady(lane);
       if (isPaused()) continue;
+      if (lane.routing?.resend) for (const { prober } of this.workers.values()) prober.wake();
       const account = router.choose(lane);
       if (account) this.workers.get(account.id)?.sender.wake();
       else if (router.candidates(lane).length === 0) this.orphans.run();
@@ -50,7 +53,10 @@ export class Dispatcher {
 
   /** Lets every sender look for work, after something changed who should serve which lane. */
   wakeSenders(): void {
-    for (const { sender } of this.workers.values()) sender.wake();
+    for (const { sender, prober } of this.workers.values()) {
+      sender.reroute();
+      prober.wake();
+    }
   }
 
   /** Takes up whatever the store holds, in case a signal was missed. */

@@ -10,25 +10,27 @@ const NO_ROUTE = failure(
 );
 
 export interface OrphanDeps {
-  store: Pick<Store, 'lanes' | 'announce' | 'abandonChecks' | 'withdraw'>;
+  store: Pick<Store, 'lanes' | 'abandonChecks' | 'withdraw'>;
   accounts: Pick<Accounts, 'ids'>;
   router: Pick<Router, 'candidates'>;
+  /** Publishes this instance's nodes, and gives those that belong to others. */
+  announce(): Promise<string[]>;
   /** Every node has started, so a provider node that is missing was deleted or disabled. */
   isDeployComplete(): boolean;
 }
 
 /** Fails, visibly, the messages that no deployed provider can ever send. */
-export async function failOrphans({ store, accounts, router, isDeployComplete }: OrphanDeps): Promise<void> {
+export async function failOrphans({ store, accounts, router, announce, isDeployComplete }: OrphanDeps): Promise<void> {
   if (!isDeployComplete()) return;
   // The lanes are read first, since another instance announces a provider before it stores a message for it.
   const lanes = await store.lanes();
-  const elsewhere = await store.announce(accounts.ids);
+  const elsewhere = await announce();
 
   let hasChecks = true;
   while (hasChecks && isDeployComplete()) hasChecks = await store.abandonChecks([...accounts.ids, ...elsewhere]);
 
   const isOrphan = (lane: Lane): boolean =>
-    router.candidates(lane).length === 0 && !lane.route.some((id) => elsewhere.includes(id));
+    router.candidates(lane).length === 0 && ![lane.node, ...lane.route].some((id) => elsewhere.includes(id));
   for (const { lane } of lanes) {
     let failed = Infinity;
     while (failed > 0 && isDeployComplete() && isOrphan(lane)) {

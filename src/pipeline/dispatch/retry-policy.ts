@@ -1,53 +1,184 @@
-import { type ErrorCode, type Failure, failure } from '../../message/errors';
-import { type InDoubt, type Refused, usualScopeOf } from '../../message/outcome';
-import { optedOut } from '../../store/rules/guards';
-import type { Claimed, Settlement } from '../../store/store';
-import type { Account } from '../accounts/account';
-import { backoff } from '../common/backoff';
+import type { Failure } from '../../message/errors';
+import type { InDoubt, Refused } from '../../message/outcome';
+import type { Requeue, Verdict } from '../../store/store';
+import type { Blame } from '../accounts/health';
 
-/** A message that is refused this often steps aside, in case it is the message and not the provider. */
-const REFUSALS_BEFORE_HOLD: Partial<Record<ErrorCode, number>> = { unreachable: Infinity, throttled: 4 };
-const OTHER_REFUSALS_BEFORE_HOLD = 2;
-const LONGEST_HOLD_MS = 900_000;
+/** What follows from a send that did not succeed. A failure holds up no more than its scope. All of this is pure. */
 
-export interface Circumstances {
-  /** Another deployed provider has not refused the message yet. */
-  hasAlternative(): boolean;
-  /** How long the provider now rests. */
-  restMs: number;
+const FIRST_WAIT_MS = 1000;
+/**
+ * How long a provider rests at most, unless it asks for longer. A message that is turned away on its first try may be
+ * the cause itself, as with a firewall's filter, so the next one gets its turn soon.
+ */
+const LONGEST_REST_MS = { firstTry: 4000, throttled: 30_000, otherwise: 60_000 };
+/** A message is tried about once a minute at first. After this many refusals its waits grow again. */
+const FREQUENT_TRIES = 12;
+const LONGEST_HOLD_MS = { atFirst: 60_000, later: 900_000 };
+/** With a fallback at hand, a message in doubt waits no longer than this for news from its provider. */
+const DOUBT_WAIT_WITH_FALLBACK_MS = 3000;
+
+/** What is known about a failed send beyond its outcome. */
+export interface Situation {
+  /** How often the message was refused before. */
+  refusals: number;
+  /** How often the account has failed since it last accepted anything. */
+  accountFailures: number;
+  /** The message has to wait when an account is refused or has no credit. */
+  waitsForAccount: boolean;
+  /** After a doubt the message may be sent again. */
+  mayResend: boolean;
+  /** The account's usual wait after a doubt. */
+  doubtMs?: number;
+  fallback: Fallback;
+  /** From 0 to 1. It keeps many senders from returning at the same moment. */
+  chance: number;
 }
 
-/** Decides what follows from a send that did not succeed: another try, another provider, or the end. */
-export function verdictOn(
-  { seq, refusals = 0 }: Claimed,
-  outcome: Refused | InDoubt,
-  { hasAlternative, restMs }: Circumstances,
-): Settlement {
-  const { error, progress } = outcome;
-  if (outcome.kind === 'doubt') return { seq, kind: 'doubt', error, progress };
-  const unsent = { seq, error, progress, attempted: !outcome.unwritten, raw: outcome.raw };
-  if (!outcome.retry) {
-    return outcome.failover && hasAlternative()
-      ? { ...unsent, kind: 'requeue', skipProvider: true }
-      : { ...unsent, kind: 'fail' };
-  }
-  if (unsent.attempted && refusals + 1 >= (REFUSALS_BEFORE_HOLD[error.code] ?? OTHER_REFUSALS_BEFORE_HOLD)) {
-    return { ...unsent, kind: 'requeue', holdMs: restMs + backoff(refusals + 1, LONGEST_HOLD_MS) };
-  }
-  // A fallback would have to send all parts again, so a message that is half sent sits out a brief throttle.
-  const sitsOut = progress && error.code === 'throttled' && hasAlternative();
-  return { ...unsent, kind: 'requeue', holdMs: sitsOut ? restMs + 250 : undefined };
+/**
+ * The best that the message's other providers offer: one is `ready` for it now, one may take it `later`, all have
+ * `refused` it for a fault of their accounts, or there is `none`.
+ */
+export type Fallback = 'ready' | 'later' | 'refused' | 'none';
+
+export interface Decision {
+  account?: Blame;
+  message: Verdict;
 }
 
-/** A refusal of our own, before anything is written. */
-export function localRefusal(error: Failure, failover: boolean): Refused {
-  return { kind: 'refused', error, scope: usualScopeOf(error.code), retry: false, failover, unwritten: true };
+type Cause = 'path' | 'accountBusy' | 'accountRefuses' | 'passing' | 'lasting' | 'bystander';
+
+function causeOf({ error, scope, retry, unwritten, retryAfterMs }: Refused, { waitsForAccount }: Situation): Cause {
+  if (scope === 'path') return 'path';
+  if (scope === 'account') return retry ? 'accountBusy' : 'accountRefuses';
+  // Some gateways give one code for an empty balance and for a barred route.
+  if (!retry) return error.code === 'no_credit' && waitsForAccount ? 'passing' : 'lasting';
+  return unwritten && retryAfterMs === 0 ? 'bystander' : 'passing';
 }
 
-export function barredBy({ barred, body }: Claimed, { name, settings }: Account): Refused {
-  if (barred === 'opted_out') return localRefusal(optedOut(body.to), false);
-  const message =
-    `The provider "${name}" has reached its daily limit of ${settings.dailyLimit} parts, and refuses messages until ` +
-    'midnight UTC. Check the flow for a loop, or raise dailyLimit.';
-  return localRefusal(failure('daily_limit', message), true);
+const POLICY: Record<Cause, (refusal: Refused, situation: Situation) => Decision> = {
+  /** The provider rests. The message goes to a fallback, or waits with the backlog. */
+  path(refusal, situation) {
+    // The provider takes other messages and this one keeps failing, so something on the way objects to it alone.
+    if (failsAlone(refusal, situation)) return POLICY.passing(refusal, situation);
+    return { account: rest(refusal, situation), message: requeue(refusal, refusal.unwritten ? undefined : 'avoid') };
+  },
+
+  /** As for the way there. A fallback would have to send all parts again, so a half-sent message sits the rest out. */
+  accountBusy(refusal, situation) {
+    const account = rest(refusal, situation);
+    if (failsAlone(refusal, situation))
+      return { account, message: requeue(refusal, 'avoid', holdMs(refusal, situation)) };
+    const isHalfSent = refusal.progress?.ids.some((id) => id !== null);
+    if (isHalfSent && situation.fallback !== 'none')
+      return { account, message: requeue(refusal, undefined, account.restMs + 250) };
+    return { account, message: requeue(refusal, refusal.unwritten ? undefined : 'avoid') };
+  },
+
+  /** The provider is passed over. The message goes to a fallback, and else as `onAccountFault` says. */
+  accountRefuses(refusal, situation) {
+    const { fallback, waitsForAccount } = situation;
+    const hasHope = fallback === 'ready' || fallback === 'later' || !failsForAccount(refusal.error, waitsForAccount);
+    return {
+      account: { kind: 'refusing', error: refusal.error, restMs: restMs(refusal, situation) },
+      message: hasHope ? requeue(refusal, 'avoid') : fail(refusal),
+    };
+  },
+
+  /** Only this message waits, or goes to a fallback. The provider is blamed once several recipients have failed. */
+  passing: (refusal, situation) => ({
+    account: { kind: 'recipient', error: refusal.error },
+    message: requeue(refusal, 'avoid', situation.fallback === 'ready' ? undefined : holdMs(refusal, situation)),
+  }),
+
+  /** This provider will never take the message. It goes to a fallback if that could help, and else fails. */
+  lasting: (refusal, { fallback }) => ({
+    message: refusal.failover && fallback !== 'none' ? requeue(refusal, 'skip') : fail(refusal),
+  }),
+
+  /** It only shared a request with a faulty message, and goes again at once. */
+  bystander: (refusal) => ({ message: requeue(refusal) }),
+};
+
+export function afterFailure(outcome: Refused | InDoubt, situation: Situation): Decision {
+  if (outcome.kind === 'refused') return POLICY[causeOf(outcome, situation)](outcome, situation);
+  const { error, progress, lateAnswerMs, answeredBy } = outcome;
+  const { fallback, mayResend, doubtMs = 0 } = situation;
+  const hurries = mayResend && fallback === 'ready' && doubtMs > DOUBT_WAIT_WITH_FALLBACK_MS;
+  return {
+    account: { kind: 'doubt', error, answeredBy, restMs: restMs(outcome, situation) },
+    message: {
+      kind: 'doubt',
+      error,
+      progress,
+      waitMs: lateAnswerMs ?? (hurries ? DOUBT_WAIT_WITH_FALLBACK_MS : undefined),
+    },
+  };
+}
+
+/** Whether this fault of an account ends a message that no fallback takes. Nothing piles up behind a daily limit. */
+export function failsForAccount({ code }: Failure, waitsForAccount: boolean): boolean {
+  return !waitsForAccount || code === 'daily_limit';
+}
+
+/** What came of asking a provider about a message in doubt that it has not reported. */
+export interface Inquiry {
+  /** Its records lack the message; it could not be reached; or it cannot say. */
+  answer: 'absent' | 'unreachable' | 'none';
+  sinceAttemptMs: number;
+  /** The account's wait for a report, and the time after which its records can be believed. */
+  doubtMs: number;
+  settleMs?: number;
+  mayResend: boolean;
+  fallbackIsReady: boolean;
+}
+
+/** `neverArrived` ends the doubt at no cost, `resolve` leaves it to `onDoubt`, and `wait` asks again later. */
+export function afterInquiry(inquiry: Inquiry): 'neverArrived' | 'resolve' | 'wait' {
+  const { answer, sinceAttemptMs, doubtMs, settleMs, mayResend, fallbackIsReady } = inquiry;
+  const willSettle = answer === 'absent' && settleMs !== undefined;
+  if (willSettle && sinceAttemptMs >= settleMs) return 'neverArrived';
+  if (mayResend && fallbackIsReady) return 'resolve';
+  // Nothing could be resent through a provider that is out of reach, so asking again costs no time.
+  if (answer === 'unreachable') return fallbackIsReady ? 'resolve' : 'wait';
+  return willSettle || sinceAttemptMs < doubtMs ? 'wait' : 'resolve';
+}
+
+function failsAlone({ unwritten }: Refused, { refusals, accountFailures }: Situation): boolean {
+  return !unwritten && refusals >= 3 && accountFailures === 0;
+}
+
+function rest(refusal: Refused, situation: Situation): Blame & { restMs: number } {
+  return { kind: 'rest', error: refusal.error, answeredBy: refusal.answeredBy, restMs: restMs(refusal, situation) };
+}
+
+/** How long the provider rests. */
+function restMs(outcome: Refused | InDoubt, { accountFailures, refusals, chance }: Situation): number {
+  const { error, retryAfterMs = 0 } = outcome;
+  let longest = LONGEST_REST_MS.otherwise;
+  if (error.code === 'throttled') longest = LONGEST_REST_MS.throttled;
+  else if (outcome.kind === 'refused' && outcome.scope === 'path' && !outcome.unwritten && refusals === 0)
+    longest = LONGEST_REST_MS.firstTry;
+  return Math.max(retryAfterMs, doubling(FIRST_WAIT_MS, accountFailures, longest, chance));
+}
+
+/** How long the message alone steps aside. */
+function holdMs({ retryAfterMs = 0 }: Refused, { refusals, chance }: Situation): number {
+  const { atFirst, later } = LONGEST_HOLD_MS;
+  const own =
+    refusals < FREQUENT_TRIES
+      ? doubling(FIRST_WAIT_MS, refusals, atFirst, chance)
+      : doubling(atFirst, refusals - FREQUENT_TRIES, later, chance);
+  return Math.max(retryAfterMs, own);
+}
+
+function doubling(firstMs: number, times: number, longestMs: number, chance: number): number {
+  return Math.min(firstMs * 2 ** times, longestMs) * (1 - chance / 4);
+}
+
+function requeue(refusal: Refused, provider?: Requeue['provider'], holdMs?: number): Requeue {
+  return { ...fail(refusal), kind: 'requeue', provider, holdMs };
+}
+
+function fail({ error, progress, unwritten, billed, raw }: Refused): Verdict & { kind: 'fail' } {
+  return { kind: 'fail', error, progress, attempted: !unwritten, billed, raw };
 }

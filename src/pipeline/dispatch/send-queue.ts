@@ -67,8 +67,11 @@ export class SendQueue {
     if (this.busy.size > 0) for (const { message } of batch) this.busy.delete(message.to);
   }
 
-  clear(): QueuedSend[] {
-    return this.waiting.splice(0);
+  /** Takes out the messages that `picks` chooses. */
+  remove(picks: (send: QueuedSend) => boolean): QueuedSend[] {
+    const removed = new Set(this.waiting.filter(picks));
+    if (removed.size > 0) this.waiting = this.waiting.filter((send) => !removed.has(send));
+    return [...removed];
   }
 
   /** The store's slots share the rate among instances; this keeps a stalled window from releasing them in a burst. */

@@ -1,16 +1,18 @@
 import { PendingWork } from '../../common/pending-work';
 import { Timer } from '../../common/timer';
 import { failure } from '../../message/errors';
-import type { InDoubt, Outcome, Refused } from '../../message/outcome';
+import type { InDoubt, Outcome, Progress, Refused } from '../../message/outcome';
 import { expiryOf } from '../../store/body';
+import type { Lane } from '../../store/lane';
 import type { Claim, Claimed, Settlement, Store } from '../../store/store';
 import type { Account } from '../accounts/account';
 import { outboxHolds, toOutbound, whyUnsendable } from '../accounts/outbound';
 import { STAGE } from '../common/batcher';
 import { STORE_RETRY_MS } from '../common/store-retry';
 import type { Backlog } from './backlog';
-import { barredBy, localRefusal, verdictOn } from './retry-policy';
-import type { Router } from './router';
+import { barredBy, localRefusal } from './local-refusal';
+import { afterFailure } from './retry-policy';
+import { routedOf, type Router } from './router';
 import { type QueuedSend, SendQueue } from './send-queue';
 import { Settler, type SettlerDeps } from './settler';
 
@@ -26,9 +28,15 @@ const NO_OUTCOME: InDoubt = {
   error: failure('provider_error', 'The provider gave no answer for this message.'),
 };
 
+/** The account's epoch when a request was made, and the time. A refusal of our own has no time. */
+interface Attempt {
+  epoch: number;
+  writtenAt?: number;
+}
+
 export interface SenderDeps extends SettlerDeps {
   store: Pick<Store, 'claim' | 'settle'>;
-  router: Pick<Router, 'choose' | 'hasAlternative'>;
+  router: Pick<Router, 'choose' | 'fallbackFor' | 'waitsForAccount'>;
   backlog: Pick<Backlog, 'readyLanes'>;
   isPaused(): boolean;
 }
@@ -47,6 +55,7 @@ export class Sender {
   private freedSinceClaim = false;
   private claimAgain = false;
   private claimNotBefore = 0;
+  private retriesGoLast = false;
   private stopped = false;
 
   constructor(
@@ -61,6 +70,12 @@ export class Sender {
 
   wake(): void {
     this.deps.batcher.add(STAGE.claim, this.claim);
+  }
+
+  /** After a change of some account's health, this gives back the marked messages that should now go another way. */
+  reroute(): void {
+    this.giveBack(this.goesElsewhere);
+    this.wake();
   }
 
   /** The adapter's own stop ends the open requests. */
@@ -88,9 +103,15 @@ export class Sender {
     const { lanes, drained } = this.deps.backlog.readyLanes((lane) => this.deps.router.choose(lane) === this.account);
     if (lanes.length === 0) return;
     const { sending, settings } = this.account;
+    // Retries are older than new messages and could crowd them out, so every other claim prefers the new ones. So does
+    // a probe, in case the failure lay with the message.
+    this.retriesGoLast = !this.retriesGoLast || this.account.health.isProbing;
+    const isRetry = ({ routing }: Lane): boolean => !routing?.resend && !!routing?.avoid?.includes(this.account.id);
+    const retries = this.retriesGoLast ? lanes.filter(isRetry) : [];
     const request = {
       account: sending,
       lanes: lanes.map(({ id }) => id),
+      lastLanes: retries.map(({ id }) => id),
       maxMarked: this.maxMarked,
       rate: settings.rate,
       dailyLimit: settings.dailyLimit,
@@ -123,6 +144,8 @@ export class Sender {
       this.markedParts += claimed.body.parts;
       this.prepare(claimed, now, arrived);
     }
+    // The account may have failed while the claim was being stored.
+    if (this.account.health.error) this.giveBack(this.goesElsewhere);
     if (retryInMs !== undefined) this.deferClaim(retryInMs);
     else if (this.claimAgain || messages.length > 0) this.wake();
     this.sendQueued();
@@ -136,10 +159,10 @@ export class Sender {
     if (outboxHolds(account, body, now)) {
       return this.settle(claimed, { seq, kind: 'requeue', holdMs: (body.options?.sendAt ?? now) - now });
     }
-    if (claimed.barred) return this.fail(claimed, barredBy(claimed, account), this.account.health.epoch);
+    if (claimed.barred) return this.fail(claimed, barredBy(claimed, account), account.health);
     const message = toOutbound(account, body, now, claimed.progress);
     const obstacle = whyUnsendable(account, message);
-    if (obstacle) return this.fail(claimed, localRefusal(obstacle, true), this.account.health.epoch);
+    if (obstacle) return this.fail(claimed, localRefusal(obstacle, true), account.health);
     const batchKey = account.adapter.batchKey?.(message) ?? '';
     this.queue.add({
       claimed,
@@ -150,12 +173,16 @@ export class Sender {
     });
   }
 
+  private readonly goesElsewhere = ({ claimed }: QueuedSend): boolean =>
+    this.deps.router.choose(routedOf(claimed)) !== this.account;
+
+  private giveBack(picks: (send: QueuedSend) => boolean): void {
+    for (const { claimed } of this.queue.remove(picks)) this.settle(claimed, { seq: claimed.seq, kind: 'requeue' });
+  }
+
   private sendQueued(): void {
-    if (!this.mayWork) {
-      for (const { claimed } of this.queue.clear()) this.settle(claimed, { seq: claimed.seq, kind: 'requeue' });
-      return;
-    }
-    const limit = this.account.health.onProbation ? 1 : this.account.adapter.capabilities.concurrency;
+    if (!this.mayWork) return this.giveBack(() => true);
+    const limit = this.account.health.isProbing ? 1 : this.account.adapter.capabilities.concurrency;
     const now = performance.now();
     while (this.openRequests < limit) {
       const batch = this.queue.take(now);
@@ -170,7 +197,7 @@ export class Sender {
   }
 
   private send(taken: QueuedSend[], now: number): void {
-    const { epoch } = this.account.health;
+    const attempt = { epoch: this.account.health.epoch, writtenAt: Date.now() };
     const batch = taken.filter(({ claimed, expiresAt }) => {
       if (expiresAt <= now) this.settle(claimed, { seq: claimed.seq, kind: 'expire' });
       return expiresAt > now;
@@ -178,7 +205,7 @@ export class Sender {
     const finish = (outcomes: Outcome[], otherwise: InDoubt = NO_OUTCOME): void => {
       this.openRequests--;
       this.queue.finished(taken);
-      batch.forEach((send, index) => this.record(send, outcomes[index] ?? otherwise, epoch));
+      batch.forEach((send, index) => this.record(send, outcomes[index] ?? otherwise, attempt));
       this.sendQueued();
       this.work.end();
     };
@@ -189,23 +216,38 @@ export class Sender {
     sent.then(finish, (error) => finish([], { kind: 'doubt', error: this.account.failureOf(error) }));
   }
 
-  private record({ claimed, message: { from } }: QueuedSend, outcome: Outcome, epoch: number): void {
+  private record({ claimed, message: { from } }: QueuedSend, outcome: Outcome, attempt: Attempt): void {
     const { account } = this;
     if (outcome.kind !== 'doubt' && outcome.raw) outcome.raw = account.redact(outcome.raw);
     if (outcome.kind !== 'accepted') {
-      return this.fail(claimed, { ...outcome, error: account.redactFailure(outcome.error) }, epoch, from);
+      return this.fail(claimed, { ...outcome, error: account.redactFailure(outcome.error) }, attempt, from);
     }
-    this.account.health.succeeded(epoch);
-    // Spelt out, since V8 makes a new hidden class for every spread that adds a property.
-    const { kind, ids, status, parts, price, noReport, raw } = outcome;
-    const { seq, attempts } = claimed;
-    this.settle(claimed, { seq, attempts, from, kind, ids, status, parts, price, noReport, raw });
+    account.health.succeeded(attempt.epoch);
+    // For speed the fields are spelt out: V8 makes a new hidden class for every spread that adds a property.
+    const { kind, ids, status, parts, price, noReport, oneReport, raw } = outcome;
+    const { seq, attempts, body } = claimed;
+    const writtenAt = body.wait && attempt.writtenAt;
+    this.settle(claimed, { seq, attempts, from, writtenAt, kind, ids, status, parts, price, noReport, oneReport, raw });
   }
 
-  private fail(claimed: Claimed, outcome: Refused | InDoubt, epoch: number, from?: string): void {
-    const restMs = this.account.health.failed(epoch, outcome);
-    const hasAlternative = (): boolean => this.deps.router.hasAlternative(claimed, this.account.id);
-    this.settle(claimed, { ...verdictOn(claimed, outcome, { hasAlternative, restMs }), from });
+  private fail(claimed: Claimed, outcome: Refused | InDoubt, { epoch, writtenAt }: Attempt, from?: string): void {
+    const { id, health, sending } = this.account;
+    const { router } = this.deps;
+    const { seq, body, refusals = 0 } = claimed;
+    const routed = routedOf(claimed);
+    const progressed = acceptedParts(outcome.progress) > acceptedParts(claimed.progress);
+    if (progressed) health.progressed();
+    const decision = afterFailure(outcome, {
+      refusals: progressed ? 0 : refusals,
+      accountFailures: health.failures,
+      waitsForAccount: router.waitsForAccount(routed),
+      mayResend: !body.failOnDoubt && !claimed.routing?.resend,
+      doubtMs: sending.doubtMs,
+      fallback: router.fallbackFor(routed, id),
+      chance: Math.random(),
+    });
+    this.settle(claimed, { ...decision.message, seq, from, writtenAt });
+    if (decision.account) health.failed(epoch, decision.account, body.to);
   }
 
   private settle({ body, attempts }: Claimed, settlement: Settlement): void {
@@ -215,4 +257,8 @@ export class Sender {
     this.settler.add(settlement);
     this.wake();
   }
+}
+
+function acceptedParts(progress: Progress | undefined): number {
+  return progress?.ids.filter((id) => id !== null).length ?? 0;
 }

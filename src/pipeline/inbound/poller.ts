@@ -4,9 +4,9 @@ import type { ProviderEvent } from '../../message/events';
 import type { Feed } from '../../providers/adapter';
 import type { Arrival, Store } from '../../store/store';
 import type { Account } from '../accounts/account';
-import type { Accounts } from '../accounts/accounts';
 import type { Close, Heard } from '../api';
 import { retryStoreCall } from '../common/store-retry';
+import { type ListeningDeps, listeningSince } from './listening';
 import type { Receiver } from './receiver';
 
 const PAGES_PER_ROUND = 200;
@@ -15,11 +15,9 @@ const STOP_LIMIT_MS = 13_000;
 
 type What = keyof Heard;
 
-export interface PollerDeps {
-  store: Pick<Store, 'lead' | 'resign' | 'value' | 'isAwaited'>;
-  accounts: Pick<Accounts, 'sharingLogin'>;
+export interface PollerDeps extends ListeningDeps {
+  store: Pick<Store, 'lead' | 'resign' | 'value' | 'setValue' | 'isAwaited'>;
   receiver: Pick<Receiver, 'receivePage'>;
-  hasListener(what: What, providers: string[]): boolean;
   isPaused(): boolean;
   isStoreFailing(): boolean;
   /** Keeps the store open until the function that it gives is called. */
@@ -109,8 +107,10 @@ export class Poller {
   /** Gives whether there is more. */
   private async fetchPage(what: What, feed: Feed, cursorName: string, ids: string[]): Promise<boolean> {
     const { account, deps } = this;
+    if (deps.isPaused()) return false;
+    const emitFrom = what === 'replies' ? await listeningSince(deps, account) : undefined;
     const store = (events: ProviderEvent[], cursor: Arrival['cursor']): Promise<void> =>
-      deps.receiver.receivePage(account, events, ids, cursor);
+      deps.receiver.receivePage(account, events, { sharedWith: ids, emitFrom }, cursor);
     // Nothing is taken from the provider until the store has shown that it can be written.
     if (deps.isStoreFailing()) await store([], { name: 'probe', value: String(Date.now()) });
     const before = (await deps.store.value(cursorName)) ?? undefined;

@@ -1,6 +1,7 @@
 import { PendingWork } from '../../common/pending-work';
 import type { ProviderEvent } from '../../message/events';
 import { tryNumber } from '../../message/phone';
+import type { ReceivingAccount } from '../../store/account';
 import type { Arrival, Store } from '../../store/store';
 import type { Account } from '../accounts/account';
 import { type Batcher, STAGE } from '../common/batcher';
@@ -31,11 +32,13 @@ export class Receiver {
   receivePage(
     account: Account,
     events: readonly ProviderEvent[],
-    sharedWith: string[],
+    polled: Pick<ReceivingAccount, 'sharedWith' | 'emitFrom'>,
     cursor: Arrival['cursor'],
   ): Promise<void> {
-    const source = { ...account.receiving, sharedWith };
-    return this.deps.store.receive([{ source, events: events.map((event) => tidy(account, event)), cursor }]);
+    const source = { ...account.receiving, ...polled };
+    return this.deps.store.receive([
+      { source, events: events.map((event) => tidy(account, event)), cursor, arrivedAt: Date.now() },
+    ]);
   }
 
   idle(): Promise<void> {
@@ -44,10 +47,11 @@ export class Receiver {
 
   private gather(account: Account): { events: ProviderEvent[]; stored: Promise<void> } {
     const events: ProviderEvent[] = [];
+    const arrivedAt = Date.now();
     const stored = new Promise<void>((resolve) => {
       this.deps.batcher.add(STAGE.receive, () => {
         this.gathering.delete(account);
-        resolve(this.deps.store.receive([{ source: account.receiving, events }]));
+        resolve(this.deps.store.receive([{ source: account.receiving, events, arrivedAt }]));
       });
     });
     this.work.track(stored);

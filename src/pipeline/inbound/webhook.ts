@@ -20,6 +20,7 @@ export async function answerWebhook(
   receiver: Pick<Receiver, 'receive'>,
 ): Promise<WebhookAnswer> {
   const { adapter } = account;
+  account.calledAt = performance.now();
   let events: ProviderEvent[];
   try {
     events = adapter.readPush?.(request) ?? [];

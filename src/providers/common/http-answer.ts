@@ -39,14 +39,15 @@ export function outcomeOfAnswer(answer: HttpAnswer, detail: string | undefined, 
   const { status, retryAfterMs } = answer;
   const own = detail !== undefined && !isRedirect(status) && status !== 407 && status !== 511;
   const [code, remedy] = own ? ownMeaningOf(status) : foreignMeaningOf(status);
-  const what = own
-    ? `${asked.label} answered HTTP ${status}: ${clip(asked.redact(detail), LONGEST_DETAIL)}`
-    : describeForeign(answer, asked);
+  const foreign = own ? undefined : describeForeign(answer, asked);
+  const what =
+    foreign?.text ?? `${asked.label} answered HTTP ${status}: ${clip(asked.redact(detail ?? ''), LONGEST_DETAIL)}`;
+  const more = { retryAfterMs, ...(foreign?.name && { answeredBy: foreign.name }) };
   const error = failure(code, `${what}. ${remedy}`, { providerCode: String(status) });
   const retry = code === 'throttled' || code === 'unreachable';
-  if (!retry && (status < 300 || status >= 500)) return { kind: 'doubt', error, retryAfterMs };
+  if (!retry && (status < 300 || status >= 500)) return { kind: 'doubt', error, ...more };
   const scope = own ? usualScopeOf(code) : TOO_LARGE.includes(status) ? 'message' : 'path';
-  return { kind: 'refused', error, scope, retry, failover: true, retryAfterMs };
+  return { kind: 'refused', error, scope, retry, failover: true, ...more };
 }
 
 function isRedirect(status: number): boolean {
@@ -75,8 +76,10 @@ function foreignMeaningOf(status: number): [ErrorCode, string] {
   return [NOT_PASSED_ON.includes(status) ? 'unreachable' : 'provider_error', checkService];
 }
 
-/** Who answered comes first, since a node's status shows only the start. */
-function describeForeign(answer: HttpAnswer, { label, via, redact }: Asked): string {
+function describeForeign(
+  answer: HttpAnswer,
+  { label, via, redact }: Asked,
+): { text: string; name: string | undefined } {
   const text = redact(answer.text);
   const html = isHtml(text);
   const title = html ? /<title[^<>]*>([^<]*)/i.exec(text)?.[1] : undefined;
@@ -86,7 +89,10 @@ function describeForeign(answer: HttpAnswer, { label, via, redact }: Asked): str
   const who = [target && `a redirect to ${target}`, page && `the page "${page}"`, server && `the server ${server}`];
   const named = who.filter(Boolean).join(', ');
   const body = html ? 'the body is an HTML page' : clip(text, LONGEST_DETAIL) || 'the body is empty';
-  return `HTTP ${answer.status}${named && ` (${named})`} came${via} in place of ${label}'s own answer: ${body}`;
+  return {
+    text: `HTTP ${answer.status}${named && ` (${named})`} came${via} in place of ${label}'s own answer: ${body}`,
+    name: target || page || server,
+  };
 }
 
 /** Only the host, since a portal repeats the whole request in its query. */

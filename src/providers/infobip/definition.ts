@@ -20,7 +20,7 @@ const settings = {
   batchSize: { type: 'number', default: 100, min: 1, max: 1000, integer: true, advanced: true },
   concurrency: { type: 'number', default: 4, min: 1, max: 64, integer: true, advanced: true },
   inboundTemplate: { type: 'text', default: '', advanced: true },
-  proxy: HTTP_SETTINGS.proxy,
+  ...HTTP_SETTINGS,
 } as const satisfies SettingsTable;
 
 export type InfobipSettings = SettingsOf<typeof settings>;

@@ -13,9 +13,6 @@ import { type Fields, readDocument, resultsOf, textOf, timeOf } from './wire';
 /** Gives undefined for an entry that is not of its kind. */
 export type Reader<Event> = (entry: Fields) => Event | undefined;
 
-/** `sentAt` is the only time of sending that a report for a message of another program has. */
-type TimedReport = Report & { sentAt?: string };
-
 const READERS = { dlr: reportOf, mo: inboundOf, click: clickOf };
 const NOUNS = { dlr: 'delivery report', mo: 'inbound SMS', click: 'click' };
 
@@ -61,11 +58,11 @@ export function readEntries<Event>(
 }
 
 /** Reads reports and log entries of both generations. */
-export function reportOf(entry: Fields): TimedReport | undefined {
+export function reportOf(entry: Fields): Report | undefined {
   const id = stringOf(entry.messageId);
   if (!id || Object.keys(objectOf(entry.status)).length === 0) return undefined;
   const { status, error } = verdictOf(entry);
-  return compact<TimedReport>({
+  return compact<Report>({
     type: 'report',
     id,
     providerId: id,

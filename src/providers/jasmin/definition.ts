@@ -15,7 +15,7 @@ const settings = {
   hexContent: { type: 'boolean', default: true, advanced: true },
   // Jasmin's throughput limit is a minimum gap between sends, which parallel requests trip.
   concurrency: { type: 'number', default: 1, min: 1, max: 64, integer: true, advanced: true },
-  proxy: HTTP_SETTINGS.proxy,
+  ...HTTP_SETTINGS,
 } as const satisfies SettingsTable;
 
 export type JasminSettings = SettingsOf<typeof settings>;

@@ -21,7 +21,7 @@ const settings = {
   maxUcs2Length: { type: 'number', default: 500, min: 70, integer: true, advanced: true },
   balanceCacheSeconds: { type: 'number', default: 300, min: 0, max: 86400, advanced: true },
   concurrency: { type: 'number', default: 4, min: 1, max: 64, integer: true, advanced: true },
-  proxy: HTTP_SETTINGS.proxy,
+  ...HTTP_SETTINGS,
 } as const satisfies SettingsTable;
 
 export type LabsMobileSettings = SettingsOf<typeof settings>;

@@ -20,7 +20,7 @@ const settings = {
   messageType: { type: 'text', default: 'GS', advanced: true },
   senderMessageType: { type: 'text', default: 'GP', advanced: true },
   concurrency: { type: 'number', default: 4, min: 1, max: 64, integer: true, advanced: true },
-  proxy: HTTP_SETTINGS.proxy,
+  ...HTTP_SETTINGS,
 } as const satisfies SettingsTable;
 
 export type SmsTrendSettings = SettingsOf<typeof settings>;

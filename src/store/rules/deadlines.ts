@@ -2,9 +2,12 @@ import { type Failure, failure } from '../../message/errors';
 import { expiryOf, startOf } from '../body';
 import type { Message } from '../message';
 import { emitReport, expire, finish, fireOutput, fireOutputIfDecided } from './outputs';
+import { reportDeadline } from './sending';
 
 /** A message that expires while it is being submitted is looked at again after this long. */
 const SUBMITTING_RECHECK_MS = 5000;
+/** How long the provider's answer to the last check is waited for. */
+const LAST_CHECK_MS = 5000;
 
 function waitDeadline({ body, state }: Message): number {
   return body.wait && !state.told ? startOf(body) + Math.ceil(body.wait.seconds * 1000) : Infinity;
@@ -27,6 +30,10 @@ export function wake(message: Message, now: number): void {
   } else if (due && state.phase === 'held') {
     state.phase = 'ready';
     state.until = undefined;
+  } else if (due && state.phase === 'sent' && state.checkAt !== undefined && !state.lastCheck) {
+    state.lastCheck = true;
+    state.checkAt = now;
+    state.until = now + LAST_CHECK_MS;
   } else if (due && state.phase === 'sent') {
     finish(message, 'unknown', noReport(message), now);
     emitReport(message);
@@ -35,6 +42,21 @@ export function wake(message: Message, now: number): void {
   if (waitDeadline(message) <= now) {
     message.note({ at: now, step: 'timeout' });
     fireOutput(message, false, timedOut(message));
+  }
+}
+
+/** Moves all of a message's times by a step of the clock. Only its `sendAt` is absolute. */
+export function shiftTimes(message: Message, byMs: number): void {
+  const { body, state } = message;
+  message.changed = true;
+  body.queuedAt += byMs;
+  for (const name of ['sentAt', 'doneAt', 'checkAt'] as const) if (state[name] !== undefined) state[name] += byMs;
+  for (const step of state.history ?? []) step.at += byMs;
+  if (state.phase === 'sent' && state.sentAt !== undefined) state.until = reportDeadline(body, state.sentAt);
+  if (state.phase === 'held' && state.until !== body.options?.sendAt) {
+    // Whatever held it is judged again when it is claimed.
+    state.phase = 'ready';
+    state.until = undefined;
   }
 }
 

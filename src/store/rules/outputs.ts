@@ -1,4 +1,5 @@
 import { type Failure, failure } from '../../message/errors';
+import type { InboundRecord } from '../../message/record';
 import { isFinal, type Status } from '../../message/status';
 import type { Message } from '../message';
 
@@ -33,6 +34,12 @@ export function emitReport(message: Message, alsoFor?: string): void {
   const own = message.state.via ? [message.state.via.id] : message.body.route;
   const providers = alsoFor === undefined || own.includes(alsoFor) ? own : [...own, alsoFor];
   (message.reports ??= []).push({ providers, sms: Object.assign(message.toRecord(), { matched: true }) });
+}
+
+export function takeReply(message: Message, sms: InboundRecord, now: number): void {
+  message.state.reply = sms;
+  message.note({ at: now, step: 'reply' });
+  fireOutputIfDecided(message);
 }
 
 export function finish(message: Message, status: Status, error: Failure | undefined, at: number): void {

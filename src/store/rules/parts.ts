@@ -14,10 +14,16 @@ export function refOf(providerId: string): string {
 }
 
 /** One verdict for a long message: failed if any part failed, delivered once all are. Undefined while it is open. */
-export function verdictOfParts({ ids, verdicts }: MessageState): { status: Status; error?: Failure } | undefined {
+export function verdictOfParts({
+  ids,
+  verdicts,
+  oneReport,
+}: MessageState): { status: Status; error?: Failure } | undefined {
   if (!ids || !verdicts) return undefined;
   const reported = verdicts.filter((verdict) => verdict !== null);
+  // No report can name a part that was accepted without an id.
+  const expected = oneReport ? 1 : Math.max(1, ids.filter((id) => id !== '').length);
   const failed = reported.find(({ status }) => isDefinite(status) && status !== 'delivered');
-  if (failed || reported.length < ids.length) return failed;
+  if (failed || reported.length < expected) return failed;
   return reported.find(({ status }) => status === 'unknown') ?? { status: 'delivered' };
 }

@@ -5,12 +5,31 @@ import { type AccountRef, isSameAccount } from '../account';
 import type { Message } from '../message';
 import { refOf } from './parts';
 
+/** An id of this length is taken to be unique, as a UUID is. Shorter ones are counters, which repeat. */
+const UNIQUE_ID_LENGTH = 20;
+
+/** How an account writes ids in its reports, compared with its answers: alike, or in the other number base. */
+export type IdBase = 'same' | 'decimal' | 'hex';
+
+export const ID_BASES: readonly IdBase[] = ['same', 'decimal', 'hex'];
+
 export interface Match {
-  message: Message;
+  /** Undefined while the report could mean several. */
+  message?: Message;
   /** The provider id that matched; undefined when our own did. */
   ref?: string;
-  /** The id fits but the recipient does not: perhaps a reused id, whose real message has no answer yet. */
-  weak: boolean;
+  /** The bases that are still possible after this report, when that is news. */
+  leaves?: IdBase[];
+}
+
+interface Candidate {
+  message: Message;
+  ref: string;
+  base: IdBase;
+  /** The place of its id among the report's, of which the first is the most exact. */
+  rank: number;
+  /** Whether the report names the message's recipient, names nobody, or names somebody else. */
+  recipient: 'same' | 'unnamed' | 'other';
 }
 
 export function exactRefsOf({ providerId, aliases = [] }: MessageKeys): string[] {
@@ -21,28 +40,58 @@ export function guessedRefsOf({ guesses = [] }: MessageKeys): string[] {
   return guesses.map(refOf);
 }
 
-/** Picks the message that provider ids name. Ids are reused and written in two bases, so several may fit. */
+/**
+ * Picks the message that a report's provider ids name. Ids are reused and written in two bases, so several may fit.
+ * `possible` are the bases that the account's reports have not ruled out, by fitting no message in them.
+ */
 export function matchByRef(
   keys: MessageKeys,
   via: AccountRef,
+  possible: readonly IdBase[],
   messagesWith: (ref: string) => Message[],
 ): Match | undefined {
+  const all = candidatesOf(keys, via, messagesWith);
+  if (!keys.guesses?.length) return bestOf(all);
+  const expected = all.filter(({ base }) => possible.includes(base));
+  // A provider may change its ways, but only a report for a message that awaits one can show that.
+  const candidates = expected.length > 0 ? expected : all.filter(({ message }) => !isDefinite(message.state.status));
+  const best = bestOf(candidates);
+  if (!best) return undefined;
+
+  const bases = ID_BASES.filter((base) => candidates.some((candidate) => candidate.base === base));
+  const leaves = bases.join() === possible.join() ? undefined : bases;
+  if (bases.length > 1 && candidates.some(({ message }) => message !== best.message)) return { leaves };
+  // A reading that is new and not the plain one needs the recipient as a second witness.
+  const isGuess = leaves !== undefined && (best.base !== 'same' || expected.length === 0);
+  return isGuess && best.recipient !== 'same' ? undefined : { message: best.message, ref: best.ref, leaves };
+}
+
+function candidatesOf(keys: MessageKeys, via: AccountRef, messagesWith: (ref: string) => Message[]): Candidate[] {
   const exact = exactRefsOf(keys);
-  let best: (Match & { score: number }) | undefined;
-  for (const ref of [...exact, ...guessedRefsOf(keys)]) {
-    for (const message of messagesWith(ref)) {
-      const { body, state } = message;
-      if (!state.via || !isSameAccount(state.via, via)) continue;
-      const agrees = keys.to !== undefined && sameNumber(keys.to, body.to);
-      const guessed = !exact.includes(ref);
-      if (guessed && !agrees) continue;
-      // Some SMSCs put the sender where the recipient belongs, which says nothing either way.
-      const weak = !agrees && !!keys.to && !sameNumber(keys.to, state.from ?? body.from ?? '');
-      const score = (weak ? 0 : 4) + (isDefinite(state.status) ? 0 : 1) + (guessed ? 0 : 2);
-      if (!best || score > best.score || (score === best.score && message.seq > best.message.seq)) {
-        best = { message, ref, weak, score };
-      }
-    }
-  }
-  return best;
+  const baseOf = (ref: string): IdBase => {
+    if (exact.includes(ref)) return 'same';
+    return exact.some((id) => /^\d+$/.test(id) && BigInt(id).toString(16) === ref) ? 'decimal' : 'hex';
+  };
+  return [...exact, ...guessedRefsOf(keys)]
+    .flatMap((ref, rank) =>
+      messagesWith(ref)
+        .filter(({ state }) => state.via && isSameAccount(state.via, via))
+        .map((message) => ({ message, ref, rank, base: baseOf(ref), recipient: recipientOf(keys, message) })),
+    )
+    .filter(({ ref, base, recipient }) => recipient !== 'other' || (base === 'same' && ref.length >= UNIQUE_ID_LENGTH));
+}
+
+function recipientOf({ to }: MessageKeys, { body, state }: Message): Candidate['recipient'] {
+  if (to && sameNumber(to, body.to)) return 'same';
+  // Some SMSCs put the sender where the recipient belongs, which says nothing either way.
+  return !to || sameNumber(to, state.from ?? body.from ?? '') ? 'unnamed' : 'other';
+}
+
+/** The right recipient counts most, then the most exact id, then a message that awaits its report, then the newest. */
+function bestOf(candidates: Candidate[]): Candidate | undefined {
+  const isStray = ({ recipient }: Candidate): number => Number(recipient === 'other');
+  const isOver = ({ message }: Candidate): number => Number(isDefinite(message.state.status));
+  return candidates.sort(
+    (a, b) => isStray(a) - isStray(b) || a.rank - b.rank || isOver(a) - isOver(b) || b.message.seq - a.message.seq,
+  )[0];
 }

@@ -5,7 +5,7 @@ import { isSameAccount, type ReceivingAccount } from '../account';
 import type { Message } from '../message';
 import { emitReport, finish, fireOutputIfDecided } from './outputs';
 import { refOf, verdictOfParts } from './parts';
-import { handOver, markSent } from './sending';
+import { acceptLate, handOver, markSent } from './sending';
 
 const MAX_INTERIM_REPORTS = 12;
 
@@ -18,7 +18,12 @@ export function applyReport(
   now: number,
 ): void {
   const { state } = message;
-  if (event.error?.code === 'duplicate' && state.maybeDuplicate) return;
+  if (event.acceptedAs) {
+    const via = state.doubted?.find((doubted) => isSameAccount(doubted, source.via));
+    if (via) acceptLate(message, { kind: 'accepted', ...event.acceptedAs }, { via }, now);
+    return;
+  }
+  if (isAboutAnotherAttempt(message, event, ref)) return;
 
   const partly = state.reference !== undefined;
   const isOwnAccount = state.via !== undefined && isSameAccount(state.via, source.via);
@@ -47,6 +52,12 @@ export function applyReport(
   message.changed = true;
   emitReport(message, source.sharedWith ? undefined : source.via.id);
   fireOutputIfDecided(message);
+}
+
+/** Where attempts share our id, a provider also reports the ones that it refused. */
+function isAboutAnotherAttempt({ state }: Message, { status, error }: Report, ref: string | undefined): boolean {
+  if (error?.code === 'duplicate' && state.maybeDuplicate) return true;
+  return ref === undefined && status === 'rejected' && !!state.refusedWith?.includes(error?.providerCode ?? '');
 }
 
 /** A report from a provider that never confirmed the message counts only if an attempt there is in doubt. */

@@ -1,10 +1,12 @@
-import { failure, type Failure } from '../../message/errors';
+import { failure } from '../../message/errors';
 import type { Accepted, Progress } from '../../message/outcome';
+import { isDefinite } from '../../message/status';
 import { type AccountRef, isSameAccount, type SendingAccount } from '../account';
-import { expiryOf, startOf, validityOf } from '../body';
+import { expiryOf, type MessageBody, startOf, validityOf } from '../body';
 import type { Message } from '../message';
-import type { Settlement } from '../store';
-import { emitReport, expire, finish, fireOutputIfDecided, giveUp } from './outputs';
+import type { Settlement, Verdict } from '../store';
+import { avoid, enterDoubt } from './doubt';
+import { emitReport, expire, finish, fireOutputIfDecided, giveUp, takeReply } from './outputs';
 import { verdictOfParts } from './parts';
 
 /** A report on a message that expired at the provider needs time to reach us. */
@@ -20,40 +22,53 @@ const UNREPORTED = {
 
 export function settle(message: Message, settlement: Settlement, account: SendingAccount, now: number): void {
   const { state } = message;
+  const { earlyReply } = state;
   message.changed = true;
+  state.earlyReply = undefined;
   if (settlement.kind === 'expire') return expire(message, now);
   if (settlement.kind === 'doubt' || settlement.kind === 'accepted' || settlement.attempted) {
     countAttempt(message, account.via);
     state.from = settlement.from;
   }
-  if (settlement.kind === 'accepted') return accept(message, settlement, account, now);
+  if (settlement.kind !== 'accepted') keepProgress(message, account.via, settlement.progress);
+  if (settlement.kind === 'requeue' || settlement.kind === 'fail') return refuse(message, settlement, account, now);
 
-  const { error } = settlement;
-  keepProgress(message, account.via, settlement.progress);
-  if (settlement.kind === 'doubt') return enterDoubt(message, settlement.error, account, now);
-  if (
-    error?.code === 'duplicate' &&
-    settlement.attempted &&
-    state.doubted?.some((via) => isSameAccount(via, account.via))
-  ) {
+  if (settlement.kind === 'accepted') accept(message, settlement, account, now);
+  if (earlyReply && (settlement.writtenAt ?? 0) <= earlyReply.arrivedAt) takeReply(message, earlyReply.sms, now);
+  if (settlement.kind === 'doubt')
+    enterDoubt(message, settlement.error, account.via, settlement.waitMs ?? account.doubtMs, now);
+}
+
+function refuse(
+  message: Message,
+  refusal: Extract<Verdict, { kind: 'requeue' | 'fail' }>,
+  account: SendingAccount,
+  now: number,
+): void {
+  const { state } = message;
+  const { via } = account;
+  const { error, attempted } = refusal;
+  if (error?.code === 'duplicate' && attempted && state.doubted?.some((doubted) => isSameAccount(doubted, via))) {
     // The provider knows the message, so the attempt in doubt did arrive.
     return accept(message, { kind: 'accepted', ids: [] }, account, now);
   }
   if (error) {
     state.error = error;
-    state.raw = settlement.raw;
+    state.raw = refusal.raw;
     const last = state.history?.at(-1);
-    if (last?.code !== error.code || last.provider !== account.via.name) {
-      message.note({ at: now, step: 'refused', provider: account.via.name, code: error.code });
+    if (last?.code !== error.code || last.provider !== via.name) {
+      message.note({ at: now, step: 'refused', provider: via.name, code: error.code });
     }
   }
-  if (settlement.kind === 'fail') {
-    state.via ??= account.via;
-    return giveUp(message, 'rejected', settlement.error, now);
+  if (refusal.kind === 'fail') {
+    state.via ??= via;
+    return giveUp(message, 'rejected', refusal.error, now);
   }
-  if (settlement.attempted) state.refusals = (state.refusals ?? 0) + 1;
-  if (settlement.skipProvider) state.skip = [...(state.skip ?? []), account.via.id].sort();
-  if (settlement.holdMs) hold(message, now + settlement.holdMs);
+  if (attempted) state.refusals = (state.refusals ?? 0) + 1;
+  if (attempted && error?.providerCode) state.refusedWith = [...new Set(state.refusedWith).add(error.providerCode)];
+  if (refusal.provider === 'skip') state.skip = [...(state.skip ?? []), via.id].sort();
+  if (refusal.provider === 'avoid') avoid(message, via.id);
+  if (refusal.holdMs) hold(message, now + refusal.holdMs);
   if (expiryOf(message.body) <= now) expire(message, now);
 }
 
@@ -71,7 +86,7 @@ function countAttempt(message: Message, via: AccountRef): void {
 /** Parts that one account has accepted mean nothing to another. */
 export function handOver({ state }: Message, via: AccountRef): void {
   if (state.via && state.via.account !== via.account) {
-    state.ids = state.verdicts = state.reference = undefined;
+    state.ids = state.verdicts = state.reference = state.partsSent = state.refusedWith = undefined;
   }
   state.via = via;
 }
@@ -79,15 +94,29 @@ export function handOver({ state }: Message, via: AccountRef): void {
 function keepProgress(message: Message, via: AccountRef, progress: Progress | undefined): void {
   if (!progress) return;
   handOver(message, via);
-  message.state.ids = progress.ids;
-  message.state.reference = progress.reference;
+  const { ids, reference, place, at } = progress;
+  setIds(message, ids);
+  message.state.reference = reference;
+  message.state.partsSent = { place, at };
 }
 
-function accept(message: Message, accepted: Accepted, { followUpMs }: SendingAccount, now: number): void {
+/** A part that was sent again has a new id, and the verdict on its first copy no longer counts. */
+function setIds({ state }: Message, ids: Progress['ids']): void {
+  state.verdicts &&= ids.map((id, index) => (id === state.ids?.[index] ? (state.verdicts?.[index] ?? null) : null));
+  state.ids = ids;
+}
+
+function accept(
+  message: Message,
+  accepted: Accepted,
+  { followUpMs }: Pick<SendingAccount, 'followUpMs'>,
+  now: number,
+): void {
   const { state } = message;
   markSent(message, now);
   state.status = accepted.status ?? 'accepted';
-  state.ids = accepted.ids;
+  setIds(message, accepted.ids);
+  state.oneReport = accepted.oneReport;
   state.parts = accepted.parts;
   state.price = accepted.price;
   state.raw = accepted.raw;
@@ -102,49 +131,31 @@ function accept(message: Message, accepted: Accepted, { followUpMs }: SendingAcc
   fireOutputIfDecided(message);
 }
 
+/** When a message that was accepted at `sentAt` ends for want of a report. */
+export function reportDeadline(body: MessageBody, sentAt: number): number {
+  const validity = validityOf(body);
+  return Math.max(sentAt, startOf(body)) + validity + Math.min(Math.ceil(validity / 4), LONGEST_REPORT_MARGIN_MS);
+}
+
 export function markSent(message: Message, now: number): void {
   const { body, state } = message;
-  const validity = validityOf(body);
   state.phase = 'sent';
   state.status = 'accepted';
   state.sentAt = now;
-  state.until = Math.max(now, startOf(body)) + validity + Math.min(Math.ceil(validity / 4), LONGEST_REPORT_MARGIN_MS);
-  state.error = state.checkAt = state.reference = state.doneAt = undefined;
+  state.until = reportDeadline(body, now);
+  state.error = state.checkAt = state.reference = state.partsSent = state.routing = state.doneAt = undefined;
 }
 
-/** An acceptance from an instance whose marks were taken over meanwhile. It spares a resend that has not begun. */
-export function acceptLate(message: Message, settlement: Settlement, account: SendingAccount, now: number): void {
-  if (settlement.kind !== 'accepted' || !message.isWaiting || message.submitting) return;
+/** An acceptance that came after its time-out, or after its mark was taken over. It spares a resend that has not begun. */
+export function acceptLate(message: Message, accepted: Accepted, account: SendingAccount, now: number): void {
+  const { state } = message;
+  if (message.submitting || state.sentAt !== undefined || isDefinite(state.status)) return;
   message.changed = true;
   handOver(message, account.via);
-  accept(message, settlement, account, now);
-}
-
-function enterDoubt(message: Message, error: Failure, { via, doubtMs }: SendingAccount, now: number): void {
-  const { state } = message;
-  state.doubted = [...(state.doubted ?? []), via];
-  state.error = error;
-  message.note({ at: now, step: 'doubt', provider: via.name, code: error.code });
-  if (doubtMs === undefined) return resolveDoubt(message, now);
-  state.phase = 'doubt';
-  state.checkAt = now + doubtMs;
-}
-
-/** Nothing more can be learnt: send it again, once, or fail. */
-export function resolveDoubt(message: Message, now: number): void {
-  const { body, state } = message;
-  message.changed = true;
-  state.checkAt = undefined;
-  if (!body.failOnDoubt && state.doubted?.length === 1) {
-    state.phase = 'ready';
-    return;
-  }
-  const cause = state.error?.message ?? '';
-  const advice = "It may or may not have been sent: check the provider's records before sending it again.";
-  giveUp(
-    message,
-    'unknown',
-    failure('in_doubt', `${cause} ${advice}`, { providerCode: state.error?.providerCode }),
-    now,
-  );
+  if (message.isWaiting) return accept(message, accepted, account, now);
+  // It has ended as unknown, and a status never moves backwards. With these ids its report can still correct that.
+  setIds(message, accepted.ids);
+  state.oneReport = accepted.oneReport;
+  state.sentAt = now;
+  state.reference = undefined;
 }

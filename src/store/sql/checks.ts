@@ -1,7 +1,7 @@
 import type { Message } from '../message';
-import { resolveDoubt } from '../rules/sending';
-import type { Check, Checks } from '../store';
-import { HOUR_MS } from './counters';
+import { clearDoubt, mayResend, resolveDoubt } from '../rules/doubt';
+import type { Check, Checks, Resolution } from '../store';
+import { dayOf, HOUR_MS, partsCounter } from './counters';
 import { least } from './database';
 import { changeMessages, readMessages } from './messages';
 import { retryParked } from './reports';
@@ -35,7 +35,11 @@ export async function takeChecks(tx: Transaction, provider: string, followUpMs: 
     provider,
   );
   const next = Math.min(...earliest.map((due) => due ?? Infinity));
-  return { due: messages.map(describe), nextInMs: next === Infinity ? undefined : Math.max(0, next - tx.now) };
+  return {
+    due: messages.map(describe),
+    nextInMs: next === Infinity ? undefined : Math.max(0, next - tx.now),
+    now: tx.now,
+  };
 }
 
 /** The longer a message has been open, the more rarely it is asked about. */
@@ -45,23 +49,37 @@ function nextCheck({ state }: Message, followUpMs: number, now: number): number 
   return Math.ceil(now + Math.max(shortest, Math.min((now - (state.checkAt ?? now)) / 4, longest)));
 }
 
-function describe({ seq, body, state, providerIds }: Message): Check {
-  return { seq, body, inDoubt: state.phase === 'doubt', attempts: state.attempts, skip: state.skip, providerIds };
+function describe(message: Message): Check {
+  const { seq, body, providerIds, attemptedAt } = message;
+  const { phase, attempts, skip } = message.state;
+  return {
+    seq,
+    body,
+    inDoubt: phase === 'doubt',
+    mayResend: mayResend(message),
+    attempts,
+    attemptedAt,
+    skip,
+    providerIds,
+  };
 }
 
-export async function resolveDoubts(tx: Transaction, checks: Pick<Check, 'seq' | 'attempts'>[]): Promise<void> {
+export async function resolveDoubts(tx: Transaction, resolutions: Resolution[]): Promise<void> {
   // A report that came while the message was being submitted may settle the doubt.
   await retryParked(tx, Number.MAX_SAFE_INTEGER);
-  await changeMessages(
-    tx,
-    checks.map(({ seq }) => seq),
-    (messages) => {
-      for (const { seq, attempts } of checks) {
-        const message = messages.get(seq);
-        if (message?.state.phase === 'doubt' && message.state.attempts === attempts) resolveDoubt(message, tx.now);
-      }
-    },
-  );
+  const seqs = resolutions.map(({ seq }) => seq);
+  await changeMessages(tx, seqs, (messages) => {
+    for (const { seq, attempts, neverArrived } of resolutions) {
+      const message = messages.get(seq);
+      if (message?.state.phase !== 'doubt' || message.state.attempts !== attempts) continue;
+      if (neverArrived) refund(tx, message, clearDoubt(message));
+      else resolveDoubt(message, tx.now);
+    }
+  });
+}
+
+function refund(tx: Transaction, { body, state, attemptedAt = tx.now }: Message, attempts: number): void {
+  if (state.via) tx.counters.add(partsCounter(state.via.id, dayOf(attemptedAt)), -attempts * body.parts);
 }
 
 export async function abandonChecks(tx: Transaction, providers: string[]): Promise<boolean> {

@@ -26,7 +26,7 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
   if (room <= 0) return result;
 
   const limit = rate ? Math.min(room, Math.ceil((rate * PACE_HORIZON_MS) / 1000) + 1) : room;
-  const { heads, short } = await readHeads(tx, request.lanes, limit);
+  const { heads, short } = await readHeads(tx, request, limit);
   if (heads.length === 0) return { ...result, drained: short };
 
   const messages = new Map(
@@ -37,7 +37,7 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
       )
     ).map((message) => [message.seq, message]),
   );
-  const optedOut = await findOptedOut(tx, [...messages.values()]);
+  const optedOut = await findOptedOut(tx, [...messages.values()], account.via.simulated);
   const day = dayOf(tx.now);
   let allowance = dailyLimit ? dailyLimit - (await tx.counters.lock(partsCounter(provider, day))) : Infinity;
   const pace = rate ? await Pace.lock(tx, provider, rate) : undefined;
@@ -71,7 +71,11 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
 }
 
 /** The first ready messages over all lanes, in sending order; and the lanes that have no more than were read. */
-async function readHeads(tx: Transaction, lanes: number[], limit: number): Promise<{ heads: Head[]; short: number[] }> {
+async function readHeads(
+  tx: Transaction,
+  { lanes, lastLanes }: ClaimRequest,
+  limit: number,
+): Promise<{ heads: Head[]; short: number[] }> {
   let heads: Head[] = [];
   const short: number[] = [];
   for (const lane of lanes) {
@@ -84,7 +88,9 @@ async function readHeads(tx: Transaction, lanes: number[], limit: number): Promi
     if (rows.length < limit) short.push(lane);
     heads = heads.concat(rows);
   }
-  if (lanes.length > 1) heads.sort((a, b) => a[1] - b[1] || a[2] - b[2]);
+  const last = new Set(lastLanes);
+  const isLast = ([lane]: Head): number => Number(last.has(lane));
+  if (lanes.length > 1) heads.sort((a, b) => a[1] - b[1] || isLast(a) - isLast(b) || a[2] - b[2]);
   const beyond = heads.splice(limit);
   return { heads, short: short.filter((lane) => !beyond.some((head) => head[0] === lane)) };
 }
@@ -115,9 +121,9 @@ async function removeFromQueue(tx: Transaction, taken: Head[]): Promise<void> {
 }
 
 function describe({ seq, body, state }: Message, digest: string): Claimed {
-  const { attempts, skip, refusals, reference, ids = [], via } = state;
-  const progress = reference !== undefined && via?.account === digest ? { reference, ids } : undefined;
-  return { seq, attempts, body, skip, refusals, progress };
+  const { attempts, skip, routing, refusals, reference, ids = [], partsSent, via } = state;
+  const progress = reference !== undefined && via?.account === digest ? { reference, ids, ...partsSent } : undefined;
+  return { seq, attempts, body, skip, routing, refusals, progress };
 }
 
 /** Hands out evenly spaced times from a provider's one timeline, which all instances share. */

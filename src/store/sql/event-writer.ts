@@ -7,9 +7,19 @@ const BATCH_BYTES = 512 * 1024;
 /** A larger origin, which holds a list of recipients as a rule, is referred to and not copied with every report. */
 const LARGE_ORIGIN_BYTES = 2048;
 
+export interface EventContext {
+  /** The node that the event is about. Only that node's project may emit it. */
+  owner: string;
+  /** The flow message as JSON, or the handle of a shared one. */
+  origin?: string | number;
+  /** The instance that should emit it, if not this one. */
+  home?: string;
+}
+
 interface Draft {
   channel: string;
   home: string | undefined;
+  owner: string | null;
   entries: string[];
   bytes: number;
   sharedOrigins: Set<number>;
@@ -23,16 +33,14 @@ export class EventWriter {
 
   constructor(private readonly tx: Queries) {}
 
-  /** `origin` is JSON or the handle of a shared one. `home` is the instance that should emit it, if not this one. */
-  add(
-    channel: string,
-    event: OutcomeEvent | ReportEvent | InboundEvent,
-    origin?: string | number,
-    home?: string,
-  ): void {
-    let draft = this.drafts.findLast((other) => other.channel === channel && other.home === home);
+  add(channel: string, event: OutcomeEvent | ReportEvent | InboundEvent, context: EventContext): void {
+    const { origin, home } = context;
+    const owner = this.tx.settings.shared ? context.owner : null;
+    let draft = this.drafts.findLast(
+      (other) => other.channel === channel && other.home === home && other.owner === owner,
+    );
     if (!draft || draft.entries.length >= BATCH_ENTRIES || draft.bytes >= BATCH_BYTES) {
-      this.drafts.push((draft = { channel, home, entries: [], bytes: 0, sharedOrigins: new Set() }));
+      this.drafts.push((draft = { channel, home, owner, entries: [], bytes: 0, sharedOrigins: new Set() }));
     }
     const entry = `[${JSON.stringify(event)},${origin ?? null}]`;
     draft.entries.push(entry);
@@ -62,12 +70,13 @@ export class EventWriter {
       const data = `{"entries":[${draft.entries.join()}],"origins":{${copies.join()}}}`;
       const home = living.find((id) => id === draft.home) ?? instance;
       await tx.run(
-        'INSERT INTO events VALUES ($1, $2, $3, $4, $5)',
+        'INSERT INTO events VALUES ($1, $2, $3, $4, $5, $6)',
         seqs[index] ?? null,
         home,
         draft.channel,
         data,
         large,
+        draft.owner,
       );
       if (home === instance) this.forUs = true;
       else this.forOthers = true;

@@ -1,19 +1,32 @@
 import type { EventBatch } from '../events';
+import { foreignMembers } from './projects';
 import type { Transaction } from './transaction';
 
 const BATCHES_PER_TAKE = 8;
 const LARGE_ORIGIN = '(SELECT origin FROM origins WHERE origins.seq = events.shared_origin)';
+const OURS = `coalesce(owner, '') NOT IN (${foreignMembers('$1')})`;
 
 export async function takeEvents(tx: Transaction, held: number[]): Promise<EventBatch[]> {
   if (!(await tx.isMember())) return [];
   await tx.events.flush();
   const rows = await tx.query<[number, string, string, string | null]>(
     `SELECT seq, channel, data, ${LARGE_ORIGIN} FROM events WHERE home = $1 AND NOT (seq IN LIST($2, bigint))
-     ORDER BY seq LIMIT ${BATCHES_PER_TAKE}`,
+     ${tx.settings.shared ? `AND ${OURS}` : ''} ORDER BY seq LIMIT ${BATCHES_PER_TAKE}`,
     tx.settings.instance,
     JSON.stringify(held),
   );
   return rows.map(([seq, channel, data, large]) => ({ seq, channel, data: large ? withOrigin(data, large) : data }));
+}
+
+/** Takes over this project's events from instances that are gone, and from those of other projects. */
+export async function adoptEvents(tx: Transaction): Promise<void> {
+  const adopted = await tx.query(
+    `UPDATE events SET home = $1 WHERE seq IN (
+       SELECT seq FROM events WHERE (home NOT IN (SELECT id FROM instances) OR home IN (${foreignMembers('$1')}))
+         AND ${OURS} FOR UPDATE SKIP LOCKED) RETURNING 1`,
+    tx.settings.instance,
+  );
+  if (adopted.length > 0) tx.events.forUs = true;
 }
 
 /** Copies shared origins that are about to be deleted into the events that still refer to them. */

@@ -1,7 +1,7 @@
 import { wake } from '../rules/deadlines';
 import { DAY_MS } from './counters';
 import { least } from './database';
-import { detachOrigins } from './events';
+import { adoptEvents, detachOrigins } from './events';
 import { deleteRefs, refsOf } from './index-rows';
 import { changeMessages, COLUMNS, messageFrom, type MessageRow } from './messages';
 import { releaseOverdue } from './reassembly';
@@ -33,7 +33,10 @@ export async function housekeep(tx: Transaction): Promise<void> {
   if (due.wake <= tx.now) await wakeMessages(tx);
   if (due.fragments <= tx.now) await releaseOverdue(tx);
   if (due.purge <= tx.now) await purge(tx);
-  if (tx.settings.shared && (await tx.isMember())) await adopt(tx);
+  if (tx.settings.shared && (await tx.isMember())) {
+    await recoverMarks(tx, null);
+    await adoptEvents(tx);
+  }
   const busy = Math.min(...Object.values(due)) <= tx.now;
   const next = Math.min(...Object.values(busy ? await dueTimes(tx) : due));
   tx.wakeBy(tx.settings.shared ? Math.max(next, tx.now + SHARED_PAUSE_MS) : next);
@@ -108,15 +111,4 @@ async function purge(tx: Transaction): Promise<void> {
   );
   await tx.run('DELETE FROM counters WHERE until <= $1', tx.now);
   await tx.run('DELETE FROM lanes WHERE id IN (SELECT id FROM lanes WHERE size = 0 FOR UPDATE SKIP LOCKED)');
-}
-
-/** Takes over the marks and the unsent events of instances that are gone. */
-async function adopt(tx: Transaction): Promise<void> {
-  await recoverMarks(tx, null);
-  const adopted = await tx.query(
-    `UPDATE events SET home = $1 WHERE seq IN (
-       SELECT seq FROM events WHERE home NOT IN (SELECT id FROM instances) FOR UPDATE SKIP LOCKED) RETURNING 1`,
-    tx.settings.instance,
-  );
-  if (adopted.length > 0) tx.events.forUs = true;
 }

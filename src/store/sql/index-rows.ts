@@ -35,7 +35,7 @@ export function indexRowsOf(message: Message): IndexRows {
   const rank = state.phase === 'ready' ? readyRank(message) : RANK.notReady;
   const ended = state.status === 'delivered' ? 'delivered' : 'failed';
   return {
-    lane: isWaiting ? laneOf(body, state.skip) : undefined,
+    lane: isWaiting ? laneOf(body, state) : undefined,
     rank: isWaiting && !message.submitting ? rank : undefined,
     awaitedFrom: body.wait && !state.told ? (state.via?.id ?? '') : undefined,
     checkAt: state.checkAt,

@@ -69,7 +69,7 @@ async function findSubmitting(tx: Transaction, messages: Message[], marked: Chan
   for (const message of messages) {
     const { seq, body, state } = message;
     message.submitting = state.phase === 'ready';
-    if (message.submitting && !marked?.has(seq)) unsure.push([laneOf(body, state.skip).id, readyRank(message), seq]);
+    if (message.submitting && !marked?.has(seq)) unsure.push([laneOf(body, state).id, readyRank(message), seq]);
   }
   if (unsure.length === 0) return;
   const rows = await tx.queryBatch<[number]>(
@@ -154,6 +154,6 @@ function timesOf(tx: Transaction, wakeAt: number | null): [wakeAt: number | null
 
 function publish(tx: Transaction, { body, origin, outcome, reports }: Message): void {
   if (body.own) for (const event of [outcome, ...(reports ?? [])]) if (event) event.own = body.own;
-  if (outcome) tx.events.add(body.node, outcome, origin, body.home);
-  if (reports) for (const report of reports) tx.events.add(REPORTS, report, origin);
+  if (outcome) tx.events.add(body.node, outcome, { owner: body.node, origin, home: body.home });
+  if (reports) for (const report of reports) tx.events.add(REPORTS, report, { owner: body.node, origin });
 }

@@ -61,6 +61,15 @@ const MIGRATIONS: Migration[] = [
     // Each instance's latest commit, for when its connection breaks before the answer.
     `CREATE TABLE commits (instance ${name} PRIMARY KEY, token text NOT NULL, at bigint NOT NULL)`,
   ],
+  ({ clustered, name }) => [
+    `CREATE TABLE simulated_opt_outs (
+      peer bigint, number ${name}, at bigint NOT NULL, PRIMARY KEY (peer, number)) ${clustered}`,
+    // On a shared store: the project that each node and instance belongs to, and the node that an event is about.
+    `CREATE TABLE members (id ${name} PRIMARY KEY, project ${name} NOT NULL)`,
+    `ALTER TABLE events ADD COLUMN owner ${name}`,
+    // Version 1 did not note since when its nodes had been listening. Only a store that is upgraded has a version here.
+    "INSERT INTO meta SELECT 'upgraded', value FROM meta WHERE name = 'version'",
+  ],
 ];
 
 export const SCHEMA_VERSION = MIGRATIONS.length;

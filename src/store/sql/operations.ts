@@ -5,11 +5,13 @@ import { enqueue } from './enqueue';
 import { ackEvents, takeEvents } from './events';
 import { isAwaited, receiveInbound } from './inbound';
 import { optOuts, setOptOut } from './opt-outs';
+import { announce } from './projects';
 import { receivePart } from './reassembly';
-import { type Incoming, receiveReports } from './reports';
+import { receiveReports } from './reports';
 import { find, inbox, search, usage } from './search';
 import { settle, withdraw } from './settle';
 import type { Transaction } from './transaction';
+import type { Incoming } from './unmatched';
 import { setValue, value } from './values';
 
 type InTransaction = {
@@ -48,23 +50,11 @@ async function receive(tx: Transaction, arrivals: Arrival[]): Promise<void> {
       if (event.type === 'report' || event.type === 'click') reports.push({ source, event, at: tx.now });
   }
   await receiveReports(tx, reports);
-  for (const { source, events, cursor } of arrivals) {
+  for (const { source, events, cursor, arrivedAt } of arrivals) {
     for (const event of events) {
-      if (event.type === 'inbound') await receiveInbound(tx, source, event);
+      if (event.type === 'inbound') await receiveInbound(tx, source, event, arrivedAt);
       else if (event.type === 'part') await receivePart(tx, source, event);
     }
     if (cursor) await setValue(tx, cursor.name, cursor.value);
   }
-}
-
-async function announce(tx: Transaction, providers: string[]): Promise<string[]> {
-  const { shared, instance } = tx.settings;
-  if (!shared) return [];
-  await tx.run(
-    'UPDATE instances SET providers = $1 WHERE id = $2 AND providers <> $1',
-    JSON.stringify(providers),
-    instance,
-  );
-  const lists = await tx.column<string>('SELECT providers FROM instances WHERE id <> $1', instance);
-  return lists.flatMap((list) => JSON.parse(list) as string[]);
 }

@@ -1,11 +1,17 @@
 import { numberKey, sameNumber } from '../../message/phone';
+import type { InboundRecord } from '../../message/record';
+import { isOneOf } from '../../message/words';
+import type { ReceivingAccount } from '../account';
 import { isoTime, type Message } from '../message';
-import type { Transaction } from './transaction';
+import type { Queries } from './queries';
+
+/** What is typed on the virtual phone goes on a list of its own, which bars only simulated messages. */
+type List = 'opt_outs' | 'simulated_opt_outs';
 
 /** The stored spellings of these numbers. */
-async function listed(tx: Transaction, numbers: string[]): Promise<Map<string, string[]>> {
+async function listed(tx: Queries, list: List, numbers: string[]): Promise<Map<string, string[]>> {
   const rows = await tx.queryBatch<[number, string]>(
-    'SELECT peer, number FROM opt_outs WHERE peer IN LIST($1, bigint)',
+    `SELECT peer, number FROM ${list} WHERE peer IN LIST($1, bigint)`,
     numbers.map(numberKey),
   );
   const byPeer = new Map<number, string[]>();
@@ -15,31 +21,64 @@ async function listed(tx: Transaction, numbers: string[]): Promise<Map<string, s
   return new Map(numbers.map((number) => [number, spellings(number)]));
 }
 
-export async function findOptedOut(tx: Transaction, messages: Message[]): Promise<Set<Message>> {
-  if (messages.length === 0 || (await tx.query('SELECT 1 FROM opt_outs LIMIT 1')).length === 0) return new Set();
-  const spellings = await listed(
-    tx,
-    messages.map(({ body }) => body.to),
-  );
-  return new Set(messages.filter(({ body }) => spellings.get(body.to)?.length));
-}
-
-export async function setOptOut(tx: Transaction, numbers: string[], optedOut: boolean): Promise<void> {
-  const rowsOf = (list: string[]): unknown[][] => list.map((number) => [numberKey(number), number]);
-  if (optedOut) {
-    return tx.runBatch(
-      'INSERT INTO opt_outs SELECT peer, number, $2 FROM ROWS($1, peer bigint, number text) AS r WHERE true ON CONFLICT DO NOTHING',
-      rowsOf(numbers),
-      tx.now,
+export async function findOptedOut(
+  tx: Queries,
+  messages: Message[],
+  simulated: boolean = false,
+): Promise<Set<Message>> {
+  const found = new Set<Message>();
+  const lists: List[] = simulated ? ['opt_outs', 'simulated_opt_outs'] : ['opt_outs'];
+  for (const list of lists) {
+    if (messages.length === 0 || (await tx.query(`SELECT 1 FROM ${list} LIMIT 1`)).length === 0) continue;
+    const spellings = await listed(
+      tx,
+      list,
+      messages.map(({ body }) => body.to),
     );
+    for (const message of messages) if (spellings.get(message.body.to)?.length) found.add(message);
   }
-  await tx.runBatch(
-    'DELETE FROM opt_outs WHERE AMONG(opt_outs, $1, peer bigint, number text)',
-    rowsOf([...(await listed(tx, numbers)).values()].flat()),
+  return found;
+}
+
+const rowsOf = (numbers: string[]): unknown[][] => numbers.map((number) => [numberKey(number), number]);
+
+function add(tx: Queries, list: List, numbers: string[]): Promise<void> {
+  return tx.runBatch(
+    `INSERT INTO ${list} SELECT peer, number, $2 FROM ROWS($1, peer bigint, number text) AS r WHERE true ON CONFLICT DO NOTHING`,
+    rowsOf(numbers),
+    tx.now,
   );
 }
 
-export async function optOuts(tx: Transaction): Promise<{ number: string; at: string }[]> {
-  const rows = await tx.query<[string, number]>('SELECT number, at FROM opt_outs ORDER BY at, number');
-  return rows.map(([number, at]) => ({ number, at: isoTime(at) }));
+async function remove(tx: Queries, list: List, numbers: string[]): Promise<void> {
+  const spellings = [...(await listed(tx, list, numbers)).values()].flat();
+  await tx.runBatch(`DELETE FROM ${list} WHERE AMONG(${list}, $1, peer bigint, number text)`, rowsOf(spellings));
+}
+
+export async function setOptOut(tx: Queries, numbers: string[], optedOut: boolean): Promise<void> {
+  if (optedOut) return add(tx, 'opt_outs', numbers);
+  await remove(tx, 'opt_outs', numbers);
+  await remove(tx, 'simulated_opt_outs', numbers);
+}
+
+export async function obeyStopWords(
+  tx: Queries,
+  { from, text, simulated }: InboundRecord,
+  words: NonNullable<ReceivingAccount['optOutWords']>,
+): Promise<void> {
+  if (!/^\+?\d+$/.test(from)) return;
+  const list = simulated ? 'simulated_opt_outs' : 'opt_outs';
+  if (isOneOf(text, words.stop)) await add(tx, list, [from]);
+  else if (isOneOf(text, words.start)) await remove(tx, list, [from]);
+}
+
+export async function optOuts(tx: Queries): Promise<{ number: string; at: string; simulated?: true }[]> {
+  const rows = await tx.query<[string, number, number]>(
+    'SELECT number, at, 0 FROM opt_outs UNION ALL SELECT number, at, 1 FROM simulated_opt_outs ORDER BY at, number',
+  );
+  return rows.map(([number, at, simulated]) => ({
+    number,
+    at: isoTime(at),
+    ...(simulated ? { simulated: true } : {}),
+  }));
 }

@@ -45,12 +45,12 @@ export async function releaseOverdue(tx: Transaction): Promise<void> {
   for (const [name, parts] of rows) await release(tx, name, JSON.parse(parts) as Group);
 }
 
-/** Emits what there is, unless every part of it was emitted just before: then the provider repeated itself. */
+/** Emits what there is. Stray parts of a message that was emitted just before are the provider's repeats, and are dropped. */
 async function release(tx: Transaction, name: string, { source, parts }: Group): Promise<void> {
   await tx.run('DELETE FROM fragments WHERE name = $1', name);
   const repeats = await findRepeats(tx, parts, ({ number, hex }) => [digest(name, number, hex), 2 * REASSEMBLY_MS]);
   const [first] = [...parts].sort((a, b) => a.number - b.number);
-  if (!first || repeats.size === parts.length) return;
+  if (!first || (repeats.size === parts.length && parts.length < first.total)) return;
   await receiveInbound(tx, source, {
     type: 'inbound',
     from: first.from,

@@ -1,35 +1,47 @@
-import type { Click, Report } from '../../message/events';
 import { isId } from '../../message/id';
-import { isFinal } from '../../message/status';
-import type { ReceivingAccount } from '../account';
-import { type ReportEvent, REPORTS } from '../events';
 import type { Message } from '../message';
-import { exactRefsOf, guessedRefsOf, type Match, matchByRef } from '../rules/report-matching';
-import { applyReport, errorOf } from '../rules/reports';
+import { exactRefsOf, guessedRefsOf, ID_BASES, type IdBase, type Match, matchByRef } from '../rules/report-matching';
+import { applyReport } from '../rules/reports';
 import { DAY_MS } from './counters';
-import { digest, findRepeats } from './dedupe';
-import { receiveInbound } from './inbound';
+import { findRepeats } from './dedupe';
 import { changeMessages } from './messages';
 import type { Transaction } from './transaction';
+import { type Incoming, memoryOf, publishUnmatched } from './unmatched';
+import { setValue } from './values';
 
-/** Longer than any provider keeps retrying a push. */
-const REPEAT_MEMORY_MS = 3 * DAY_MS;
 const PARKED_AT_ONCE = 1000;
 /** How long a report steps aside for other instances, before it waits for its message. */
 const YIELD_MS = 5000;
-const PARK_STEP_MS = { shortest: 25, longest: 2000 };
+/** A report that shows the id base waits this long for open answers, which could give it a second meaning. */
+const EVIDENCE_WAIT_MS = 1000;
+/** An ambiguous report waits this long for another to show the id base. */
+const AMBIGUOUS_WAIT_MS = DAY_MS;
+/** A parked report is looked at again after as long as it has waited, within these bounds. */
+const PARK_STEP_MS = { shortest: 25, longest: 2000, longestIfAmbiguous: 600_000 };
 
-export interface Incoming {
-  source: ReceivingAccount;
-  event: Report | Click;
-  /** When it arrived. */
-  at: number;
-}
+const baseName = ({ source }: Incoming): string => `idBase:${source.via.account}`;
+const isLateAnswer = ({ event }: Incoming): boolean => event.type === 'report' && event.acceptedAs !== undefined;
 
 /** Applies reports and clicks to their messages. One that may have overtaken the answer to a submission is parked. */
 export async function receiveReports(tx: Transaction, incoming: Incoming[]): Promise<void> {
-  if (incoming.length === 0) return;
-  // Asked first: another instance may commit an answer, and with it lift its last mark, between any two statements.
+  // A late answer brings the ids by which the reports beside it find their message.
+  await matchReports(tx, incoming.filter(isLateAnswer));
+  const learnt = await matchReports(
+    tx,
+    incoming.filter((item) => !isLateAnswer(item)),
+  );
+  if (!learnt) return;
+  await tx.run(
+    'UPDATE parked SET due = $1 WHERE seq IN (SELECT seq FROM parked WHERE due > $1 FOR UPDATE SKIP LOCKED)',
+    tx.now,
+  );
+  tx.wakeBy(tx.now);
+}
+
+/** Gives whether anything was learnt about an account's id base. */
+async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<boolean> {
+  if (incoming.length === 0) return false;
+  // This is asked first, since another instance may commit an answer, and lift its last mark, between two statements.
   const answersPending = await tx.marks.any();
   const byId = new Map(
     await tx.queryBatch<[string, number]>(
@@ -44,7 +56,10 @@ export async function receiveReports(tx: Transaction, incoming: Incoming[]): Pro
   const repeatedClicks = await findRepeats(tx, incoming, (item) =>
     item.event.type === 'click' ? memoryOf(item) : undefined,
   );
+  const bases = await readBases(tx, incoming);
+  const learnt = new Set<string>();
   const parked: Incoming[] = [];
+  const ambiguous: Incoming[] = [];
   const unmatched: Incoming[] = [];
 
   // The reports on a message's parts reach several instances at once, and those would deadlock if each one waited.
@@ -61,16 +76,52 @@ export async function receiveReports(tx: Transaction, incoming: Incoming[]): Pro
         continue;
       }
       const own = messages.get(byId.get(ownIdOf(item)) ?? -1);
-      const match = own ? { message: own, weak: false } : matchByRef(event, source.via, messagesWith);
-      const mayBeEarly = (!match || match.weak) && answersPending && tx.now < at + source.parkMs;
-      if (event.type === 'report' && (mayBeEarly || match?.message.submitting)) parked.push(item);
-      else if (match) apply(match, item, tx.now);
+      const possible = (event.guesses && bases.get(baseName(item))) ?? ID_BASES;
+      const match: Match | undefined = own ? { message: own } : matchByRef(event, source.via, possible, messagesWith);
+      const { message, ref, leaves } = match ?? {};
+      const isTooSoon = leaves ? answersPending && tx.now < at + EVIDENCE_WAIT_MS : false;
+      if (isTooSoon || (event.type === 'report' && message?.submitting)) {
+        parked.push(item);
+        continue;
+      }
+      if (leaves) {
+        bases.set(baseName(item), leaves);
+        learnt.add(baseName(item));
+      }
+      if (message) apply(message, ref, item, tx.now);
+      else if (match && tx.now < at + AMBIGUOUS_WAIT_MS) ambiguous.push(item);
       else unmatched.push(item);
     }
   };
   await changeMessages(tx, [...byId.values(), ...[...byRef.values()].flat()], sort, { skipLocked });
-  await park(tx, parked);
-  await publishUnmatched(tx, unmatched);
+
+  const mayBeEarly = ({ event, source, at }: Incoming): boolean =>
+    event.type === 'report' && tx.now < at + source.parkMs;
+  const early = unmatched.filter(mayBeEarly);
+  const keepsEarly = early.length > 0 && (answersPending || (await hasDoubts(tx, early)));
+  await park(tx, keepsEarly ? [...parked, ...early] : parked, PARK_STEP_MS.longest);
+  await park(tx, ambiguous, PARK_STEP_MS.longestIfAmbiguous);
+  await publishUnmatched(tx, keepsEarly ? unmatched.filter((item) => !mayBeEarly(item)) : unmatched);
+  for (const name of learnt) await setValue(tx, name, bases.get(name)?.join() ?? null);
+  return learnt.size > 0;
+}
+
+async function readBases(tx: Transaction, incoming: Incoming[]): Promise<Map<string, IdBase[]>> {
+  const names = new Set(incoming.filter(({ event }) => event.guesses).map(baseName));
+  const rows = await tx.queryBatch<[string, string]>('SELECT name, value FROM meta WHERE name IN LIST($1, text)', [
+    ...names,
+  ]);
+  return new Map(rows.map(([name, bases]) => [name, bases.split(',') as IdBase[]]));
+}
+
+/** The answer to a message in doubt may yet come, and bring its id. */
+async function hasDoubts(tx: Transaction, incoming: Incoming[]): Promise<boolean> {
+  const providers = [...new Set(incoming.map(({ source }) => source.via.id))];
+  const rows = await tx.queryBatch(
+    'SELECT 1 FROM checks WHERE provider IN LIST($1, text) AND in_doubt = 1 LIMIT 1',
+    providers,
+  );
+  return rows.length > 0;
 }
 
 function ownIdOf({ event }: Incoming): string {
@@ -96,17 +147,17 @@ async function seqsByRef(tx: Transaction, incoming: Incoming[]): Promise<Map<str
   return seqs;
 }
 
-function apply({ message, ref }: Match, { event, source }: Incoming, now: number): void {
+function apply(message: Message, ref: string | undefined, { event, source }: Incoming, now: number): void {
   if (event.type === 'report') return applyReport(message, event, ref, source, now);
   const sms = { ...message.toRecord(), matched: true, click: event.click, raw: event.raw };
   (message.reports ??= []).push({ providers: [message.state.via?.id ?? source.via.id], sms });
 }
 
-async function park(tx: Transaction, incoming: Incoming[]): Promise<void> {
+async function park(tx: Transaction, incoming: Incoming[], longestStepMs: number): Promise<void> {
   if (incoming.length === 0) return;
   const seqs = await tx.connection.reserve(incoming.length);
   const rows = incoming.map((item, index) => {
-    const due = tx.now + Math.min(Math.max(tx.now - item.at, PARK_STEP_MS.shortest), PARK_STEP_MS.longest);
+    const due = tx.now + Math.min(Math.max(tx.now - item.at, PARK_STEP_MS.shortest), longestStepMs);
     tx.wakeBy(due);
     return [seqs[index], due, JSON.stringify(item)];
   });
@@ -127,31 +178,4 @@ export async function retryParked(tx: Transaction, dueBy: number): Promise<void>
     tx,
     incoming.sort((a, b) => a.at - b.at),
   );
-}
-
-function memoryOf({ source, event }: Incoming): [string, number] {
-  const what = event.type === 'click' ? event.click : [event.status, event.error?.providerCode];
-  // Without an id, only the whole of it tells one report from another.
-  const which = event.id ?? event.providerId ?? event.raw;
-  return [digest(event.type, source.via.account, which, event.to, what), REPEAT_MEMORY_MS];
-}
-
-async function publishUnmatched(tx: Transaction, incoming: Incoming[]): Promise<void> {
-  const isReport = ({ event }: Incoming): boolean => event.type === 'report' && !event.otherwise;
-  const repeats = await findRepeats(tx, incoming.filter(isReport), memoryOf);
-  for (const item of incoming) {
-    const { source, event } = item;
-    if (event.type === 'report' && event.otherwise) await receiveInbound(tx, source, event.otherwise);
-    else if (!repeats.has(item)) {
-      tx.events.add(REPORTS, { providers: source.sharedWith ?? [source.via.id], sms: describeUnmatched(item) });
-    }
-  }
-}
-
-function describeUnmatched({ source, event }: Incoming): ReportEvent['sms'] {
-  const { to, providerId = event.id, raw } = event;
-  const common = { matched: false, to, provider: source.via.name, providerId, raw };
-  if (event.type === 'click') return { ...common, click: event.click };
-  const { status, from, parts, price, doneAt } = event;
-  return { ...common, status, final: isFinal(status), error: errorOf(event), from, parts, price, doneAt };
 }

@@ -15,12 +15,12 @@ const SCAN_AT_ONCE = 20_000;
 export async function find(tx: Transaction, id: string): Promise<Found | null> {
   const [message] = await readMessages(tx, await seqOfId(tx, id));
   if (!message) return null;
-  const { body, state, origin, providerIds } = message;
+  const { body, state, origin, providerIds, attemptedAt } = message;
   const [json = '{}'] =
     typeof origin === 'string'
       ? [origin]
       : await tx.column<string>('SELECT origin FROM origins WHERE seq = $1', origin);
-  return { sms: message.toRecord(), body, origin: json, provider: state.via?.id, providerIds };
+  return { sms: message.toRecord(), body, origin: json, provider: state.via?.id, providerIds, attemptedAt };
 }
 
 export async function search(tx: Transaction, query: Search): Promise<{ messages: Listed[]; next?: string }> {

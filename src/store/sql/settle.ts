@@ -4,7 +4,7 @@ import type { Status } from '../../message/status';
 import type { SendingAccount } from '../account';
 import { giveUp } from '../rules/outputs';
 import * as rules from '../rules/sending';
-import type { Settlement } from '../store';
+import type { Settlement, Verdict } from '../store';
 import { partsCounter } from './counters';
 import type { Mark } from './marks';
 import { changeMessages } from './messages';
@@ -35,18 +35,22 @@ function applySettlements(
         if (mark) marks.delete(settlement.seq);
         if (!message) continue;
         if (!mark) {
-          rules.acceptLate(message, settlement, account, tx.now);
+          if (settlement.kind === 'accepted') rules.acceptLate(message, settlement, account, tx.now);
           continue;
         }
         const [, parts, day] = mark;
-        const unsent = settlement.kind !== 'accepted' && settlement.kind !== 'doubt';
-        if (day && unsent) tx.counters.add(partsCounter(account.via.id, day), -parts);
+        if (day && isFree(settlement)) tx.counters.add(partsCounter(account.via.id, day), -parts);
         message.submitting = false;
         rules.settle(message, settlement, account, tx.now);
       }
     },
     { marked: marks },
   );
+}
+
+function isFree(verdict: Verdict): boolean {
+  if (verdict.kind === 'accepted' || verdict.kind === 'doubt') return false;
+  return verdict.kind === 'expire' || !verdict.billed;
 }
 
 /** Puts in doubt what was being submitted by instances that are gone, and by an earlier run of `alsoOf`. */

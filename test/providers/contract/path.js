@@ -85,8 +85,9 @@ function behindAMiddlebox(bench) {
     assert.ok(box.seen.every((request) => request.startsWith('CONNECT ')));
   });
 
-  it('offers the proxy node, and sends through that proxy with its login', async () => {
-    assert.equal(bench.provider.definition.settings.proxy.nodeType, 'http proxy');
+  it('offers the TLS and proxy nodes, and sends through the proxy with its login', async () => {
+    const { tlsConfig, proxy } = bench.provider.definition.settings;
+    assert.deepEqual([tlsConfig.nodeType, proxy.nodeType], ['tls-config', 'http proxy']);
     bench.open({}, { proxy: { url: box.url, noProxy: [], username: 'jo', password: 'p@ss' } });
     box.login = 'jo:other';
     await assertWaits(new RegExp(`proxy ${box.host}`));

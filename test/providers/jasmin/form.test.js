@@ -6,6 +6,7 @@ describe("Jasmin's form, in a browser", function () {
     flow: [
       { id: 'gateway', type: 'sms-provider', kind: 'jasmin', d: true, url: 'http://127.0.0.1' },
       { id: 'way', type: 'http proxy', name: 'Plant proxy', url: 'http://127.0.0.1', noproxy: [] },
+      { id: 'trust', type: 'tls-config', name: 'Plant CA' },
     ],
   });
   const input = (name) => suite.editor.page.locator(`#node-config-input-${name}`);
@@ -27,7 +28,9 @@ describe("Jasmin's form, in a browser", function () {
     await editor.unfold();
     await shows(editor.row('proxy'), /Proxy.*https_proxy/s);
     await input('proxy').selectOption({ label: 'Plant proxy' });
+    await input('tlsConfig').selectOption({ label: 'Plant CA' });
     await editor.save();
-    assert.equal((await editor.saved('gateway')).proxy, 'way');
+    const { proxy, tlsConfig } = await editor.saved('gateway');
+    assert.deepEqual([proxy, tlsConfig], ['way', 'trust']);
   });
 });

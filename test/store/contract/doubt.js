@@ -7,7 +7,11 @@ const ACCEPTED = { kind: 'accepted', ids: ['p2'] };
 /** A provider that can be asked about a message. */
 const ASKABLE = { account: accountOf('main', { doubtMs: 5 * SECOND }) };
 
-const checksOf = (sms, provider = 'main') => sms.store.takeChecks(provider, MINUTE);
+async function checksOf(sms, provider = 'main') {
+  const { now, ...checks } = await sms.store.takeChecks(provider, MINUTE);
+  assert.equal(now, sms.now);
+  return checks;
+}
 const brief = ({ status, attempts, maybeDuplicate }) => ({ status, attempts, maybeDuplicate });
 
 module.exports = () => {
@@ -59,6 +63,59 @@ module.exports = () => {
     await sms.store.resolveDoubts(due);
     assert.deepEqual(await sms.claimIds(), [id]);
     assert.deepEqual(await checksOf(sms), { due: [] });
+  });
+
+  rule('ends a doubt at no cost when the provider never had the message, also with onDoubt: fail', async (sms) => {
+    const [id] = await sms.add({ failOnDoubt: true, parts: 2 });
+    for (const attempts of [1, 2, 3]) {
+      const [{ seq, barred }] = await sms.attempt(DOUBT, { ...ASKABLE, dailyLimit: 2 });
+      assert.equal(barred, undefined);
+      await sms.store.resolveDoubts([{ seq, attempts, neverArrived: true }]);
+    }
+    await sms.attempt(ACCEPTED);
+    assert.deepEqual(brief(await sms.record(id)), { status: 'accepted', attempts: 4, maybeDuplicate: false });
+    assert.equal((await sms.store.usage(['main'])).providers[0].partsToday, 2);
+  });
+
+  rule('counts a refused attempt toward the daily limit if it was billed', async (sms) => {
+    await sms.add();
+    await sms.attempt({ kind: 'requeue', attempted: true });
+    await sms.attempt({ kind: 'requeue', attempted: true, billed: true });
+    assert.equal((await sms.claim({ dailyLimit: 1 })).messages[0].barred, 'daily_limit');
+  });
+
+  for (const order of ['answer first', 'receipt first', 'together']) {
+    rule(`accepts once when the answer and the receipt come after the time-out, ${order}`, async (sms) => {
+      const [id] = await sms.add();
+      await sms.attempt({ ...DOUBT, waitMs: 5 * SECOND });
+      const answer = { type: 'report', id, status: 'accepted', acceptedAs: { ids: ['p7'] } };
+      const receipt = { type: 'report', providerId: 'p7', status: 'delivered' };
+      const calls = {
+        'answer first': [answer, receipt],
+        'receipt first': [receipt, answer],
+        together: [[receipt, answer]],
+      };
+      for (const events of calls[order]) await sms.receive(events);
+      await sms.pass(SECOND);
+      assert.deepEqual(brief(await sms.record(id)), { status: 'delivered', attempts: 1, maybeDuplicate: false });
+      assert.deepEqual([await sms.told(), await sms.claimIds()], [['ok accepted'], []]);
+    });
+  }
+
+  rule('lets a late answer and its receipt correct a message that has ended in doubt', async (sms) => {
+    const [id] = await sms.add({ failOnDoubt: true });
+    await sms.attempt(DOUBT);
+    await sms.report({ id, acceptedAs: { ids: ['p7'] } }, 'accepted');
+    await sms.report({ providerId: 'p7' });
+    assert.deepEqual([await sms.told(), await sms.reported()], [['failed unknown in_doubt'], ['delivered']]);
+  });
+
+  rule('has the provider asked one last time before a message ends for want of a report', async (sms) => {
+    const id = await sms.send({ options: { validityMinutes: 4 } }, ['p1'], accountOf('main', { followUpMs: HOUR }));
+    await sms.pass(5 * MINUTE);
+    assert.deepEqual([await sms.status(id), (await checksOf(sms)).due.length], ['accepted', 1]);
+    await sms.pass(5 * SECOND);
+    assert.equal(await sms.status(id), 'unknown');
   });
 
   rule('sends nothing again once a report proves the attempt', async (sms) => {

@@ -93,13 +93,13 @@ module.exports = () => {
     const settlements = [
       { kind: 'accepted', ids: ['a1'] },
       { kind: 'doubt', error: errorOf('timeout') },
-      { kind: 'requeue', skipProvider: true, holdMs: MINUTE },
+      { kind: 'requeue', provider: 'skip', holdMs: MINUTE },
       { kind: 'accepted', ids: ['A1'] },
       { kind: 'requeue', progress: { reference: 1, ids: ['b1', null] } },
     ];
     await sms.settle(messages, () => settlements.shift(), account);
     await sms.store.setOptOut([ANA], true);
-    for (const ms of [HOUR, 3 * DAY, 8 * DAY]) await sms.pass(ms);
+    for (const ms of [HOUR, 3 * DAY, MINUTE, 8 * DAY]) await sms.pass(ms);
     assert.equal((await sms.outcomes()).length, 6);
     assert.equal((await sms.store.optOuts()).length, 1);
     assert.deepEqual(await sms.filledTables(), []);

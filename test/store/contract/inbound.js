@@ -71,9 +71,14 @@ module.exports = () => {
   });
 
   rule('drops parts that are repeated after the whole', async (sms) => {
-    await sms.receive([...PARTS, ...PARTS, PARTS[1]]);
+    await sms.receive([...PARTS, PARTS[2], PARTS[1], PARTS[1]]);
     await sms.pass(5 * MINUTE);
     assert.deepEqual(await textsOf(sms), ['one two three']);
+  });
+
+  rule('emits a long text that comes twice, whole, with the same reference', async (sms) => {
+    await sms.receive([...PARTS, ...PARTS]);
+    assert.deepEqual(await textsOf(sms), ['one two three', 'one two three']);
   });
 
   rule("moves a poll's cursor with its events, and keeps a value's first setting", async (sms) => {

@@ -107,7 +107,7 @@ module.exports = () => {
 
   rule('moves a message that a provider refused to a lane that skips it', async (sms) => {
     await sms.add();
-    await sms.attempt({ kind: 'requeue', skipProvider: true, error: errorOf('no_credit') });
+    await sms.attempt({ kind: 'requeue', provider: 'skip', error: errorOf('no_credit') });
     const lanes = await sms.store.lanes();
     assert.deepEqual(
       lanes.map(({ lane, size }) => [lane.skip, size]),

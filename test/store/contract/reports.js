@@ -41,7 +41,9 @@ module.exports = () => {
     assert.deepEqual(await sms.reported(), ['unmatched delivered', 'unmatched delivered', 'delivered']);
   });
 
-  rule('prefers the exact id to a guess', async (sms) => {
+  rule('prefers the exact id to a guess once the account has shown that it writes ids alike', async (sms) => {
+    await sms.send({}, ['99']);
+    await sms.report({ providerId: '99', guesses: ['63', '153'], to: ANA });
     const [exact, guessed] = [await sms.send({}, ['16']), await sms.send({}, ['10'])];
     await sms.report({ providerId: '16', guesses: ['10'], to: ANA });
     assert.deepEqual([await sms.status(exact), await sms.status(guessed)], ['delivered', 'accepted']);

@@ -1,0 +1,43 @@
+import type { Store } from '../../store/store';
+import { Account } from '../accounts/account';
+import type { Accounts } from '../accounts/accounts';
+import type { Heard } from '../api';
+
+/**
+ * A provider may keep replies for days until they are polled. Those from before any node listened are not for the
+ * flow, while those from a mere outage are. So the store remembers since when each account has had a listener.
+ */
+
+export interface ListeningDeps {
+  store: Pick<Store, 'value' | 'setValue'>;
+  accounts: Pick<Accounts, 'all' | 'sharingLogin'>;
+  hasListener(what: keyof Heard, providers: string[]): boolean;
+}
+
+/** Undefined while no node listens to the account's replies. */
+export async function listeningSince(
+  { store, accounts, hasListener }: ListeningDeps,
+  account: Account,
+): Promise<number | undefined> {
+  const name = `listening:${account.receiving.via.account}`;
+  const ids = accounts.sharingLogin(account).map(({ id }) => id);
+  // A node that a deploy has just removed says nothing about who listens.
+  if (ids.length === 0) return undefined;
+  const isHeard = hasListener('replies', ids);
+  const stored = await store.value(name);
+  if (!isHeard && stored !== null) await store.setValue(name, null);
+  if (!isHeard) return undefined;
+  if (stored !== null) return Number(stored);
+  // The nodes that were listening when the store was upgraded are taken to have always done so.
+  const since = (await store.value('upgraded')) === null ? Date.now() : 0;
+  return Number(await store.value(name, String(since)));
+}
+
+/** For the end of a deploy. */
+export async function noteListeners(deps: ListeningDeps, mayGoOn: () => boolean): Promise<void> {
+  for (const account of deps.accounts.all) {
+    if (!mayGoOn()) return;
+    if (account instanceof Account && account.adapter.feeds?.replies) await listeningSince(deps, account);
+  }
+  if (mayGoOn() && (await deps.store.value('upgraded')) !== null) await deps.store.setValue('upgraded', null);
+}

@@ -1,0 +1,66 @@
+import { sameNumber } from '../../message/phone';
+import type { InboundRecord } from '../../message/record';
+import { startsWithOneOf } from '../../message/words';
+import type { Message } from '../message';
+import { takeReply } from './outputs';
+
+/** Which message a reply answers. */
+
+/** How far a provider's clock may be behind ours. */
+export const CLOCK_TOLERANCE_MS = 120_000;
+/** Many providers give their times in whole seconds. */
+const ROUNDING_MS = 1000;
+
+export interface Reply {
+  sms: InboundRecord;
+  /** It was fetched by polling, and so may be much older than its arrival. */
+  polled: boolean;
+  now: number;
+}
+
+/** Whether the sender of the reply can have read the message. One that is still marked may or may not have left. */
+export function mayHaveRead(message: Message, { sms, polled, now }: Reply): boolean {
+  const { body, state, submitting, attemptedAt } = message;
+  // The virtual phone must not answer what went to a real one.
+  if (sms.simulated && !state.via?.simulated) return false;
+  if (state.sentAt === undefined && !state.doubted && !submitting) return false;
+  // A provider that has accepted a scheduled message has not sent it yet.
+  const sendAt = body.options?.sendAt ?? 0;
+  if (sendAt > now) return false;
+  // Polling that starts for today's alarm may bring yesterday's "OK", which must not acknowledge it.
+  if (polled && Math.max(attemptedAt ?? now, sendAt) > Date.parse(sms.receivedAt) + CLOCK_TOLERANCE_MS) return false;
+  return sameNumber(body.to, sms.from);
+}
+
+/** Of the messages that may have been read, the one that left last before the reply was written. */
+export function likeliest(messages: Message[], { sms, now }: Reply): Message | undefined {
+  const writtenAt = Date.parse(sms.receivedAt) + ROUNDING_MS;
+  // What is known to have left outranks what may have.
+  const certainty = ({ state, attemptedAt }: Message): number => {
+    if (state.sentAt === undefined && !state.doubted) return 0;
+    return (attemptedAt ?? now) <= writtenAt ? 2 : 1;
+  };
+  const leftAt = ({ attemptedAt, body }: Message): number => Math.max(attemptedAt ?? 0, body.options?.sendAt ?? 0);
+  return messages.toSorted((a, b) => certainty(b) - certainty(a) || leftAt(b) - leftAt(a) || b.seq - a.seq)[0];
+}
+
+/** Whether the message waits for a reply such as this. */
+export function waitsFor(message: Message, reply: Reply): boolean {
+  const { words } = message.body.wait ?? {};
+  const { told, earlyReply } = message.state;
+  return !told && !earlyReply && mayHaveRead(message, reply) && (!words || startsWithOneOf(reply.sms.text, words));
+}
+
+export function linkReply(sms: InboundRecord, { body }: Message): void {
+  sms.inReplyTo = body.id;
+  // A national spelling is completed, so that an answer finds its way back.
+  if (!sms.from.startsWith('+') || body.to.length > sms.from.length) sms.from = body.to;
+}
+
+/** For a message that is still marked, its settlement will show whether it had been written when the reply came. */
+export function answer(message: Message, { sms, now }: Reply, arrivedAt: number): void {
+  linkReply(sms, message);
+  message.changed = true;
+  if (message.submitting && !message.state.doubted) message.state.earlyReply = { sms, arrivedAt };
+  else takeReply(message, sms, now);
+}

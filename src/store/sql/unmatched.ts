@@ -1,0 +1,51 @@
+import type { Click, Report } from '../../message/events';
+import { isFinal } from '../../message/status';
+import type { ReceivingAccount } from '../account';
+import { type ReportEvent, REPORTS } from '../events';
+import { errorOf } from '../rules/reports';
+import { DAY_MS } from './counters';
+import { digest, findRepeats } from './dedupe';
+import { receiveInbound } from './inbound';
+import type { Transaction } from './transaction';
+
+/** Longer than any provider keeps retrying a push. */
+const REPEAT_MEMORY_MS = 3 * DAY_MS;
+
+export interface Incoming {
+  source: ReceivingAccount;
+  event: Report | Click;
+  /** When it arrived. */
+  at: number;
+}
+
+/** What tells a report or a click from its repeats, and how long that is remembered. */
+export function memoryOf({ source, event }: Incoming): [string, number] {
+  const what = event.type === 'click' ? event.click : [event.status, event.error?.providerCode];
+  // Without an id, only the whole of it tells one report from another.
+  const which = event.id ?? event.providerId ?? event.raw;
+  return [digest(event.type, source.via.account, which, event.to, what), REPEAT_MEMORY_MS];
+}
+
+export async function publishUnmatched(tx: Transaction, incoming: Incoming[]): Promise<void> {
+  const isReport = ({ event }: Incoming): boolean => event.type === 'report' && !event.otherwise;
+  const repeats = await findRepeats(tx, incoming.filter(isReport), memoryOf);
+  for (const item of incoming) {
+    const { source, event } = item;
+    if (event.type === 'report' && event.otherwise) await receiveInbound(tx, source, event.otherwise);
+    else if (!repeats.has(item)) {
+      tx.events.add(
+        REPORTS,
+        { providers: source.sharedWith ?? [source.via.id], sms: describeUnmatched(item) },
+        { owner: source.via.id },
+      );
+    }
+  }
+}
+
+function describeUnmatched({ source, event }: Incoming): ReportEvent['sms'] {
+  const { to, providerId = event.id, raw } = event;
+  const common = { matched: false, to, provider: source.via.name, providerId, raw };
+  if (event.type === 'click') return { ...common, click: event.click };
+  const { status, from, parts, price, sentAt, doneAt } = event;
+  return { ...common, status, final: isFinal(status), error: errorOf(event), from, parts, price, sentAt, doneAt };
+}
