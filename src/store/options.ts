@@ -1,0 +1,41 @@
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { SmsError } from '../message/errors';
+import { parseSettings, type SettingsTable } from '../message/settings';
+import { isShared } from './open';
+import { checkSchema, DEFAULT_SCHEMA } from './postgres/schema';
+import type { StoreOptions } from './store';
+
+const STORE_SETTINGS = {
+  retentionDays: { type: 'number', default: 7, min: 0, max: 36500 },
+  maxQueued: { type: 'number', default: 2_000_000, min: 1, integer: true },
+} as const satisfies SettingsTable;
+
+/** Two seconds: a long list's first records must outlast the storing of the next ones, as they share its origin. */
+const SHORTEST_RETENTION_DAYS = 2 / 86_400;
+
+/** Checks the store's settings, and throws for a wrong one. `sms` is that section of settings.js. */
+export function readStoreOptions(
+  settings: { userDir?: string; sms?: Record<string, unknown> },
+  urlFromEnvironment: string | undefined,
+): Omit<StoreOptions, 'instance'> {
+  const url = urlFromEnvironment || settings.sms?.store;
+  if (url && !isShared(String(url))) {
+    throw new SmsError(
+      'store',
+      'SMS_STORE_URL, or sms.store in settings.js, must be a postgres:// URL. Correct or remove it.',
+    );
+  }
+  try {
+    const location = url ? String(url) : join(settings.userDir ?? join(homedir(), '.node-red'), 'sms');
+    const { retentionDays, maxQueued } = parseSettings(STORE_SETTINGS, settings.sms ?? {});
+    return {
+      location,
+      retentionDays: Math.max(retentionDays, SHORTEST_RETENTION_DAYS),
+      maxQueued,
+      schema: checkSchema(settings.sms?.schema ?? DEFAULT_SCHEMA, 'schema'),
+    };
+  } catch (error) {
+    throw new SmsError('store', `The "sms" section of settings.js is wrong. ${(error as Error).message}`);
+  }
+}
