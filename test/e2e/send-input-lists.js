@@ -128,6 +128,13 @@ module.exports = function describeLists(bench) {
         });
       }
 
+      const hi = { toType: 'jsonata', text: 'Hi', textType: 'str' };
+      const skipping = chain({ ...hi, to: 'payload[tel].tel' }, { ...hi, to: 'payload.tel' });
+      it('knows the list again when the first node passed over its rows without a number', async () => {
+        const payload = [{ tel: A }, { name: 'Bo' }, { tel: C }];
+        assert.deepEqual(outcomes(await send(skipping, { payload })), [`${A} Hi`, `${C} Hi`]);
+      });
+
       const toOperator = chain({ to: PER_ROW.str, ...hello }, { to: '22333', ...hello });
       it("fills its text from the recipient's row when it names somebody else", async () => {
         const expected = ['Ada', 'Bo', 'Bo'].map((name) => `22333 Hola ${name}`);

@@ -48,6 +48,17 @@ describe('how the send node reads its input', () => {
       assert.deepEqual(recipients(results), ['+12025550142', '+442079460123']);
     });
 
+    bench.add(
+      { id: 'spanish', type: 'sms-provider', prefixes: '+34' },
+      { id: 'swiss', type: 'sms-provider', prefixes: '+41' },
+    );
+    const routed = node({ provider: 'spanish', fallback: 'swiss' });
+    it('fail with no_route when no provider serves them', async () => {
+      const results = await send(routed, { to: [A, '+34612345678', '+41793026727'], payload: 'Hi' });
+      assert.deepEqual(texts(results), { [A]: 'no_route', '+34612345678': 'Hi', '+41793026727': 'Hi' });
+      assert.match(results[0].sms.error.message, /providers serves \+447700900101\. Add one/);
+    });
+
     it('are refused at once beyond 100,000, as a list or as rows', async () => {
       const numbers = `Array.from({ length: 100001 }, (_, n) => '+4477' + (1e7 + n))`;
       for (const msg of [

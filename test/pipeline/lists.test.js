@@ -46,7 +46,7 @@ describe('a long list', () => {
           if (!rowOutput) assert.deepEqual(last, { ...make(list), sms: last.sms });
           await rig.stop();
           const { size } = fs.statSync(path.join(rig.storeSettings.location, 'store.db'));
-          assert.ok(size < list.length * 4096, `${size} bytes`);
+          assert.ok(size > list.length * 400 && size < list.length * 4096, `${size} bytes`);
         });
       }
 

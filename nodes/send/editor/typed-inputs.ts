@@ -50,7 +50,7 @@ export function addText(form: Form): void {
   const fixed = typeOf('text', form.node) === 'str';
   const input = typedBox('node-input-text');
   const area = element('textarea', 'sms-text')
-    .attr({ rows: 3, dir: 'auto', placeholder: form.t('settings.text.placeholder') })
+    .attr({ rows: 2, dir: 'auto', placeholder: form.t('settings.text.placeholder') })
     .attr('aria-label', form.t('settings.text.label'))
     .prop('hidden', !fixed)
     .val(fixed ? saved : '');

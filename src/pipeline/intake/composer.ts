@@ -1,4 +1,4 @@
-import { type Failure, failure, failureOf, SmsError } from '../../message/errors';
+import { type Failure, failureOf, SmsError } from '../../message/errors';
 import { newId } from '../../message/id';
 import { DEFAULT_MAX_PARTS, readOptions } from '../../message/options';
 import { readNumber } from '../../message/phone';
@@ -8,11 +8,11 @@ import type { Transliterator } from '../../message/transliterate';
 import { KINDS } from '../../providers/registry';
 import type { MessageBody } from '../../store/body';
 import type { NewMessage } from '../../store/store';
-import { Account } from '../accounts/account';
-import type { DeployedAccount } from '../accounts/accounts';
-import { outboxHolds, toOutbound, whyUnsendable } from '../accounts/outbound';
+import type { Accounts, DeployedAccount } from '../accounts/accounts';
+import { outboxHolds } from '../accounts/outbound';
 import type { SendNodeSpec } from '../api';
 import type { Content, Entry } from './entries';
+import { isUsable, whyNobodyCarries, whyWaitIsFutile } from './obstacles';
 import { column } from './rows';
 
 /** Of a refused value, only this much is kept. */
@@ -28,8 +28,6 @@ interface Prepared extends Partial<MeasuredText> {
 export interface SendNode extends SendNodeSpec {
   accounts: DeployedAccount[];
 }
-
-const isUsable = (account: DeployedAccount): account is Account => account instanceof Account;
 
 export function countryOf({ accounts }: SendNode): string {
   return accounts.filter(isUsable).find(({ settings }) => settings.country)?.settings.country ?? '';
@@ -47,6 +45,7 @@ export class Composer {
     private readonly error: Failure | undefined,
     /** Present whenever `mayTransliterate` holds. */
     private readonly transliterator: Transliterator | undefined,
+    private readonly allAccounts: Pick<Accounts, 'sharingLogin'>,
   ) {
     this.country = countryOf(sendNode);
   }
@@ -76,10 +75,12 @@ export class Composer {
       if (typeof to === 'string' || typeof to === 'number') body.to = String(to).slice(0, KEPT_CHARACTERS.to);
       error = failureOf(cause, 'invalid_recipient');
     }
-    error = this.error ?? error ?? obstacleOf(accounts, body);
+    error =
+      this.error ?? whyWaitIsFutile(accounts, body, this.allAccounts) ?? error ?? whyNobodyCarries(accounts, body);
     if (error) return { body, error };
-    const first = accounts.find(isUsable);
-    return options?.sendAt && first && outboxHolds(first, body, Date.now()) ? { body, hold: true } : { body };
+    if (!options?.sendAt) return { body };
+    const first = accounts.filter(isUsable).find((account) => account.serves(body.to));
+    return first && outboxHolds(first, body, Date.now()) ? { body, hold: true } : { body };
   }
 
   private readRecipient(to: unknown): string {
@@ -128,17 +129,4 @@ function tooLong(size: string, maxParts: number): SmsError {
     'too_long',
     `The text takes ${size}, more than maxParts (${maxParts}) allows. Shorten it, or raise maxParts.`,
   );
-}
-
-/** The first provider's reason, if none of them could ever carry the message. */
-function obstacleOf(accounts: DeployedAccount[], body: NewMessage['body']): Failure | undefined {
-  let first: Failure | undefined;
-  for (const account of accounts) {
-    const obstacle = isUsable(account)
-      ? whyUnsendable(account, toOutbound(account, body, Date.now()))
-      : account.status.error;
-    if (!obstacle) return undefined;
-    first ??= obstacle;
-  }
-  return first ?? failure('no_route', 'The send node has no provider. Choose one in its form.');
 }

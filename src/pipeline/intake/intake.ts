@@ -1,8 +1,7 @@
 import { PendingWork } from '../../common/pending-work';
-import { type Failure, failure, failureOf, SmsError } from '../../message/errors';
+import { type Failure, failureOf, SmsError } from '../../message/errors';
 import { loadTransliterator, type Transliterator } from '../../message/transliterate';
 import type { Input } from '../../store/store';
-import { Account } from '../accounts/account';
 import type { Accounts } from '../accounts/accounts';
 import type { LiveProperties } from '../common/live-properties';
 import { Composer, countryOf, mayTransliterate, type SendNode } from './composer';
@@ -68,8 +67,8 @@ export class Intake {
       if (!this.transliterator && mayTransliterate(sendNode, smsOptions, listing.entries)) {
         return this.afterLoading(callbacks, () => this.compose(incoming, listing));
       }
-      const error = request.error?.failure ?? this.whyWaitIsFutile(sendNode) ?? listing.error;
-      const composer = new Composer(sendNode, smsOptions, error, this.transliterator);
+      const error = request.error?.failure ?? listing.error;
+      const composer = new Composer(sendNode, smsOptions, error, this.transliterator, this.deps.accounts);
       pending = new PendingInput(
         listing,
         new Origin(request.msg, listing, sendNode, this.deps.live),
@@ -117,18 +116,5 @@ export class Intake {
       .then((loaded) => void (this.transliterator = loaded))
       .finally(() => setImmediate(() => (this.loading = undefined)));
     this.loading.then(proceed, (cause) => this.end(callbacks, cause));
-  }
-
-  /** A wait for what can never come would only time out. Another node on the same account may bring it, though. */
-  private whyWaitIsFutile({ wait, accounts: [account] }: SendNode): Failure | undefined {
-    if (!wait || !(account instanceof Account)) return undefined;
-    const what = wait.until === 'reply' ? 'replies' : 'reports';
-    const sharing = [account, ...this.deps.accounts.sharingLogin(account)];
-    if (sharing.some(({ channels }) => channels[what] !== 'none')) return undefined;
-    const remedy = account.settings.publicUrl === undefined ? 'Use a bind that receives' : 'Give it a public URL';
-    return failure(
-      'unsupported',
-      `The provider "${account.name}" brings no ${what} with its present settings. ${remedy}, or wait for "accepted".`,
-    );
   }
 }

@@ -168,7 +168,8 @@ function ownRow(rows: unknown[], place: ListPlace): number | undefined {
         const numbers = isEmptyRow(cells) ? [] : splitOrBlank(column(cells, name));
         return numbers.map((to) => ({ to, row }));
       });
-      if (ifSameList(all, place)) return all;
+      const same = ifSameList(all, place);
+      if (same) return same;
     }
     return undefined;
   });
@@ -176,7 +177,9 @@ function ownRow(rows: unknown[], place: ListPlace): number | undefined {
 }
 
 function ifSameList(all: Recipient[], place: ListPlace): Recipient[] | undefined {
-  return all.length > 1 && fingerprintOf(all) === place.id ? all : undefined;
+  // A To that is read over the whole list passes over the rows that have no number.
+  const withNumbers = all.filter(({ to }) => to !== undefined && !(to instanceof SmsError));
+  return [all, withNumbers].find((list) => list.length > 1 && fingerprintOf(list) === place.id);
 }
 
 function ownOf(all: Recipient[] | undefined, place: ListPlace): Recipients | undefined {
