@@ -41,6 +41,7 @@ export default typescript.config(
   { files: ['src/pipeline/**'], rules: above('nodes') },
   { files: ['src/providers/**'], rules: above('nodes', 'pipeline', 'store') },
   { files: ['src/store/**'], rules: above('nodes', 'pipeline', 'providers') },
-  { files: ['src/message/**'], rules: above('nodes', 'pipeline', 'providers', 'store') },
+  { files: ['src/list/**'], rules: above('nodes', 'pipeline', 'providers', 'store') },
+  { files: ['src/message/**'], rules: above('nodes', 'pipeline', 'providers', 'store', 'list') },
   { files: ['src/common/**'], rules: above('nodes', 'pipeline', 'providers', 'store', 'message') },
 );

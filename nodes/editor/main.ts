@@ -1,5 +1,6 @@
 // The editor's one bundle. Each node's index.html loads it, which runs it once, and then calls its own entry.
 import { register as dlrIn } from '../dlr-in/editor';
+import { register as list } from '../list/editor';
 import { register as lookup } from '../lookup/editor';
 import { register as moIn } from '../mo-in/editor';
 import { register as provider } from '../provider/editor';
@@ -18,6 +19,7 @@ Object.assign(window, {
   smsPipelineEditor: {
     'sms-provider': provider,
     'sms-send': send,
+    'sms-list': list,
     'sms-dlr-in': dlrIn,
     'sms-mo-in': moIn,
     'sms-lookup': lookup,

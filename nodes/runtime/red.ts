@@ -63,6 +63,7 @@ export interface Red {
       constructor: (this: Node, config: NodeConfig) => void,
       options?: { credentials: Record<string, { type: 'text' | 'password' }> },
     ): void;
+    eachNode(visit: (config: NodeConfig) => void): void;
     getNode(id: string): Node | null;
     getCredentials(id: string): Record<string, unknown> | undefined;
   };

@@ -105,11 +105,11 @@ const CHECKS = {
   },
 
   async '05 - Campaign from a CSV file'({ press, shown, messages }) {
-    const total = ({ payload }) => Object.values(payload).reduce((sum, count) => sum + count);
     await press('Sample list');
-    const [tally] = await shown('Tally', 1, (msg) => total(msg) === 5);
-    assert.deepEqual(tally, { delivered: 3, undelivered: 1, rejected: 1 });
-    assert.match((await shown('Not delivered', 2))[0], /^4,47701E\+11: .*scientific notation/);
+    assert.deepEqual((await shown('Delivered', 3)).map(({ Name }) => Name).sort(), ['Ada', 'José', 'Lee; Sam']);
+    assert.equal((await shown('Not delivered'))[0].status, 'undelivered');
+    const [[{ line, cause }]] = await shown('Unusable rows');
+    assert.match(`${line} ${cause}`, /^8 .*4,47701E\+11.*scientific notation/);
     await onPhone('+447700900203', 'Hello Lee; Sam, we open at 9 tomorrow.');
 
     const rows = (first, separator) =>
@@ -121,6 +121,7 @@ const CHECKS = {
       Buffer.from(`sep=;\r\n${rows(1, ';')}`),
       Buffer.from(`\ufeff${rows(2, '\t')}`, 'utf16le'),
       Buffer.from(`\ufeffCustomers, May\r\n\r\n${rows(3, ';')}`, 'utf16le').swap16(),
+      Buffer.from(rows(4, ';'), 'latin1'),
     ];
     const readFile = (bytes) => {
       fs.writeFileSync(path.join(red.userDir, 'campaign.csv'), bytes);
@@ -128,20 +129,17 @@ const CHECKS = {
     };
     for (const [index, bytes] of files.entries()) {
       await readFile(bytes);
-      await shown('Not delivered', 3 + index);
+      await shown('Unusable rows', 2 + index);
     }
     for (const index of files.keys()) {
       await onPhone(`+4477009003${index}1`, 'Hello José, we open at 9 tomorrow.');
       await onPhone(`+4477009003${index}2`, 'Hello Lee, Sam, we open at 9 tomorrow.');
     }
-    const finished = ({ payload }) => payload.delivered === 2 && payload.rejected === 1 && !payload.undelivered;
-    await shown('Tally', files.length, finished);
-    assert.equal(messages('Not delivered').length, 2 + files.length);
+    await shown('Delivered', 3 + 2 * files.length);
+    assert.equal(messages('Not delivered').length, 1);
 
-    await readFile(Buffer.from(rows(4, ';'), 'latin1'));
-    assert.match((await shown('List not sent'))[0], /Line 3 is not UTF-8\. Save/);
     await readFile('+447700900341;Ada');
-    assert.match((await shown('List not sent', 2))[1], /no header line/);
+    await until(() => red.log.includes('no header line'));
   },
 
   async '06 - Failover'({ press, shown, messages }) {

@@ -4,7 +4,7 @@ const { readFileSync } = require('node:fs');
 const { PROVIDERS } = require('../../dist/src/providers/registry');
 const { editorSuite, shows } = require('./suite');
 
-const FOLDERS = ['send', 'dlr-in', 'mo-in', 'lookup', 'query', 'status-decode', 'smpp-bind'];
+const FOLDERS = ['send', 'list', 'dlr-in', 'mo-in', 'lookup', 'query', 'status-decode', 'smpp-bind'];
 const tableOf = (folder) => require(`../../dist/nodes/${folder}/settings`).SETTINGS;
 
 /** Every property filled in, by `valueOf`. */
@@ -46,10 +46,38 @@ const UNTOUCHED = [
   },
 ];
 
+const FIXED_TO = {
+  'to-name': { node: { to: '+34612345678, Ada' }, complaint: 'Ada' },
+  'to-json': { node: { to: '["+34612345678", "+34"]', toType: 'json' }, complaint: '+34' },
+  'to-no-country': { node: { to: '612 345 678', provider: 'no-country' }, complaint: '612 345 678' },
+  'to-national': { node: { to: '612 345 678' } },
+  'to-some-country': { node: { to: '612 345 678', provider: 'variable-country' } },
+  'to-placeholder': { node: { to: '{{payload.phone}}' } },
+};
+
 describe('the forms, in a browser', function () {
   const suite = editorSuite({
     flow: [
       ...UNTOUCHED,
+      { id: 'released-send', type: 'sms-send', provider: 'sandbox', wait: 'accepted', onDoubt: 'resend' },
+      {
+        id: 'tall-send',
+        type: 'sms-send',
+        provider: 'sandbox',
+        to: '612345678',
+        text: 'Pump 2 has stopped',
+        textType: 'str',
+        wait: 'reply',
+      },
+      { id: 'variable-country', type: 'sms-provider', d: true, kind: 'sandbox', country: '${COUNTRY}' },
+      { id: 'no-country', type: 'sms-provider', d: true, kind: 'sandbox' },
+      ...Object.entries(FIXED_TO).map(([id, { node }]) => ({
+        id,
+        type: 'sms-send',
+        d: true,
+        provider: 'sandbox',
+        ...node,
+      })),
       {
         id: 'wrong',
         type: 'sms-send',
@@ -112,6 +140,7 @@ describe('the forms, in a browser', function () {
     const { editor } = suite;
     await editor.edit('bare-send');
     const preview = editor.form.locator('.sms-preview');
+    await shows(preview, 'What you type here is not saved or sent.');
     await preview.locator('input').fill('Price: 5 €');
     await shows(preview, /GSM\s*10 characters\s*1 part\s*149 left/);
 
@@ -159,6 +188,63 @@ describe('the forms, in a browser', function () {
     await editor.cancel();
   });
 
+  it('save the better defaults on a new send node, and never add them to a saved one', async function () {
+    const { editor } = suite;
+    const both = ({ listOutput, onAccountFault }) => [listOutput, onAccountFault];
+    const id = await editor.dropNode('sms-send');
+    assert.deepEqual(both(await editor.saved(id)), ['row', 'wait']);
+    await editor.edit(id);
+    await editor.save();
+    assert.deepEqual(both(await editor.saved(id)), ['row', 'wait']);
+
+    await editor.edit('released-send');
+    const shown = ['listOutput', 'onAccountFault'].map((name) => editor.page.inputValue(`#node-input-${name}`));
+    assert.deepEqual(await Promise.all(shown), ['whole', 'fail']);
+    await editor.page.fill('#node-input-name', 'Renamed');
+    await editor.save();
+    assert.deepEqual(both(await editor.saved('released-send')), [undefined, undefined]);
+  });
+
+  it('hold a fixed To that can never work, and wrong hours, against the send node', async function () {
+    const { editor } = suite;
+    for (const [id, { complaint }] of Object.entries(FIXED_TO))
+      assert.deepEqual(
+        await editor.complaints(id),
+        complaint ? [`To: Nothing can be sent to ${complaint}. Correct it.`] : [],
+        id,
+      );
+
+    await editor.edit('released-send');
+    await editor.unfold();
+    await editor.page.fill('#node-input-sendHours', '8 to 9');
+    await shows(editor.row('sendHours'), 'Give a range of hours');
+    await editor.page.fill('#node-input-sendHours', '08:00-21:00');
+    await editor.page.fill('#node-input-timeZone', 'Europe/Madrid');
+    await editor.page.check('#node-input-spread');
+    await editor.save();
+    const { sendHours, timeZone, spread } = await editor.saved('released-send');
+    assert.deepEqual([sendHours, timeZone, spread], ['08:00-21:00', 'Europe/Madrid', true]);
+    assert.deepEqual(await editor.complaints('released-send'), []);
+  });
+
+  it('fit the send form into a window of 800 pixels', async function () {
+    const { editor } = suite;
+    const { page } = editor;
+    const size = page.viewportSize();
+    await page.setViewportSize({ width: 800, height: 800 });
+    const boxes = [];
+    for (const id of ['send', 'tall-send']) {
+      await editor.edit(id);
+      const tray = await page.locator('.red-ui-tray-body-wrapper').last().boundingBox();
+      boxes.push({ id, tray, form: await editor.form.boundingBox() });
+      await editor.cancel();
+    }
+    await page.setViewportSize(size);
+    const fits = ({ form, tray }) =>
+      form.x >= 0 && form.x + form.width <= tray.x + tray.width && form.y + form.height <= tray.y + tray.height;
+    assert.ok(boxes.every(fits), JSON.stringify(boxes));
+  });
+
   it('leave an optional provider empty on a new node, and can empty it again', async function () {
     const { editor } = suite;
     const id = await editor.dropNode('sms-mo-in');
@@ -187,7 +273,7 @@ describe('the forms, in a browser', function () {
         };
       }, folder);
       assert.equal(icon, readFileSync(`${__dirname}/../../icons/sms-${folder}.svg`, 'utf8'));
-      assert.equal(labels.length, { send: 2, 'status-decode': 3, 'smpp-bind': 2 }[folder] ?? 1);
+      assert.equal(labels.length, { send: 2, list: 2, 'status-decode': 3, 'smpp-bind': 2 }[folder] ?? 1);
       for (const label of labels) assert.match(label, /^[\w ,]+$/);
       assert.ok((await page.locator('.red-ui-help dl.message-properties .property-type').count()) > 0, folder);
     }

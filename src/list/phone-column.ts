@@ -1,0 +1,69 @@
+import { quote } from '../message/errors';
+import { headingKey } from '../message/headings';
+import { splitRecipients, tryNumber } from '../message/phone';
+import { fold } from '../message/words';
+import { ListError } from './list-error';
+
+/** Words in a heading, without their accents. The first kind goes before the second. */
+const MOBILE = /\b(mobil\w*|movil\w*|cell\w*|celular\w*|cel|telemovel|handy\w*|portable|gsm|msisdn|sms)\b/;
+const PHONE = /phone|\b(telef\w*|tel|telf|tlf|tfno|tlfno|recipient|destinatario)\b/;
+const DIGITS_AND_MARKS = /^(tel:)?[\p{Nd}\p{Pd}\p{Cf}\s+＋()./'"=]+$/iu;
+const SCIENTIFIC = /^\d[.,]\d+e\+?\d+$/i;
+const DATE = /^(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})$/;
+const FEWEST_DIGITS = 7;
+
+/** Whether a cell is meant as one or more phone numbers, valid or not. */
+export function looksLikePhone(cell: string = ''): boolean {
+  const isNumber = (part: string): boolean =>
+    SCIENTIFIC.test(part) ||
+    (DIGITS_AND_MARKS.test(part) && !DATE.test(part) && part.replace(/\P{Nd}/gu, '').length >= FEWEST_DIGITS);
+  const parts = splitRecipients(cell).map(String);
+  return parts.length > 0 && parts.every(isNumber);
+}
+
+const isTo = (heading: string): boolean => headingKey(heading) === 'to';
+const isMobile = (heading: string): boolean => MOBILE.test(fold(heading));
+
+export function namesPhones(heading: string): boolean {
+  return isTo(heading) || isMobile(heading) || PHONE.test(fold(heading));
+}
+
+export interface ColumnChoice {
+  /** The heading that the user gave, if any. */
+  column: string;
+  country: string;
+}
+
+/** The index of the column of phone numbers. It never guesses between two. Throws `ListError`. */
+export function findPhoneColumn(headings: string[], rows: string[][], { column, country }: ColumnChoice): number {
+  const listed = (names: string[]): string => names.map((name) => quote(name)).join(', ');
+  if (column) {
+    const exact = headings.indexOf(column);
+    const index = exact >= 0 ? exact : headings.findIndex((heading) => headingKey(heading) === headingKey(column));
+    if (index >= 0) return index;
+    throw new ListError(`The list has no column ${quote(column)}. Set "Column" to one of: ${listed(headings)}.`);
+  }
+
+  const columns = headings.map((heading, index) => ({
+    heading,
+    index,
+    cells: rows.flatMap((row) => row[index] || []),
+  }));
+  const withNumbers = columns.filter(({ cells }) => cells.some((cell) => looksLikePhone(cell)));
+  const isValid = (cell: string): boolean => looksLikePhone(cell) && tryNumber(cell, country) !== undefined;
+  const likeliestFirst = [
+    withNumbers.filter(({ heading }) => isTo(heading)),
+    withNumbers.filter(({ heading }) => isMobile(heading)),
+    withNumbers.filter(({ heading }) => namesPhones(heading)),
+    // A column of customer numbers must not stand in for one of phone numbers that is empty or spoilt.
+    columns.filter(({ heading }) => namesPhones(heading)),
+    withNumbers.filter(({ cells }) => cells.filter(isValid).length * 2 >= cells.length),
+  ];
+  const found = likeliestFirst.find(({ length }) => length > 0) ?? [];
+  if (found[0] && found.length === 1) return found[0].index;
+  throw new ListError(
+    found.length > 1
+      ? `Several columns may hold the phone numbers: ${listed(found.map(({ heading }) => heading))}. Set "Column" to one of them.`
+      : `No column holds phone numbers that can be read. Set "Country" if they are national, or set "Column" to one of: ${listed(headings)}.`,
+  );
+}

@@ -1,0 +1,75 @@
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
+const { FakeSmsc } = require('../support/fake-smsc');
+const { NodeRed, providerNode } = require('../support/node-red');
+const { until } = require('../support/wait');
+
+/** As Excel saves it on a Spanish Windows. */
+const SHEET = [
+  'Clientes de mayo;;',
+  ';;',
+  'Nombre;Teléfono móvil;Importe',
+  'José Muñoz;612 34 56 78;12,50',
+  'Ana;;3',
+  'Begoña;612345679;7',
+  '',
+];
+
+describe('a Spanish spreadsheet, in a real Node-RED', () => {
+  const smsc = new FakeSmsc();
+  const red = new NodeRed();
+  const filename = path.join(red.userDir, 'clientes.csv');
+  const press = (bytes) => {
+    fs.writeFileSync(filename, bytes);
+    return red.request('POST', 'inject/start', {});
+  };
+
+  before(async () => {
+    await smsc.start();
+    const text = 'Hola {{payload.nombre}}, son {{payload.importe}} EUR';
+    await red.start([
+      providerNode('provider', smsc, { country: 'ES' }),
+      { id: 'start', type: 'inject', props: [], wires: [['file']] },
+      { id: 'file', type: 'file in', filename, filenameType: 'str', format: '', wires: [['list']] },
+      { id: 'list', type: 'sms-list', wires: [['send'], []] },
+      {
+        id: 'send',
+        type: 'sms-send',
+        provider: 'provider',
+        text,
+        textType: 'str',
+        listOutput: 'row',
+        wires: [['sent'], []],
+      },
+    ]);
+  });
+  after(() => Promise.all([red.stop(), smsc.stop()]));
+
+  it('becomes personal texts through four nodes and no code', async () => {
+    await press(Buffer.from(SHEET.join('\r\n'), 'latin1'));
+    const [first] = await red.hear('sent', 2);
+    assert.deepEqual(
+      smsc.messages.map(({ to, text }) => `${to.replace('+', '')} ${text}`),
+      ['34612345678 Hola José Muñoz, son 12,50 EUR', '34612345679 Hola Begoña, son 7 EUR'],
+    );
+    assert.deepEqual(first.payload, {
+      Nombre: 'José Muñoz',
+      'Teléfono móvil': '612 34 56 78',
+      Importe: '12,50',
+      to: '+34612345678',
+    });
+    await until(
+      () => red.log.includes('Rows left out: 1. Line 5: Its "Teléfono móvil" is empty'),
+      () => red.log,
+    );
+  });
+
+  it('is an error when it has no usable row', async () => {
+    await press('Nombre;Móvil\nAna;3,46123E+10');
+    await until(
+      () => /\[error\].*No row can be used\. Line 2: .*scientific/.test(red.log),
+      () => red.log,
+    );
+  });
+});
