@@ -1,0 +1,22 @@
+import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
+import { quote, SmsError } from '../../message/errors';
+import { isCountry, readNumber } from '../../message/phone';
+import { isBlank, parseSettings, type SettingsTable } from '../../message/settings';
+import type { QueryParams } from '../adapter';
+
+const PARAMS = { countries: { type: 'list', default: '' } } as const satisfies SettingsTable;
+
+/** The countries that a `prices` query asks about: those listed, else that of the number `to`, else the node's own. */
+export function countriesOf(params: QueryParams, ownCountry: string): string[] {
+  const { countries } = parseSettings(PARAMS, params);
+  const stranger = countries.find((country) => !isCountry(country));
+  if (stranger) {
+    throw new SmsError('invalid_option', `"countries" takes two-letter codes such as ES, not ${quote(stranger)}.`);
+  }
+  if (countries.length > 0) return [...new Set(countries.map((country) => country.toUpperCase()))];
+  const country = isBlank(params.to)
+    ? ownCountry
+    : parsePhoneNumberFromString(readNumber(params.to, ownCountry))?.country;
+  if (country) return [country];
+  throw new SmsError('invalid_option', 'Prices are given by country. Add "countries", such as ES, to msg.payload.');
+}

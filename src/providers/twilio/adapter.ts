@@ -1,0 +1,182 @@
+import { SmsError } from '../../message/errors';
+import type { ProviderEvent, Report } from '../../message/events';
+import type { Outcome } from '../../message/outcome';
+import type {
+  Adapter,
+  AdapterContext,
+  Capabilities,
+  LookupResult,
+  Outbound,
+  PushRequest,
+  Query,
+  QueryParams,
+  SentMessage,
+} from '../adapter';
+import { countriesOf } from '../common/countries';
+import { basicAuth, type HttpAnswer, type HttpClient, type HttpRequest } from '../common/http';
+import { providerIdOf, statusRecordOf } from '../common/query-params';
+import { Redactor } from '../common/redact';
+import { SingleSendAdapter } from '../common/single-send-adapter';
+import { readBalance, readCancelled, readLookup, readMessage, readPage, readPrices, sendOutcome } from './answers';
+import { definition, type TwilioSettings } from './definition';
+import { hostsOf } from './hosts';
+import { readPush } from './pushes';
+import { reportOf } from './records';
+import { type ListMessages, ReplyFeed } from './reply-feed';
+import {
+  balanceRequest,
+  cancelRequest,
+  fetchRequest,
+  listRequest,
+  lookupRequest,
+  pricesRequest,
+  sendRequest,
+} from './requests';
+import { findLost, noteOwner } from './search';
+import { isSigned } from './signature';
+
+const TEST_CREDENTIALS = '20008';
+const SEARCHED_MESSAGES = 20;
+/** Twilio does not promise to call back, so it is asked too, after this many times `pollSeconds`. */
+const PATIENCE_WITH_WEBHOOKS = 10;
+
+export class TwilioAdapter extends SingleSendAdapter<TwilioSettings> implements Adapter {
+  declare readonly account: string;
+
+  readonly capabilities: Capabilities = {
+    ...this.pace(),
+    followUpSeconds: this.settings.pollSeconds * (this.settings.publicUrl ? PATIENCE_WITH_WEBHOOKS : 1),
+    encodings: ['gsm7', 'ucs2'],
+    flash: false,
+    trackLinks: Boolean(this.settings.messagingService),
+    test: false,
+    scheduling: this.settings.messagingService ? 'possible' : 'none',
+  };
+
+  /** Twilio would text a plain answer to the person who wrote. */
+  readonly pushAnswer = '<?xml version="1.0" encoding="UTF-8"?><Response/>';
+  readonly pushAnswerType = 'text/xml';
+  readonly idNames = ['sid'];
+  readonly feeds: Adapter['feeds'];
+
+  readonly queries: Record<string, Query> = {
+    balance: async () => [await this.ask(balanceRequest(this.settings), readBalance)],
+    prices: async (params) =>
+      this.askEach(countriesOf(params, this.settings.country), (country) =>
+        this.ask(pricesRequest(country), readPrices, this.pricing),
+      ),
+    status: async (params, message) => {
+      const sid = providerIdOf(message, params, 'sid');
+      return statusRecordOf(await this.fetchReport(sid), definition.label, sid);
+    },
+  };
+
+  private readonly pricing: HttpClient;
+  private readonly lookups: HttpClient;
+  private readonly list: ListMessages = (query) => this.ask(listRequest(this.settings, query), readPage);
+
+  constructor(given: TwilioSettings, context: AdapterContext) {
+    checkPublicUrl(given);
+    const hosts = hostsOf(given.url);
+    const settings = { ...given, url: hosts.api, username: given.username.trim() };
+    const login = given.apiKey.trim() || settings.username;
+    const password = given.password.trim();
+    super(definition.label, settings, hidingLogin(context, login, password), {
+      authorization: basicAuth(login, password),
+    });
+    this.pricing = this.clientFor(hosts.pricing);
+    this.lookups = this.clientFor(hosts.lookups);
+    if (settings.publicUrl) return;
+
+    // Each number has its own replies, so nodes share a poller only if they share the number.
+    const ownNumber = ownNumberOf(settings);
+    if (ownNumber) this.account += ` ${ownNumber}`;
+    const feed = new ReplyFeed(this.list, ownNumber);
+    this.feeds = { replies: (cursor) => feed.next(cursor) };
+  }
+
+  async test(): Promise<string> {
+    try {
+      await this.list({ PageSize: 1 });
+      return 'Logged in.';
+    } catch (error) {
+      if (!(error instanceof SmsError) || error.failure.providerCode !== TEST_CREDENTIALS) throw error;
+      return 'Logged in with test credentials, so no message will really be sent.';
+    }
+  }
+
+  readPush(request: PushRequest): ProviderEvent[] {
+    const { signatureSecret } = this.settings;
+    const url = this.context.webhookUrl(request.endpoint);
+    if (signatureSecret && !(url && isSigned(request, url, signatureSecret.trim()))) {
+      const message =
+        "A webhook call lacks Twilio's signature. Check the signature secret, and that Twilio calls the public URL.";
+      this.context.warn(message);
+      throw new SmsError('auth', message);
+    }
+    return readPush(request, (text) => this.context.warn(text));
+  }
+
+  async locate(messages: readonly SentMessage[]): Promise<Report[]> {
+    const found = await this.askEach(messages, async (message) => {
+      const [sid] = message.providerIds;
+      const report = await (sid ? this.fetchReport(sid) : this.search(message));
+      return report ? [{ ...report, id: message.id }] : [];
+    });
+    return found.flat();
+  }
+
+  lookup(numbers: readonly string[]): Promise<LookupResult[]> {
+    return this.lookUpEach(numbers, (number) =>
+      this.ask(lookupRequest(this.settings, number), (answer) => readLookup(answer, number), this.lookups),
+    );
+  }
+
+  async cancel(message: Partial<SentMessage>, params: QueryParams): Promise<void> {
+    await this.ask(cancelRequest(this.settings, providerIdOf(message, params, 'sid')), readCancelled);
+  }
+
+  protected sendRequest(message: Outbound): HttpRequest {
+    return sendRequest(message, this.settings, this.context.webhookUrl('dlr'));
+  }
+
+  protected sendOutcome(answer: HttpAnswer, { id }: Outbound): Outcome | undefined {
+    const outcome = sendOutcome(answer);
+    if (outcome?.kind === 'accepted') for (const sid of outcome.ids) noteOwner(this.settings.username, sid, id);
+    return outcome;
+  }
+
+  private async fetchReport(sid: string): Promise<Report | undefined> {
+    const [record] = await this.ask(fetchRequest(this.settings, sid), (answer) => readMessage(answer, sid));
+    const report = record && reportOf(record);
+    return report && this.redacted(report);
+  }
+
+  /** The list is not narrowed by date, since a message has none while it waits in Twilio's queue. */
+  private async search(message: SentMessage): Promise<Report | undefined> {
+    const { username, timeoutSeconds } = this.settings;
+    const page = await this.list({ To: message.to, PageSize: SEARCHED_MESSAGES });
+    const record = findLost(message, page, username, timeoutSeconds * 1000);
+    const report = record && reportOf(record);
+    return report && this.redacted(report);
+  }
+}
+
+/** The context knows the Basic header that holds the Account SID, but not the one that holds an API key. */
+function hidingLogin(context: AdapterContext, login: string, password: string): AdapterContext {
+  const redactor = new Redactor();
+  redactor.add(password, login);
+  const redact: AdapterContext['redact'] = (value) => context.redact(redactor.redact(value));
+  return Object.assign(Object.create(context) as AdapterContext, { redact });
+}
+
+function checkPublicUrl({ publicUrl }: TwilioSettings): void {
+  if (publicUrl && new URL(publicUrl).hostname.includes('_')) {
+    throw new SmsError('invalid_option', 'Twilio refuses a host name with an underscore. Change the public URL.');
+  }
+}
+
+/** The one number or short code at which replies arrive. A Messaging Service has many. */
+function ownNumberOf({ from, messagingService }: TwilioSettings): string | undefined {
+  return !messagingService && /^(\+\d+|\d{3,6})$/.test(from) ? from : undefined;
+}

@@ -1,0 +1,42 @@
+import type { Inbound, ProviderEvent, Report } from '../../message/events';
+import type { PushRequest } from '../adapter';
+import { pushFields } from '../common/body';
+import { type Fields, requiredField, textField } from '../common/fields';
+import { verdictFor } from '../common/meaning';
+import { compact, stringOf } from '../common/values';
+import { meaningOfStatus } from './codes';
+import { isOtherChannel, partsOf } from './records';
+
+export function readPush(request: PushRequest, warn: (text: string) => void): ProviderEvent[] {
+  const fields = pushFields(request);
+  if (request.endpoint === 'dlr') return [readReport(fields)];
+  const inbound = readInbound(fields);
+  if (!isOtherChannel(inbound.from)) return [inbound];
+  warn('Passed over a message that Twilio received on a channel other than SMS.');
+  return [];
+}
+
+/** The carrier's time has no zone, so it stays in `raw`. */
+function readReport(raw: Fields): Report {
+  return compact({
+    type: 'report',
+    id: stringOf(raw.ref),
+    providerId: requiredField(raw, 'MessageSid'),
+    to: stringOf(raw.To),
+    from: stringOf(raw.From),
+    ...verdictFor(meaningOfStatus(requiredField(raw, 'MessageStatus'), raw.ErrorCode)),
+    raw,
+  });
+}
+
+function readInbound(raw: Fields): Inbound {
+  return compact({
+    type: 'inbound',
+    key: requiredField(raw, 'MessageSid'),
+    from: requiredField(raw, 'From'),
+    to: stringOf(raw.To),
+    text: textField(raw, 'Body'),
+    parts: partsOf(raw.NumSegments),
+    raw,
+  });
+}

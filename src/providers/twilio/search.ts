@@ -1,0 +1,54 @@
+import { sameNumber } from '../../message/phone';
+import type { SentMessage } from '../adapter';
+import type { Fields } from '../common/fields';
+import { stringOf } from '../common/values';
+import type { Page } from './answers';
+import { isOutbound, sidOf, timeOf } from './records';
+
+/** Twilio takes no id of ours, so a send whose answer was lost is found by its recipient, text and time. */
+
+/** Twilio's dates and its `Date` header have whole seconds. */
+const CLOCK_MARGIN_MS = 2000;
+/** Twilio may work on a request for this long after we gave up on it. */
+const LONGEST_WORK_MS = 30_000;
+const TRIAL_PREFIX = 'Sent from your Twilio trial account - ';
+const REMEMBERED_SIDS = 20_000;
+
+/**
+ * Our id for each recent sid, so that an equal text that did go out is not taken for the lost one.
+ * All nodes share it, because it must outlast a deploy.
+ */
+const owners = new Map<string, string>();
+
+export function noteOwner(accountSid: string, sid: string, id: string): void {
+  owners.set(`${accountSid} ${sid}`, id);
+  if (owners.size <= REMEMBERED_SIDS) return;
+  const [oldest = ''] = owners.keys();
+  owners.delete(oldest);
+}
+
+/** The one record in a recipient's list that can only be this message. With none or several, the doubt stands. */
+export function findLost(message: SentMessage, page: Page, accountSid: string, timeoutMs: number): Fields | undefined {
+  if (message.attemptedAt === undefined) return undefined;
+  const endedAt = message.attemptedAt + page.now - Date.now();
+  const [found, ...others] = page.records.filter((record) => {
+    const createdAt = timeOf(record.date_created) ?? 0;
+    const isInTime = createdAt >= endedAt - timeoutMs - CLOCK_MARGIN_MS && createdAt <= endedAt + LONGEST_WORK_MS;
+    const owner = owners.get(`${accountSid} ${sidOf(record)}`) ?? message.id;
+    return isInTime && owner === message.id && looksLike(record, message);
+  });
+  const sid = found && sidOf(found);
+  if (!sid || others.length > 0) return undefined;
+  noteOwner(accountSid, sid, message.id);
+  return found;
+}
+
+function looksLike(record: Fields, { to, from, text }: SentMessage): boolean {
+  const sender = stringOf(record.from);
+  return (
+    isOutbound(record) &&
+    (record.body === text || record.body === TRIAL_PREFIX + text) &&
+    sameNumber(stringOf(record.to) ?? '', to) &&
+    (!from || !sender || sameNumber(sender, from))
+  );
+}
