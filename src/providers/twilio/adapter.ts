@@ -34,6 +34,7 @@ import {
 } from './requests';
 import { findLost, noteOwner } from './search';
 import { isSigned } from './signature';
+import { WebhookUse } from './webhook-use';
 
 const TEST_CREDENTIALS = '20008';
 const SEARCHED_MESSAGES = 20;
@@ -71,6 +72,7 @@ export class TwilioAdapter extends SingleSendAdapter<TwilioSettings> implements 
     },
   };
 
+  private readonly webhookUse: WebhookUse;
   private readonly pricing: HttpClient;
   private readonly lookups: HttpClient;
   private readonly list: ListMessages = (query) => this.ask(listRequest(this.settings, query), readPage);
@@ -86,13 +88,14 @@ export class TwilioAdapter extends SingleSendAdapter<TwilioSettings> implements 
     });
     this.pricing = this.clientFor(hosts.pricing);
     this.lookups = this.clientFor(hosts.lookups);
-    if (settings.publicUrl) return;
 
     // Each number has its own replies, so nodes share a poller only if they share the number.
     const ownNumber = ownNumberOf(settings);
     if (ownNumber) this.account += ` ${ownNumber}`;
+    this.webhookUse = new WebhookUse(context, this.account);
+    if (settings.publicUrl) return;
     const feed = new ReplyFeed(this.list, ownNumber);
-    this.feeds = { replies: (cursor) => feed.next(cursor) };
+    this.feeds = { replies: async (cursor) => feed.next(cursor, await this.webhookUse.lastMark()) };
   }
 
   async test(): Promise<string> {
@@ -114,7 +117,9 @@ export class TwilioAdapter extends SingleSendAdapter<TwilioSettings> implements 
       this.context.warn(message);
       throw new SmsError('auth', message);
     }
-    return readPush(request, (text) => this.context.warn(text));
+    const events = readPush(request, (text) => this.context.warn(text));
+    if (request.endpoint === 'mo' && !this.feeds) this.webhookUse.note();
+    return events;
   }
 
   async locate(messages: readonly SentMessage[]): Promise<Report[]> {

@@ -18,7 +18,13 @@ export function sendOutcome(answer: HttpAnswer): Outcome | undefined {
   if (refusal) return outcomeFor(refusal, stringOf(raw.message), raw);
   const sid = sidOf(raw);
   if (!sid || !isSuccess(answer)) return undefined;
-  return compact<Accepted>({ kind: 'accepted', ids: [sid], parts: partsOf(raw.num_segments), price: priceOf(raw), raw });
+  return compact<Accepted>({
+    kind: 'accepted',
+    ids: [sid],
+    parts: partsOf(raw.num_segments),
+    price: priceOf(raw),
+    raw,
+  });
 }
 
 /** The fields of a successful answer, and none of any other. Throws for Twilio's own refusal. */

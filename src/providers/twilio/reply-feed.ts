@@ -1,6 +1,6 @@
 import type { FeedPage } from '../adapter';
 import { documentOf, type Fields } from '../common/fields';
-import { numberOf, objectOf } from '../common/values';
+import { numberOf, objectOf, stringOf } from '../common/values';
 import type { Page } from './answers';
 import { type Reply, replyOf } from './records';
 import { timeText } from './requests';
@@ -18,6 +18,8 @@ interface Cursor {
   since: number;
   /** The dates of the later replies that were taken, by sid. */
   taken: Fields;
+  /** The last mark of `WebhookUse` that was allowed for. */
+  webhookMark?: string;
 }
 
 export type ListMessages = (query: Readonly<Record<string, string | number | undefined>>) => Promise<Page>;
@@ -31,8 +33,8 @@ export class ReplyFeed {
     private readonly ownNumber: string | undefined,
   ) {}
 
-  async next(stored: string | undefined): Promise<FeedPage> {
-    const { since, taken } = readCursor(stored) ?? (await this.firstCursor());
+  async next(stored: string | undefined, webhookMark: string | undefined): Promise<FeedPage> {
+    const { since, taken } = await this.resume(readCursor(stored), webhookMark);
     const { replies, now } = await this.listSince(since);
     const dates = new Map(Object.entries(taken));
     const events = [];
@@ -43,15 +45,17 @@ export class ReplyFeed {
       events.push(reply);
     }
     const next = Math.max(since, now - OVERLAP_MS - (now % STEP_MS));
-    const cursor = { since: next, taken: Object.fromEntries([...dates].filter(([, date]) => Number(date) >= next)) };
-    return { events, cursor: JSON.stringify(cursor satisfies Cursor), more: false };
+    const recent = Object.fromEntries([...dates].filter(([, date]) => Number(date) >= next));
+    const cursor: Cursor = { since: next, taken: recent, webhookMark };
+    return { events, cursor: JSON.stringify(cursor), more: false };
   }
 
-  /** Polling begins at the second in which the node started. */
-  private async firstCursor(): Promise<Cursor> {
+  /** At first, and after a time with webhooks, polling begins at the second in which the node started. */
+  private async resume(cursor: Cursor | undefined, webhookMark: string | undefined): Promise<Cursor> {
+    if (cursor && cursor.webhookMark === webhookMark) return cursor;
     const { now } = await this.list({ PageSize: 1 });
     const startedAt = now - (performance.now() - this.startedAt);
-    return { since: Math.floor(startedAt / 1000) * 1000, taken: {} };
+    return { since: Math.max(cursor?.since ?? 0, Math.floor(startedAt / 1000) * 1000), taken: cursor?.taken ?? {} };
   }
 
   /** Reads every page, since Twilio lists the newest first and replies must be given in their order. */
@@ -77,5 +81,7 @@ function repliesIn({ records }: Page): Reply[] {
 function readCursor(stored: string = ''): Cursor | undefined {
   const fields = objectOf(documentOf(stored));
   const since = numberOf(fields.since);
-  return since === undefined ? undefined : { since, taken: objectOf(fields.taken) };
+  return since === undefined
+    ? undefined
+    : { since, taken: objectOf(fields.taken), webhookMark: stringOf(fields.webhookMark) };
 }

@@ -169,6 +169,20 @@ describe('The Twilio adapter', () => {
       assert.deepEqual(JSON.parse(cursor).taken, {});
     });
 
+    it('does not replay what came by webhook when the public URL is removed again', async () => {
+      const memory = new Map();
+      bench.fake.clockAheadMs = -30 * DAY;
+      await poll();
+      bench.fake.clockAheadMs = 0;
+      bench.open({ publicUrl: bench.publicUrl }, { memory });
+      bench.fake.hooks.mo = bench.context.webhookUrl('mo');
+      assert.equal((await reply('Pushed', { agoMs: DAY })).status, 200);
+      bench.fake.hooks = {};
+      bench.open({}, { memory });
+      await reply('Polled');
+      assert.deepEqual(await poll(), ['Polled']);
+    });
+
     it('keeps the replies of two numbers on one account apart', async () => {
       const { account } = bench.adapter;
       assert.notEqual(bench.open({ from: '+34600000098' }).account, account);

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { mock } = require('node:test');
-const { decodeStatus } = require('../../../dist/src/pipeline/decode');
+const { decodeStatus } = require('../../../dist/src/pipeline/operations/decode');
 const { twilio } = require('../../../dist/src/providers/twilio');
 const { FakeTwilio } = require('../../support/fake-twilio');
 const { ProviderBench, formFields, itUsesEveryExample, withoutRaw } = require('../../support/provider-bench');

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const { joinParts } = require('../../../dist/src/message/charset');
-const { decodeStatus } = require('../../../dist/src/pipeline/decode');
+const { decodeStatus } = require('../../../dist/src/pipeline/operations/decode');
 const { vonage } = require('../../../dist/src/providers/vonage');
 const { FakeVonage } = require('../../support/fake-vonage');
 const { ProviderBench, formFields, itUsesEveryExample, withoutRaw } = require('../../support/provider-bench');
