@@ -13,6 +13,9 @@ export const SETTINGS = {
       'jasmin',
       'labsmobile',
       'smstrend',
+      'twilio',
+      'vonage',
+      'vonage-receipt',
     ],
   },
 } as const satisfies SettingsTable;

@@ -35,6 +35,8 @@ export interface Report extends MessageKeys {
   /** Likewise. It is shown only for a message that was not sent from here. */
   sentAt?: string;
   raw?: unknown;
+  /** It was found by recipient and text, so it does not count if its `providerId` is another message's. */
+  inferred?: true;
   /** The answer to a send that came after its time-out. Such a report has our `id` and the status `accepted`. */
   acceptedAs?: Pick<Accepted, 'ids' | 'oneReport' | 'noReport' | 'parts'>;
   /** What to emit if no message matches, in place of an unmatched report: for text that only looks like a receipt. */

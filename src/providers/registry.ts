@@ -5,8 +5,10 @@ import { labsmobile } from './labsmobile';
 import { sandbox } from './sandbox';
 import { smpp } from './smpp';
 import { smstrend } from './smstrend';
+import { twilio } from './twilio';
+import { vonage } from './vonage';
 
 /** The one list of providers. Where two know a status word, the earlier one explains it. */
-export const PROVIDERS = [sandbox, smpp, infobip, jasmin, labsmobile, smstrend] as Provider[];
+export const PROVIDERS = [sandbox, smpp, infobip, jasmin, labsmobile, smstrend, twilio, vonage] as Provider[];
 
 export const KINDS: readonly string[] = PROVIDERS.map(({ definition }) => definition.kind);

@@ -24,6 +24,8 @@ export interface ReceivingAccount {
   sharedWith?: string[];
   /** For polled replies: those that the provider received before this are stored, but not emitted. */
   emitFrom?: number;
+  /** When to ask again about a message in doubt that a report shows to be on its way. */
+  followUpMs?: number;
   /** How long a report that matches nothing may wait for the answer to a submission. */
   parkMs: number;
   optOutWords?: { stop: string[]; start: string[] };

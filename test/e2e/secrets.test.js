@@ -20,6 +20,8 @@ const REFUSALS = {
   jasmin: (text) => [400, `Error "Argument [x] has an invalid value: [${text}]."`],
   labsmobile: (text) => [200, JSON.stringify({ code: '11', message: text })],
   smstrend: (text) => [200, `KO|99|${text.replaceAll('|', '')}`],
+  twilio: (text) => [400, JSON.stringify({ code: 21602, message: text })],
+  vonage: (text) => [422, JSON.stringify({ type: 'https://developer.vonage.com/api-errors#1020', detail: text })],
 };
 
 const answering = (fake, answerFor) => {

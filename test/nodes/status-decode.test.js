@@ -27,6 +27,9 @@ const CODES = {
   smstrend: 'SCHEDULED WAITING WAIT4DLVR SENT UNKNOWN DLVRD ERROR TIMEOUT TOOM4NUM TOOM4USER UNKNPFX UNKNRCPT'.split(
     ' ',
   ),
+  twilio: [20003, 20429, 21211, 21610, ...range(30001, 30007), 30036, 'sending', 'sent', 'failed', 'canceled'],
+  vonage: [...range(0, 17), 29, 33, 1000, 1180, 1240, 1360, 'submitted', 'undeliverable'],
+  'vonage-receipt': [...range(1, 15), ...range(50, 54), 99, 'buffered', 'failed'],
 };
 
 function example(kind, wanted) {

@@ -4,6 +4,8 @@ const { FakeJasmin } = require('./fake-jasmin');
 const { FakeLabsMobile } = require('./fake-labsmobile');
 const { FakeSmsc } = require('./fake-smsc');
 const { FakeSmsTrend } = require('./fake-smstrend');
+const { FakeTwilio } = require('./fake-twilio');
+const { FakeVonage } = require('./fake-vonage');
 
 /** Stands where a fake would, since the sandbox talks to nobody. */
 class NoServer {
@@ -26,6 +28,9 @@ const SETUPS = [
   { name: 'labsmobile-json', Fake: FakeLabsMobile },
   { name: 'labsmobile-xml', Fake: FakeLabsMobile, settings: { api: 'xml' } },
   { name: 'smstrend', Fake: FakeSmsTrend },
+  { name: 'twilio', Fake: FakeTwilio },
+  { name: 'vonage-messages', Fake: FakeVonage },
+  { name: 'vonage-sms', Fake: FakeVonage, options: { api: 'sms' } },
 ].map((setup) => {
   const [kind] = setup.name.split('-');
   const provider = PROVIDERS.find(({ definition }) => definition.kind === kind);

@@ -51,7 +51,11 @@ export class Receiver {
     const stored = new Promise<void>((resolve) => {
       this.deps.batcher.add(STAGE.receive, () => {
         this.gathering.delete(account);
-        resolve(this.deps.store.receive([{ source: account.receiving, events, arrivedAt }]));
+        resolve(
+          this.deps.store.receive([
+            { source: { ...account.receiving, followUpMs: account.sending.followUpMs }, events, arrivedAt },
+          ]),
+        );
       });
     });
     this.work.track(stored);

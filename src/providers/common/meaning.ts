@@ -22,6 +22,8 @@ export interface Meaning {
   scope?: Scope;
   /** The provider charges for an attempt that it refuses this way. */
   billed?: true;
+  /** Default: what is usual for `error`. */
+  permanent?: boolean;
 }
 
 export function fine(name: string, status: Meaning['status'], description: string, action?: string): Meaning {
@@ -62,9 +64,9 @@ export function findMeaning(meanings: readonly Meaning[], key: string | number):
 
 /** The provider's own wording comes last, so that a long one can be clipped once its secrets are removed. */
 export function failureFor(meaning: Meaning, said?: string): Failure {
-  const { name, code = name, error = 'provider_error', description, action } = meaning;
+  const { name, code = name, error = 'provider_error', description, action, permanent } = meaning;
   const message = [description, action, said && `The provider said: ${said}`].filter(Boolean).join(' ');
-  return failure(error, message, { providerCode: code });
+  return failure(error, message, { providerCode: code, permanent });
 }
 
 export function outcomeFor(meaning: Meaning, said: string | undefined, raw: unknown): Refused | InDoubt {

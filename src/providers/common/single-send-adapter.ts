@@ -1,7 +1,8 @@
 import { type Failure, failureOf, SmsError } from '../../message/errors';
 import type { Outcome } from '../../message/outcome';
 import type { AdapterContext, Capabilities, LookupResult, Outbound } from '../adapter';
-import { type HttpAnswer, HttpClient, type HttpRequest, outcomeOfError } from './http';
+import { HttpClient, type HttpRequest, outcomeOfError } from './http';
+import type { HttpAnswer } from './http-answer';
 
 const LONGEST_MESSAGE = 600;
 const LONGEST_DOUBT_SECONDS = 45;
@@ -25,17 +26,18 @@ export type AnswerReader<Result> = (answer: HttpAnswer) => Result | undefined;
 export abstract class SingleSendAdapter<Settings extends AccountSettings> {
   readonly account: string;
   private readonly http: HttpClient;
+  private readonly clients: HttpClient[] = [];
 
   protected constructor(
     private readonly label: string,
     protected readonly settings: Settings,
     protected readonly context: AdapterContext,
-    headers?: Readonly<Record<string, string>>,
+    private readonly headers?: Readonly<Record<string, string>>,
   ) {
-    const { url, username, timeoutSeconds } = settings;
+    const { url, username } = settings;
     const { host, pathname } = new URL(url);
     this.account = `${username}@${host}${pathname.replace(/\/$/, '')}`;
-    this.http = new HttpClient({ label, url, timeoutSeconds, headers }, context);
+    this.http = this.clientFor(url);
   }
 
   /** Throws an SmsError for a message that the provider would refuse, cut or garble. */
@@ -59,8 +61,16 @@ export abstract class SingleSendAdapter<Settings extends AccountSettings> {
     return outcomes;
   }
 
-  stop(): Promise<void> {
-    return this.http.close();
+  async stop(): Promise<void> {
+    await Promise.all(this.clients.map((client) => client.close()));
+  }
+
+  /** Also for a provider's further hosts. Call it in the constructor, so that `stop` closes the client. */
+  protected clientFor(url: string): HttpClient {
+    const { label, headers, settings, context } = this;
+    const client = new HttpClient({ label, url, timeoutSeconds: settings.timeoutSeconds, headers }, context);
+    this.clients.push(client);
+    return client;
   }
 
   protected pace(): Pace {
@@ -77,15 +87,19 @@ export abstract class SingleSendAdapter<Settings extends AccountSettings> {
   }
 
   /** One question to the provider. Rejects with an SmsError that holds no secret. */
-  protected async ask<Result>(request: HttpRequest, read: AnswerReader<Result>): Promise<Result> {
-    const answer = await this.exchange(request);
+  protected async ask<Result>(
+    request: HttpRequest,
+    read: AnswerReader<Result>,
+    otherHost?: HttpClient,
+  ): Promise<Result> {
+    const answer = await (otherHost ? otherHost.request(request) : this.exchange(request));
     let result: Result | undefined;
     try {
       result = read(answer);
     } catch (error) {
       throw SmsError.from(this.withoutSecrets(failureOf(error, 'provider_error')));
     }
-    if (result === undefined) throw SmsError.from(this.http.failureOf(answer));
+    if (result === undefined) throw SmsError.from((otherHost ?? this.http).failureOf(answer));
     return result;
   }
 

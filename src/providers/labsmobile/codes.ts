@@ -155,7 +155,8 @@ function meaningOfReport(report: unknown): Meaning | undefined {
   const level = stringOf(fields.acklevel) ?? (fields.subid === undefined ? undefined : stringOf(fields.status));
   if (level) return findAck(fields) ?? unlisted(level, 'LabsMobile');
   const code = stringOf(fields.code) ?? '';
-  const isResult = /^\d+$/.test(code) && (fields.subid !== undefined || typeof fields.message === 'string');
+  // Twilio's refusals have the same fields, with codes of five digits.
+  const isResult = /^\d{1,4}$/.test(code) && (fields.subid !== undefined || typeof fields.message === 'string');
   return isResult ? meaningOfResult(code) : undefined;
 }
 

@@ -12,8 +12,10 @@ import type {
   QueryParams,
   SentMessage,
 } from '../adapter';
+import { basicAuth } from '../common/connections';
 import { countriesOf } from '../common/countries';
-import { basicAuth, type HttpAnswer, type HttpClient, type HttpRequest } from '../common/http';
+import type { HttpClient, HttpRequest } from '../common/http';
+import type { HttpAnswer } from '../common/http-answer';
 import { providerIdOf, statusRecordOf } from '../common/query-params';
 import { Redactor } from '../common/redact';
 import { SingleSendAdapter } from '../common/single-send-adapter';
@@ -163,7 +165,7 @@ export class TwilioAdapter extends SingleSendAdapter<TwilioSettings> implements 
     const page = await this.list({ To: message.to, PageSize: SEARCHED_MESSAGES });
     const record = findLost(message, page, username, timeoutSeconds * 1000);
     const report = record && reportOf(record);
-    return report && this.redacted(report);
+    return report && { ...this.redacted(report), inferred: true };
   }
 }
 

@@ -20,7 +20,8 @@ export function applyReport(
   const { state } = message;
   if (event.acceptedAs) {
     const via = state.doubted?.find((doubted) => isSameAccount(doubted, source.via));
-    if (via) acceptLate(message, { kind: 'accepted', ...event.acceptedAs }, { via }, now);
+    if (via)
+      acceptLate(message, { kind: 'accepted', ...event.acceptedAs }, { via, followUpMs: source.followUpMs }, now);
     return;
   }
   if (isAboutAnotherAttempt(message, event, ref)) return;
@@ -71,6 +72,7 @@ function proveSent(message: Message, event: Report, source: ReceivingAccount, no
   handOver(message, via);
   if (message.isWaiting) {
     markSent(message, now);
+    if (source.followUpMs !== undefined) state.checkAt = now + source.followUpMs;
     fireOutputIfDecided(message);
   }
   state.sentAt ??= now;

@@ -20,6 +20,7 @@ const AMBIGUOUS_WAIT_MS = DAY_MS;
 const PARK_STEP_MS = { shortest: 25, longest: 2000, longestIfAmbiguous: 600_000 };
 
 const baseName = ({ source }: Incoming): string => `idBase:${source.via.account}`;
+const isInferred = ({ event }: Incoming): boolean => event.type === 'report' && event.inferred === true;
 const isLateAnswer = ({ event }: Incoming): boolean => event.type === 'report' && event.acceptedAs !== undefined;
 
 /** Applies reports and clicks to their messages. One that may have overtaken the answer to a submission is parked. */
@@ -51,7 +52,7 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
   );
   const byRef = await seqsByRef(
     tx,
-    incoming.filter((item) => !byId.has(ownIdOf(item))),
+    incoming.filter((item) => !byId.has(ownIdOf(item)) || isInferred(item)),
   );
   const repeatedClicks = await findRepeats(tx, incoming, (item) =>
     item.event.type === 'click' ? memoryOf(item) : undefined,
@@ -76,6 +77,13 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
         continue;
       }
       const own = messages.get(byId.get(ownIdOf(item)) ?? -1);
+      if (
+        isInferred(item) &&
+        refsIn(item)
+          .flatMap(messagesWith)
+          .some((other) => other !== own)
+      )
+        continue;
       const possible = (event.guesses && bases.get(baseName(item))) ?? ID_BASES;
       const match: Match | undefined = own ? { message: own } : matchByRef(event, source.via, possible, messagesWith);
       const { message, ref, leaves } = match ?? {};

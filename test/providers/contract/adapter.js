@@ -116,7 +116,13 @@ function anyRealAdapter(bench) {
     bench.fake.fail({ handled: true, reset: true });
     assert.equal((await bench.send()).kind, 'doubt');
     assert.equal(bench.fake.messages.length, 1);
-    const asked = [bench.sent, outbound()].map(({ id, to }) => ({ id, to, providerIds: [] }));
+    const asked = [bench.sent, outbound({ text: 'Never sent' })].map(({ id, to, text }) => ({
+      id,
+      to,
+      text,
+      providerIds: [],
+      attemptedAt: Date.now(),
+    }));
     const found = await adapter.locate?.(asked);
     if (found)
       assert.deepEqual(

@@ -8,7 +8,7 @@ function echoesOf(examples, secret) {
     const text = typeof body === 'string' ? body : JSON.stringify(body ?? '');
     if (text.startsWith('KO|')) return { status, body: text + encodeURIComponent(secret) };
     if (/^(Error "|{"code":"[1-9])/.test(text)) return { status, body: text.replace(/"}?$/, ` ${secret}$&`) };
-    const worded = text.replace(/"(text|description)":"/, `$&${secret} `);
+    const worded = text.replace(/"(text|description|message|detail)":"/, `$&${secret} `);
     return status >= 400 && worded !== text ? { status, body: worded } : [];
   });
   assert.ok(echoes.length > 0);

@@ -103,6 +103,16 @@ module.exports = () => {
     assert.equal(await sms.status(id), 'accepted');
   });
 
+  rule("does not take another message's record, found by its text, for that of a message in doubt", async (sms) => {
+    await sms.send({}, ['SM1']);
+    const [id] = await sms.add();
+    await sms.attempt({ kind: 'doubt', error: errorOf('timeout'), waitMs: MINUTE });
+    await sms.report({ id, providerId: 'SM1', inferred: true });
+    assert.equal(await sms.status(id), 'queued');
+    await sms.report({ id, providerId: 'SM2', inferred: true });
+    assert.equal(await sms.status(id), 'delivered');
+  });
+
   rule("takes no machine's notice for a reply, but emits it", async (sms) => {
     await sms.send(REPLY);
     await sms.reply(ANA, 'id:a1 sub:001 dlvrd:000 submit date:2612200800 done date:2612200801 stat:UNDELIV err:001');
