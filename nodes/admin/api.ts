@@ -1,8 +1,10 @@
+import type { ListedAlarm } from '../../src/message/alarm/record';
 import type { InboundRecord, SmsRecord } from '../../src/message/record';
 import type { Status } from '../../src/message/status';
 import type {
   ConnectionTest,
   MessagePage,
+  OnCall,
   Overview,
   PhoneMessage,
   ProviderOverview,
@@ -29,6 +31,16 @@ export interface AdminApi {
   'POST sms-admin/retry': { body: { id: string }; answer: { id: string } };
   /** Cancels every waiting message; each leaves on its node's output 2. */
   'POST sms-admin/clear': { body: Record<string, never>; answer: { cancelled: number } };
+  /** The open alarms, then the recent ones, and who is on call in each team. */
+  'GET sms-admin/alarms': {
+    query: { node?: string; limit?: number };
+    answer: { alarms: ListedAlarm[]; teams: OnCall[] };
+  };
+  /** Without `by`, the alarm is taken in the name of the user who is logged in. */
+  'POST sms-admin/alarms/take': { body: { id: string; by?: string }; answer: { alarm: ListedAlarm } };
+  'POST sms-admin/alarms/clear': { body: { id: string }; answer: { alarm: ListedAlarm } };
+  /** Without `name`, the stand-in ends. */
+  'POST sms-admin/on-call': { body: { team: string; name?: string; until?: string }; answer: OnCall };
   'POST sms-admin/reply': { body: { provider: string; from: string; text: string }; answer: Record<string, never> };
   /** Tries the form's values. A credential that is absent or `__PWRD__` is taken from the deployed node `id`. */
   'POST sms-admin/test': {

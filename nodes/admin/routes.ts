@@ -9,7 +9,9 @@ const textOf = (value: unknown): string =>
   typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '';
 const fieldsOf = (value: unknown): Record<string, unknown> => (isPlainObject(value) ? value : {});
 
-type Routes = { [Route in keyof AdminApi]: (params: Record<string, unknown>) => Promise<AdminApi[Route]['answer']> };
+type Routes = {
+  [Route in keyof AdminApi]: (params: Record<string, unknown>, user?: string) => Promise<AdminApi[Route]['answer']>;
+};
 
 export function registerAdminRoutes(RED: Red, { operations }: Pipeline): void {
   const routes: Routes = {
@@ -20,6 +22,12 @@ export function registerAdminRoutes(RED: Red, { operations }: Pipeline): void {
     'POST sms-admin/cancel': async ({ id }) => ({ sms: await operations.cancel(textOf(id)) }),
     'POST sms-admin/retry': async ({ id }) => ({ id: await operations.resend(textOf(id)) }),
     'POST sms-admin/clear': async () => ({ cancelled: await operations.clearBacklog() }),
+    'GET sms-admin/alarms': (params) => operations.alarmBoard(params),
+    'POST sms-admin/alarms/take': async ({ id, by }, user) => ({
+      alarm: await operations.takeAlarm(textOf(id), textOf(by) || user || 'the editor'),
+    }),
+    'POST sms-admin/alarms/clear': async ({ id }) => ({ alarm: await operations.clearAlarm(textOf(id)) }),
+    'POST sms-admin/on-call': (params) => operations.setOnCall(params),
     'POST sms-admin/reply': async ({ provider, from, text }) => {
       await operations.replyFromPhone(textOf(provider), from, text);
       return {};
@@ -41,7 +49,7 @@ export function registerAdminRoutes(RED: Red, { operations }: Pipeline): void {
       RED.auth.needsPermission(reads ? 'sms.read' : 'sms.write'),
       (request, response) => {
         response.setHeader('cache-control', 'no-store');
-        answer(fieldsOf(reads ? request.query : request.body)).then(
+        answer(fieldsOf(reads ? request.query : request.body), request.user?.username).then(
           (result) => response.json(result),
           (cause) => {
             const error = failureOf(cause, 'provider_error');

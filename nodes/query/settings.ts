@@ -21,6 +21,9 @@ export const SETTINGS = {
       'optOuts',
       'optOut',
       'optIn',
+      'alarms',
+      'onCall',
+      'setOnCall',
     ],
   },
 } as const satisfies SettingsTable;

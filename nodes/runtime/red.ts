@@ -35,6 +35,8 @@ export interface Node {
 export interface Request extends IncomingMessage {
   originalUrl: string;
   body?: unknown;
+  /** With `adminAuth`, who is logged in. */
+  user?: { username?: string };
   query: Record<string, unknown>;
   /** Tells Express's body parsers to leave the request alone. */
   _body?: boolean;

@@ -16,6 +16,7 @@ import type { ProviderState } from './views';
 
 export type { FlowMessage, InputCallbacks, Log, SendRequest };
 export type { LinkControl, ProxyOptions, PushRequest } from '../providers/adapter';
+export type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet, AlarmStatus, Raise } from './alarms/spec';
 export type { RowReader, Source } from './intake/request';
 
 /** Removes a node from the pipeline. It resolves once the node's work in progress is stored. */

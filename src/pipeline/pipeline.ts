@@ -1,5 +1,6 @@
 import { nextTurn } from '../common/next-turn';
 import { Timer } from '../common/timer';
+import type { Team } from '../message/alarm/team';
 import type { Failure } from '../message/errors';
 import type { Provider, PushRequest } from '../providers/adapter';
 import type { ProviderDefinition } from '../providers/definition';
@@ -8,6 +9,9 @@ import type { OpenBackend } from '../store/backend';
 import type { Signal, StoreListener, StoreOptions } from '../store/store';
 import { Account } from './accounts/account';
 import { Accounts } from './accounts/accounts';
+import { Alarms } from './alarms/alarms';
+import { EmergencyStore } from './alarms/emergency-store';
+import type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet } from './alarms/spec';
 import type {
   Close,
   Heard,
@@ -24,7 +28,6 @@ import { Job } from './common/job';
 import { LiveProperties } from './common/live-properties';
 import type { Log } from './common/log';
 import { StoreHolder } from './common/store-holder';
-import { STORE_RETRY_MS } from './common/store-retry';
 import { Backlog } from './dispatch/backlog';
 import { Dispatcher } from './dispatch/dispatcher';
 import { Router } from './dispatch/router';
@@ -58,6 +61,8 @@ export class Pipeline {
   readonly operations: Operations;
 
   private readonly storeHolder: StoreHolder;
+  private readonly emergency: EmergencyStore;
+  private readonly alarms: Alarms;
   private readonly accounts: Accounts;
   private readonly enqueuer: Enqueuer;
   private readonly intake: Intake;
@@ -70,14 +75,23 @@ export class Pipeline {
   private readonly watchers = new Set<() => void>();
   private readonly statusTimer = new Timer(() => void this.refreshStatus());
   private readonly reviewJob = new Job(() => this.review());
-  private readonly listenersJob = new Job(() => noteListeners(this.pollerDeps, () => this.isDeployComplete));
+  private readonly deployJob = new Job(() => this.storeDeploy());
   private deploy: 'running' | 'incomplete' | 'complete' = 'running';
 
   constructor({ store: settings, log, providers = PROVIDERS, openBackend }: PipelineOptions) {
     const listener: StoreListener = { signal: (signal) => this.hear(signal), health: () => this.storeHealthChanged() };
     const storeState = (this.storeHolder = new StoreHolder({ settings, openBackend, listener, log }));
+    const emergency = (this.emergency = new EmergencyStore({
+      storeState,
+      log,
+      plans: () => this.alarms.plans,
+      signal: listener.signal,
+      switched: () => this.storeHealthChanged(),
+    }));
     const common = {
-      store: storeState.store,
+      store: emergency.store,
+      isInMemory: () => emergency.isActive,
+      canKeepPageInMemory: () => emergency.hasRoom,
       storeState,
       log,
       providers,
@@ -98,7 +112,8 @@ export class Pipeline {
     }));
     const router = (this.router = new Router({ ...common, accounts }));
     const backlog = (this.backlog = new Backlog(common.store));
-    const parts = { ...common, receiver, accounts, router, backlog };
+    const alarms = (this.alarms = new Alarms({ ...common, accounts, changed: () => this.scheduleStatus() }));
+    const parts = { ...common, receiver, accounts, router, backlog, alarms };
     this.dispatcher = new Dispatcher(parts);
     this.enqueuer = new Enqueuer({
       ...common,
@@ -106,7 +121,7 @@ export class Pipeline {
       enqueued: () => this.scheduleStatus(),
     });
     this.intake = new Intake({ ...parts, enqueuer: this.enqueuer });
-    this.emitter = new Emitter(common);
+    this.emitter = new Emitter({ ...common, emitAlarm: (event, origin) => alarms.emit(event, origin) });
     this.pollerDeps = { ...parts, hasListener: (what, ids) => this.emitter.hasListener(what, ids) };
     this.operations = new Operations(parts);
   }
@@ -141,6 +156,26 @@ export class Pipeline {
         return release();
       },
     };
+  }
+
+  addTeam(team: Team): Close {
+    this.alarms.teams.set(team.id, team);
+    const release = this.retain();
+    return () => {
+      this.alarms.teams.delete(team.id);
+      return release();
+    };
+  }
+
+  addAlarmNode(spec: AlarmNodeSpec, outlet: AlarmOutlet): AlarmNodeHandle {
+    const release = this.retain();
+    this.router.sendNodes.set(spec.node, { route: spec.route, waitOnAccountFault: true });
+    const close = (): Promise<void> => {
+      this.router.sendNodes.delete(spec.node);
+      this.alarms.remove(spec.node);
+      return release();
+    };
+    return { ...this.alarms.add(spec, outlet), close };
   }
 
   listen<What extends keyof Heard>(what: What, listener: Listener<Heard[What]>): Close {
@@ -213,7 +248,7 @@ export class Pipeline {
     this.deploy = allStarted ? 'complete' : 'incomplete';
     // Other instances must know of a new provider before they see its first message. The review repeats this.
     if (this.inUse) this.announce().catch(() => undefined);
-    this.listenersJob.run();
+    this.deployJob.run();
     this.reviewJob.run();
   }
 
@@ -237,7 +272,7 @@ export class Pipeline {
   }
 
   private announce(): Promise<string[]> {
-    return this.storeHolder.store.announce(this.accounts.ids, [...this.router.sendNodes.keys()]);
+    return this.emergency.store.announce(this.accounts.ids, [...this.router.sendNodes.keys()]);
   }
 
   private startAccount(account: Account): Close {
@@ -255,7 +290,8 @@ export class Pipeline {
   private async release(): Promise<void> {
     // Every holder waits for the work in progress, since it may turn out to be the last.
     await nextTurn();
-    if (this.deploy === 'running') await Promise.all([this.intake.idle(), this.emitter.idle()]);
+    if (this.deploy === 'running')
+      await Promise.all([this.intake.idle(), this.alarms.commands.idle(), this.emitter.idle()]);
     const released = this.storeHolder.release();
     if (!this.inUse) {
       this.statusTimer.clear();
@@ -264,7 +300,8 @@ export class Pipeline {
     await released;
   }
 
-  private hear({ lanes, checks, events }: Signal): void {
+  private hear({ lanes, checks, events, recalled }: Signal): void {
+    if (recalled) this.dispatcher.recall(recalled);
     this.dispatcher.noteReady(lanes);
     this.dispatcher.noteChecks(checks);
     if (events) this.emitter.wake();
@@ -274,15 +311,25 @@ export class Pipeline {
   /** Takes up whatever the store holds: after a deploy, after a failure, and now and then on a shared store. */
   private async review(): Promise<void> {
     if (this.isPaused) return;
+    if (this.storeError) await this.emergency.standIn();
     await this.dispatcher.review();
     this.emitter.wake();
+    this.scheduleStatus();
     if (this.storeHolder.shared) this.reviewJob.runIn(SHARED_REVIEW_MS);
     this.notifyWatchers();
   }
 
+  /** Tells the store what it must know of the deployed nodes. */
+  private async storeDeploy(): Promise<void> {
+    if (this.isPaused) return;
+    await this.alarms.storePlans();
+    await noteListeners(this.pollerDeps, () => this.isDeployComplete);
+  }
+
   private storeHealthChanged(): void {
     this.enqueuer.wake();
-    this.reviewJob.runIn(this.storeError ? STORE_RETRY_MS : 0);
+    this.deployJob.runIn(0);
+    this.reviewJob.runIn(0);
     this.notifyWatchers();
   }
 
@@ -296,7 +343,7 @@ export class Pipeline {
   }
 
   private async refreshStatus(): Promise<void> {
-    await this.backlog.refresh().catch(() => undefined);
+    await Promise.allSettled([this.backlog.refresh(), this.alarms.refreshSummaries(), this.emergency.takeSnapshot()]);
     this.notifyWatchers();
   }
 

@@ -1,3 +1,4 @@
+import type { Person } from '../message/alarm/record';
 import type { Failure } from '../message/errors';
 import type { SmsRecord } from '../message/record';
 import type { Status } from '../message/status';
@@ -8,7 +9,13 @@ import type { Channels } from '../providers/definition';
 /** What the sidebar and the query action `stats` are given. */
 export interface Overview {
   /** `closed` while no SMS node is deployed. */
-  store: { engine: 'sqlite' | 'postgres'; state: 'open' | 'closed' | 'failed'; error?: Failure; instances: number };
+  store: {
+    engine: 'sqlite' | 'postgres';
+    state: 'open' | 'closed' | 'failed';
+    error?: Failure;
+    instances: number;
+    /** While it fails, alarms are kept in memory. */ alarmsInMemory?: true;
+  };
   /** Messages waiting or being submitted, those held for later included. */
   queued: number;
   providers: ProviderOverview[];
@@ -60,3 +67,18 @@ export interface PhoneMessage {
 }
 
 export type ConnectionTest = { ok: true; finding: string } | { ok: false; error: Failure };
+
+/** Who is on call in a team. `name` and `number` are theirs, and are absent in an empty team. */
+export interface OnCall extends Partial<Person> {
+  /** The team node's id, and its name. */
+  team: string;
+  teamName: string;
+  /** When their turn ends; absent without a rota. */
+  until?: string;
+  /** They stand in for the person whose turn it is. */
+  standIn: boolean;
+  /** Whom `@next` stands for. */
+  next?: Person;
+  handOvers: (Person & { at: string })[];
+  people: Person[];
+}

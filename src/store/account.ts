@@ -1,3 +1,5 @@
+import type { ProviderEvent } from '../message/events';
+
 /** What the store is told about a provider node. All three shapes are stored as JSON, so their fields keep their names. */
 
 /** A provider node as it was when it handled a message. */
@@ -33,4 +35,13 @@ export interface ReceivingAccount {
 
 export function isSameAccount(a: AccountRef, b: AccountRef): boolean {
   return a.id === b.id || a.account === b.account;
+}
+
+export interface Arrival {
+  source: ReceivingAccount;
+  events: ProviderEvent[];
+  /** When they came, by the instance's own clock. */
+  arrivedAt?: number;
+  /** Stored in the same commit. */
+  cursor?: { name: string; value: string };
 }

@@ -1,3 +1,4 @@
+import type { TextKind } from '../message/alarm/wording';
 import { DEFAULT_VALIDITY_MINUTES, type SendOptions } from '../message/options';
 import type { Path } from '../message/path';
 import type { Encoding, SmsRecord } from '../message/record';
@@ -21,6 +22,8 @@ export interface MessageBody {
   wait?: { until: 'delivered' | 'reply'; seconds: number; words?: string[] };
   repeatSeconds?: number;
   failOnDoubt?: true;
+  /** For a text about alarms: its kind, and the ids of those that it names. */
+  alarm?: { kind: TextKind; named: string[] };
   list?: SmsRecord['list'];
   own?: OwnValue[];
   /** The instance that took it in, and the key under which that one holds the flow message itself. */

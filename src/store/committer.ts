@@ -1,5 +1,6 @@
 import { Timer } from '../common/timer';
 import { type Failure, SmsError } from '../message/errors';
+import { advanceAlarms } from './alarms/advance';
 import type { OperationName } from './backend';
 import { ClockWatch, sinceBoot } from './clock-watch';
 import type { Message } from './message';
@@ -125,7 +126,10 @@ export class Committer {
     const { step, keep } = this.clock.read(tx.now, askedAt);
     if (step) await followClockStep(tx, step);
     const results: unknown[] = [];
-    for (const { work } of calls) results.push(await work(tx));
+    for (const { work } of calls) {
+      results.push(await work(tx));
+      if (!tx.alarms.isEmpty) await advanceAlarms(tx);
+    }
     return { results, signal: await tx.finish(), wakeInMs: tx.wakeAt - tx.now, keepClock: keep };
   }
 

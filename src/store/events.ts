@@ -1,3 +1,4 @@
+import type { AlarmRecord } from '../message/alarm/record';
 import type { ClickDetails, InboundRecord, SmsRecord } from '../message/record';
 import type { OwnValue } from './body';
 
@@ -25,12 +26,16 @@ export interface InboundEvent {
   sms: InboundRecord;
 }
 
+/** A change of an alarm's state or step, or something that its node should log. */
+export type AlarmEvent = { node: string; id: string } & ({ alarm: AlarmRecord } | { problem: string });
+
+export const ALARMS = ':alarms';
 export const REPORTS = ':reports';
 export const INBOUND = ':inbound';
 
 export interface EventBatch {
   seq: number;
-  /** REPORTS, INBOUND, or the id of the send node whose outcomes these are. */
+  /** REPORTS, INBOUND, ALARMS, or the id of the send node whose outcomes these are. */
   channel: string;
   /** JSON: an `EventList`. */
   data: string;

@@ -30,6 +30,8 @@ export interface MessageState {
   told?: true;
   skip?: string[];
   routing?: Routing;
+  /** It was withdrawn while it was marked, so it ends with this error unless it turns out to have left. */
+  recalled?: Failure;
   refusals?: number;
   /** The provider's codes for the attempts that it refused. It may report those again after a retry was accepted. */
   refusedWith?: string[];
@@ -72,6 +74,8 @@ export class Message {
   changed = false;
   outcome?: OutcomeEvent;
   reports?: ReportEvent[];
+  /** An early reply that this transaction has found to count. */
+  confirmedReply?: InboundRecord;
 
   constructor(
     readonly seq: number,

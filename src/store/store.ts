@@ -1,9 +1,9 @@
 import type { Failure } from '../message/errors';
-import type { ProviderEvent } from '../message/events';
 import type { Accepted, Progress } from '../message/outcome';
 import type { InboundRecord, SmsRecord } from '../message/record';
 import type { Status } from '../message/status';
-import type { ReceivingAccount, SendingAccount } from './account';
+import type { Arrival, SendingAccount } from './account';
+import type { AlarmOperations } from './alarms/alarm';
 import type { MessageBody } from './body';
 import type { EventBatch } from './events';
 import type { Lane, Routing } from './lane';
@@ -20,7 +20,7 @@ export interface Store extends Operations {
   close(): Promise<void>;
 }
 
-export interface Operations {
+export interface Operations extends AlarmOperations {
   /** Gives, per input, the handle of its origin if that is shared. */
   enqueue(inputs: Input[]): Promise<(number | null)[]>;
   lanes(): Promise<{ lane: Lane; size: number }[]>;
@@ -85,6 +85,8 @@ export interface Signal {
   /** Providers that gained a check. */
   checks: string[];
   events: boolean;
+  /** Marked messages that must not be written any more, if that can still be helped. */
+  recalled?: number[];
 }
 
 export interface StoreListener {
@@ -120,6 +122,8 @@ export interface ClaimRequest {
   /** Parts a second, and per UTC day; 0 for no limit. */
   rate: number;
   dailyLimit: number;
+  /** Parts that alarms' texts may use past the daily limit. */
+  alarmReserve?: number;
 }
 
 export interface Claim {
@@ -201,15 +205,6 @@ export interface Checks {
   nextInMs?: number;
   /** The store's clock. */
   now: number;
-}
-
-export interface Arrival {
-  source: ReceivingAccount;
-  events: ProviderEvent[];
-  /** When they came, by the instance's own clock. */
-  arrivedAt?: number;
-  /** Stored in the same commit. */
-  cursor?: { name: string; value: string };
 }
 
 export interface Found {

@@ -21,7 +21,7 @@ import type { ProviderSpec, ProviderStatus } from '../api';
 import type { Log } from '../common/log';
 import { STORE_RETRY_MS } from '../common/store-retry';
 import { Health } from './health';
-import { generatedSecret, webhookPath } from './webhook-url';
+import { generatedSecret, newSecret, webhookPath } from './webhook-url';
 
 /** While a webhook has been silent for this long, the provider is asked for the reports that it should have pushed. */
 const WEBHOOK_PATIENCE_SECONDS = 900;
@@ -52,9 +52,12 @@ export class Account {
   readonly receiving: ReceivingAccount;
   /** When a webhook call last came, by `performance.now()`. */
   calledAt?: number;
+  /** Stands in for a generated webhook secret that a failing store cannot give, so that alarms can still be sent. */
+  readonly interimSecret = newSecret();
   private readonly redactor = new Redactor();
   private readonly secretRetry = new Timer(() => this.prepareWebhooks());
   private secret?: string;
+  private reserveSpentOn?: string;
   private stopped = false;
 
   constructor(
@@ -71,6 +74,7 @@ export class Account {
     this.log = spec.log;
     this.channels = this.definition.channels(parsed);
     this.learnSecrets(parsed);
+    this.redactor.add(this.interimSecret);
     this.adapter = provider.create(parsed, this.contextFor(spec));
 
     const { account, capabilities } = this.adapter;
@@ -129,6 +133,17 @@ export class Account {
     await this.adapter.stop();
   }
 
+  /** Logs, once a day, that even alarms are refused. */
+  noteReserveSpent(): void {
+    const today = new Date(Date.now()).toISOString().slice(0, 10);
+    if (this.reserveSpentOn === today) return;
+    this.reserveSpentOn = today;
+    this.log.error(
+      `Alarms have used up the reserve of ${this.settings.alarmReserve} parts past the daily limit, and the provider ` +
+        `"${this.name}" refuses them too until midnight UTC. Raise alarmReserve or dailyLimit.`,
+    );
+  }
+
   /** Rejects while the store is failing, unless the node has a secret of its own. */
   async webhookSecret(): Promise<string> {
     if (this.secret === undefined) {
@@ -171,16 +186,16 @@ export class Account {
     }
   }
 
-  /** A send names its callback URL, so the account is not ready before it has the secret. */
+  /** A send names its callback URL, so the account is not ready before it has asked for the secret. */
   private prepareWebhooks(): void {
-    this.webhookSecret().then(
-      () => {
+    const retry = (): void => {
+      if (!this.stopped) this.secretRetry.set(STORE_RETRY_MS);
+    };
+    void this.webhookSecret()
+      .catch(retry)
+      .then(() => {
         if (!this.adapter.start) this.health.setLink({ state: 'up' });
-      },
-      () => {
-        if (!this.stopped) this.secretRetry.set(STORE_RETRY_MS);
-      },
-    );
+      });
   }
 
   private contextFor({ tlsOptions, proxy }: ProviderSpec): AdapterContext {
@@ -188,7 +203,9 @@ export class Account {
     return {
       webhookUrl: (endpoint) => {
         const { publicUrl } = this.settings;
-        return publicUrl ? `${publicUrl}/${webhookPath(this.id, this.secret ?? '', endpoint)}` : undefined;
+        return publicUrl
+          ? `${publicUrl}/${webhookPath(this.id, this.secret ?? this.interimSecret, endpoint)}`
+          : undefined;
       },
       tlsOptions,
       proxy: () => {

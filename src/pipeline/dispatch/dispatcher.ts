@@ -47,6 +47,10 @@ export class Dispatcher {
     }
   }
 
+  recall(seqs: readonly number[]): void {
+    for (const { sender } of this.workers.values()) sender.recall(seqs);
+  }
+
   noteChecks(providers: readonly string[]): void {
     for (const id of providers) this.workers.get(id)?.checker.wake();
   }

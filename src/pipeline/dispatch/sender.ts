@@ -55,6 +55,7 @@ export class Sender {
   private freedSinceClaim = false;
   private claimAgain = false;
   private claimNotBefore = 0;
+  private recalled: number[] = [];
   private retriesGoLast = false;
   private stopped = false;
 
@@ -76,6 +77,13 @@ export class Sender {
   reroute(): void {
     this.giveBack(this.goesElsewhere);
     this.wake();
+  }
+
+  /** Gives back those of these marked messages that have not been written yet. */
+  recall(seqs: readonly number[]): void {
+    // A claim that shared the commit is answered only after this call.
+    if (this.openClaims > 0) this.recalled.push(...seqs);
+    this.giveBack(({ claimed }) => seqs.includes(claimed.seq));
   }
 
   /** The adapter's own stop ends the open requests. */
@@ -115,6 +123,7 @@ export class Sender {
       maxMarked: this.maxMarked,
       rate: settings.rate,
       dailyLimit: settings.dailyLimit,
+      alarmReserve: settings.alarmReserve,
     };
     this.freedSinceClaim = false;
     this.openClaims++;
@@ -144,6 +153,7 @@ export class Sender {
       this.markedParts += claimed.body.parts;
       this.prepare(claimed, now, arrived);
     }
+    if (this.recalled.length > 0) this.recall(this.recalled.splice(0));
     // The account may have failed while the claim was being stored.
     if (this.account.health.error) this.giveBack(this.goesElsewhere);
     if (retryInMs !== undefined) this.deferClaim(retryInMs);
@@ -159,6 +169,7 @@ export class Sender {
     if (outboxHolds(account, body, now)) {
       return this.settle(claimed, { seq, kind: 'requeue', holdMs: (body.options?.sendAt ?? now) - now });
     }
+    if (claimed.barred === 'daily_limit' && body.alarm) account.noteReserveSpent();
     if (claimed.barred) return this.fail(claimed, barredBy(claimed, account), account.health);
     const message = toOutbound(account, body, now, claimed.progress);
     const obstacle = whyUnsendable(account, message);
@@ -226,7 +237,7 @@ export class Sender {
     // For speed the fields are spelt out: V8 makes a new hidden class for every spread that adds a property.
     const { kind, ids, status, parts, price, noReport, oneReport, raw } = outcome;
     const { seq, attempts, body } = claimed;
-    const writtenAt = body.wait && attempt.writtenAt;
+    const writtenAt = (body.wait ?? body.alarm) && attempt.writtenAt;
     this.settle(claimed, { seq, attempts, from, writtenAt, kind, ids, status, parts, price, noReport, oneReport, raw });
   }
 

@@ -1,7 +1,10 @@
+import { copyOf } from '../../common/copy';
 import { nextTurn } from '../../common/next-turn';
 import { PendingWork } from '../../common/pending-work';
 import { messageOf } from '../../message/errors';
 import {
+  type AlarmEvent,
+  ALARMS,
   type EventBatch,
   type EventList,
   INBOUND,
@@ -29,6 +32,8 @@ export interface EmitterDeps {
   live: LiveProperties;
   log: Log;
   isPaused(): boolean;
+  /** Hands an event to its alarm node, and gives that node. */
+  emitAlarm(event: AlarmEvent, origin: FlowMessage): Outlet | undefined;
 }
 
 interface Emitted {
@@ -105,12 +110,13 @@ export class Emitter {
       try {
         if (channel === INBOUND) this.broadcast(this.listeners.replies, event as InboundEvent, emitted);
         else if (channel === REPORTS) this.report(event, origin, emitted);
+        else if (channel === ALARMS) this.note(this.deps.emitAlarm(event, origin ?? {}), emitted);
         else if (!this.fireOutput(sendNode, event, origin ?? {}, emitted)) unheard++;
       } catch (error) {
         this.deps.log.error(`An SMS event could not be emitted: ${messageOf(error)}`);
       }
     }
-    if (sendNode) emitted.outlets.push(sendNode);
+    this.note(sendNode, emitted);
     if (unheard > 0) {
       const { sms } = entries.map(([event]) => event as OutcomeEvent).find(({ ok }) => !ok) as OutcomeEvent;
       this.deps.log.warn(
@@ -150,9 +156,13 @@ export class Emitter {
       ({ provider }) => !provider || providers.length === 0 || providers.includes(provider),
     );
     for (const listener of matching) {
-      if (!emitted.outlets.includes(listener)) emitted.outlets.push(listener);
+      this.note(listener, emitted);
       listener.hear(listener === matching.at(-1) ? sms : copyOf(sms));
     }
+  }
+
+  private note(outlet: Outlet | undefined, { outlets }: Emitted): void {
+    if (outlet && !outlets.includes(outlet)) outlets.push(outlet);
   }
 
   private async acknowledgeLater(seqs: number[]): Promise<void> {
@@ -169,8 +179,4 @@ export class Emitter {
       this.job.runIn(STORE_RETRY_MS);
     }
   }
-}
-
-function copyOf<Value>(value: Value): Value {
-  return JSON.parse(JSON.stringify(value)) as Value;
 }

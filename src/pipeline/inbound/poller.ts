@@ -2,7 +2,8 @@ import { PendingWork } from '../../common/pending-work';
 import { Timer } from '../../common/timer';
 import type { ProviderEvent } from '../../message/events';
 import type { Feed } from '../../providers/adapter';
-import type { Arrival, Store } from '../../store/store';
+import type { Arrival } from '../../store/account';
+import type { Store } from '../../store/store';
 import type { Account } from '../accounts/account';
 import type { Close, Heard } from '../api';
 import { retryStoreCall } from '../common/store-retry';
@@ -20,6 +21,9 @@ export interface PollerDeps extends ListeningDeps {
   receiver: Pick<Receiver, 'receivePage'>;
   isPaused(): boolean;
   isStoreFailing(): boolean;
+  /** The store is failing, and alarms are kept in memory. */
+  isInMemory(): boolean;
+  canKeepPageInMemory(): boolean;
   /** Keeps the store open until the function that it gives is called. */
   retain(): Close;
 }
@@ -98,7 +102,9 @@ export class Poller {
 
   private async isWanted(what: What, ids: string[]): Promise<boolean> {
     const { store, hasListener } = this.deps;
-    if (hasListener(what, ids) || (what === 'replies' && this.account.settings.optOut)) return true;
+    // While the store fails, only an alarm is worth the risk of holding polled events in memory.
+    const isListenedTo = hasListener(what, ids) || (what === 'replies' && this.account.settings.optOut);
+    if (isListenedTo && !this.deps.isInMemory()) return true;
     // A failed delivery ends the wait for a reply too.
     if (await store.isAwaited(ids, 'reply')) return true;
     return what === 'reports' && store.isAwaited(ids, 'delivered');
@@ -112,6 +118,7 @@ export class Poller {
     const store = (events: ProviderEvent[], cursor: Arrival['cursor']): Promise<void> =>
       deps.receiver.receivePage(account, events, { sharedWith: ids, emitFrom }, cursor);
     // Nothing is taken from the provider until the store has shown that it can be written.
+    if (deps.isInMemory() && !deps.canKeepPageInMemory()) return false;
     if (deps.isStoreFailing()) await store([], { name: 'probe', value: String(Date.now()) });
     const before = (await deps.store.value(cursorName)) ?? undefined;
     if (this.stopped) return false;

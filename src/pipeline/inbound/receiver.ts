@@ -1,8 +1,8 @@
 import { PendingWork } from '../../common/pending-work';
 import type { ProviderEvent } from '../../message/events';
 import { tryNumber } from '../../message/phone';
-import type { ReceivingAccount } from '../../store/account';
-import type { Arrival, Store } from '../../store/store';
+import type { Arrival, ReceivingAccount } from '../../store/account';
+import type { Store } from '../../store/store';
 import type { Account } from '../accounts/account';
 import { type Batcher, STAGE } from '../common/batcher';
 
@@ -11,6 +11,7 @@ const STOP_LIMIT_MS = 3000;
 export interface ReceiverDeps {
   store: Pick<Store, 'receive'>;
   batcher: Batcher;
+  isInMemory(): boolean;
 }
 
 /** The one way into the store for the providers' events, whether they came by link, webhook or polling. */
@@ -23,7 +24,8 @@ export class Receiver {
   /** Resolves once the events are on disk. An account's events of one turn share a store call. */
   receive(account: Account, events: readonly ProviderEvent[]): Promise<void> {
     if (events.length === 0) return Promise.resolve();
-    const gathered = this.gathering.get(account) ?? this.gather(account);
+    // While only the alarms' events can be stored, they must not fail with others that came in the same turn.
+    const gathered = (this.deps.isInMemory() ? undefined : this.gathering.get(account)) ?? this.gather(account);
     for (const event of events) gathered.events.push(tidy(account, event));
     return gathered.stored;
   }

@@ -1,11 +1,14 @@
+import type { ListedAlarm } from '../../message/alarm/record';
 import type { InboundRecord, SmsRecord } from '../../message/record';
 import type { LinkControl, LookupResult, QueryParams } from '../../providers/adapter';
 import type { Decoded } from '../../providers/code-table';
+import { objectOf } from '../../providers/common/values';
 import type { Endpoint } from '../../providers/definition';
 import type { Store } from '../../store/store';
 import type { Accounts } from '../accounts/accounts';
 import type { Close, ProviderSpec, QueryRequest } from '../api';
-import type { ConnectionTest, MessagePage, Overview, PhoneMessage } from '../views';
+import type { ConnectionTest, MessagePage, OnCall, Overview, PhoneMessage } from '../views';
+import { type AlarmActionDeps, closeAlarm, listAlarms, setOnCall, teamOf, whoIsOnCall } from './alarm-actions';
 import { cancel, clearBacklog } from './cancel';
 import { decodeStatus } from './decode';
 import { linkOf } from './link';
@@ -19,7 +22,7 @@ import { listMessages, messagePage, readSearch } from './search';
 import { phoneMessages, replyFromPhone } from './virtual-phone';
 
 export interface OperationsDeps extends Omit<
-  OverviewDeps & ProviderQueryDeps & ProviderFormDeps,
+  OverviewDeps & ProviderQueryDeps & ProviderFormDeps & AlarmActionDeps,
   'store' | 'accounts'
 > {
   store: Store;
@@ -42,6 +45,13 @@ const STORE_ACTIONS = new Map<string, Action>([
   ['optOuts', ({ store }) => store.optOuts()],
   ['optOut', changeOptOuts(true)],
   ['optIn', changeOptOuts(false)],
+  ['alarms', (deps, { payload }) => listAlarms(deps, objectOf(payload))],
+  [
+    'onCall',
+    async (deps, { payload }) =>
+      whoIsOnCall(deps, teamOf(deps, typeof payload === 'string' ? payload : objectOf(payload).team)),
+  ],
+  ['setOnCall', (deps, { payload }) => setOnCall(deps, objectOf(payload))],
 ]);
 
 /** What a person or a flow may ask for. */
@@ -91,6 +101,26 @@ export class Operations {
 
   resend(id: string): Promise<string> {
     return resend(this.deps.store, id);
+  }
+
+  /** The open and recent alarms, and who is on call in each team. */
+  async alarmBoard(params: QueryParams): Promise<{ alarms: ListedAlarm[]; teams: OnCall[] }> {
+    const { deps } = this;
+    if (!deps.storeState.isOpen) return { alarms: [], teams: [] };
+    const teams = await Promise.all([...deps.alarms.teams.values()].map((team) => whoIsOnCall(deps, team)));
+    return { alarms: await listAlarms(deps, params), teams };
+  }
+
+  takeAlarm(id: string, by: unknown): Promise<ListedAlarm> {
+    return closeAlarm(this.deps, 'take', id, by);
+  }
+
+  clearAlarm(id: string): Promise<ListedAlarm> {
+    return closeAlarm(this.deps, 'clear', id);
+  }
+
+  setOnCall(params: QueryParams): Promise<OnCall> {
+    return setOnCall(this.deps, params);
   }
 
   async phoneMessages(): Promise<PhoneMessage[]> {

@@ -12,13 +12,21 @@ const PATIENCE_MS = 5000;
 export interface OverviewDeps {
   store: Pick<Store, 'usage'>;
   storeState: Pick<StoreHolder, 'error' | 'isOpen' | 'shared'>;
+  isInMemory(): boolean;
   accounts: Pick<Accounts, 'all' | 'usable'>;
   backlog: Pick<Backlog, 'refresh' | 'size'>;
   router: Pick<Router, 'candidates'>;
 }
 
 /** The state of the whole pipeline. It answers while the store is failing too, and then says so. */
-export async function overviewOf({ store, storeState, accounts, backlog, router }: OverviewDeps): Promise<Overview> {
+export async function overviewOf({
+  store,
+  storeState,
+  accounts,
+  backlog,
+  router,
+  isInMemory,
+}: OverviewDeps): Promise<Overview> {
   const { all } = accounts;
   const asked = Promise.all([store.usage(all.map(({ id }) => id)), backlog.refresh()]).catch(() => []);
   const [usage] = await Promise.race([asked, sleep(PATIENCE_MS, [], { ref: false })]);
@@ -29,6 +37,7 @@ export async function overviewOf({ store, storeState, accounts, backlog, router 
       state: !isOpen ? 'closed' : error ? 'failed' : 'open',
       error,
       instances: usage?.instances ?? 1,
+      ...(isInMemory() && { alarmsInMemory: true }),
     },
     queued: backlog.size(() => true),
     providers: all.map(({ id, name, kind, status: { state, error, simulated, channels } }, index) => ({

@@ -13,6 +13,8 @@ export async function resend(store: Pick<Store, 'find' | 'enqueue'>, id: string)
   if (body.parts === 0 || BEYOND_RETRY.includes(sms.error?.code ?? '')) {
     throw new SmsError('unsupported', `It would fail the same way again. ${sms.error?.message}`);
   }
+  if (body.alarm)
+    throw new SmsError('unsupported', "An alarm's text is not sent again by hand. Raise the alarm again instead.");
   const { queuedAt, home, repeatSeconds, ...kept } = body;
   const copy = {
     ...kept,

@@ -151,8 +151,8 @@ export class Lease {
 
   private hear(payload: string): void {
     try {
-      const { from, lanes, checks, events } = JSON.parse(payload) as Signal & { from?: string };
-      if (from !== this.instance) this.listener.signal({ lanes, checks, events });
+      const { from, lanes, checks, events, recalled } = JSON.parse(payload) as Signal & { from?: string };
+      if (from !== this.instance) this.listener.signal({ lanes, checks, events, recalled });
     } catch {
       // Anyone may notify on the channel; what is not ours is ignored.
     }

@@ -22,21 +22,28 @@ const UNREPORTED = {
 
 export function settle(message: Message, settlement: Settlement, account: SendingAccount, now: number): void {
   const { state } = message;
-  const { earlyReply } = state;
+  const { earlyReply, recalled } = state;
   message.changed = true;
-  state.earlyReply = undefined;
+  state.earlyReply = state.recalled = undefined;
   if (settlement.kind === 'expire') return expire(message, now);
   if (settlement.kind === 'doubt' || settlement.kind === 'accepted' || settlement.attempted) {
     countAttempt(message, account.via);
     state.from = settlement.from;
   }
-  if (settlement.kind !== 'accepted') keepProgress(message, account.via, settlement.progress);
-  if (settlement.kind === 'requeue' || settlement.kind === 'fail') return refuse(message, settlement, account, now);
 
-  if (settlement.kind === 'accepted') accept(message, settlement, account, now);
-  if (earlyReply && (settlement.writtenAt ?? 0) <= earlyReply.arrivedAt) takeReply(message, earlyReply.sms, now);
-  if (settlement.kind === 'doubt')
-    enterDoubt(message, settlement.error, account.via, settlement.waitMs ?? account.doubtMs, now);
+  if (settlement.kind === 'accepted') {
+    accept(message, settlement, account, now);
+  } else {
+    keepProgress(message, account.via, settlement.progress);
+    if (settlement.kind !== 'doubt') refuse(message, settlement, account, now);
+    else enterDoubt(message, settlement.error, account.via, settlement.waitMs ?? account.doubtMs, now);
+  }
+  const mayHaveLeft = settlement.kind === 'accepted' || settlement.kind === 'doubt';
+  if (earlyReply && mayHaveLeft && (settlement.writtenAt ?? 0) <= earlyReply.arrivedAt) {
+    message.confirmedReply = earlyReply.sms;
+    takeReply(message, earlyReply.sms, now);
+  }
+  if (recalled && message.isWaiting) giveUp(message, 'cancelled', recalled, now);
 }
 
 function refuse(

@@ -15,7 +15,7 @@ const OVERTAKEN_MS = 2000;
 type Head = [lane: number, rank: number, seq: number, parts: number];
 
 export async function claim(tx: Transaction, request: ClaimRequest): Promise<Claim> {
-  const { account, rate, dailyLimit } = request;
+  const { account, rate, dailyLimit, alarmReserve = 0 } = request;
   const provider = account.via.id;
   const result: Claim = { messages: [], drained: [], now: tx.now };
   if (!(await tx.isMember())) return { ...result, retryInMs: 500 };
@@ -48,7 +48,7 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
     if (!message || (parts > room && marks.size > 0)) break;
     const claimed = describe(message, account.via.account);
     if (optedOut.has(message)) claimed.barred = 'opted_out';
-    else if (parts > allowance) claimed.barred = 'daily_limit';
+    else if (parts > allowance + (message.body.alarm ? alarmReserve : 0)) claimed.barred = 'daily_limit';
     else {
       if (pace && pace.delayMs > PACE_HORIZON_MS) break;
       claimed.delayMs = pace?.take(parts);

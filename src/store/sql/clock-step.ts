@@ -1,3 +1,4 @@
+import { shiftAlarms } from '../alarms/advance';
 import type { ClockStep } from '../clock-watch';
 import type { Message } from '../message';
 import { shiftTimes } from '../rules/deadlines';
@@ -23,13 +24,14 @@ export async function followClockStep(tx: Transaction, step: ClockStep): Promise
   await tx.run('UPDATE seen SET until = until + $1 WHERE until > $2', byMs, step.at);
   await tx.run('UPDATE fragments SET due = due + $1', byMs);
   await shiftParked(tx, byMs);
+  await shiftAlarms(tx, byMs, from, to);
   await shiftMessages(tx, byMs, ({ body }) => body.queuedAt >= from && body.queuedAt <= to);
   tx.wakeBy(tx.now);
 }
 
 async function isFirstToSee(tx: Transaction, { byMs, seenAt }: ClockStep): Promise<boolean> {
   // Taking the counters' lock makes instances come here one at a time.
-  await tx.counters.lock('clockStep');
+  await tx.counters.lockAll();
   const latest = JSON.parse((await value(tx, 'clockStep')) ?? 'null') as { byMs: number; at: number } | null;
   if (latest && Math.abs(latest.byMs - byMs) < SAME_STEP_MS && latest.at > seenAt + byMs - SAME_STEP_MS) return false;
   await setValue(tx, 'clockStep', JSON.stringify({ byMs, at: tx.now }));

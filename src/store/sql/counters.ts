@@ -35,18 +35,23 @@ export class Counters {
   }
 
   /**
-   * Reads a counter, and makes other instances wait to do the same until the commit. One row is the lock for all
-   * counters, since instances that claim for several providers would take a lock each in different orders.
+   * Makes other instances wait to do the same until the commit. One row is the lock for all counters, since instances
+   * that claim for several providers would take a lock each in different orders.
    */
+  async lockAll(): Promise<void> {
+    const { tx } = this;
+    if (!tx.settings.shared || this.locked) return;
+    await tx.run(
+      "INSERT INTO counters VALUES ('lock', 0, $1) ON CONFLICT (name) DO UPDATE SET until = excluded.until",
+      tx.now + KEEP_MS,
+    );
+    this.locked = true;
+  }
+
+  /** Reads a counter that no other instance can change until the commit. */
   async lock(name: string): Promise<number> {
     const { tx } = this;
-    if (tx.settings.shared && !this.locked) {
-      await tx.run(
-        "INSERT INTO counters VALUES ('lock', 0, $1) ON CONFLICT (name) DO UPDATE SET until = excluded.until",
-        tx.now + KEEP_MS,
-      );
-      this.locked = true;
-    }
+    await this.lockAll();
     const [stored = 0] = await tx.column<number>('SELECT value FROM counters WHERE name = $1', name);
     return stored + (this.changes.get(name) ?? 0);
   }

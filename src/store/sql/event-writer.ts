@@ -1,4 +1,4 @@
-import { INBOUND, type InboundEvent, type OutcomeEvent, type ReportEvent, REPORTS } from '../events';
+import { type AlarmEvent, INBOUND, type InboundEvent, type OutcomeEvent, type ReportEvent, REPORTS } from '../events';
 import type { Queries } from './queries';
 
 /** A batch is emitted in one turn of the event loop, and emitted again whole if a crash cuts that short. */
@@ -33,7 +33,7 @@ export class EventWriter {
 
   constructor(private readonly tx: Queries) {}
 
-  add(channel: string, event: OutcomeEvent | ReportEvent | InboundEvent, context: EventContext): void {
+  add(channel: string, event: OutcomeEvent | ReportEvent | InboundEvent | AlarmEvent, context: EventContext): void {
     const { origin, home } = context;
     const owner = this.tx.settings.shared ? context.owner : null;
     let draft = this.drafts.findLast(

@@ -1,3 +1,4 @@
+import { purgeAlarms, wakeAlarms } from '../alarms/advance';
 import { wake } from '../rules/deadlines';
 import { DAY_MS } from './counters';
 import { least } from './database';
@@ -17,7 +18,8 @@ const PURGE_AT_ONCE = 2000;
 const SHARED_PAUSE_MS = 20;
 
 const DUE_TIMES = `SELECT ${least('wake_at', 'messages')}, ${least('due', 'parked')}, ${least('due', 'fragments')},
-  ${least('done_at', 'messages')}, ${least('at', 'inbox')}, ${least('until', 'seen')}`;
+  ${least('done_at', 'messages')}, ${least('at', 'inbox')}, ${least('until', 'seen')},
+  ${least('due', 'alarms')}, ${least('until', 'alarm_groups')}, ${least('done_at', 'alarms')}`;
 
 /** What the process that used the store before may have left half done. */
 export async function recover(tx: Transaction): Promise<void> {
@@ -32,6 +34,7 @@ export async function housekeep(tx: Transaction): Promise<void> {
   if (due.parked <= tx.now) await retryParked(tx, tx.now);
   if (due.wake <= tx.now) await wakeMessages(tx);
   if (due.fragments <= tx.now) await releaseOverdue(tx);
+  if (due.alarms <= tx.now) await wakeAlarms(tx);
   if (due.purge <= tx.now) await purge(tx);
   if (tx.settings.shared && (await tx.isMember())) {
     await recoverMarks(tx, null);
@@ -42,7 +45,9 @@ export async function housekeep(tx: Transaction): Promise<void> {
   tx.wakeBy(tx.settings.shared ? Math.max(next, tx.now + SHARED_PAUSE_MS) : next);
 }
 
-async function dueTimes(tx: Transaction): Promise<Record<'wake' | 'parked' | 'fragments' | 'purge', number>> {
+async function dueTimes(
+  tx: Transaction,
+): Promise<Record<'wake' | 'parked' | 'fragments' | 'alarms' | 'purge', number>> {
   const [row = []] = await tx.query<(number | null)[]>(DUE_TIMES);
   const at = (index: number): number => row[index] ?? Infinity;
   const retention = retentionOf(tx);
@@ -52,7 +57,8 @@ async function dueTimes(tx: Transaction): Promise<Record<'wake' | 'parked' | 'fr
     wake: at(0),
     parked: at(1),
     fragments: at(2),
-    purge: Math.min(at(3) + retention, at(4) + retention, at(5)) + slack,
+    alarms: Math.min(at(6), at(7)),
+    purge: Math.min(at(8) + retention, at(3) + retention, at(4) + retention, at(5)) + slack,
   };
 }
 
@@ -100,6 +106,7 @@ async function purge(tx: Transaction): Promise<void> {
   await detachOrigins(tx, unused);
   await tx.runBatch('DELETE FROM origins WHERE seq IN LIST($1, bigint)', unused);
 
+  await purgeAlarms(tx, before);
   const oldest = `LIMIT ${PURGE_AT_ONCE} FOR UPDATE SKIP LOCKED`;
   await tx.runBatch(
     'DELETE FROM inbox WHERE seq IN LIST($1, bigint)',

@@ -1,30 +1,20 @@
 import type { Inbound } from '../../message/events';
 import { newId } from '../../message/id';
 import { looksLikeReceipt } from '../../message/notice';
-import { numberKey } from '../../message/phone';
 import type { InboundRecord } from '../../message/record';
 import { splitKeyword } from '../../message/words';
 import type { ReceivingAccount } from '../account';
+import { awaitsReply } from '../alarms/plans';
 import { INBOUND } from '../events';
 import { isoTime } from '../message';
-import {
-  answer,
-  CLOCK_TOLERANCE_MS,
-  likeliest,
-  linkReply,
-  mayHaveRead,
-  type Reply,
-  waitsFor,
-} from '../rules/reply-matching';
+import { CLOCK_TOLERANCE_MS } from '../rules/reply-matching';
 import { DAY_MS } from './counters';
 import { digest, findRepeats } from './dedupe';
-import { changeMessages, readMessages } from './messages';
 import { obeyStopWords } from './opt-outs';
+import { applyReply } from './replies';
 import type { Transaction } from './transaction';
 
 const REPEAT_MEMORY_MS = 3 * DAY_MS;
-/** How many of a number's newest messages are looked through for the one that a reply answers. */
-const CANDIDATES = 50;
 
 export async function receiveInbound(
   tx: Transaction,
@@ -57,8 +47,7 @@ export async function receiveInbound(
   // A machine's notice is never a person's reply.
   if (!event.automatic && !looksLikeReceipt(sms.text)) {
     const reply = { sms, polled: sharedWith !== undefined, now: tx.now };
-    await answerWait(tx, reply, arrivedAt);
-    if (!sms.inReplyTo) await linkToLatest(tx, reply);
+    await applyReply(tx, reply, arrivedAt);
     if (optOutWords) await obeyStopWords(tx, sms, optOutWords);
   }
 
@@ -76,29 +65,8 @@ export async function receiveInbound(
   tx.events.add(INBOUND, { providers: sharedWith ?? [via.id], sms }, { owner: via.id });
 }
 
-async function answerWait(tx: Transaction, reply: Reply, arrivedAt: number): Promise<void> {
-  const seqs = await tx.column<number>(
-    `SELECT seq FROM waits WHERE peer = $1 AND until = 'reply' ORDER BY seq DESC LIMIT ${CANDIDATES}`,
-    numberKey(reply.sms.from),
-  );
-  await changeMessages(tx, seqs, (messages) => {
-    const waiting = [...messages.values()].filter((message) => waitsFor(message, reply));
-    const answered = likeliest(waiting, reply);
-    if (answered) answer(answered, reply, arrivedAt);
-  });
-}
-
-async function linkToLatest(tx: Transaction, reply: Reply): Promise<void> {
-  const seqs = await tx.column<number>(
-    `SELECT seq FROM messages WHERE peer = $1 ORDER BY seq DESC LIMIT ${CANDIDATES}`,
-    numberKey(reply.sms.from),
-  );
-  const read = (await readMessages(tx, seqs)).filter((message) => mayHaveRead(message, reply));
-  const latest = likeliest(read, reply);
-  if (latest) linkReply(reply.sms, latest);
-}
-
 export async function isAwaited(tx: Transaction, providers: string[], what: 'delivered' | 'reply'): Promise<boolean> {
+  if (what === 'reply' && (await awaitsReply(tx, providers))) return true;
   const sql = 'SELECT 1 FROM waits WHERE provider IN LIST($1, text) AND until = $2 LIMIT 1';
   return (await tx.queryBatch(sql, providers, what)).length > 0;
 }

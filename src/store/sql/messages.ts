@@ -31,6 +31,18 @@ export async function readMessages(tx: Transaction, seqs: number[]): Promise<Mes
   return (await tx.queryBatch<MessageRow>(SELECT, seqs)).map(messageFrom);
 }
 
+/** How many of a number's newest messages a reply is compared with. */
+export const REPLY_CANDIDATES = 50;
+
+/** Oldest first. */
+export async function latestMessagesTo(tx: Transaction, number: string): Promise<Message[]> {
+  const seqs = await tx.column<number>(
+    `SELECT seq FROM messages WHERE peer = $1 ORDER BY seq DESC LIMIT ${REPLY_CANDIDATES}`,
+    numberKey(number),
+  );
+  return readMessages(tx, seqs);
+}
+
 /**
  * The one way to change stored messages: locks them, lets `change` apply the rules, and stores the new states with
  * all that follows from them.
@@ -89,6 +101,7 @@ async function updateMessages(tx: Transaction, messages: Message[], before: Inde
     const { seq, body, state, wakeAt } = message;
     publish(tx, message);
     if (!message.changed) continue;
+    if (body.alarm) tx.alarms.addText(message);
     const rowsBefore = before[index] ?? NO_INDEX_ROWS;
     indexes.add(message, rowsBefore);
     if (body.repeatSeconds && rowsBefore.lane && state.phase === 'done' && !state.sentAt && !state.doubted) {
@@ -133,7 +146,7 @@ export async function insertMessages(tx: Transaction, messages: Message[]): Prom
       doneAt,
       shared ? origin : null,
       JSON.stringify(body),
-      state.phase === 'ready' ? null : JSON.stringify(state),
+      state.phase === 'ready' && !state.told && !state.routing ? null : JSON.stringify(state),
       shared ? null : origin,
     ];
   });

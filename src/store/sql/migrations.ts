@@ -70,6 +70,32 @@ const MIGRATIONS: Migration[] = [
     // Version 1 did not note since when its nodes had been listening. Only a store that is upgraded has a version here.
     "INSERT INTO meta SELECT 'upgraded', value FROM meta WHERE name = 'version'",
   ],
+  ({ clustered, name }) => [
+    `CREATE TABLE alarm_plans (node ${name} PRIMARY KEY, plan text NOT NULL)`,
+    // `slot` stands for the node and key while this is their alarm. `stage` is 0 while it is being passed on, 1 while it
+    // is unanswered, and 2 once it is no longer open.
+    `CREATE TABLE alarms (
+      id ${name} PRIMARY KEY, node ${name} NOT NULL, slot ${name}, code bigint NOT NULL, stage bigint NOT NULL,
+      raised_at bigint NOT NULL, due bigint, done_at bigint, alarm text NOT NULL, origin text NOT NULL)`,
+    'CREATE INDEX alarms_slot ON alarms (slot) WHERE slot IS NOT NULL',
+    'CREATE INDEX alarms_code ON alarms (code) WHERE slot IS NOT NULL',
+    'CREATE INDEX alarms_stage ON alarms (stage, node, raised_at)',
+    'CREATE INDEX alarms_due ON alarms (due) WHERE due IS NOT NULL',
+    'CREATE INDEX alarms_done ON alarms (done_at) WHERE done_at IS NOT NULL',
+    // One person's being told of one alarm in one step. `owed` is the kind of text that is still to be written to them,
+    // `message` the id of the text that alerts them, and `told_at` when that left.
+    `CREATE TABLE alerts (
+      alarm ${name}, number ${name}, step bigint, node ${name} NOT NULL, peer bigint NOT NULL, name text NOT NULL,
+      code bigint NOT NULL, owed ${name}, message ${name}, told_at bigint, simulated bigint NOT NULL, failed bigint NOT NULL,
+      PRIMARY KEY (alarm, number, step)) ${clustered}`,
+    'CREATE INDEX alerts_owed ON alerts (node, number, owed, code) WHERE owed IS NOT NULL',
+    'CREATE INDEX alerts_message ON alerts (message) WHERE message IS NOT NULL',
+    'CREATE INDEX alerts_told ON alerts (peer) WHERE told_at IS NOT NULL',
+    // After a text of a kind to a person, the next waits `until`. `lone` is its alarm, if it was about only one.
+    `CREATE TABLE alarm_groups (
+      node ${name}, number ${name}, kind ${name}, until bigint NOT NULL, lone ${name}, PRIMARY KEY (node, number, kind))`,
+    'CREATE INDEX alarm_groups_until ON alarm_groups (until)',
+  ],
 ];
 
 export const SCHEMA_VERSION = MIGRATIONS.length;

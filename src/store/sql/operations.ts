@@ -1,4 +1,10 @@
-import type { Arrival, Operations } from '../store';
+import type { Arrival } from '../account';
+import { commandAlarms } from '../alarms/commands';
+import { setAlarmPlans } from '../alarms/plans';
+import { alarms, alarmSummaries } from '../alarms/queries';
+import { receiveForAlarms } from '../alarms/receive-for-alarms';
+import { exportAlarms, importAlarms } from '../alarms/transfer';
+import type { Operations } from '../store';
 import { abandonChecks, resolveDoubts, takeChecks } from './checks';
 import { claim } from './claim';
 import { enqueue } from './enqueue';
@@ -41,6 +47,13 @@ export const OPERATIONS: InTransaction = {
   search,
   inbox,
   usage,
+  setAlarmPlans,
+  commandAlarms,
+  alarms,
+  alarmSummaries,
+  exportAlarms,
+  importAlarms,
+  receiveForAlarms,
 };
 
 async function receive(tx: Transaction, arrivals: Arrival[]): Promise<void> {

@@ -1,3 +1,4 @@
+import { PendingAlarmWork } from '../alarms/pending';
 import type { Lane } from '../lane';
 import type { Message } from '../message';
 import type { Signal } from '../store';
@@ -17,6 +18,8 @@ export class Transaction extends Queries {
   readonly events = new EventWriter(this);
   readonly lanes = new LaneSizes(this);
   readonly marks = new Marks(this);
+  readonly alarms = new PendingAlarmWork();
+  readonly recalled: number[] = [];
   readonly readyLanes = new Set<Lane>();
   readonly checkedProviders = new Set<string>();
   /** The earliest time for which this transaction has left housekeeping something to do. */
@@ -48,8 +51,13 @@ export class Transaction extends Queries {
   async finish(): Promise<Signal | undefined> {
     await this.events.flush();
     await this.marks.flush();
-    const signal = { lanes: [...this.readyLanes], checks: [...this.checkedProviders], events: this.events.forOthers };
-    const hasWork = signal.lanes.length > 0 || signal.checks.length > 0;
+    const signal: Signal = {
+      lanes: [...this.readyLanes],
+      checks: [...this.checkedProviders],
+      events: this.events.forOthers,
+    };
+    if (this.recalled.length > 0) signal.recalled = this.recalled;
+    const hasWork = signal.lanes.length > 0 || signal.checks.length > 0 || this.recalled.length > 0;
     if (hasWork || signal.events) await this.connection.notify(signal);
     await this.counters.flush();
     await this.lanes.flush();

@@ -1,4 +1,4 @@
-import { failure, type Failure, messageOf, SmsError } from '../../message/errors';
+import { type Failure, failure, messageOf, SmsError } from '../../message/errors';
 import type { Explanation } from '../committer';
 import { storeFileIn } from './folder';
 

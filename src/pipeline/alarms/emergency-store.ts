@@ -1,0 +1,211 @@
+import { newId } from '../../message/id';
+import type { Arrival } from '../../store/account';
+import type { AlarmCommand, AlarmPlan, AlarmSnapshot, CommandResult } from '../../store/alarms/alarm';
+import { FIRST_MEMORY_SEQ, openMemoryStore } from '../../store/memory';
+import type { Signal, Store } from '../../store/store';
+import { Job } from '../common/job';
+import type { Log } from '../common/log';
+import type { StoreHolder } from '../common/store-holder';
+
+const RECOVERY_TRY_MS = 1000;
+/** Polled events that are not the alarms' wait in memory for the disk. Past this many, polling stops. */
+const MAX_KEPT_EVENTS = 10_000;
+const NO_ALARMS: AlarmSnapshot = { alarms: [], alerts: [], texts: [], values: [] };
+
+export interface EmergencyDeps {
+  storeState: Pick<StoreHolder, 'store' | 'shared' | 'isOpen'>;
+  log: Log;
+  /** The deployed alarm nodes. */
+  plans(): AlarmPlan[];
+  signal(signal: Signal): void;
+  /** The alarms have moved from one store to the other. */
+  switched(): void;
+}
+
+const isInMemory = (seq: number): boolean => seq > FIRST_MEMORY_SEQ;
+
+/**
+ * Stands between the pipeline and the embedded store. While that cannot be written, a store in memory takes its place
+ * for the alarms alone, and hands them back once it works. Everything else keeps failing as it would without this.
+ */
+export class EmergencyStore {
+  /** What the pipeline uses in place of the store. */
+  readonly store: Store;
+
+  private readonly disk: Store;
+  private memory?: Store;
+  /** Calls wait for this while the alarms move. */
+  private moving?: Promise<void>;
+  private snapshot = NO_ALARMS;
+  /** For the disk, once it works: takes and clears that found no alarm in memory, and polled events. */
+  private readonly keptCommands = new Map<string, AlarmCommand>();
+  private keptArrivals: Arrival[] = [];
+  private readonly recovery = new Job(() => this.recover());
+
+  constructor(private readonly deps: EmergencyDeps) {
+    const disk = (this.disk = deps.storeState.store);
+    const { use } = this;
+    this.store = {
+      ...disk,
+      lanes: () => use((store) => store.lanes()),
+      claim: (request) => use((store) => store.claim(request)),
+      takeChecks: (...args) => use((store) => store.takeChecks(...args)),
+      resolveDoubts: (resolutions) => use((store) => store.resolveDoubts(resolutions)),
+      abandonChecks: (providers) => use((store) => store.abandonChecks(providers)),
+      withdraw: (...args) => use((store) => store.withdraw(...args)),
+      announce: (...args) => use((store) => store.announce(...args)),
+      isAwaited: (...args) => use((store) => store.isAwaited(...args)),
+      takeEvents: (held) => use((store) => store.takeEvents(held)),
+      lead: (job) => use((store) => store.lead(job)),
+      search: (query) => use((store) => store.search(query)),
+      inbox: (...args) => use((store) => store.inbox(...args)),
+      setAlarmPlans: (plans) => use((store) => store.setAlarmPlans(plans)),
+      alarms: (query) => use((store) => store.alarms(query)),
+      alarmSummaries: () => use((store) => store.alarmSummaries()),
+      value: (name, initial) => this.storeOfValue(name).value(name, initial),
+      setValue: (name, text) => this.storeOfValue(name).setValue(name, text),
+      settle: (account, settlements) =>
+        this.bySeq(
+          settlements,
+          ({ seq }) => seq,
+          (store, own) => store.settle(account, own),
+        ),
+      ackEvents: (seqs) =>
+        this.bySeq(
+          seqs,
+          (seq) => seq,
+          (store, own) => store.ackEvents(own),
+        ),
+      commandAlarms: (plans, commands) => this.command(plans, commands),
+      receive: (arrivals) =>
+        use((store) => (store === disk ? disk.receive(arrivals) : this.receiveInMemory(store, arrivals))),
+    };
+  }
+
+  get isActive(): boolean {
+    return this.memory !== undefined;
+  }
+
+  /** Whether a page that is polled now could be kept. */
+  get hasRoom(): boolean {
+    return this.isActive && this.keptArrivals.reduce((sum, { events }) => sum + events.length, 0) < MAX_KEPT_EVENTS;
+  }
+
+  /** Notes the open alarms, so that they can go on even if the file can no longer be read. */
+  async takeSnapshot(): Promise<void> {
+    if (this.memory || !this.mayStandIn) return;
+    this.snapshot = (await this.disk.exportAlarms(false)) ?? this.snapshot;
+  }
+
+  /** Moves the alarms to memory if the disk really cannot be written. */
+  standIn(): Promise<void> {
+    if (this.memory || !this.mayStandIn) return Promise.resolve();
+    return this.moving ?? this.move(() => this.moveToMemory());
+  }
+
+  private get mayStandIn(): boolean {
+    const { storeState, plans } = this.deps;
+    return storeState.isOpen && !storeState.shared && plans().length > 0;
+  }
+
+  private readonly use = <Result>(call: (store: Store) => Promise<Result>): Promise<Result> =>
+    this.moving ? this.moving.then(() => this.use(call)) : call(this.memory ?? this.disk);
+
+  private move(work: () => Promise<void>): Promise<void> {
+    this.moving = work()
+      .catch(() => undefined)
+      .finally(() => (this.moving = undefined));
+    return this.moving;
+  }
+
+  /** Webhook secrets and what adapters remember must last, so memory never answers for those. */
+  private storeOfValue(name: string): Store {
+    return /^(secret|adapter):/.test(name) ? this.disk : (this.memory ?? this.disk);
+  }
+
+  private bySeq<Item>(
+    items: Item[],
+    seqOf: (item: Item) => number,
+    call: (store: Store, own: Item[]) => Promise<void>,
+  ): Promise<void> {
+    const inMemory = items.filter((item) => isInMemory(seqOf(item)));
+    if (inMemory.length === 0) return call(this.disk, items);
+    const onDisk = items.filter((item) => !isInMemory(seqOf(item)));
+    const calls = [this.memory && call(this.memory, inMemory), onDisk.length > 0 && call(this.disk, onDisk)];
+    return Promise.all(calls).then(() => undefined);
+  }
+
+  private async command(plans: AlarmPlan[], commands: AlarmCommand[]): Promise<CommandResult[]> {
+    const run = (): Promise<CommandResult[]> => this.use((store) => store.commandAlarms(plans, commands));
+    const results = await run().catch(() => this.standIn().then(run));
+    for (const [index, command] of this.memory ? commands.entries() : []) {
+      const name = JSON.stringify([command.node, command.key]);
+      if (command.action === 'raise') this.keptCommands.delete(name);
+      else if (results[index] === 'unchanged' && this.keptCommands.size < MAX_KEPT_EVENTS)
+        this.keptCommands.set(name, command);
+    }
+    return results;
+  }
+
+  /** What is not the alarms' fails as the disk does, so that the provider repeats it. A polled page cannot be repeated. */
+  private async receiveInMemory(memory: Store, arrivals: Arrival[]): Promise<void> {
+    for (const arrival of arrivals) {
+      const others = new Set(await memory.receiveForAlarms(arrival));
+      const rest = { ...arrival, events: arrival.events.filter((_, index) => others.has(index)) };
+      if (arrival.cursor) await memory.setValue(arrival.cursor.name, arrival.cursor.value);
+      if (rest.events.length === 0) continue;
+      // The disk keeps its own cursor, which must not skip what came before the one in memory began.
+      if (arrival.source.sharedWith) this.keptArrivals.push({ ...rest, cursor: undefined });
+      else await this.disk.receive([rest]);
+    }
+  }
+
+  private diskWorks(): Promise<boolean> {
+    return this.disk.setValue('probe', newId()).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  private async moveToMemory(): Promise<void> {
+    const { deps } = this;
+    if ((await this.diskWorks()) || !this.mayStandIn) return;
+    const memory = openMemoryStore({ signal: deps.signal, health: () => undefined });
+    try {
+      await memory.importAlarms(deps.plans(), this.snapshot);
+    } catch (error) {
+      await memory.close();
+      throw error;
+    }
+    this.memory = memory;
+    deps.log.warn(
+      'The SMS store cannot be used, so alarms are kept in memory. They are still sent and can be taken, but a restart ' +
+        'forgets them. They move back once the store works.',
+    );
+    this.recovery.runIn(RECOVERY_TRY_MS);
+    deps.switched();
+  }
+
+  private async recover(): Promise<void> {
+    const { memory } = this;
+    if (!memory) return;
+    if (this.deps.storeState.isOpen && (await this.diskWorks())) await this.move(() => this.moveToDisk(memory));
+    if (this.memory) this.recovery.runIn(RECOVERY_TRY_MS);
+  }
+
+  private async moveToDisk(memory: Store): Promise<void> {
+    const { disk, deps } = this;
+    const snapshot = await memory.exportAlarms(true);
+    if (!snapshot) return;
+    await disk.commandAlarms([], [...this.keptCommands.values()]);
+    this.keptCommands.clear();
+    await disk.receive(this.keptArrivals);
+    this.keptArrivals = [];
+    await disk.importAlarms(deps.plans(), snapshot);
+    this.memory = undefined;
+    this.snapshot = snapshot;
+    void memory.close();
+    deps.log.info('The alarms that were kept in memory are in the SMS store again.');
+    deps.switched();
+  }
+}

@@ -1,0 +1,59 @@
+import type { Person } from '../../message/alarm/record';
+import { entriesOf, peopleOf, unreachableIn } from '../../message/alarm/steps';
+import type { Team } from '../../message/alarm/team';
+import type { Wording } from '../../message/alarm/wording';
+import { isPlainObject } from '../../message/options';
+import type { Transliterator } from '../../message/transliterate';
+import { stringOf } from '../../providers/common/values';
+import type { AlarmPlan } from '../../store/alarms/alarm';
+import type { Account } from '../accounts/account';
+import type { AlarmNodeSpec } from './spec';
+
+/** The node's settings with what it takes from its team and its providers. */
+export function planOf(
+  { team, transliterate, ...spec }: AlarmNodeSpec,
+  teams: ReadonlyMap<string, Team>,
+  accounts: Account[],
+): AlarmPlan {
+  return {
+    ...spec,
+    team: teams.get(team),
+    country: accounts.find(({ settings }) => settings.country)?.settings.country ?? '',
+  };
+}
+
+export function transliterated(plan: AlarmPlan, transliterator: Transliterator): AlarmPlan {
+  const templates = Object.entries(plan.wording).map(([name, template]) => [name, transliterator(template)]);
+  return { ...plan, wording: Object.fromEntries(templates) as Wording };
+}
+
+/** What would keep an alarm from reaching people, or them from taking it. The node runs all the same. */
+export function problemsOf(
+  plan: AlarmPlan,
+  accounts: Account[],
+  bringsReplies: (account: Account) => boolean,
+): string[] {
+  const problems: string[] = [];
+  if (accounts.length === 0) problems.push('The alarm node has no provider that can be used. Choose one in its form.');
+  else if (!accounts.some(bringsReplies)) {
+    problems.push(
+      "None of the alarm node's providers brings replies with its present settings, so nobody can take an alarm by SMS.",
+    );
+  }
+  if (plan.steps.length === 0) problems.push('The alarm node has no steps, so nobody is texted. Add one in its form.');
+  for (const [index, { to }] of plan.steps.entries()) {
+    const fixed = entriesOf(to).filter((entry) => !entry.includes('{{'));
+    const { unreachable } = peopleOf(fixed.join(), { ...plan, now: Date.now() });
+    if (unreachable.length > 0 || entriesOf(to).length === 0) problems.push(unreachableIn(index + 1, unreachable));
+  }
+  return problems;
+}
+
+/** Reads who took an alarm from a flow or the sidebar. Somebody in the team gets their name and number. */
+export function takerOf(by: unknown, { team, country }: Pick<AlarmPlan, 'team' | 'country'>): Partial<Person> {
+  const fields = isPlainObject(by) ? by : { name: by };
+  const [name, typed] = [fields.name, fields.number].map((value) => stringOf(value)?.slice(0, 64));
+  const [person] = peopleOf(typed ?? name ?? '', { team, country, now: 0 }).people;
+  if (person && !name?.startsWith('@')) return { name: typed && name ? name : person.name, number: person.number };
+  return { name: name ?? 'somebody', number: typed };
+}

@@ -1,0 +1,33 @@
+import { numberKey } from '../../message/phone';
+import { answerAlarms } from '../alarms/replies';
+import { answer, likeliest, linkReply, mayHaveRead, type Reply, waitsFor } from '../rules/reply-matching';
+import { changeMessages, latestMessagesTo, readMessages, REPLY_CANDIDATES } from './messages';
+import type { Transaction } from './transaction';
+
+/** One reply answers either a send node's wait or alarms. */
+export async function applyReply(tx: Transaction, reply: Reply, arrivedAt: number): Promise<void> {
+  const { sms } = reply;
+  const latest = await latestMessagesTo(tx, sms.from);
+  const read = latest.filter((message) => mayHaveRead(message, reply));
+  const waits = await tx.column<number>(
+    `SELECT seq FROM waits WHERE peer = $1 AND until = 'reply' ORDER BY seq DESC LIMIT ${REPLY_CANDIDATES}`,
+    numberKey(sms.from),
+  );
+  const rival = likeliest(
+    (await readMessages(tx, waits)).filter((message) => waitsFor(message, reply)),
+    reply,
+  );
+  if (await answerAlarms(tx, reply, latest, rival)) return;
+
+  // The reply may have overtaken the provider's answer to an alarm's text that is still marked.
+  const unsettled = latest.filter(({ body, isWaiting }) => body.alarm && isWaiting).map(({ seq }) => seq);
+  await changeMessages(tx, [...waits, ...unsettled], (messages) => {
+    const waiting = [...messages.values()].filter((message) =>
+      message.body.alarm ? message.submitting && mayHaveRead(message, reply) : waitsFor(message, reply),
+    );
+    const answered = likeliest(waiting, reply);
+    if (answered) answer(answered, reply, arrivedAt);
+  });
+  const guess = sms.inReplyTo ? undefined : likeliest(read, reply);
+  if (guess) linkReply(sms, guess);
+}
