@@ -1,0 +1,91 @@
+import type { AdapterContext } from '../adapter';
+import type { Commands } from './at/commands';
+import type { Device } from './device';
+import { type Incoming, readPdu } from './pdu/incoming';
+import type { Entry, Storage } from './storage';
+
+/** Moves messages and reports from the modem into our store. Nothing is deleted before it is stored. */
+export class Inbox {
+  /** Entries that stay in the receiving storage. */
+  used = 0;
+  /** Whether something was left for another try. */
+  unfinished = false;
+  /** What could not be read once. Noise on the line may have been the cause, so it is read again. */
+  private readonly suspects = new Set<string>();
+
+  constructor(
+    private readonly device: Device,
+    private readonly storage: Storage,
+    private readonly context: Pick<AdapterContext, 'receive' | 'warn'>,
+    private readonly stopped: AbortSignal,
+  ) {}
+
+  /** Empties the receiving storage. With `everywhere`, or after an announcement there, the others too. */
+  async empty(commands: Commands, everywhere: boolean): Promise<void> {
+    const { storage, device } = this;
+    const others = storage.others.filter((name) => everywhere || this.unfinished || device.announced.has(name));
+    device.announced.clear();
+    this.unfinished = false;
+    for (const name of others) {
+      const capacity = await storage.select(commands, name);
+      if (capacity !== undefined) await this.emptySelected(commands, capacity);
+    }
+    if (others.length > 0 && storage.receiving) await storage.select(commands, storage.receiving);
+    this.used = await this.emptySelected(commands, storage.capacity);
+    if (this.isFull && !this.unfinished && (await storage.receiveElsewhere(commands))) await this.empty(commands, false);
+  }
+
+  /** The network holds new messages back while this lasts. */
+  get isFull(): boolean {
+    return this.storage.capacity > 0 && this.used >= this.storage.capacity;
+  }
+
+  /** Stores what the modem passed on directly, in the order in which it came. */
+  async storeDirect(): Promise<void> {
+    const { unstored } = this.device;
+    while (unstored[0] && (await this.store(unstored[0]))) unstored.shift();
+  }
+
+  /** Gives how many entries remain. */
+  private async emptySelected(commands: Commands, capacity: number): Promise<number> {
+    const entries = await this.storage.read(commands, capacity);
+    let remaining = entries.length;
+    for (const { index, incoming } of inOrderOfArrival(entries)) {
+      if (this.needsSecondReading(incoming) || !(await this.store(incoming))) continue;
+      if ((await commands.ask(`AT+CMGD=${index}`)).result === 'OK') remaining--;
+    }
+    return remaining;
+  }
+
+  private needsSecondReading({ key, unreadable }: Incoming): boolean {
+    if (!unreadable || this.device.wasStored(key) || this.suspects.delete(key)) return false;
+    this.suspects.add(key);
+    this.unfinished = true;
+    return true;
+  }
+
+  /** Tells whether it is in the store. */
+  private async store({ key, event, unreadable }: Incoming): Promise<boolean> {
+    if (this.device.wasStored(key)) return true;
+    if (this.stopped.aborted) return false;
+    try {
+      await this.context.receive([event]);
+    } catch {
+      // The pipeline logs the store's trouble.
+      this.unfinished = true;
+      return false;
+    }
+    this.device.noteStored(key);
+    if (unreadable) this.context.warn(`A message from the modem is passed on in hex, because ${unreadable}.`);
+    return true;
+  }
+}
+
+/** Indexes are reused, so a later command can lie before an earlier one. */
+function inOrderOfArrival(entries: Entry[]): { index: number; incoming: Incoming }[] {
+  const timeOf = ({ event }: Incoming): string => (event.type === 'inbound' && event.receivedAt) || '';
+  return entries
+    .filter(({ outgoing }) => !outgoing)
+    .map(({ index, pdu }) => ({ index, incoming: readPdu(pdu) }))
+    .sort((a, b) => timeOf(a.incoming).localeCompare(timeOf(b.incoming)));
+}

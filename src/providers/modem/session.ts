@@ -1,0 +1,154 @@
+import { Timer } from '../../common/timer';
+import { failureOf } from '../../message/errors';
+import type { AdapterContext, LinkHealth } from '../adapter';
+import type { Channel } from './at/channel';
+import { Commands, stoppedError } from './at/commands';
+import type { ModemSettings } from './definition';
+import type { Device } from './device';
+import { Inbox } from './inbox';
+import { describeNetwork } from './network';
+import { checkServiceCentre, chooseIndications, type Indications, keepsIndications, prepare } from './start-up';
+import { Storage } from './storage';
+
+/** One provider node's use of a modem: it sets the modem up, watches its network, and empties its storage. */
+export class Session {
+  private readonly stopper = new AbortController();
+  readonly stopped = this.stopper.signal;
+  private readonly storage = new Storage();
+  private readonly inbox: Inbox;
+  private readonly nextCheck = new Timer(() => void this.device.turns.take(() => this.check()));
+  private readonly warned = new Set<string>();
+  private setUp?: { channel: Channel; restarts: number; indications: Indications };
+  private emptiedAll = false;
+  private health: LinkHealth = { state: 'connecting' };
+  /** Checks in a row that failed or left something undone. */
+  private failures = 0;
+
+  constructor(
+    private readonly device: Device,
+    private readonly settings: ModemSettings,
+    private readonly context: AdapterContext,
+  ) {
+    this.inbox = new Inbox(device, this.storage, context, this.stopped);
+  }
+
+  start(): void {
+    if (this.device.listeners.size > 0) {
+      this.warnOnce(`Another provider node uses ${this.settings.device} too. Replies go to that one alone.`);
+    }
+    this.device.listeners.add(this.attend);
+    this.nextCheck.set(0);
+  }
+
+  /** Resolves when the jobs that were begun have ended. */
+  stop(): Promise<void> {
+    this.stopper.abort();
+    this.device.listeners.delete(this.attend);
+    this.nextCheck.clear();
+    return this.device.release(this);
+  }
+
+  get getsReports(): boolean {
+    return this.settings.askForReports && this.setUp?.indications.reports !== 'none';
+  }
+
+  /** Call it during a turn. */
+  async open(): Promise<Commands> {
+    if (this.stopped.aborted) throw stoppedError();
+    return new Commands(await this.device.channelFor(this, this.settings, this.stopped), this.stopped);
+  }
+
+  /** Call it during a turn. It sets the modem up first, if that is new or has forgotten its settings. */
+  async ready(): Promise<Commands> {
+    const commands = await this.open();
+    const { channel } = commands;
+    const { setUp } = this;
+    const isUnchanged = (): boolean => setUp?.channel === channel && setUp.restarts === channel.restarts;
+    // The question itself can bring a sign of a restart.
+    if (setUp && isUnchanged() && (await keepsIndications(commands, setUp.indications)) && isUnchanged()) return commands;
+
+    this.setUp = undefined;
+    this.emptiedAll = false;
+    await prepare(commands, this.settings, this.context);
+    const { restarts } = channel;
+    // With service 0 the modem acknowledges what it passes on by itself.
+    await commands.ask('AT+CSMS=0');
+    await this.storage.choose(commands);
+    const indications = await chooseIndications(commands);
+    await checkServiceCentre(commands, this.settings);
+    this.setUp = { channel, restarts, indications };
+    if (this.settings.askForReports && !this.getsReports) this.warnOnce('The modem cannot pass on delivery reports.');
+    return commands;
+  }
+
+  /** After a failure that may lie with the modem, it is set up and checked again. */
+  distrust(): void {
+    this.setUp = undefined;
+    this.attend();
+  }
+
+  /** While the link is down the pauses between tries hold, so that a port that opens and closes cannot cause a spin. */
+  private readonly attend = (): void => {
+    if (!this.device.listeners.has(this.attend)) return;
+    this.nextCheck.set(this.health.state === 'down' ? this.settings.reconnectSeconds * 1000 : 0);
+  };
+
+  private async check(): Promise<void> {
+    if (this.stopped.aborted) return;
+    this.nextCheck.clear();
+    const [first] = this.device.listeners;
+    const receives = first === this.attend;
+    let health: LinkHealth;
+    try {
+      const commands = await this.ready();
+      // Messages that are already on the SIM need no network.
+      const [network] = await Promise.allSettled([describeNetwork(commands)]);
+      if (receives) await this.emptyStorage(commands);
+      if (network.status === 'rejected') throw network.reason;
+      health = { state: 'up', detail: this.inbox.isFull ? `${network.value}, storage full` : network.value };
+    } catch (error) {
+      this.setUp = undefined;
+      health = { state: 'down', error: failureOf(error, 'unreachable') };
+    }
+    // Last, so that the outcome of a send reaches the store before a report that overtook it.
+    if (receives) await this.inbox.storeDirect();
+    this.conclude(health);
+  }
+
+  /** A modem that will not show its messages can still send an alarm. */
+  private async emptyStorage(commands: Commands): Promise<void> {
+    try {
+      await this.inbox.empty(commands, !this.emptiedAll || this.setUp?.indications.reports === 'stored');
+      this.emptiedAll = true;
+    } catch (error) {
+      const { message, providerCode } = failureOf(error, 'unreachable');
+      const isRefusal = providerCode !== undefined;
+      if (!isRefusal) throw error;
+      this.setUp = undefined;
+      this.warnOnce(`Replies cannot be read from the modem. ${message}`);
+    }
+    if (this.inbox.isFull && !this.inbox.unfinished) {
+      const { capacity } = this.storage;
+      this.warnOnce(`No reply can arrive: all ${capacity} places on the SIM are taken. Delete its messages in a phone.`);
+    }
+  }
+
+  private conclude(health: LinkHealth): void {
+    if (this.stopped.aborted) return;
+    const { pollSeconds, reconnectSeconds } = this.settings;
+    const isDone = health.state === 'up' && !this.inbox.unfinished;
+    const pause = Math.min(reconnectSeconds * 2 ** this.failures, Math.max(reconnectSeconds, pollSeconds));
+    this.failures = isDone ? 0 : this.failures + 1;
+    if (health.state === 'down') this.nextCheck.clear();
+    this.nextCheck.set((isDone ? pollSeconds : pause) * 1000);
+    if (JSON.stringify(health) === JSON.stringify(this.health)) return;
+    this.health = health;
+    this.context.linkChanged(health);
+  }
+
+  private warnOnce(text: string): void {
+    if (this.warned.has(text)) return;
+    this.warned.add(text);
+    this.context.warn(text);
+  }
+}
