@@ -8,7 +8,7 @@ import { type Device, deviceAt } from './device';
 import { checkRegistration, describeNetwork } from './network';
 import { ENCODINGS, isDialable } from './pdu/submit';
 import { Session } from './session';
-import { checkServiceCentre, prepare } from './start-up';
+import { checkServiceCentre, prepare, type Prepared } from './start-up';
 import { Submission } from './submission';
 import { settlesWithin } from './turns';
 import { askUssd, readUssdCode } from './ussd';
@@ -80,9 +80,10 @@ export class ModemAdapter implements Adapter {
   }
 
   test(): Promise<string> {
-    return this.whenFree(async (commands) => {
+    return this.whenFree(async (commands, { usedPin }) => {
       await checkServiceCentre(commands, this.settings);
-      return `The modem is on the network: ${await describeNetwork(commands)}.`;
+      const finding = `The modem is on the network: ${await describeNetwork(commands)}.`;
+      return this.settings.pin && !usedPin ? `${finding} The SIM was open, so the PIN was not checked.` : finding;
     });
   }
 
@@ -103,7 +104,7 @@ export class ModemAdapter implements Adapter {
   }
 
   /** Runs a job on an unlocked modem. A person is waiting, so it does not sit out a send of several minutes. */
-  private async whenFree<Result>(job: (commands: Commands) => Promise<Result>): Promise<Result> {
+  private async whenFree<Result>(job: (commands: Commands, prepared: Prepared) => Promise<Result>): Promise<Result> {
     const { device, settings } = this;
     const earlierJobs = device.turns.take(async () => undefined);
     if (!(await settlesWithin(earlierJobs, settings.timeoutSeconds * 1000))) {
@@ -111,8 +112,7 @@ export class ModemAdapter implements Adapter {
     }
     return device.turns.take(async () => {
       const commands = await this.session.open();
-      await prepare(commands, settings, this.context);
-      return job(commands);
+      return job(commands, await prepare(commands, settings, this.context));
     });
   }
 }

@@ -29,14 +29,14 @@ const IN_A_PHONE = 'put the SIM in a phone and switch its PIN off';
 /** All modems share one list of marks. */
 const markTurns = new Turns();
 
-/** Resolves when the SIM is ready. */
-export async function unlockSim(commands: Commands, settings: ModemSettings, memory: Memory): Promise<void> {
+/** Resolves when the SIM is ready, and tells whether it took the PIN to get there. */
+export async function unlockSim(commands: Commands, settings: ModemSettings, memory: Memory): Promise<boolean> {
   const { lines } = await commands.require('AT+CPIN?', { lineSuffices: true, needsLine: true });
   const [state = ''] = valuesOf(lines.at(-1));
   if (state === 'READY') {
     // An open SIM works without the store, and the next start-up tries this again.
     if (settings.pin) await markTurns.take(() => clearUnanswered(settings, memory)).catch(() => undefined);
-    return;
+    return false;
   }
   if (/^NOT /.test(state)) throw new SmsError('unreachable', `The SIM is ${quote(state)}. Check that it is seated.`);
   if (state !== 'SIM PIN') throw new SmsError('auth', `The SIM asks for ${quote(state)}. Unlock it in a phone.`);
@@ -46,6 +46,7 @@ export async function unlockSim(commands: Commands, settings: ModemSettings, mem
   const attempts = await askInTurn(commands, COUNTERS);
   const left = attempts === undefined ? undefined : Number(attempts);
   await markTurns.take(() => enterPin(commands, settings, memory, sim, left));
+  return true;
 }
 
 async function askInTurn(commands: Commands, questions: typeof COUNTERS): Promise<string | undefined> {

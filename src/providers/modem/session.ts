@@ -16,10 +16,11 @@ export class Session {
   readonly stopped = this.stopper.signal;
   private readonly storage = new Storage();
   private readonly inbox: Inbox;
-  private readonly nextCheck = new Timer(() => void this.device.turns.take(() => this.check()));
+  private readonly nextCheck = new Timer(() => this.queueCheck());
   private readonly warned = new Set<string>();
   private setUp?: { channel: Channel; restarts: number; indications: Indications };
   private emptiedAll = false;
+  private isCheckQueued = false;
   private health: LinkHealth = { state: 'connecting' };
   /** Checks in a row that failed or left something undone. */
   private failures = 0;
@@ -93,7 +94,14 @@ export class Session {
     this.nextCheck.set(this.health.state === 'down' ? this.settings.reconnectSeconds * 1000 : 0);
   };
 
+  private queueCheck(): void {
+    if (this.isCheckQueued) return;
+    this.isCheckQueued = true;
+    void this.device.turns.take(() => this.check());
+  }
+
   private async check(): Promise<void> {
+    this.isCheckQueued = false;
     if (this.stopped.aborted) return;
     this.nextCheck.clear();
     const [first] = this.device.listeners;

@@ -14,20 +14,25 @@ export interface Indications {
   reports: 'direct' | 'stored' | 'none';
 }
 
+export interface Prepared {
+  usedPin: boolean;
+}
+
 /** The best first. Messages are always stored and announced. Some modems list the first value 2 and refuse it. */
 const INDICATIONS: readonly Indications[] = (['direct', 'stored', 'none'] as const).flatMap((reports) =>
   [2, 1].map((mode) => ({ values: `${mode},1,0,${{ direct: 1, stored: 2, none: 0 }[reports]},0`, reports })),
 );
 
 /** Leaves the modem unlocked and in PDU mode. It changes nothing about where incoming messages go. */
-export async function prepare(commands: Commands, settings: ModemSettings, memory: Memory): Promise<void> {
+export async function prepare(commands: Commands, settings: ModemSettings, memory: Memory): Promise<Prepared> {
   await commands.channel.wake(commands.stopped);
   await commands.ask('ATE0');
   await commands.ask('AT+CMEE=1');
   const [radio] = (await commands.ask('AT+CFUN?', { needsLine: true })).lines;
   if (radio && valuesOf(radio)[0] !== '1') await commands.require('AT+CFUN=1');
-  await unlockSim(commands, settings, memory);
+  const usedPin = await unlockSim(commands, settings, memory);
   await commands.require('AT+CMGF=0');
+  return { usedPin };
 }
 
 export async function chooseIndications(commands: Commands): Promise<Indications> {
