@@ -81,7 +81,8 @@ describe('A modem on a pseudo-terminal, in a real Node-RED', () => {
 
   it('keeps a message while the modem is unplugged', async () => {
     await fake.stop();
-    await until(() => site.red.log.includes(`${fake.path} cannot be opened`));
+    const providers = async () => (await site.red.request('GET', 'sms-admin/overview')).body.providers;
+    await until(async () => (await providers()).find(({ id }) => id === modem.id).state === 'down');
     const sending = modem.send(PHONE, 'Plugged in again');
     fake.reboot();
     await fake.start();

@@ -55,7 +55,6 @@ describe("the modem's form, in a browser", function () {
     await input('device').fill(fake.device);
     await editor.form.getByRole('button', { name: 'Test connection' }).click();
     await shows(editor.form.locator('.sms-test-result'), 'Example Net, -79 dBm');
-    if (process.env.SHOT) await editor.unfold(), await editor.page.screenshot({ path: process.env.SHOT });
     await editor.cancel();
   });
 });

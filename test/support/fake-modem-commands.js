@@ -70,7 +70,10 @@ const COMMANDS = [
   [/^AT\+CCID$/, ({ sim }) => (sim.serial ? `+CCID: ${sim.serial}` : refuse('ERROR'))],
   [/^AT\+SPIC$/, ({ sim, tellsAttempts }) => (tellsAttempts ? `+SPIC: ${sim.attemptsLeft},10,3,10` : refuse('ERROR'))],
   [/^AT\+CSMS=0$/, () => '+CSMS: 1,1,1'],
-  [/^AT\+CPMS=\?$/, ({ storages }) => `+CPMS: ${Array(3).fill(`(${Object.keys(storages).map((name) => `"${name}"`)})`)}`],
+  [
+    /^AT\+CPMS=\?$/,
+    ({ storages }) => `+CPMS: ${Array(3).fill(`(${Object.keys(storages).map((name) => `"${name}"`)})`)}`,
+  ],
   [/^AT\+CPMS\?$/, (modem) => `+CPMS: ${modem.selected.map((name) => `"${name}",${usage(modem, name)}`)}`],
   [/^AT\+CPMS=("\w\w"(?:,"\w\w"){0,2})$/, selectStorages],
   [/^AT\+CNMI=(\d(?:,\d){4})$/, setIndications],

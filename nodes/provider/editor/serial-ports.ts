@@ -30,7 +30,8 @@ async function portChooser(kind: string, { control }: Field): Promise<JQuery> {
     if (ports.length === 0) return note('info', t(`kinds.${kind}.ports.none`));
     const title = t(`kinds.${kind}.ports.choose`);
     const select = element('select').attr('aria-label', title).css('width', '100%').append(option('', title));
-    for (const { path, description } of ports) select.append(option(path, description ? `${description}: ${path}` : path));
+    for (const { path, description } of ports)
+      select.append(option(path, description ? `${description}: ${path}` : path));
     return select.on('change', () => {
       if (select.val()) control.element.val(String(select.val()));
       select.val('');

@@ -124,7 +124,10 @@ function checked(settings: ModemSettings): ModemSettings {
   const serviceCentre = settings.serviceCentre.replace(/[\s().-]/g, '').replace(/^00/, '+');
   if (serviceCentre && !isDialable(serviceCentre)) {
     const given = quote(settings.serviceCentre);
-    throw new SmsError('invalid_option', `The setting "serviceCentre" must be a number with + and its country code, not ${given}.`);
+    throw new SmsError(
+      'invalid_option',
+      `The setting "serviceCentre" must be a number with + and its country code, not ${given}.`,
+    );
   }
   return { ...settings, pin, serviceCentre };
 }

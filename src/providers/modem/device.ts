@@ -88,7 +88,7 @@ export class Device {
   private hear(line: Line): void {
     if (line.pdu && /^\+(CMT|CDS):/.test(line.text)) this.unstored.push(readPdu(line.pdu));
     else if (/^\+(CMTI|CDSI):/.test(line.text)) this.announced.add(valuesOf(line)[0]?.slice(0, 2) ?? '');
-    else if (!/^\+CE?REG:/.test(line.text)) return;
+    else return;
     this.notify();
   }
 

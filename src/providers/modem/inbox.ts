@@ -6,10 +6,10 @@ import type { Entry, Storage } from './storage';
 
 /** Moves messages and reports from the modem into our store. Nothing is deleted before it is stored. */
 export class Inbox {
-  /** Entries that stay in the receiving storage. */
-  used = 0;
   /** Whether something was left for another try. */
   unfinished = false;
+  /** How many entries stay in the receiving storage. Undefined if the modem would not list them. */
+  private used?: number = 0;
   /** What could not be read once. Noise on the line may have been the cause, so it is read again. */
   private readonly suspects = new Set<string>();
 
@@ -30,14 +30,23 @@ export class Inbox {
       const capacity = await storage.select(commands, name);
       if (capacity !== undefined) await this.emptySelected(commands, capacity);
     }
-    if (others.length > 0 && storage.receiving) await storage.select(commands, storage.receiving);
+    if (others.length > 0 && storage.receiving) await commands.require(`AT+CPMS="${storage.receiving}"`);
     this.used = await this.emptySelected(commands, storage.capacity);
-    if (this.isFull && !this.unfinished && (await storage.receiveElsewhere(commands))) await this.empty(commands, false);
+    if (this.isFull && !this.unfinished && (await storage.receiveElsewhere(commands)))
+      await this.empty(commands, false);
   }
 
   /** The network holds new messages back while this lasts. */
   get isFull(): boolean {
-    return this.storage.capacity > 0 && this.used >= this.storage.capacity;
+    return this.storage.capacity > 0 && (this.used ?? 0) >= this.storage.capacity;
+  }
+
+  /** What keeps replies from arriving, if anything. */
+  get problem(): string | undefined {
+    if (this.used === undefined)
+      return 'Replies cannot be read: the modem refuses to list them. Check the SIM in a phone.';
+    if (!this.isFull || this.unfinished) return undefined;
+    return `No reply can arrive: all ${this.storage.capacity} places on the SIM are taken. Delete its messages in a phone.`;
   }
 
   /** Stores what the modem passed on directly, in the order in which it came. */
@@ -47,8 +56,9 @@ export class Inbox {
   }
 
   /** Gives how many entries remain. */
-  private async emptySelected(commands: Commands, capacity: number): Promise<number> {
+  private async emptySelected(commands: Commands, capacity: number): Promise<number | undefined> {
     const entries = await this.storage.read(commands, capacity);
+    if (!entries) return undefined;
     let remaining = entries.length;
     for (const { index, incoming } of inOrderOfArrival(entries)) {
       if (this.needsSecondReading(incoming) || !(await this.store(incoming))) continue;

@@ -12,7 +12,9 @@ export async function checkRegistration(commands: Commands): Promise<{ roaming: 
   const states: number[] = [];
   for (const name of ['CREG', 'CEREG']) {
     // The unsolicited form has the state first, and after it nothing or a quoted area.
-    const { lines } = await commands.ask(`AT+${name}?`, { lines: new RegExp(`^\\+${name}:\\s*\\d,\\s*\\d{1,2}(,|$)`) });
+    const { lines } = await commands.ask(`AT+${name}?`, {
+      lines: new RegExp(`^\\+${name}:\\s*\\d+,\\s*\\d{1,3}(,|$)`),
+    });
     if (lines.length === 0) continue;
     const state = Number(valuesOf(lines.at(-1))[1]);
     if (HOME.includes(state) || ROAMING.includes(state)) return { roaming: ROAMING.includes(state) };

@@ -34,7 +34,10 @@ export async function findMark(marks: readonly PinMark[], pin: string): Promise<
 }
 
 function unusableStore(error: unknown): never {
-  throw new SmsError('store', `The SIM is given its PIN only while the store can note the attempt. ${messageOf(error)}`);
+  throw new SmsError(
+    'store',
+    `The SIM is given its PIN only while the store can note the attempt. ${messageOf(error)}`,
+  );
 }
 
 export function readMarks(memory: Memory): Promise<PinMark[]> {

@@ -22,7 +22,10 @@ const COUNTERS: readonly [command: string, answer: RegExp][] = [
 ];
 
 const SERIAL_NUMBER = /^(?:[+^]\w*CCID:\s*)?"?(\d{18,20})/;
-const SERIAL_NUMBERS = ['AT+CCID', 'AT+QCCID', 'AT+CICCID'].map((command): [string, RegExp] => [command, SERIAL_NUMBER]);
+const SERIAL_NUMBERS = ['AT+CCID', 'AT+QCCID', 'AT+CICCID'].map((command): [string, RegExp] => [
+  command,
+  SERIAL_NUMBER,
+]);
 
 const IN_A_PHONE = 'put the SIM in a phone and switch its PIN off';
 
@@ -40,7 +43,8 @@ export async function unlockSim(commands: Commands, settings: ModemSettings, mem
   }
   if (/^NOT /.test(state)) throw new SmsError('unreachable', `The SIM is ${quote(state)}. Check that it is seated.`);
   if (state !== 'SIM PIN') throw new SmsError('auth', `The SIM asks for ${quote(state)}. Unlock it in a phone.`);
-  if (!settings.pin) throw new SmsError('auth', `The SIM asks for its PIN. Fill in the setting "pin", or ${IN_A_PHONE}.`);
+  if (!settings.pin)
+    throw new SmsError('auth', `The SIM asks for its PIN. Fill in the setting "pin", or ${IN_A_PHONE}.`);
 
   const sim = await askInTurn(commands, SERIAL_NUMBERS);
   const attempts = await askInTurn(commands, COUNTERS);
@@ -82,7 +86,13 @@ async function enterPin(
   }
   // Straight to the channel, since this command must be neither repeated nor dropped when the node stops.
   const { result } = await channel.ask(`AT+CPIN="${pin}"`);
-  if (result === 'OK') return writeMarks(memory, marks);
+  if (result === 'OK') {
+    // Another PIN has opened the SIM, so one that got no answer was wrong.
+    return writeMarks(
+      memory,
+      marks.map((other) => (other.device === device ? { ...other, refused: true } : other)),
+    );
+  }
   await writeMarks(memory, [...marks, { ...mark, refused: true }]);
   throw notAccepted();
 }

@@ -66,7 +66,8 @@ export class Session {
     const { setUp } = this;
     const isUnchanged = (): boolean => setUp?.channel === channel && setUp.restarts === channel.restarts;
     // The question itself can bring a sign of a restart.
-    if (setUp && isUnchanged() && (await keepsIndications(commands, setUp.indications)) && isUnchanged()) return commands;
+    if (setUp && isUnchanged() && (await keepsIndications(commands, setUp.indications)) && isUnchanged())
+      return commands;
 
     this.setUp = undefined;
     this.emptiedAll = false;
@@ -123,22 +124,11 @@ export class Session {
     this.conclude(health);
   }
 
-  /** A modem that will not show its messages can still send an alarm. */
   private async emptyStorage(commands: Commands): Promise<void> {
-    try {
-      await this.inbox.empty(commands, !this.emptiedAll || this.setUp?.indications.reports === 'stored');
-      this.emptiedAll = true;
-    } catch (error) {
-      const { message, providerCode } = failureOf(error, 'unreachable');
-      const isRefusal = providerCode !== undefined;
-      if (!isRefusal) throw error;
-      this.setUp = undefined;
-      this.warnOnce(`Replies cannot be read from the modem. ${message}`);
-    }
-    if (this.inbox.isFull && !this.inbox.unfinished) {
-      const { capacity } = this.storage;
-      this.warnOnce(`No reply can arrive: all ${capacity} places on the SIM are taken. Delete its messages in a phone.`);
-    }
+    await this.inbox.empty(commands, !this.emptiedAll || this.setUp?.indications.reports === 'stored');
+    this.emptiedAll = true;
+    // A modem that cannot receive can still send an alarm, so the link stays up.
+    if (this.inbox.problem) this.warnOnce(this.inbox.problem);
   }
 
   private conclude(health: LinkHealth): void {

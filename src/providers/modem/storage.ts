@@ -1,4 +1,4 @@
-import { type Commands, refusalOf } from './at/commands';
+import type { Commands } from './at/commands';
 import { type Line, valuesOf } from './at/lines';
 
 /** A message or report that the modem holds. */
@@ -54,8 +54,8 @@ export class Storage {
     return result === 'OK' ? capacityIn(lines[0]) : undefined;
   }
 
-  /** All entries, read or not, since reading marks an entry as read before it is in our store. */
-  async read(commands: Commands, capacity: number): Promise<Entry[]> {
+  /** All entries, read or not, since reading marks one as read before it is stored. Undefined if the modem refuses. */
+  async read(commands: Commands, capacity: number): Promise<Entry[] | undefined> {
     try {
       return await (this.readsByIndex ? readByIndex(commands, capacity) : list(commands));
     } catch (error) {
@@ -74,9 +74,9 @@ function entriesOf(index: number, status: string | undefined, { pdu }: Line): En
   return pdu && Number.isInteger(index) ? [{ index, pdu, outgoing: status === '2' || status === '3' }] : [];
 }
 
-async function list(commands: Commands): Promise<Entry[]> {
+async function list(commands: Commands): Promise<Entry[] | undefined> {
   const { result, lines } = await commands.ask('AT+CMGL=4');
-  if (result !== 'OK' && lines.length === 0 && !INVALID_INDEX.test(result)) throw refusalOf('AT+CMGL', result);
+  if (result !== 'OK' && lines.length === 0 && !INVALID_INDEX.test(result)) return undefined;
   return lines.flatMap((line) => {
     const [index = '', status] = valuesOf(line);
     return entriesOf(parseInt(index, 10), status, line);

@@ -69,5 +69,7 @@ function readText(text: string, coding: number, packed: boolean): string {
   const octets = fromHex(text);
   const isUcs2 = (coding & 0xcc) === 0x48;
   if (isUcs2) return decodeText(octets, 'ucs2');
-  return packed ? decodeGsm(unpack(octets, Math.floor((octets.length * 8) / 7))).replace(/\r$/, '') : fromUcs2IfHex(text);
+  return packed
+    ? decodeGsm(unpack(octets, Math.floor((octets.length * 8) / 7))).replace(/\r$/, '')
+    : fromUcs2IfHex(text);
 }

@@ -15,7 +15,22 @@ const { LONG_TEXT, ModemRig, PHONE } = require('./rig');
 const PROGRAM_ERROR = /is not a function|Cannot read prop|Cannot convert|Invalid time|not iterable|out of range|NaN/;
 const PDUS = [...wire.deliver, ...wire.report].map(({ pdu }) => pdu);
 const SAID = wire.dialogues.flatMap(({ steps }) => steps.flatMap(({ modem }) => modem ?? []));
-const SCRAPS = ['\r', '\n', '>', '"', ',', ':', '\x00', '\xff', '+CMT: ', '+CDS: 9\r\n', '+CUSD: 0,"', 'RDY', 'AT', '-1'];
+const SCRAPS = [
+  '\r',
+  '\n',
+  '>',
+  '"',
+  ',',
+  ':',
+  '\x00',
+  '\xff',
+  '+CMT: ',
+  '+CDS: 9\r\n',
+  '+CUSD: 0,"',
+  'RDY',
+  'AT',
+  '-1',
+];
 
 const spoil = (text, at, cut, scrap) => text.slice(0, at % text.length) + scrap + text.slice((at % text.length) + cut);
 const anyHex = (most) => fc.uint8Array({ maxLength: most }).map((bytes) => Buffer.from(bytes).toString('hex'));
@@ -56,7 +71,7 @@ class NoisyModem extends FakeModem {
       text = spoil(whole, below(whole.length), below(3), scrap);
     }
     const { socket } = this;
-    for (let at = 0; at < text.length; ) {
+    for (let at = 0; at < text.length;) {
       const piece = text.slice(at, (at += 1 + below(9)));
       this.#queue = this.#queue.then(() => new Promise(setImmediate)).then(() => socket?.write(piece, 'latin1'));
     }

@@ -63,7 +63,15 @@ describe('The modem, judged by other software', () => {
       const messages = Array.from({ length: 300 }, () => randomMessage(random));
       for (const message of messages) assert.equal((await node.send(message)).kind, 'accepted');
 
-      const fields = ['sms_text', 'tp-da', 'tp-dcs', 'tp-srr', 'vp.validity_period', 'udh.mm.msg_id', 'udh.mm.msg_part'];
+      const fields = [
+        'sms_text',
+        'tp-da',
+        'tp-dcs',
+        'tp-srr',
+        'vp.validity_period',
+        'udh.mm.msg_id',
+        'udh.mm.msg_part',
+      ];
       const read = await dissect(
         fake.parts.map(({ pdu }) => pdu),
         [...fields, 'udh.mm.msg_parts'],

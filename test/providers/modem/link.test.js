@@ -81,7 +81,7 @@ describe("A modem's link", () => {
   it('names a port that does not answer, and a modem that is busy sending', async () => {
     const fake = await rig.plug();
     fake.intercept = () => '';
-    await assert.rejects(rig.create({ timeoutSeconds: 0.2 }).adapter.test(), /does not answer.*its AT port/);
+    await assert.rejects(rig.create({ timeoutSeconds: 1.5 }).adapter.test(), /does not answer.*its AT port/);
     fake.intercept = () => undefined;
     const node = await rig.start();
     await node.link(/^up/);

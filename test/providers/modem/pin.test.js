@@ -34,7 +34,7 @@ describe("A modem's PIN", () => {
       // The right PIN restores the SIM's attempts, and the wrong one must still not get another.
       assert.match(await test(RIGHT), /Example Net, -79 dBm\.$/);
       await test(WRONG);
-      fake.reboot();
+      fake.reboot({ silently: true });
       await assert.rejects(test(WRONG), /not tried again/);
       assert.deepEqual(fake.sim.pinsTried, [WRONG, RIGHT]);
     });
@@ -76,6 +76,16 @@ describe("A modem's PIN", () => {
     fake.sim.state = 'READY';
     await test(RIGHT);
     assert.equal(rig.memory.size, 0);
+  });
+
+  it('stays marked without an answer if another PIN then opens the SIM', async () => {
+    const fake = await rig.plug({ pin: RIGHT });
+    fake.intercept = (command, usual) => (command.includes(WRONG) ? usual().replace(/\+CME.*/, 'RDY') : undefined);
+    await assert.rejects(test(WRONG), /restarted/);
+    for (const pin of [RIGHT, WRONG]) await test(pin);
+    fake.reboot({ silently: true });
+    await assert.rejects(test(WRONG), /not tried again/);
+    assert.deepEqual(fake.sim.pinsTried, [WRONG, RIGHT]);
   });
 
   it('is not written while the store fails, which does not hinder an open SIM', async () => {

@@ -139,13 +139,24 @@ describe('Receiving through a modem', () => {
     assert.match(node.warnings.join(), /Replies cannot be read/);
   });
 
+  it('reads the SIM of a modem that cannot list its own memory', async () => {
+    const fake = await rig.plug();
+    fake.intercept = (command) => (/CMGL/.test(command) && fake.selected[0] === 'ME' ? '\r\nERROR\r\n' : undefined);
+    fake.inbound({ from: PHONE, text: 'On the SIM' });
+    const node = await rig.start();
+    assert.deepEqual([node.texts(), node.warnings], [['On the SIM'], []]);
+  });
+
   it('lets two nodes send through one modem, and gives its replies to the first', async () => {
     const fake = await rig.plug();
     const nodes = [await rig.start(), await rig.start()];
     const outcomes = await Promise.all(nodes.map((node) => node.send()));
     fake.inbound({ from: PHONE, text: 'One' });
     await until(() => fake.stored === 0);
-    assert.deepEqual([outcomes.flatMap(({ ids }) => ids), ...nodes.map((node) => node.texts())], [['1', '2'], ['One'], []]);
+    assert.deepEqual(
+      [outcomes.flatMap(({ ids }) => ids), ...nodes.map((node) => node.texts())],
+      [['1', '2'], ['One'], []],
+    );
     assert.match(nodes[1].warnings.join(), /Another provider node/);
   });
 });

@@ -35,7 +35,10 @@ class ModemRig {
       /** Waits until the link's state, its detail or its error's message matches. */
       link: (pattern) =>
         until(
-          () => node.health.slice(-1).find(({ state, detail, error }) => pattern.test(`${state} ${detail ?? error?.message}`)),
+          () =>
+            node.health
+              .slice(-1)
+              .find(({ state, detail, error }) => pattern.test(`${state} ${detail ?? error?.message}`)),
           () => `${pattern} in ${JSON.stringify(node.health)}`,
         ),
     });

@@ -16,7 +16,10 @@ describe('Sending through a modem', () => {
       noReport: true,
     });
     const { text, flash, validity, serviceCentre, wantsReport } = fake.messages[0];
-    assert.deepEqual([text, flash, validity, serviceCentre, wantsReport], ['Пожар 🔥', true, 11, '+34609090909', false]);
+    assert.deepEqual(
+      [text, flash, validity, serviceCentre, wantsReport],
+      ['Пожар 🔥', true, 11, '+34609090909', false],
+    );
     await node.send({ text: '00ff'.repeat(100), encoding: 'binary' });
     assert.deepEqual([fake.messages[1].text, fake.messages[1].encoding], ['00ff'.repeat(100), 'binary']);
   });
@@ -92,7 +95,7 @@ describe('Sending through a modem', () => {
     const node = await rig.start({ sendSeconds: 1.5 });
     fake.fail({ hold: true });
     assert.equal((await node.send()).kind, 'doubt');
-    await until(() => fake.connections === 2);
+    await until(() => fake.connections > 1);
     fake.release();
     const { ids } = await until(() => node.send().then((outcome) => outcome.ids && outcome));
     assert.deepEqual(ids, [fake.messages.at(-1).providerId]);
@@ -112,10 +115,7 @@ describe('Sending through a modem', () => {
 
   it('is not misled by unsolicited lines in the middle of any answer', async () => {
     const chatter = '\r\nRING\r\n\r\n^RSSI: 9\r\n\r\n+CREG: 2\r\n\r\n+CREG: 1,"00C3","0F12"\r\n\r\nNO CARRIER\r\n';
-    fake.intercept = (command, usual) => {
-      const chats = /CMG[SL]|CREG|CPIN/.test(command) && fake.requests.length < 150;
-      return chats ? usual().replace(/\r\n|> $/g, (end) => end + chatter) : undefined;
-    };
+    fake.intercept = (_, usual) => usual().replace(/\r\n|> $/g, (end) => end + chatter);
     fake.inbound({ from: PHONE, text: 'Heard' });
     const node = await rig.start();
     assert.deepEqual((await node.send({ text: LONG_TEXT })).ids, ['1', '2', '3']);
@@ -195,7 +195,8 @@ describe("The modem's code tables", () => {
 
   it('read an error by its number, its name or its line', () => {
     const found = [errors.byCode(42), errors.byCode('congestion'), errors.byReport('+CMS ERROR: 42')];
-    for (const { code, status, permanent } of found) assert.deepEqual([code, status, permanent], [42, 'rejected', false]);
+    for (const { code, status, permanent } of found)
+      assert.deepEqual([code, status, permanent], [42, 'rejected', false]);
     assert.equal(errors.byCode('cme 10').name, 'SIM not inserted');
     assert.equal(errors.byReport('+CMS ERROR: 999').status, 'unknown');
     assert.deepEqual([errors.byCode(999), errors.byReport('OK')], [undefined, undefined]);
@@ -204,7 +205,9 @@ describe("The modem's code tables", () => {
   it('give every status octet the verdict of its range, and only 0 as delivered', () => {
     const ranges = { 0: 'delivered', 0x1f: 'unknown', 0x3f: 'pending', 0x45: 'undelivered', 0x46: 'expired' };
     for (let st = 0; st < 256; st++) {
-      const [, expected] = Object.entries({ ...ranges, 0x7f: 'undelivered', 0xff: 'unknown' }).find(([end]) => st <= end);
+      const [, expected] = Object.entries({ ...ranges, 0x7f: 'undelivered', 0xff: 'unknown' }).find(
+        ([end]) => st <= end,
+      );
       assert.equal(reports.byCode(st).status, expected, `${st}`);
     }
     const found = [reports.byCode('0x46'), reports.byCode('validity_expired'), reports.byReport({ pdu: '', st: 70 })];

@@ -53,7 +53,15 @@ describe("The modem's example PDUs", () => {
         const { type, to, providerId, status, doneAt, raw } = readPdu(pdu).event;
         assert.deepEqual(
           [type, to, providerId, status, raw.st, raw.submittedAt, doneAt],
-          ['report', expect.to, `${expect.reference}`, expect.status, expect.st, utc(expect.sentAt), utc(expect.doneAt)],
+          [
+            'report',
+            expect.to,
+            `${expect.reference}`,
+            expect.status,
+            expect.st,
+            utc(expect.sentAt),
+            utc(expect.doneAt),
+          ],
         );
       });
     }

@@ -55,7 +55,8 @@ export class Channel extends EventEmitter<{ unsolicited: [Line]; restart: []; cl
   ) {
     super();
     const reader = new LineReader((line) => this.take(line));
-    const lost = (): void => void this.close('was disconnected. Check its cable and power, and that nothing else uses it');
+    const lost = (): void =>
+      void this.close('was disconnected. Check its cable and power, and that nothing else uses it');
     port.stream.on('data', (chunk: Buffer) => reader.push(chunk));
     port.stream.on('error', lost).on('end', lost).on('close', lost);
   }

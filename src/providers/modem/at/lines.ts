@@ -57,5 +57,7 @@ export class LineReader {
 /** The values after a line's name, without their quotes. */
 export function valuesOf(line: Line | undefined): string[] {
   const values = line?.text.slice(line.text.indexOf(':') + 1) ?? '';
-  return [...`${values},`.matchAll(/\s*(?:"([^"]*)"\s*|([^,]*)),/g)].map(([, quoted, bare = '']) => quoted ?? bare.trim());
+  return [...`${values},`.matchAll(/\s*(?:"([^"]*)"\s*|([^,]*)),/g)].map(
+    ([, quoted, bare = '']) => quoted ?? bare.trim(),
+  );
 }

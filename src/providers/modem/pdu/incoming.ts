@@ -57,7 +57,8 @@ function readMessage(reader: PduReader, firstOctet: number, key: string, pdu: st
   const data = reader.octets(charset === 'gsm7' ? octetsIn(length) : length);
   const headerLength = headerLengthOf(data, firstOctet);
   if (headerLength > data.length) throw new RangeError('its header is longer than its content');
-  const body = charset === 'gsm7' ? unpack(data, length).subarray(septetsIn(headerLength)) : data.subarray(headerLength);
+  const body =
+    charset === 'gsm7' ? unpack(data, length).subarray(septetsIn(headerLength)) : data.subarray(headerLength);
 
   const raw = { pdu };
   const position = positionInHeader(data.subarray(0, headerLength));

@@ -11,7 +11,9 @@ export function octetsIn(septets: number): number {
 
 export function pack(septets: readonly number[]): Buffer {
   const bits = septets.reduceRight((rest, septet) => (rest << 7n) | BigInt(septet), 0n);
-  return Buffer.from(Array.from({ length: octetsIn(septets.length) }, (_, at) => Number((bits >> BigInt(at * 8)) & 255n)));
+  return Buffer.from(
+    Array.from({ length: octetsIn(septets.length) }, (_, at) => Number((bits >> BigInt(at * 8)) & 255n)),
+  );
 }
 
 export function unpack(octets: Uint8Array, count: number): Uint8Array {
