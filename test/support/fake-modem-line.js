@@ -11,7 +11,7 @@ process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')));
 
 const findSocat = () => spawnSync('socat', ['-V']).status === 0;
 
-/** What a fake modem hangs on: a TCP port that takes one client, as ser2net's does, and with `pty` a pseudo-terminal. */
+/** What a fake modem hangs on: a TCP port on which a new client ousts the last, and with `pty` a pseudo-terminal. */
 class ModemLine {
   connections = 0;
   #server;
@@ -66,7 +66,7 @@ class ModemLine {
 
   #accept(socket) {
     socket.on('error', () => {});
-    if (this.socket?.readable) return void socket.end('Port already in use\r\n');
+    this.hangUp();
     this.connections++;
     this.socket = socket;
     socket.on('data', (chunk) => this.hear(chunk.toString('latin1')));
