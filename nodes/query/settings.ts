@@ -16,6 +16,7 @@ export const SETTINGS = {
       'inbox',
       'cancel',
       'conversion',
+      'ussd',
       'messages',
       'stats',
       'optOuts',

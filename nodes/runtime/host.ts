@@ -1,6 +1,5 @@
-import { Pipeline } from '../../src/pipeline/pipeline';
+import { Pipeline, readStoreOptions } from '../../src/pipeline/pipeline';
 import type { Red } from './red';
-import { storeOptions } from './store-options';
 
 /** Each node module is given a `RED` of its own, but they share their runtime's `httpNode`. */
 const pipelines = new WeakMap<object, Pipeline>();
@@ -9,7 +8,13 @@ const pipelines = new WeakMap<object, Pipeline>();
 export function pipelineOf(RED: Red): Pipeline {
   let pipeline = pipelines.get(RED.httpNode);
   if (!pipeline) {
-    pipeline = new Pipeline({ store: () => storeOptions(RED), log: RED.log });
+    pipeline = new Pipeline({
+      store: () => ({
+        ...readStoreOptions(RED.settings, process.env.SMS_STORE_URL),
+        warn: (text) => RED.log.warn(text),
+      }),
+      log: RED.log,
+    });
     pipelines.set(RED.httpNode, pipeline);
     followDeploys(RED, pipeline);
   }

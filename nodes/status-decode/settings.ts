@@ -16,6 +16,8 @@ export const SETTINGS = {
       'twilio',
       'vonage',
       'vonage-receipt',
+      'modem-error',
+      'modem-report',
     ],
   },
 } as const satisfies SettingsTable;

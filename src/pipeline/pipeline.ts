@@ -48,6 +48,8 @@ const SHARED_REVIEW_MS = 2000;
 /** Every kind of provider, for the nodes that declare its settings. */
 export const DEFINITIONS: readonly ProviderDefinition[] = PROVIDERS.map(({ definition }) => definition);
 
+export { readStoreOptions } from '../store/options';
+
 export interface PipelineOptions {
   /** Read each time the store is opened. It may throw for a bad setting. */
   store(): Omit<StoreOptions, 'instance'>;

@@ -2,6 +2,7 @@ import type { Provider } from './adapter';
 import { infobip } from './infobip';
 import { jasmin } from './jasmin';
 import { labsmobile } from './labsmobile';
+import { modem } from './modem';
 import { sandbox } from './sandbox';
 import { smpp } from './smpp';
 import { smstrend } from './smstrend';
@@ -9,6 +10,6 @@ import { twilio } from './twilio';
 import { vonage } from './vonage';
 
 /** The one list of providers. Where two know a status word, the earlier one explains it. */
-export const PROVIDERS = [sandbox, smpp, infobip, jasmin, labsmobile, smstrend, twilio, vonage] as Provider[];
+export const PROVIDERS = [sandbox, smpp, infobip, jasmin, labsmobile, smstrend, twilio, vonage, modem] as Provider[];
 
 export const KINDS: readonly string[] = PROVIDERS.map(({ definition }) => definition.kind);

@@ -191,16 +191,19 @@ describe('Admin routes in a real Node-RED with adminAuth', () => {
         }
         assert.deepEqual(fake.messages, []);
         assert.deepEqual(fake.requests?.filter(({ path }) => /reports|OESRs/.test(path)) ?? [], []);
-        if (!overHttp)
+        if (kind === 'smpp')
           assert.deepEqual(
             fake.bindRequests.map(({ type }) => type),
             ['transceiver', 'transmitter'],
           );
 
         const errorOf = async (...changes) => (await test(form, ...changes)).body.error;
-        assert.equal((await errorOf({}, { password: 'wrong', apiKey: 'wrong' })).code, 'auth');
+        assert.equal((await errorOf({}, { password: 'wrong', apiKey: 'wrong', pin: 'wrong' })).code, 'auth');
         assert.match((await errorOf({ timeoutSeconds: 'soon' })).message, /"timeoutSeconds"/);
-        assert.match((await errorOf({}, { password: '${UNSET_PASSWORD}' })).message, /UNSET_PASSWORD/);
+        assert.match(
+          (await errorOf({}, { password: '${UNSET_PASSWORD}', pin: '${UNSET_PASSWORD}' })).message,
+          /UNSET_PASSWORD/,
+        );
         if (overHttp) {
           fake.fail({ status: 200, body: '<html>Sign in</html>' });
           assert.match((await errorOf()).message, /HTML page/);

@@ -13,7 +13,10 @@ const INBOUND = 'cleanText from id inReplyTo incomplete keyword parts provider r
 /** Each set-up with and without a public URL, but for those that then hear nothing. */
 const WAYS = SETUPS.filter(({ kind }) => kind !== 'sandbox').flatMap((setup) =>
   (setup.overHttp ? [true, false] : [false]).flatMap((push) => {
-    const { reports, replies } = setup.provider.definition.channels({ publicUrl: push ? 'set' : '' });
+    const { reports, replies } = setup.provider.definition.channels({
+      publicUrl: push ? 'set' : '',
+      askForReports: true,
+    });
     return reports === 'none' ? [] : { ...setup, push, replies, id: `${setup.name}-by-${reports}` };
   }),
 );
@@ -47,7 +50,7 @@ describe('Every provider in a real Node-RED', () => {
     await fake.report(await until(() => fake.messages[0]), 'delivered');
   });
 
-  for (const { id, kind, push, replies } of WAYS) {
+  for (const { id, kind, push, replies, ownNumber } of WAYS) {
     describe(id, () => {
       it('sends mixed text intact or says why not, and reports each outcome once', async () => {
         const account = accounts[id];
@@ -59,7 +62,10 @@ describe('Every provider in a real Node-RED', () => {
         const text = kind === 'smstrend' ? 'Presiòn € <&> +|' : MIXED_TEXT;
         const good = await account.send(PHONE, text);
         const bad = await account.send('+34600000011', 'Second');
-        assert.deepEqual([good.taken.to, good.taken.from, good.taken.text], [PHONE, 'Plant7', text]);
+        assert.deepEqual(
+          [good.taken.to, good.taken.from, good.taken.text],
+          [PHONE, ownNumber ? undefined : 'Plant7', text],
+        );
 
         await account.fake.report(good.taken, 'delivered');
         await account.fake.report(good.taken, 'delivered');
@@ -91,9 +97,9 @@ describe('Every provider in a real Node-RED', () => {
         const [{ payload, topic, sms }, ...rest] = account.heard('replies');
         assert.deepEqual(
           [payload, topic, sms.to, sms.keyword, sms.inReplyTo, sms.provider, rest.length],
-          [MIXED_TEXT, sent.to, '+34600000099', 'Presión', sent.id, id, 1],
+          [MIXED_TEXT, sent.to, ownNumber ? undefined : '+34600000099', 'Presión', sent.id, id, 1],
         );
-        assert.equal(fieldsOf(sms)[0], INBOUND);
+        assert.equal(fieldsOf(sms)[0], ownNumber ? INBOUND.replace(/ to$/, '') : INBOUND);
         assert.ok(isNow(sms.receivedAt), sms.receivedAt);
       });
     });

@@ -9,6 +9,8 @@ const PHONE = '+34600000010';
 /** Every secret holds this, so one search finds it in any spelling but Base64. */
 const MARK = 'Zq9';
 const CREDENTIALS = { username: 'demo', password: 'Zq9 &pw+Zq9', webhookSecret: 'Zq9-hook/Zq9' };
+/** A PIN can hold only digits. */
+const PIN = '13572468';
 const API_KEY = 'Zq9-key-Zq9';
 const BASIC = Buffer.from(`${CREDENTIALS.username}:${CREDENTIALS.password}`).toString('base64');
 
@@ -54,7 +56,7 @@ describe('Secrets in a real Node-RED', () => {
   before(async () => {
     const publicUrl = site.url.replace('//', '//hooks:Zq9%40url@');
     for (const { setup, mishap, name } of CASES) {
-      const credentials = { ...CREDENTIALS, apiKey: setup.name === 'infobip-v3-json' ? API_KEY : '' };
+      const credentials = { ...CREDENTIALS, pin: PIN, apiKey: setup.name === 'infobip-v3-json' ? API_KEY : '' };
       // Without a public URL the pollers run into the mishap too.
       const settings = { credentials, timeoutSeconds: 5, publicUrl: mishap === 'echoing-html' ? '' : publicUrl };
       if (!setup.overHttp) credentials.username = 'plant';
@@ -64,6 +66,7 @@ describe('Secrets in a real Node-RED', () => {
     await site.add('bad-url', 'jasmin', { url: 'ftp://demo:Zq9@127.0.0.1', credentials: CREDENTIALS });
     await site.add('bad-key', 'infobip', { credentials: { apiKey: 'Zq9 é' } });
     await site.add('bad-smpp', 'smpp', { credentials: { password: 'Zq9é' } });
+    await site.add('bad-pin', 'modem', { credentials: { pin: 'Zq9' } });
     const binds = Object.values(accounts).flatMap((account) =>
       /smpp/.test(account.name) ? account.nodes(['bind'])[1] : [],
     );
@@ -92,7 +95,7 @@ describe('Secrets in a real Node-RED', () => {
         .map(meet),
     );
     for (const { name, mishap, setup } of CASES) {
-      if (!setup.overHttp) await accounts[name].ask('bind', { payload: 'status' });
+      if (setup.kind === 'smpp') await accounts[name].ask('bind', { payload: 'status' });
       if (mishap === 'echoing-refusal') await accounts[name].hear('send', ({ sms }) => sms.error, 2);
     }
     await until(() => /Polling for replies failed/.test(site.red.log));
@@ -128,7 +131,11 @@ describe('Secrets in a real Node-RED', () => {
     assert.ok(site.red.heard('status').some(({ status }) => status.fill === 'red'));
     for (const [place, text] of Object.entries(places)) {
       assert.ok(text.includes('***'), `Nothing was masked in the ${place}, so the echoes did not get there`);
-      assert.deepEqual(text.match(new RegExp(`.{0,150}(${MARK}|${BASIC.slice(8, 20)}).{0,30}`, 'g')), null, place);
+      assert.deepEqual(
+        text.match(new RegExp(`.{0,150}(${MARK}|${PIN}|${BASIC.slice(8, 20)}).{0,30}`, 'g')),
+        null,
+        place,
+      );
     }
   });
 });

@@ -30,6 +30,8 @@ const CODES = {
   twilio: [20003, 20429, 21211, 21610, ...range(30001, 30007), 30036, 'sending', 'sent', 'failed', 'canceled'],
   vonage: [...range(0, 17), 29, 33, 1000, 1180, 1240, 1360, 'submitted', 'undeliverable'],
   'vonage-receipt': [...range(1, 15), ...range(50, 54), 99, 'buffered', 'failed'],
+  'modem-error': [1, 8, 21, 38, 42, 128, 176, 197, 310, 330, 332, 500, 'CME 10', 'SIM busy'],
+  'modem-report': [0, 1, '0x20', '0x43', '0x46', '0x62', 'VALIDITY_EXPIRED'],
 };
 
 function example(kind, wanted) {
@@ -133,7 +135,7 @@ describe('sms-status-decode', () => {
 
   it('refuses a bare number under auto, naming the tables that have it', async () => {
     for (const payload of [35, ' 35 '])
-      assert.match(await verdict(payload), /35 could belong to: .*labsmobile\. Choose/);
+      assert.match(await verdict(payload), /35 could belong to: .*labsmobile.*\. Choose/);
     assert.doesNotMatch(await verdict(4101), /labsmobile|smpp-status/);
     assert.match(await verdict('0x58'), /smpp-status/);
   });

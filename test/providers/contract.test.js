@@ -21,7 +21,7 @@ class ContractBench extends ProviderBench {
   questions() {
     const { adapter } = this;
     const [id, to] = ['m43', '+34600000010'];
-    const params = { status: { id, to }, conversion: { id }, prices: { to }, reports: { id } };
+    const params = { status: { id, to }, conversion: { id }, prices: { to }, reports: { id }, ussd: { code: '*100#' } };
     return [
       () => adapter.test(),
       ...Object.entries(adapter.queries ?? {}).map(
@@ -49,7 +49,7 @@ describe('The adapter contract', () => {
     describe(setup.name, () => {
       const bench = new ContractBench(setup.provider, setup.Fake, setup);
       anyAdapter(bench);
-      if (setup.kind !== 'sandbox') anyRealAdapter(bench);
+      if (setup.kind !== 'sandbox') anyRealAdapter(bench, setup);
       if (!setup.overHttp) return;
       const examples = require(`./${setup.kind}/fixtures/wire.json`);
       overHttp(bench, examples);

@@ -4,7 +4,7 @@ const path = require('node:path');
 const { PROVIDERS } = require('../../dist/src/providers/registry');
 const { createAdapter } = require('../support/adapter-harness');
 
-const ACCOUNT = { url: 'http://127.0.0.1', host: '127.0.0.1', username: 'demo', password: 'demo-pw' };
+const ACCOUNT = { url: 'http://127.0.0.1', host: '127.0.0.1', username: 'demo', password: 'demo-pw', device: 'COM3' };
 
 const yesOrNo = (value) => (value ? 'yes' : 'no');
 const list = (items) => items.join(', ') || 'none';

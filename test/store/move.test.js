@@ -66,7 +66,7 @@ describe('node-red-sms-move', () => {
     const tables = await query(url, "SELECT tablename FROM pg_tables WHERE schemaname = 'node_red_sms' ORDER BY 1");
     assert.deepEqual(
       tables.map(({ tablename }) => tablename).filter((table) => !COPIED.some(({ name }) => name === table)),
-      ['commits', 'counters', 'fragments', 'instances', 'lanes', 'marks', 'meta'],
+      ['commits', 'counters', 'fragments', 'instances', 'lanes', 'marks', 'members', 'meta'],
       'A new table needs its place in the move',
     );
   });

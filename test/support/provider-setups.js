@@ -2,6 +2,7 @@ const { PROVIDERS } = require('../../dist/src/providers/registry');
 const { FakeInfobip } = require('./fake-infobip');
 const { FakeJasmin } = require('./fake-jasmin');
 const { FakeLabsMobile } = require('./fake-labsmobile');
+const { FakeModem } = require('./fake-modem');
 const { FakeSmsc } = require('./fake-smsc');
 const { FakeSmsTrend } = require('./fake-smstrend');
 const { FakeTwilio } = require('./fake-twilio');
@@ -14,7 +15,10 @@ class NoServer {
   config = () => ({ settings: { kind: 'sandbox' }, credentials: {} });
 }
 
-/** Every way to speak to every provider. `options` go to the fake, and `settings` to the provider node. */
+/**
+ * Every way to speak to every provider. `options` go to the fake, and `settings` to the provider node.
+ * With `ownNumber` the sender cannot be chosen, and replies name no recipient.
+ */
 const SETUPS = [
   { name: 'sandbox', Fake: NoServer },
   { name: 'smpp', Fake: FakeSmsc },
@@ -31,6 +35,7 @@ const SETUPS = [
   { name: 'twilio', Fake: FakeTwilio },
   { name: 'vonage-messages', Fake: FakeVonage },
   { name: 'vonage-sms', Fake: FakeVonage, options: { api: 'sms' } },
+  { name: 'modem', Fake: FakeModem, options: { pin: '47110815' }, ownNumber: true },
 ].map((setup) => {
   const [kind] = setup.name.split('-');
   const provider = PROVIDERS.find(({ definition }) => definition.kind === kind);

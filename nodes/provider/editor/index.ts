@@ -5,6 +5,7 @@ import { offerConnectionTest } from './connection-test';
 import { showKindFields } from './kind-fields';
 import { ALL_SETTINGS, definitionOf, isCommon, KIND, kindTexts, settingsOf, t, tagOf } from './kinds';
 import './provider.css';
+import { offerSerialPorts } from './serial-ports';
 import { showWebhooks } from './webhooks';
 
 export function register(): void {
@@ -22,6 +23,7 @@ export function register(): void {
     prepare(form) {
       form.add('kind', KIND, { texts: kindTexts });
       showKindFields(form);
+      offerSerialPorts(form);
       showChannels(form);
       showWebhooks(form);
       offerConnectionTest(form);

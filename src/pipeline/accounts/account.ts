@@ -35,6 +35,8 @@ export interface AccountDeps {
   /** Resolves once the events are on disk. */
   receive(account: Account, events: ProviderEvent[]): Promise<void>;
   healthChanged(account: Account): void;
+  /** The store is failing, and alarms are kept in memory. */
+  isInMemory?(): boolean;
 }
 
 /** One provider node: its checked settings, its adapter and its health. Making one opens nothing; it throws for bad settings. */
@@ -186,16 +188,16 @@ export class Account {
     }
   }
 
-  /** A send names its callback URL, so the account is not ready before it has asked for the secret. */
+  /** A send names its callback URL, so the account is not ready before it has the secret, or alarms need it. */
   private prepareWebhooks(): void {
-    const retry = (): void => {
-      if (!this.stopped) this.secretRetry.set(STORE_RETRY_MS);
+    const setUp = (): void => {
+      if (!this.adapter.start) this.health.setLink({ state: 'up' });
     };
-    void this.webhookSecret()
-      .catch(retry)
-      .then(() => {
-        if (!this.adapter.start) this.health.setLink({ state: 'up' });
-      });
+    this.webhookSecret().then(setUp, () => {
+      if (this.stopped) return;
+      this.secretRetry.set(STORE_RETRY_MS);
+      if (this.deps.isInMemory?.()) setUp();
+    });
   }
 
   private contextFor({ tlsOptions, proxy }: ProviderSpec): AdapterContext {

@@ -4,7 +4,7 @@ import { MAX_LINES } from '../../message/alarm/wording';
 import { numberKey, sameNumber } from '../../message/phone';
 import { isDefinite } from '../../message/status';
 import type { Message } from '../message';
-import { CLOCK_TOLERANCE_MS, likeliest, linkReply, mayHaveRead, type Reply } from '../rules/reply-matching';
+import { latestReadable, likeliest, linkReply, mayHaveRead, type Reply } from '../rules/reply-matching';
 import type { Transaction } from '../sql/transaction';
 import { saveAlarms } from './effects';
 import { contextOf, lockAlarms } from './plans';
@@ -78,12 +78,13 @@ function isReadAlarmText({ body, state }: Message): boolean {
   return body.alarm !== undefined && hasLeft && !(isDefinite(state.status) && state.status !== 'delivered');
 }
 
-async function toldOf(tx: Transaction, { sms, polled }: Reply): Promise<Told[]> {
+async function toldOf(tx: Transaction, reply: Reply): Promise<Told[]> {
+  const { sms } = reply;
   const rows = await tx.query<[string, string, number, string, string]>(
     `SELECT DISTINCT alerts.alarm, alerts.node, alerts.code, name, number FROM alerts JOIN alarms ON alarms.id = alerts.alarm
      WHERE peer = $1 AND told_at <= $2 AND simulated >= $3 AND stage < ${STAGE.closed}`,
     numberKey(sms.from),
-    polled ? Date.parse(sms.receivedAt) + CLOCK_TOLERANCE_MS : Number.MAX_SAFE_INTEGER,
+    latestReadable(reply),
     // The virtual phone takes only what went to it.
     sms.simulated ? 1 : 0,
   );

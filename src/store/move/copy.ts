@@ -55,10 +55,10 @@ async function refuseStranding(tx: Transaction, lanes: Lane[]): Promise<void> {
   );
 }
 
+/** The values with a colon in their name belong to a node or an account. The others are the store's own. */
 async function copyValues(source: Connection, tx: Transaction): Promise<string[]> {
   const kept: string[] = [];
-  const named =
-    "SELECT name, value FROM meta WHERE name LIKE 'secret:%' OR name LIKE 'cursor:%' OR name LIKE 'adapter:%'";
+  const named = "SELECT name, value FROM meta WHERE name LIKE '%:%'";
   for (const [name, value] of await source.query<[string, string]>(named)) {
     await tx.run('INSERT INTO meta VALUES ($1, $2) ON CONFLICT DO NOTHING', name, value);
     const [stored] = await tx.column<string>('SELECT value FROM meta WHERE name = $1', name);

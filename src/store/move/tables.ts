@@ -21,6 +21,11 @@ export const COPIED: Table[] = [
   { name: 'inbox', key: 'seq', rowsAtOnce: 500 },
   { name: 'events', key: 'seq', rowsAtOnce: 20 },
   { name: 'opt_outs', key: 'peer, number', rowsAtOnce: 5000, onConflict: 'ON CONFLICT DO NOTHING' },
+  { name: 'simulated_opt_outs', key: 'peer, number', rowsAtOnce: 5000, onConflict: 'ON CONFLICT DO NOTHING' },
+  { name: 'alarm_plans', key: 'node', rowsAtOnce: 100, onConflict: 'ON CONFLICT DO NOTHING' },
+  { name: 'alarms', key: 'id', rowsAtOnce: 500 },
+  { name: 'alerts', key: 'alarm, number, step', rowsAtOnce: 5000 },
+  { name: 'alarm_groups', key: 'node, number, kind', rowsAtOnce: 5000, onConflict: 'ON CONFLICT DO NOTHING' },
   {
     name: 'seen',
     key: 'name',

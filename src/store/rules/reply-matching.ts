@@ -8,6 +8,8 @@ import { takeReply } from './outputs';
 
 /** How far a provider's clock may be behind ours. */
 export const CLOCK_TOLERANCE_MS = 120_000;
+/** A reply that is pushed is fresh as a rule, while its time may be labelled with the wrong zone. */
+const ZONE_TOLERANCE_MS = 15 * 3_600_000;
 /** Many providers give their times in whole seconds. */
 const ROUNDING_MS = 1000;
 
@@ -18,8 +20,14 @@ export interface Reply {
   now: number;
 }
 
+/** What left after this cannot be what the reply answers. Yesterday's "OK" must not acknowledge today's alarm. */
+export function latestReadable({ sms, polled }: Reply): number {
+  return Date.parse(sms.receivedAt) + (polled ? CLOCK_TOLERANCE_MS : ZONE_TOLERANCE_MS);
+}
+
 /** Whether the sender of the reply can have read the message. One that is still marked may or may not have left. */
-export function mayHaveRead(message: Message, { sms, polled, now }: Reply): boolean {
+export function mayHaveRead(message: Message, reply: Reply): boolean {
+  const { sms, now } = reply;
   const { body, state, submitting, attemptedAt } = message;
   // The virtual phone must not answer what went to a real one.
   if (sms.simulated && !state.via?.simulated) return false;
@@ -27,8 +35,7 @@ export function mayHaveRead(message: Message, { sms, polled, now }: Reply): bool
   // A provider that has accepted a scheduled message has not sent it yet.
   const sendAt = body.options?.sendAt ?? 0;
   if (sendAt > now) return false;
-  // Polling that starts for today's alarm may bring yesterday's "OK", which must not acknowledge it.
-  if (polled && Math.max(attemptedAt ?? now, sendAt) > Date.parse(sms.receivedAt) + CLOCK_TOLERANCE_MS) return false;
+  if (Math.max(attemptedAt ?? now, sendAt) > latestReadable(reply)) return false;
   return sameNumber(body.to, sms.from);
 }
 

@@ -46,6 +46,6 @@ export function failLostMessages(tx: Transaction, lost: LostMessage[]): void {
     const body = { id, node, route, to: '', text: '', encoding: 'gsm7', parts: 0, queuedAt: tx.now } as const;
     const message = new Message(0, body, initialState(), '{}', null);
     giveUp(message, 'unknown', LOST, tx.now);
-    if (message.outcome) tx.events.add(node, message.outcome, message.origin);
+    if (message.outcome) tx.events.add(node, message.outcome, { owner: node, origin: message.origin });
   }
 }

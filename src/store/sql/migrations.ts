@@ -69,8 +69,7 @@ const MIGRATIONS: Migration[] = [
     `ALTER TABLE events ADD COLUMN owner ${name}`,
     // Version 1 did not note since when its nodes had been listening. Only a store that is upgraded has a version here.
     "INSERT INTO meta SELECT 'upgraded', value FROM meta WHERE name = 'version'",
-  ],
-  ({ clustered, name }) => [
+
     `CREATE TABLE alarm_plans (node ${name} PRIMARY KEY, plan text NOT NULL)`,
     // `slot` stands for the node and key while this is their alarm. `stage` is 0 while it is being passed on, 1 while it
     // is unanswered, and 2 once it is no longer open.

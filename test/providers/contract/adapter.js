@@ -71,14 +71,14 @@ function anyAdapter(bench) {
 }
 
 /** What holds for every adapter with a server on the other side. */
-function anyRealAdapter(bench) {
+function anyRealAdapter(bench, { ownNumber }) {
   it('carries mixed, GSM and long texts intact, or refuses them with the reason', async () => {
     const adapter = await bench.connect();
     for (const text of [MIXED_TEXT, '@_ñ[ 5 € <&> +|;%', 'Tank 7 level is falling. '.repeat(14).trim()]) {
       const message = outbound({ text, from: 'Plant7' });
       if (adapter.capabilities.encodings.includes(message.encoding)) {
         const taken = await bench.deliver(message);
-        assert.deepEqual([taken.to, taken.from, taken.text], [PHONE, 'Plant7', text]);
+        assert.deepEqual([taken.to, taken.from, taken.text], [PHONE, ownNumber ? undefined : 'Plant7', text]);
       } else {
         await bench.refuses(message, 'unsupported', /"ó 😀 Ж"/);
       }
@@ -132,17 +132,17 @@ function anyRealAdapter(bench) {
   });
 
   it('names wrong credentials as the cause everywhere', async () => {
-    await bench.connect({ password: 'not-it', apiKey: 'not-it' });
+    await bench.connect({ password: 'not-it', apiKey: 'not-it', pin: '0000' });
     const { kind, error, failover } = await bench.send();
     assert.deepEqual([kind, error.code, failover], ['refused', 'auth', true]);
-    bench.open({ password: 'not-it', apiKey: 'not-it' });
+    bench.open({ password: 'not-it', apiKey: 'not-it', pin: '0000' });
     for (const ask of bench.questions()) await assert.rejects(ask, { code: 'auth' });
   });
 
   it('names its account without secrets', () => {
-    const { password, apiKey } = bench.fake.config().credentials;
+    const { password, apiKey, pin } = bench.fake.config().credentials;
     assert.match(bench.adapter.account, /127\.0\.0\.1/);
-    assert.ok(!bench.adapter.account.includes(password ?? apiKey));
+    assert.ok(!bench.adapter.account.includes(password ?? apiKey ?? pin));
   });
 
   it('refuses a parameter that the provider does not have', () => {
