@@ -23,9 +23,23 @@ const env = {
   NODE_RED_NODE: install('node', 24, join('bin', 'node')),
   NODE_RED_HOME_DIR: join(install('node-red', 5, 'red.js'), '..'),
 };
-const { status } = spawnSync('npx', ['mocha', 'test/e2e', 'test/editor', ...process.argv.slice(2)], {
-  cwd: root,
-  env,
-  stdio: 'inherit',
-});
-process.exit(status ?? 1);
+const mocha = (node, args) =>
+  spawnSync(node, ['node_modules/mocha/bin/mocha.js', ...args, ...process.argv.slice(2)], {
+    cwd: root,
+    env,
+    stdio: 'inherit',
+  }).status;
+
+const statuses = [
+  mocha(process.execPath, ['test/e2e', 'test/editor']),
+  // Node.js 24 has SQLite built in, so there the embedded store runs on its other driver.
+  mocha(env.NODE_RED_NODE, [
+    'test/store',
+    '--ignore',
+    'test/store/postgres.test.js',
+    '--grep',
+    'on PostgreSQL',
+    '--invert',
+  ]),
+];
+process.exit(statuses.every((status) => status === 0) ? 0 : 1);

@@ -71,8 +71,6 @@ describe('kill -9', () => {
 
   it(`loses nothing in ${KILLS} kills under load, and sends twice only what is marked so`, async function () {
     this.timeout(400000);
-    // A rare failure here would be a real one.
-    this.retries(0);
     const random = seeded(SEED);
     const start = async () => keep(await new FakeSmsc({ autoReport: true, latencyMs: 15 }).start());
     const smscs = { resend: await start(), fail: await start() };

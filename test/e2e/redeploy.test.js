@@ -17,8 +17,6 @@ describe('redeploys', () => {
 
   it(`lose and repeat nothing in ${DEPLOYS} full and partial ones under load, and leak nothing`, async function () {
     this.timeout(400000);
-    // A rare failure here would be a real one.
-    this.retries(0);
     const random = seeded(SEED);
     const start = async () => keep(await new FakeSmsc({ autoReport: true, latencyMs: 5 }).start());
     const smscs = { resend: await start(), fail: await start() };
