@@ -1,0 +1,92 @@
+import { quote, SmsError } from '../../message/errors';
+import type { ProviderEvent } from '../../message/events';
+import type { Outcome } from '../../message/outcome';
+import type { Adapter, AdapterContext, Capabilities, Outbound, PushRequest } from '../adapter';
+import { isHtml } from '../common/body';
+import type { HttpAnswer, HttpRequest } from '../common/http';
+import { SingleSendAdapter } from '../common/single-send-adapter';
+import { type CustomHttpSettings, definition } from './definition';
+import type { ParsedSettings } from './parsed-settings';
+import { readPush } from './pushes';
+import { accountValues, headersOf, messageValues, sendRequest, testRequest } from './requests';
+import { slotsOf, type Values } from './template';
+
+/** A gateway that refuses the test request as incomplete is there, and has taken the credentials. */
+const INCOMPLETE = [400, 422];
+
+export class CustomHttpAdapter extends SingleSendAdapter<CustomHttpSettings> implements Adapter {
+  readonly capabilities: Capabilities;
+
+  /** Kannel and 46elks text any other answer back to the sender. */
+  readonly pushAnswer = '';
+
+  private readonly credentials: Values = accountValues(this.settings);
+  private readonly reported = definition.channels(this.settings).reports !== 'none';
+
+  constructor(
+    private readonly parsed: ParsedSettings,
+    context: AdapterContext,
+  ) {
+    super(definition.label, parsed.settings, context);
+    // A key that no header can carry is a fault of the settings, not of each message.
+    headersOf(parsed.request.headers, this.credentials);
+    this.capabilities = {
+      ...this.pace(),
+      encodings: ['gsm7', 'ucs2'],
+      flash: slotsOf(parsed.request.all).some(({ name }) => name === 'flash'),
+      trackLinks: false,
+      test: false,
+      scheduling: 'none',
+      // The gateway cannot be asked about a message, so without reports there is nothing to wait for.
+      ...(!this.reported && { doubtSeconds: 0 }),
+    };
+  }
+
+  async test(): Promise<string> {
+    const { testPath, headers } = this.parsed.request;
+    if (!testPath) return this.ask({ method: 'GET', path: '' }, readConnection);
+    return this.ask(testRequest(testPath, headers, this.credentials), (answer) => this.readTest(answer));
+  }
+
+  readPush(request: PushRequest): ProviderEvent[] {
+    return readPush(request, this.parsed.pushes, this.context);
+  }
+
+  protected sendRequest(message: Outbound): HttpRequest {
+    const { partLimit = Infinity } = this.settings;
+    const [param] = Object.keys(message.params ?? {});
+    if (param !== undefined) {
+      const remedy = 'Put it in the provider node\'s "fields".';
+      throw new SmsError('invalid_option', `${definition.label} takes no parameter such as ${quote(param)}. ${remedy}`);
+    }
+    if (message.parts > partLimit) {
+      const remedy = 'Shorten it, or raise the gateway\'s own limit and then the provider node\'s "partLimit".';
+      throw new SmsError('too_long', `The text needs ${message.parts} parts, and the limit is ${partLimit}. ${remedy}`);
+    }
+    const values = messageValues(message, this.reported ? this.context.webhookUrl('dlr') : undefined);
+    return sendRequest(this.parsed.request, { ...this.credentials, ...values });
+  }
+
+  protected sendOutcome(answer: HttpAnswer): Outcome | undefined {
+    const outcome = this.parsed.answers.outcomeOf(answer);
+    return outcome?.kind === 'accepted' && !this.reported ? { ...outcome, noReport: true } : outcome;
+  }
+
+  private readTest(answer: HttpAnswer): string | undefined {
+    const { answers } = this.parsed;
+    const { status, text } = answer;
+    const outcome = answers.outcomeOf(answer);
+    const error = outcome?.kind === 'accepted' ? undefined : outcome?.error;
+    const failed = status >= 300 && !(error && INCOMPLETE.includes(status));
+    // Some gateways refuse the credentials inside a 200.
+    if (error && (failed || error.code === 'auth')) throw SmsError.from(error);
+    if (failed || isHtml(text) || (status === 200 && answers.expectsBody && text.trim() === '')) return undefined;
+    return 'The gateway answered the test request, and did not refuse the credentials.';
+  }
+}
+
+/** The bare URL may answer anything. Only a proxy's refusal or a server that is down fails. */
+function readConnection({ status }: HttpAnswer): string | undefined {
+  if (status === 407 || status >= 502) return undefined;
+  return 'Only the connection was tested. Set a test path to test the credentials too.';
+}

@@ -1,0 +1,79 @@
+import { failureOf, SmsError } from '../../message/errors';
+import { isEnvReference, type NumberSetting, parseSetting, parseSettings } from '../../message/settings';
+import { measure } from '../../message/text';
+import type { Outbound, QueryParams } from '../adapter';
+import type { HttpAnswer, HttpRequest } from '../common/http';
+import { outcomeOfAnswer } from '../common/http-answer';
+import { stringOf } from '../common/values';
+import { type CustomHttpSettings, definition, TEMPLATE_SETTINGS, withPreset } from './definition';
+import { type ParsedSettings, parseTemplates } from './parsed-settings';
+import { type Preview, SAMPLE_TEXT, type Verdict } from './preview-shape';
+import { accountValues, messageValues, sendRequest } from './requests';
+
+/** What the form shows while somebody fills in the templates. It never has the credentials, and sends nothing. */
+
+const MASK = '***';
+const SAMPLE = { id: 'm0sample000000000001', to: '+447700900123' };
+const HTTP_STATUS: NumberSetting = { type: 'number', default: 200, min: 200, max: 599, integer: true };
+const ANY_URL = 'https://gateway.example.com';
+
+/** What stands in for a setting that comes from an environment variable. */
+const STAND_INS: Readonly<Record<string, string>> = {
+  url: ANY_URL,
+  publicUrl: 'https://node-red.example.com',
+  from: 'Sender',
+};
+
+const unchanged = (text: string): string => text;
+
+/** `params` has the sample's `text`, and a pasted `answer` with its HTTP `status`. */
+export async function preview(values: Readonly<Record<string, unknown>>, params: QueryParams): Promise<Preview> {
+  try {
+    const parsed = parseTemplates(settingsOf(values), unchanged);
+    const request = describeRequest(parsed, stringOf(params.text) ?? SAMPLE_TEXT);
+    if (typeof params.answer !== 'string') return { request };
+    const status = parseSetting('HTTP status', HTTP_STATUS, params.status) as number;
+    return { request, verdict: verdictOn(parsed, { status, text: params.answer }) };
+  } catch (error) {
+    return { problem: failureOf(error, 'invalid_option') };
+  }
+}
+
+function settingsOf(values: Readonly<Record<string, unknown>>): CustomHttpSettings {
+  const known: Record<string, unknown> = { username: 'USERNAME', password: MASK };
+  for (const name of ['preset', ...Object.keys(STAND_INS), ...Object.keys(TEMPLATE_SETTINGS)]) {
+    known[name] = isEnvReference(values[name]) ? STAND_INS[name] : values[name];
+    if (isEnvReference(values[name]) && known[name] === undefined) {
+      throw new SmsError('unsupported', `The setting "${name}" is an environment variable, so there is no preview.`);
+    }
+  }
+  const settings = withPreset(parseSettings(definition.settings, known));
+  return { ...settings, url: settings.url || ANY_URL };
+}
+
+function describeRequest({ settings, request, pushes }: ParsedSettings, text: string): string {
+  const message: Outbound = { ...SAMPLE, from: settings.from, ...measure(text) };
+  const reported = settings.publicUrl && pushes.reports;
+  const webhookUrl = reported ? `${masked(settings.publicUrl)}/sms/NODE/${MASK}/dlr` : undefined;
+  const values = { ...accountValues(settings), basic: `Basic ${MASK}`, ...messageValues(message, webhookUrl) };
+  return asText(masked(settings.url), sendRequest(request, values));
+}
+
+function masked(url: string): string {
+  return url.replace(/^(\w+:\/\/)[^/]*@/, `$1${MASK}@`);
+}
+
+function asText(url: string, { method, path, headers = {}, body }: HttpRequest): string {
+  const lines = Object.entries(headers).map(([name, value]) => `${name}: ${Buffer.from(value, 'latin1')}`);
+  return [`${method} ${url}${path}`, ...lines, ...(body === undefined ? [] : ['', body])].join('\n');
+}
+
+function verdictOn({ answers }: ParsedSettings, answer: HttpAnswer): Verdict {
+  const outcome =
+    answers.outcomeOf(answer) ??
+    outcomeOfAnswer(answer, undefined, { label: definition.label, via: '', redact: unchanged });
+  const found = answers.find(answer);
+  if (outcome.kind === 'accepted') return { result: 'accepted', found };
+  if (outcome.kind === 'doubt') return { result: 'doubt', found, error: outcome.error };
+  return { result: outcome.retry ? 'retried' : 'refused', found, error: outcome.error };
+}

@@ -1,0 +1,119 @@
+import { decodeText } from '../../message/charset';
+import { failure, quote } from '../../message/errors';
+import type { Inbound, ProviderEvent, Report } from '../../message/events';
+import { fromProvider } from '../../message/phone';
+import { isFinal } from '../../message/status';
+import type { AdapterContext, PushRequest } from '../adapter';
+import { decodeBody, decodeField, parseFormBytes, pushFieldBytes } from '../common/body';
+import { compact, listOf, objectOf, stringOf } from '../common/values';
+import type { Endpoint } from '../definition';
+import { type Content, documentIn, firstValue, valueAt } from './places';
+import type { InboundRules, PushRules, ReportRules } from './push-rules';
+import { ANY_OTHER, keyOf } from './status-map';
+
+const LONGEST_QUOTE = 300;
+
+/** An event, or why there is none. */
+type Reading = ProviderEvent | string;
+
+/** What matches nothing is logged and passed over, since a gateway would repeat a call that is refused. */
+export function readPush(
+  request: PushRequest,
+  rules: PushRules,
+  { warn, redact }: Pick<AdapterContext, 'warn' | 'redact'>,
+): ProviderEvent[] {
+  const contents = contentsOf(request);
+  // The URL names one message, so it must not vouch for a list of them.
+  const ref = contents.length === 1 ? stringOf(parseFormBytes(request.query).get('ref')?.toString()) : undefined;
+  const readings = contents.map((content) => readEvent(content, request.endpoint, rules, ref, redact));
+  const reasons = readings.filter((reading) => typeof reading === 'string');
+  if (reasons.length > 0) {
+    warn(`Passed over ${reasons.length} of ${contents.length} events of a webhook call. ${reasons[0]}`);
+  }
+  return readings.filter((reading) => typeof reading !== 'string');
+}
+
+function contentsOf(request: PushRequest): Content[] {
+  const text = decodeBody(request.body, request.contentType).trim();
+  const { document, root } = documentIn(text);
+  if (document === undefined) return [{ form: pushFieldBytes(request), text }];
+  const entries = listOf(document);
+  // Neither the URL's fields nor the whole text belong to any one event of a list.
+  if (entries.length > 1) return entries.map((entry) => ({ document: entry, form: new Map(), text: '' }));
+  return entries.map((entry) => ({ document: entry, root, form: parseFormBytes(request.query), text }));
+}
+
+/** With a condition, either URL takes both kinds of event, since some services have one URL for all. */
+function readEvent(
+  content: Content,
+  endpoint: Endpoint,
+  { reports, inbound }: PushRules,
+  ref: string | undefined,
+  redact: (text: string) => string,
+): Reading {
+  const condition = inbound?.condition;
+  const isInbound = condition ? keyOf(valueAt(content, condition.place) ?? '') === condition.value : endpoint === 'mo';
+  if (isInbound) return inbound ? readInbound(content, inbound) : 'Fill in "inboundFields" to read replies.';
+  return reports ? readReport(content, reports, ref, redact) : 'Fill in "reportFields" to read reports.';
+}
+
+function readReport(
+  content: Content,
+  { places, map }: ReportRules,
+  ref: string | undefined,
+  redact: (text: string) => string,
+): Reading {
+  const word = firstValue(content, places.status);
+  if (word === undefined) return missing('status', 'reportFields', content);
+  const status = map.get(keyOf(word)) ?? map.get(ANY_OTHER);
+  if (!status) return `The status ${quote(redact(word))} is not in "reportMap". Add it there.`;
+  const id = ref ?? firstValue(content, places.id);
+  const providerId = firstValue(content, places.providerId);
+  if (id === undefined && providerId === undefined) return missing('id', 'reportFields', content);
+
+  const report: Report = compact({ type: 'report', id, providerId, status, raw: rawOf(content) });
+  if (!isFinal(status) || status === 'delivered') return report;
+  const [providerCode, said] = [word, firstValue(content, places.error) ?? ''].map((text) =>
+    redact(text).slice(0, LONGEST_QUOTE),
+  );
+  const message = `The gateway reported the message as ${status}. ${said ? `It said: ${said}` : 'See its own records.'}`;
+  return { ...report, error: failure(status === 'expired' ? 'expired' : 'provider_error', message, { providerCode }) };
+}
+
+function readInbound(content: Content, { places }: InboundRules): Reading {
+  const place = places.text?.find((candidate) => valueAt(content, candidate) !== undefined);
+  if (place === undefined) return missing('text', 'inboundFields', content);
+  const body = bodyOf(content, place, firstValue(content, places.charset));
+  const from = fromProvider(firstValue(content, places.from) ?? '');
+  const to = firstValue(content, places.to);
+  const keys = places.key?.map((each) => firstValue(content, [each])) ?? [];
+  // With the sender and the text in it, a key that the gateway reuses cannot drop a different message.
+  const key = keys.some(Boolean) ? JSON.stringify([...keys, from, body.text]) : undefined;
+  const raw = content.form.has(place) ? { ...objectOf(rawOf(content)), [place]: body.text } : rawOf(content);
+  return compact<Inbound>({ type: 'inbound', key, from, to: to && fromProvider(to), ...body, raw });
+}
+
+/** Only a form or a query carries bytes, which are in the charset that the call names. */
+function bodyOf(content: Content, place: string, charset: string = ''): Pick<Inbound, 'text' | 'encoding'> {
+  const bytes = content.form.get(place);
+  if (bytes && /^(8-?bit|binary)$/i.test(charset)) return { text: decodeText(bytes, 'binary'), encoding: 'binary' };
+  if (bytes && /^(utf-?16(be)?|ucs-?2)$/i.test(charset)) return { text: decodeText(bytes, 'ucs2') };
+  if (bytes && /^iso-8859-([2-9]|1\d)$|^windows-125[013-8]$/i.test(charset)) {
+    try {
+      return { text: new TextDecoder(charset).decode(bytes) };
+    } catch {
+      // This build of Node.js does not know the charset, and a garbled reply is better than none.
+    }
+  }
+  return { text: valueAt(content, place) ?? '' };
+}
+
+function rawOf({ document, form }: Content): unknown {
+  return document ?? Object.fromEntries([...form].map(([name, bytes]) => [name, decodeField(bytes)]));
+}
+
+/** Lists what the call does have, which is what somebody needs to mend the setting. */
+function missing(name: string, setting: string, content: Content): string {
+  const names = Object.keys(objectOf(rawOf(content))).join(', ');
+  return `It has no ${name} where "${setting}" says. Its fields are: ${names.slice(0, LONGEST_QUOTE) || 'none'}.`;
+}

@@ -1,0 +1,19 @@
+import { SmsError } from '../../message/errors';
+
+/** What the parsers of the templates and maps share. */
+
+/** `why` must quote no value from a template, since somebody may have typed a key there. */
+export function badSetting(setting: string, why: string): SmsError {
+  return new SmsError('invalid_option', `The setting "${setting}" ${why}.`);
+}
+
+/** Cuts each line that is not blank in two, at the first `separator`. */
+export function pairsOf(setting: string, text: string, separator: RegExp, example: string): [string, string][] {
+  return text.split(/\r\n?|\n/).flatMap((line, index): [string, string][] => {
+    if (line.trim() === '') return [];
+    const at = line.search(separator);
+    const name = line.slice(0, Math.max(at, 0)).trim();
+    if (name === '') throw badSetting(setting, `cannot be read in line ${index + 1}. Write each line like ${example}`);
+    return [[name, line.slice(at + 1).trim()]];
+  });
+}

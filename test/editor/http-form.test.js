@@ -1,0 +1,89 @@
+const assert = require('node:assert/strict');
+const { FakeGateway } = require('../support/fake-gateway');
+const { until } = require('../support/wait');
+const { editorSuite, shows } = require('./suite');
+
+describe('the form of Custom HTTP, in a browser', function () {
+  const suite = editorSuite({
+    flow: [
+      { id: 'gateway', type: 'sms-provider', name: 'Gateway' },
+      { id: 'send', type: 'sms-send', provider: 'gateway', wires: [['sent'], ['failed']] },
+      { id: 'cloud', type: 'sms-provider', d: true, kind: 'http', preset: 'seven', credentials: { password: 'key-1' } },
+    ],
+  });
+  const input = (name) => suite.editor.page.locator(`#node-config-input-${name}`);
+  const part = (selector) => suite.editor.form.locator(selector);
+
+  const gateway = new FakeGateway();
+  before(() => gateway.start());
+  after(() => gateway.stop());
+
+  it('leads from an empty form to a sent message, with the request and a verdict shown on the way', async function () {
+    const { editor, red } = suite;
+    const { settings, credentials } = gateway.config();
+    await editor.edit('gateway');
+    assert.equal(await part('.sms-templates').isVisible(), false);
+    await input('kind').selectOption('http');
+    await input('fields').fill('to={{phone}}');
+    await shows(part('.sms-request'), 'unknown placeholder "phone"');
+
+    for (const [name, value] of Object.entries({ ...settings, ...credentials })) {
+      if (name !== 'kind' && name !== 'preset') await input(name).fill(value);
+    }
+    await editor.form.getByLabel('Sample text').fill('<b>"Tank"</b>');
+    await shows(part('.sms-request'), '{"sms":{"to":"447700900123","text":"<b>\\"Tank\\"</b>"}}');
+    await shows(part('.sms-request'), `POST ${gateway.url}/v1/sms\nAuthorization: Basic ***\n`);
+
+    await editor.form.getByLabel('Try an answer').fill('{"sms": {"id": "<i>7</i>"}}');
+    await shows(part('.sms-verdict'), /counts as accepted.*Found: id = <i>7<\/i>/s);
+    await editor.form.getByLabel('Try an answer').fill('{"error": {"code": "E2", "text": "Bad number"}}');
+    await editor.form.getByLabel('HTTP status').fill('422');
+    await shows(part('.sms-verdict'), /counts as refused.*Invalid recipient \(E2\).*Bad number/s);
+    assert.deepEqual(gateway.requests, []);
+
+    await editor.form.getByRole('button', { name: 'Test connection' }).click();
+    await shows(part('.sms-test-result'), 'The settings work.');
+    await editor.save();
+    assert.equal((await editor.saved('gateway')).answerFields, settings.answerFields);
+    await editor.deploy();
+    await until(async () => (await red.request('GET', 'sms-admin/overview')).body.providers[0]?.kind === 'http');
+    await red.inject('send', { to: '+34600000010', payload: 'Hello' });
+    assert.equal((await red.hear('sent'))[0].sms.providerId, gateway.messages[0].providerId);
+  });
+
+  it("shows a preset's values without saving them, until they are copied", async function () {
+    const { editor } = suite;
+    await editor.edit('cloud');
+    await shows(editor.row('preset'), 'Enter the API key as the password.');
+    assert.equal(await input('url').getAttribute('placeholder'), 'https://gateway.seven.io');
+    await editor.form.getByText('Request and answer', { exact: true }).click();
+    await shows(part('.sms-request'), 'POST https://gateway.seven.io/api/sms\nX-Api-Key: ***');
+    await editor.save();
+    assert.equal(await editor.dirty(), false);
+
+    await editor.edit('cloud');
+    await editor.unfold();
+    await input('path').fill('/mine');
+    await editor.form.getByRole('button', { name: 'Copy the preset' }).click();
+    assert.deepEqual([await input('path').inputValue(), await input('format').inputValue()], ['/mine', 'json']);
+    assert.match(await input('headers').inputValue(), /^X-Api-Key: {{password}}\n/);
+    await editor.cancel();
+  });
+
+  it("never hands one preset's key to another, and leaves other kinds' forms alone", async function () {
+    const { editor } = suite;
+    await editor.edit('cloud');
+    await input('preset').selectOption('telnyx');
+    await editor.save();
+    assert.equal((await editor.saved('cloud')).credentials.password, '');
+
+    await editor.edit('cloud');
+    await input('kind').selectOption('infobip');
+    await editor.unfold();
+    assert.deepEqual([await part('.sms-templates').isVisible(), await input('format').isVisible()], [false, true]);
+    await input('kind').selectOption('http');
+    assert.equal(await part('.sms-templates [data-setting="format"]').isVisible(), true);
+    await shows(part('.sms-request'), 'POST https://api.telnyx.com/v2/messages');
+    await editor.cancel();
+  });
+});
