@@ -18,6 +18,7 @@ export const SETTINGS = {
       'vonage-receipt',
       'modem-error',
       'modem-report',
+      'http',
     ],
   },
 } as const satisfies SettingsTable;

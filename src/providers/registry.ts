@@ -1,4 +1,5 @@
 import type { Provider } from './adapter';
+import { http } from './http';
 import { infobip } from './infobip';
 import { jasmin } from './jasmin';
 import { labsmobile } from './labsmobile';
@@ -10,6 +11,17 @@ import { twilio } from './twilio';
 import { vonage } from './vonage';
 
 /** The one list of providers. Where two know a status word, the earlier one explains it. */
-export const PROVIDERS = [sandbox, smpp, infobip, jasmin, labsmobile, smstrend, twilio, vonage, modem] as Provider[];
+export const PROVIDERS = [
+  sandbox,
+  smpp,
+  infobip,
+  jasmin,
+  labsmobile,
+  smstrend,
+  twilio,
+  vonage,
+  modem,
+  http,
+] as Provider[];
 
 export const KINDS: readonly string[] = PROVIDERS.map(({ definition }) => definition.kind);

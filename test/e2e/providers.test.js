@@ -14,6 +14,7 @@ const INBOUND = 'cleanText from id inReplyTo incomplete keyword parts provider r
 const WAYS = SETUPS.filter(({ kind }) => kind !== 'sandbox').flatMap((setup) =>
   (setup.overHttp ? [true, false] : [false]).flatMap((push) => {
     const { reports, replies } = setup.provider.definition.channels({
+      ...setup.options,
       publicUrl: push ? 'set' : '',
       askForReports: true,
     });

@@ -18,6 +18,7 @@ const echoOf = ({ rawQuery, headers, body }) => `${headers.authorization ?? ''} 
 
 /** How each provider words a refusal. */
 const REFUSALS = {
+  http: (text) => [403, JSON.stringify({ error: { code: 'E9', text } })],
   infobip: (text) => [400, JSON.stringify({ errorCode: 'E400', description: text })],
   jasmin: (text) => [400, `Error "Argument [x] has an invalid value: [${text}]."`],
   labsmobile: (text) => [200, JSON.stringify({ code: '11', message: text })],

@@ -11,6 +11,7 @@ const OPEN = ['queued', 'accepted', 'pending'];
 const range = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => from + index);
 
 const CODES = {
+  http: [1, 2, 4, 8, 16, 'sms:delivered', 'sms:failed', 'NOTDELIVERED', 'sending_failed', 'Dispatched', 'Aborted'],
   'infobip-status': infobip.statuses.flatMap(({ id, name, currentName }) => [id, currentName ?? name]),
   'infobip-error': infobip.errors.flatMap(({ id, name }) => [id, name]),
   'smpp-status': smpp.command_status.flatMap(({ code, hex, name }) => [code, hex, name]),

@@ -4,7 +4,14 @@ const path = require('node:path');
 const { PROVIDERS } = require('../../dist/src/providers/registry');
 const { createAdapter } = require('../support/adapter-harness');
 
-const ACCOUNT = { url: 'http://127.0.0.1', host: '127.0.0.1', username: 'demo', password: 'demo-pw', device: 'COM3' };
+const ACCOUNT = {
+  url: 'http://127.0.0.1',
+  host: '127.0.0.1',
+  username: 'demo',
+  password: 'demo-pw',
+  device: 'COM3',
+  preset: 'kannel',
+};
 
 const yesOrNo = (value) => (value ? 'yes' : 'no');
 const list = (items) => items.join(', ') || 'none';
@@ -40,7 +47,7 @@ describe('The table of what each provider supports', () => {
   it('agrees with the adapters', () => {
     const page = fs.readFileSync(path.join(__dirname, '../../docs/providers/README.md'), 'utf8');
     const rows = /(^\|.*\r?\n)+/m
-      .exec(page.replace(/\[(\w+)\]\(.*?\)/g, '$1'))[0]
+      .exec(page.replace(/\[([\w ]+)\]\(.*?\)/g, '$1'))[0]
       .trim()
       .split('\n')
       .toSpliced(1, 1)

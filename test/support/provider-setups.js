@@ -1,4 +1,5 @@
 const { PROVIDERS } = require('../../dist/src/providers/registry');
+const { FakeGateway } = require('./fake-gateway');
 const { FakeInfobip } = require('./fake-infobip');
 const { FakeJasmin } = require('./fake-jasmin');
 const { FakeLabsMobile } = require('./fake-labsmobile');
@@ -36,6 +37,9 @@ const SETUPS = [
   { name: 'vonage-messages', Fake: FakeVonage },
   { name: 'vonage-sms', Fake: FakeVonage, options: { api: 'sms' } },
   { name: 'modem', Fake: FakeModem, options: { pin: '47110815' }, ownNumber: true },
+  { name: 'http-custom', Fake: FakeGateway },
+  { name: 'http-46elks', Fake: FakeGateway, options: { preset: '46elks' } },
+  { name: 'http-sinch', Fake: FakeGateway, options: { preset: 'sinch' } },
 ].map((setup) => {
   const [kind] = setup.name.split('-');
   const provider = PROVIDERS.find(({ definition }) => definition.kind === kind);

@@ -6,6 +6,7 @@ import { showKindFields } from './kind-fields';
 import { ALL_SETTINGS, definitionOf, isCommon, KIND, kindTexts, settingsOf, t, tagOf } from './kinds';
 import './provider.css';
 import { offerSerialPorts } from './serial-ports';
+import { showTemplates } from './templates';
 import { showWebhooks } from './webhooks';
 
 export function register(): void {
@@ -24,6 +25,7 @@ export function register(): void {
       form.add('kind', KIND, { texts: kindTexts });
       showKindFields(form);
       offerSerialPorts(form);
+      showTemplates(form);
       showChannels(form);
       showWebhooks(form);
       offerConnectionTest(form);
