@@ -1,4 +1,5 @@
 // The editor's one bundle. Each node's index.html loads it, which runs it once, and then calls its own entry.
+import { register as alarm } from '../alarm/editor';
 import { register as dlrIn } from '../dlr-in/editor';
 import { register as list } from '../list/editor';
 import { register as lookup } from '../lookup/editor';
@@ -9,6 +10,7 @@ import { register as send } from '../send/editor';
 import { register as sidebar } from '../sidebar/editor';
 import { register as smppBind } from '../smpp-bind/editor';
 import { register as statusDecode } from '../status-decode/editor';
+import { register as team } from '../team/editor';
 import './form.css';
 
 $('<link rel="stylesheet">')
@@ -19,6 +21,8 @@ Object.assign(window, {
   smsPipelineEditor: {
     'sms-provider': provider,
     'sms-send': send,
+    'sms-alarm': alarm,
+    'sms-team': team,
     'sms-list': list,
     'sms-dlr-in': dlrIn,
     'sms-mo-in': moIn,

@@ -1,14 +1,12 @@
-import { promisify } from 'node:util';
 import { andThen } from '../../src/common/maybe-promise';
-import { type ErrorCode, messageOf, quote, SmsError } from '../../src/message/errors';
+import { quote, SmsError } from '../../src/message/errors';
 import { isPlainObject } from '../../src/message/options';
 import { isBlank } from '../../src/message/settings';
 import type { RowReader, SendRequest } from '../../src/pipeline/api';
 import type { Msg, Node, Red } from '../runtime/red';
-import { jsonata } from './jsonata';
-import { attempt, messageProperty } from './property';
-import { template } from './template';
-import { fixed, READS_NOTHING, type TypedInput } from './typed-input';
+import { guarded, typedInput } from './evaluate';
+import { attempt } from './property';
+import type { TypedInput } from './typed-input';
 
 const NOBODY = { value: undefined };
 
@@ -98,49 +96,4 @@ function readsRows({ columns }: TypedInput, msg: Msg): boolean {
 
 function rowReader(input: TypedInput, msg: Msg): RowReader {
   return (payload) => input.read(payload === msg.payload ? msg : { ...msg, payload });
-}
-
-function typedInput(RED: Red, node: Node, value: string, type: string): TypedInput {
-  switch (type) {
-    case 'str':
-      return value.includes('{{') ? template(RED, node, value) : fixed(value);
-    // As a number it would lose its plus sign and leading zeros.
-    case 'num':
-      return fixed(value);
-    case 'json':
-      return fixed(JSON.parse(value));
-    case 'msg':
-      return messageProperty(RED, value.trim());
-    case 'jsonata':
-      return jsonata(RED, node, value);
-    case 'env':
-      return { ...READS_NOTHING, isFixed: true, read: (msg) => RED.util.evaluateNodeProperty(value, type, node, msg) };
-    default: {
-      const evaluate = promisify<string, string, Node, Msg, unknown>(RED.util.evaluateNodeProperty);
-      return { ...READS_NOTHING, read: (msg) => evaluate(value, type, node, msg) };
-    }
-  }
-}
-
-/** The input's `read` then gives an `SmsError` in place of throwing. An input that cannot be prepared throws one here. */
-function guarded(prepare: () => TypedInput, code: ErrorCode, label: string): TypedInput {
-  const failed = (cause: unknown): SmsError => {
-    const reason = isPlainObject(cause) ? cause.message : messageOf(cause);
-    return new SmsError(code, `The node's "${label}" could not be evaluated (${String(reason)}). Correct it.`);
-  };
-  let input: TypedInput;
-  try {
-    input = prepare();
-  } catch (cause) {
-    throw failed(cause);
-  }
-  const read = (msg: Msg): unknown => {
-    try {
-      const value = input.read(msg);
-      return value instanceof Promise ? value.catch(failed) : value;
-    } catch (cause) {
-      return failed(cause);
-    }
-  };
-  return { ...input, read };
 }

@@ -17,8 +17,7 @@ export function readSpec(
   config: NodeConfig,
   pipeline: Pipeline,
 ): { spec: SendNodeSpec; settings: SendSettings; error?: SmsError } {
-  const ids = [config.provider, config.fallback, config.fallback2].filter((id) => typeof id === 'string' && id !== '');
-  const route = [...new Set(ids as string[])];
+  const route = routeOf(config);
   const base = { node: config.id, route, options: {} };
   try {
     if (!route.some((id) => pipeline.hasProvider(id)))
@@ -45,6 +44,13 @@ export function readSpec(
     const spec: SendNodeSpec = { ...base, rowOutput: config.listOutput === 'row' || undefined };
     return { spec, settings, error: SmsError.from(failureOf(cause, 'invalid_option')) };
   }
+}
+
+/** The ids of a node's provider and its fallbacks. */
+export function routeOf({ provider, fallback, fallback2 }: NodeConfig): string[] {
+  return [
+    ...new Set([provider, fallback, fallback2].filter((id): id is string => typeof id === 'string' && id !== '')),
+  ];
 }
 
 function sendHoursOf({ sendHours, timeZone }: SendSettings): SendHours | undefined {

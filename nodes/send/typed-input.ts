@@ -1,7 +1,7 @@
 import type { Source } from '../../src/pipeline/api';
 import type { Msg } from '../runtime/red';
 
-/** The send node's To or Text, ready to be evaluated. */
+/** A setting such as To or Text, ready to be evaluated. */
 export interface TypedInput extends Source {
   /** Gives a promise only for the types that need one. */
   read(msg: Msg): unknown;

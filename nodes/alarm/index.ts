@@ -1,0 +1,70 @@
+import { failureOf, SmsError } from '../../src/message/errors';
+import type { AlarmOutlet } from '../../src/pipeline/alarms/spec';
+import type { Pipeline } from '../../src/pipeline/pipeline';
+import { pipelineOf } from '../runtime/host';
+import { onClose, onInput, wiresIntact } from '../runtime/node';
+import type { Node, NodeConfig, Red } from '../runtime/red';
+import { StatusLine } from '../runtime/status';
+import { InputReader } from './inputs';
+import { readSpec } from './spec';
+import { alarmNodeStatus } from './status';
+import { warningLog } from './warnings';
+
+export = function register(RED: Red): void {
+  const pipeline = pipelineOf(RED);
+  RED.nodes.registerType('sms-alarm', function (config) {
+    RED.nodes.createNode(this, config);
+    start(RED, pipeline, this, config);
+  });
+};
+
+function start(RED: Red, pipeline: Pipeline, node: Node, config: NodeConfig): void {
+  const { spec, settings, problems } = readSpec(config);
+  const warn = warningLog(node);
+  const reader = new InputReader(RED, node, {
+    settings,
+    steps: spec.steps,
+    lastResort: config.name || config.id,
+    warn,
+  });
+  const handle = pipeline.addAlarmNode(spec, outletOf(RED, node, warn));
+  onClose(node, handle.close);
+  problems.push(...handle.problems);
+  for (const problem of problems) warn(problem);
+
+  const providers = spec.route.filter((id) => pipeline.hasProvider(id)).map((id) => pipeline.providerStatus(id));
+  // Unlike the other nodes, this one goes on working while the store fails, and its status must say so.
+  const line = new StatusLine(node, () =>
+    alarmNodeStatus(RED, {
+      ...handle.status(),
+      providers: providers.map((status) => status()),
+      storeError: pipeline.storeError,
+      hasBadSettings: problems.length > 0,
+    }),
+  );
+  const unwatch = pipeline.watch(line.update);
+  node.on('close', () => unwatch());
+  line.update();
+
+  onInput(node, (msg, done) => {
+    reader.pass(msg, handle).then(
+      () => done(),
+      (cause) => done(SmsError.from(failureOf(cause, 'invalid_option'))),
+    );
+  });
+}
+
+function outletOf(RED: Red, node: Node, warn: (text: string) => void): AlarmOutlet {
+  return {
+    intact: () => wiresIntact(RED, node),
+    problem: warn,
+    changed(msg) {
+      const { state, code } = msg.alarm;
+      const only = (wanted: typeof state): typeof msg | null => (state === wanted ? msg : null);
+      // Node-RED gives each further wire a copy of its own.
+      node.send([only('taken'), only('unanswered'), msg]);
+      if (state === 'unanswered' && node.wires.slice(1).flat().length === 0)
+        warn(`Nobody took the alarm ${code}. Wire output 2 to act on that.`);
+    },
+  };
+}

@@ -1,0 +1,35 @@
+import { WORDING, type Wording } from '../../src/message/alarm/wording';
+import type { SettingsTable, TextSetting } from '../../src/message/settings';
+import { SETTINGS as SEND } from '../send/settings';
+
+const YEAR_SECONDS = 31_536_000;
+const DAY_SECONDS = 86_400;
+
+export const TEMPLATE_NAMES = Object.keys(WORDING.en) as (keyof Wording)[];
+
+/** A blank template is the language's own. */
+const TEMPLATE = { type: 'text', default: '', multiline: true, advanced: true } as const satisfies TextSetting;
+const TEMPLATES = Object.fromEntries(TEMPLATE_NAMES.map((name) => [name, TEMPLATE]));
+
+export const SETTINGS = {
+  provider: SEND.provider,
+  fallback: SEND.fallback,
+  fallback2: SEND.fallback2,
+  team: { type: 'node', default: '', nodeType: 'sms-team' },
+  /** Rows of `{ to, waitSeconds }`, which `readSteps` reads. */
+  steps: { type: 'list', default: '' },
+  rounds: { type: 'number', default: 1, min: 1, max: 1000, integer: true },
+  text: SEND.text,
+  textType: SEND.textType,
+  transliterate: SEND.transliterate,
+  key: { type: 'text', default: 'topic' },
+  keyType: SEND.textType,
+  delaySeconds: { type: 'number', default: 0, min: 0, max: YEAR_SECONDS, advanced: true },
+  groupSeconds: { type: 'number', default: 60, min: 0, max: DAY_SECONDS, advanced: true },
+  rearmSeconds: { type: 'number', default: 3600, min: 0, max: YEAR_SECONDS, advanced: true },
+  ackWords: { type: 'list', default: 'OK, ACK, YES, SI, VALE', advanced: true },
+  tellOthers: { type: 'boolean', default: true, advanced: true },
+  tellCleared: { type: 'boolean', default: true, advanced: true },
+  language: { type: 'choice', default: 'en', choices: ['en', 'es'], advanced: true },
+  ...(TEMPLATES as Record<keyof Wording, typeof TEMPLATE>),
+} as const satisfies SettingsTable;

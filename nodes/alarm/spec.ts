@@ -1,0 +1,63 @@
+import { type AlarmStep, DEFAULT_WAIT_SECONDS, MAX_STEPS, readSteps } from '../../src/message/alarm/steps';
+import { WORDING, type Wording } from '../../src/message/alarm/wording';
+import { messageOf } from '../../src/message/errors';
+import { isBlank, parseSetting, type SettingsOf } from '../../src/message/settings';
+import type { AlarmNodeSpec } from '../../src/pipeline/alarms/spec';
+import type { NodeConfig } from '../runtime/red';
+import { routeOf } from '../send/spec';
+import { SETTINGS, TEMPLATE_NAMES } from './settings';
+
+const { provider: _provider, steps: _steps, ...PLAIN_SETTINGS } = SETTINGS;
+
+export type AlarmSettings = SettingsOf<typeof PLAIN_SETTINGS>;
+
+/** Reads a saved alarm node. No bad setting stops an alarm: it is named in `problems`, and takes its default. */
+export function readSpec(config: NodeConfig): { spec: AlarmNodeSpec; settings: AlarmSettings; problems: string[] } {
+  const problems: string[] = [];
+  const settings = readSettings(config, problems);
+  const { team, transliterate, rounds, delaySeconds, groupSeconds, rearmSeconds, tellOthers, tellCleared } = settings;
+  const templates = TEMPLATE_NAMES.map((name) => [name, settings[name] || WORDING[settings.language][name]]);
+  const spec: AlarmNodeSpec = {
+    node: config.id,
+    route: routeOf(config),
+    team,
+    transliterate,
+    steps: stepsOf(config.steps, team !== '', problems),
+    rounds,
+    delaySeconds,
+    groupSeconds,
+    rearmSeconds,
+    ackWords: settings.ackWords.length > 0 ? settings.ackWords : SETTINGS.ackWords.default.split(', '),
+    tellOthers,
+    tellCleared,
+    wording: Object.fromEntries(templates) as Wording,
+  };
+  return { spec, settings, problems };
+}
+
+function readSettings(config: NodeConfig, problems: string[]): AlarmSettings {
+  const entries = Object.entries(PLAIN_SETTINGS).map(([name, setting]) => {
+    try {
+      return [name, parseSetting(name, setting, config[name])];
+    } catch (cause) {
+      problems.push(`${messageOf(cause)} The default is used.`);
+      return [name, parseSetting(name, setting, undefined)];
+    }
+  });
+  const settings = Object.fromEntries(entries) as AlarmSettings;
+  // An empty text means the payload, and an empty key means no key, whatever type was left beside them.
+  if (isBlank(config.text)) settings.textType = 'msg';
+  if (config.key !== undefined && isBlank(config.key)) return { ...settings, key: '', keyType: 'str' };
+  return settings;
+}
+
+function stepsOf(saved: unknown, hasTeam: boolean, problems: string[]): AlarmStep[] {
+  const { steps, badWaits } = readSteps(saved);
+  for (const step of badWaits)
+    problems.push(`The wait of step ${step} must be a number of seconds. ${DEFAULT_WAIT_SECONDS} are used.`);
+  if (Array.isArray(saved) && saved.length > MAX_STEPS)
+    problems.push(`Only the first ${MAX_STEPS} steps are used. Remove the others.`);
+  if (steps.length > 0 || !hasTeam) return steps;
+  problems.push('The alarm node has no steps, so the whole team is texted at once. Add a step in its form.');
+  return [{ to: '@all', waitSeconds: DEFAULT_WAIT_SECONDS }];
+}

@@ -1,0 +1,39 @@
+import type { Failure } from '../../src/message/errors';
+import type { AlarmStatus } from '../../src/pipeline/alarms/spec';
+import type { ProviderStatus } from '../../src/pipeline/api';
+import type { NodeStatus, Red } from '../runtime/red';
+import { errorStatus, MISCONFIGURED, providerNodeStatus, translated } from '../runtime/status';
+
+const NAMES_SHOWN = 3;
+
+export interface AlarmNodeState extends AlarmStatus {
+  providers: ProviderStatus[];
+  storeError?: Failure;
+  hasBadSettings: boolean;
+}
+
+/** What an alarm node's status shows: the open alarms, and whatever keeps their texts from leaving. */
+export function alarmNodeStatus(RED: Red, state: AlarmNodeState): NodeStatus {
+  const { open, waitingFor, inMemory, storeError, providers, hasBadSettings } = state;
+  if (storeError && !inMemory) return errorStatus(storeError);
+  const statuses = providers.map((provider) => providerNodeStatus(RED, provider));
+  const serving = statuses.find(({ shape }) => shape === 'dot');
+  const trouble = serving ? undefined : (statuses[0] ?? MISCONFIGURED);
+  if (open === 0 && !inMemory) {
+    if (trouble) return trouble;
+    if (hasBadSettings) return { ...MISCONFIGURED, fill: 'yellow' };
+    if (serving !== statuses[0]) return { fill: 'yellow', shape: 'dot', text: 'status.fallback' };
+    return { ...serving, text: 'status.alarms.none' };
+  }
+  const parts = [open === 0 ? RED._('status.alarms.none') : RED._('status.alarms.open', { count: open })];
+  if (trouble) parts.push(translated(RED, trouble));
+  else if (waitingFor.length > 0) parts.push(RED._('status.alarms.waitingFor', { names: namesOf(waitingFor) }));
+  const text = parts.join(', ');
+  if (inMemory) return { fill: 'red', shape: 'ring', text: `${text} (${RED._('status.alarms.inMemory')})` };
+  return { fill: 'red', shape: trouble ? 'ring' : 'dot', text };
+}
+
+function namesOf(names: string[]): string {
+  const shown = names.slice(0, NAMES_SHOWN).join(', ');
+  return names.length > NAMES_SHOWN ? `${shown} +${names.length - NAMES_SHOWN}` : shown;
+}

@@ -1,0 +1,27 @@
+import { readTeam, type TeamProblem } from '../../src/message/alarm/team';
+import { quote } from '../../src/message/errors';
+import { pipelineOf } from '../runtime/host';
+import { onClose } from '../runtime/node';
+import type { Red } from '../runtime/red';
+
+const NO_ROTA = 'Until then, the first person is always on call.';
+
+const SENTENCES: Record<TeamProblem['kind'], (value: string) => string> = {
+  empty: () => 'The team has nobody in it. Add people in its form.',
+  name: (name) => `A step cannot name ${name}. Give a name that has no comma or semicolon and does not start with @.`,
+  twice: (name) => `The team has ${name} twice, and a step that names them reaches only one. Change one of the names.`,
+  rota: (rota) => `The rota ${rota} does not exist. Choose none, daily or weekly. ${NO_ROTA}`,
+  rotaStart: (start) => `The rota cannot start at ${start}. Give a local time such as 2026-12-21T08:00. ${NO_ROTA}`,
+  timeZone: (zone) =>
+    `The time zone ${zone} does not exist. Give one such as Europe/Madrid. Until then, the server's is used.`,
+};
+
+export = function register(RED: Red): void {
+  const pipeline = pipelineOf(RED);
+  RED.nodes.registerType('sms-team', function (config) {
+    RED.nodes.createNode(this, config);
+    const { team, problems } = readTeam(config);
+    for (const { kind, value } of problems) this.warn(SENTENCES[kind](quote(value)));
+    onClose(this, pipeline.addTeam(team));
+  });
+};
