@@ -1,14 +1,16 @@
 import type { ListedAlarm } from '../../src/message/alarm/record';
 import type { InboundRecord, SmsRecord } from '../../src/message/record';
-import type { Status } from '../../src/message/status';
 import type {
   ConnectionTest,
+  MessageFilter,
   MessagePage,
   OnCall,
   Overview,
+  Pauses,
   PhoneMessage,
   ProviderOverview,
   TimelineEntry,
+  UsageRow,
 } from '../../src/pipeline/views';
 import type { Endpoint } from '../../src/providers/definition';
 
@@ -20,17 +22,34 @@ export interface AdminApi {
   'GET sms-admin/overview': { query: Record<string, never>; answer: Overview };
   /** Newest first. `search` takes an id, a provider's id, a number, or words of the text. */
   'GET sms-admin/messages': {
-    query: { search?: string; status?: Status; before?: string; limit?: number };
+    query: MessageFilter & { before?: string; limit?: number };
     answer: MessagePage;
   };
   /** What the sandbox delivered and what was answered, oldest first. */
   'GET sms-admin/phone': { query: Record<string, never>; answer: { messages: PhoneMessage[] } };
-  'GET sms-admin/inbound': { query: { limit?: number }; answer: { messages: InboundRecord[] } };
-  'POST sms-admin/cancel': { body: { id: string }; answer: { sms: SmsRecord } };
+  /** Newest first. Pass `next` as `before` to go on. */
+  'GET sms-admin/inbound': {
+    query: { limit?: number; before?: string };
+    answer: { messages: InboundRecord[]; next?: string };
+  };
+  'GET sms-admin/usage': {
+    query: Pick<MessageFilter, 'provider' | 'sentSince' | 'sentUntil'> & { period?: string; per?: 'day' | 'month' };
+    answer: { usage: UsageRow[] };
+  };
+  /** Withdraws a message, or calls off its wait. With `quiet`, its send node's outputs stay silent. */
+  'POST sms-admin/cancel': { body: { id: string; quiet?: boolean }; answer: { sms: SmsRecord } };
   /** Sends a finished message again, as a new one. */
   'POST sms-admin/retry': { body: { id: string }; answer: { id: string } };
-  /** Cancels every waiting message; each leaves on its node's output 2. */
-  'POST sms-admin/clear': { body: Record<string, never>; answer: { cancelled: number } };
+  /**
+   * Cancels the waiting messages of a filter; each leaves on its node's output 2 unless `quiet` is set. Alarms' texts
+   * stay unless `node` names their node. A key that is empty or unknown is refused, so leave such keys out.
+   */
+  'POST sms-admin/clear': { body: MessageFilter & { quiet?: boolean }; answer: { cancelled: number } };
+  /** Sends the failed messages of a filter again, each once: `unknown` and `cancelled` ones only if `status` says so. */
+  'POST sms-admin/resend': { body: MessageFilter; answer: { resent: number } };
+  /** With neither, it is everything but alarms. Each pause has to be resumed by itself. */
+  'POST sms-admin/pause': { body: { node?: string; provider?: string }; answer: Pauses };
+  'POST sms-admin/resume': { body: { node?: string; provider?: string }; answer: Pauses };
   /** The open alarms, then the recent ones, and who is on call in each team. */
   'GET sms-admin/alarms': {
     query: { node?: string; limit?: number };
@@ -60,6 +79,14 @@ export interface AdminApi {
     body: { id: string; webhookSecret?: string };
     answer: { httpNodeRoot: string | false; paths: Record<Endpoint, string> };
   };
+}
+
+/** The routes that answer with text. They need `sms.read`, and fail as the others do. */
+export interface AdminDownloads {
+  /** Prometheus's text format. */
+  'GET sms-admin/metrics': { query: Record<string, never> };
+  /** The messages of a filter as CSV. Excel expects `;` where the decimal sign is a comma. */
+  'GET sms-admin/export': { query: MessageFilter & { separator?: ',' | ';' } };
 }
 
 export type { MessagePage, Overview, PhoneMessage, ProviderOverview, TimelineEntry };

@@ -1,5 +1,7 @@
-import { Pipeline, readStoreOptions } from '../../src/pipeline/pipeline';
+import { Pipeline } from '../../src/pipeline/pipeline';
+import { readStoreOptions } from '../../src/store/options';
 import type { Red } from './red';
+import { type SavedNode, savedNodesOf } from './saved-nodes';
 
 /** Each node module is given a `RED` of its own, but they share their runtime's `httpNode`. */
 const pipelines = new WeakMap<object, Pipeline>();
@@ -32,8 +34,8 @@ function followDeploys(RED: Red, pipeline: Pipeline): void {
   RED.events.on('runtime-event', ({ id, payload }: { id: string; payload?: { error?: string } }) => {
     if (id === 'runtime-state' && payload?.error?.startsWith('missing-')) pipeline.endDeploy(false);
   });
-  RED.events.on('flows:started', () => {
-    pipeline.endDeploy();
+  RED.events.on('flows:started', (started?: { config?: { flows?: SavedNode[] } }) => {
+    pipeline.endDeploy(true, savedNodesOf(started?.config?.flows ?? []));
     if (wasInUse && !pipeline.inUse) void pipeline.failStranded();
     wasInUse = false;
   });

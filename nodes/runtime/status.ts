@@ -45,10 +45,13 @@ export function errorStatus({ code }: Pick<Failure, 'code'>): NodeStatus {
   return { fill: 'red', shape: 'ring', text: `status.error.${code}` };
 }
 
+export const PAUSED: NodeStatus = { fill: 'yellow', shape: 'ring', text: 'status.paused' };
+
 export const MISCONFIGURED: NodeStatus = { fill: 'red', shape: 'ring', text: 'status.misconfigured' };
 
 export function providerNodeStatus(RED: Red, { state, error, simulated, hasLink, detail }: ProviderStatus): NodeStatus {
   if (state === 'misconfigured') return MISCONFIGURED;
+  if (state === 'paused') return PAUSED;
   if (state === 'connecting') return { fill: 'yellow', shape: 'ring', text: 'status.connecting' };
   if (error && detail) return { ...errorStatus(error), text: `${RED._(`status.error.${error.code}`)}: ${detail}` };
   if (error) return errorStatus(error);

@@ -1,18 +1,26 @@
 import type { Failure } from '../../src/message/errors';
 import type { SendStatus } from '../../src/pipeline/api';
 import type { NodeStatus, Red } from '../runtime/red';
-import { errorStatus, MISCONFIGURED, providerNodeStatus, translated } from '../runtime/status';
+import { errorStatus, MISCONFIGURED, PAUSED, providerNodeStatus, translated } from '../runtime/status';
 
-/** What a send node's status shows. The backlog comes first, then the provider's trouble, then the latest failure. */
+/** What a send node's status shows. The backlog comes first, then a hold or the provider's trouble, then the latest failure. */
 export function sendNodeStatus(
   RED: Red,
-  { provider, onFallback, queued }: SendStatus,
+  { provider, onFallback, queued, held, sendAt }: SendStatus,
   lastError?: Failure,
 ): NodeStatus {
   if (!provider) return MISCONFIGURED;
-  const status = providerNodeStatus(RED, provider);
+  let status = providerNodeStatus(RED, provider);
+  if (held === 'paused') status = PAUSED;
+  else if (sendAt)
+    status = { fill: 'grey', shape: 'ring', text: RED._('status.heldUntil', { time: clockTimeOf(sendAt) }) };
   if (queued > 0) return { ...status, text: RED._('status.queued', { count: queued, state: translated(RED, status) }) };
   if (status.shape === 'ring') return status;
   if (lastError) return { ...errorStatus(lastError), shape: 'dot' };
   return onFallback ? { fill: 'yellow', shape: 'dot', text: 'status.fallback' } : status;
+}
+
+/** By the host's clock, as Node-RED's own statuses give times. */
+function clockTimeOf(iso: string): string {
+  return new Date(iso).toTimeString().slice(0, 'hh:mm'.length);
 }

@@ -26,6 +26,8 @@ export interface SmsRecord {
   maybeDuplicate: boolean;
   price?: Price;
   queuedAt: string;
+  /** While it is held for later: when it is due. */
+  sendAt?: string;
   sentAt?: string;
   doneAt?: string;
   ref?: unknown;

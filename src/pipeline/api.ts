@@ -10,13 +10,14 @@ import type { ReportEvent } from '../store/events';
 import type { FlowMessage } from './common/flow-message';
 import type { Log } from './common/log';
 import type { InputCallbacks, SendRequest } from './intake/request';
-import type { ProviderState } from './views';
+import type { NodeBacklog, ProviderState } from './views';
 
 /** The terms in which the nodes speak to the pipeline. */
 
 export type { FlowMessage, InputCallbacks, Log, SendRequest };
 export type { LinkControl, ProxyOptions, PushRequest } from '../providers/adapter';
 export type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet, AlarmStatus, Raise } from './alarms/spec';
+export type { SavedNodes } from './common/deploy';
 export type { RowReader, Source } from './intake/request';
 
 /** Removes a node from the pipeline. It resolves once the node's work in progress is stored. */
@@ -75,6 +76,9 @@ export interface SendStatus {
   provider?: ProviderStatus;
   onFallback: boolean;
   queued: number;
+  /** Why its messages stay in the outbox, if they do; and with `hours`, when those open. */
+  held?: NodeBacklog['held'];
+  sendAt?: string;
 }
 
 /** A node that events leave through. */

@@ -8,7 +8,7 @@ import { PROVIDERS } from '../providers/registry';
 import type { OpenBackend } from '../store/backend';
 import type { Signal, StoreListener, StoreOptions } from '../store/store';
 import { Account } from './accounts/account';
-import { Accounts } from './accounts/accounts';
+import { Accounts, type DeployedAccount } from './accounts/accounts';
 import { Alarms } from './alarms/alarms';
 import { EmergencyStore } from './alarms/emergency-store';
 import type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet } from './alarms/spec';
@@ -24,12 +24,14 @@ import type {
   WebhookAnswer,
 } from './api';
 import { Batcher } from './common/batcher';
+import { Deploy, type SavedNodes } from './common/deploy';
 import { Job } from './common/job';
 import { LiveProperties } from './common/live-properties';
 import type { Log } from './common/log';
 import { StoreHolder } from './common/store-holder';
 import { Backlog } from './dispatch/backlog';
 import { Dispatcher } from './dispatch/dispatcher';
+import { Holds, type SendingNode } from './dispatch/holds';
 import { Router } from './dispatch/router';
 import { Emitter } from './events/emitter';
 import { noteListeners } from './inbound/listening';
@@ -39,6 +41,7 @@ import { admitsWebhook, answerWebhook } from './inbound/webhook';
 import { Enqueuer } from './intake/enqueuer';
 import { Intake } from './intake/intake';
 import { Operations } from './operations/operations';
+import { backlogOf } from './operations/overview';
 
 /** Statuses follow the store at most this often. */
 const STATUS_MS = 500;
@@ -63,6 +66,9 @@ export class Pipeline {
   readonly operations: Operations;
 
   private readonly storeHolder: StoreHolder;
+  private readonly deploy: Deploy;
+  private readonly holds: Holds;
+  private readonly sendNodes = new Map<string, SendingNode>();
   private readonly emergency: EmergencyStore;
   private readonly alarms: Alarms;
   private readonly accounts: Accounts;
@@ -78,11 +84,11 @@ export class Pipeline {
   private readonly statusTimer = new Timer(() => void this.refreshStatus());
   private readonly reviewJob = new Job(() => this.review());
   private readonly deployJob = new Job(() => this.storeDeploy());
-  private deploy: 'running' | 'incomplete' | 'complete' = 'running';
 
   constructor({ store: settings, log, providers = PROVIDERS, openBackend }: PipelineOptions) {
     const listener: StoreListener = { signal: (signal) => this.hear(signal), health: () => this.storeHealthChanged() };
     const storeState = (this.storeHolder = new StoreHolder({ settings, openBackend, listener, log }));
+    const deploy = (this.deploy = new Deploy(storeState));
     const emergency = (this.emergency = new EmergencyStore({
       storeState,
       log,
@@ -95,12 +101,14 @@ export class Pipeline {
       isInMemory: () => emergency.isActive,
       canKeepPageInMemory: () => emergency.hasRoom,
       storeState,
+      deploy,
+      sendNodes: this.sendNodes,
       log,
       providers,
       batcher: new Batcher(),
       live: new LiveProperties(),
-      isPaused: () => this.isPaused,
-      isDeployComplete: () => this.isDeployComplete,
+      isPaused: () => this.deploy.isPaused,
+      isDeployComplete: () => this.deploy.isComplete,
       isStoreFailing: () => storeState.error !== undefined,
       watchOpening: () => storeState.watchOpening(),
       retain: () => this.retain(),
@@ -110,12 +118,13 @@ export class Pipeline {
     const accounts = (this.accounts = new Accounts({
       ...common,
       receive: (account, events) => receiver.receive(account, events),
-      healthChanged: () => this.accountHealthChanged(),
+      healthChanged: () => this.routesChanged(),
     }));
-    const router = (this.router = new Router({ ...common, accounts }));
+    const holds = (this.holds = new Holds({ ...common, changed: () => this.holdsChanged() }));
+    const router = (this.router = new Router({ ...common, accounts, holds }));
     const backlog = (this.backlog = new Backlog(common.store));
     const alarms = (this.alarms = new Alarms({ ...common, accounts, changed: () => this.scheduleStatus() }));
-    const parts = { ...common, receiver, accounts, router, backlog, alarms };
+    const parts = { ...common, receiver, accounts, router, backlog, holds, alarms };
     this.dispatcher = new Dispatcher(parts);
     this.enqueuer = new Enqueuer({
       ...common,
@@ -142,18 +151,18 @@ export class Pipeline {
   addSendNode(spec: SendNodeSpec, outlet: SendOutlet): SendNodeHandle {
     const release = this.retain();
     const sendNode = { ...spec, accounts: spec.route.flatMap((id) => this.accounts.get(id) ?? []) };
-    this.router.sendNodes.set(spec.node, spec);
+    this.sendNodes.set(spec.node, spec);
     this.emitter.sendNodes.set(spec.node, outlet);
     return {
       send: (request, callbacks) => this.intake.take(sendNode, request, callbacks),
       status: () => {
         const [first] = sendNode.accounts;
         const serving = this.router.choose(spec) ?? first;
-        const queued = this.backlog.size((lane) => lane.node === spec.node);
-        return { provider: serving?.status, onFallback: serving !== first, queued };
+        const backlog = backlogOf({ backlog: this.backlog, holds: this.holds, deploy: this.deploy }, spec.node);
+        return { ...backlog, provider: serving && this.statusOf(serving), onFallback: serving !== first };
       },
       close: () => {
-        this.router.sendNodes.delete(spec.node);
+        this.sendNodes.delete(spec.node);
         this.emitter.sendNodes.delete(spec.node);
         return release();
       },
@@ -171,9 +180,9 @@ export class Pipeline {
 
   addAlarmNode(spec: AlarmNodeSpec, outlet: AlarmOutlet): AlarmNodeHandle {
     const release = this.retain();
-    this.router.sendNodes.set(spec.node, { route: spec.route, waitOnAccountFault: true });
+    this.sendNodes.set(spec.node, { route: spec.route, waitOnAccountFault: true, isAlarm: true });
     const close = (): Promise<void> => {
-      this.router.sendNodes.delete(spec.node);
+      this.sendNodes.delete(spec.node);
       this.alarms.remove(spec.node);
       return release();
     };
@@ -211,7 +220,7 @@ export class Pipeline {
   /** Gives a function that reads a provider node's status. Throws if that node is not deployed. */
   providerStatus(id: string): () => ProviderStatus {
     const account = this.accounts.mustBeDeployed(id);
-    return () => account.status;
+    return () => this.statusOf(account);
   }
 
   providerStatuses(): ProviderStatus[] {
@@ -240,14 +249,15 @@ export class Pipeline {
     return () => (released ??= this.release());
   }
 
-  /** Nothing is claimed or emitted during a deploy, since the set of nodes is incomplete. */
   beginDeploy(): void {
-    this.deploy = 'running';
+    this.deploy.phase = 'running';
   }
 
   /** Unless every node has started, nothing is failed for want of its provider. */
-  endDeploy(allStarted: boolean = true): void {
-    this.deploy = allStarted ? 'complete' : 'incomplete';
+  endDeploy(allStarted: boolean = true, saved: SavedNodes = this.deploy.saved): void {
+    this.deploy.phase = allStarted ? 'complete' : 'incomplete';
+    this.deploy.saved = saved;
+    this.holds.followHours();
     // Other instances must know of a new provider before they see its first message. The review repeats this.
     if (this.inUse) this.announce().catch(() => undefined);
     this.deployJob.run();
@@ -265,16 +275,12 @@ export class Pipeline {
     await release();
   }
 
-  private get isPaused(): boolean {
-    return this.deploy === 'running' || !this.inUse;
-  }
-
-  private get isDeployComplete(): boolean {
-    return this.deploy === 'complete' && this.inUse;
+  private statusOf({ id, status }: DeployedAccount): ProviderStatus {
+    return this.holds.isProviderPaused(id) ? { ...status, state: 'paused' } : status;
   }
 
   private announce(): Promise<string[]> {
-    return this.emergency.store.announce(this.accounts.ids, [...this.router.sendNodes.keys()]);
+    return this.emergency.store.announce(this.accounts.ids, [...this.sendNodes.keys()]);
   }
 
   private startAccount(account: Account): Close {
@@ -292,7 +298,7 @@ export class Pipeline {
   private async release(): Promise<void> {
     // Every holder waits for the work in progress, since it may turn out to be the last.
     await nextTurn();
-    if (this.deploy === 'running')
+    if (this.deploy.phase === 'running')
       await Promise.all([this.intake.idle(), this.alarms.commands.idle(), this.emitter.idle()]);
     const released = this.storeHolder.release();
     if (!this.inUse) {
@@ -312,7 +318,7 @@ export class Pipeline {
 
   /** Takes up whatever the store holds: after a deploy, after a failure, and now and then on a shared store. */
   private async review(): Promise<void> {
-    if (this.isPaused) return;
+    if (this.deploy.isPaused) return;
     if (this.storeError) await this.emergency.standIn();
     await this.dispatcher.review();
     this.emitter.wake();
@@ -323,9 +329,9 @@ export class Pipeline {
 
   /** Tells the store what it must know of the deployed nodes. */
   private async storeDeploy(): Promise<void> {
-    if (this.isPaused) return;
+    if (this.deploy.isPaused) return;
     await this.alarms.storePlans();
-    await noteListeners(this.pollerDeps, () => this.isDeployComplete);
+    await noteListeners(this.pollerDeps, () => this.deploy.isComplete);
   }
 
   private storeHealthChanged(): void {
@@ -335,7 +341,13 @@ export class Pipeline {
     this.notifyWatchers();
   }
 
-  private accountHealthChanged(): void {
+  private holdsChanged(): void {
+    this.routesChanged();
+    // A lane that was held in part may have been taken for empty.
+    this.reviewJob.runIn(0);
+  }
+
+  private routesChanged(): void {
     this.dispatcher.wakeSenders();
     this.notifyWatchers();
   }

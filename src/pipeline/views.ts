@@ -1,6 +1,6 @@
 import type { Person } from '../message/alarm/record';
 import type { Failure } from '../message/errors';
-import type { SmsRecord } from '../message/record';
+import type { Price, SmsRecord } from '../message/record';
 import type { Status } from '../message/status';
 import type { Channels } from '../providers/definition';
 
@@ -19,9 +19,52 @@ export interface Overview {
   /** Messages waiting or being submitted, those held for later included. */
   queued: number;
   providers: ProviderOverview[];
+  paused: Pauses;
+  /** The backlog of each send or alarm node that has one. */
+  nodes: NodeBacklog[];
 }
 
-export type ProviderState = 'connecting' | 'ready' | 'resting' | 'down' | 'misconfigured';
+export interface Pauses {
+  /** Everything but alarms. */
+  all: boolean;
+  nodes: string[];
+  providers: string[];
+}
+
+export interface NodeBacklog {
+  node: string;
+  queued: number;
+  /** Why it does not leave: a pause, a disabled node or flow, flows that do not run, or the node's hours. */
+  held?: 'paused' | 'disabled' | 'stopped' | 'hours';
+  /** With `hours`: when they open. */
+  sendAt?: string;
+}
+
+/** Which messages a person means. `node` and `provider` are ids or names, and the times are ISO 8601 or dates. */
+export interface MessageFilter {
+  node?: string;
+  provider?: string;
+  search?: string;
+  status?: Status;
+  sentSince?: string;
+  sentUntil?: string;
+}
+
+/** One provider's traffic in one UTC day or month. `failed` is the sum of every verdict but `delivered`. */
+export interface UsageRow extends Record<Exclude<Status, 'queued' | 'pending'>, number> {
+  /** Such as `2026-12-20`, or `2026-12` by the month. */
+  day: string;
+  /** The provider node's name, and its id. */
+  provider: string;
+  id: string;
+  parts: number;
+  failed: number;
+  /** One entry per currency, where the provider reports prices. */
+  cost: Price[];
+}
+
+/** `limited`: it has reached its daily limit. */
+export type ProviderState = 'connecting' | 'ready' | 'resting' | 'down' | 'misconfigured' | 'paused' | 'limited';
 
 export interface ProviderOverview {
   id: string;
@@ -39,8 +82,18 @@ export interface ProviderOverview {
   hours: { start: string; accepted: number; delivered: number; failed: number }[];
 }
 
+export interface ListedMessage extends SmsRecord {
+  timeline: TimelineEntry[];
+  /** The id of its send or alarm node. */
+  node: string;
+  /** It can be withdrawn, or its wait called off. */
+  canCancel: boolean;
+  /** Sending it again could work. */
+  canResend: boolean;
+}
+
 export interface MessagePage {
-  messages: (SmsRecord & { timeline: TimelineEntry[] })[];
+  messages: ListedMessage[];
   /** Pass it as `before` to go on. A search looks at a bounded number of records per call, so a page may be empty and have it. */
   next?: string;
 }

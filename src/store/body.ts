@@ -18,6 +18,8 @@ export interface MessageBody {
   encoding: Encoding;
   parts: number;
   queuedAt: number;
+  /** It came in outside its node's hours, which open again at this time. */
+  opensAt?: number;
   options?: Omit<SendOptions, 'from' | 'encoding' | 'transliterate' | 'maxParts'>;
   wait?: { until: 'delivered' | 'reply'; seconds: number; words?: string[] };
   repeatSeconds?: number;
@@ -33,7 +35,7 @@ export interface MessageBody {
 
 /** Validity and waits count from here. */
 export function startOf(body: MessageBody): number {
-  return Math.max(body.queuedAt, body.options?.sendAt ?? 0);
+  return Math.max(body.queuedAt, body.options?.sendAt ?? 0, body.opensAt ?? 0);
 }
 
 export function validityOf(body: MessageBody): number {

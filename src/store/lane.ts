@@ -6,6 +6,10 @@ export interface Routing {
   avoid?: string[];
   /** An attempt is in doubt, so the next is the one resend. It goes only to a provider that is known to work. */
   resend?: true;
+  /** The longest of its providers' prefixes that the recipient has; empty for none. Absent where they have no prefixes. */
+  prefix?: string;
+  /** With `spread`, which order of the providers this recipient gets. */
+  share?: number;
 }
 
 /**

@@ -3,7 +3,7 @@ import type { Progress } from '../message/outcome';
 import type { InboundRecord, Price, SmsRecord } from '../message/record';
 import { isFinal, type Status } from '../message/status';
 import type { AccountRef } from './account';
-import type { MessageBody } from './body';
+import { type MessageBody, startOf } from './body';
 import type { OutcomeEvent, ReportEvent } from './events';
 import type { Routing } from './lane';
 
@@ -32,6 +32,10 @@ export interface MessageState {
   routing?: Routing;
   /** It was withdrawn while it was marked, so it ends with this error unless it turns out to have left. */
   recalled?: Failure;
+  /** Its node's outputs stay silent when the recall ends it. */
+  recalledQuietly?: true;
+  /** It was sent again by hand, as a new message. */
+  resent?: true;
   refusals?: number;
   /** The provider's codes for the attempts that it refused. It may report those again after a retry was accepted. */
   refusedWith?: string[];
@@ -90,6 +94,15 @@ export class Message {
     return this.state.phase !== 'sent' && this.state.phase !== 'done';
   }
 
+  private get isHeldForLater(): boolean {
+    return this.state.phase === 'held' && this.state.until === this.body.options?.sendAt;
+  }
+
+  /** Its node waits for its delivery or for a reply. */
+  get isAwaited(): boolean {
+    return this.body.wait !== undefined && !this.state.told;
+  }
+
   get providerIds(): string[] {
     return this.state.ids?.map((id) => id ?? '') ?? [];
   }
@@ -121,6 +134,7 @@ export class Message {
       maybeDuplicate: state.maybeDuplicate ?? false,
       price: state.price,
       queuedAt: isoTime(body.queuedAt),
+      sendAt: this.isHeldForLater ? isoTime(startOf(body)) : undefined,
       sentAt: state.sentAt === undefined ? undefined : isoTime(state.sentAt),
       doneAt: state.doneAt === undefined ? undefined : isoTime(state.doneAt),
       ref: body.options?.ref,

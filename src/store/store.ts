@@ -6,8 +6,10 @@ import type { Arrival, SendingAccount } from './account';
 import type { AlarmOperations } from './alarms/alarm';
 import type { MessageBody } from './body';
 import type { EventBatch } from './events';
+import type { Filter } from './filter';
 import type { Lane, Routing } from './lane';
 import type { Step } from './message';
+import type { Withdrawal } from './rules/withdrawal';
 
 /**
  * Everything that must outlive the process. Each call is atomic and resolves once it is synced to disk; calls take
@@ -28,8 +30,21 @@ export interface Operations extends AlarmOperations {
   claim(request: ClaimRequest): Promise<Claim>;
   /** Records what became of marked messages, and lifts their marks. */
   settle(account: SendingAccount, settlements: Settlement[]): Promise<void>;
-  /** Ends waiting messages: one by id, or a chunk of a lane. Gives how many. */
-  withdraw(target: { id: string } | { lane: number }, status: Status, error: Failure): Promise<number>;
+  /** Ends waiting messages: one by id, or the first few hundred of a lane. Gives how many. */
+  withdraw(target: { id: string } | { lane: number }, status: Status, error: Failure, quiet?: boolean): Promise<number>;
+  /** Looks at a few hundred messages of a lane, and ends those that match. Go on from `next` while there is one. */
+  withdrawMatching(
+    lane: number,
+    filter: Filter,
+    withdrawal: Withdrawal,
+    after?: QueuePlace,
+  ): Promise<{ count: number; next?: QueuePlace }>;
+  /** Keeps the marked messages of these lanes that match from being written or tried again, as far as it still can. */
+  recallMatching(lanes: number[], filter: Filter, withdrawal: Withdrawal): Promise<void>;
+  /** Ends a message's wait for its delivery or for a reply. */
+  endWait(id: string, error: Failure, quiet: boolean): Promise<void>;
+  /** Sends finished messages again as new ones, and gives the new ids. `onlyOnce` passes over those that were before. */
+  resend(ids: string[], onlyOnce: boolean): Promise<string[]>;
 
   /** Messages that it is time to ask the provider about. They come due again unless they end first. */
   takeChecks(provider: string, followUpMs: number): Promise<Checks>;
@@ -51,6 +66,8 @@ export interface Operations extends AlarmOperations {
 
   /** Reads a named value; stores `initial` first if there is none. */
   value(name: string, initial?: string): Promise<string | null>;
+  /** The names of the values that begin with this. */
+  valueNames(prefix: string): Promise<string[]>;
   /** Replaces a named value, or deletes it. */
   setValue(name: string, value: string | null): Promise<void>;
   /**
@@ -61,8 +78,14 @@ export interface Operations extends AlarmOperations {
 
   find(id: string): Promise<Found | null>;
   search(query: Search): Promise<{ messages: Listed[]; next?: string }>;
-  inbox(limit: number, simulatedOnly: boolean): Promise<{ provider: string; sms: InboundRecord }[]>;
+  inbox(
+    limit: number,
+    simulatedOnly: boolean,
+    before?: number,
+  ): Promise<{ seq: number; provider: string; sms: InboundRecord }[]>;
   usage(providers: string[]): Promise<Usage>;
+  /** The figures of a span of UTC days, both ends included; or with none, those of all time. */
+  traffic(days?: [first: number, last: number]): Promise<TrafficFigure[]>;
 }
 
 export interface StoreOptions {
@@ -110,6 +133,7 @@ export interface NewMessage {
   error?: Failure;
   /** Keep it in the outbox until its `sendAt`. */
   hold?: true;
+  routing?: Routing;
 }
 
 export interface ClaimRequest {
@@ -117,6 +141,8 @@ export interface ClaimRequest {
   lanes: number[];
   /** Those of them that are served only after the others. Priority still comes first. */
   lastLanes?: number[];
+  /** Those of them from which only priority messages may be taken. */
+  priorityOnly?: number[];
   /** Parts that this instance may have marked for this provider, earlier marks included. */
   maxMarked: number;
   /** Parts a second, and per UTC day; 0 for no limit. */
@@ -170,8 +196,8 @@ interface Settled {
   writtenAt?: number;
 }
 
-/** `skip` gives the provider up for this message, and `avoid` prefers any other. */
-export type Requeue = { kind: 'requeue'; holdMs?: number; provider?: 'skip' | 'avoid' } & Unsent;
+/** `skip` gives the provider up for this message, and `avoid` prefers any other. `routing` replaces the message's. */
+export type Requeue = { kind: 'requeue'; holdMs?: number; provider?: 'skip' | 'avoid'; routing?: Routing } & Unsent;
 
 /** What is to become of a marked message. A doubt's `waitMs` stands in for the account's `doubtMs`. */
 export type Verdict =
@@ -216,13 +242,14 @@ export interface Found {
   provider?: string;
   providerIds: string[];
   attemptedAt?: number;
+  isAwaited: boolean;
 }
 
-export interface Search {
-  /** An id, a provider's id, a number, or part of the text. */
-  search?: string;
-  status?: Status;
+export type QueuePlace = [rank: number, seq: number];
+
+export interface Search extends Filter {
   simulated?: boolean;
+  /** The `next` of the previous page, or the id of its last message. */
   before?: string;
   limit: number;
 }
@@ -231,6 +258,21 @@ export interface Listed {
   sms: SmsRecord;
   provider?: string;
   timeline: (Omit<Step, 'at'> & { at: string })[];
+  /** What decides its route, and what can still be done with it. */
+  lane: Lane;
+  priority: boolean;
+  isAwaited: boolean;
+  isAlarm: boolean;
+  resent: boolean;
+  sendAt?: number;
+}
+
+/** `measure` is `accepted`, `parts`, a final status, or `cost` and a currency, whose value is in millionths. */
+export interface TrafficFigure {
+  day?: number;
+  provider: string;
+  measure: string;
+  value: number;
 }
 
 export interface Usage {

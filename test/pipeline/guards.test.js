@@ -181,7 +181,7 @@ describe('guards', () => {
       refused.map(({ to, error }) => [to, error.code]),
       recipients(2, 700).map((to) => [to, 'queue_full']),
     );
-    assert.equal(await rig.pipeline.operations.clearBacklog(), 700);
+    assert.equal(await rig.pipeline.operations.cancelAll(), 700);
     await rig.wait('failed', 702);
     await rig.send();
     assert.equal(await rig.waiting(), 1);

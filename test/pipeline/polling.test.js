@@ -35,7 +35,7 @@ describe('Polled replies', () => {
       ['PUMP OFF'],
     );
     assert.deepEqual(
-      (await rig.pipeline.operations.received({})).map(({ text }) => text),
+      (await rig.pipeline.operations.received({})).messages.map(({ text }) => text),
       ['PUMP OFF', 'PUMP ON'],
     );
 

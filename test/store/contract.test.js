@@ -11,6 +11,7 @@ const CHAPTERS = [
   'inbound',
   'events',
   'records',
+  'operations',
   'text',
   'plans',
 ];

@@ -3,7 +3,7 @@ import { unescape } from 'node:querystring';
 import { Timer } from '../../common/timer';
 import { type Failure, failure, failureOf, quote, SmsError } from '../../message/errors';
 import type { ProviderEvent } from '../../message/events';
-import { hasPrefix } from '../../message/prefix';
+import { hasPrefix, readPrefixes } from '../../message/prefix';
 import { isBlank, parseSettings, type SettingsOf } from '../../message/settings';
 import type { Adapter, AdapterContext, LinkHealth, Provider } from '../../providers/adapter';
 import { Redactor } from '../../providers/common/redact';
@@ -48,6 +48,8 @@ export class Account {
   readonly definition: ProviderDefinition;
   readonly settings: Settings;
   readonly channels: Channels;
+  /** Every prefix that its settings name, whether to serve or to pass over. */
+  readonly prefixes: string[];
   readonly adapter: Adapter;
   readonly health = new Health(() => this.deps.healthChanged(this));
   /** What the store is told with the events that it brings. */
@@ -74,6 +76,7 @@ export class Account {
     this.kind = this.definition.kind;
     this.name = spec.name || this.kind;
     this.log = spec.log;
+    this.prefixes = readPrefixes([...this.settings.prefixes, ...this.settings.exceptPrefixes]);
     this.channels = this.definition.channels(parsed);
     this.learnSecrets(parsed);
     this.redactor.add(this.interimSecret);
@@ -118,8 +121,10 @@ export class Account {
 
   get status(): ProviderStatus {
     const { health, adapter, channels } = this;
-    const { error, detail } = health;
-    const state = health.state === 'ready' && health.isPassedOver ? 'resting' : health.state;
+    const { error, detail, refusal } = health;
+    // A daily limit ends by itself at midnight. Any other refusal stands until a message is accepted.
+    const isRefusing = refusal !== undefined && refusal.code !== 'daily_limit';
+    const state = health.state === 'ready' && (health.isPassedOver || isRefusing) ? 'resting' : health.state;
     return { state, error, detail, channels, simulated: !!adapter.capabilities.simulated, hasLink: !!adapter.start };
   }
 

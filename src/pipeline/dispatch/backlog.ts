@@ -30,10 +30,14 @@ export class Backlog {
     return this.sizes.reduce((sum, { lane, size }) => (picks(lane) ? sum + size : sum), 0);
   }
 
+  get lanes(): Lane[] {
+    return this.sizes.map(({ lane }) => lane);
+  }
+
   /** Reads the sizes again, and gives the lanes that hold anything. */
   async refresh(): Promise<Lane[]> {
     this.sizes = await this.store.lanes();
-    return this.sizes.map(({ lane }) => lane);
+    return this.lanes;
   }
 
   clear(): void {

@@ -4,6 +4,7 @@ import type { Close } from '../api';
 import { Job } from '../common/job';
 import type { Backlog } from './backlog';
 import { Checker, type CheckerDeps } from './checker';
+import type { Holds } from './holds';
 import { failOrphans, type OrphanDeps } from './orphans';
 import { Prober, type ProberDeps } from './prober';
 import type { Router } from './router';
@@ -14,6 +15,9 @@ const STOP_LIMIT_MS = 9000;
 export interface DispatcherDeps extends Omit<SenderDeps & CheckerDeps & ProberDeps & OrphanDeps, 'wakeSenders'> {
   router: Router;
   backlog: Backlog;
+  holds: Holds;
+  /** The store is failing, and holds nothing that could be sent but the alarms in memory. */
+  isInMemory(): boolean;
 }
 
 /** Runs a sender, a checker and a prober for each account, and wakes the one that has work. */
@@ -65,6 +69,7 @@ export class Dispatcher {
 
   /** Takes up whatever the store holds, in case a signal was missed. */
   async review(): Promise<void> {
+    if (!this.deps.isInMemory()) await this.deps.holds.load();
     this.noteReady(await this.deps.backlog.refresh());
     this.orphans.run();
     this.noteChecks([...this.workers.keys()]);

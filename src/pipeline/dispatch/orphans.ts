@@ -2,6 +2,7 @@ import { failure } from '../../message/errors';
 import type { Lane } from '../../store/lane';
 import type { Store } from '../../store/store';
 import type { Accounts } from '../accounts/accounts';
+import type { Holds } from './holds';
 import type { Router } from './router';
 
 const NO_ROUTE = failure(
@@ -13,6 +14,7 @@ export interface OrphanDeps {
   store: Pick<Store, 'lanes' | 'abandonChecks' | 'withdraw'>;
   accounts: Pick<Accounts, 'ids'>;
   router: Pick<Router, 'candidates'>;
+  holds: Pick<Holds, 'reasonFor'>;
   /** Publishes this instance's nodes, and gives those that belong to others. */
   announce(): Promise<string[]>;
   /** Every node has started, so a provider node that is missing was deleted or disabled. */
@@ -20,7 +22,14 @@ export interface OrphanDeps {
 }
 
 /** Fails, visibly, the messages that no deployed provider can ever send. */
-export async function failOrphans({ store, accounts, router, announce, isDeployComplete }: OrphanDeps): Promise<void> {
+export async function failOrphans({
+  store,
+  accounts,
+  router,
+  holds,
+  announce,
+  isDeployComplete,
+}: OrphanDeps): Promise<void> {
   if (!isDeployComplete()) return;
   // The lanes are read first, since another instance announces a provider before it stores a message for it.
   const lanes = await store.lanes();
@@ -30,7 +39,9 @@ export async function failOrphans({ store, accounts, router, announce, isDeployC
   while (hasChecks && isDeployComplete()) hasChecks = await store.abandonChecks([...accounts.ids, ...elsewhere]);
 
   const isOrphan = (lane: Lane): boolean =>
-    router.candidates(lane).length === 0 && ![lane.node, ...lane.route].some((id) => elsewhere.includes(id));
+    router.candidates(lane).length === 0 &&
+    holds.reasonFor(lane.node) !== 'disabled' &&
+    ![lane.node, ...lane.route].some((id) => elsewhere.includes(id));
   for (const { lane } of lanes) {
     let failed = Infinity;
     while (failed > 0 && isDeployComplete() && isOrphan(lane)) {

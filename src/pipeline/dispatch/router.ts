@@ -1,24 +1,40 @@
-import type { Lane } from '../../store/lane';
+import type { Lane, Routing } from '../../store/lane';
 import type { Claimed } from '../../store/store';
 import type { Account } from '../accounts/account';
 import type { Accounts, DeployedAccount } from '../accounts/accounts';
-import type { SendNodeSpec } from '../api';
+import { inShareOrder, routingOf } from '../accounts/recipient-routing';
+import type { Holds, SendingNode } from './holds';
 import { failsForAccount, type Fallback } from './retry-policy';
 
 /** The lane of one message, or what stands in for it. */
-export type Routed = Pick<Lane, 'node' | 'route'> & Partial<Pick<Lane, 'skip' | 'routing'>>;
+export type Routed = Pick<Lane, 'node' | 'route'> & Partial<Pick<Lane, 'id' | 'skip' | 'routing'>>;
 
 export interface RouterDeps {
   accounts: Pick<Accounts, 'get' | 'usable'>;
+  sendNodes: ReadonlyMap<string, SendingNode>;
+  holds: Pick<Holds, 'holds' | 'isProviderPaused'>;
   isPaused(): boolean;
 }
 
 /** Decides which account serves a lane. */
 export class Router {
-  /** The deployed send nodes, whose settings take over from those that a message came in with. */
-  readonly sendNodes = new Map<string, Pick<SendNodeSpec, 'route' | 'waitOnAccountFault'>>();
-
   constructor(private readonly deps: RouterDeps) {}
+
+  /** The provider that a lane waits for before any other, whether or not that is deployed. */
+  firstChoice(routed: Routed): string | undefined {
+    return this.serving(routed)[0]?.id ?? this.openRoute(routed)[0];
+  }
+
+  /**
+   * A message's routing, if it is no longer what its lane says: its providers' prefixes or its node's `spread` have
+   * changed since it came in, or it was stored without a look at them.
+   */
+  rerouted({ body, routing }: Pick<Claimed, 'body' | 'routing'>): Routing | undefined {
+    const sendNode = this.deps.sendNodes.get(body.node);
+    const accounts = this.usable(sendNode?.route ?? body.route);
+    const { prefix, share } = routingOf(body.to, accounts, sendNode?.spread) ?? {};
+    return prefix === routing?.prefix && share === routing?.share ? undefined : { ...routing, prefix, share };
+  }
 
   /** The deployed providers that have not refused the lane for good, in order of preference. */
   candidates(routed: Routed): DeployedAccount[] {
@@ -28,8 +44,12 @@ export class Router {
   /** The account that should send the lane's messages now. With none, they wait. */
   choose(routed: Routed): Account | undefined {
     const { avoid = [], resend } = routed.routing ?? {};
-    const usable = this.usable(routed);
-    const allowed = resend ? usable.filter(({ health }) => !health.unproven) : usable;
+    const { holds } = this.deps;
+    if (holds.holds(routed)) return undefined;
+    // Where no provider serves the lane's prefix any more, any may claim it, and then judges each recipient anew.
+    const serving = this.serving(routed);
+    const usable = serving.length > 0 ? serving : this.usable(this.openRoute(routed));
+    const allowed = usable.filter(({ id, health }) => !holds.isProviderPaused(id) && !(resend && health.unproven));
     const preferred = allowed.find(
       ({ id, health }) =>
         !avoid.includes(id) && !health.isPassedOver && (health.state === 'ready' || health.state === 'connecting'),
@@ -52,17 +72,17 @@ export class Router {
     const rest = { ...routed, skip: [...(routed.skip ?? []), current] };
     // During a deploy the other providers may be about to start.
     if (this.deps.isPaused()) return this.openRoute(rest).length > 0 ? 'later' : 'none';
-    const others = this.usable(rest);
+    const others = this.serving(rest);
     if (others.length === 0) return 'none';
     if (others.every((other) => avoid.includes(other.id) && this.refuses(other, routed))) return 'refused';
     const isReady = ({ id, health }: Account): boolean =>
-      !avoid.includes(id) && health.state === 'ready' && !health.error;
+      !avoid.includes(id) && health.state === 'ready' && !health.error && !this.deps.holds.isProviderPaused(id);
     return others.some(isReady) ? 'ready' : 'later';
   }
 
   /** Nothing says that the messages of a deleted node should fail, so they wait. */
   waitsForAccount({ node }: Routed): boolean {
-    const sendNode = this.sendNodes.get(node);
+    const sendNode = this.deps.sendNodes.get(node);
     return !sendNode || sendNode.waitOnAccountFault === true;
   }
 
@@ -70,12 +90,20 @@ export class Router {
     return refusal !== undefined && failsForAccount(refusal, this.waitsForAccount(routed));
   }
 
-  private usable(routed: Routed): Account[] {
-    return this.openRoute(routed).flatMap((id) => this.deps.accounts.usable(id) ?? []);
+  private serving(routed: Routed): Account[] {
+    const prefix = routed.routing?.prefix;
+    return this.usable(this.openRoute(routed)).filter((account) => prefix === undefined || account.serves(prefix));
   }
 
-  private openRoute({ node, route, skip }: Routed): string[] {
-    return (this.sendNodes.get(node)?.route ?? route).filter((id) => !skip?.includes(id));
+  private usable(route: string[]): Account[] {
+    return route.map((id) => this.deps.accounts.usable(id)).filter((account) => account !== undefined);
+  }
+
+  private openRoute({ node, route, skip, routing }: Routed): string[] {
+    const sendNode = this.deps.sendNodes.get(node);
+    const all = sendNode?.route ?? route;
+    const ordered = sendNode?.spread && routing?.share !== undefined ? inShareOrder(all, routing.share) : all;
+    return ordered.filter((id) => !skip?.includes(id));
   }
 }
 

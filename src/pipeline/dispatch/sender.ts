@@ -10,7 +10,8 @@ import { outboxHolds, toOutbound, whyUnsendable } from '../accounts/outbound';
 import { STAGE } from '../common/batcher';
 import { STORE_RETRY_MS } from '../common/store-retry';
 import type { Backlog } from './backlog';
-import { barredBy, localRefusal } from './local-refusal';
+import type { Holds } from './holds';
+import { barredBy, localRefusal, notServed } from './local-refusal';
 import { afterFailure } from './retry-policy';
 import { routedOf, type Router } from './router';
 import { type QueuedSend, SendQueue } from './send-queue';
@@ -36,8 +37,9 @@ interface Attempt {
 
 export interface SenderDeps extends SettlerDeps {
   store: Pick<Store, 'claim' | 'settle'>;
-  router: Pick<Router, 'choose' | 'fallbackFor' | 'waitsForAccount'>;
+  router: Pick<Router, 'choose' | 'rerouted' | 'fallbackFor' | 'waitsForAccount'>;
   backlog: Pick<Backlog, 'readyLanes'>;
+  holds: Pick<Holds, 'isOutsideHours'>;
   isPaused(): boolean;
 }
 
@@ -56,6 +58,7 @@ export class Sender {
   private claimAgain = false;
   private claimNotBefore = 0;
   private recalled: number[] = [];
+  private rerouteDue = false;
   private retriesGoLast = false;
   private stopped = false;
 
@@ -73,8 +76,10 @@ export class Sender {
     this.deps.batcher.add(STAGE.claim, this.claim);
   }
 
-  /** After a change of some account's health, this gives back the marked messages that should now go another way. */
+  /** After a change of some account's health or of a hold, this gives back the marked messages that should now go another way. */
   reroute(): void {
+    // What is being claimed right now was routed before the change too.
+    this.rerouteDue = this.openClaims > 0;
     this.giveBack(this.goesElsewhere);
     this.wake();
   }
@@ -120,6 +125,7 @@ export class Sender {
       account: sending,
       lanes: lanes.map(({ id }) => id),
       lastLanes: retries.map(({ id }) => id),
+      priorityOnly: lanes.filter(({ node }) => this.deps.holds.isOutsideHours(node)).map(({ id }) => id),
       maxMarked: this.maxMarked,
       rate: settings.rate,
       dailyLimit: settings.dailyLimit,
@@ -154,8 +160,8 @@ export class Sender {
       this.prepare(claimed, now, arrived);
     }
     if (this.recalled.length > 0) this.recall(this.recalled.splice(0));
-    // The account may have failed while the claim was being stored.
-    if (this.account.health.error) this.giveBack(this.goesElsewhere);
+    if (this.rerouteDue) this.giveBack(this.goesElsewhere);
+    this.rerouteDue &&= this.openClaims > 0;
     if (retryInMs !== undefined) this.deferClaim(retryInMs);
     else if (this.claimAgain || messages.length > 0) this.wake();
     this.sendQueued();
@@ -169,6 +175,9 @@ export class Sender {
     if (outboxHolds(account, body, now)) {
       return this.settle(claimed, { seq, kind: 'requeue', holdMs: (body.options?.sendAt ?? now) - now });
     }
+    const routing = this.deps.router.rerouted(claimed);
+    if (routing) return this.settle(claimed, { seq, kind: 'requeue', routing });
+    if (!account.serves(body.to)) return this.fail(claimed, localRefusal(notServed(body.to), true), account.health);
     if (claimed.barred === 'daily_limit' && body.alarm) account.noteReserveSpent();
     if (claimed.barred) return this.fail(claimed, barredBy(claimed, account), account.health);
     const message = toOutbound(account, body, now, claimed.progress);

@@ -2,14 +2,17 @@ import { type Failure, failureOf, SmsError } from '../../message/errors';
 import { newId } from '../../message/id';
 import { DEFAULT_MAX_PARTS, readOptions } from '../../message/options';
 import { readNumber } from '../../message/phone';
+import { nextOpening, type SendHours } from '../../message/send-hours';
 import { CAPACITY } from '../../message/split';
 import { measure, type MeasuredText, readText } from '../../message/text';
 import type { Transliterator } from '../../message/transliterate';
 import { KINDS } from '../../providers/registry';
 import type { MessageBody } from '../../store/body';
 import type { NewMessage } from '../../store/store';
+import type { Account } from '../accounts/account';
 import type { Accounts, DeployedAccount } from '../accounts/accounts';
 import { outboxHolds } from '../accounts/outbound';
+import { routingOf } from '../accounts/recipient-routing';
 import type { SendNodeSpec } from '../api';
 import type { Content, Entry } from './entries';
 import { isUsable, whyNobodyCarries, whyWaitIsFutile } from './obstacles';
@@ -36,6 +39,7 @@ export function countryOf({ accounts }: SendNode): string {
 /** Turns the entries of one flow message into messages for the store. Whatever is wrong with one, it fails alone. */
 export class Composer {
   private readonly country: string;
+  private readonly usable: Account[];
   private last?: { content: Content; prepared: Prepared };
 
   constructor(
@@ -48,6 +52,7 @@ export class Composer {
     private readonly allAccounts: Pick<Accounts, 'sharingLogin'>,
   ) {
     this.country = countryOf(sendNode);
+    this.usable = sendNode.accounts.filter(isUsable);
   }
 
   compose({ to, content }: Entry): NewMessage {
@@ -78,9 +83,12 @@ export class Composer {
     error =
       this.error ?? whyWaitIsFutile(accounts, body, this.allAccounts) ?? error ?? whyNobodyCarries(accounts, body);
     if (error) return { body, error };
-    if (!options?.sendAt) return { body };
-    const first = accounts.filter(isUsable).find((account) => account.serves(body.to));
-    return first && outboxHolds(first, body, Date.now()) ? { body, hold: true } : { body };
+    const { spread, sendHours } = this.sendNode;
+    const message: NewMessage = { body, routing: routingOf(body.to, this.usable, spread) };
+    if (sendHours && !options?.priority) keepHours(message.body, sendHours);
+    const first = options?.sendAt ? this.usable.find((account) => account.serves(body.to)) : undefined;
+    if (first && outboxHolds(first, body, Date.now())) message.hold = true;
+    return message;
   }
 
   private readRecipient(to: unknown): string {
@@ -116,6 +124,15 @@ export class Composer {
     }
     return prepared;
   }
+}
+
+/** Validity and waits count from the opening. A scheduled message moves there, since a provider may be holding it. */
+function keepHours(body: NewMessage['body'], hours: SendHours): void {
+  const now = Date.now();
+  const { sendAt = 0 } = body.options ?? {};
+  const opening = nextOpening(hours, Math.max(now, sendAt));
+  if (sendAt > now) body.options = { ...body.options, sendAt: opening };
+  else if (opening > now) body.opensAt = opening;
 }
 
 /** Whether the transliteration tables, which are large, must be loaded for these entries. */

@@ -33,9 +33,9 @@ export class Enqueuer {
   constructor(private readonly deps: EnqueuerDeps) {}
 
   add(input: Input, onStored: OnStored): void {
-    const body = input.messages[0]?.body;
+    const [first] = input.messages;
     // The claim then shares the commit with the insert, and a lone message waits for one sync, not two.
-    if (body && this.waiting.length === 0) this.deps.expect(laneOf(body));
+    if (first && this.waiting.length === 0) this.deps.expect(laneOf(first.body, first));
     if (this.waiting.push({ input, onStored }) === 1) this.wake();
   }
 

@@ -1,15 +1,26 @@
 import { failure, SmsError } from '../../message/errors';
 import type { SmsRecord } from '../../message/record';
+import { parseSettings, type SettingsTable } from '../../message/settings';
 import type { QueryParams, SentMessage } from '../../providers/adapter';
-import type { Store } from '../../store/store';
+import type { Lane } from '../../store/lane';
+import type { Found, QueuePlace, Store } from '../../store/store';
 import type { Account } from '../accounts/account';
 import type { Accounts } from '../accounts/accounts';
 import { toSentMessage } from '../accounts/outbound';
+import type { Backlog } from '../dispatch/backlog';
+import type { Holds, SendingNode } from '../dispatch/holds';
 import type { Receiver } from '../inbound/receiver';
+import { type FilterDeps, readFilter, refuseLooseKeys } from './filter';
 import { mustFind } from './search';
 
+const CALLED_OFF = failure('blocked', 'The wait was cancelled. The message itself had been sent already.', {
+  permanent: false,
+});
+
+const QUIET = { quiet: { type: 'boolean', default: false } } as const satisfies SettingsTable;
+
 export interface CancelDeps {
-  store: Pick<Store, 'find' | 'withdraw' | 'lanes'>;
+  store: Pick<Store, 'find' | 'withdraw' | 'endWait'>;
   accounts: Pick<Accounts, 'get' | 'mustBeUsable'>;
   receiver: Pick<Receiver, 'receive'>;
 }
@@ -38,36 +49,75 @@ export async function cancelAtProvider(
     .catch((error) => Promise.reject(SmsError.from(account.failureOf(error))));
 }
 
-/** Withdraws a message from the outbox, or else from the provider that holds it for later. */
-export async function cancel(deps: CancelDeps, id: string, params: QueryParams = {}): Promise<SmsRecord> {
-  const { store, accounts, receiver } = deps;
-  if ((await store.withdraw({ id }, 'cancelled', CANCELLED)) > 0) return (await mustFind(store, id)).sms;
-  const found = await mustFind(store, id);
-  const { status, final } = found.sms;
-  if (final) throw new SmsError('unsupported', `The message is ${status} already, so it is too late to cancel it.`);
-  if (status === 'queued')
-    throw new SmsError('unsupported', 'The message is being submitted right now. Try again in a moment.');
-  const provider = found.provider ?? '';
-  if (!accounts.get(provider)) {
-    throw new SmsError('no_route', 'The provider node that took this message is no longer deployed.');
+/** Withdraws a message from the outbox or from the provider that holds it for later, or else ends its wait. */
+export async function cancel(
+  deps: CancelDeps,
+  id: string,
+  { quiet: given, ...params }: QueryParams = {},
+): Promise<SmsRecord> {
+  const { store } = deps;
+  const { quiet } = parseSettings(QUIET, { quiet: given });
+  if ((await store.withdraw({ id }, 'cancelled', CANCELLED, quiet)) === 0) {
+    const found = await mustFind(store, id);
+    const { status, final } = found.sms;
+    if (status === 'queued')
+      throw new SmsError('unsupported', 'The message is being submitted right now. Try again in a moment.');
+    const isScheduled = (found.body.options?.sendAt ?? 0) > Date.now();
+    if (found.isAwaited && !isScheduled) await store.endWait(id, CALLED_OFF, quiet);
+    else if (final)
+      throw new SmsError('unsupported', `The message is ${status} already, so it is too late to cancel it.`);
+    else await takeBack(deps, found, params, quiet);
   }
-  const account = accounts.mustBeUsable(provider);
-  await cancelAtProvider(account, toSentMessage(account, found), params);
-  await receiver.receive(account, [{ type: 'report', id, status: 'cancelled', error: CANCELLED }]);
   return (await mustFind(store, id)).sms;
 }
 
-/** Cancels everything in the outbox that is not being submitted. Gives how many. */
-export async function clearBacklog({ store }: CancelDeps): Promise<number> {
-  let cancelled = 0;
-  for (const { lane, size } of await store.lanes()) {
-    // The size at the start is the bound, since a flow may keep adding.
-    for (let left = size; left > 0;) {
-      const count = await store.withdraw({ lane: lane.id }, 'cancelled', CANCELLED);
-      if (count === 0) break;
-      cancelled += count;
-      left -= count;
+async function takeBack(
+  { store, accounts, receiver }: CancelDeps,
+  found: Found,
+  params: QueryParams,
+  quiet: boolean,
+): Promise<void> {
+  const { provider = '', body } = found;
+  if (!accounts.get(provider))
+    throw new SmsError('no_route', 'The provider node that took this message is no longer deployed.');
+  const account = accounts.mustBeUsable(provider);
+  await cancelAtProvider(account, toSentMessage(account, found), params);
+  if (quiet) await store.endWait(body.id, CANCELLED, quiet);
+  await receiver.receive(account, [{ type: 'report', id: body.id, status: 'cancelled', error: CANCELLED }]);
+}
+
+export interface CancelAllDeps extends FilterDeps {
+  store: Pick<Store, 'withdrawMatching' | 'recallMatching'>;
+  sendNodes: ReadonlyMap<string, SendingNode>;
+  backlog: Pick<Backlog, 'refresh' | 'lanes' | 'size'>;
+  holds: Pick<Holds, 'during'>;
+}
+
+/** Cancels the waiting messages of a filter, and gives how many. Alarms' texts stay, unless it names their node. */
+export async function cancelMatching(deps: CancelAllDeps, params: QueryParams): Promise<number> {
+  const { store, backlog, sendNodes, holds } = deps;
+  refuseLooseKeys(params, undefined, ['quiet']);
+  const withdrawal = { status: 'cancelled', error: CANCELLED, ...parseSettings(QUIET, params) } as const;
+  const filter = await readFilter(deps, params);
+  const isMeant = ({ id, node }: Lane): boolean =>
+    (filter.node ? node === filter.node : !sendNodes.get(node)?.isAlarm) &&
+    (filter.provider?.lanes.includes(id) ?? true);
+  const lanes = (await backlog.refresh()).filter(isMeant).map(({ id }) => id);
+  const sizes = lanes.map((id) => backlog.size((lane) => lane.id === id));
+  return holds.during(lanes, async () => {
+    await store.recallMatching(lanes, filter, withdrawal);
+    let cancelled = 0;
+    for (const [index, lane] of lanes.entries()) {
+      let after: QueuePlace | undefined;
+      // The size at the start is the bound, since a flow may keep adding.
+      let left = sizes[index] ?? 0;
+      do {
+        const { count, next } = await store.withdrawMatching(lane, filter, withdrawal, after);
+        cancelled += count;
+        left -= count;
+        after = next;
+      } while (after && left > 0);
     }
-  }
-  return cancelled;
+    return cancelled;
+  });
 }

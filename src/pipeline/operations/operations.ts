@@ -1,67 +1,40 @@
+import { Timer } from '../../common/timer';
 import type { ListedAlarm } from '../../message/alarm/record';
 import type { InboundRecord, SmsRecord } from '../../message/record';
 import type { LinkControl, LookupResult, QueryParams } from '../../providers/adapter';
 import type { Decoded } from '../../providers/code-table';
-import { objectOf } from '../../providers/common/values';
 import type { Endpoint } from '../../providers/definition';
-import type { Store } from '../../store/store';
-import type { Accounts } from '../accounts/accounts';
 import type { Close, ProviderSpec, QueryRequest } from '../api';
-import type { ConnectionTest, MessagePage, OnCall, Overview, PhoneMessage } from '../views';
-import { type AlarmActionDeps, closeAlarm, listAlarms, setOnCall, teamOf, whoIsOnCall } from './alarm-actions';
-import { cancel, clearBacklog } from './cancel';
+import type { ConnectionTest, MessagePage, OnCall, Overview, Pauses, PhoneMessage, UsageRow } from '../views';
+import { closeAlarm, listAlarms, setOnCall, whoIsOnCall } from './alarm-actions';
+import { cancel, cancelMatching } from './cancel';
 import { decodeStatus } from './decode';
+import { exportMessages } from './export';
 import { linkOf } from './link';
 import { lookUp } from './lookup';
-import { setOptOuts } from './opt-outs';
-import { type OverviewDeps, overviewOf } from './overview';
-import { askKind, type ProviderFormDeps, testConnection, webhookPaths } from './provider-form';
-import { askProvider, type ProviderQueryDeps } from './provider-queries';
-import { resend } from './resend';
-import { listMessages, messagePage, readSearch } from './search';
+import { metricsOf } from './metrics';
+import { overviewOf } from './overview';
+import { setPaused } from './pause';
+import { askKind, testConnection, webhookPaths } from './provider-form';
+import { type OperationsDeps, runQuery } from './query-actions';
+import { resendMatching, resendOne } from './resend';
+import { messagePage, readPage } from './search';
+import { usageOf } from './usage';
 import { phoneMessages, replyFromPhone } from './virtual-phone';
 
-export interface OperationsDeps extends Omit<
-  OverviewDeps & ProviderQueryDeps & ProviderFormDeps & AlarmActionDeps,
-  'store' | 'accounts'
-> {
-  store: Store;
-  accounts: Accounts;
-  /** Keeps the store open until the function that it gives is called. */
-  retain(): Close;
-}
-
-type Action = (deps: OperationsDeps, request: QueryRequest) => Promise<unknown>;
-
-const changeOptOuts =
-  (optedOut: boolean): Action =>
-  ({ store, accounts }, { payload, provider = '' }) =>
-    setOptOuts(store, payload, accounts.usable(provider)?.settings.country, optedOut);
-
-/** The query actions that need no provider. */
-const STORE_ACTIONS = new Map<string, Action>([
-  ['messages', ({ store }, { payload }) => listMessages(store, payload)],
-  ['stats', overviewOf],
-  ['optOuts', ({ store }) => store.optOuts()],
-  ['optOut', changeOptOuts(true)],
-  ['optIn', changeOptOuts(false)],
-  ['alarms', (deps, { payload }) => listAlarms(deps, objectOf(payload))],
-  [
-    'onCall',
-    async (deps, { payload }) =>
-      whoIsOnCall(deps, teamOf(deps, typeof payload === 'string' ? payload : objectOf(payload).team)),
-  ],
-  ['setOnCall', (deps, { payload }) => setOnCall(deps, objectOf(payload))],
-]);
+/** The sidebar asks every few seconds, so a store that was opened for it stays open this long. */
+const LINGER_MS = 10_000;
 
 /** What a person or a flow may ask for. */
 export class Operations {
+  private releaseStore?: Close;
+  private readonly linger = new Timer(() => this.stopLingering());
+
   constructor(private readonly deps: OperationsDeps) {}
 
   /** Runs an action of the query node. */
-  query(request: QueryRequest): Promise<unknown> {
-    const action = STORE_ACTIONS.get(request.action);
-    return action ? action(this.deps, request) : askProvider(this.deps, request, [...STORE_ACTIONS.keys()]);
+  async query(request: QueryRequest): Promise<unknown> {
+    return runQuery(this.deps, request);
   }
 
   /** With an empty `provider`, only the numbering plan answers. */
@@ -79,34 +52,63 @@ export class Operations {
   }
 
   overview(): Promise<Overview> {
+    this.openIfNeeded();
     return overviewOf(this.deps);
   }
 
+  metrics(): Promise<string> {
+    this.openIfNeeded();
+    return metricsOf(this.deps);
+  }
+
+  async usage(params: QueryParams): Promise<UsageRow[]> {
+    return this.openIfNeeded() ? usageOf(this.deps, params) : [];
+  }
+
   async messages(params: QueryParams): Promise<MessagePage> {
-    return this.deps.storeState.isOpen ? messagePage(this.deps.store, readSearch(params)) : { messages: [] };
+    return this.openIfNeeded() ? messagePage(this.deps, params) : { messages: [] };
   }
 
-  async received(params: QueryParams): Promise<InboundRecord[]> {
-    if (!this.deps.storeState.isOpen) return [];
-    return (await this.deps.store.inbox(readSearch(params).limit, false)).map(({ sms }) => sms);
+  async *exportMessages(params: QueryParams): AsyncGenerator<string> {
+    const release = this.deps.retain();
+    try {
+      yield* exportMessages(this.deps, params);
+    } finally {
+      void release();
+    }
   }
 
-  cancel(id: string): Promise<SmsRecord> {
-    return cancel(this.deps, id);
+  async received(params: QueryParams): Promise<{ messages: InboundRecord[]; next?: string }> {
+    if (!this.openIfNeeded()) return { messages: [] };
+    const { limit, before } = readPage(params);
+    const rows = await this.deps.store.inbox(limit, false, /^\d{1,16}$/.test(before) ? Number(before) : undefined);
+    return { messages: rows.map(({ sms }) => sms), next: rows.length === limit ? String(rows.at(-1)?.seq) : undefined };
   }
 
-  clearBacklog(): Promise<number> {
-    return clearBacklog(this.deps);
+  cancel(id: string, quiet?: unknown): Promise<SmsRecord> {
+    return this.withStore(() => cancel(this.deps, id, { quiet }));
+  }
+
+  cancelAll(params: QueryParams = {}): Promise<number> {
+    return this.withStore(() => cancelMatching(this.deps, params));
   }
 
   resend(id: string): Promise<string> {
-    return resend(this.deps.store, id);
+    return this.withStore(() => resendOne(this.deps, id));
+  }
+
+  resendAll(params: QueryParams): Promise<number> {
+    return this.withStore(() => resendMatching(this.deps, params));
+  }
+
+  setPaused(params: QueryParams, paused: boolean): Promise<Pauses> {
+    return this.withStore(() => setPaused(this.deps, params, paused));
   }
 
   /** The open and recent alarms, and who is on call in each team. */
   async alarmBoard(params: QueryParams): Promise<{ alarms: ListedAlarm[]; teams: OnCall[] }> {
     const { deps } = this;
-    if (!deps.storeState.isOpen) return { alarms: [], teams: [] };
+    if (!this.openIfNeeded()) return { alarms: [], teams: [] };
     const teams = await Promise.all([...deps.alarms.teams.values()].map((team) => whoIsOnCall(deps, team)));
     return { alarms: await listAlarms(deps, params), teams };
   }
@@ -143,7 +145,22 @@ export class Operations {
     return askKind(this.deps, params);
   }
 
-  /** The store is closed while no SMS node is deployed, and a form may be filled in before the first one is. */
+  /** In safe mode, or with flows stopped or disabled, no node holds the store. Gives whether it is open. */
+  private openIfNeeded(): boolean {
+    const { deploy, storeState, retain } = this.deps;
+    if (deploy.mayHideBacklog && (this.releaseStore || !storeState.isOpen)) {
+      this.releaseStore ??= retain();
+      this.linger.restart(LINGER_MS);
+    }
+    return storeState.isOpen;
+  }
+
+  private stopLingering(): void {
+    void this.releaseStore?.();
+    this.releaseStore = undefined;
+  }
+
+  /** The store is closed while no SMS node runs, and a person may act all the same. */
   private withStore<Result>(work: () => Promise<Result>): Promise<Result> {
     const release = this.deps.retain();
     return work().finally(() => void release());

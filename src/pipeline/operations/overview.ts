@@ -1,10 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { isoTime } from '../../store/message';
 import type { Store } from '../../store/store';
 import type { Accounts } from '../accounts/accounts';
+import type { ProviderStatus } from '../api';
+import type { Deploy } from '../common/deploy';
 import type { StoreHolder } from '../common/store-holder';
 import type { Backlog } from '../dispatch/backlog';
+import type { Holds } from '../dispatch/holds';
 import type { Router } from '../dispatch/router';
-import type { Overview } from '../views';
+import type { NodeBacklog, Overview, ProviderState } from '../views';
 
 /** A call that shares a commit whose answer was lost stays open until the database is back. */
 const PATIENCE_MS = 5000;
@@ -14,21 +18,17 @@ export interface OverviewDeps {
   storeState: Pick<StoreHolder, 'error' | 'isOpen' | 'shared'>;
   isInMemory(): boolean;
   accounts: Pick<Accounts, 'all' | 'usable'>;
-  backlog: Pick<Backlog, 'refresh' | 'size'>;
-  router: Pick<Router, 'candidates'>;
+  backlog: Pick<Backlog, 'refresh' | 'size' | 'lanes'>;
+  router: Pick<Router, 'firstChoice'>;
+  holds: Pick<Holds, 'load' | 'paused' | 'reasonFor' | 'opensAt' | 'isProviderPaused'>;
+  deploy: Pick<Deploy, 'phase'>;
 }
 
 /** The state of the whole pipeline. It answers while the store is failing too, and then says so. */
-export async function overviewOf({
-  store,
-  storeState,
-  accounts,
-  backlog,
-  router,
-  isInMemory,
-}: OverviewDeps): Promise<Overview> {
+export async function overviewOf(deps: OverviewDeps): Promise<Overview> {
+  const { store, storeState, accounts, backlog, router, holds, isInMemory } = deps;
   const { all } = accounts;
-  const asked = Promise.all([store.usage(all.map(({ id }) => id)), backlog.refresh()]).catch(() => []);
+  const asked = Promise.all([store.usage(all.map(({ id }) => id)), backlog.refresh(), holds.load()]).catch(() => []);
   const [usage] = await Promise.race([asked, sleep(PATIENCE_MS, [], { ref: false })]);
   const { error, isOpen, shared } = storeState;
   return {
@@ -40,17 +40,32 @@ export async function overviewOf({
       ...(isInMemory() && { alarmsInMemory: true }),
     },
     queued: backlog.size(() => true),
-    providers: all.map(({ id, name, kind, status: { state, error, simulated, channels } }, index) => ({
-      id,
-      name,
-      kind,
-      simulated,
-      state,
-      error,
-      channels,
-      queued: backlog.size((lane) => router.candidates(lane)[0]?.id === id),
-      dailyLimit: accounts.usable(id)?.settings.dailyLimit ?? 0,
-      ...(usage?.providers[index] ?? { partsToday: 0, hours: [] }),
-    })),
+    providers: all.map(({ id, name, kind, status }, index) => {
+      const { error, simulated, channels } = status;
+      const { partsToday = 0, hours = [] } = usage?.providers[index] ?? {};
+      const dailyLimit = accounts.usable(id)?.settings.dailyLimit ?? 0;
+      const queued = backlog.size((lane) => router.firstChoice(lane) === id);
+      const state = holds.isProviderPaused(id) ? 'paused' : stateOf(status, partsToday, dailyLimit);
+      return { id, name, kind, simulated, state, error, channels, queued, dailyLimit, partsToday, hours };
+    }),
+    paused: holds.paused,
+    nodes: [...new Set(backlog.lanes.map(({ node }) => node))].map((node) => backlogOf(deps, node)),
   };
+}
+
+function stateOf({ state, error }: ProviderStatus, partsToday: number, dailyLimit: number): ProviderState {
+  // A long message may have been refused although a few parts were left.
+  const isLimited =
+    (dailyLimit > 0 && partsToday >= dailyLimit) || (error?.code === 'daily_limit' && state === 'resting');
+  return isLimited && (state === 'ready' || state === 'resting') ? 'limited' : state;
+}
+
+export function backlogOf(
+  { backlog, holds, deploy }: Pick<OverviewDeps, 'backlog' | 'holds' | 'deploy'>,
+  node: string,
+): NodeBacklog {
+  const queued = backlog.size((lane) => lane.node === node);
+  const held = holds.reasonFor(node) ?? (deploy.phase === 'running' ? 'stopped' : undefined);
+  const opensAt = held ? undefined : holds.opensAt(node);
+  return opensAt === undefined ? { node, queued, held } : { node, queued, held: 'hours', sendAt: isoTime(opensAt) };
 }

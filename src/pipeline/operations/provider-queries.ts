@@ -38,7 +38,7 @@ export async function askProvider(
   const deployed = accounts.get(found?.provider ?? '') ?? accounts.get(provider);
   if (action === 'cancel' && id && (found || !deployed)) {
     const sms = await cancel(deps, id, params);
-    if (deployed && found?.sms.status !== 'queued')
+    if (deployed && sms.status === 'cancelled' && found?.sms.status !== 'queued')
       await noteWithdrawn(deps, accounts.mustBeUsable(deployed.id), params);
     return sms;
   }

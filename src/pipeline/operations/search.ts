@@ -1,21 +1,30 @@
 import { quote, SmsError } from '../../message/errors';
-import { parseSettings, type SettingsTable } from '../../message/settings';
-import { STATUSES } from '../../message/status';
+import { parseSettings, type SettingsOf, type SettingsTable } from '../../message/settings';
 import type { QueryParams } from '../../providers/adapter';
-import { objectOf } from '../../providers/common/values';
-import type { Found, Search, Store } from '../../store/store';
-import type { MessagePage } from '../views';
+import type { Filter } from '../../store/filter';
+import { isoTime } from '../../store/message';
+import type { Found, Listed, Store } from '../../store/store';
+import type { Accounts } from '../accounts/accounts';
+import type { Holds } from '../dispatch/holds';
+import type { Router } from '../dispatch/router';
+import type { ListedMessage, MessagePage } from '../views';
+import { type FilterDeps, readFilter } from './filter';
+import { whyNotResend } from './resendable';
 
-const SEARCH = {
-  search: { type: 'text', default: '' },
-  status: { type: 'choice', default: '', choices: ['', ...STATUSES] },
+const PAGE = {
   before: { type: 'text', default: '' },
   limit: { type: 'number', default: 50, min: 1, max: 1000, integer: true },
 } as const satisfies SettingsTable;
 
-export function readSearch(params: QueryParams): Search {
-  const { search, status, before, limit } = parseSettings(SEARCH, { search: params.id ?? params.to, ...params });
-  return { search: search.slice(0, 200), status: status || undefined, before, limit };
+export interface SearchDeps extends FilterDeps {
+  store: Pick<Store, 'search'>;
+  accounts: Pick<Accounts, 'all' | 'usable'>;
+  router: Pick<Router, 'firstChoice' | 'candidates'>;
+  holds: Pick<Holds, 'opensAt'>;
+}
+
+export function readPage(params: QueryParams): SettingsOf<typeof PAGE> {
+  return parseSettings(PAGE, params);
 }
 
 export async function mustFind(store: Pick<Store, 'find'>, id: string): Promise<Found> {
@@ -28,19 +37,51 @@ export async function mustFind(store: Pick<Store, 'find'>, id: string): Promise<
 }
 
 /** One page of the sidebar's list. */
-export async function messagePage(store: Pick<Store, 'search'>, query: Search): Promise<MessagePage> {
-  const { messages, next } = await store.search(query);
-  return { messages: messages.map(({ sms, timeline }) => ({ ...sms, timeline })), next };
+export async function messagePage(deps: SearchDeps, params: QueryParams): Promise<MessagePage> {
+  const { messages, next } = await deps.store.search({ ...(await readFilter(deps, params)), ...readPage(params) });
+  return { messages: messages.map((listed) => describe(deps, listed)), next };
+}
+
+/** Every message that matches, newest first, a page at a time. */
+export async function* pagesOf(
+  { store }: Pick<SearchDeps, 'store'>,
+  filter: Filter,
+  before?: string,
+  limit: number = PAGE.limit.max,
+): AsyncGenerator<Listed[]> {
+  let next = before;
+  do {
+    const page = await store.search({ ...filter, before: next, limit });
+    yield page.messages;
+    next = page.next;
+  } while (next);
 }
 
 /** Reads page after page, until the limit is reached or nothing is left. */
-export async function listMessages(store: Pick<Store, 'search'>, payload: unknown): Promise<MessagePage['messages']> {
-  const query = readSearch(typeof payload === 'string' ? { search: payload } : objectOf(payload));
-  const records = [];
-  do {
-    const { messages, next } = await messagePage(store, { ...query, limit: query.limit - records.length });
-    records.push(...messages);
-    query.before = next;
-  } while (query.before && records.length < query.limit);
-  return records.slice(0, query.limit);
+export async function listMessages(deps: SearchDeps, params: QueryParams): Promise<ListedMessage[]> {
+  const { before, limit } = readPage(params);
+  const found: Listed[] = [];
+  // Larger pages get past messages that do not match sooner.
+  for await (const page of pagesOf(deps, await readFilter(deps, params), before, Math.max(limit, 200))) {
+    if (found.push(...page) >= limit) break;
+  }
+  return found.slice(0, limit).map((listed) => describe(deps, listed));
+}
+
+export function describe({ accounts, router, holds }: SearchDeps, listed: Listed): ListedMessage {
+  const { sms, timeline, lane, priority, isAwaited, provider = '', sendAt = 0 } = listed;
+  const isQueued = sms.status === 'queued';
+  const isHeldByProvider = !sms.final && !isQueued && sendAt > Date.now();
+  const dueAt = isHeldByProvider ? sendAt : isQueued && !priority ? holds.opensAt(lane.node) : undefined;
+  return {
+    ...sms,
+    sendAt: sms.sendAt ?? (dueAt === undefined ? undefined : isoTime(dueAt)),
+    timeline,
+    node: lane.node,
+    canCancel: isQueued || isAwaited || (isHeldByProvider && accounts.usable(provider)?.adapter.cancel !== undefined),
+    canResend:
+      whyNotResend(sms, listed.isAlarm) === undefined &&
+      sms.error?.code !== 'opted_out' &&
+      router.candidates(lane).length > 0,
+  };
 }

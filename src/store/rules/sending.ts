@@ -8,6 +8,7 @@ import type { Settlement, Verdict } from '../store';
 import { avoid, enterDoubt } from './doubt';
 import { emitReport, expire, finish, fireOutputIfDecided, giveUp, takeReply } from './outputs';
 import { verdictOfParts } from './parts';
+import { withdrawMessage } from './withdrawal';
 
 /** A report on a message that expired at the provider needs time to reach us. */
 const LONGEST_REPORT_MARGIN_MS = 3_600_000;
@@ -43,7 +44,8 @@ export function settle(message: Message, settlement: Settlement, account: Sendin
     message.confirmedReply = earlyReply.sms;
     takeReply(message, earlyReply.sms, now);
   }
-  if (recalled && message.isWaiting) giveUp(message, 'cancelled', recalled, now);
+  if (recalled && message.isWaiting)
+    withdrawMessage(message, { status: 'cancelled', error: recalled, quiet: state.recalledQuietly }, now);
 }
 
 function refuse(
@@ -73,6 +75,7 @@ function refuse(
   }
   if (attempted) state.refusals = (state.refusals ?? 0) + 1;
   if (attempted && error?.providerCode) state.refusedWith = [...new Set(state.refusedWith).add(error.providerCode)];
+  state.routing = refusal.routing ?? state.routing;
   if (refusal.provider === 'skip') state.skip = [...(state.skip ?? []), via.id].sort();
   if (refusal.provider === 'avoid') avoid(message, via.id);
   if (refusal.holdMs) hold(message, now + refusal.holdMs);

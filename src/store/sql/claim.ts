@@ -73,17 +73,18 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
 /** The first ready messages over all lanes, in sending order; and the lanes that have no more than were read. */
 async function readHeads(
   tx: Transaction,
-  { lanes, lastLanes }: ClaimRequest,
+  { lanes, lastLanes, priorityOnly = [] }: ClaimRequest,
   limit: number,
 ): Promise<{ heads: Head[]; short: number[] }> {
   let heads: Head[] = [];
   const short: number[] = [];
   for (const lane of lanes) {
     const rows = await tx.query<Head>(
-      `SELECT lane, rank, seq, parts FROM queue WHERE lane = $1 AND rank < ${RANK.notReady}
+      `SELECT lane, rank, seq, parts FROM queue WHERE lane = $1 AND rank < $3
        ORDER BY rank, seq LIMIT $2 FOR UPDATE SKIP LOCKED`,
       lane,
       limit,
+      priorityOnly.includes(lane) ? RANK.normal : RANK.notReady,
     );
     if (rows.length < limit) short.push(lane);
     heads = heads.concat(rows);

@@ -3,6 +3,7 @@ import type { Queries } from './queries';
 export const HOUR_MS = 3_600_000;
 export const DAY_MS = 24 * HOUR_MS;
 const KEEP_MS = 2 * DAY_MS;
+const KEEP_TRAFFIC_MS = 400 * DAY_MS;
 
 export type Tally = 'accepted' | 'delivered' | 'failed';
 
@@ -13,17 +14,15 @@ export const partsCounter = (provider: string, day: number): string => `parts:${
 /** Holds the time, in microseconds, at which the rate lets the provider's next part go. */
 export const paceCounter = (provider: string): string => `pace:${provider}`;
 
-let lastTally = { provider: '', hour: 0, tally: '', name: '' };
+/** The traffic counters' names begin with this, which sorts after those of all the others. */
+export const TRAFFIC = 'traffic';
+/** Without a day, it is that of the totals, which only ever rise. */
+export const trafficPrefix = (day?: number): string =>
+  `${TRAFFIC}:${day === undefined ? 'all' : String(day).padStart(6, '0')}:`;
 
-/** A batch asks for the same name again and again, and a name that was just built must be hashed anew. */
-export function tallyCounter(provider: string, hour: number, tally: Tally): string {
-  if (lastTally.provider !== provider || lastTally.hour !== hour || lastTally.tally !== tally) {
-    lastTally = { provider, hour, tally, name: `${tally}:${hour}:${provider}` };
-  }
-  return lastTally.name;
-}
+export const tallyCounter = (provider: string, hour: number, tally: Tally): string => `${tally}:${hour}:${provider}`;
 
-/** Named numbers that lapse two days after their last change. */
+/** Named numbers that lapse two days after their last change, or 400 days if they count traffic. */
 export class Counters {
   private readonly changes = new Map<string, number>();
   private locked = false;
@@ -57,11 +56,11 @@ export class Counters {
   }
 
   async flush(): Promise<void> {
+    const untilOf = (name: string): number => this.tx.now + (name.startsWith(TRAFFIC) ? KEEP_TRAFFIC_MS : KEEP_MS);
     await this.tx.runBatch(
-      `INSERT INTO counters SELECT name, amount, $2 FROM ROWS($1, name text, amount bigint) AS r WHERE true ORDER BY name
+      `INSERT INTO counters SELECT * FROM ROWS($1, name text, amount bigint, until bigint) AS r WHERE true ORDER BY name
        ON CONFLICT (name) DO UPDATE SET value = counters.value + excluded.value, until = excluded.until`,
-      [...this.changes].filter(([, amount]) => amount !== 0),
-      this.tx.now + KEEP_MS,
+      [...this.changes].filter(([, amount]) => amount !== 0).map(([name, amount]) => [name, amount, untilOf(name)]),
     );
   }
 }

@@ -17,7 +17,7 @@ export async function enqueue(tx: Transaction, inputs: Input[]): Promise<(number
   const seqs = await tx.connection.reserve(inputs.reduce((sum, { messages }) => sum + messages.length, 0));
   const messages: Message[] = [];
   for (const [index, input] of inputs.entries()) {
-    for (const { body: given, error, hold: held } of input.messages) {
+    for (const { body: given, error, hold: held, routing } of input.messages) {
       const body = given as MessageBody;
       body.queuedAt = now;
       if (settings.shared) body.home = settings.instance;
@@ -28,6 +28,7 @@ export async function enqueue(tx: Transaction, inputs: Input[]): Promise<(number
         handles[index] ?? input.origin,
         null,
       );
+      if (routing) message.state.routing = routing;
       const sendAt = body.options?.sendAt ?? 0;
       if (error) giveUp(message, 'rejected', error, now);
       else if (held && sendAt > now) hold(message, sendAt);

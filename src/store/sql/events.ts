@@ -1,5 +1,5 @@
 import type { EventBatch } from '../events';
-import { foreignMembers } from './projects';
+import { foreignMembers, isOutsider } from './projects';
 import type { Transaction } from './transaction';
 
 const BATCHES_PER_TAKE = 8;
@@ -18,11 +18,11 @@ export async function takeEvents(tx: Transaction, held: number[]): Promise<Event
   return rows.map(([seq, channel, data, large]) => ({ seq, channel, data: large ? withOrigin(data, large) : data }));
 }
 
-/** Takes over this project's events from instances that are gone, and from those of other projects. */
+/** Takes over this project's events from instances that are gone, and from those that are not part of it. */
 export async function adoptEvents(tx: Transaction): Promise<void> {
   const adopted = await tx.query(
     `UPDATE events SET home = $1 WHERE seq IN (
-       SELECT seq FROM events WHERE (home NOT IN (SELECT id FROM instances) OR home IN (${foreignMembers('$1')}))
+       SELECT seq FROM events WHERE (home NOT IN (SELECT id FROM instances) OR ${isOutsider('home', '$1')})
          AND ${OURS} FOR UPDATE SKIP LOCKED) RETURNING 1`,
     tx.settings.instance,
   );

@@ -2,7 +2,7 @@ import { numberKey } from '../../message/phone';
 import { type Lane, laneOf } from '../lane';
 import type { Message } from '../message';
 import { refOf } from '../rules/parts';
-import { hourOf, type Tally, tallyCounter } from './counters';
+import { FigureChanges, type Figures, figuresOf } from './figures';
 import type { Transaction } from './transaction';
 
 export const RANK = { priority: 0, normal: 1, notReady: 2 } as const;
@@ -16,15 +16,11 @@ export interface IndexRows {
   awaitedFrom?: string;
   checkAt?: number;
   refs: string[];
-  /** What it counts towards in the hourly figures of `provider`. */
-  provider?: string;
-  hour: number;
-  accepted?: Tally;
-  ended?: Tally;
+  figures?: Figures;
 }
 
 const NO_REFS: string[] = [];
-export const NO_INDEX_ROWS: IndexRows = { refs: NO_REFS, hour: 0 };
+export const NO_INDEX_ROWS: IndexRows = { refs: NO_REFS };
 
 export function readyRank({ body }: Message): number {
   return body.options?.priority ? RANK.priority : RANK.normal;
@@ -33,17 +29,13 @@ export function readyRank({ body }: Message): number {
 export function indexRowsOf(message: Message): IndexRows {
   const { body, state, isWaiting } = message;
   const rank = state.phase === 'ready' ? readyRank(message) : RANK.notReady;
-  const ended = state.status === 'delivered' ? 'delivered' : 'failed';
   return {
     lane: isWaiting ? laneOf(body, state) : undefined,
     rank: isWaiting && !message.submitting ? rank : undefined,
-    awaitedFrom: body.wait && !state.told ? (state.via?.id ?? '') : undefined,
+    awaitedFrom: message.isAwaited ? (state.via?.id ?? '') : undefined,
     checkAt: state.checkAt,
     refs: refsOf(message),
-    provider: state.via?.id,
-    hour: hourOf(state.sentAt ?? body.queuedAt),
-    accepted: state.sentAt === undefined ? undefined : 'accepted',
-    ended: state.phase === 'done' ? ended : undefined,
+    figures: figuresOf(message),
   };
 }
 
@@ -65,6 +57,7 @@ export class IndexWriter {
   private readonly newWaits: unknown[][] = [];
   private readonly oldChecks: number[] = [];
   private readonly newChecks: unknown[][] = [];
+  private readonly figures = new FigureChanges();
 
   constructor(private readonly tx: Transaction) {}
 
@@ -95,24 +88,17 @@ export class IndexWriter {
     }
     if (before.checkAt !== after.checkAt) {
       if (before.checkAt !== undefined) this.oldChecks.push(seq);
-      if (after.checkAt !== undefined && after.provider) {
-        this.newChecks.push([seq, after.provider, state.phase === 'doubt' ? 1 : 0, after.checkAt]);
-        tx.checkedProviders.add(after.provider);
+      if (after.checkAt !== undefined && state.via) {
+        this.newChecks.push([seq, state.via.id, state.phase === 'doubt' ? 1 : 0, after.checkAt]);
+        tx.checkedProviders.add(state.via.id);
       }
     }
-    const moved = before.provider !== after.provider || before.hour !== after.hour;
-    if (moved || before.accepted !== after.accepted) this.recount(before, after, 'accepted');
-    if (moved || before.ended !== after.ended) this.recount(before, after, 'ended');
-  }
-
-  private recount(before: IndexRows, after: IndexRows, which: 'accepted' | 'ended'): void {
-    const [old, now] = [before[which], after[which]];
-    if (old && before.provider) this.tx.counters.add(tallyCounter(before.provider, before.hour, old), -1);
-    if (now && after.provider) this.tx.counters.add(tallyCounter(after.provider, after.hour, now), 1);
+    this.figures.add(before.figures, after.figures);
   }
 
   async write(): Promise<void> {
     const { tx } = this;
+    this.figures.write(tx.counters);
     await tx.runBatch('DELETE FROM queue WHERE AMONG(queue, $1, lane bigint, rank bigint, seq bigint)', this.dequeued);
     await tx.runBatch(
       'INSERT INTO queue SELECT * FROM ROWS($1, lane bigint, rank bigint, seq bigint, parts bigint) AS r',

@@ -14,11 +14,14 @@ import { optOuts, setOptOut } from './opt-outs';
 import { announce } from './projects';
 import { receivePart } from './reassembly';
 import { receiveReports } from './reports';
-import { find, inbox, search, usage } from './search';
-import { settle, withdraw } from './settle';
+import { resend } from './resend';
+import { find, inbox, search } from './search';
+import { settle } from './settle';
 import type { Transaction } from './transaction';
 import type { Incoming } from './unmatched';
-import { setValue, value } from './values';
+import { traffic, usage } from './usage';
+import { setValue, value, valueNames } from './values';
+import { endWait, recallMatching, withdraw, withdrawMatching } from './withdraw';
 
 type InTransaction = {
   [Name in keyof Operations]: (tx: Transaction, ...args: Parameters<Operations[Name]>) => ReturnType<Operations[Name]>;
@@ -31,6 +34,12 @@ export const OPERATIONS: InTransaction = {
   claim,
   settle,
   withdraw,
+  withdrawMatching,
+  recallMatching,
+  endWait,
+  resend,
+  valueNames,
+  traffic,
   takeChecks,
   resolveDoubts,
   abandonChecks,

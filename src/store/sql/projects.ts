@@ -10,6 +10,12 @@ export function foreignMembers(instance: string): string {
   return `SELECT id FROM members WHERE project IS DISTINCT FROM (SELECT project FROM members WHERE id = ${instance})`;
 }
 
+/** Whether an instance is of another project, or of none, as in safe mode. */
+export function isOutsider(other: string, instance: string): string {
+  const project = `(SELECT project FROM members WHERE id = ${instance})`;
+  return `(${project} IS NOT NULL AND ${other} NOT IN (SELECT id FROM members WHERE project = ${project}))`;
+}
+
 export async function announce(tx: Queries, providers: string[], otherNodes: string[] = []): Promise<string[]> {
   const { shared, instance } = tx.settings;
   if (!shared) return [];

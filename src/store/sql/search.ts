@@ -1,9 +1,11 @@
-import { numberKey, sameNumber, tryNumber } from '../../message/phone';
+import { isId } from '../../message/id';
+import { numberKey } from '../../message/phone';
 import type { InboundRecord } from '../../message/record';
+import { digitsOf, matcherOf } from '../filter';
+import { laneOf } from '../lane';
 import { isoTime, type Message, type Step } from '../message';
 import { refOf } from '../rules/parts';
-import type { Found, Listed, Search, Usage } from '../store';
-import { dayOf, HOUR_MS, hourOf, partsCounter, type Tally, tallyCounter } from './counters';
+import type { Found, Listed, Search } from '../store';
 import { least } from './database';
 import { readMessages } from './messages';
 import { seqOfId } from './settle';
@@ -15,34 +17,37 @@ const SCAN_AT_ONCE = 20_000;
 export async function find(tx: Transaction, id: string): Promise<Found | null> {
   const [message] = await readMessages(tx, await seqOfId(tx, id));
   if (!message) return null;
-  const { body, state, origin, providerIds, attemptedAt } = message;
+  const { body, state, origin, providerIds, attemptedAt, isAwaited } = message;
   const [json = '{}'] =
     typeof origin === 'string'
       ? [origin]
       : await tx.column<string>('SELECT origin FROM origins WHERE seq = $1', origin);
-  return { sms: message.toRecord(), body, origin: json, provider: state.via?.id, providerIds, attemptedAt };
+  return { sms: message.toRecord(), body, origin: json, provider: state.via?.id, providerIds, attemptedAt, isAwaited };
 }
 
 export async function search(tx: Transaction, query: Search): Promise<{ messages: Listed[]; next?: string }> {
-  const { limit, status } = query;
   const words = query.search?.trim() ?? '';
-  const before = /^\d{1,15}$/.test(query.before ?? '') ? Number(query.before) : Number.MAX_SAFE_INTEGER;
-  const number = /\d{7}/.test(words.replace(/\D/g, '')) ? tryNumber(words.replace(/^0+/, '+')) : undefined;
-
+  const before = await seqBefore(tx, query.before);
   const named = words && !query.before ? await seqsNamed(tx, words) : [];
+  const number = await knownNumber(tx, words);
   const page = number ? await byNumber(tx, number, before, query) : await scan(tx, words, before, query);
-  const fits = (message: Message): boolean =>
-    named.includes(message.seq) ||
-    (number
-      ? message.body.to.endsWith(number.slice(1)) || sameNumber(message.body.to, number)
-      : `${message.body.text}\n${message.body.to}\n${JSON.stringify(message.body.options?.ref ?? '')}`
-          .toLowerCase()
-          .includes(words.toLowerCase()));
-  const messages = (await readMessages(tx, [...named, ...page.seqs]))
-    .filter((message) => fits(message) && (!status || message.state.status === status))
-    .reverse();
-  const next = page.seqs.length === limit ? page.seqs.at(-1) : page.resumeAt;
+  const messages = (await readMessages(tx, [...named, ...page.seqs])).filter(matcherOf(query)).reverse();
+  const next = page.seqs.length === query.limit ? page.seqs.at(-1) : page.resumeAt;
   return { messages: messages.map(describe), next: next?.toString() };
+}
+
+/** A message that has been deleted was older than all that are left, as a rule. */
+async function seqBefore(tx: Transaction, before: string = ''): Promise<number> {
+  if (isId(before)) return (await seqOfId(tx, before))[0] ?? 0;
+  return /^\d{1,16}$/.test(before) ? Number(before) : Number.MAX_SAFE_INTEGER;
+}
+
+/** The digits of a search, if they end like a number that has been texted. Its index is then quicker than a scan. */
+async function knownNumber(tx: Transaction, words: string): Promise<string | undefined> {
+  const digits = digitsOf(words);
+  if (!digits || digits.length < 7) return undefined;
+  const known = await tx.query('SELECT seq FROM messages WHERE peer = $1 ORDER BY seq DESC LIMIT 1', numberKey(digits));
+  return known.length > 0 ? digits : undefined;
 }
 
 async function seqsNamed(tx: Transaction, name: string): Promise<number[]> {
@@ -70,7 +75,7 @@ async function scan(
   tx: Transaction,
   words: string,
   before: number,
-  { status, simulated, limit }: Search,
+  { status, simulated, node = '', limit }: Search,
 ): Promise<Page> {
   const [[newest = null, oldest = null] = []] = await tx.query<(number | null)[]>(
     `SELECT (SELECT seq FROM messages WHERE seq < $1 ORDER BY seq DESC LIMIT 1), ${least('seq', 'messages')}`,
@@ -79,16 +84,18 @@ async function scan(
   if (newest === null || oldest === null) return { seqs: [] };
   const from = newest - SCAN_AT_ONCE;
   // SQL folds only ASCII, so anything else is a wildcard here and is compared afterwards.
-  const pattern = `%${words.toLowerCase().replace(/[^a-z0-9 +]+/g, '%')}%`;
+  const likeOf = (text: string): string => `%${text.toLowerCase().replace(/[^a-z0-9+]+/g, '%')}%`;
+  const pattern = likeOf(digitsOf(words) ? words.replace(/^[0+(\s]+/, '') : words);
   const seqs = await tx.column<number>(
     `SELECT seq FROM messages WHERE seq >= $1 AND seq < $2 AND status LIKE $3 AND lower(body) LIKE $4
-       AND coalesce(state, '') LIKE $5 ORDER BY seq DESC LIMIT $6`,
+       AND lower(body) LIKE $7 AND coalesce(state, '') LIKE $5 ORDER BY seq DESC LIMIT $6`,
     from,
     before,
     status ?? '%',
     pattern,
     simulated ? '%"simulated":true%' : '%',
     limit,
+    likeOf(node),
   );
   return { seqs, resumeAt: oldest < from ? from : undefined };
 }
@@ -104,40 +111,31 @@ function describe(message: Message): Listed {
     steps.push({ at, step: state.status, provider, code: state.error?.code });
   }
   const timeline = steps.sort((a, b) => a.at - b.at).map((step) => ({ ...step, at: isoTime(step.at) }));
-  return { sms: message.toRecord(), provider: state.via?.id, timeline };
+  return {
+    sms: message.toRecord(),
+    provider: state.via?.id,
+    timeline,
+    lane: laneOf(body, message.isWaiting ? state : undefined),
+    priority: body.options?.priority === true,
+    isAwaited: message.isAwaited,
+    isAlarm: body.alarm !== undefined,
+    resent: state.resent === true,
+    sendAt: body.options?.sendAt,
+  };
 }
 
 export async function inbox(
   tx: Transaction,
   limit: number,
   simulatedOnly: boolean,
-): Promise<{ provider: string; sms: InboundRecord }[]> {
-  const rows = await tx.query<[string, string]>(
-    `SELECT provider, record FROM (SELECT * FROM inbox ORDER BY seq DESC LIMIT ${SCAN_AT_ONCE}) AS newest
+  before?: number,
+): Promise<{ seq: number; provider: string; sms: InboundRecord }[]> {
+  const rows = await tx.query<[number, string, string]>(
+    `SELECT seq, provider, record FROM (SELECT * FROM inbox WHERE seq < $3 ORDER BY seq DESC LIMIT ${SCAN_AT_ONCE}) AS newest
      WHERE simulated >= $1 ORDER BY seq DESC LIMIT $2`,
     simulatedOnly ? 1 : 0,
     limit,
+    before ?? Number.MAX_SAFE_INTEGER,
   );
-  return rows.map(([provider, record]) => ({ provider, sms: JSON.parse(record) as InboundRecord }));
-}
-
-export async function usage(tx: Transaction, providers: string[]): Promise<Usage> {
-  const counters = new Map(await tx.query<[string, number]>('SELECT name, value FROM counters'));
-  const [instances = 0] = await tx.column<number>('SELECT count(*) FROM instances');
-  const hours = Array.from({ length: 24 }, (_, index) => hourOf(tx.now) - 23 + index);
-  return {
-    instances: Math.max(1, instances),
-    providers: providers.map((provider) => ({
-      partsToday: counters.get(partsCounter(provider, dayOf(tx.now))) ?? 0,
-      hours: hours.map((hour) => {
-        const count = (tally: Tally): number => counters.get(tallyCounter(provider, hour, tally)) ?? 0;
-        return {
-          start: isoTime(hour * HOUR_MS),
-          accepted: count('accepted'),
-          delivered: count('delivered'),
-          failed: count('failed'),
-        };
-      }),
-    })),
-  };
+  return rows.map(([seq, provider, record]) => ({ seq, provider, sms: JSON.parse(record) as InboundRecord }));
 }

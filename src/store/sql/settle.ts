@@ -1,16 +1,12 @@
-import { failure, type Failure } from '../../message/errors';
+import { failure } from '../../message/errors';
 import { isId } from '../../message/id';
-import type { Status } from '../../message/status';
 import type { SendingAccount } from '../account';
-import { giveUp } from '../rules/outputs';
 import * as rules from '../rules/sending';
 import type { Settlement, Verdict } from '../store';
 import { partsCounter } from './counters';
 import type { Mark } from './marks';
 import { changeMessages } from './messages';
 import type { Transaction } from './transaction';
-
-const WITHDRAW_AT_ONCE = 500;
 
 export async function settle(tx: Transaction, account: SendingAccount, settlements: Settlement[]): Promise<void> {
   await applySettlements(tx, account, settlements, await tx.marks.of(account.via.id));
@@ -80,28 +76,4 @@ export async function recoverMarks(tx: Transaction, alsoOf: string | null): Prom
 
 export async function seqOfId(tx: Transaction, id: string): Promise<number[]> {
   return isId(id) ? tx.column<number>('SELECT seq FROM messages WHERE id = $1', id) : [];
-}
-
-export async function withdraw(
-  tx: Transaction,
-  target: { id: string } | { lane: number },
-  status: Status,
-  error: Failure,
-): Promise<number> {
-  const seqs =
-    'id' in target
-      ? await seqOfId(tx, target.id)
-      : await tx.column<number>(
-          `SELECT seq FROM queue WHERE lane = $1 ORDER BY rank, seq LIMIT ${WITHDRAW_AT_ONCE}`,
-          target.lane,
-        );
-  let count = 0;
-  await changeMessages(tx, seqs, (messages) => {
-    for (const message of messages.values()) {
-      if (!message.isWaiting || message.submitting) continue;
-      giveUp(message, status, error, tx.now);
-      count++;
-    }
-  });
-  return count;
 }

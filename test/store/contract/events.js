@@ -99,7 +99,7 @@ module.exports = () => {
     ];
     await sms.settle(messages, () => settlements.shift(), account);
     await sms.store.setOptOut([ANA], true);
-    for (const ms of [HOUR, 3 * DAY, MINUTE, 8 * DAY]) await sms.pass(ms);
+    for (const ms of [HOUR, 3 * DAY, MINUTE, 401 * DAY]) await sms.pass(ms);
     assert.equal((await sms.outcomes()).length, 6);
     assert.equal((await sms.store.optOuts()).length, 1);
     assert.deepEqual(await sms.filledTables(), []);

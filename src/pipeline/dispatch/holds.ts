@@ -1,0 +1,119 @@
+import { Timer } from '../../common/timer';
+import { nextOpening } from '../../message/send-hours';
+import type { Store } from '../../store/store';
+import type { SendNodeSpec } from '../api';
+import type { Deploy } from '../common/deploy';
+import type { Pauses } from '../views';
+
+const PAUSE = 'pause:';
+/** The hours are looked at this often, so that a step of the clock is followed too. */
+const HOURS_CHECK_MS = 1000;
+
+/** What a pause is about. With neither, it is everything but alarms. */
+export type PauseTarget = { node?: string; provider?: string };
+
+/** A deployed send or alarm node, as far as dispatch is concerned. Its settings also govern its backlog. */
+export type SendingNode = Pick<SendNodeSpec, 'route' | 'waitOnAccountFault' | 'spread' | 'sendHours'> & {
+  isAlarm?: true;
+};
+
+export interface HoldsDeps {
+  store: Pick<Store, 'valueNames' | 'setValue'>;
+  sendNodes: ReadonlyMap<string, SendingNode>;
+  deploy: Pick<Deploy, 'saved'>;
+  /** Something was held or released. */
+  changed(): void;
+}
+
+function nameOf({ node, provider }: PauseTarget): string {
+  if (node !== undefined) return `${PAUSE}node:${node}`;
+  return provider === undefined ? `${PAUSE}all` : `${PAUSE}provider:${provider}`;
+}
+
+/** Why messages stay in the outbox although a provider could take them: a pause, a disabled flow, or the hours. */
+export class Holds {
+  /** The names of the stored pauses. Until they have been read, everything but alarms is held. */
+  private pauses?: Set<string>;
+  private readonly cancelling = new Set<ReadonlySet<number>>();
+  /** The nodes that are outside their hours. */
+  private closed = new Set<string>();
+  private readonly hoursTimer = new Timer(() => this.followHours());
+
+  constructor(private readonly deps: HoldsDeps) {}
+
+  async load(): Promise<void> {
+    const names = await this.deps.store.valueNames(PAUSE);
+    if (this.pauses?.size === names.length && names.every((name) => this.pauses?.has(name))) return;
+    this.pauses = new Set(names);
+    this.deps.changed();
+  }
+
+  async setPaused(target: PauseTarget, paused: boolean): Promise<void> {
+    await this.deps.store.setValue(nameOf(target), paused ? 'paused' : null);
+    await this.load();
+  }
+
+  get paused(): Pauses {
+    const names = [...(this.pauses ?? [])];
+    const idsAfter = (prefix: string): string[] =>
+      names.filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
+    return {
+      all: names.includes(nameOf({})),
+      nodes: idsAfter(nameOf({ node: '' })),
+      providers: idsAfter(nameOf({ provider: '' })),
+    };
+  }
+
+  /** Why none of a node's messages leave, if they do not. */
+  reasonFor(node: string): 'paused' | 'disabled' | undefined {
+    const sendNode = this.deps.sendNodes.get(node);
+    if (!sendNode && this.deps.deploy.saved.isDisabled(node)) return 'disabled';
+    if (!this.pauses?.size) return undefined;
+    return this.pauses.has(nameOf({ node })) || (this.pauses.has(nameOf({})) && !sendNode?.isAlarm)
+      ? 'paused'
+      : undefined;
+  }
+
+  holds({ id, node }: { id?: number; node: string }): boolean {
+    if (!this.pauses && !this.deps.sendNodes.get(node)?.isAlarm) return true;
+    for (const lanes of this.cancelling) if (id !== undefined && lanes.has(id)) return true;
+    return this.reasonFor(node) !== undefined;
+  }
+
+  isProviderPaused(provider: string): boolean {
+    return !!this.pauses?.size && this.pauses.has(nameOf({ provider }));
+  }
+
+  isOutsideHours(node: string): boolean {
+    return this.closed.has(node);
+  }
+
+  /** When a node that is outside its hours may send again. */
+  opensAt(node: string): number | undefined {
+    const hours = this.deps.sendNodes.get(node)?.sendHours;
+    return hours && this.closed.has(node) ? nextOpening(hours, Date.now()) : undefined;
+  }
+
+  /** Call it after each deploy. It goes on by itself for as long as some node has hours. */
+  followHours(): void {
+    const now = Date.now();
+    const timed = [...this.deps.sendNodes].flatMap(([node, { sendHours }]) => (sendHours ? [{ node, sendHours }] : []));
+    const closed = new Set(timed.filter(({ sendHours }) => nextOpening(sendHours, now) > now).map(({ node }) => node));
+    const hasChanged = closed.size !== this.closed.size || [...closed].some((node) => !this.closed.has(node));
+    this.closed = closed;
+    if (timed.length > 0) this.hoursTimer.set(HOURS_CHECK_MS);
+    if (hasChanged) this.deps.changed();
+  }
+
+  /** Holds these lanes during `work`, so that a mistake does not go on leaving while it is being cancelled. */
+  async during<Result>(lanes: number[], work: () => Promise<Result>): Promise<Result> {
+    const held = new Set(lanes);
+    this.cancelling.add(held);
+    try {
+      return await work();
+    } finally {
+      this.cancelling.delete(held);
+      this.deps.changed();
+    }
+  }
+}

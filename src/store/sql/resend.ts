@@ -1,0 +1,37 @@
+import { newId } from '../../message/id';
+import type { MessageBody } from '../body';
+import type { Input, NewMessage } from '../store';
+import { enqueue } from './enqueue';
+import { changeMessages } from './messages';
+import type { Transaction } from './transaction';
+
+/** Enqueues a copy of each finished message. Gives the copies' ids, in the order of the messages' age. */
+export async function resend(tx: Transaction, ids: string[], onlyOnce: boolean): Promise<string[]> {
+  const seqs = await tx.queryBatch<[number]>('SELECT seq FROM messages WHERE id IN LIST($1, text)', ids);
+  const inputs: Input[] = [];
+  await changeMessages(tx, seqs.flat(), (messages) => {
+    for (const message of messages.values()) {
+      const { state, origin } = message;
+      if (message.state.phase !== 'done' || (onlyOnce && state.resent)) continue;
+      state.resent = true;
+      message.changed = true;
+      inputs.push({
+        origin,
+        shared: typeof origin === 'number' || undefined,
+        messages: [{ body: copyOfBody(message.body) }],
+      });
+    }
+  });
+  await enqueue(tx, inputs);
+  return inputs.flatMap(({ messages }) => messages.map(({ body }) => body.id));
+}
+
+/** The copy goes now, past the repeat guard, and has none of what the first held in memory. */
+function copyOfBody({ queuedAt, opensAt, home, repeatSeconds, ...kept }: MessageBody): NewMessage['body'] {
+  return {
+    ...kept,
+    id: newId(),
+    live: kept.live && newId(),
+    options: kept.options && { ...kept.options, sendAt: undefined },
+  };
+}
