@@ -71,6 +71,8 @@ module.exports = () => {
       (await sms.outcomes()).map(({ origin }) => origin),
       origins,
     );
+    // The day's traffic figures outlive the messages that they count.
+    await sms.pass(401 * DAY);
     assert.deepEqual(await sms.filledTables(), []);
   });
 
