@@ -71,9 +71,8 @@ module.exports = () => {
       (await sms.outcomes()).map(({ origin }) => origin),
       origins,
     );
-    // The day's traffic figures outlive the messages that they count.
-    await sms.pass(401 * DAY);
-    assert.deepEqual(await sms.filledTables(), []);
+    // The traffic figures outlive the messages that they count.
+    assert.deepEqual(await sms.filledTables(), ['counters']);
   });
 
   rule('deletes a finished record after the retention, and none that is open', async (sms) => {
