@@ -5,6 +5,8 @@ const { GATEWAYS } = require('../support/gateway-apis');
 const { Site } = require('../support/provider-flow');
 
 const PHONE = '+34600000010';
+/** Two parts. */
+const LONG_TEXT = 'Tank 7 level is falling. '.repeat(8).trim();
 
 describe('The presets of Custom HTTP in a real Node-RED', () => {
   const site = new Site();
@@ -16,6 +18,7 @@ describe('The presets of Custom HTTP in a real Node-RED', () => {
     }
     const fake = await new FakeGateway({ preset: 'android' }).start();
     await site.add('unreported', 'http', { fake });
+    await site.add('parts', 'http', { fake: await new FakeGateway({ preset: 'android' }).start(), push: true });
     await site.start();
   });
 
@@ -56,7 +59,7 @@ describe('The presets of Custom HTTP in a real Node-RED', () => {
         const outcomes = await account.ask('send', { to: ['12345', PHONE], payload: 'Road closed' }, 2);
         assert.deepEqual(outcomes.map(({ sms }) => `${sms.to} ${sms.status}`).sort(), [
           `${PHONE} accepted`,
-          '12345 rejected',
+          `12345 ${GATEWAYS[preset].takesAnyNumber ? 'accepted' : 'rejected'}`,
         ]);
 
         const { settings, credentials } = account.fake.config();
@@ -69,6 +72,22 @@ describe('The presets of Custom HTTP in a real Node-RED', () => {
       });
     });
   }
+
+  it('calls a long text through the Android app delivered only once every part is', async () => {
+    const account = site.accounts.parts;
+    const { fake } = account;
+    const broken = await account.send(PHONE, LONG_TEXT);
+    await fake.report(broken.taken, 'delivered');
+    await fake.pushAgain();
+    await fake.report(broken.taken, 'undelivered');
+    assert.equal((await account.finalReport(broken.sms)).payload, 'undelivered');
+
+    const whole = await account.send(PHONE, LONG_TEXT);
+    await fake.report(whole.taken, 'delivered');
+    await site.red.deploy(site.flow());
+    await fake.report(whole.taken, 'delivered');
+    assert.equal((await account.finalReport(whole.sms)).payload, 'delivered');
+  });
 
   it('sends once through the Android app when its answer is lost', async () => {
     const account = site.accounts.unreported;

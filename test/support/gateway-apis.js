@@ -54,17 +54,24 @@ const android = {
   sendRoute: 'POST /message',
   testRoute: 'GET /webhooks',
   bareRefusals: [401],
+  // The app looks at a number only when it sends, and then reports a failure.
+  takesAnyNumber: true,
   authorize: (request, fake) => demand(hasBasic(request, fake), 401, ''),
   read(request, { messages }) {
     const { id, phoneNumbers, message } = jsonOf(request, ['id', 'phoneNumbers', 'message']);
-    demand(phoneNumbers.length === 1 && E164.test(phoneNumbers[0]), 400, { message: 'Invalid phone number' });
+    demand(phoneNumbers.length > 0, 400, { message: 'phoneNumbers is empty' });
     demand(!messages.some(({ providerId }) => providerId === id), 409, { message: 'The id exists' });
-    return { providerId: id, to: phoneNumbers[0], text: message };
+    return { providerId: id, to: phoneNumbers[0], text: message, deliveredParts: 0 };
   },
   accept: ({ providerId }) => [202, { id: providerId, state: 'Pending' }],
-  report: ({ providerId }, status) => ({
+  // Each call is about one part, and does not say which.
+  report: (message, status) => ({
     event: { pending: 'sms:sent', delivered: 'sms:delivered', undelivered: 'sms:failed' }[status],
-    payload: { messageId: providerId, reason: status === 'undelivered' ? 'Phone off' : undefined },
+    payload: {
+      messageId: message.providerId,
+      ...(status === 'delivered' && { deliveredAt: new Date(Date.now() + 1000 * message.deliveredParts++) }),
+      ...(status === 'undelivered' && { reason: 'Phone off' }),
+    },
   }),
   // The app makes a message's id from its content.
   inbound: ({ from, to, text }) => ({
@@ -80,13 +87,12 @@ const seven = {
   read(request) {
     const { to, from, text } = jsonOf(request, ['to', 'from', 'text', 'foreign_id']);
     demand(request.headers.accept === 'application/json', 200, '100');
-    const refused = { id: null, success: false, error_text: 'Invalid recipient' };
-    demand(E164.test(to), 200, { success: '100', messages: [refused] });
+    demand(E164.test(to), 200, { success: '202' });
     return { to, from, text };
   },
   accept: ({ providerId }) => [
     200,
-    { success: '100', messages: [{ id: providerId, success: true, error_text: null }] },
+    { success: '100', messages: [{ id: providerId, success: true, error: null, error_text: null }] },
   ],
   report: ({ providerId }, status) => ({
     webhook_event: 'dlr',
@@ -109,8 +115,8 @@ const telnyx = {
   authorize: (request, fake) => demand(hasBearer(request, fake), 401, telnyxError('10009', 'Authentication failed')),
   read(request) {
     const { to, from, text, webhook_url } = jsonOf(request, ['to', 'from', 'text', 'webhook_url']);
-    demand(E164.test(to), 400, telnyxError('40310', 'Invalid to address'));
-    demand(E164.test(from), 400, telnyxError('40305', 'Invalid from address'));
+    demand(E164.test(to), 400, telnyxError('40310', "Invalid 'to' address"));
+    demand(E164.test(from), 400, telnyxError('40305', "Invalid 'from' address"));
     return { to, from, text, reportUrl: webhook_url };
   },
   accept: ({ providerId }) => [200, { data: { id: providerId, errors: [] } }],
@@ -152,9 +158,9 @@ const sinch = {
 const elks = {
   sendRoute: 'POST /a1/sms',
   testRoute: 'GET /a1/me',
-  authorize: (request, fake) => demand(hasBasic(request, fake), 401, 'API requires Basic HTTP authentication'),
+  authorize: (request, fake) => demand(hasBasic(request, fake), 401, 'Unauthorized'),
   read({ headers, body }) {
-    demand(headers['content-type'] === 'application/x-www-form-urlencoded', 403, 'Missing key to');
+    demand(headers['content-type'] === 'application/x-www-form-urlencoded', 403, 'Send a form');
     const { to, from, message, whendelivered } = Object.fromEntries(new URLSearchParams(String(body)));
     demand(E164.test(to), 403, 'Invalid to number');
     return { to, from, text: message, reportUrl: whendelivered };

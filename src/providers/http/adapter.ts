@@ -4,6 +4,7 @@ import type { Outcome } from '../../message/outcome';
 import type { Adapter, AdapterContext, Capabilities, Outbound, PushRequest } from '../adapter';
 import { isHtml } from '../common/body';
 import type { HttpAnswer, HttpRequest } from '../common/http';
+import { referenceOf } from '../common/reference';
 import { SingleSendAdapter } from '../common/single-send-adapter';
 import { type CustomHttpSettings, definition } from './definition';
 import type { ParsedSettings } from './parsed-settings';
@@ -63,7 +64,8 @@ export class CustomHttpAdapter extends SingleSendAdapter<CustomHttpSettings> imp
       const remedy = 'Shorten it, or raise the gateway\'s own limit and then the provider node\'s "partLimit".';
       throw new SmsError('too_long', `The text needs ${message.parts} parts, and the limit is ${partLimit}. ${remedy}`);
     }
-    const values = messageValues(message, this.reported ? this.context.webhookUrl('dlr') : undefined);
+    const id = this.parsed.pushes.reports?.places.part ? referenceOf(message) : message.id;
+    const values = messageValues({ ...message, id }, this.reported ? this.context.webhookUrl('dlr') : undefined);
     return sendRequest(this.parsed.request, { ...this.credentials, ...values });
   }
 

@@ -57,7 +57,8 @@ const android: Preset = {
   answerFields: lines('id=id', 'error=message'),
   // The app answers 409 when it has this id already, so a resend is no duplicate.
   answerMap: lines('HTTP 409 = accepted', 'HTTP 401 = auth'),
-  reportFields: lines('status=event', 'id=payload.messageId', 'error=payload.reason'),
+  // The app reports each part of a long text under the same id, and only the time tells the parts apart.
+  reportFields: lines('status=event', 'id=payload.messageId', 'part=payload.deliveredAt', 'error=payload.reason'),
   reportMap: lines(
     'sms:sent = pending',
     'sms:delivered = delivered',
@@ -86,9 +87,12 @@ const seven: Preset = {
   answerFields: lines('status=messages.0.success', 'status=success', 'id=messages.0.id', 'error=messages.0.error_text'),
   answerMap: lines(
     'true = accepted',
-    '100 = doubt',
+    // A bare 100 has no verdict for the recipient, and 700 is an unknown error.
+    '100, 700 = doubt',
     '201 = invalid_sender',
     '202 = invalid_recipient',
+    '401 = too_long',
+    '402 = duplicate',
     '500 = no_credit',
     '900, 902, 903 = auth',
   ),
@@ -153,8 +157,14 @@ const sinch: Preset = {
     ' "callback_url": "{{reportUrl}}"}',
   ),
   headers: 'Authorization: Bearer {{password}}',
-  answerFields: lines('id=id', 'error=text'),
-  answerMap: 'HTTP 401 = auth',
+  answerFields: lines('status=code', 'id=id', 'error=text'),
+  // These come with 403, which would otherwise blame the credentials. Sinch's manual prints one without its first letter.
+  answerMap: lines(
+    'illegal_number_type, llegal_number_type = invalid_recipient',
+    'unknown_group, unknown_campaign, missing_callback_url = provider_error',
+    'blocked_account = no_credit',
+    'HTTP 401 = auth',
+  ),
   reportFields: lines('status=status', 'id=client_reference', 'providerId=batch_id', 'error=code'),
   reportMap: lines(
     'Queued, Dispatched = pending',
@@ -179,9 +189,8 @@ const elks: Preset = {
   // 46elks refuses a message with 403 and a line of text, as a firewall does, so only its words tell them apart.
   answerMap: lines(
     'Not enough credits = no_credit',
-    'Invalid to = invalid_recipient',
-    'Invalid from = invalid_sender',
-    'Invalid, Missing, Too long = provider_error',
+    'Invalid to number = invalid_recipient',
+    'Too long alphanumeric from number = invalid_sender',
   ),
   reportFields: lines('status=status', 'providerId=id'),
   reportMap: lines('sent = pending', 'delivered = delivered', 'failed = undelivered'),

@@ -6,7 +6,7 @@ import { badSetting } from './syntax';
 
 /** Parses and checks the settings that describe a gateway's webhook calls. */
 
-const REPORT_NAMES = ['status', 'providerId', 'id', 'error'] as const;
+const REPORT_NAMES = ['status', 'providerId', 'id', 'part', 'error'] as const;
 const INBOUND_NAMES = ['from', 'to', 'text', 'key', 'charset', 'if'] as const;
 const REPORT_STATUSES = [
   'delivered',
@@ -54,6 +54,10 @@ function parseReportRules({ reportFields, reportMap }: CustomHttpSettings, sends
   if (!places.id && !places.providerId && !sendsReportUrl) {
     const remedy = 'Add a line like providerId=id, or send {{reportUrl}} with each message';
     throw badSetting('reportFields', `does not say which message a report is about. ${remedy}`);
+  }
+  if (places.part && !places.id && !sendsReportUrl) {
+    const remedy = 'Add a line like id=reference, or send {{reportUrl}} with each message';
+    throw badSetting('reportFields', `can count parts only by our id. ${remedy}`);
   }
   if (map.size === 0) throw badSetting('reportMap', 'is empty. Add lines like DELIVRD = delivered');
   if (map.get(ANY_OTHER) === 'delivered') {

@@ -5,8 +5,11 @@ import { fromProvider } from '../../message/phone';
 import { isFinal } from '../../message/status';
 import type { AdapterContext, PushRequest } from '../adapter';
 import { decodeBody, decodeField, parseFormBytes, pushFieldBytes } from '../common/body';
+import { keepLostBytes } from '../common/fields';
+import { readReference } from '../common/reference';
 import { compact, listOf, objectOf, stringOf } from '../common/values';
 import type { Endpoint } from '../definition';
+import { completesMessage } from './delivered-parts';
 import { type Content, documentIn, firstValue, valueAt } from './places';
 import type { InboundRules, PushRules, ReportRules } from './push-rules';
 import { ANY_OTHER, keyOf } from './status-map';
@@ -30,7 +33,8 @@ export function readPush(
   if (reasons.length > 0) {
     warn(`Passed over ${reasons.length} of ${contents.length} events of a webhook call. ${reasons[0]}`);
   }
-  return readings.filter((reading) => typeof reading !== 'string');
+  const events = readings.filter((reading) => typeof reading !== 'string');
+  return keepLostBytes(events, request);
 }
 
 function contentsOf(request: PushRequest): Content[] {
@@ -67,11 +71,16 @@ function readReport(
   if (word === undefined) return missing('status', 'reportFields', content);
   const status = map.get(keyOf(word)) ?? map.get(ANY_OTHER);
   if (!status) return `The status ${quote(redact(word))} is not in "reportMap". Add it there.`;
-  const id = ref ?? firstValue(content, places.id);
+  const reference = ref ?? firstValue(content, places.id);
   const providerId = firstValue(content, places.providerId);
-  if (id === undefined && providerId === undefined) return missing('id', 'reportFields', content);
+  if (reference === undefined && providerId === undefined) return missing('id', 'reportFields', content);
 
+  const id = reference && places.part ? readReference(reference).id : reference;
   const report: Report = compact({ type: 'report', id, providerId, status, raw: rawOf(content) });
+  if (status === 'delivered' && places.part) {
+    const isWhole = reference !== undefined && completesMessage(reference, firstValue(content, places.part));
+    return isWhole ? report : { ...report, status: 'pending' };
+  }
   if (!isFinal(status) || status === 'delivered') return report;
   const [providerCode, said] = [word, firstValue(content, places.error) ?? ''].map((text) =>
     redact(text).slice(0, LONGEST_QUOTE),

@@ -1,7 +1,7 @@
 import type { Inbound, ProviderEvent, Report } from '../../message/events';
 import type { PushRequest } from '../adapter';
 import { pushFields } from '../common/body';
-import { type Fields, requiredField, textField } from '../common/fields';
+import { type Fields, keepLostBytes, requiredField, textField } from '../common/fields';
 import { verdictFor } from '../common/meaning';
 import { compact, stringOf } from '../common/values';
 import { meaningOfStatus } from './codes';
@@ -11,7 +11,7 @@ export function readPush(request: PushRequest, warn: (text: string) => void): Pr
   const fields = pushFields(request);
   if (request.endpoint === 'dlr') return [readReport(fields)];
   const inbound = readInbound(fields);
-  if (!isOtherChannel(inbound.from)) return [inbound];
+  if (!isOtherChannel(inbound.from)) return keepLostBytes([inbound], request);
   warn('Passed over a message that Twilio received on a channel other than SMS.');
   return [];
 }
@@ -33,7 +33,7 @@ function readInbound(raw: Fields): Inbound {
   return compact({
     type: 'inbound',
     key: requiredField(raw, 'MessageSid'),
-    from: requiredField(raw, 'From'),
+    from: textField(raw, 'From').trim(),
     to: stringOf(raw.To),
     text: textField(raw, 'Body'),
     parts: partsOf(raw.NumSegments),

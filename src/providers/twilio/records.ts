@@ -64,10 +64,8 @@ export type Reply = Inbound & { key: string };
 
 /** Undefined for all but an SMS that has wholly arrived. */
 export function replyOf(raw: Fields): Reply | undefined {
-  const [key, from] = [sidOf(raw), stringOf(raw.from)];
-  if (!key || !from || raw.direction !== 'inbound' || raw.status !== 'received' || isOtherChannel(from)) {
-    return undefined;
-  }
+  const [key, from = ''] = [sidOf(raw), stringOf(raw.from)];
+  if (!key || raw.direction !== 'inbound' || raw.status !== 'received' || isOtherChannel(from)) return undefined;
   return compact<Reply>({
     type: 'inbound',
     key,

@@ -3,6 +3,7 @@ import type { ProviderEvent } from '../../message/events';
 import type { Outcome } from '../../message/outcome';
 import type { Adapter, AdapterContext, Capabilities, Outbound, PushRequest, Query } from '../adapter';
 import { countriesOf } from '../common/countries';
+import { keepLostBytes } from '../common/fields';
 import { basicAuth, type HttpAnswer, type HttpClient, type HttpRequest } from '../common/http';
 import { SingleSendAdapter } from '../common/single-send-adapter';
 import { readBalance, readPrices, sendOutcome } from './answers';
@@ -63,7 +64,8 @@ export class VonageAdapter extends SingleSendAdapter<VonageSettings> implements 
       this.context.warn(message);
       throw new SmsError('auth', message);
     }
-    return readPush(request.endpoint, fields, (text) => this.context.warn(text));
+    const events = readPush(request.endpoint, fields, (text) => this.context.warn(text));
+    return keepLostBytes(events, request);
   }
 
   protected sendRequest(message: Outbound): HttpRequest {

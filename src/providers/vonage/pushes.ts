@@ -8,13 +8,13 @@ import type { PushRequest } from '../adapter';
 import { decodeBody, parseJson, pushFields } from '../common/body';
 import { type Fields, requiredField, textField } from '../common/fields';
 import { verdictFor } from '../common/meaning';
+import { readReference } from '../common/reference';
 import { isOneOfSeveral } from '../common/user-data';
 import { compact, numberOf, objectOf, stringOf } from '../common/values';
 import { utcTimeOf } from '../common/wall-clock';
 import type { Endpoint } from '../definition';
 import { CURRENCY } from './answers';
 import { meaningOfStatus } from './messages-codes';
-import { idIn } from './reference';
 import { meaningOfReceipt } from './sms-codes';
 
 /** A setting in Vonage's dashboard decides whether a call is a query, a form or JSON. */
@@ -72,7 +72,7 @@ function readMessagesInbound(raw: Fields): Inbound {
   return compact({
     type: 'inbound',
     key: requiredField(raw, 'message_uuid'),
-    from: fromProvider(requiredField(raw, 'from')),
+    from: fromProvider(textField(raw, 'from').trim()),
     to: addressOf(raw.to),
     text: textField(raw, 'text'),
     receivedAt: isoOf(raw.timestamp),
@@ -82,7 +82,7 @@ function readMessagesInbound(raw: Fields): Inbound {
 
 function readSmsInbound(raw: Fields): Inbound | InboundPart {
   const key = requiredField(raw, 'messageId');
-  const addresses = { from: fromProvider(requiredField(raw, 'msisdn')), to: addressOf(raw.to) };
+  const addresses = { from: fromProvider(textField(raw, 'msisdn').trim()), to: addressOf(raw.to) };
   const isBinary = raw.type === 'binary';
   const text = isBinary ? hexOf(textField(raw, 'data')) : textField(raw, 'text');
   const position = {
@@ -104,6 +104,12 @@ function readSmsInbound(raw: Fields): Inbound | InboundPart {
     receivedAt,
     raw,
   });
+}
+
+/** Our id, if the report is about a whole message. A part's report is matched by the part's own id alone. */
+function idIn(field: unknown): string | undefined {
+  const reference = stringOf(field);
+  return reference && readReference(reference).parts === 1 ? reference : undefined;
 }
 
 /** Vonage does not say how it writes binary data. What is not hex is taken as the bytes themselves. */

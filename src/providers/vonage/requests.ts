@@ -4,8 +4,8 @@ import type { SettingsOf, SettingsTable } from '../../message/settings';
 import type { Outbound } from '../adapter';
 import { FORM, formOf, type HttpRequest } from '../common/http';
 import { readOwnParams } from '../common/own-params';
+import { referenceOf } from '../common/reference';
 import type { VonageSettings } from './definition';
-import { smsReferenceOf } from './reference';
 
 const LONGEST_TEXT = { messages: 1000, sms: 3200 };
 const LONGEST_BINARY_BYTES = 140;
@@ -105,7 +105,7 @@ function smsRequest(message: Outbound, envelope: Envelope): HttpRequest {
     to,
     ...(encoding === 'binary' ? binaryFields(text, params.udh) : { text, type }),
     'message-class': flash ? 0 : undefined,
-    'client-ref': smsReferenceOf(message),
+    'client-ref': referenceOf(message),
     ttl: ttlSeconds && ttlSeconds * 1000,
     callback: reportUrl && reportUrl.length <= LONGEST_SMS_CALLBACK ? reportUrl : undefined,
     'entity-id': params.entity_id,

@@ -89,6 +89,26 @@ describe('Custom HTTP: webhook calls', () => {
     assert.notEqual(keyAt('09:00'), keyAt('09:05'));
   });
 
+  it('counts the delivered parts that a gateway reports under one id', () => {
+    const reportFields = `${RULES.reportFields}\npart=at`;
+    bench.open({ ...RULES, reportFields });
+    const read = (fields) => json('dlr', { state: 'ok', ...fields }).map(({ id, status }) => `${id} ${status}`)[0];
+    assert.deepEqual(
+      [1, 1, undefined, 2, 3, 3].map((at) => read({ ours: 'm7-3-parts', at })),
+      ['m7 pending', 'm7 pending', 'm7 pending', 'm7 pending', 'm7 delivered', 'm7 delivered'],
+    );
+    assert.equal(read({ ours: 'm8' }), 'm8 delivered');
+    assert.equal(read({ ours: 'm9-2-parts', state: 'late' }), 'm9 expired');
+    assert.equal(read({ theirs: 7, at: 1 }), 'undefined pending');
+    assert.throws(() => bench.open({ ...RULES, reportFields: reportFields.replace('id=ours', '') }), /by our id/);
+  });
+
+  it('keeps the bytes of a reply that could not be decoded', () => {
+    const query = 'from=Bank&text=%C3%A9%C3%A9%C3';
+    const [{ text, raw }] = bench.adapter.readPush({ endpoint: 'mo', query, contentType: '', body: Buffer.alloc(0) });
+    assert.deepEqual([text, raw.callHex], ['éé\ufffd', Buffer.from(query).toString('hex')]);
+  });
+
   it("decodes the presets' statuses", () => {
     const [table] = http.codeTables;
     assert.deepEqual(

@@ -147,6 +147,11 @@ describe('The Twilio adapter', () => {
       assert.deepEqual(await poll(), [...'12345']);
     });
 
+    it('gives a reply that has no sender', async () => {
+      await reply('Anonymous', { from: '' });
+      assert.deepEqual(await poll(), ['Anonymous']);
+    });
+
     it('loses nothing when a later page fails', async () => {
       await poll();
       bench.fake.largestPage = 1;
@@ -196,6 +201,12 @@ describe('The Twilio adapter', () => {
     it('takes no report for a reply, and no reply for a report', () => {
       assert.throws(() => bench.read('mo', { body: 'MessageSid=SM1&From=1&MessageStatus=sent' }), /"Body"/);
       assert.throws(() => bench.read('dlr', { body: 'MessageSid=SM1&From=1&Body=delivered' }), /"MessageStatus"/);
+    });
+
+    it('keeps a reply without a sender, and the bytes of one that could not be decoded', () => {
+      const body = Buffer.from('MessageSid=SM1&From=&Body=%C3%A9%C3%A9%C3');
+      const [{ from, raw }] = bench.adapter.readPush({ endpoint: 'mo', query: '', contentType: '', body });
+      assert.deepEqual([from, raw.callHex], ['', body.toString('hex')]);
     });
 
     it('passes over another channel', () => {

@@ -195,7 +195,7 @@ describe("Twilio's example exchanges", () => {
       ],
     ),
     'list-after-doubt': requests(locate([])),
-    'list-after-doubt-ok': gives(locate([]), [{ ...found, status: 'pending' }]),
+    'list-after-doubt-ok': gives(locate([]), [{ ...found, status: 'pending', inferred: true }]),
     'list-empty': gives(() => bench.adapter.test(), 'Logged in.'),
     cancel: requests(() => {
       answerWith(named('cancel-ok'));

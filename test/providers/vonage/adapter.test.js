@@ -35,6 +35,14 @@ describe('The Vonage adapter', () => {
     assert.equal(messages.account, sms.account);
   });
 
+  it('keeps a reply without a sender, and the bytes of one that could not be decoded', () => {
+    for (const fields of ['messageId=1&msisdn=', 'message_uuid=1&from=']) {
+      const body = Buffer.from(`${fields}&text=%C3%A9%C3%A9%C3`);
+      const [{ from, raw }] = bench.adapter.readPush({ endpoint: 'mo', query: '', contentType: '', body });
+      assert.deepEqual([from, raw.callHex], ['', body.toString('hex')]);
+    }
+  });
+
   it('caps the validity at a week', async () => {
     bench.open({ api: 'sms' });
     assert.equal((await bench.deliver({ validityMinutes: 20_000 })).fields.ttl, '604800000');
