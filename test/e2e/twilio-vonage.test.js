@@ -14,26 +14,27 @@ describe('Twilio and Vonage in a real Node-RED', () => {
     push: true,
     credentials: { webhookSecret: WEBHOOK_SECRET, signatureSecret },
   });
-  const doubted = {};
+  /** A doubt lasts four time-outs, which is longer than `Account.send` waits. */
+  const settled = (account) => until(() => account.heard('send')[0], 'the end of the doubt', 50_000);
 
   before(async () => {
     await site.add('twilio', 'twilio', signedWith('demo-auth-token'));
     await site.add('service', 'twilio', { messagingService: 'MGfedcba9876543210fedcba9876543210' });
-    await site.add('twilio-doubt', 'twilio', { timeoutSeconds: 1.25 });
+    await site.add('twilio-doubt', 'twilio', { timeoutSeconds: 5 });
     await site.add('messages', 'vonage', signedWith('demo-signature-secret'));
     await site.add('sms', 'vonage-sms', signedWith('demo-signature-secret'));
     const fake = await new FakeVonage({ api: 'sms', webhooks: 'messages' }).start();
     await site.add('crossed', 'vonage', { push: true, fake });
     await site.add('vonage-doubt', 'vonage', { push: true });
-    await site.add('partial', 'vonage-sms', { push: true, timeoutSeconds: 1.25 });
+    await site.add('partial', 'vonage-sms', { push: true, timeoutSeconds: 5 });
     await accounts.service.fake.inbound({ from: PHONE, text: 'PUMP ON', agoMs: 300_000 });
     await site.start(site.flow(['send', 'reports', 'replies', 'query', 'lookup']));
 
-    // Settling a doubt takes five seconds, which pass while the other tests run.
+    // Settling a doubt takes 20 seconds, which begin before the other tests run.
     accounts['twilio-doubt'].fake.fail({ when: ({ method }) => method === 'POST', handled: true, reset: true });
-    doubted.twilio = accounts['twilio-doubt'].send(PHONE, 'Only once');
+    await site.red.inject('twilio-doubt.send', { to: PHONE, payload: 'Only once' });
     accounts.partial.fake.refusesFromPart = 2;
-    doubted.partial = accounts.partial.send(PHONE, LONG_TEXT);
+    await site.red.inject('partial.send', { to: PHONE, payload: LONG_TEXT });
     await accounts.partial.fake.report(await until(() => accounts.partial.fake.messages[0]), 'delivered');
   });
 
@@ -112,7 +113,7 @@ describe('Twilio and Vonage in a real Node-RED', () => {
 
     it('is searched for a message that it took without an answer, which is not sent again', async () => {
       const account = accounts['twilio-doubt'];
-      const { sms } = await doubted.twilio;
+      const { sms } = await settled(account);
       assert.deepEqual([sms.error, sms.attempts, account.fake.messages.length], [undefined, 1, 1]);
       await account.fake.report(account.fake.messages[0], 'delivered');
       assert.equal((await account.finalReport(sms)).payload, 'delivered');
@@ -143,7 +144,8 @@ describe('Twilio and Vonage in a real Node-RED', () => {
     });
 
     it('sends a half-taken message again, although its first part was delivered', async () => {
-      const { sms, taken } = await doubted.partial;
+      const { sms } = await settled(accounts.partial);
+      const taken = accounts.partial.fake.messages.find(({ providerId }) => providerId === sms.providerId);
       assert.deepEqual([sms.status, sms.maybeDuplicate, taken.partIds.length], ['accepted', true, 2]);
     });
   });
