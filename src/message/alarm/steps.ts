@@ -49,7 +49,12 @@ export interface Roster {
 }
 
 /** The people that a step's `to` stands for, each once, and the entries or names that reach nobody. */
-export function peopleOf(to: string, roster: Roster): { people: Person[]; unreachable: string[] } {
+export interface Reach {
+  people: Person[];
+  unreachable: string[];
+}
+
+export function peopleOf(to: string, roster: Roster): Reach {
   const people = new Map<string, Person>();
   const unreachable: string[] = [];
   for (const entry of entriesOf(to)) {

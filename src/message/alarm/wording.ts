@@ -1,36 +1,40 @@
-import { measure, type MeasuredText } from '../text';
+import { measure, type MeasuredText, readText } from '../text';
 
 /** The most that a text about several alarms may take, and one about a single alarm. */
 const MAX_PARTS = { group: 3, single: 10 };
-/** In a list, each alarm's text is cut to this many characters. */
+/** In a list, each alarm's text is cut to this many characters, or to fewer where even one does not fit. */
 const LONGEST_LINE = 80;
+const SHORTEST_LINE = 20;
 /** More lines than this never fit in three parts. */
 export const MAX_LINES = 100;
 
 /**
  * Every kind of text, under the name of its property. A text about one alarm has {{code}} and {{text}}, and one about
- * several has {{count}} and {{list}}. {{ok}} is the first of the words that take an alarm, and {{by}} is who took it.
+ * several has {{count}}, {{list}} and the first {{code}}. {{ok}} is the first of the words that take an alarm, and
+ * {{by}} is who took it.
  */
 export const WORDING = {
   en: {
     alertText: 'ALARM {{code}}: {{text}}\nReply {{ok}} to take it.',
     alertGroupText: '{{count}} ALARMS\n{{list}}\nReply {{ok}} and a number, or {{ok}} ALL.',
     takenText: '{{by}} has taken alarm {{code}}: {{text}}',
-    takenGroupText: '{{by}} has taken {{count}} alarms\n{{list}}',
+    takenGroupText: '{{count}} alarms were taken by {{by}}\n{{list}}',
     clearedText: 'Alarm {{code}} has cleared: {{text}}',
     clearedGroupText: '{{count}} alarms have cleared\n{{list}}',
     stillOpenText: 'Still open\n{{list}}\nReply {{ok}} and a number, or {{ok}} ALL.',
     moreText: 'and {{count}} more',
   },
+  // GSM has no á, í, ó or ú, so these do without the words that need them.
   es: {
     alertText: 'ALARMA {{code}}: {{text}}\nResponde {{ok}} para atenderla.',
-    alertGroupText: '{{count}} ALARMAS\n{{list}}\nResponde {{ok}} y el n. de alarma, o bien {{ok}} TODAS.',
+    alertGroupText:
+      '{{count}} ALARMAS\n{{list}}\nPara atenderlas, responde {{ok}} TODAS o, de una en una, {{ok}} {{code}}.',
     takenText: '{{by}} atiende la alarma {{code}}: {{text}}',
-    takenGroupText: '{{by}} atiende {{count}} alarmas\n{{list}}',
+    takenGroupText: '{{count}} alarmas atendidas por {{by}}\n{{list}}',
     clearedText: 'La alarma {{code}} ha cesado: {{text}}',
     clearedGroupText: 'Han cesado {{count}} alarmas\n{{list}}',
-    stillOpenText: 'Siguen abiertas\n{{list}}\nResponde {{ok}} y el n. de alarma, o bien {{ok}} TODAS.',
-    moreText: 'y otras {{count}}',
+    stillOpenText: 'Sin atender\n{{list}}\nResponde {{ok}} TODAS o, de una en una, {{ok}} {{code}}.',
+    moreText: 'y {{count}} sin listar',
   },
 };
 
@@ -45,8 +49,10 @@ export interface Line {
   by?: string;
 }
 
+type Values = Record<string, string | number>;
+
 /** A value is filled in once, so that braces in an alarm's own text stay as they are. */
-function fill(template: string, values: Record<string, string | number>): string {
+function fill(template: string, values: Values): string {
   return template.replace(/\{\{\s*(\w+)\s*\}\}/g, (whole, name: string) =>
     Object.hasOwn(values, name) ? String(values[name]) : whole,
   );
@@ -68,23 +74,23 @@ export function wordText(
   wording: Wording,
   ok: string,
 ): MeasuredText & { named: number } {
-  const by = clip([...new Set(lines.flatMap((line) => line.by ?? []))].join(', '), LONGEST_LINE);
-  const [first = { code: 0, text: '' }] = lines;
+  const takers = [...new Set(lines.flatMap((line) => line.by ?? []))].join(', ');
+  const [{ code, text } = { code: 0, text: '' }] = lines;
+  const common = (length: number): Values => ({ code, ok, by: clip(takers, Math.min(length, LONGEST_LINE)) });
   if (total === 1 && kind !== 'stillOpen') {
-    const single = fill(withSlot(wording[`${kind}Text`], 'code'), { code: first.code, text: first.text, by, ok });
-    return { ...withinParts(single, MAX_PARTS.single), named: 1 };
+    const template = withSlot(wording[`${kind}Text`], 'code');
+    const single = (length: number): string => fill(template, { ...common(length), text: clip(text, length) });
+    return { ...withinParts(single, Math.max(text.length, LONGEST_LINE), MAX_PARTS.single), named: 1 };
   }
   const template = withSlot(kind === 'stillOpen' ? wording.stillOpenText : wording[`${kind}GroupText`], 'list');
-  const naming = (named: number): string => {
-    const list = lines
-      .slice(0, named)
-      .map(({ code, text }) => `${code}: ${clip(text.replace(/\s+/g, ' '), LONGEST_LINE)}`);
+  const naming = (named: number, length: number = LONGEST_LINE): string => {
+    const list = lines.slice(0, named).map((line) => `${line.code}: ${clip(line.text.replace(/\s+/g, ' '), length)}`);
     if (named < total) list.push(fill(wording.moreText, { count: total - named }));
-    return fill(template, { count: total, list: list.join('\n'), by, ok });
+    return fill(template, { ...common(length), count: total, list: list.join('\n') });
   };
   let named = 1;
-  while (named < lines.length && measure(naming(named + 1)).parts <= MAX_PARTS.group) named++;
-  return { ...withinParts(naming(named), MAX_PARTS.group), named };
+  while (named < lines.length && measureText(naming(named + 1)).parts <= MAX_PARTS.group) named++;
+  return { ...withinParts((length) => naming(named, length), LONGEST_LINE, MAX_PARTS.group), named };
 }
 
 /** Every text names its alarms' codes, also when its template has no place for them. */
@@ -93,9 +99,17 @@ function withSlot(template: string, name: 'code' | 'list'): string {
   return name === 'code' ? `${template} ({{code}})` : `${template}\n{{list}}`;
 }
 
-function withinParts(text: string, maxParts: number): MeasuredText {
-  let measured = measure(text);
-  for (let length = text.length; measured.parts > maxParts; length = Math.floor(length * 0.9))
-    measured = measure(clip(text, length));
+/** Half a surrogate pair, in a name or a template, could not be sent. */
+const measureText = (text: string): MeasuredText => measure(readText(text));
+
+/** Cuts what is filled in first, so that the codes, the count and how to answer stay. Only a long template is cut itself. */
+function withinParts(word: (length: number) => string, longest: number, maxParts: number): MeasuredText {
+  let measured = measureText(word(longest));
+  for (let length = longest; measured.parts > maxParts && length > SHORTEST_LINE;) {
+    length = Math.floor(length * 0.9);
+    measured = measureText(word(length));
+  }
+  while (measured.parts > maxParts)
+    measured = measure(clip(measured.text, Math.floor([...measured.text].length * 0.9)));
   return measured;
 }

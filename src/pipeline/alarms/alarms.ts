@@ -6,6 +6,7 @@ import { loadTransliterator, type Transliterator } from '../../message/translite
 import type { AlarmCommand, AlarmPlan, AlarmSummary } from '../../store/alarms/alarm';
 import { MAX_RAISED_ALARMS } from '../../store/alarms/commands';
 import type { AlarmEvent } from '../../store/events';
+import { digest } from '../../store/sql/dedupe';
 import type { Store } from '../../store/store';
 import type { Account } from '../accounts/account';
 import type { Accounts } from '../accounts/accounts';
@@ -19,6 +20,12 @@ import type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet, Raise } from './spec'
 
 /** An alarm's own text is cut to this many characters, and its key to this many. */
 const LONGEST = { text: 1000, key: 500 };
+
+/** Long keys that differ only near their end are still different alarms. */
+function shortKey(key: string): string {
+  const clipped = clip(key, LONGEST.key);
+  return clipped === key ? key : clipped + digest(key);
+}
 
 export interface AlarmsDeps {
   store: Pick<Store, 'commandAlarms' | 'setAlarmPlans' | 'alarmSummaries'>;
@@ -75,7 +82,7 @@ export class Alarms {
     this.nodes.set(node, { plan, outlet, prepared: transliterator.then((loaded) => transliterated(plan, loaded)) });
     const bringsReplies = (account: Account): boolean =>
       accounts.sharingLogin(account).some(({ channels }) => channels.replies !== 'none');
-    const about = (key: string): { node: string; key: string } => ({ node, key: clip(key, LONGEST.key) });
+    const about = (key: string): { node: string; key: string } => ({ node, key: shortKey(key) });
     return {
       problems: problemsOf(plan, usable, bringsReplies),
       raise: (raise) => this.raise(about(raise.key), raise, transliterator),

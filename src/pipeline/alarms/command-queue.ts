@@ -18,7 +18,8 @@ export interface CommandQueueDeps {
 
 interface Waiting {
   command: AlarmCommand | Promise<AlarmCommand>;
-  /** It is taken at once, since a deploy may remove the node before the command is stored. */
+  node: string;
+  /** For when a deploy removes the node before the command is stored. */
   plan: Promise<AlarmPlan> | undefined;
   resolve(result: CommandResult): void;
   reject(error: SmsError): void;
@@ -41,7 +42,7 @@ export class CommandQueue {
       );
     }
     return new Promise((resolve, reject) => {
-      this.waiting.push({ command, plan: this.deps.planOf(node), resolve, reject });
+      this.waiting.push({ command, node, plan: this.deps.planOf(node), resolve, reject });
       this.job.run();
     });
   }
@@ -55,13 +56,13 @@ export class CommandQueue {
   }
 
   private async flush(): Promise<void> {
-    const { store, isOpen, stored } = this.deps;
+    const { store, planOf, isOpen, stored } = this.deps;
     // Commands that come in the same turn share a commit, and so a text.
     await nextTurn();
     while (this.waiting.length > 0 && isOpen()) {
       const batch = this.waiting.slice(0, COMMANDS_PER_CALL);
       const commands = await Promise.all(batch.map(({ command }) => command));
-      const plans = await Promise.all([...new Set(batch.map(({ plan }) => plan))]);
+      const plans = await Promise.all([...new Set(batch.map(({ node, plan }) => planOf(node) ?? plan))]);
       const results = await store
         .commandAlarms(
           plans.filter((plan) => plan !== undefined),

@@ -1,16 +1,16 @@
-import { newId } from '../../message/id';
 import type { Arrival } from '../../store/account';
-import type { AlarmCommand, AlarmPlan, AlarmSnapshot, CommandResult } from '../../store/alarms/alarm';
+import { type AlarmCommand, type AlarmPlan, type CommandResult, standInName } from '../../store/alarms/alarm';
 import { FIRST_MEMORY_SEQ, openMemoryStore } from '../../store/memory';
 import type { Signal, Store } from '../../store/store';
 import { Job } from '../common/job';
 import type { Log } from '../common/log';
 import type { StoreHolder } from '../common/store-holder';
+import { KeptForDisk } from './kept-for-disk';
+import { Standby } from './standby';
 
 const RECOVERY_TRY_MS = 1000;
-/** Polled events that are not the alarms' wait in memory for the disk. Past this many, polling stops. */
-const MAX_KEPT_EVENTS = 10_000;
-const NO_ALARMS: AlarmSnapshot = { alarms: [], alerts: [], texts: [], values: [] };
+/** A disk that is nearly full may take a small write, and still refuse what an alarm needs. */
+const PROBE_BYTES = 128 * 1024;
 
 export interface EmergencyDeps {
   storeState: Pick<StoreHolder, 'store' | 'shared' | 'isOpen'>;
@@ -23,6 +23,8 @@ export interface EmergencyDeps {
 }
 
 const isInMemory = (seq: number): boolean => seq > FIRST_MEMORY_SEQ;
+/** Webhook secrets and what adapters remember must last, so memory never keeps those. */
+const mustLast = (name: string): boolean => /^(secret|adapter):/.test(name);
 
 /**
  * Stands between the pipeline and the embedded store. While that cannot be written, a store in memory takes its place
@@ -36,14 +38,15 @@ export class EmergencyStore {
   private memory?: Store;
   /** Calls wait for this while the alarms move. */
   private moving?: Promise<void>;
-  private snapshot = NO_ALARMS;
-  /** For the disk, once it works: takes and clears that found no alarm in memory, and polled events. */
-  private readonly keptCommands = new Map<string, AlarmCommand>();
-  private keptArrivals: Arrival[] = [];
+  private readonly standby: Standby;
+  private readonly kept = new KeptForDisk();
+  /** The webhook secrets that the disk has given, so that replies still come in after a deploy. */
+  private readonly secrets = new Map<string, string>();
   private readonly recovery = new Job(() => this.recover());
 
   constructor(private readonly deps: EmergencyDeps) {
     const disk = (this.disk = deps.storeState.store);
+    this.standby = new Standby(disk);
     const { use } = this;
     this.store = {
       ...disk,
@@ -62,8 +65,8 @@ export class EmergencyStore {
       setAlarmPlans: (plans) => use((store) => store.setAlarmPlans(plans)),
       alarms: (query) => use((store) => store.alarms(query)),
       alarmSummaries: () => use((store) => store.alarmSummaries()),
-      value: (name, initial) => this.storeOfValue(name).value(name, initial),
-      setValue: (name, text) => this.storeOfValue(name).setValue(name, text),
+      value: (name, initial) => this.value(name, initial),
+      setValue: (name, text) => this.setValue(name, text),
       settle: (account, settlements) =>
         this.bySeq(
           settlements,
@@ -88,19 +91,17 @@ export class EmergencyStore {
 
   /** Whether a page that is polled now could be kept. */
   get hasRoom(): boolean {
-    return this.isActive && this.keptArrivals.reduce((sum, { events }) => sum + events.length, 0) < MAX_KEPT_EVENTS;
+    return this.isActive && this.kept.hasRoom;
   }
 
   /** Notes the open alarms, so that they can go on even if the file can no longer be read. */
   async takeSnapshot(): Promise<void> {
-    if (this.memory || !this.mayStandIn) return;
-    this.snapshot = (await this.disk.exportAlarms(false)) ?? this.snapshot;
+    if (!this.memory && !this.moving && this.mayStandIn) await this.standby.refresh();
   }
 
   /** Moves the alarms to memory if the disk really cannot be written. */
-  standIn(): Promise<void> {
-    if (this.memory || !this.mayStandIn) return Promise.resolve();
-    return this.moving ?? this.move(() => this.moveToMemory());
+  async standIn(): Promise<void> {
+    if (!this.memory && this.mayStandIn && !(await this.diskWorks())) await this.leaveDisk();
   }
 
   private get mayStandIn(): boolean {
@@ -118,9 +119,27 @@ export class EmergencyStore {
     return this.moving;
   }
 
-  /** Webhook secrets and what adapters remember must last, so memory never answers for those. */
-  private storeOfValue(name: string): Store {
-    return /^(secret|adapter):/.test(name) ? this.disk : (this.memory ?? this.disk);
+  private async leaveDisk(): Promise<void> {
+    if (!this.memory && this.mayStandIn) await (this.moving ?? this.move(() => this.moveToMemory()));
+  }
+
+  private async value(name: string, initial?: string): Promise<string | null> {
+    if (!mustLast(name)) return this.use((store) => store.value(name, initial));
+    const known = this.secrets.get(name);
+    if (known !== undefined && this.memory) return known;
+    const stored = await this.disk.value(name, initial);
+    if (stored !== null && name.startsWith('secret:')) this.secrets.set(name, stored);
+    return stored;
+  }
+
+  private async setValue(name: string, text: string | null): Promise<void> {
+    if (mustLast(name)) return this.disk.setValue(name, text);
+    await this.use((store) => store.setValue(name, text));
+    if (name.startsWith(standInName(''))) this.noteStored((store) => store.setValue(name, text));
+  }
+
+  private noteStored(change: (store: Store) => Promise<unknown>): void {
+    if (!this.memory && this.mayStandIn) this.standby.note(change);
   }
 
   private bySeq<Item>(
@@ -137,13 +156,10 @@ export class EmergencyStore {
 
   private async command(plans: AlarmPlan[], commands: AlarmCommand[]): Promise<CommandResult[]> {
     const run = (): Promise<CommandResult[]> => this.use((store) => store.commandAlarms(plans, commands));
-    const results = await run().catch(() => this.standIn().then(run));
-    for (const [index, command] of this.memory ? commands.entries() : []) {
-      const name = JSON.stringify([command.node, command.key]);
-      if (command.action === 'raise') this.keptCommands.delete(name);
-      else if (results[index] === 'unchanged' && this.keptCommands.size < MAX_KEPT_EVENTS)
-        this.keptCommands.set(name, command);
-    }
+    const results = await run().catch(() => this.leaveDisk().then(run));
+    if (this.memory) commands.forEach((command, index) => this.kept.addCommand(command, results[index]));
+    const done = commands.filter((_, index) => results[index] === 'done');
+    if (done.length > 0) this.noteStored((store) => store.commandAlarms(plans, done));
     return results;
   }
 
@@ -154,25 +170,26 @@ export class EmergencyStore {
       const rest = { ...arrival, events: arrival.events.filter((_, index) => others.has(index)) };
       if (arrival.cursor) await memory.setValue(arrival.cursor.name, arrival.cursor.value);
       if (rest.events.length === 0) continue;
-      // The disk keeps its own cursor, which must not skip what came before the one in memory began.
-      if (arrival.source.sharedWith) this.keptArrivals.push({ ...rest, cursor: undefined });
+      if (arrival.source.sharedWith) this.kept.addArrival(rest);
       else await this.disk.receive([rest]);
     }
   }
 
-  private diskWorks(): Promise<boolean> {
-    return this.disk.setValue('probe', newId()).then(
-      () => true,
-      () => false,
-    );
+  private async diskWorks(): Promise<boolean> {
+    try {
+      await this.disk.setValue('probe', 'x'.repeat(PROBE_BYTES));
+      await this.disk.setValue('probe', null);
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   private async moveToMemory(): Promise<void> {
     const { deps } = this;
-    if ((await this.diskWorks()) || !this.mayStandIn) return;
     const memory = openMemoryStore({ signal: deps.signal, health: () => undefined });
     try {
-      await memory.importAlarms(deps.plans(), this.snapshot);
+      await this.standby.copyTo(memory, deps.plans());
     } catch (error) {
       await memory.close();
       throw error;
@@ -195,15 +212,11 @@ export class EmergencyStore {
 
   private async moveToDisk(memory: Store): Promise<void> {
     const { disk, deps } = this;
-    const snapshot = await memory.exportAlarms(true);
+    const snapshot = await memory.exportAlarms('all');
     if (!snapshot) return;
-    await disk.commandAlarms([], [...this.keptCommands.values()]);
-    this.keptCommands.clear();
-    await disk.receive(this.keptArrivals);
-    this.keptArrivals = [];
-    await disk.importAlarms(deps.plans(), snapshot);
+    await this.kept.handOver(disk, deps.plans(), snapshot);
     this.memory = undefined;
-    this.snapshot = snapshot;
+    this.standby.startFrom({ ...snapshot, seen: [] });
     void memory.close();
     deps.log.info('The alarms that were kept in memory are in the SMS store again.');
     deps.switched();

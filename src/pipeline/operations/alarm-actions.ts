@@ -6,7 +6,7 @@ import { readTime } from '../../message/options';
 import { isBlank, parseSettings, type SettingsTable } from '../../message/settings';
 import type { QueryParams } from '../../providers/adapter';
 import { stringOf } from '../../providers/common/values';
-import { standInName } from '../../store/alarms/alarm';
+import { standInFrom, standInName } from '../../store/alarms/alarm';
 import { isoTime } from '../../store/message';
 import type { Store } from '../../store/store';
 import type { Alarms } from '../alarms/alarms';
@@ -49,7 +49,7 @@ export async function closeAlarm(
 
 export async function whoIsOnCall({ store }: AlarmActionDeps, team: Team): Promise<OnCall> {
   const now = Date.now();
-  const stored = JSON.parse((await store.value(standInName(team.id))) ?? 'null') as StandIn | null;
+  const stored = standInFrom(await store.value(standInName(team.id)));
   const standIn = stored && stored.until > now && findPerson(team, stored.name) ? stored : undefined;
   const handOvers = nextHandOvers(team, now, HAND_OVERS_SHOWN).map(({ at, person }) => ({
     ...person,
@@ -71,8 +71,8 @@ export async function whoIsOnCall({ store }: AlarmActionDeps, team: Team): Promi
 /** Without a name, the stand-in ends. Without `until`, it lasts until the next hand-over. */
 export async function setOnCall(deps: AlarmActionDeps, params: QueryParams): Promise<OnCall> {
   const team = teamOf(deps, params.team);
-  const standIn = isBlank(params.name) ? null : JSON.stringify(readStandIn(team, params));
-  await deps.store.setValue(standInName(team.id), standIn);
+  const standIn = isBlank(params.name) ? null : readStandIn(team, params);
+  await deps.store.setValue(standInName(team.id), JSON.stringify(standIn));
   return whoIsOnCall(deps, team);
 }
 

@@ -1,6 +1,6 @@
 import type { AlarmState, ListedAlarm, Person, StoryEntry } from '../../message/alarm/record';
 import type { AlarmStep } from '../../message/alarm/steps';
-import type { Team } from '../../message/alarm/team';
+import type { StandIn, Team } from '../../message/alarm/team';
 import type { Wording } from '../../message/alarm/wording';
 import type { Arrival } from '../account';
 import type { MessageBody } from '../body';
@@ -83,6 +83,8 @@ export interface AlarmSnapshot {
   texts: { body: MessageBody; state: MessageState }[];
   /** Named values: the stand-ins, and the last code. */
   values: [string, string][];
+  /** Rows of the table `seen`, so that a reply which is polled again does not count twice. */
+  seen: [string, number][];
 }
 
 export interface AlarmOperations {
@@ -92,8 +94,8 @@ export interface AlarmOperations {
   /** The open ones first, and each group newest first. */
   alarms(query: { node?: string; id?: string; limit: number }): Promise<ListedAlarm[]>;
   alarmSummaries(): Promise<AlarmSummary[]>;
-  /** Gives the newest alarms that have not cleared; or with `all`, every one, and null while anything is in progress. */
-  exportAlarms(all: boolean): Promise<AlarmSnapshot | null>;
+  /** Gives up to so many alarms that have not cleared; or `all` alarms, and null while anything is in progress. */
+  exportAlarms(which: number | 'all'): Promise<AlarmSnapshot | null>;
   /** The snapshot's alarms take the place of those with the same id or key. */
   importAlarms(plans: AlarmPlan[], snapshot: AlarmSnapshot): Promise<void>;
   /** Takes in the events that are about an alarm or its texts, and gives the places of the others in the list. */
@@ -102,3 +104,7 @@ export interface AlarmOperations {
 
 /** The name of the value that holds a team's stand-in. */
 export const standInName = (team: string): string => `standIn:${team}`;
+
+/** A stand-in that was ended is stored as a JSON null, so that its end can be carried from store to store. */
+export const standInFrom = (stored: string | null): StandIn | undefined =>
+  (JSON.parse(stored ?? 'null') as StandIn | null) ?? undefined;

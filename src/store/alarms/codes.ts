@@ -5,6 +5,8 @@ import { setValue, value } from '../sql/values';
 const LAST_SHORT_CODE = 999;
 /** The name of the value that holds the code that was given last. */
 export const LAST_CODE = 'alarmCode';
+/** The condition of the index `alarms_code`. */
+const IN_USE = 'slot IS NOT NULL AND code > 0';
 
 /** Hands out short codes in turn, passing over those that are in use. */
 export class Codes {
@@ -17,7 +19,7 @@ export class Codes {
     const { tx } = this;
     this.last ??= Number((await value(tx, LAST_CODE)) ?? 0);
     this.shortInUse ??= new Set(
-      await tx.column<number>(`SELECT code FROM alarms WHERE slot IS NOT NULL AND code <= ${LAST_SHORT_CODE}`),
+      await tx.column<number>(`SELECT code FROM alarms WHERE ${IN_USE} AND code <= ${LAST_SHORT_CODE}`),
     );
     do {
       if (this.last >= LAST_SHORT_CODE) await this.leaveShortCodes(this.shortInUse.size);
@@ -36,7 +38,7 @@ export class Codes {
       this.last = 0;
     } else if (this.last === LAST_SHORT_CODE) {
       const [highest = 0] = await this.tx.column<number>(
-        'SELECT code FROM alarms WHERE slot IS NOT NULL ORDER BY code DESC LIMIT 1',
+        `SELECT code FROM alarms WHERE ${IN_USE} ORDER BY code DESC LIMIT 1`,
       );
       this.last = Math.max(LAST_SHORT_CODE, highest);
     }

@@ -1,8 +1,7 @@
-import type { StandIn } from '../../message/alarm/team';
 import type { TextKind } from '../../message/alarm/wording';
 import type { InboundRecord } from '../../message/record';
 import type { Message } from '../message';
-import type { AlarmPlan } from './alarm';
+import type { Context } from './rules';
 
 /** The texts of one kind that one alarm node owes one person. They go as one. */
 export interface Group {
@@ -13,11 +12,12 @@ export interface Group {
 
 /** What a transaction has read of the alarms, and what it has still to do about them. */
 export class PendingAlarmWork {
-  readonly plans = new Map<string, { plan: AlarmPlan; standIn?: StandIn }>();
+  /** By node. */
+  readonly contexts = new Map<string, Context>();
   /** Alarms' texts whose state has changed, by id. */
   readonly texts = new Map<string, Message>();
   /** Replies that came while a text was marked, and turned out to have come after it. */
-  readonly replies: InboundRecord[] = [];
+  readonly replies: { sms: InboundRecord; text: Message }[] = [];
   readonly groups = new Map<string, Group>();
 
   get isEmpty(): boolean {
@@ -26,7 +26,7 @@ export class PendingAlarmWork {
 
   addText(message: Message): void {
     this.texts.set(message.body.id, message);
-    if (message.confirmedReply) this.replies.push(message.confirmedReply);
+    if (message.confirmedReply) this.replies.push({ sms: message.confirmedReply, text: message });
   }
 
   addGroup(group: Group): void {

@@ -1,103 +1,106 @@
 import { type Acknowledgement, readAcknowledgement } from '../../message/alarm/acknowledgement';
-import type { Person } from '../../message/alarm/record';
-import { MAX_LINES } from '../../message/alarm/wording';
-import { numberKey, sameNumber } from '../../message/phone';
-import { isDefinite } from '../../message/status';
 import type { Message } from '../message';
-import { latestReadable, likeliest, linkReply, mayHaveRead, type Reply } from '../rules/reply-matching';
+import { answer, likeliest, type Reply } from '../rules/reply-matching';
+import { DAY_MS } from '../sql/counters';
+import { digest, findRepeats } from '../sql/dedupe';
+import { changeMessages } from '../sql/messages';
 import type { Transaction } from '../sql/transaction';
 import { saveAlarms } from './effects';
+import { followTexts } from './follow-texts';
 import { contextOf, lockAlarms } from './plans';
-import { loadAlarms, STAGE } from './rows';
+import { loadAlarms } from './rows';
 import { take } from './rules';
-import { followTexts, queueText } from './texts';
-
-/** An open alarm that somebody has been told of. */
-interface Told extends Person {
-  id: string;
-  node: string;
-  code: number;
-}
+import { writeReminder } from './texts';
+import { codesIn, type TextsSeen, textsSeen, type Told, toldOf, wasEverTold } from './told';
 
 /**
- * Lets a reply take the alarms that it asks for. `texts` are the latest messages to its sender, and
+ * Lets a reply take the alarms that it asks for. `latest` are the latest messages to its sender, and
  * `rival` is the send node's wait that it would otherwise answer. Gives whether the reply was the alarms'.
  */
 export async function answerAlarms(
   tx: Transaction,
   reply: Reply,
-  texts: Message[],
-  rival: Message | undefined,
+  arrivedAt: number,
+  latest: Message[],
+  rival?: Message,
 ): Promise<boolean> {
   await followTexts(tx);
-  if ((await toldOf(tx, reply)).length === 0) return false;
-  // Only a reply that may matter makes the other instances wait, and what it finds is then read again.
+  const texts = await textsSeen(tx, reply, latest);
+  // Only a reply that may matter makes the other instances wait.
+  if (texts.all.length === 0 && !(await wasEverTold(tx, reply))) return false;
   await lockAlarms(tx);
   const told = await toldOf(tx, reply);
-  const asks = new Map<string, Acknowledgement | undefined>();
-  for (const node of new Set(told.map((entry) => entry.node))) {
-    asks.set(node, readAcknowledgement(reply.sms.text, (await contextOf(tx, node))?.plan.ackWords ?? []));
-  }
-  const takeable = told.filter(({ node }) => asks.get(node));
-  const ask = asks.get(takeable[0]?.node ?? '');
+  const asks = await readByNode(tx, reply, [...told, ...texts.all.map(({ body }) => body)]);
+  const [ask] = asks.values();
   if (!ask) return false;
 
-  const newest = likeliest(
-    texts.filter((text) => isReadAlarmText(text) && mayHaveRead(text, reply)),
-    reply,
-  );
-  const byCode = takeable.filter(({ code }) => ask.codes.includes(code));
-  const namesCodes = byCode.length > 0 || (ask.codes.length > 0 && !ask.mayBeProse);
-  if (byCode.length === 0 && rival && (!newest || likeliest([newest, rival], reply) === rival)) return false;
-  let taken = takeable.filter(({ id }) => newest?.body.alarm?.named.includes(id));
-  if (namesCodes) taken = byCode;
-  if (ask.all) taken = takeable;
+  const open = told.filter((entry) => entry.open);
+  const takeable = open.filter(({ node }) => asks.has(node));
+  const namesMarked = (await codesIn(tx, texts.marked)).some((code) => ask.codes.includes(code));
+  const namesCode = namesMarked || told.some(({ code }) => ask.codes.includes(code));
+  const isOurs = rival
+    ? namesCode || askedLast(texts, rival, reply, takeable.length > 0)
+    : takeable.length > 0 || texts.marked !== undefined;
+  if (!isOurs) return false;
 
-  const loaded = await loadAlarms(
-    tx,
-    'id',
-    taken.map(({ id }) => id),
+  const taken = askedFor(ask, namesCode, takeable, texts.newest);
+  // A reply that may have overtaken the provider's answer is heard again when that text is settled.
+  const early = namesMarked || ask.all || taken.length === 0 ? texts.marked : undefined;
+  const answered = early ?? texts.question;
+  await changeMessages(tx, answered ? [answered.seq] : [], (messages) =>
+    messages.forEach((text) => answer(text, reply, arrivedAt)),
   );
-  const takers = new Map(taken.map(({ id, name, number }) => [id, { name, number }]));
-  for (const { alarm, effects, context } of loaded) effects.push(...take(alarm, takers.get(alarm.id) ?? {}, context));
-  await saveAlarms(tx, loaded);
-  if (newest) linkReply(reply.sms, newest);
+  await takeAll(tx, taken);
 
-  // A reply that takes nothing gets a reminder only once, so that an automatic answer cannot go on for ever.
-  const isReminded = texts.findLast(({ body }) => body.alarm)?.body.alarm?.kind === 'stillOpen';
-  if (taken.length > 0 || !isReminded)
-    await remind(
-      tx,
-      told.filter(({ id }) => !takers.has(id)),
-    );
+  const gone = new Set(taken);
+  const others = open.filter((entry) => !gone.has(entry));
+  if (others[0] && (taken.length > 0 || (!early && (await isFirstInVain(tx, others[0].number, texts))))) {
+    const ids = others.map(({ id }) => id);
+    await writeReminder(tx, others[0].number, ids);
+  }
   return true;
 }
 
-function isReadAlarmText({ body, state }: Message): boolean {
-  const hasLeft = state.sentAt !== undefined || state.doubted !== undefined;
-  return body.alarm !== undefined && hasLeft && !(isDefinite(state.status) && state.status !== 'delivered');
+/** Replies that take nothing get one reminder until there is news, so that an automatic answer cannot go on for ever. */
+async function isFirstInVain(tx: Transaction, number: string, { all }: TextsSeen): Promise<boolean> {
+  const news = all.findLast(({ body }) => body.alarm?.kind !== 'stillOpen');
+  const repeats = await findRepeats(tx, [number], () => [digest('reminded', number, news?.body.id), DAY_MS]);
+  return repeats.size === 0;
 }
 
-async function toldOf(tx: Transaction, reply: Reply): Promise<Told[]> {
-  const { sms } = reply;
-  const rows = await tx.query<[string, string, number, string, string]>(
-    `SELECT DISTINCT alerts.alarm, alerts.node, alerts.code, name, number FROM alerts JOIN alarms ON alarms.id = alerts.alarm
-     WHERE peer = $1 AND told_at <= $2 AND simulated >= $3 AND stage < ${STAGE.closed}`,
-    numberKey(sms.from),
-    latestReadable(reply),
-    // The virtual phone takes only what went to it.
-    sms.simulated ? 1 : 0,
-  );
-  return rows
-    .filter(([, , , , number]) => sameNumber(number, sms.from))
-    .map(([id, node, code, name, number]) => ({ id, node, code, name: JSON.parse(name) as string, number }))
-    .sort((a, b) => a.code - b.code);
+/** Each node has its own words. Gives what the reply asks of those that understand it. */
+async function readByNode(
+  tx: Transaction,
+  { sms }: Reply,
+  about: { node: string }[],
+): Promise<Map<string, Acknowledgement>> {
+  const asks = new Map<string, Acknowledgement>();
+  for (const node of new Set(about.map((entry) => entry.node))) {
+    const ask = readAcknowledgement(sms.text, (await contextOf(tx, node))?.plan.ackWords ?? []);
+    if (ask) asks.set(node, ask);
+  }
+  return asks;
 }
 
-/** Tells somebody which alarms stay open for them. */
-async function remind(tx: Transaction, open: Told[]): Promise<void> {
-  const ids = [...new Set(open.map(({ id }) => id))];
-  const alarms = await loadAlarms(tx, 'id', ids.slice(0, MAX_LINES));
-  const plan = alarms.at(-1)?.context.plan;
-  if (plan && open[0]) await queueText(tx, plan, open[0].number, 'stillOpen', alarms, ids.length);
+/** An "OK" for an alarm that somebody else has just taken must not answer an older question. The next reply may. */
+function askedLast({ question }: TextsSeen, rival: Message, reply: Reply, anyOpen: boolean): boolean {
+  if (!question || (question.state.reply && !anyOpen)) return false;
+  return likeliest([question, rival], reply) === question;
+}
+
+function askedFor(ask: Acknowledgement, namesCode: boolean, open: Told[], newest: Message | undefined): Told[] {
+  if (ask.all) return open;
+  if (namesCode || (ask.codes.length > 0 && !ask.mayBeProse))
+    return open.filter(({ code }) => ask.codes.includes(code));
+  if (newest) return open.filter(({ id }) => newest.body.alarm?.named.includes(id));
+  // Their newest text has been deleted, or lies behind many other messages.
+  const last = open.reduce((latest, { toldAt }) => Math.max(latest, toldAt), 0);
+  return open.filter(({ toldAt }) => toldAt === last);
+}
+
+async function takeAll(tx: Transaction, taken: Told[]): Promise<void> {
+  const takers = new Map(taken.map(({ id, name, number }) => [id, { name, number }]));
+  const loaded = await loadAlarms(tx, 'id', [...takers.keys()]);
+  for (const { alarm, effects, context } of loaded) effects.push(...take(alarm, takers.get(alarm.id) ?? {}, context));
+  await saveAlarms(tx, loaded);
 }

@@ -19,9 +19,8 @@ export const STAGE = { passedOn: 0, unanswered: 1, closed: 2 } as const;
 export const slotOf = ({ node, key }: Pick<Alarm, 'node' | 'key'>): string => digest(node, key);
 
 export async function loadAlarms(tx: Transaction, by: 'id' | 'slot', values: string[]): Promise<Loaded[]> {
-  const rows = await tx.queryBatch<[string, string]>(`SELECT alarm, origin FROM alarms WHERE ${by} IN LIST($1, text)`, [
-    ...new Set(values),
-  ]);
+  const sql = `SELECT alarm, origin FROM alarms WHERE ${by} IN LIST($1, text)`;
+  const rows = await tx.queryBatch<[string, string]>(sql, [...new Set(values)]);
   const loaded: Loaded[] = [];
   for (const [json, origin] of rows) {
     const alarm = JSON.parse(json) as Alarm;

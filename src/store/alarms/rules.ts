@@ -1,5 +1,5 @@
 import type { AlarmRecord, AlarmState, Person, StoryEntry } from '../../message/alarm/record';
-import { peopleOf, type Roster, unreachableIn } from '../../message/alarm/steps';
+import { type Reach, unreachableIn } from '../../message/alarm/steps';
 import { isoTime } from '../message';
 import type { Alarm, AlarmPlan } from './alarm';
 
@@ -7,8 +7,11 @@ import type { Alarm, AlarmPlan } from './alarm';
 
 const MAX_STORY = 40;
 
-export interface Context extends Pick<Roster, 'standIn' | 'now'> {
+export interface Context {
   plan: AlarmPlan;
+  now: number;
+  /** Whom a step's `to` stands for at present. */
+  reach(to: string): Reach;
 }
 
 export type Effect =
@@ -16,8 +19,8 @@ export type Effect =
   | { kind: 'emit'; record: AlarmRecord }
   | { kind: 'problem'; detail: string }
   | { kind: 'alert'; people: Person[] }
-  /** Withdraw its unsent texts, and give this notice to those who were told of it. */
-  | { kind: 'close'; notice?: 'taken' | 'cleared' };
+  /** Withdraw its unsent texts, and give its notice to those who were told of it. */
+  | { kind: 'close' };
 
 /** Whether it still waits for somebody to take it. */
 export function isOpen({ state, superseded }: Alarm): boolean {
@@ -64,13 +67,14 @@ export function start(alarm: Alarm, context: Context): Effect[] {
 
 /** Ends the delay or the present step. A step that reaches nobody is passed at once. */
 export function nextStep(alarm: Alarm, context: Context): Effect[] {
-  const { plan, now, standIn } = context;
-  const { steps, rounds, team, country } = plan;
+  const { plan, now } = context;
+  const { steps, rounds } = plan;
+  const filled = new Map(Object.entries(alarm.filled ?? {}));
   const effects: Effect[] = [];
   for (let passed = 0; passed < steps.length && alarm.stepsBegun < steps.length * rounds; passed++) {
     const index = alarm.stepsBegun++ % steps.length;
     const { to = '', waitSeconds = 0 } = steps[index] ?? {};
-    const { people, unreachable } = peopleOf(alarm.filled?.[to] ?? to, { team, standIn, country, now });
+    const { people, unreachable } = context.reach(filled.get(to) ?? to);
     if (unreachable.length > 0 || people.length === 0)
       effects.push(problem(alarm, unreachableIn(index + 1, unreachable), now));
     if (people.length === 0) continue;
@@ -86,16 +90,20 @@ export function take(alarm: Alarm, by: Partial<Person>, context: Context): Effec
   if (!isOpen(alarm)) return [];
   alarm.by = by;
   alarm.takenAt = context.now;
-  return [{ kind: 'close', notice: context.plan.tellOthers ? 'taken' : undefined }, enter(alarm, 'taken', context)];
+  return [{ kind: 'close' }, enter(alarm, 'taken', context)];
 }
 
 export function clear(alarm: Alarm, context: Context): Effect[] {
   if (!isCurrent(alarm)) return [];
   alarm.clearedAt = context.now;
-  return [
-    { kind: 'close', notice: context.plan.tellCleared ? 'cleared' : undefined },
-    enter(alarm, 'cleared', context),
-  ];
+  return [{ kind: 'close' }, enter(alarm, 'cleared', context)];
+}
+
+/** What somebody who was told of the alarm is to hear, once it is no longer open. */
+export function noticeFor(alarm: Alarm, number: string, plan: AlarmPlan): 'taken' | 'cleared' | undefined {
+  if (alarm.superseded) return undefined;
+  if (alarm.state === 'cleared') return plan.tellCleared ? 'cleared' : undefined;
+  return alarm.state === 'taken' && plan.tellOthers && alarm.by?.number !== number ? 'taken' : undefined;
 }
 
 export function supersede(alarm: Alarm): Effect[] {
@@ -110,12 +118,17 @@ export function textFailed(alarm: Alarm, detail: string, stepFailed: boolean, co
   return stepFailed && alarm.state === 'raised' && isOpen(alarm) ? nextStep(alarm, context) : [];
 }
 
-/** Moves all of its times by a step of the clock. */
-export function shiftAlarmTimes(alarm: Alarm, byMs: number): void {
-  for (const name of ['due', 'raisedAt', 'takenAt', 'unansweredAt', 'clearedAt'] as const) {
-    if (alarm[name] !== undefined) alarm[name] += byMs;
+/** Moves those of its times that a step of the clock has put wrong. Gives whether there were any. */
+export function shiftAlarmTimes(alarm: Alarm, byMs: number, isWrong: (time: number) => boolean): boolean {
+  const begun = alarm.story.findLast(({ event }) => event === 'alerted')?.at ?? alarm.raisedAt;
+  if (alarm.due !== undefined && isWrong(begun)) alarm.due += byMs;
+  for (const name of ['raisedAt', 'takenAt', 'unansweredAt', 'clearedAt'] as const) {
+    const time = alarm[name];
+    if (time !== undefined && isWrong(time)) alarm[name] = time + byMs;
   }
-  for (const entry of alarm.story) entry.at += byMs;
+  const entries = alarm.story.filter(({ at }) => isWrong(at));
+  for (const entry of entries) entry.at += byMs;
+  return entries.length > 0;
 }
 
 export function recordOf(alarm: Alarm, { steps }: AlarmPlan): AlarmRecord {

@@ -1,21 +1,17 @@
 import { MAX_LINES, type TextKind, wordText } from '../../message/alarm/wording';
 import { newId } from '../../message/id';
-import { isDefinite, isFinal } from '../../message/status';
 import type { MessageBody } from '../body';
 import { initialState, Message } from '../message';
 import { insertMessages } from '../sql/messages';
 import type { Transaction } from '../sql/transaction';
 import type { AlarmPlan } from './alarm';
-import { reportProblem, saveAlarms, wasWithdrawn } from './effects';
 import type { Group } from './pending';
-import { lockAlarms } from './plans';
-import { loadAlarms, type Loaded, STAGE } from './rows';
-import { textFailed } from './rules';
+import { loadAlarms, type Loaded } from './rows';
 
-/** Writes the texts that alarms owe people, and follows what becomes of them. */
+/** Writes the texts that alarms owe people. */
 
 /** Puts a text in the outbox. It has no output of its own to fire, so its end goes to the report nodes. */
-export async function queueText(
+async function queueText(
   tx: Transaction,
   plan: AlarmPlan,
   to: string,
@@ -76,78 +72,30 @@ export async function writeGroup(tx: Transaction, group: Group): Promise<void> {
     kind === 'alert' ? id : null,
   );
   if (plan.groupSeconds === 0) return endWait(tx, group);
-  await tx.run(
+  await startWait(tx, group, Math.ceil(plan.groupSeconds * 1000), total === 1 ? first[0] : undefined);
+}
+
+/** Tells somebody which alarms stay open for them. */
+export async function writeReminder(tx: Transaction, number: string, ids: string[]): Promise<void> {
+  const alarms = await loadAlarms(tx, 'id', ids.slice(0, MAX_LINES));
+  const plan = alarms.at(-1)?.context.plan;
+  if (plan) await queueText(tx, plan, number, 'stillOpen', alarms, ids.length);
+}
+
+/** Makes the group's next text wait, unless it is about the alarm `lone` alone. */
+export function startWait(tx: Transaction, { node, number, kind }: Group, ms: number, lone?: string): Promise<void> {
+  tx.wakeBy(tx.now + ms);
+  return tx.run(
     `INSERT INTO alarm_groups VALUES ($1, $2, $3, $4, $5)
      ON CONFLICT (node, number, kind) DO UPDATE SET until = excluded.until, lone = excluded.lone`,
     node,
     number,
     kind,
-    tx.now + Math.ceil(plan.groupSeconds * 1000),
-    total === 1 ? (first[0] ?? null) : null,
+    tx.now + ms,
+    lone ?? null,
   );
-  tx.wakeBy(tx.now + plan.groupSeconds * 1000);
 }
 
-function endWait(tx: Transaction, { node, number, kind }: Group): Promise<void> {
+export function endWait(tx: Transaction, { node, number, kind }: Group): Promise<void> {
   return tx.run('DELETE FROM alarm_groups WHERE node = $1 AND number = $2 AND kind = $3', node, number, kind);
-}
-
-/** Brings the alerts up to date with the texts that this transaction has changed. */
-export async function followTexts(tx: Transaction): Promise<void> {
-  for (const text of tx.alarms.texts.values()) {
-    tx.alarms.texts.delete(text.body.id);
-    if (text.body.alarm?.kind !== 'alert') continue;
-    await lockAlarms(tx);
-    const { status, sentAt, doubted, via } = text.state;
-    const hasFailed = isFinal(status) && status !== 'delivered' && !(status === 'unknown' && sentAt !== undefined);
-    const mayBeRead = (sentAt !== undefined || doubted !== undefined) && !(hasFailed && isDefinite(status));
-    await noteTold(tx, text.body.id, mayBeRead, via?.simulated === true);
-    if (hasFailed && wasWithdrawn(text)) await oweAgain(tx, text.body);
-    else if (hasFailed) await noteFailure(tx, text);
-  }
-}
-
-async function noteTold(tx: Transaction, id: string, mayBeRead: boolean, simulated: boolean): Promise<void> {
-  if (!mayBeRead) return tx.run('UPDATE alerts SET told_at = NULL WHERE message = $1 AND told_at IS NOT NULL', id);
-  await tx.run(
-    'UPDATE alerts SET told_at = $2, simulated = $3 WHERE message = $1 AND told_at IS NULL',
-    id,
-    tx.now,
-    Number(simulated),
-  );
-}
-
-/** A text that was withdrawn for one of its alarms is written again, at once, for those that are still open. */
-async function oweAgain(tx: Transaction, { id, node, to }: MessageBody): Promise<void> {
-  await tx.run(
-    `UPDATE alerts SET owed = 'alert', message = NULL
-     WHERE message = $1 AND EXISTS (SELECT 1 FROM alarms WHERE id = alerts.alarm AND stage < ${STAGE.closed})`,
-    id,
-  );
-  const group = { node, number: to, kind: 'alert' } as const;
-  await endWait(tx, group);
-  tx.alarms.addGroup(group);
-}
-
-async function noteFailure(tx: Transaction, { body, state }: Message): Promise<void> {
-  const failed = await tx.query<[string, string]>(
-    'UPDATE alerts SET failed = 1 WHERE message = $1 AND failed = 0 RETURNING alarm, name',
-    body.id,
-  );
-  const [[id, name] = []] = failed;
-  if (id === undefined || name === undefined) return;
-  const detail = `The text to ${JSON.parse(name) as string} failed. ${state.error?.message ?? ''}`;
-  reportProblem(tx, { node: body.node, id }, detail);
-
-  const ids = failed.map(([alarm]) => alarm);
-  const hopeful = await tx.queryBatch<[string, number]>(
-    'SELECT alarm, step FROM alerts WHERE alarm IN LIST($1, text) AND failed = 0',
-    ids,
-  );
-  const stepsWithHope = new Set(hopeful.map((row) => row.join(' ')));
-  const loaded = await loadAlarms(tx, 'id', ids);
-  for (const { alarm, effects, context } of loaded) {
-    effects.push(...textFailed(alarm, detail, !stepsWithHope.has(`${alarm.id} ${alarm.stepsBegun}`), context));
-  }
-  await saveAlarms(tx, loaded);
 }

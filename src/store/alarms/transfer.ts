@@ -6,36 +6,34 @@ import { changeMessages, insertMessages, readMessages } from '../sql/messages';
 import type { Transaction } from '../sql/transaction';
 import { value } from '../sql/values';
 import { type AlarmPlan, type AlarmSnapshot, standInName } from './alarm';
+import { insertAlerts } from './alerts';
 import { LAST_CODE } from './codes';
-import { insertAlerts, saveAlarms, withdrawTexts } from './effects';
+import { saveAlarms } from './effects';
 import type { Group } from './pending';
 import { contextOf, setAlarmPlans } from './plans';
 import { loadAlarms, type Loaded, slotOf, writeAlarms } from './rows';
 import { isOpen, supersede } from './rules';
+import { seqsOfTexts, textsAbout, withdrawTexts } from './withdrawal';
 
 /** Carries alarms between the store on disk and the one in memory that stands in for it. */
 
-/** A snapshot is taken after every change, so it is kept to this many alarms. */
-const SNAPSHOT_ALARMS = 500;
-
-export async function exportAlarms(tx: Transaction, all: boolean): Promise<AlarmSnapshot | null> {
+export async function exportAlarms(tx: Transaction, which: number | 'all'): Promise<AlarmSnapshot | null> {
+  const all = which === 'all';
   if (all && (await isBusy(tx))) return null;
-  const ids = await tx.column<string>(
-    all
-      ? 'SELECT id FROM alarms'
-      : `SELECT id FROM alarms WHERE slot IS NOT NULL ORDER BY stage, raised_at DESC LIMIT ${SNAPSHOT_ALARMS}`,
-  );
-  const alerts = await tx.queryBatch<Parameter[]>('SELECT * FROM alerts WHERE alarm IN LIST($1, text)', ids);
-  const seqs = all
-    ? await tx.column<number>('SELECT seq FROM messages')
-    : await seqsOfTexts(tx, await textsOf(tx, ids));
+  const ids = await (all
+    ? tx.column<string>('SELECT id FROM alarms')
+    : tx.column<string>('SELECT id FROM alarms WHERE slot IS NOT NULL ORDER BY stage, raised_at DESC LIMIT $1', which));
+  const texts = all
+    ? await readMessages(tx, await tx.column<number>('SELECT seq FROM messages'))
+    : await textsAbout(tx, ids);
   return {
     alarms: (await loadAlarms(tx, 'id', ids)).map(({ alarm, origin }) => ({ alarm, origin })),
-    alerts,
-    texts: (await readMessages(tx, seqs)).map(({ body, state }) => ({ body, state })),
+    alerts: await tx.queryBatch<Parameter[]>('SELECT * FROM alerts WHERE alarm IN LIST($1, text)', ids),
+    texts: texts.map(({ body, state }) => ({ body, state })),
     values: await tx.query<[string, string]>(
       `SELECT name, value FROM meta WHERE name = '${LAST_CODE}' OR name LIKE '${standInName('%')}'`,
     ),
+    seen: all ? await tx.query<[string, number]>('SELECT name, until FROM seen') : [],
   };
 }
 
@@ -46,28 +44,29 @@ async function isBusy(tx: Transaction): Promise<boolean> {
   );
 }
 
-async function textsOf(tx: Transaction, alarms: string[]): Promise<string[]> {
-  const rows = await tx.queryBatch<[string]>(
-    'SELECT DISTINCT message FROM alerts WHERE alarm IN LIST($1, text) AND message IS NOT NULL',
-    alarms,
-  );
-  return rows.flat();
-}
-
-async function seqsOfTexts(tx: Transaction, ids: string[]): Promise<number[]> {
-  return (await tx.queryBatch<[number]>('SELECT seq FROM messages WHERE id IN LIST($1, text)', ids)).flat();
-}
-
 export async function importAlarms(tx: Transaction, plans: AlarmPlan[], snapshot: AlarmSnapshot): Promise<void> {
   await setAlarmPlans(tx, plans);
   for (const [name, text] of snapshot.values) await importValue(tx, name, text);
-  const incoming = await chooseAlarms(tx, snapshot);
+  await tx.runBatch(
+    'INSERT INTO seen SELECT * FROM ROWS($1, name text, until bigint) AS r WHERE true ON CONFLICT DO NOTHING',
+    snapshot.seen,
+  );
+  const own = await loadAlarms(
+    tx,
+    'id',
+    snapshot.alarms.map(({ alarm }) => alarm.id),
+  );
+  const closedHere = new Set(own.filter(({ alarm }) => !isOpen(alarm)).map(({ alarm }) => alarm.id));
+  const incoming = await chooseAlarms(tx, snapshot, closedHere);
   const ids = new Set(incoming.map(({ alarm }) => alarm.id));
 
   // While this store could not be told, it may have gone on with its own copies of these alarms.
   const textIds = new Set(snapshot.texts.map(({ body }) => body.id));
-  await withdrawTexts(tx, await textsOf(tx, [...ids]), ({ body }) => !textIds.has(body.id));
-  await dropEvents(tx, ids);
+  await withdrawTexts(
+    tx,
+    (await textsAbout(tx, [...ids])).filter(({ body }) => !textIds.has(body.id)),
+  );
+  await dropEvents(tx, new Set([...ids].filter((id) => !closedHere.has(id))));
   await tx.runBatch('DELETE FROM alerts WHERE alarm IN LIST($1, text)', [...ids]);
   const rivals = (
     await loadAlarms(
@@ -101,13 +100,7 @@ async function importValue(tx: Transaction, name: string, text: string): Promise
 }
 
 /** An alarm that was taken or cleared here, just after the snapshot that the other store began with, stays so. */
-async function chooseAlarms(tx: Transaction, { alarms }: AlarmSnapshot): Promise<Loaded[]> {
-  const own = await loadAlarms(
-    tx,
-    'id',
-    alarms.map(({ alarm }) => alarm.id),
-  );
-  const closed = new Set(own.filter(({ alarm }) => !isOpen(alarm)).map(({ alarm }) => alarm.id));
+async function chooseAlarms(tx: Transaction, { alarms }: AlarmSnapshot, closed: Set<string>): Promise<Loaded[]> {
   const chosen: Loaded[] = [];
   for (const { alarm, origin } of alarms) {
     const context = await contextOf(tx, alarm.node);

@@ -77,7 +77,8 @@ const MIGRATIONS: Migration[] = [
       id ${name} PRIMARY KEY, node ${name} NOT NULL, slot ${name}, code bigint NOT NULL, stage bigint NOT NULL,
       raised_at bigint NOT NULL, due bigint, done_at bigint, alarm text NOT NULL, origin text NOT NULL)`,
     'CREATE INDEX alarms_slot ON alarms (slot) WHERE slot IS NOT NULL',
-    'CREATE INDEX alarms_code ON alarms (code) WHERE slot IS NOT NULL',
+    // `code` is always above 0. The condition keeps a planner from walking this index in search of a `slot`.
+    'CREATE INDEX alarms_code ON alarms (code) WHERE slot IS NOT NULL AND code > 0',
     'CREATE INDEX alarms_stage ON alarms (stage, node, raised_at)',
     'CREATE INDEX alarms_due ON alarms (due) WHERE due IS NOT NULL',
     'CREATE INDEX alarms_done ON alarms (done_at) WHERE done_at IS NOT NULL',

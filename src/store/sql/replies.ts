@@ -17,15 +17,13 @@ export async function applyReply(tx: Transaction, reply: Reply, arrivedAt: numbe
     (await readMessages(tx, waits)).filter((message) => waitsFor(message, reply)),
     reply,
   );
-  if (await answerAlarms(tx, reply, latest, rival)) return;
+  if (await answerAlarms(tx, reply, arrivedAt, latest, rival)) return;
 
-  // The reply may have overtaken the provider's answer to an alarm's text that is still marked.
-  const unsettled = latest.filter(({ body, isWaiting }) => body.alarm && isWaiting).map(({ seq }) => seq);
-  await changeMessages(tx, [...waits, ...unsettled], (messages) => {
-    const waiting = [...messages.values()].filter((message) =>
-      message.body.alarm ? message.submitting && mayHaveRead(message, reply) : waitsFor(message, reply),
+  await changeMessages(tx, waits, (messages) => {
+    const answered = likeliest(
+      [...messages.values()].filter((message) => waitsFor(message, reply)),
+      reply,
     );
-    const answered = likeliest(waiting, reply);
     if (answered) answer(answered, reply, arrivedAt);
   });
   const guess = sms.inReplyTo ? undefined : likeliest(read, reply);

@@ -1,0 +1,10 @@
+const { withoutAlarms } = require('./alarms/desk');
+const { onBothEngines } = require('./engines');
+
+// The plans come last, as they are those of the statements that the others have run.
+const CHAPTERS = ['life', 'steps', 'grouping', 'answering', 'withdrawal', 'upkeep', 'model', 'plans'];
+
+onBothEngines('Alarms in the store', () => {
+  withoutAlarms();
+  for (const chapter of CHAPTERS) describe(chapter, require(`./alarms/${chapter}`));
+});
