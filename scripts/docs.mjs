@@ -19,6 +19,9 @@ const pages = KINDS.filter((kind) => existsSync(fromRoot('docs/providers', `${ki
 const KINDS_NOTE = `Only kinds with webhooks or polling have the last three. Each kind's own properties and credentials
 are on its page: ${pages.map((kind) => `[${kind}](providers/${kind}.md)`).join(', ')}.`;
 
+/** Lists whose rows are objects. */
+const ROWS = { steps: 'list of `{ to, waitSeconds }`', people: 'list of `{ name, number }`' };
+
 const code = (value) => `\`${value}\``;
 
 function settingsOf(folder) {
@@ -43,7 +46,7 @@ function properties(folder) {
   const texts = catalogueOf(folder, 'en-US').settings;
   const rows = Object.entries(settingsOf(folder)).map(([name, setting]) => {
     const fallback = setting.required ? 'required' : (setting.default ?? '') === '' ? '' : code(setting.default);
-    return `| ${code(name)} | ${texts[name].label} | ${valuesOf(setting, texts[name].unit)} | ${fallback} |`;
+    return `| ${code(name)} | ${texts[name].label} | ${ROWS[name] ?? valuesOf(setting, texts[name].unit)} | ${fallback} |`;
   });
   const table = ['### Properties\n', '| Property | In the form | Values | Default |', '|-|-|-|-|', ...rows];
   return [...table, folder === 'provider' ? `\n${KINDS_NOTE}` : ''].join('\n');

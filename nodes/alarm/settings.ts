@@ -33,3 +33,9 @@ export const SETTINGS = {
   language: { type: 'choice', default: 'en', choices: ['en', 'es'], advanced: true },
   ...(TEMPLATES as Record<keyof Wording, typeof TEMPLATE>),
 } as const satisfies SettingsTable;
+
+/** The node's own templates, and the language's for those that are blank. */
+export function wordingOf(language: keyof typeof WORDING, own: Readonly<Record<string, unknown>>): Wording {
+  const templates = TEMPLATE_NAMES.map((name) => [name, own[name] || WORDING[language][name]]);
+  return Object.fromEntries(templates) as Wording;
+}

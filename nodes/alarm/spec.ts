@@ -1,11 +1,10 @@
 import { type AlarmStep, DEFAULT_WAIT_SECONDS, MAX_STEPS, readSteps } from '../../src/message/alarm/steps';
-import { WORDING, type Wording } from '../../src/message/alarm/wording';
 import { messageOf } from '../../src/message/errors';
 import { isBlank, parseSetting, type SettingsOf } from '../../src/message/settings';
 import type { AlarmNodeSpec } from '../../src/pipeline/alarms/spec';
 import type { NodeConfig } from '../runtime/red';
 import { routeOf } from '../send/spec';
-import { SETTINGS, TEMPLATE_NAMES } from './settings';
+import { SETTINGS, wordingOf } from './settings';
 
 const { provider: _provider, steps: _steps, ...PLAIN_SETTINGS } = SETTINGS;
 
@@ -16,7 +15,6 @@ export function readSpec(config: NodeConfig): { spec: AlarmNodeSpec; settings: A
   const problems: string[] = [];
   const settings = readSettings(config, problems);
   const { team, transliterate, rounds, delaySeconds, groupSeconds, rearmSeconds, tellOthers, tellCleared } = settings;
-  const templates = TEMPLATE_NAMES.map((name) => [name, settings[name] || WORDING[settings.language][name]]);
   const spec: AlarmNodeSpec = {
     node: config.id,
     route: routeOf(config),
@@ -30,7 +28,7 @@ export function readSpec(config: NodeConfig): { spec: AlarmNodeSpec; settings: A
     ackWords: settings.ackWords.length > 0 ? settings.ackWords : SETTINGS.ackWords.default.split(', '),
     tellOthers,
     tellCleared,
-    wording: Object.fromEntries(templates) as Wording,
+    wording: wordingOf(settings.language, settings),
   };
   return { spec, settings, problems };
 }

@@ -26,8 +26,8 @@ export function alarmNodeStatus(RED: Red, state: AlarmNodeState): NodeStatus {
     return { ...serving, text: 'status.alarms.none' };
   }
   const parts = [open === 0 ? RED._('status.alarms.none') : RED._('status.alarms.open', { count: open })];
+  if (waitingFor.length > 0) parts.push(RED._('status.alarms.waitingFor', { names: namesOf(waitingFor) }));
   if (trouble) parts.push(translated(RED, trouble));
-  else if (waitingFor.length > 0) parts.push(RED._('status.alarms.waitingFor', { names: namesOf(waitingFor) }));
   const text = parts.join(', ');
   if (inMemory) return { fill: 'red', shape: 'ring', text: `${text} (${RED._('status.alarms.inMemory')})` };
   return { fill: 'red', shape: trouble ? 'ring' : 'dot', text };

@@ -20,6 +20,8 @@ export interface NodeEditor {
   initial?(name: string, setting: Setting): unknown;
   /** Default: the runtime's own parsing. */
   check?: Check;
+  /** A problem with what its config nodes can do. Node-RED checks only that they are there, and valid. */
+  checkConfigNodes?(values: Values): string | undefined;
   /** Fills the form. Default: a row for each setting. */
   prepare?(form: Form): void;
 }
@@ -40,12 +42,17 @@ export function registerNode(editor: NodeEditor): void {
     if (node) RED.editor.validateNode(node);
   };
 
+  // A picker that had a check of its own would lose Node-RED's, so the name carries this one.
+  function validateConfigNodes(this: EditorNode, _value: unknown, _options: unknown): true | string {
+    return (open?.node === this ? undefined : editor.checkConfigNodes?.(this)) ?? true;
+  }
+
   addPickers(type, prefix, settings);
   RED.nodes.registerType(type, {
     ...(ports ? { category: 'SMS', color: COLOUR, ...ports } : { category: 'config' }),
     icon: `${type}.svg`,
     paletteLabel: t('palette'),
-    defaults: { name: { value: '' }, ...defaultsOf(editor, t, checkSaved) },
+    defaults: { name: { value: '', validate: validateConfigNodes }, ...defaultsOf(editor, t, checkSaved) },
     credentials: credentialsOf(settings),
     label() {
       const label = this.name || editor.label?.(this) || t('palette');

@@ -1,6 +1,56 @@
+import { DEFAULT_WAIT_SECONDS } from '../../../src/message/alarm/steps';
+import { asText } from '../../editor/controls';
+import { note } from '../../editor/dom';
+import type { Check, Form } from '../../editor/form';
 import { registerNode } from '../../editor/register';
+import { translator } from '../../editor/texts';
+import { problemWith } from '../../editor/validation';
+import { addText, addTypedLine, textProblem, typedProblem, type TypedSetting } from '../../send/editor/typed-inputs';
 import { SETTINGS } from '../settings';
+import './alarm.css';
+import { showPlan } from './plan';
+import { repliesProblem, stepsProblem } from './problems';
+import { addSteps } from './steps';
+import { addWording, isTemplate, templateProblem } from './wording';
+
+const t = translator('sms-alarm');
+const KEY: TypedSetting = { name: 'key', value: SETTINGS.key, type: SETTINGS.keyType };
+
+const check: Check = (name, setting, values) => {
+  if (name === 'text') return textProblem(t, values);
+  if (name === 'key') return typedProblem(KEY, values);
+  if (name === 'steps') return stepsProblem(t, values);
+  return problemWith(t, setting, values[name]) ?? (isTemplate(name) ? templateProblem(t, name, values) : undefined);
+};
+
+function prepare(form: Form): void {
+  addText(form);
+  addTypedLine(form, KEY, asText(form.node.key === undefined ? SETTINGS.key.default : form.node.key));
+  addSteps(form);
+  addWording(form);
+  form.addRest(SETTINGS);
+  showPlan(form);
+  form.onChange((values) => {
+    const problem = repliesProblem(t, values);
+    form.root
+      .find('.sms-replies')
+      .empty()
+      .append(problem ? note('warning', problem) : []);
+  });
+}
 
 export function register(): void {
-  registerNode({ type: 'sms-alarm', settings: SETTINGS, ports: { inputs: 1, outputs: 3 }, check: () => undefined });
+  const newNode: Record<string, unknown> = {
+    steps: ['@oncall', '@next', '@all'].map((to) => ({ to, waitSeconds: DEFAULT_WAIT_SECONDS })),
+    language: RED.i18n.lang().startsWith('es') ? 'es' : 'en',
+  };
+  registerNode({
+    type: 'sms-alarm',
+    settings: SETTINGS,
+    ports: { inputs: 1, outputs: 3 },
+    initial: (name, setting) => newNode[name] ?? setting.default,
+    check,
+    checkConfigNodes: (values) => repliesProblem(t, values),
+    prepare,
+  });
 }

@@ -6,7 +6,7 @@ import { readSetting } from '../../editor/validation';
 import { definitionOf, t } from './kinds';
 
 /** Works on a half-filled form: a text from a variable counts as set, and any other unreadable value as its default. */
-function settingsIn(definition: ProviderDefinition, values: Values): SettingsOf<SettingsTable> {
+export function settingsIn(definition: ProviderDefinition, values: Values): SettingsOf<SettingsTable> {
   const entries = Object.entries(definition.settings).map(([name, setting]) => {
     const value = values[name];
     if (setting.type === 'text' && isEnvReference(value)) return [name, value];

@@ -10,7 +10,7 @@ import { NEW_NODE, SETTINGS } from '../settings';
 import { previewText } from './preview';
 import { previewRecipients, recipientsProblem } from './recipients';
 import './send.css';
-import { addRecipients, addText, typedProblem, typeOf } from './typed-inputs';
+import { addRecipients, addText, textProblem, TO, typedProblem, typeOf } from './typed-inputs';
 
 const t = translator('sms-send');
 const LABEL_LENGTH = 20;
@@ -29,9 +29,8 @@ function hoursProblem(value: unknown): string | undefined {
 }
 
 const check: Check = (name, setting, values) => {
-  if (name === 'text' && isBlank(values.text) && typeOf('text', values) !== 'msg') return t('problem.required');
-  if (name === 'text') return typedProblem(name, values);
-  if (name === 'to') return typedProblem(name, values) ?? recipientsProblem(t, values);
+  if (name === 'text') return textProblem(t, values);
+  if (name === 'to') return typedProblem(TO, values) ?? recipientsProblem(t, values);
   if (name === 'sendHours') return hoursProblem(values.sendHours);
   if (name === 'sendAt') return timeProblem(values.sendAt);
   return problemWith(t, setting, values[name]);
@@ -56,7 +55,7 @@ export function register(): void {
     settings: SETTINGS,
     ports: { inputs: 1, outputs: 2 },
     label(node) {
-      const to = typeOf('to', node) === 'str' ? asText(node.to).trim() : '';
+      const to = typeOf(TO, node) === 'str' ? asText(node.to).trim() : '';
       return to && to.length <= LABEL_LENGTH ? t('labelTo', { to }) : undefined;
     },
     outputLabel: ({ wait }, index) =>

@@ -10,7 +10,7 @@ import type { Form, Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
 import { SETTINGS } from '../settings';
-import { typeOf } from './typed-inputs';
+import { TEXT, typeOf } from './typed-inputs';
 
 const PLACEHOLDER = /\{\{\{?[^{}]*\}\}\}?/g;
 const NAMED_CHARACTERS = 12;
@@ -80,8 +80,8 @@ function describe(t: Translate, typed: string, values: Values, transliterate?: T
   return lines;
 }
 
-/** Shows what the text will cost, worked out by the runtime's own code. */
-export function previewText(form: Form): void {
+/** Shows what the text will cost, worked out by the runtime's own code. `wrap` adds what is sent around it. */
+export function previewText(form: Form, wrap?: (text: string, values: Values) => string): void {
   const { t } = form;
   const sample = form.root.find('.sms-sample');
   const result = form.root.find('.sms-preview-result');
@@ -89,13 +89,14 @@ export function previewText(form: Form): void {
   let loading: Promise<void> | undefined;
 
   form.onChange((values) => {
-    const fixed = typeOf('text', values) === 'str' && !isEnvReference(values.text);
+    const fixed = typeOf(TEXT, values) === 'str' && !isEnvReference(values.text);
     const typed = asText(fixed ? values.text : sample.val());
-    const text = fixed ? typed.replace(PLACEHOLDER, '') : typed;
+    const own = fixed ? typed.replace(PLACEHOLDER, '') : typed;
+    const text = wrap && own.trim() !== '' ? wrap(own, values) : own;
     sample.parent().prop('hidden', fixed);
     result.empty();
     if (text.trim() !== '') result.append(describe(t, text, values, transliterate));
-    if (text !== typed) result.append(note('info', t('preview.placeholders')));
+    if (own !== typed) result.append(note('info', t('preview.placeholders')));
     result.parent().prop('hidden', fixed && result.is(':empty'));
 
     if (outsideGsm(text).length === 0) return;

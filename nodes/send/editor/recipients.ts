@@ -6,7 +6,7 @@ import { asText } from '../../editor/controls';
 import { note, type Tone } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
-import { typedProblem, typeOf } from './typed-inputs';
+import { TO, typedProblem, typeOf } from './typed-inputs';
 
 const SHOWN = 5;
 
@@ -31,6 +31,10 @@ function dependsOnCountry(typed: string, country: string | undefined): boolean {
   return country === undefined && !tryNumber(typed) && causeOf(typed, '') === 'noCountry';
 }
 
+export function mayBeNumber(typed: string, country: string | undefined): boolean {
+  return tryNumber(typed, country) !== undefined || dependsOnCountry(typed, country);
+}
+
 function lineFor(t: Translate, typed: string, given: string | undefined, seen: Set<string>): JQuery {
   if (dependsOnCountry(typed, given)) return note('info', t('recipients.byCountry', { typed }));
   const country = given ?? '';
@@ -49,14 +53,14 @@ function lineFor(t: Translate, typed: string, given: string | undefined, seen: S
 /** The numbers of a To that is the same for every message; undefined for any other. */
 function fixedRecipients(values: Values): string[] | undefined {
   const to = asText(values.to);
-  const type = typeOf('to', values);
+  const type = typeOf(TO, values);
   if (isBlank(to) || isEnvReference(values.to)) return undefined;
   if (type === 'json') return splitRecipients(JSON.parse(to)).map(asText);
   return type === 'num' || (type === 'str' && !to.includes('{{')) ? splitRecipients(to).map(asText) : undefined;
 }
 
 /** The first country that a chosen provider has; undefined if that is known only at deploy. */
-function countryOf({ provider, fallback, fallback2 }: Values): string | undefined {
+export function countryOf({ provider, fallback, fallback2 }: Values): string | undefined {
   for (const id of [provider, fallback, fallback2].map(asText).filter(Boolean)) {
     const node = RED.nodes.node(id);
     if (!node || isEnvReference(node.country)) return undefined;
@@ -70,12 +74,12 @@ export function recipientsProblem(t: Translate, values: Values): string | undefi
   const country = countryOf(values);
   const numbers = fixedRecipients(values);
   if (numbers?.length === 0) return t('problem.recipient', { typed: asText(values.to) });
-  const typed = numbers?.find((number) => !tryNumber(number, country) && !dependsOnCountry(number, country));
+  const typed = numbers?.find((number) => !mayBeNumber(number, country));
   return typed === undefined ? undefined : t('problem.recipient', { typed });
 }
 
 function describe(t: Translate, values: Values): JQuery[] {
-  if (typedProblem('to', values)) return [];
+  if (typedProblem(TO, values)) return [];
   const country = countryOf(values);
   const seen = new Set<string>();
   const lines = (fixedRecipients(values) ?? []).map((typed) => lineFor(t, typed, country, seen));

@@ -1,6 +1,84 @@
+import { readTeam } from '../../../src/message/alarm/team';
+import { toLocal } from '../../../src/message/local-time';
+import { isPlainObject } from '../../../src/message/options';
+import { isBlank, isEnvReference } from '../../../src/message/settings';
+import { asText, type Control, type ControlContext, controlFor } from '../../editor/controls';
+import type { Check, Form, Values } from '../../editor/form';
 import { registerNode } from '../../editor/register';
+import { rowInput, rowList } from '../../editor/row-list';
+import { translator } from '../../editor/texts';
+import { problemWith, readSetting } from '../../editor/validation';
+import { mayBeNumber } from '../../send/editor/recipients';
 import { SETTINGS } from '../settings';
+import { browserZone, showRota } from './rota';
+import './team.css';
+
+const t = translator('sms-team');
+const EIGHT_HOURS_MS = 8 * 3_600_000;
+
+function peopleProblem(values: Values): string | undefined {
+  const { team, problems } = readTeam(values);
+  const problem = problems.find(({ kind }) => ['empty', 'name', 'twice'].includes(kind));
+  if (problem) return t(`problem.${problem.kind}`, { value: problem.value });
+  // A national number is judged by the alarm node, which knows the provider's country.
+  const person = team.people.find(({ number }) => !isEnvReference(number) && !mayBeNumber(number, undefined));
+  return person && t('problem.phone', { value: person.name });
+}
+
+const check: Check = (name, setting, values) => {
+  if (name === 'people') return peopleProblem(values);
+  if (name !== 'rotaStart' || isEnvReference(values.rotaStart)) return problemWith(t, setting, values[name]);
+  return readTeam(values).problems.some(({ kind }) => kind === 'rotaStart') ? t('problem.rotaStart') : undefined;
+};
+
+function peopleControl({ value }: ControlContext): Control {
+  const saved: unknown[] = Array.isArray(value) && value.length > 0 ? value : [{}];
+  return rowList<Values>({
+    rows: saved.map((person) => (isPlainObject(person) ? person : { number: person })),
+    blank: {},
+    addLabel: t('people.add'),
+    controlOf(person) {
+      const name = rowInput('sms-person-name', t('people.name'), asText(person.name), t('people.name'));
+      const number = rowInput('sms-person-number', t('people.number'), asText(person.number), t('people.number'));
+      return { element: name.add(number), read: () => ({ name: name.val(), number: number.val() }) };
+    },
+  });
+}
+
+/** The browser's own picker, unless that would drop what was saved, such as `${NAME}`. */
+function startControl(context: ControlContext): Control {
+  const control = controlFor(SETTINGS.rotaStart, context);
+  const saved = asText(context.value);
+  control.element.attr('type', 'datetime-local').val(saved);
+  if (!isBlank(saved) && control.read() !== saved) control.element.attr('type', 'text').val(saved);
+  return control;
+}
+
+function prepare(form: Form): void {
+  form.add('people', SETTINGS.people, { control: peopleControl });
+  form.add('rotaStart', SETTINGS.rotaStart, { control: startControl });
+  form.addRest(SETTINGS);
+  form.onChange((values) => {
+    const isUnused = readSetting(SETTINGS.rota, values.rota) === 'none';
+    form.field('rotaStart')?.row.prop('hidden', isUnused);
+    form.field('timeZone')?.row.prop('hidden', isUnused && !check('timeZone', SETTINGS.timeZone, values));
+  });
+  showRota(form);
+}
 
 export function register(): void {
-  registerNode({ type: 'sms-team', settings: SETTINGS, check: () => undefined });
+  // A new rota began at the latest 08:00. Its zone is the user's, since a server's is often left at UTC.
+  const day = new Date(toLocal(Date.now(), '') - EIGHT_HOURS_MS).toISOString().slice(0, 10);
+  const newNode: Values = { people: [], rotaStart: `${day}T08:00`, timeZone: browserZone() };
+  registerNode({
+    type: 'sms-team',
+    settings: SETTINGS,
+    label: (node) =>
+      readTeam(node)
+        .team.people.map(({ name }) => name)
+        .join(', '),
+    initial: (name, setting) => newNode[name] ?? setting.default,
+    check,
+    prepare,
+  });
 }

@@ -1,0 +1,44 @@
+import { WORDING, type Wording, wordText } from '../../../src/message/alarm/wording';
+import { asText } from '../../editor/controls';
+import type { Form, Values } from '../../editor/form';
+import type { Translate } from '../../editor/texts';
+import { readSetting } from '../../editor/validation';
+import { previewText } from '../../send/editor/preview';
+import { SETTINGS, TEMPLATE_NAMES, wordingOf } from '../settings';
+
+const SAMPLE_CODE = 123;
+
+export function isTemplate(name: string): name is keyof Wording {
+  return Object.hasOwn(WORDING.en, name);
+}
+
+/** A placeholder that the template does not have would be sent as it is typed. */
+export function templateProblem(t: Translate, name: keyof Wording, values: Values): string | undefined {
+  const placeholdersIn = (text: string): string[] =>
+    (text.match(/\{\{[^{}]*\}\}/g) ?? []).map((placeholder) => placeholder.replace(/\s/g, ''));
+  const known = new Set(placeholdersIn(WORDING.en[name] + (name === 'moreText' ? '' : '{{ok}}{{by}}')));
+  const unknown = placeholdersIn(asText(values[name])).find((placeholder) => !known.has(placeholder));
+  return unknown && t('problem.placeholder', { name: unknown, known: [...known].join(', ') });
+}
+
+const languageOf = (values: Values): keyof typeof WORDING =>
+  readSetting(SETTINGS.language, values.language) === 'es' ? 'es' : 'en';
+
+/** Adds a box for each template, and shows what one alarm's whole text will cost. */
+export function addWording(form: Form): void {
+  const into = form.root.find('.sms-wording');
+  for (const name of TEMPLATE_NAMES) {
+    const area = form.add(name, SETTINGS[name], { into }).control.element;
+    area.attr('rows', WORDING.en[name].split('\n').length + 1);
+    form.onChange((values) => area.attr('placeholder', WORDING[languageOf(values)][name]));
+    // An empty box offers the language's text for editing, and is empty again if that is left as it was.
+    area.on('focus', () => area.val(asText(area.val()) || asText(area.attr('placeholder'))));
+    area.on('blur', () => {
+      if (area.val() === area.attr('placeholder')) area.val('').trigger('change');
+    });
+  }
+  previewText(form, (text, values) => {
+    const [ok = 'OK'] = (readSetting(SETTINGS.ackWords, values.ackWords) ?? []) as string[];
+    return wordText('alert', [{ code: SAMPLE_CODE, text }], 1, wordingOf(languageOf(values), values), ok).text;
+  });
+}
