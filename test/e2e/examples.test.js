@@ -11,7 +11,11 @@ const EXAMPLES = Object.fromEntries(
   fs.readdirSync(FOLDER).map((file) => [path.basename(file, '.json'), require(path.join(FOLDER, file))]),
 );
 const ALL_NODES = Object.values(EXAMPLES).flat();
-const OPERATOR = '+447700900123';
+/** It needs an account and a modem, which its own test gives it. */
+const CLOUD_FIRST = '10 - Cloud first, modem when the line is down';
+const SIMULATED = Object.entries(EXAMPLES).filter(([name]) => name !== CLOUD_FIRST);
+const SIMULATED_NODES = SIMULATED.flatMap(([, flow]) => flow);
+const OPERATOR = '+12025550123';
 
 let red;
 const smscs = { 'Main SMSC': new FakeSmsc({ username: 'demo', password: '' }) };
@@ -26,7 +30,8 @@ function forTest(node) {
   if (node.kind === 'smpp') return { ...node, port: smscs[node.name].port, reconnectSeconds: 0.05 };
   if (node.type === 'file in') return { ...node, filename: path.join(red.userDir, node.filename) };
   if (node.type === 'trigger') return { ...node, duration: '0.3' };
-  return node.name === 'Operator' ? { ...node, waitSeconds: 0.3 } : node;
+  if (node.type !== 'sms-alarm') return node;
+  return { ...node, steps: node.steps.map((step, index) => (index === 0 ? { ...step, waitSeconds: 0.3 } : step)) };
 }
 
 /** An example as its user sees it: nodes by name. */
@@ -73,15 +78,17 @@ const CHECKS = {
     assert.deepEqual(readings, [95, 95, 95]);
   },
 
-  async '03 - Escalation until someone replies'({ press, shown, reply, messages }) {
+  async '03 - Escalation until someone replies'({ press, shown, reply }) {
+    const [operator, supervisor, manager] = ['+12025550101', '+12025550102', '+12025550103'];
     await press('Raise the alarm');
-    for (const number of ['+447700900101', '+447700900102'])
-      await onPhone(number, 'Pump 3 stopped. Reply OK to take over.');
-    await reply('+447700900102', 'What?');
-    await reply('+447700900102', 'ok!');
-    assert.deepEqual(await shown('Taken over by'), ['+447700900102']);
-    assert.equal(messages('Taken over by')[0].sms.reply.text, 'ok!');
-    assert.deepEqual((await red.request('GET', 'sms-admin/messages?search=447700900103')).body.messages, []);
+    for (const number of [operator, supervisor]) await onPhone(number, 'ALARM 1: Pump 3 stopped\nReply OK to take it.');
+    await reply(supervisor, 'What?');
+    await reply(supervisor, 'ok!');
+    assert.deepEqual(await shown('Taken by'), ['Supervisor']);
+    await onPhone(operator, 'Supervisor has taken alarm 1: Pump 3 stopped');
+    await press('The fault clears');
+    assert.equal((await shown('Every change', 4))[3].state, 'cleared');
+    assert.deepEqual((await red.request('GET', `sms-admin/messages?search=${manager.slice(1)}`)).body.messages, []);
   },
 
   async '04 - Commands by SMS'({ press, shown, reply, messages }) {
@@ -191,7 +198,7 @@ const CHECKS = {
 
 describe('the examples', () => {
   it('each have a check and a comment', () => {
-    assert.deepEqual(Object.keys(EXAMPLES), Object.keys(CHECKS));
+    assert.deepEqual(Object.keys(EXAMPLES), [...Object.keys(CHECKS), CLOUD_FIRST]);
     for (const [name, flow] of Object.entries(EXAMPLES))
       assert.ok(
         flow.some(({ type, info }) => type === 'comment' && info),
@@ -206,21 +213,24 @@ describe('the examples', () => {
     assert.deepEqual(unused, []);
   });
 
-  it('share no id but that of one identical sandbox provider', () => {
-    const [sandbox, ...copies] = ALL_NODES.filter(({ kind }) => kind === 'sandbox');
-    for (const copy of copies) assert.deepEqual(copy, sandbox);
-    const ids = ALL_NODES.filter((node) => !copies.includes(node)).map(({ id }) => id);
+  it('share no id, so that none conflicts with another on import', () => {
+    const ids = ALL_NODES.map(({ id }) => id);
     assert.equal(new Set(ids).size, ids.length);
     for (const id of ids) assert.match(id, /^[0-9a-f]{16}$/);
   });
 
+  it('save the values that a new send node has', () => {
+    for (const node of ALL_NODES.filter(({ type }) => type === 'sms-send'))
+      assert.deepEqual([node.listOutput, node.onAccountFault], ['row', 'wait'], node.name);
+  });
+
   it('point real providers at this machine only', () => {
-    for (const node of ALL_NODES.filter(({ type, kind }) => type === 'sms-provider' && kind !== 'sandbox'))
+    for (const node of SIMULATED_NODES.filter(({ type, kind }) => type === 'sms-provider' && kind !== 'sandbox'))
       assert.deepEqual([node.kind, node.host, node.backupHost], ['smpp', '127.0.0.1', undefined]);
   });
 
   it('carry every property that the editor saves', () => {
-    for (const node of ALL_NODES.filter(({ type, z }) => type.startsWith('sms-') && z)) {
+    for (const node of ALL_NODES.filter(({ type, wires }) => type.startsWith('sms-') && wires)) {
       const { SETTINGS } = require(`../../dist/nodes/${node.type.slice('sms-'.length)}/settings`);
       const saved = ['id', 'type', 'z', 'name', 'x', 'y', 'wires', ...Object.keys(SETTINGS)];
       assert.deepEqual(Object.keys(node).sort(), saved.sort(), `${node.type} "${node.name}"`);
@@ -232,7 +242,7 @@ describe('the examples', () => {
       for (const smsc of Object.values(smscs)) await smsc.start();
       await smscs['Main SMSC'].stop();
       red = await NodeRed.start([]);
-      await red.deploy([...new Map(ALL_NODES.map((node) => [node.id, forTest(node)])).values()]);
+      await red.deploy(SIMULATED_NODES.map(forTest));
     });
 
     after(async () => {
@@ -245,6 +255,6 @@ describe('the examples', () => {
       assert.deepEqual(body.map(({ fn }) => fn).sort(), Object.keys(EXAMPLES));
     });
 
-    for (const [name, flow] of Object.entries(EXAMPLES)) it(name, () => CHECKS[name](controls(flow)));
+    for (const [name, flow] of SIMULATED) it(name, () => CHECKS[name](controls(flow)));
   });
 });

@@ -197,6 +197,10 @@ class NodeRed {
       path.join(this.userDir, 'settings.js'),
       `module.exports = { ...${JSON.stringify(settings)}, ${this.settingsSource} };`,
     );
+    // On a slow machine, Node-RED 5's editor throws when its first tip is due before it has a place to show it.
+    const users = path.join(this.userDir, '.config.users.json');
+    const noTips = { _: { editor: { view: { 'view-show-tips': false } } } };
+    if (!fs.existsSync(users)) fs.writeFileSync(users, JSON.stringify(noTips));
   }
 
   #writeFlow(flow) {
