@@ -1,3 +1,4 @@
+const assert = require('node:assert/strict');
 const { FakeSmsc } = require('./fake-smsc');
 const { NodeRed, providerNode } = require('./node-red');
 const { until } = require('./wait');
@@ -33,7 +34,7 @@ class AlarmDesk {
     const serial = 100 + teams++;
     const id = `alarm${serial}`;
     const people = ['Ana', 'Bo', 'Cy', 'Boss'].map((name, index) => ({ name, number: `+346000${serial}1${index}` }));
-    Object.assign(this, { red, smsc, id, people, team: `team${serial}` });
+    Object.assign(this, { red, smsc, id, people, team: `team${serial}`, logStart: red.log.length });
     const wires = ['taken', 'unanswered', 'changed'].map((output) => [`${id}-${output}`]);
     this.flow = [
       providerNode('smsc', smsc, { reconnectSeconds: 0.05 }),
@@ -90,8 +91,18 @@ class AlarmDesk {
 
   /** What the alarm node and its team have logged as warnings. */
   get warnings() {
-    const ours = new RegExp(`\\[warn\\] \\[sms-(?:alarm:${this.id}|team:Pumps)\\] (.*)`, 'g');
-    return [...this.red.log.matchAll(ours)].map(([, text]) => text);
+    const lines = this.red.log.slice(this.logStart).matchAll(/\[warn\] \[sms-(?:alarm|team):\w+\] (.*)/g);
+    return [...lines].map(([, text]) => text);
+  }
+
+  /** Waits for these warnings, in this order, and allows no others. */
+  async warns(patterns) {
+    await until(
+      () => this.warnings.length >= patterns.length,
+      () => `more warnings than ${this.warnings.join('\n')}`,
+    );
+    assert.equal(this.warnings.length, patterns.length, this.warnings.join('\n'));
+    for (const [index, pattern] of patterns.entries()) assert.match(this.warnings[index], pattern);
   }
 }
 
