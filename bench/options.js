@@ -2,15 +2,16 @@ const path = require('node:path');
 const { parseArgs } = require('node:util');
 
 const BY_DEFAULT = ['smpp', 'infobip', 'latency', 'backlog', 'fanout', 'idle', 'cluster'];
-const SCENARIOS = [...BY_DEFAULT, 'soak'];
+const SCENARIOS = [...BY_DEFAULT, 'soak', 'kills'];
 
 const USAGE = `Usage: npm run bench -- [scenario…] [option…]
 
-Scenarios: ${BY_DEFAULT.join(', ')}; and soak, which runs only when named.
+Scenarios: ${BY_DEFAULT.join(', ')}; and soak and kills, which run only when named.
 
   --runs N          runs of each contestant (3)
   --scale X         multiplies counts, and the length of idle (1)
   --minutes N       the length of soak (10)
+  --kills N         how often kills ends Node-RED (1000)
   --outstanding N   inputs that may await done() (1000)
   --link            use the work tree in place of the packed package
   --profile DIR     write CPU profiles of Node-RED's main thread and the store's thread
@@ -26,6 +27,7 @@ function readOptions(args) {
       runs: text('3'),
       scale: text('1'),
       minutes: text('10'),
+      kills: text('1000'),
       outstanding: text('1000'),
       profile: text(''),
       link: { type: 'boolean', default: false },
@@ -45,6 +47,7 @@ function readOptions(args) {
     scenarios: positionals.length > 0 ? positionals : BY_DEFAULT,
     runs: Math.round(number('runs', 1, 25)),
     minutes: number('minutes', 0.1, 30),
+    kills: Math.round(number('kills', 1, 5000)),
     outstanding: Math.round(number('outstanding', 1, 100_000)),
     profile: values.profile && path.resolve(process.env.INIT_CWD ?? '', values.profile),
     scale,

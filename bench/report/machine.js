@@ -4,6 +4,7 @@ const path = require('node:path');
 const manifest = require('../../package.json');
 const { scratchDir } = require('../../test/support/scratch');
 const { kannelVersion } = require('../peers/kannel');
+const { runtime } = require('../rig/runtime');
 const { now } = require('../common/clock');
 const { figure, heading } = require('./print');
 const { median } = require('./statistics');
@@ -28,6 +29,7 @@ function describeDisk() {
 
 function describeMachine({ link, runs, scale, profile, outstanding }) {
   const { version: nodeRed } = require(path.join(process.env.NODE_RED_HOME_DIR ?? 'node-red', 'package.json'));
+  const { node, sqlite } = runtime();
   const hardware = `${os.availableParallelism()} × ${os.cpus()[0].model}, ${figure(os.totalmem() / 2 ** 30)} GiB`;
   const cautions = [
     scale !== 1 && `Sizes are scaled by ${scale}; the targets are meant for full size.`,
@@ -37,7 +39,7 @@ function describeMachine({ link, runs, scale, profile, outstanding }) {
     `${manifest.name} ${manifest.version}, ${link ? 'linked from the work tree' : 'packed and installed'}`,
     `${hardware}, ${os.type()} ${os.release()} ${os.arch()}; load average ${figure(os.loadavg()[0])} at the start.`,
     describeDisk(),
-    `Node.js ${process.versions.node}, Node-RED ${nodeRed}, smpp ${require('smpp/package.json').version}, ` +
+    `Node.js ${node} with ${sqlite}, Node-RED ${nodeRed}, smpp ${require('smpp/package.json').version}, ` +
       `Kannel ${kannelVersion() ?? 'not installed'}.`,
     `Contestants run in turn, ${runs} × each, with a fresh process, store and loopback sink every time and no warm-up.`,
     'Figures are medians with their range, and ratios are of medians. Every run checks each recipient at each step.',

@@ -9,13 +9,14 @@ const { cpuSince, threadsOf } = require('./proc');
 class Instance extends NodeRed {
   #options;
 
-  constructor(userDir, options, { bare = false, sms, storeUrl = '' } = {}) {
+  constructor(userDir, options, { bare = false, sms, storeUrl = '', nodeArgs, settings, env } = {}) {
     const linked = options.link && !bare;
     super({
       userDir,
       linkPackage: linked,
-      settings: { nodesDir: path.join(__dirname, '..', 'plugin'), sms },
-      env: { SMS_STORE_URL: storeUrl, NO_PROXY: '127.0.0.1', no_proxy: '127.0.0.1' },
+      nodeArgs,
+      settings: { nodesDir: path.join(__dirname, '..', 'plugin'), sms, ...settings },
+      env: { SMS_STORE_URL: storeUrl, NO_PROXY: '127.0.0.1', no_proxy: '127.0.0.1', ...env },
     });
     this.#options = options;
     this.storeDir = path.join(userDir, 'sms');

@@ -9,6 +9,7 @@ const { inTurn } = require('../rig/turns');
 const { now } = require('../common/clock');
 
 const RECEIPTS = 'requested';
+const HEAP_MB = 96;
 
 const FIGURES = {
   intake: ['intake', 'msg/s'],
@@ -56,7 +57,7 @@ function backlogOf(count) {
   return async (rig, name) => {
     const workload = { count, ownTexts: true };
     const port = await freePort();
-    const red = rig.nodeRed({ sms: { maxQueued: 2 * count } });
+    const red = rig.nodeRed({ sms: { maxQueued: 2 * count }, nodeArgs: [`--max-old-space-size=${HEAP_MB}`] });
     await red.start(sendFlow(smppProvider(port, { receipts: RECEIPTS })));
     await red.ready(['down']);
     const filled = await fill(red, name, workload);
@@ -75,7 +76,7 @@ module.exports = async function backlog(options) {
     'backlog',
     'Messages with their own texts are given one by one while the SMSC is down. Node-RED is then stopped, and started',
     'with the SMSC up. Receipts are requested and none comes. One run of each size; a route is the median of three calls.',
-    'Start-up counts as not growing while it stays within 1.25 times.',
+    `The heap is capped at ${HEAP_MB} MB. Start-up counts as not growing while it stays within 1.25 times.`,
   );
   const contestants = { small: backlogOf(sizes[0]), large: backlogOf(sizes[1]) };
   const results = await inTurn('backlog', { ...options, runs: 1 }, contestants);
@@ -85,6 +86,7 @@ module.exports = async function backlog(options) {
   row('backlog', sizes, 'messages');
   for (const [key, [label, unit]] of Object.entries(FIGURES)) row(label, [small[key], large[key]], unit);
   for (const route of Object.keys(large.routes)) row(route, [small.routes[route], large.routes[route]], 'ms');
+  target('resident memory after intake', large.resident, 'MB', { atMost: 199 });
   target('peak memory', large.peak, 'MB', { under: 400 });
   line('peak memory, large / small', `${figure(large.peak / small.peak)} ×, garbage awaiting collection included`);
   target('resident memory after intake, large / small', large.resident / small.resident, '×', { atMost: 1.25 });

@@ -46,6 +46,6 @@ module.exports = async function infobip(options) {
   rates('pushed reports', reports);
   line('ours, mean batch', spread(ours, 'batch', 'messages'));
   const peerRate = medianOf(handWired, 'rate');
-  target('ours / hand-wired', medianOf(ours, 'rate') / peerRate, '×', { atLeast: 10 });
+  target('ours / hand-wired', medianOf(ours, 'rate') / peerRate, '×', { atLeast: 15 });
   target('pushed reports / hand-wired', medianOf(reports, 'rate') / peerRate, '×', { atLeast: 10 });
 };

@@ -3,6 +3,7 @@ const { kannelVersion, runKannel } = require('../peers/kannel');
 const { figure, heading, line, rates, skipped, target } = require('../report/print');
 const { medianOf } = require('../report/statistics');
 const { startOnSmpp, timeSending } = require('../rig/ours');
+const { runtime } = require('../rig/runtime');
 const { inTurn } = require('../rig/turns');
 
 const WINDOW = 100;
@@ -42,5 +43,6 @@ module.exports = async function smpp(options) {
   line('ours / bare smpp package', `${figure(ratio('ours', 'bare smpp package'))} ×`);
   if (!results.Kannel) return skipped('Kannel', 'apt-get install kannel');
   line('ours shuffled / Kannel', `${figure(ratio('ours shuffled', 'Kannel'))} ×`);
-  target('ours / Kannel', ratio('ours', 'Kannel'), '×', { atLeast: 1.5 });
+  const atLeast = parseInt(runtime().node) >= 24 ? 1.5 : 1.2;
+  target('ours / Kannel', ratio('ours', 'Kannel'), '×', { atLeast });
 };

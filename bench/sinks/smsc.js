@@ -11,6 +11,9 @@ const { COMMANDS, HEADER, pdu, readSubmit, receiptBody, RESPONSE } = require('./
  * - `window`: unanswered PDUs allowed each way. More submits than that are a fault.
  * - `receipts`: `requested` (they must be, but none is sent), `sent`, or absent (they must not be requested).
  * - `latencyMs` delays the answers, `randomIds` gives UUIDs for ids, and `timeEach` keeps every arrival's time.
+ * - `keepEach` keeps every arrival's number, and the id of every receipt that was acknowledged.
+ *
+ * A receipt that a link leaves unacknowledged is sent again on another.
  */
 
 const BINDS = [COMMANDS.bindReceiver, COMMANDS.bindTransmitter, COMMANDS.bindTransceiver];
@@ -19,17 +22,21 @@ const FIRST_ID = 1_000_000_000;
 const tally = new Tally();
 const sessions = [];
 const arrivalTimes = [];
+const ledger = { arrivals: [], acknowledged: [] };
+/** Receipts that were left over when their link ended. */
+const leftOver = [];
 
 class Session {
   submits = 0;
   #unanswered = 0;
   #receipts = [];
-  #receiptsOut = 0;
+  #receiptsOut = new Map();
   #sequence = 0;
 
   constructor(socket, settings) {
     this.socket = socket;
     this.settings = settings;
+    socket.on('close', () => leftOver.push(...this.#receiptsOut.values(), ...this.#receipts));
   }
 
   read(bytes) {
@@ -57,10 +64,17 @@ class Session {
       return respond('sink\0');
     }
     if (command < RESPONSE) return respond();
-    if (command === RESPONSE + COMMANDS.deliver) this.#receiptsOut--;
+    if (command === RESPONSE + COMMANDS.deliver) this.#acknowledge(bytes.readUInt32BE(at + 12));
     const status = bytes.readUInt32BE(at + 8);
     if (status !== 0) tally.fault(`response 0x${command.toString(16)} has the status ${status}`);
     return '';
+  }
+
+  #acknowledge(sequence) {
+    const receipt = this.#receiptsOut.get(sequence);
+    if (!receipt) return tally.fault(`no receipt with the sequence number ${sequence} awaits an answer`);
+    this.#receiptsOut.delete(sequence);
+    if (this.settings.keepEach) ledger.acknowledged.push(receipt.id);
   }
 
   #accept({ to, wantsReceipt, length }, receipts) {
@@ -68,20 +82,27 @@ class Session {
     tally.add(to);
     this.submits++;
     if (settings.timeEach) arrivalTimes.push(tally.lastAt);
+    if (settings.keepEach) ledger.arrivals.push(to);
     if (++this.#unanswered > settings.window) tally.fault(`more than ${settings.window} submits await an answer`);
     if (wantsReceipt !== Boolean(settings.receipts)) tally.fault(`registered_delivery is wrong for ${to}`);
     if (length < TEXT.length) tally.fault(`the text for ${to} is cut short`);
     const id = settings.randomIds ? randomUUID() : String(FIRST_ID + tally.count);
-    if (settings.receipts === 'sent') receipts.push(receiptBody(id, to, SENDER));
+    if (settings.receipts === 'sent') receipts.push({ id, to });
     return id;
   }
 
   #write(answers, submits, receipts) {
     this.#unanswered -= submits;
-    this.#receipts.push(...receipts);
-    const due = this.#receipts.splice(0, this.settings.window - this.#receiptsOut);
-    this.#receiptsOut += due.length;
-    const text = answers + due.map((body) => pdu(COMMANDS.deliver, ++this.#sequence, body)).join('');
+    if (this.socket.destroyed) {
+      leftOver.push(...receipts);
+      return;
+    }
+    this.#receipts.push(...leftOver.splice(0), ...receipts);
+    let text = answers;
+    for (const receipt of this.#receipts.splice(0, this.settings.window - this.#receiptsOut.size)) {
+      this.#receiptsOut.set(++this.#sequence, receipt);
+      text += pdu(COMMANDS.deliver, this.#sequence, receiptBody(receipt.id, receipt.to, SENDER));
+    }
     if (text) this.socket.write(text, 'latin1');
   }
 }
@@ -95,4 +116,5 @@ serve({
   read: ({ workload }) => tally.read(workload),
   submitsPerBind: () => sessions.map(({ submits }) => submits),
   arrivalTimes: () => arrivalTimes,
+  ledger: () => ledger,
 });
