@@ -46,6 +46,7 @@ declare const RED: {
   actions: { add(name: string, run: () => void, options?: { label: string }): void; remove(name: string): void };
   clipboard: { copyText(text: string, near: JQuery, messageKey: string): void };
   editor: { validateNode(node: EditorNode): boolean };
+  events: { on(event: 'registry:node-set-removed', listener: (set: { module: string }) => void): void };
   i18n: { lang(): string };
   nodes: { registerType(type: string, definition: EditorNodeType): void; node(id: string): EditorNode | undefined };
   notify(
@@ -68,12 +69,16 @@ declare const RED: {
       content: JQuery;
       action: string;
       enableOnEdit: boolean;
+      pinned: boolean;
     }): void;
     removeTab(id: string): void;
     show(id: string): void;
   };
   user: { hasPermission(permission: string): boolean };
-  utils: { validateTypedProperty(value: string, type: string, options: object): true | string };
+  utils: {
+    getNodeLabel(node: EditorNode, otherwise: string): string;
+    validateTypedProperty(value: string, type: string, options: object): true | string;
+  };
 };
 
 interface TypedInputType {

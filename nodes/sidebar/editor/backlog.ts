@@ -1,7 +1,8 @@
 import { callAdmin, mayWrite } from '../../editor/admin';
 import { button, element, meter } from '../../editor/dom';
 import { formatNumber } from '../../editor/texts';
-import { act, confirm, type Refresh, t } from './view';
+import { confirm } from './dialog';
+import { act, type Refresh, t } from './view';
 
 const RATE_WINDOW_MS = 15000;
 

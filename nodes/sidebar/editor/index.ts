@@ -1,5 +1,7 @@
+import { name as packageName } from '../../../package.json';
 import { AdminError, callAdmin, errorNote, failureNote } from '../../editor/admin';
-import { button, element } from '../../editor/dom';
+import { button, element, note } from '../../editor/dom';
+import { AlarmsView } from './alarms';
 import { MessagesView } from './messages';
 import { OverviewView } from './overview';
 import { PhoneView } from './phone';
@@ -19,9 +21,10 @@ function build(): { content: JQuery; poller: Poller } {
   const poller = new Poller(content, async () => {
     try {
       const overview = await callAdmin('GET sms-admin/overview', {});
-      const { error } = overview.store;
-      if (!error) await current.update(overview);
+      const { error, alarmsInMemory } = overview.store;
+      if (!error || (alarmsInMemory && current.worksInMemory)) await current.update(overview);
       banner.empty().append(error ? failureNote(t, error) : []);
+      if (alarmsInMemory) banner.append(note('warning', t('alarms.inMemory')));
       return true;
     } catch (error) {
       banner.empty().append(errorNote(t, error));
@@ -32,6 +35,7 @@ function build(): { content: JQuery; poller: Poller } {
   const pages = [
     { name: 'overview', icon: 'bar-chart', view: new OverviewView(poller.refresh) },
     { name: 'messages', icon: 'list', view: new MessagesView(poller.refresh) },
+    { name: 'alarms', icon: 'bell-o', view: new AlarmsView(poller.refresh) },
     { name: 'phone', icon: 'mobile', view: new PhoneView(poller.refresh) },
   ];
   content.append(tabs, banner);
@@ -50,27 +54,42 @@ function build(): { content: JQuery; poller: Poller } {
   return { content, poller };
 }
 
+/** Adds the sidebar, and gives the function that removes it. */
+function addSidebar(): () => void {
+  const { content, poller } = build();
+  RED.actions.add(SHOW_ACTION, () => RED.sidebar.show(ID), { label: t('show') });
+  RED.sidebar.addTab({
+    id: ID,
+    label: 'SMS',
+    name: 'SMS',
+    iconClass: 'fa fa-commenting-o',
+    content,
+    action: SHOW_ACTION,
+    enableOnEdit: true,
+    // Node-RED 4 has room for few buttons, and moves those that are not pinned into a menu.
+    pinned: true,
+  });
+  return () => {
+    poller.stop();
+    RED.sidebar.removeTab(ID);
+    RED.actions.remove(SHOW_ACTION);
+  };
+}
+
 export function register(): void {
-  let poller: Poller | undefined;
+  let removeSidebar: (() => void) | undefined;
+  const onremove = (): void => {
+    removeSidebar?.();
+    removeSidebar = undefined;
+  };
   RED.plugins.registerPlugin(ID, {
     onadd() {
-      const sidebar = build();
-      poller = sidebar.poller;
-      RED.actions.add(SHOW_ACTION, () => RED.sidebar.show(ID), { label: t('show') });
-      RED.sidebar.addTab({
-        id: ID,
-        label: 'SMS',
-        name: 'SMS',
-        iconClass: 'fa fa-commenting-o',
-        content: sidebar.content,
-        action: SHOW_ACTION,
-        enableOnEdit: true,
-      });
+      removeSidebar = addSidebar();
     },
-    onremove() {
-      poller?.stop();
-      RED.sidebar.removeTab(ID);
-      RED.actions.remove(SHOW_ACTION);
-    },
+    onremove,
+  });
+  // Node-RED does not always call `onremove` for a package that has nodes too, and never in another open editor.
+  RED.events.on('registry:node-set-removed', ({ module }) => {
+    if (module === packageName) onremove();
   });
 }

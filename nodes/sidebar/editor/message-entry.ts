@@ -3,7 +3,9 @@ import type { MessagePage, TimelineEntry } from '../../admin/api';
 import { callAdmin, failureNote, mayWrite } from '../../editor/admin';
 import { button, element, note, type Tone } from '../../editor/dom';
 import { formatNumber } from '../../editor/texts';
-import { act, confirm, formatTime, type Refresh, t } from './view';
+import { confirm } from './dialog';
+import { facts, summary, timelineStep } from './entry-list';
+import { act, type Refresh, t } from './view';
 
 type Sent = MessagePage['messages'][number];
 
@@ -23,34 +25,13 @@ const TONES: Record<TimelineEntry['step'], Tone> = {
   timeout: 'warning',
 };
 
-function summary(number: string, state: JQuery, text: string, at: string): JQuery {
-  return element('summary').append(
-    element('strong', '', number),
-    state,
-    element('span', 'sms-entry-text', text).attr('dir', 'auto'),
-    element('time', 'sms-quiet', formatTime(at)),
-  );
-}
-
-function facts(entries: Record<string, string | undefined>): JQuery {
-  return element('dl', 'sms-facts').append(
-    Object.entries(entries).flatMap(([name, value]) =>
-      value ? [element('dt', '', t(`facts.${name}`)), element('dd', '', value)] : [],
-    ),
-  );
-}
-
 function providerOf({ provider, simulated }: Sent | InboundRecord): string | undefined {
   return provider && simulated ? `${provider} (${t('simulated')})` : provider;
 }
 
 function step({ at, step, provider, code }: TimelineEntry): JQuery {
   const detail = [provider, code && (t.optional(`errors.${code}`) ?? code)].filter(Boolean).join(' · ');
-  return element('li', `sms-${TONES[step]}`).append(
-    element('span', '', t(`steps.${step}`)),
-    element('span', 'sms-quiet', detail),
-    element('time', 'sms-quiet', formatTime(at)),
-  );
+  return timelineStep(TONES[step], t(`steps.${step}`), detail, at);
 }
 
 function actionFor({ id, to, status, final }: Sent, refresh: Refresh): JQuery | undefined {

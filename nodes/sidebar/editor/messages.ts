@@ -3,9 +3,9 @@ import type { Overview } from '../../admin/api';
 import { callAdmin } from '../../editor/admin';
 import { asText } from '../../editor/controls';
 import { button, element, option } from '../../editor/dom';
+import { EntryList } from './entry-list';
 import { drawReceived, drawSent } from './message-entry';
-import './messages.css';
-import { emptyState, redraw, type Refresh, t, type View } from './view';
+import { type Refresh, t, type View } from './view';
 
 const PAGE_SIZE = 30;
 const RECEIVED = 'received';
@@ -16,11 +16,9 @@ export class MessagesView implements View {
   readonly element = element('div', 'sms-page');
   private readonly search = element('input').attr({ type: 'text', placeholder: t('messages.search') });
   private readonly filter = element('select').attr('aria-label', t('messages.filter'));
-  private readonly list = element('div', 'sms-entries');
-  private readonly empty = emptyState('').prop('hidden', true);
+  private readonly list = new EntryList();
   private readonly newest = button('angle-double-up', t('messages.newest'), () => this.turnTo(undefined));
   private readonly older = button('angle-down', t('messages.older'), () => this.turnTo(this.next));
-  private entries = new Map<string, JQuery>();
   private before: string | undefined;
   private next: string | undefined;
   /** Counts the user's changes of page, so that the answer to an earlier one is dropped. */
@@ -36,7 +34,7 @@ export class MessagesView implements View {
     pager.children().addClass('red-ui-button-small').prop('hidden', true);
     this.element.append(
       element('div', 'sms-filters').append(element('div').append(this.search), this.filter),
-      element('div', 'sms-scroll').append(this.list, this.empty, pager),
+      element('div', 'sms-scroll').append(this.list.element, pager),
     );
     this.search.attr('aria-label', t('messages.search')).searchBox({ delay: 300 });
     this.search.add(this.filter).on('change', () => this.turnTo(undefined));
@@ -74,24 +72,12 @@ export class MessagesView implements View {
     this.before = before;
     this.next = undefined;
     this.turns++;
-    this.list.parent().scrollTop(0);
+    this.list.element.parent().scrollTop(0);
     this.refresh();
   }
 
-  /** Keeps each message's element, so that an unfolded one stays unfolded. */
   private show<Sms extends { id: string }>(messages: Sms[], draw: (sms: Sms) => JQuery[], whenEmpty: string): void {
-    const entries = new Map<string, JQuery>();
-    let previous: JQuery | undefined;
-    for (const sms of messages) {
-      const entry = this.entries.get(sms.id) ?? element('details', 'sms-entry');
-      if (!this.entries.delete(sms.id)) entry[previous ? 'insertAfter' : 'prependTo'](previous ?? this.list);
-      redraw(entry, sms, () => draw(sms));
-      entries.set(sms.id, entry);
-      previous = entry;
-    }
-    for (const gone of this.entries.values()) gone.remove();
-    this.entries = entries;
-    this.empty.text(whenEmpty).prop('hidden', messages.length > 0);
+    this.list.show(messages, draw, whenEmpty);
     this.newest.prop('hidden', this.before === undefined);
     this.older.prop('hidden', this.next === undefined || messages.length === 0);
   }

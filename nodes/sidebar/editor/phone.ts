@@ -1,14 +1,15 @@
+import type { Person } from '../../../src/message/alarm/record';
 import { sameNumber, tryNumber } from '../../../src/message/phone';
 import type { Overview, PhoneMessage, ProviderOverview } from '../../admin/api';
 import { callAdmin, mayWrite } from '../../editor/admin';
 import { asText } from '../../editor/controls';
 import { element, iconButton, option } from '../../editor/dom';
+import { PhoneOwners } from './phone-owners';
 import './phone.css';
 import { act, emptyState, formatTime, redraw, type Refresh, t, type View } from './view';
 
 /** From a range that the United Kingdom keeps for fiction. */
 const FIRST_NUMBER = '+447700900123';
-const OTHER_NUMBERS = 3;
 
 function bubble({ direction, peer, text, at }: PhoneMessage): JQuery {
   const caption = [direction === 'toPhone' && peer, formatTime(at)].filter(Boolean).join(' · ');
@@ -20,9 +21,13 @@ function bubble({ direction, peer, text, at }: PhoneMessage): JQuery {
 
 /** Shows what the sandbox delivered to one number, and answers from it. */
 export class PhoneView implements View {
+  readonly worksInMemory = true;
   readonly element = element('div', 'sms-page sms-phone-page');
   private readonly number = element('input', 'sms-phone-number').attr({ type: 'text', title: t('phone.number') });
-  private readonly others = element('div', 'sms-phone-others');
+  private readonly owners = new PhoneOwners((number) => {
+    this.followsArrivals = false;
+    this.turnTo(number);
+  });
   private readonly thread = element('div', 'sms-thread').attr('role', 'log');
   private readonly draft = element('input', 'sms-draft').attr({ type: 'text', placeholder: t('phone.write') });
   private readonly send = iconButton('paper-plane', t('phone.send'), () => this.reply());
@@ -30,7 +35,9 @@ export class PhoneView implements View {
   private readonly handset = element('div', 'sms-phone');
   private readonly absent = emptyState(t('phone.noSandbox'));
   private messages: PhoneMessage[] = [];
+  private people: Person[] = [];
   private newest: string | undefined;
+  private followsArrivals = true;
 
   constructor(private readonly refresh: Refresh) {
     this.number.attr('aria-label', t('phone.number')).val(FIRST_NUMBER);
@@ -43,24 +50,33 @@ export class PhoneView implements View {
       this.thread,
       element('footer').append(this.draft, this.send),
     );
-    this.element.append(this.others, this.handset, this.absent).children().prop('hidden', true);
+    this.element.append(this.owners.element, this.handset, this.absent).children().prop('hidden', true);
   }
 
   async update({ providers }: Overview): Promise<void> {
     const sandboxes = providers.filter(({ simulated }) => simulated);
-    this.messages = sandboxes.length > 0 ? (await callAdmin('GET sms-admin/phone', {})).messages : [];
-    this.handset.add(this.others).prop('hidden', sandboxes.length === 0);
+    if (sandboxes.length > 0) await this.load();
+    this.handset.add(this.owners.element).prop('hidden', sandboxes.length === 0);
     this.absent.prop('hidden', sandboxes.length > 0);
     this.draft.add(this.send).prop('disabled', !mayWrite());
     this.offer(sandboxes);
 
-    // The phone turns to each new arrival, but not while something is being typed into it.
+    // The phone turns to each new arrival until a phone is chosen, but not while something is being typed into it.
     const arrival = this.messages.findLast(({ direction }) => direction === 'toPhone');
     if (arrival?.id !== this.newest && this.draft.val() === '' && !this.number.is(':focus')) {
       this.newest = arrival?.id;
-      if (arrival) this.turnTo(arrival);
+      if (arrival && this.followsArrivals) this.turnTo(arrival.number);
     }
     this.draw();
+  }
+
+  private async load(): Promise<void> {
+    const [{ messages }, { teams }] = await Promise.all([
+      callAdmin('GET sms-admin/phone', {}),
+      callAdmin('GET sms-admin/alarms', { limit: 1 }),
+    ]);
+    this.messages = messages;
+    this.people = teams.flatMap(({ people }) => people);
   }
 
   private offer(sandboxes: ProviderOverview[]): void {
@@ -69,8 +85,9 @@ export class PhoneView implements View {
     this.provider.prop('hidden', sandboxes.length < 2);
   }
 
-  private turnTo({ number, provider }: PhoneMessage): void {
+  private turnTo(number: string): void {
     this.number.val(number);
+    const provider = this.messages.findLast((message) => sameNumber(message.number, number))?.provider ?? '';
     if ([...this.provider.children()].some((entry) => $(entry).val() === provider)) this.provider.val(provider);
     this.draw();
   }
@@ -82,19 +99,7 @@ export class PhoneView implements View {
     if (redraw(this.thread, thread, () => (thread.length > 0 ? thread.map(bubble) : emptyState(t('phone.none'))))) {
       this.thread.scrollTop(this.thread.prop('scrollHeight'));
     }
-
-    const latest = new Map<string, PhoneMessage>();
-    for (const message of this.messages.toReversed()) {
-      if (!latest.has(message.number) && !thread.includes(message)) latest.set(message.number, message);
-    }
-    const others = [...latest.values()].slice(0, OTHER_NUMBERS);
-    redraw(this.others, others, () =>
-      others.map((message) =>
-        element('button', 'red-ui-button red-ui-button-small', message.number)
-          .attr({ type: 'button', title: t('phone.switch') })
-          .on('click', () => this.turnTo(message)),
-      ),
-    );
+    this.owners.show(this.people, this.messages, own);
   }
 
   private reply(): void {

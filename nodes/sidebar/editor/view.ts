@@ -1,13 +1,16 @@
 import type { Overview } from '../../admin/api';
-import { errorNote } from '../../editor/admin';
-import { element } from '../../editor/dom';
+import { errorNote, mayWrite } from '../../editor/admin';
+import { button, element, type Tone } from '../../editor/dom';
 import { translator } from '../../editor/texts';
+import './actions.css';
 
 export const t = translator('sms-sidebar');
 
 /** One page of the sidebar. */
 export interface View {
   readonly element: JQuery;
+  /** It has something to show while the store fails and alarms are kept in memory. */
+  readonly worksInMemory?: boolean;
   /** Called over and over while the page is visible. Rejects when a route fails. */
   update(overview: Overview): Promise<void> | void;
 }
@@ -48,21 +51,15 @@ export async function act(action: () => Promise<string | undefined>, refresh: Re
   refresh();
 }
 
-export function confirm(question: string, verb: string, confirmed: () => void): void {
-  const dialog = RED.notify(element('p', '', question), {
-    type: 'warning',
-    modal: true,
-    fixed: true,
-    buttons: [
-      { text: t('back'), click: () => dialog.close() },
-      {
-        text: verb,
-        class: 'primary',
-        click() {
-          dialog.close();
-          confirmed();
-        },
-      },
-    ],
-  });
+export function stateLabel(tone: Tone, text: string): JQuery {
+  return element('span', `sms-state sms-${tone}`, text).attr('title', text);
+}
+
+export function actionButton(iconName: string, text: string, click: () => void): JQuery {
+  return button(iconName, text, click).addClass('red-ui-button-small');
+}
+
+/** A user who may not act is offered nothing. */
+export function actionRow(buttons: JQuery[]): JQuery {
+  return element('div', 'sms-actions').append(mayWrite() ? buttons : []);
 }

@@ -1,0 +1,26 @@
+import { element } from '../../editor/dom';
+import { t } from './view';
+
+/** Asks before an action. `fields` go under the question, for the choices that the action has. */
+export function confirm(question: string, verb: string, confirmed: () => void, fields: JQuery[] = []): void {
+  const dialog = RED.notify(element('div', 'sms-dialog').append(element('p', '', question), fields), {
+    type: 'warning',
+    modal: true,
+    fixed: true,
+    buttons: [
+      { text: t('back'), click: () => dialog.close() },
+      {
+        text: verb,
+        class: 'primary',
+        click() {
+          dialog.close();
+          confirmed();
+        },
+      },
+    ],
+  });
+}
+
+export function labelled(text: string, input: JQuery): JQuery {
+  return element('label', 'sms-labelled').append(element('span', '', text), input.attr('aria-label', text));
+}

@@ -1,0 +1,19 @@
+import { t } from './view';
+
+/** A running node in a subflow has the id `<instance>-<node>`, so it is named after both. */
+function editorNodesOf(id: string): EditorNode[] {
+  const whole = RED.nodes.node(id);
+  if (whole) return [whole];
+  for (const { index } of id.matchAll(/-/g)) {
+    const instance = RED.nodes.node(id.slice(0, index));
+    const inner = instance ? editorNodesOf(id.slice(index + 1)) : [];
+    if (instance && inner.length > 0) return [instance, ...inner];
+  }
+  return [];
+}
+
+/** What the canvas calls the node that runs under this id. */
+export function nodeName(id: string): string {
+  const labels = editorNodesOf(id).map((node) => RED.utils.getNodeLabel(node, node.id));
+  return labels.join(' / ') || t('unknownNode', { id });
+}
