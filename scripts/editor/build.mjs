@@ -35,11 +35,20 @@ const loader = (id) =>
   `<script type="module" src="resources/${manifest.name}/editor.js"></script>\n` +
   `<script type="text/javascript">smsPipelineEditor['${id}']();</script>\n`;
 
+/**
+ * The flow library lists a package's nodes by parsing their HTML for this call, with a literal type and a literal
+ * object. The real definition is made in the bundle from the node's settings, so this function is never called.
+ */
+const listing = (id) =>
+  `<script type="text/javascript">(function forTheFlowLibrary() {\n` +
+  `  RED.nodes.registerType('${id}', { icon: '${id}.svg' });\n` +
+  `});</script>\n`;
+
 export async function buildEditor() {
   for (const node of NODES) {
     const { id, folder } = node;
     const form = `<script type="text/html" data-template-name="${id}">\n${read('nodes', folder, 'form.html')}</script>\n`;
-    write(folder, 'index.html', form + loader(id));
+    write(folder, 'index.html', form + loader(id) + listing(id));
     writeTexts(node);
     cpSync(fromRoot('icons', `${id}.svg`), fromRoot('dist/nodes', folder, 'icons', `${id}.svg`));
   }
