@@ -1,5 +1,5 @@
 import type { BooleanSetting, ChoiceSetting, ListSetting, Setting, TextSetting } from '../../src/message/settings';
-import { element, iconButton, option } from './dom';
+import { element, option } from './dom';
 import type { SettingTexts, Translate } from './texts';
 import { readSetting } from './validation';
 
@@ -96,11 +96,13 @@ function orVariable(setting: Setting, { value, texts, t }: ControlContext, plain
     setting.type === 'boolean' ? element('span', '', label) : [],
     input,
   );
-  const toggle = iconButton('usd', t('form.variable'), () => {
-    typing = !typing;
-    show();
-    input.trigger('focus').trigger('change');
-  }).addClass('sms-variable-toggle');
+  const toggle = element('button', 'red-ui-button sms-variable-toggle', 'env')
+    .attr({ type: 'button', title: t('form.variable'), 'aria-label': t('form.variable') })
+    .on('click', () => {
+      typing = !typing;
+      show();
+      input.trigger('focus').trigger('change');
+    });
   const show = (): void => {
     plain.element.prop('hidden', typing);
     variable.prop('hidden', !typing);
@@ -114,11 +116,18 @@ function orVariable(setting: Setting, { value, texts, t }: ControlContext, plain
 }
 
 /** Adopts the config-node picker that Node-RED has made from the template. */
-function picker({ id, value }: ControlContext): Control {
+function picker({ id, value, texts }: ControlContext): Control {
   const input = $(`#${id}`);
   const saved = asText(value);
   const listed = [...input.children()].some((entry) => entry.getAttribute('value') === saved);
   if (saved && !listed) input.prepend(option(saved, saved));
+  const none = texts('none');
+  const nameNone = (): void => {
+    if (none) input.children(`[value="${NO_CONFIG_NODE}"]`).text(none);
+  };
+  nameNone();
+  // Node-RED lists the choices anew after a config node has been edited.
+  input.on('change', nameNone);
   input.val(saved || NO_CONFIG_NODE);
   return { element: input.parent(), read: () => (input.val() === NO_CONFIG_NODE ? '' : input.val()) };
 }

@@ -5,6 +5,8 @@ interface EditorNode {
   id: string;
   type: string;
   name?: string;
+  /** Its flow or subflow. A config node for all flows has none. */
+  z?: string;
   credentials?: Record<string, string | boolean | undefined>;
   [property: string]: unknown;
 }
@@ -48,7 +50,12 @@ declare const RED: {
   editor: { validateNode(node: EditorNode): boolean };
   events: { on(event: 'registry:node-set-removed', listener: (set: { module: string }) => void): void };
   i18n: { lang(): string };
-  nodes: { registerType(type: string, definition: EditorNodeType): void; node(id: string): EditorNode | undefined };
+  nodes: {
+    registerType(type: string, definition: EditorNodeType): void;
+    node(id: string): EditorNode | undefined;
+    subflow(id: string): object | undefined;
+    filterNodes(filter: { type: string }): EditorNode[];
+  };
   notify(
     content: JQuery,
     options: {

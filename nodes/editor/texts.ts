@@ -12,7 +12,7 @@ export function translator(id: string): Translate {
   return Object.assign(t, { optional: (key: string) => t(key, { defaultValue: '' }) || undefined });
 }
 
-/** Gives one of a setting's texts: `label`, `hint`, `placeholder`, `unit` or `choices.<value>`. */
+/** Gives one of a setting's texts: `label`, `hint`, `placeholder`, `unit`, `choices.<value>`, or `none` for an empty picker. */
 export type SettingTexts = (part: string) => string | undefined;
 
 /** Looks under each of the catalogue's `sections` in turn. */

@@ -24,12 +24,16 @@ describe('the form of Custom HTTP, in a browser', function () {
     await editor.edit('gateway');
     assert.equal(await part('.sms-templates').isVisible(), false);
     await input('kind').selectOption('http');
+    await editor.turnTo('request');
     await input('fields').fill('to={{phone}}');
     await shows(part('.sms-request'), 'unknown placeholder "phone"');
 
     for (const [name, value] of Object.entries({ ...settings, ...credentials })) {
-      if (name !== 'kind' && name !== 'preset') await input(name).fill(value);
+      if (name === 'kind' || name === 'preset') continue;
+      await editor.turnToSetting(name);
+      await input(name).fill(value);
     }
+    await editor.turnTo('request');
     await editor.form.getByLabel('Sample text').fill('<b>"Tank"</b>');
     await shows(part('.sms-request'), '{"sms":{"to":"447700900123","text":"<b>\\"Tank\\"</b>"}}');
     await shows(part('.sms-request'), `POST ${gateway.url}/v1/sms\nAuthorization: Basic ***\n`);
@@ -56,13 +60,13 @@ describe('the form of Custom HTTP, in a browser', function () {
     await editor.edit('cloud');
     await shows(editor.row('preset'), 'Enter the API key as the password.');
     assert.equal(await input('url').getAttribute('placeholder'), 'https://gateway.seven.io');
-    await editor.form.getByText('Request and answer', { exact: true }).click();
+    await editor.turnTo('request');
     await shows(part('.sms-request'), 'POST https://gateway.seven.io/api/sms\nX-Api-Key: ***');
     await editor.save();
     assert.equal(await editor.dirty(), false);
 
     await editor.edit('cloud');
-    await editor.unfold();
+    await editor.turnTo('request');
     await input('path').fill('/mine');
     await editor.form.getByRole('button', { name: 'Copy the preset' }).click();
     assert.deepEqual([await input('path').inputValue(), await input('format').inputValue()], ['/mine', 'json']);
@@ -79,9 +83,10 @@ describe('the form of Custom HTTP, in a browser', function () {
 
     await editor.edit('cloud');
     await input('kind').selectOption('infobip');
-    await editor.unfold();
+    await editor.turnTo('advanced');
     assert.deepEqual([await part('.sms-templates').isVisible(), await input('format').isVisible()], [false, true]);
     await input('kind').selectOption('http');
+    await editor.turnTo('request');
     assert.equal(await part('.sms-templates [data-setting="format"]').isVisible(), true);
     await shows(part('.sms-request'), 'POST https://api.telnyx.com/v2/messages');
     await editor.cancel();

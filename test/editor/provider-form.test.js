@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { PROVIDERS } = require('../../dist/src/providers/registry');
 const { FakeJasmin } = require('../support/fake-jasmin');
 const { until } = require('../support/wait');
 const { editorSuite, shows } = require('./suite');
@@ -18,6 +19,7 @@ describe('the provider form, in a browser', function () {
         credentials: { username: 'first-user', password: 'first-password' },
       },
       { id: 'gateway', type: 'sms-provider', name: 'Gateway' },
+      { id: 'router', type: 'sms-provider', d: true, prefixes: '+34, 00351', exceptPrefixes: '+1 (202), Spain' },
       { id: 'in', type: 'sms-mo-in', provider: 'gateway', wires: [['inbound']] },
     ],
     settings: { httpAdminRoot: '/admin', httpNodeRoot: '/hooks' },
@@ -34,7 +36,10 @@ describe('the provider form, in a browser', function () {
     const { editor } = suite;
     const channels = editor.form.locator('.sms-channels');
     await editor.edit('gateway');
-    assert.deepEqual(await shownSettings(), ['name', 'kind', 'from', 'country', 'rate', 'dailyLimit']);
+    assert.deepEqual(await shownSettings(), ['name', 'kind', 'from', 'country']);
+    await editor.turnTo('limits');
+    assert.deepEqual((await shownSettings()).slice(0, 4), ['name', 'kind', 'rate', 'dailyLimit']);
+    await editor.turnTo('connection');
     await shows(editor.row('kind'), 'Sandbox (simulated)');
 
     await input('kind').selectOption('labsmobile');
@@ -68,7 +73,7 @@ describe('the provider form, in a browser', function () {
     await test();
     await shows(result, 'The settings work.');
 
-    await editor.form.getByText('Webhook URLs').click();
+    await editor.turnTo('webhooks');
     await editor.form.getByRole('button', { name: 'Copy' }).last().click();
     const copied = await editor.page.evaluate('navigator.clipboard.readText()');
     assert.match(copied, /^http:\/\/127\.0\.0\.1:\d+\/hooks\/sms\/gateway\/[\w-]{16,}\/mo$/);
@@ -112,11 +117,68 @@ describe('the provider form, in a browser', function () {
     assert.deepEqual(credentials, { username: 'second-user', password: '' });
   });
 
+  it('keeps Test connection in view at 1366 by 768, on every tab of every kind', async function () {
+    const { editor } = suite;
+    const { page } = editor;
+    const size = page.viewportSize();
+    await page.setViewportSize({ width: 1366, height: 768 });
+    await editor.edit('account');
+    for (const { definition } of PROVIDERS) {
+      await input('kind').selectOption(definition.kind);
+      const covered = await editor.form.evaluate((form) => {
+        const button = form.querySelector('.sms-test');
+        const isCovered = (tab) => {
+          tab.click();
+          form.closest('.red-ui-tray-body-wrapper').scrollTop = 0;
+          const { x, top, bottom } = button.getBoundingClientRect();
+          return [top + 2, bottom - 2].some((y) => !button.contains(form.ownerDocument.elementFromPoint(x + 5, y)));
+        };
+        return [...form.querySelectorAll('.sms-tabs button:not([hidden])')]
+          .filter(isCovered)
+          .map((tab) => tab.innerText);
+      });
+      assert.deepEqual(covered, [], definition.kind);
+    }
+    await editor.cancel();
+    await page.setViewportSize(size);
+  });
+
+  it('flags a prefix that can match no number, and turns to its tab', async function () {
+    const { editor } = suite;
+    await editor.edit('router');
+    await shows(editor.row('exceptPrefixes'), 'Spain is not a prefix.');
+    await editor.turnTo('connection');
+    await shows(editor.form.locator('.sms-tab-wrong'), /Limits\s*2/);
+    await editor.form.getByRole('button', { name: 'Test connection' }).click();
+    await shows(editor.row('exceptPrefixes'), 'Spain is not a prefix.');
+    await editor.cancel();
+    assert.match((await editor.complaints('router')).join(), /^Except these prefixes: Spain is not a prefix/);
+
+    await editor.edit('router');
+    await input('exceptPrefixes').fill('${HOME_PREFIX}');
+    assert.equal(await editor.form.locator('.sms-tab-wrong').count(), 0);
+    await editor.save();
+    assert.deepEqual(await editor.complaints('router'), []);
+  });
+
+  it('calls an empty provider "all providers" where it means that', async function () {
+    const { editor } = suite;
+    const chosen = editor.page.locator('#node-input-provider option[value="_ADD_"]');
+    await editor.edit('in');
+    assert.equal(await chosen.textContent(), 'all providers');
+    await editor.page.click('#node-input-btn-provider-edit');
+    await input('name').fill('Renamed');
+    await editor.save();
+    await until(async () => (await editor.row('provider').textContent()).includes('Renamed'));
+    await until(async () => (await chosen.textContent()) === 'all providers');
+    await editor.cancel();
+  });
+
   it('adds a TLS configuration to an SMPP provider, and drops it with the kind', async function () {
     const { editor } = suite;
     await editor.edit('account');
     await input('kind').selectOption('smpp');
-    await editor.unfold();
+    await editor.turnTo('advanced');
     await editor.page.click('#node-config-input-btn-tlsConfig-add');
     await input('servername').fill('smsc.example.com');
     await editor.page.click('#node-config-dialog-ok');

@@ -99,6 +99,16 @@ class Editor {
     await this.form.locator('details').evaluateAll((sections) => sections.forEach((section) => (section.open = true)));
   }
 
+  /** Turns to one of the provider form's tabs. */
+  turnTo(page) {
+    return this.form.locator(`.sms-tabs [data-page="${page}"]`).click();
+  }
+
+  /** Turns to the tab that holds a setting. */
+  async turnToSetting(name) {
+    await this.turnTo(await this.row(name).evaluate((row) => row.closest('[data-panel]').dataset.panel));
+  }
+
   async chooseType(name, type) {
     await this.row(name).locator('.red-ui-typedInput-type-select').click();
     await this.page.locator(`.red-ui-typedInput-options:visible a[value="${type}"]`).click();

@@ -1,6 +1,7 @@
 import type { ProviderDefinition } from '../../../src/providers/definition';
 import type { Form } from '../../editor/form';
 import { ALL_SETTINGS, definitionOf, settingsOf, t, textsOf } from './kinds';
+import { pageOf, panelOf } from './pages';
 
 type Kind = ProviderDefinition | undefined;
 
@@ -18,7 +19,7 @@ export function showKindFields(form: Form): void {
     const table = settingsOf(kind);
     for (const name of Object.keys(ALL_SETTINGS)) if (form.field(name)?.setting !== table[name]) form.remove(name);
     for (const [name, setting] of Object.entries(table)) {
-      const into = form.root.find(setting.advanced ? '.sms-advanced' : '.sms-basic');
+      const into = panelOf(form, pageOf(name, setting)).children('.sms-fields');
       const fresh = !carriesOver(name, saved, kind);
       const field = form.field(name) ?? form.add(name, setting, { into, fresh, texts: textsOf(kind, name) });
       into.append(field.row);

@@ -3,8 +3,10 @@ import { type Preset, PRESETS, TEMPLATE_SETTINGS } from '../../../src/providers/
 import { asText, STORED_PASSWORD } from '../../editor/controls';
 import { button, element } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
+import type { Tabs } from '../../editor/tabs';
 import { readSetting } from '../../editor/validation';
 import { definitionOf, textsOf } from './kinds';
+import { panelOf } from './pages';
 import { TemplatePreview, templateText } from './template-preview';
 import './templates.css';
 
@@ -50,18 +52,15 @@ function dropStoredLogin(form: Form, { url, password }: Values): void {
   for (const name of ['username', 'password']) inputOf(form, name).val('');
 }
 
-/** Gathers a kind's templates in a section of their own, with the preset's values and the preview. */
-export function showTemplates(form: Form): void {
+/** Gathers a kind's templates on a page of their own, with the preset's values and the preview. */
+export function showTemplates(form: Form, tabs: Tabs): void {
   const preview = new TemplatePreview(form);
   const advice = element('div', 'sms-hint');
   const legend = element('div', 'sms-hint');
   const copy = button('clone', templateText('preview.copyPreset'), () => copyPreset(form));
   const intro = element('div', 'sms-indented sms-templates-intro').append(legend, copy);
   const rows = element('div');
-  const section = element('details', 'sms-section sms-templates')
-    .append(element('summary', '', templateText('preview.section')), intro, rows)
-    .on('toggle', () => form.refresh());
-  form.root.find('.sms-webhooks').before(section);
+  panelOf(form, 'request').append(intro, rows);
   let shown: string | undefined;
 
   const gatherRows = (): void => {
@@ -75,7 +74,7 @@ export function showTemplates(form: Form): void {
     const name = presetNameOf(values);
     const previous = shown;
     shown = name;
-    section.prop('hidden', name === undefined);
+    tabs.offer('request', name !== undefined);
     if (name === undefined) return;
     const preset = PRESETS[name] ?? {};
     if (previous === undefined) gatherRows();
@@ -85,9 +84,8 @@ export function showTemplates(form: Form): void {
       advice.text(name && templateText(`presets.${name}`));
       legend.text(templateText(hasPreset ? 'preview.supplied' : 'preview.examples'));
       copy.prop('hidden', !hasPreset);
-      if (!hasPreset) section.prop('open', true);
     }
     showSupplied(form, values, preset);
-    if (section.prop('open')) preview.update();
+    if (tabs.isShown('request')) preview.update();
   });
 }

@@ -5,7 +5,9 @@ import { callAdmin, errorNote, mayWrite } from '../../editor/admin';
 import { asText, STORED_PASSWORD } from '../../editor/controls';
 import { element, iconButton, note } from '../../editor/dom';
 import type { Form } from '../../editor/form';
+import type { Tabs } from '../../editor/tabs';
 import { readSetting } from '../../editor/validation';
+import type { Copy } from './copies';
 import { definitionOf, t } from './kinds';
 
 type Webhooks = AdminApi['POST sms-admin/webhooks']['answer'];
@@ -36,31 +38,32 @@ function describe({ httpNodeRoot, paths }: Webhooks, endpoints: readonly Endpoin
   ];
 }
 
-/** Lists the webhook URLs. They hold a secret, so they are fetched only once their section is unfolded. */
-export function showWebhooks(form: Form): void {
-  const section = form.root.find('.sms-webhooks');
-  const list = section.find('.sms-webhook-list');
+/** Lists the webhook URLs. They hold a secret, so they are fetched only once their tab is chosen. */
+export function showWebhooks(form: Form, tabs: Tabs, copy: () => Copy | undefined): void {
+  const list = form.root.find('.sms-webhook-list');
   let shownFor = '';
   let timer: number | undefined;
 
   const load = async (endpoints: readonly Endpoint[]): Promise<JQuery[]> => {
     if (!mayWrite()) return [note('warning', t('admin.forbidden'))];
+    const id = copy()?.id;
+    if (id === undefined) return [note('warning', t('webhooks.unused'))];
     const { publicUrl, webhookSecret } = form.values();
     const typed = webhookSecret === STORED_PASSWORD ? undefined : asText(webhookSecret);
     try {
-      const answer = await callAdmin('POST sms-admin/webhooks', { id: form.node.id, webhookSecret: typed });
+      const answer = await callAdmin('POST sms-admin/webhooks', { id, webhookSecret: typed });
       return describe(answer, endpoints, publicUrl);
     } catch (error) {
       return [errorNote(t, error)];
     }
   };
 
-  const update = (delay: number): void => {
-    const { kind, publicUrl, webhookSecret } = form.values();
+  form.onChange(({ kind, publicUrl, webhookSecret }) => {
     const endpoints = definitionOf(kind)?.endpoints ?? ANY_ENDPOINT;
-    section.prop('hidden', endpoints.length === 0);
-    const wanted = section.prop('open') && endpoints.length > 0 ? JSON.stringify([kind, publicUrl, webhookSecret]) : '';
+    tabs.offer('webhooks', endpoints.length > 0);
+    const wanted = tabs.isShown('webhooks') ? JSON.stringify([kind, publicUrl, webhookSecret, copy()]) : '';
     if (wanted === shownFor) return;
+    const delay = shownFor === '' ? 0 : TYPING_PAUSE_MS;
     shownFor = wanted;
     clearTimeout(timer);
     list.empty();
@@ -69,8 +72,5 @@ export function showWebhooks(form: Form): void {
     timer = window.setTimeout(() => {
       void load(endpoints).then((rows) => shownFor === wanted && list.empty().append(rows));
     }, delay);
-  };
-
-  section.on('toggle', () => update(0));
-  form.onChange(() => update(TYPING_PAUSE_MS));
+  });
 }

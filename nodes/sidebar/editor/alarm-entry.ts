@@ -1,10 +1,10 @@
 import type { ListedAlarm, StoryEntry } from '../../../src/message/alarm/record';
 import { callAdmin } from '../../editor/admin';
 import { element, type Tone } from '../../editor/dom';
+import { nodeName } from '../../editor/node-names';
 import { formatNumber } from '../../editor/texts';
 import { confirm } from './dialog';
 import { facts, summary, timelineStep } from './entry-list';
-import { nodeName } from './node-names';
 import { act, actionButton, actionRow, type Refresh, stateLabel, t } from './view';
 
 const TONES: Record<StoryEntry['event'], Tone> = {

@@ -1,6 +1,7 @@
 import { name as packageName } from '../../../package.json';
 import { AdminError, callAdmin, errorNote, failureNote } from '../../editor/admin';
-import { button, element, note } from '../../editor/dom';
+import { element, note } from '../../editor/dom';
+import { type Page, Tabs } from '../../editor/tabs';
 import { AlarmsView } from './alarms';
 import { MessagesView } from './messages';
 import { OverviewView } from './overview';
@@ -15,14 +16,13 @@ const SHOW_ACTION = 'sms:show-sms-tab';
 function build(): { content: JQuery; poller: Poller } {
   const content = element('div', 'sms-sidebar');
   const banner = element('div', 'sms-banner').attr('role', 'alert');
-  const tabs = element('div', 'sms-tabs');
-  let current: View;
 
-  const poller = new Poller(content, async () => {
+  const poller: Poller = new Poller(content, async () => {
     try {
       const overview = await callAdmin('GET sms-admin/overview', {});
       const { error, alarmsInMemory } = overview.store;
-      if (!error || (alarmsInMemory && current.worksInMemory)) await current.update(overview);
+      const view = pages.find(({ name }) => tabs.isShown(name))?.view;
+      if (!error || (alarmsInMemory && view?.worksInMemory)) await view?.update(overview);
       banner.empty().append(error ? failureNote(t, error) : []);
       if (alarmsInMemory) banner.append(note('warning', t('alarms.inMemory')));
       return true;
@@ -32,25 +32,21 @@ function build(): { content: JQuery; poller: Poller } {
     }
   });
 
+  const page = (name: string, icon: string, view: View): Page & { view: View } => {
+    return { name, icon, view, label: t(`tabs.${name}`), panel: view.element };
+  };
   const pages = [
-    { name: 'overview', icon: 'bar-chart', view: new OverviewView(poller.refresh) },
-    { name: 'messages', icon: 'list', view: new MessagesView(poller.refresh) },
-    { name: 'alarms', icon: 'bell-o', view: new AlarmsView(poller.refresh) },
-    { name: 'phone', icon: 'mobile', view: new PhoneView(poller.refresh) },
+    page('overview', 'bar-chart', new OverviewView(poller.refresh)),
+    page('messages', 'list', new MessagesView(poller.refresh)),
+    page('alarms', 'bell-o', new AlarmsView(poller.refresh)),
+    page('phone', 'mobile', new PhoneView(poller.refresh)),
   ];
-  content.append(tabs, banner);
-  for (const { name, icon, view } of pages) {
-    const tab = button(icon, t(`tabs.${name}`), () => {
-      current = view;
-      for (const page of pages) page.view.element.prop('hidden', page.view !== view);
-      tabs.children().attr('aria-pressed', 'false');
-      tab.attr('aria-pressed', 'true');
-      poller.refresh();
-    });
-    tabs.append(tab.removeClass('red-ui-button').attr('data-page', name));
-    content.append(view.element);
-  }
-  tabs.children().first().trigger('click');
+  const tabs = new Tabs(pages, poller.refresh);
+  content.append(
+    tabs.element,
+    banner,
+    pages.map(({ panel }) => panel),
+  );
   return { content, poller };
 }
 

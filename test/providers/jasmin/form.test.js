@@ -25,7 +25,7 @@ describe("Jasmin's form, in a browser", function () {
   it("offers Node-RED's own config nodes", async function () {
     const { editor } = suite;
     await editor.edit('gateway');
-    await editor.unfold();
+    await editor.turnTo('advanced');
     await shows(editor.row('proxy'), /Proxy.*https_proxy/s);
     await input('proxy').selectOption({ label: 'Plant proxy' });
     await input('tlsConfig').selectOption({ label: 'Plant CA' });

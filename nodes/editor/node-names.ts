@@ -1,5 +1,3 @@
-import { t } from './view';
-
 /** A running node in a subflow has the id `<instance>-<node>`, so it is named after both. */
 function editorNodesOf(id: string): EditorNode[] {
   const whole = RED.nodes.node(id);
@@ -12,8 +10,8 @@ function editorNodesOf(id: string): EditorNode[] {
   return [];
 }
 
-/** What the canvas calls the node that runs under this id. */
+/** What the canvas calls the node that runs under this id. A node that is not in the editor goes by its id. */
 export function nodeName(id: string): string {
   const labels = editorNodesOf(id).map((node) => RED.utils.getNodeLabel(node, node.id));
-  return labels.join(' / ') || t('unknownNode', { id });
+  return labels.join(' / ') || id;
 }
