@@ -2,16 +2,10 @@
 const assert = require('node:assert/strict');
 const { Editor } = require('../support/browser');
 const { sleep, until } = require('../support/wait');
-const { editorSuite, shows } = require('./suite');
+const { answer, editorSuite, loginOf, press, shows, WITH_LOGIN } = require('./suite');
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 const PHONE = '+34612345678';
-/** The bcrypt hash of "password". */
-const password = '$2a$08$zZWtXTja0fB1pzD4sHCMyOCMYz2Z6dNbM6tl8sJogENOMcxWV9DN.';
-const users = [
-  { username: 'admin', password, permissions: '*' },
-  { username: 'reader', password, permissions: 'read' },
-];
 
 describe('the sidebar, in a browser', function () {
   const suite = editorSuite({
@@ -29,11 +23,10 @@ describe('the sidebar, in a browser', function () {
       { id: 'slow', type: 'sms-provider', name: 'Slow', rate: 2 },
       { id: 'send', type: 'sms-send', provider: 'slow', wires: [['sent'], ['failed']] },
     ],
-    settings: { httpAdminRoot: '/admin', adminAuth: { type: 'credentials', users } },
-    login: { username: 'admin', password: 'password' },
+    settings: WITH_LOGIN,
+    login: loginOf('admin'),
   });
-  const press = (scope, name) => scope.getByRole('button', { name, exact: true }).click();
-  const confirm = (name) => press(suite.editor.page.locator('.red-ui-notification'), name);
+  const confirm = (name) => answer(suite.editor, name);
 
   it('takes a newcomer from an empty send node to an answered message', async function () {
     const { editor, red } = suite;
@@ -133,7 +126,7 @@ describe('the sidebar, in a browser', function () {
   });
 
   it('speaks Spanish, and offers a read-only user nothing to press', async function () {
-    const login = { username: 'reader', password: 'password' };
+    const login = loginOf('reader');
     const editor = await Editor.open(suite.browser, `${suite.red.url}/admin`, { login, language: 'es-ES' });
     const sidebar = await editor.sidebar('messages');
     await sidebar.locator('summary', { hasText: 'cancelado' }).first().click();

@@ -4,13 +4,27 @@ const { needs } = require('../support/needs');
 const { NodeRed } = require('../support/node-red');
 const { until } = require('../support/wait');
 
-/** Gives the enclosing suite a real Node-RED with its editor open. A test fails if the browser reports an error. */
-function editorSuite({ flow, settings, ...editorOptions }) {
+/** The bcrypt hash of "password". */
+const password = '$2a$08$zZWtXTja0fB1pzD4sHCMyOCMYz2Z6dNbM6tl8sJogENOMcxWV9DN.';
+const users = [
+  { username: 'admin', password, permissions: '*' },
+  { username: 'reader', password, permissions: 'read' },
+  { username: 'operator', password, permissions: ['read', 'sms.write'] },
+];
+/** Settings for an editor that asks for a login. */
+const WITH_LOGIN = { httpAdminRoot: '/admin', adminAuth: { type: 'credentials', users } };
+const loginOf = (username) => ({ username, password: 'password' });
+
+/**
+ * Gives the enclosing suite a real Node-RED with its editor open. A test fails if the browser reports an error.
+ * `userDir` is a function that prepares the user directory and gives its path.
+ */
+function editorSuite({ flow, settings, userDir, settingsSource, ...editorOptions }) {
   const suite = {};
   needs('Chromium', findChromium);
 
   before(async function () {
-    suite.red = new NodeRed({ settings });
+    suite.red = new NodeRed({ settings, settingsSource, userDir: userDir?.() });
     [suite.browser] = await Promise.all([launchBrowser(), suite.red.start(flow)]);
     suite.editor = await Editor.open(suite.browser, suite.red.url + (settings?.httpAdminRoot ?? ''), editorOptions);
   });
@@ -36,4 +50,13 @@ async function shows(locator, expected) {
   await until(matches, () => `${expected} in ${JSON.stringify(seen)}`);
 }
 
-module.exports = { editorSuite, shows };
+const press = (scope, name) => scope.getByRole('button', { name, exact: true }).click();
+const dialogOf = ({ page }) => page.locator('.red-ui-notification:has(.sms-dialog)').last();
+
+/** Presses a button of the sidebar's dialog, and waits until that has gone. */
+async function answer(editor, name) {
+  await press(dialogOf(editor), name);
+  await dialogOf(editor).waitFor({ state: 'detached' });
+}
+
+module.exports = { answer, dialogOf, editorSuite, loginOf, press, shows, WITH_LOGIN };
