@@ -66,7 +66,7 @@ declare const RED: {
     },
   ): EditorNotification;
   plugins: { registerPlugin(id: string, definition: { onadd(): void; onremove(): void }): void };
-  settings: { apiRootUrl?: string };
+  settings: { apiRootUrl?: string; get<Value>(key: string, otherwise: Value): Value };
   sidebar: {
     addTab(tab: {
       id: string;
@@ -76,7 +76,6 @@ declare const RED: {
       content: JQuery;
       action: string;
       enableOnEdit: boolean;
-      pinned: boolean;
     }): void;
     removeTab(id: string): void;
     show(id: string): void;

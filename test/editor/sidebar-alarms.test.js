@@ -102,7 +102,7 @@ describe("the sidebar's alarms with a ruined store, in a browser", function () {
     userDir() {
       const userDir = scratchDir();
       mkdirSync(join(userDir, 'sms'));
-      writeFileSync(join(userDir, 'sms', 'sms.db'), 'Not a database. '.repeat(1000));
+      writeFileSync(join(userDir, 'sms', 'store.db'), 'Not a database. '.repeat(1000));
       return userDir;
     },
   });

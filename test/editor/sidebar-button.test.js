@@ -1,11 +1,19 @@
 const assert = require('node:assert/strict');
-const { name } = require('../../package.json');
+const { writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { name, version } = require('../../package.json');
+const { scratchDir } = require('../support/scratch');
 const { editorSuite } = require('./suite');
 
 describe("the sidebar's button, in a browser", function () {
   const suite = editorSuite({
     flow: [],
     viewport: { width: 1366, height: 768 },
+    userDir() {
+      const userDir = scratchDir();
+      writeFileSync(join(userDir, 'package.json'), JSON.stringify({ dependencies: { [name]: version } }));
+      return userDir;
+    },
     // The package is a link to this repository, so Node-RED is told to remove it without running npm.
     settingsSource: `...(require.main.require('@node-red/util').hooks.add('preUninstall', (_event) => false), {})`,
   });

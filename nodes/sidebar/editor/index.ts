@@ -50,6 +50,16 @@ function build(): { content: JQuery; poller: Poller } {
   return { content, poller };
 }
 
+/**
+ * Node-RED 4 has room for four buttons, and puts the later ones in a menu, pinned or not. So this one goes before that
+ * of the config nodes, unless the user has placed it. Node-RED 5 shows every button, and has none of these elements.
+ */
+function bringButtonForward(): void {
+  if (RED.settings.get<string[]>('editor.sidebar.order', []).includes(ID)) return;
+  $('#red-ui-tab-config').before($(`#red-ui-tab-${ID}`));
+  $('#red-ui-tab-config-link-button').before($(`#red-ui-tab-${ID}-link-button`).show());
+}
+
 /** Adds the sidebar, and gives the function that removes it. */
 function addSidebar(): () => void {
   const { content, poller } = build();
@@ -62,9 +72,8 @@ function addSidebar(): () => void {
     content,
     action: SHOW_ACTION,
     enableOnEdit: true,
-    // Node-RED 4 has room for few buttons, and moves those that are not pinned into a menu.
-    pinned: true,
   });
+  bringButtonForward();
   return () => {
     poller.stop();
     RED.sidebar.removeTab(ID);
