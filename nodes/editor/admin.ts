@@ -1,6 +1,6 @@
 import type { Failure } from '../../src/message/errors';
-import type { AdminApi } from '../admin/api';
-import { note } from './dom';
+import type { AdminApi, AdminDownloads } from '../admin/api';
+import { element, note } from './dom';
 import type { Translate } from './texts';
 
 type Route = keyof AdminApi;
@@ -23,23 +23,46 @@ export class AdminError extends Error {
   }
 }
 
-/** Calls an admin route. Only jQuery requests with a relative URL get the admin root and the user's token. */
-export function callAdmin<R extends Route>(route: R, input: Input<R>): Promise<AdminApi[R]['answer']> {
+/** Only jQuery requests with a relative URL get the admin root and the user's token. */
+function request<Answer>(route: string, options: JQuery.AjaxSettings): Promise<Answer> {
   const [method, url] = route.split(' ');
-  const payload =
-    method === 'GET'
-      ? { data: input as JQuery.PlainObject, cache: false }
-      : { data: JSON.stringify(input), contentType: 'application/json' };
   return new Promise((resolve, reject) => {
     void $.ajax({
       method,
       url,
-      dataType: 'json',
-      ...payload,
+      ...options,
       success: resolve,
-      error: ({ status, responseJSON }) => reject(new AdminError(status, responseJSON?.error)),
+      error: ({ status, responseText }) => reject(new AdminError(status, failureIn(responseText))),
     });
   });
+}
+
+function failureIn(answer: string): Failure | undefined {
+  try {
+    return (JSON.parse(answer) as { error?: Failure }).error;
+  } catch {
+    return undefined;
+  }
+}
+
+export function callAdmin<R extends Route>(route: R, input: Input<R>): Promise<AdminApi[R]['answer']> {
+  const payload = route.startsWith('GET')
+    ? { data: input as JQuery.PlainObject, cache: false }
+    : { data: JSON.stringify(input), contentType: 'application/json' };
+  return request(route, { dataType: 'json', ...payload });
+}
+
+/** Saves a route's answer as a file. A plain link would not carry the user's token. */
+export async function downloadFromAdmin<R extends keyof AdminDownloads>(
+  route: R,
+  query: AdminDownloads[R]['query'],
+  fileName: string,
+): Promise<void> {
+  const text = await request<string>(route, { data: query, cache: false, dataType: 'text' });
+  // Reading the answer as text drops its byte order mark, without which Excel does not take a file for UTF-8.
+  const href = URL.createObjectURL(new Blob(['\uFEFF', text]));
+  element('a').attr({ href, download: fileName })[0]?.click();
+  URL.revokeObjectURL(href);
 }
 
 export const mayWrite = (): boolean => RED.user.hasPermission('sms.write');

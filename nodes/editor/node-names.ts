@@ -15,3 +15,13 @@ export function nodeName(id: string): string {
   const labels = editorNodesOf(id).map((node) => RED.utils.getNodeLabel(node, node.id));
   return labels.join(' / ') || id;
 }
+
+/** The ids under which a subflow's instances run. */
+export function instancesOf(subflow: string): string[] {
+  return RED.nodes.filterNodes({ type: `subflow:${subflow}` }).flatMap(runningIdsOf);
+}
+
+/** A node in a subflow runs once for each instance of it. */
+export function runningIdsOf({ id, z = '' }: EditorNode): string[] {
+  return RED.nodes.subflow(z) ? instancesOf(z).map((instance) => `${instance}-${id}`) : [id];
+}

@@ -76,7 +76,7 @@ describe('the sidebar, in a browser', function () {
     await press(sidebar, 'Send again');
     await confirm('Send again');
     assert.equal((await red.hear('sent', 3))[2].sms.to, '+34612340001');
-    await sidebar.locator('.sms-filters input').fill('');
+    await sidebar.getByLabel('Number, text or id').fill('');
     await editor.page.keyboard.press('Backspace');
 
     await editor.sidebar('overview');
@@ -97,15 +97,15 @@ describe('the sidebar, in a browser', function () {
 
     const to = Array.from({ length: 500 }, (_, index) => `+3461235${1000 + index}`);
     await red.inject('send', { to, payload: 'Offer' });
-    await shows(sidebar.locator('summary').first(), to.at(-1));
+    await shows(sidebar.locator('.sms-entry summary').first(), to.at(-1));
     await press(sidebar, 'Older');
-    await shows(sidebar.locator('summary').first(), to.at(-31));
+    await shows(sidebar.locator('.sms-entry summary').first(), to.at(-31));
 
     await editor.sidebar('overview');
     await shows(sidebar.locator('.sms-backlog'), /\d+ messages waiting.*a second, about .* to go/s);
-    await press(sidebar, 'Clear');
+    await press(sidebar, 'Cancel all');
     await confirm('Cancel them all');
-    await sidebar.locator('.sms-backlog').waitFor({ state: 'hidden' });
+    await shows(sidebar.locator('.sms-backlog'), 'No message is waiting');
     await until(() => red.heard('sent').length + red.heard('failed').length === 504);
     assert.ok(red.heard('failed').length > 1);
   });

@@ -1,20 +1,13 @@
 import { asText } from '../../editor/controls';
 import { element, icon, note, option } from '../../editor/dom';
 import type { Form } from '../../editor/form';
-import { nodeName } from '../../editor/node-names';
+import { instancesOf, nodeName } from '../../editor/node-names';
 import { t } from './kinds';
 
 /** The provider as it runs: its id, and that of its flow or subflow instance. */
 export interface Copy {
   id: string;
   z?: string;
-}
-
-/** The ids under which a subflow's instances run. One inside another subflow runs once for each of that one's. */
-function instancesOf(subflow: string): string[] {
-  return RED.nodes
-    .filterNodes({ type: `subflow:${subflow}` })
-    .flatMap(({ id, z = '' }) => (RED.nodes.subflow(z) ? instancesOf(z).map((outer) => `${outer}-${id}`) : [id]));
 }
 
 /**

@@ -1,8 +1,9 @@
-import { callAdmin, mayWrite } from '../../editor/admin';
-import { button, element, meter } from '../../editor/dom';
+import type { Overview } from '../../admin/api';
+import { element, meter, note } from '../../editor/dom';
 import { formatNumber } from '../../editor/texts';
-import { confirm } from './dialog';
-import { act, type Refresh, t } from './view';
+import { cancelAll, pauseButton } from './outbox-actions';
+import { SendNodes } from './send-nodes';
+import { actionButton, actionRow, redraw, type Refresh, t } from './view';
 
 const RATE_WINDOW_MS = 15000;
 
@@ -11,30 +12,45 @@ function formatDuration(seconds: number): string {
   return formatNumber(Math.ceil(seconds / size), { style: 'unit', unit, unitDisplay: 'short' });
 }
 
-/** The waiting messages, and how far they have drained from the most that this editor has seen. */
+/** The waiting messages, with the means to hold or cancel them. */
 export class Backlog {
   readonly element = element('section', 'sms-card sms-backlog').prop('hidden', true);
   private readonly title = element('strong');
+  private readonly controls = element('div');
   private readonly progress = element('div');
-  private readonly clear: JQuery;
+  private readonly nodes: SendNodes;
   private samples: { at: number; queued: number }[] = [];
   private peak = 0;
 
-  constructor(refresh: Refresh) {
-    const clearAll = async (): Promise<string> =>
-      t('backlog.cleared', { count: (await callAdmin('POST sms-admin/clear', {})).cancelled });
-    this.clear = button('trash', t('backlog.clear'), () =>
-      confirm(t('backlog.confirm'), t('backlog.confirmed'), () => void act(clearAll, refresh)),
-    ).addClass('red-ui-button-small');
-    this.element.append(element('header').append(this.title, this.clear), this.progress);
+  constructor(private readonly refresh: Refresh) {
+    this.nodes = new SendNodes(refresh);
+    this.element.append(element('header').append(this.title), this.progress, this.controls, this.nodes.element);
   }
 
-  update(queued: number): void {
+  update(overview: Overview): void {
+    const { store, queued, paused } = overview;
+    this.element.prop('hidden', store.state !== 'open');
+    this.title.text(
+      queued === 0 ? t('backlog.empty') : t('backlog.waiting', { count: queued, number: formatNumber(queued) }),
+    );
+    this.showProgress(queued);
+    redraw(this.controls, [paused.all, queued > 0], () => this.drawControls(paused.all, queued > 0));
+    this.nodes.update(overview);
+  }
+
+  private drawControls(isPaused: boolean, hasBacklog: boolean): JQuery[] {
+    const cancel = actionButton('ban', t('cancelAll.button'), () => cancelAll({ filter: {}, words: [] }, this.refresh));
+    const buttons = actionRow([pauseButton({}, isPaused, this.refresh), ...(hasBacklog ? [cancel] : [])]);
+    return isPaused ? [note('warning', t('pause.everything')), buttons] : [buttons];
+  }
+
+  /** How far the backlog has drained from the most that this editor has seen. */
+  private showProgress(queued: number): void {
     const now = Date.now();
     this.peak = queued === 0 ? 0 : Math.max(this.peak, queued);
     const recent = this.samples.filter((sample) => sample.at > now - RATE_WINDOW_MS && sample.queued >= queued);
     this.samples = [...recent, { at: now, queued }];
-    this.element.prop('hidden', queued === 0);
+    this.progress.empty();
     if (queued === 0) return;
 
     const first = recent[0];
@@ -46,8 +62,6 @@ export class Backlog {
             left: formatDuration(queued / rate),
           })
         : t('backlog.still');
-    this.title.text(t('backlog.waiting', { count: queued, number: formatNumber(queued) }));
-    this.clear.prop('hidden', !mayWrite());
-    this.progress.empty().append(meter('info', 1 - queued / this.peak, pace), element('div', 'sms-quiet', pace));
+    this.progress.append(meter('info', 1 - queued / this.peak, pace), element('div', 'sms-quiet', pace));
   }
 }

@@ -11,6 +11,7 @@ import './sidebar.css';
 import { t, type View } from './view';
 
 const ID = 'sms-sidebar';
+const BUTTON = `#red-ui-tab-${ID}-link-button`;
 const SHOW_ACTION = 'sms:show-sms-tab';
 
 function build(): { content: JQuery; poller: Poller } {
@@ -57,7 +58,7 @@ function build(): { content: JQuery; poller: Poller } {
 function bringButtonForward(): void {
   if (RED.settings.get<string[]>('editor.sidebar.order', []).includes(ID)) return;
   $('#red-ui-tab-config').before($(`#red-ui-tab-${ID}`));
-  $('#red-ui-tab-config-link-button').before($(`#red-ui-tab-${ID}-link-button`).show());
+  $('#red-ui-tab-config-link-button').before($(BUTTON).show());
 }
 
 /** Adds the sidebar, and gives the function that removes it. */
@@ -77,6 +78,8 @@ function addSidebar(): () => void {
   return () => {
     poller.stop();
     RED.sidebar.removeTab(ID);
+    // Node-RED 4 leaves a removed tab's button behind.
+    $(BUTTON).remove();
     RED.actions.remove(SHOW_ACTION);
   };
 }

@@ -1,11 +1,13 @@
 import type { InboundRecord } from '../../../src/message/record';
 import type { MessagePage, TimelineEntry } from '../../admin/api';
-import { callAdmin, failureNote, mayWrite } from '../../editor/admin';
-import { button, element, note, type Tone } from '../../editor/dom';
+import { callAdmin, failureNote } from '../../editor/admin';
+import { element, note, type Tone } from '../../editor/dom';
+import { nodeName } from '../../editor/node-names';
 import { formatNumber } from '../../editor/texts';
 import { confirm } from './dialog';
 import { facts, summary, timelineStep } from './entry-list';
-import { act, type Refresh, t } from './view';
+import { confirmCancel } from './outbox-actions';
+import { act, actionButton, actionRow, formatTime, type Refresh, stateLabel, t } from './view';
 
 type Sent = MessagePage['messages'][number];
 
@@ -34,18 +36,35 @@ function step({ at, step, provider, code }: TimelineEntry): JQuery {
   return timelineStep(TONES[step], t(`steps.${step}`), detail, at);
 }
 
-function actionFor({ id, to, status, final }: Sent, refresh: Refresh): JQuery | undefined {
-  const run = (route: 'cancel' | 'retry') => (): void =>
-    confirm(t(`${route}.confirm`, { to }), t(`${route}.confirmed`), () => {
-      void act(() => callAdmin(`POST sms-admin/${route}`, { id }).then(() => t(`${route}.done`)), refresh);
-    });
-  if (final) return button('repeat', t('retry.button'), run('retry'));
-  return status === 'queued' || status === 'accepted' ? button('ban', t('cancel.button'), run('cancel')) : undefined;
+/** A message that has left, and is not held by its provider, can only have its wait called off. */
+function cancelButton({ id, to, status, sendAt }: Sent, refresh: Refresh): JQuery {
+  const action = status === 'queued' || sendAt ? 'cancel' : 'callOff';
+  const cancel = async (quiet: boolean): Promise<string> => {
+    await callAdmin('POST sms-admin/cancel', { id, quiet });
+    return t(`${action}.done`);
+  };
+  return actionButton('ban', t(`${action}.button`), () =>
+    confirmCancel(
+      t(`${action}.confirm`, { to }),
+      t(`${action}.confirmed`),
+      (quiet) => void act(() => cancel(quiet), refresh),
+    ),
+  );
+}
+
+function resendButton({ id, to }: Sent, refresh: Refresh): JQuery {
+  const resend = async (): Promise<string> => {
+    await callAdmin('POST sms-admin/retry', { id });
+    return t('retry.done');
+  };
+  return actionButton('repeat', t('retry.button'), () =>
+    confirm(t('retry.confirm', { to }), t('retry.confirmed'), () => void act(resend, refresh)),
+  );
 }
 
 export function drawSent(sms: Sent, refresh: Refresh): JQuery[] {
-  const { id, from, status, error, price, ref, providerId } = sms;
-  const state = element('span', `sms-state sms-${TONES[status]}`, t(`steps.${status}`));
+  const { id, from, status, error, price, ref, providerId, sendAt } = sms;
+  const state = stateLabel(TONES[status], t(`steps.${status}`));
   const body = element('div', 'sms-entry-body').append(
     error ? failureNote(t, error) : [],
     sms.maybeDuplicate ? note('warning', t('messages.maybeDuplicate')) : [],
@@ -53,6 +72,7 @@ export function drawSent(sms: Sent, refresh: Refresh): JQuery[] {
     facts({
       from,
       reply: sms.reply?.text,
+      node: nodeName(sms.node),
       provider: providerOf(sms),
       parts: `${sms.parts} (${sms.encoding})`,
       price: price && `${formatNumber(price.amount, { maximumFractionDigits: 6 })} ${price.currency}`,
@@ -60,9 +80,15 @@ export function drawSent(sms: Sent, refresh: Refresh): JQuery[] {
       id,
       providerId,
     }),
-    (mayWrite() && actionFor(sms, refresh)?.addClass('red-ui-button-small')) || [],
+    actionRow([
+      ...(sms.canCancel ? [cancelButton(sms, refresh)] : []),
+      ...(sms.canResend ? [resendButton(sms, refresh)] : []),
+    ]),
   );
-  return [summary(sms.to, state, sms.text, sms.queuedAt), body];
+  const due = sendAt
+    ? element('span', 'sms-entry-due sms-held sms-quiet', t('messages.due', { time: formatTime(sendAt) }))
+    : [];
+  return [summary(sms.to, state, sms.text, sms.queuedAt).append(due), body];
 }
 
 export function drawReceived(sms: InboundRecord): JQuery[] {
@@ -71,8 +97,5 @@ export function drawReceived(sms: InboundRecord): JQuery[] {
     sms.incomplete ? note('warning', t('messages.incomplete')) : [],
     facts({ to, provider: providerOf(sms), parts: String(sms.parts), id, inReplyTo }),
   );
-  return [
-    summary(sms.from, element('span', 'sms-state sms-good', t('steps.received')), sms.text, sms.receivedAt),
-    body,
-  ];
+  return [summary(sms.from, stateLabel('good', t('steps.received')), sms.text, sms.receivedAt), body];
 }

@@ -1,71 +1,75 @@
-import { type Status, STATUSES } from '../../../src/message/status';
+import type { MessageFilter } from '../../../src/pipeline/views';
 import type { Overview } from '../../admin/api';
 import { callAdmin } from '../../editor/admin';
-import { asText } from '../../editor/controls';
-import { button, element, option } from '../../editor/dom';
+import { element } from '../../editor/dom';
 import { EntryList } from './entry-list';
+import { MessageActions } from './message-actions';
 import { drawReceived, drawSent } from './message-entry';
-import { type Refresh, t, type View } from './view';
+import { FilterBar } from './message-filter';
+import './messages.css';
+import { actionButton, type Refresh, t, type View } from './view';
 
 const PAGE_SIZE = 30;
-const RECEIVED = 'received';
-const RECEIVED_LIMIT = 100;
+/** Received messages are searched here, so a search fetches more of them at a time. */
+const SEARCHED_PAGE_SIZE = 200;
+
+interface Page<Sms> {
+  messages: Sms[];
+  next?: string;
+}
+
+/** Finds words of the text, and a number however it is spaced. */
+function isFound({ from, text }: { from: string; text: string }, search: string): boolean {
+  const digits = /^[\d\s()+./-]+$/.test(search) ? search.replace(/\D/g, '').replace(/^0+/, '') : '';
+  return `${from} ${text}`.toLowerCase().includes(search.toLowerCase()) || (digits !== '' && from.includes(digits));
+}
 
 /** One page of messages at a time, so that the size of the store does not matter. */
 export class MessagesView implements View {
   readonly element = element('div', 'sms-page');
-  private readonly search = element('input').attr({ type: 'text', placeholder: t('messages.search') });
-  private readonly filter = element('select').attr('aria-label', t('messages.filter'));
+  private readonly filters = new FilterBar(() => this.turnTo(undefined));
+  private readonly actions: MessageActions;
   private readonly list = new EntryList();
-  private readonly newest = button('angle-double-up', t('messages.newest'), () => this.turnTo(undefined));
-  private readonly older = button('angle-down', t('messages.older'), () => this.turnTo(this.next));
+  private readonly newest = actionButton('angle-double-up', t('messages.newest'), () => this.turnTo(undefined));
+  private readonly older = actionButton('angle-down', t('messages.older'), () => this.turnTo(this.next));
   private before: string | undefined;
   private next: string | undefined;
   /** Counts the user's changes of page, so that the answer to an earlier one is dropped. */
   private turns = 0;
 
   constructor(private readonly refresh: Refresh) {
-    this.filter.append(
-      option('', t('messages.all')),
-      STATUSES.map((status) => option(status, t(`steps.${status}`))),
-      option(RECEIVED, t('messages.received')),
-    );
+    this.actions = new MessageActions(() => this.filters.selection, refresh);
     const pager = element('div', 'sms-pager').append(this.newest, this.older);
-    pager.children().addClass('red-ui-button-small').prop('hidden', true);
+    pager.children().prop('hidden', true);
     this.element.append(
-      element('div', 'sms-filters').append(element('div').append(this.search), this.filter),
+      this.filters.element.append(this.actions.element),
       element('div', 'sms-scroll').append(this.list.element, pager),
     );
-    this.search.attr('aria-label', t('messages.search')).searchBox({ delay: 300 });
-    this.search.add(this.filter).on('change', () => this.turnTo(undefined));
   }
 
-  async update({ store }: Overview): Promise<void> {
-    if (store.state !== 'open') return this.show([], () => [], t('overview.none'));
-    const search = asText(this.search.val()).trim();
-    const filter = asText(this.filter.val());
-    const none = t(search || filter ? 'messages.noMatch' : 'messages.none');
+  async update(overview: Overview): Promise<void> {
+    const { showsReceived, selection } = this.filters;
+    this.filters.update(overview);
+    this.actions.element.prop('hidden', showsReceived || overview.store.state !== 'open');
+    if (overview.store.state !== 'open') return this.show({ messages: [] }, () => [], t('overview.none'));
+    if (showsReceived) return this.showReceived(selection.filter);
+    this.actions.update(overview.queued);
+    return this.showSent(selection.filter);
+  }
+
+  private async showSent(filter: MessageFilter): Promise<void> {
     const turn = this.turns;
+    const page = await callAdmin('GET sms-admin/messages', { ...filter, before: this.before, limit: PAGE_SIZE });
+    const none = t(Object.keys(filter).length > 0 ? 'messages.noMatch' : 'messages.none');
+    if (turn === this.turns) this.show(page, (sms) => drawSent(sms, this.refresh), none);
+  }
 
-    if (filter === RECEIVED) {
-      const { messages } = await callAdmin('GET sms-admin/inbound', { limit: RECEIVED_LIMIT });
-      const found = messages.filter(({ from, text }) => `${from} ${text}`.toLowerCase().includes(search.toLowerCase()));
-      if (turn === this.turns) this.show(found, drawReceived, none);
-      return;
-    }
-
-    const { messages, next } = await callAdmin('GET sms-admin/messages', {
-      search: search || undefined,
-      status: (filter || undefined) as Status | undefined,
-      before: this.before,
-      limit: PAGE_SIZE,
-    });
-    if (turn !== this.turns) return;
-    this.next = next;
-    // A search looks at a bounded stretch per call, so it goes on by itself until it finds something.
-    const searching = messages.length === 0 && next !== undefined;
-    this.show(messages, (sms) => drawSent(sms, this.refresh), searching ? t('messages.searching') : none);
-    if (searching) this.turnTo(next);
+  private async showReceived({ search = '' }: MessageFilter): Promise<void> {
+    const turn = this.turns;
+    const limit = search ? SEARCHED_PAGE_SIZE : PAGE_SIZE;
+    const { messages, next } = await callAdmin('GET sms-admin/inbound', { before: this.before, limit });
+    const page = { messages: messages.filter((sms) => isFound(sms, search)), next };
+    if (turn === this.turns) this.show(page, drawReceived, t(search ? 'messages.noMatch' : 'messages.none'));
   }
 
   private turnTo(before: string | undefined): void {
@@ -76,9 +80,14 @@ export class MessagesView implements View {
     this.refresh();
   }
 
-  private show<Sms extends { id: string }>(messages: Sms[], draw: (sms: Sms) => JQuery[], whenEmpty: string): void {
-    this.list.show(messages, draw, whenEmpty);
+  private show<Sms extends { id: string }>(page: Page<Sms>, draw: (sms: Sms) => JQuery[], none: string): void {
+    const { messages, next } = page;
+    // A search looks at a bounded stretch per call, so it goes on by itself until it finds something.
+    const searching = messages.length === 0 && next !== undefined;
+    this.list.show(messages, draw, searching ? t('messages.searching') : none);
+    this.next = next;
     this.newest.prop('hidden', this.before === undefined);
-    this.older.prop('hidden', this.next === undefined || messages.length === 0);
+    this.older.prop('hidden', next === undefined || searching);
+    if (searching) this.turnTo(next);
   }
 }

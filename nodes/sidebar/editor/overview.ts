@@ -3,7 +3,8 @@ import { failureNote } from '../../editor/admin';
 import { element, meter, type Tone } from '../../editor/dom';
 import { formatNumber } from '../../editor/texts';
 import { Backlog } from './backlog';
-import { emptyState, redraw, type Refresh, t, type View } from './view';
+import { pauseButton } from './outbox-actions';
+import { actionRow, emptyState, redraw, type Refresh, stateLabel, t, type View } from './view';
 
 type Hours = ProviderOverview['hours'];
 
@@ -14,6 +15,8 @@ const STATE_TONES: Record<ProviderOverview['state'], Tone> = {
   resting: 'warning',
   down: 'bad',
   misconfigured: 'bad',
+  paused: 'warning',
+  limited: 'bad',
 };
 
 function figure(name: string, value: string): JQuery {
@@ -64,27 +67,38 @@ function allowance({ partsToday, dailyLimit }: ProviderOverview): JQuery[] {
   ];
 }
 
-function card(provider: ProviderOverview): JQuery {
-  const { name, kind, simulated, state, error, channels, hours } = provider;
+function cardBody(provider: ProviderOverview): JQuery[] {
+  const { name, kind, simulated, state, error, hours } = provider;
+  return [
+    element('header').append(
+      element('strong', '', name),
+      element('span', 'sms-tag', simulated ? t('simulated') : kind),
+      stateLabel(STATE_TONES[state], t(`overview.state.${state}`)),
+    ),
+    ...(error ? [failureNote(t, error)] : []),
+    element('div', 'sms-figure-row').append(
+      figure('queued', formatNumber(provider.queued)),
+      figure('parts', formatNumber(provider.partsToday)),
+      figure('rate', deliveryRate(hours)),
+    ),
+    ...chart(hours),
+    ...allowance(provider),
+  ];
+}
+
+function cardFooter({ id, state, channels }: ProviderOverview, refresh: Refresh): JQuery[] {
   const routes = {
     reports: t(`overview.channel.${channels.reports}`),
     replies: t(`overview.channel.${channels.replies}`),
   };
-  return element('section', 'sms-card sms-provider')
-    .append(
-      element('header').append(
-        element('strong', '', name),
-        element('span', 'sms-tag', simulated ? t('simulated') : kind),
-        element('span', `sms-state sms-${STATE_TONES[state]}`, t(`overview.state.${state}`)),
-      ),
-      error ? failureNote(t, error) : [],
-      element('div', 'sms-figure-row').append(
-        figure('queued', formatNumber(provider.queued)),
-        figure('parts', formatNumber(provider.partsToday)),
-        figure('rate', deliveryRate(hours)),
-      ),
-    )
-    .append(chart(hours), allowance(provider), element('div', 'sms-quiet', t('overview.channels', routes)));
+  return [
+    element('div', 'sms-quiet', t('overview.channels', routes)),
+    actionRow([pauseButton({ provider: id }, state === 'paused', refresh)]),
+  ];
+}
+
+function emptyCard(): JQuery {
+  return element('section', 'sms-card sms-provider').append(element('div'), element('footer', 'sms-line'));
 }
 
 export class OverviewView implements View {
@@ -93,14 +107,25 @@ export class OverviewView implements View {
   private readonly footer = element('div', 'sms-quiet');
   private readonly backlog: Backlog;
 
-  constructor(refresh: Refresh) {
+  constructor(private readonly refresh: Refresh) {
     this.backlog = new Backlog(refresh);
     this.element.append(this.backlog.element, this.cards, this.footer);
   }
 
-  update({ store, queued, providers }: Overview): void {
-    this.backlog.update(queued);
-    redraw(this.cards, providers, () => (providers.length > 0 ? providers.map(card) : emptyState(t('overview.none'))));
+  update(overview: Overview): void {
+    const { store, providers } = overview;
+    this.backlog.update(overview);
+    const none = t(store.state === 'open' ? 'overview.noneRuns' : 'overview.none');
+    redraw(this.cards, [providers.length, none], () =>
+      providers.length > 0 ? providers.map(emptyCard) : emptyState(none),
+    );
+    // The footer is drawn apart, so that changing figures do not take its button from under the pointer.
+    for (const [index, provider] of providers.entries()) {
+      const parts = this.cards.children().eq(index).children();
+      const { id, state, channels } = provider;
+      redraw(parts.first(), provider, () => cardBody(provider));
+      redraw(parts.last(), [id, state === 'paused', channels], () => cardFooter(provider, this.refresh));
+    }
     this.footer.text(store.state === 'open' ? t(`overview.store.${store.engine}`, { count: store.instances }) : '');
   }
 }

@@ -31,9 +31,9 @@ export function emptyState(text: string): JQuery {
 }
 
 /** The time alone for today, else with the date. */
-export function formatTime(iso: string): string {
+export function formatTime(iso: string, style?: 'withDate'): string {
   const time = new Date(iso);
-  const today = time.toDateString() === new Date().toDateString();
+  const today = !style && time.toDateString() === new Date().toDateString();
   return time.toLocaleString(
     RED.i18n.lang(),
     today ? { timeStyle: 'medium' } : { dateStyle: 'short', timeStyle: 'short' },

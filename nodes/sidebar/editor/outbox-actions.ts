@@ -1,0 +1,72 @@
+import type { MessageFilter } from '../../../src/pipeline/views';
+import { callAdmin } from '../../editor/admin';
+import { element } from '../../editor/dom';
+import { formatNumber } from '../../editor/texts';
+import { confirm } from './dialog';
+import { act, actionButton, type Refresh, t } from './view';
+
+/** A filter, and the same in words for the user to check. */
+export interface Selection {
+  filter: MessageFilter;
+  words: string[];
+}
+
+function listOf({ words }: Selection): JQuery[] {
+  return words.length > 0 ? [element('ul').append(words.map((line) => element('li', '', line)))] : [];
+}
+
+function counted(key: string, count: number): string {
+  return t(key, { count, number: formatNumber(count) });
+}
+
+/** Asks before cancelling, and whether the send node's output 2 is to hear of it. */
+export function confirmCancel(
+  question: string,
+  verb: string,
+  cancel: (quiet: boolean) => void,
+  details: JQuery[] = [],
+): void {
+  const quiet = element('input').attr('type', 'checkbox');
+  const effect = element('p', 'sms-hint', t('cancel.loud'));
+  quiet.on('change', () => effect.text(t(quiet.prop('checked') ? 'cancel.silent' : 'cancel.loud')));
+  const choice = element('label', 'sms-choice').append(quiet, element('span', '', t('cancel.quiet')));
+  confirm(question, verb, () => cancel(quiet.prop('checked')), [...details, choice, effect]);
+}
+
+export function cancelAll(selection: Selection, refresh: Refresh): void {
+  const { filter, words } = selection;
+  const cancel = async (quiet: boolean): Promise<string> =>
+    counted('cancelAll.done', (await callAdmin('POST sms-admin/clear', { ...filter, quiet })).cancelled);
+  confirmCancel(
+    t(words.length > 0 ? 'cancelAll.some' : 'cancelAll.every'),
+    t('cancelAll.confirmed'),
+    (quiet) => void act(() => cancel(quiet), refresh),
+    [...listOf(selection), ...(filter.node ? [] : [element('p', '', t('cancelAll.alarmsStay'))])],
+  );
+}
+
+export function resendAll(selection: Selection, refresh: Refresh): void {
+  const { filter, words } = selection;
+  const resend = async (): Promise<string> =>
+    counted('resendAll.done', (await callAdmin('POST sms-admin/resend', filter)).resent);
+  confirm(
+    t(words.length > 0 ? 'resendAll.some' : 'resendAll.every'),
+    t('resendAll.confirmed'),
+    () => void act(resend, refresh),
+    [
+      ...listOf(selection),
+      element('p', '', t(filter.status === 'unknown' ? 'resendAll.mayHaveArrived' : 'resendAll.cost')),
+      element('p', 'sms-hint', t('resendAll.passedOver')),
+    ],
+  );
+}
+
+/** Pausing loses nothing and is needed in a hurry, so it does not ask first. */
+export function pauseButton(target: { node?: string; provider?: string }, paused: boolean, refresh: Refresh): JQuery {
+  const action = paused ? 'resume' : 'pause';
+  const label = target.node || target.provider ? action : `${action}All`;
+  const run = async (): Promise<undefined> => {
+    await callAdmin(`POST sms-admin/${action}`, target);
+  };
+  return actionButton(paused ? 'play' : 'pause', t(`pause.${label}`), () => void act(run, refresh));
+}

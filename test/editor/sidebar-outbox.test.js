@@ -1,0 +1,200 @@
+const assert = require('node:assert/strict');
+const { readFileSync } = require('node:fs');
+const { parse } = require('csv-parse/sync');
+const { Editor } = require('../support/browser');
+const { until } = require('../support/wait');
+const { answer, dialogOf, editorSuite, loginOf, press, shows, WITH_LOGIN } = require('./suite');
+
+const numbers = (count, first = 1000) => Array.from({ length: count }, (_, index) => `+3461235${first + index}`);
+const send = (id, name, more) => ({ id, type: 'sms-send', name, provider: 'main', ...more });
+
+describe("the sidebar's controls of the outbox, in a browser", function () {
+  const suite = editorSuite({
+    flow: [
+      { id: 'main', type: 'sms-provider', name: 'Main' },
+      { id: 'small', type: 'sms-provider', name: 'Small', dailyLimit: 1 },
+      send('offers', 'Offers', { wires: [['offered'], ['not-offered']] }),
+      send('reminders', 'Reminders', { wires: [['reminded'], ['not-reminded']] }),
+      send('ask', 'Ask', { provider: 'small', wait: 'reply', wires: [[], ['unanswered']] }),
+      { id: 'reports', type: 'sms-dlr-in', finalOnly: true, wires: [['reported']] },
+    ],
+    settings: { ...WITH_LOGIN, runtimeState: { enabled: true } },
+    login: loginOf('operator'),
+  });
+  const lineOf = (sidebar, name) => sidebar.locator('.sms-node', { hasText: name });
+  const cardOf = (sidebar, name) => sidebar.locator('.sms-provider', { hasText: name });
+  const notice = (text) => shows(suite.editor.page.locator('.red-ui-notification'), text);
+  const listed = (sidebar, count) =>
+    until(async () => (await sidebar.locator('.sms-entry:visible').count()) === count, `${count} listed messages`);
+  const reported = (status) => suite.red.heard('reported').filter(({ sms }) => sms.status === status);
+
+  async function search(sidebar, words) {
+    await sidebar.getByLabel('Number, text or id').fill(words);
+    await suite.editor.page.keyboard.press('End');
+  }
+
+  before(async function () {
+    const login = { client_id: 'node-red-admin', grant_type: 'password', scope: '*', ...loginOf('admin') };
+    suite.red.token = (await suite.red.request('POST', 'auth/token', login)).body.access_token;
+  });
+
+  it("holds a mistake, cancels it quietly, and lets another node's reminder go", async function () {
+    const { editor, red } = suite;
+    const sidebar = await editor.sidebar('overview');
+    await press(sidebar, 'Pause all');
+    await shows(sidebar, 'Sending is paused. Only alarms go out.');
+    await red.inject('offers', { to: numbers(40), payload: 'Wrong price' });
+    await red.inject('reminders', { to: '+34612340010', payload: '=1+1 mañana' });
+    await shows(lineOf(sidebar, 'Offers'), '40 waiting · paused');
+    await shows(lineOf(sidebar, 'Reminders'), '1 waiting · paused');
+
+    await press(lineOf(sidebar, 'Offers'), 'Cancel');
+    await shows(dialogOf(editor), /Node: Offers.*leaves on output 2/s);
+    await dialogOf(editor).getByRole('checkbox').check();
+    await shows(dialogOf(editor), 'Nothing leaves the send node.');
+    await answer(editor, 'Cancel them all');
+    await notice('Cancelled 40 messages.');
+    await press(sidebar, 'Resume all');
+    await red.hear('reminded');
+    await until(() => reported('cancelled').length === 40);
+    assert.deepEqual([red.heard('offered'), red.heard('not-offered')], [[], []]);
+  });
+
+  it('pauses one send node and one provider, which does not look ready', async function () {
+    const { editor, red } = suite;
+    const sidebar = await editor.sidebar('overview');
+    await sidebar.getByText('Send nodes with nothing waiting').click();
+    await press(lineOf(sidebar, 'Offers'), 'Pause');
+    await shows(lineOf(sidebar, 'Offers'), '0 waiting · paused');
+    await red.inject('offers', { to: '+34612340011', payload: 'Right price' });
+    await red.inject('reminders', { to: '+34612340012', payload: 'Goes' });
+    await red.hear('reminded', 2);
+    await shows(lineOf(sidebar, 'Offers'), '1 waiting · paused');
+
+    await press(cardOf(sidebar, 'Main'), 'Pause');
+    await shows(cardOf(sidebar, 'Main').locator('.sms-state.sms-warning'), 'paused');
+    await press(lineOf(sidebar, 'Offers'), 'Resume');
+    await shows(lineOf(sidebar, 'Offers'), /1 waiting\s*Pause/);
+    assert.deepEqual(red.heard('offered'), []);
+    await press(cardOf(sidebar, 'Main'), 'Resume');
+    await red.hear('offered');
+  });
+
+  it('calls off a wait, and shows a provider at its daily limit', async function () {
+    const { editor, red } = suite;
+    await red.inject('ask', { to: '+34612340013', payload: 'Coming?' });
+    const sidebar = await editor.sidebar('messages');
+    await sidebar.locator('summary', { hasText: /delivered\s*Coming/ }).click();
+    await press(sidebar, 'Stop waiting');
+    await answer(editor, 'Stop waiting');
+    assert.equal((await red.hear('unanswered'))[0].sms.status, 'delivered');
+    await editor.sidebar('overview');
+    await shows(cardOf(sidebar, 'Small').locator('.sms-state.sms-bad'), 'at its daily limit');
+  });
+
+  it('says when a held message is due, and cancels only what a search shows', async function () {
+    const { editor, red } = suite;
+    const smsOptions = { sendAt: Date.now() + 2 * 86_400_000 };
+    await red.inject(
+      'reminders',
+      ...['Dentist', 'Garage'].map((payload) => ({ to: '+34612340014', payload, smsOptions })),
+    );
+    const sidebar = await editor.sidebar('messages');
+    const due = await editor.page.evaluate(
+      (at) => new Date(at).toLocaleDateString('en-US', { dateStyle: 'short' }),
+      smsOptions.sendAt,
+    );
+    await shows(sidebar.locator('summary', { hasText: 'Garage' }), `Due ${due}`);
+    await search(sidebar, 'dentist');
+    await listed(sidebar, 1);
+    await press(sidebar, 'Cancel waiting');
+    await shows(dialogOf(editor), /Search: dentist\s*Alarm texts are not cancelled/);
+    await answer(editor, 'Cancel them all');
+    await notice('Cancelled 1 message.');
+    assert.equal((await red.hear('not-reminded'))[0].sms.text, 'Dentist');
+    await search(sidebar, '');
+  });
+
+  it('filters by node, provider and period, and resends the failed that it shows', async function () {
+    const { editor, red } = suite;
+    await red.inject('offers', { to: '+34612340001, +34', payload: 'Offer' });
+    await red.inject('reminders', { to: '+34612350001', payload: 'Reminder' });
+    await until(() => reported('undelivered').length === 2);
+    const sidebar = await editor.sidebar('messages');
+    const invalid = sidebar.locator('.sms-entry', { hasText: 'Invalid recipient' });
+    await invalid.locator('summary').click();
+    assert.equal(await invalid.locator('button').count(), 0);
+
+    await press(sidebar, 'Filter by node, provider and period');
+    await sidebar.getByLabel('Provider', { exact: true }).first().selectOption({ label: 'Small' });
+    await listed(sidebar, 1);
+    await sidebar.getByLabel('Provider', { exact: true }).first().selectOption('');
+    await sidebar.getByLabel('Node', { exact: true }).selectOption({ label: 'Reminders' });
+    await listed(sidebar, 5);
+    await sidebar.getByLabel('Before').fill('2020-01-01T00:00');
+    await shows(sidebar, 'No message matches.');
+    await sidebar.getByLabel('Before').fill('');
+    await sidebar.getByLabel('From', { exact: true }).fill('2020-01-01T00:00');
+    await listed(sidebar, 5);
+
+    await press(sidebar, 'Resend failed');
+    await shows(dialogOf(editor), /Node: Reminders\s*From: 1\/1\/20/);
+    await answer(editor, 'Send them again');
+    await notice('Queued 1 message again.');
+    await until(() => reported('undelivered').length === 3);
+    assert.equal(reported('undelivered')[2].sms.text, 'Reminder');
+  });
+
+  it('gives a read-only user the CSV file of a filter, as a Spanish Excel reads it, and no controls', async function () {
+    const options = { login: loginOf('reader'), language: 'es-ES' };
+    const editor = await Editor.open(suite.browser, `${suite.red.url}/admin`, options);
+    const sidebar = await editor.sidebar('overview');
+    await shows(lineOf(sidebar, 'Reminders'), '1 en espera');
+    assert.equal(await sidebar.locator('.sms-page button:visible').count(), 0);
+
+    await editor.sidebar('messages');
+    await sidebar.getByLabel('Número, texto o id').pressSequentially('612 340 010');
+    await listed(sidebar, 1);
+    assert.deepEqual(await sidebar.locator('.sms-message-actions button:visible').allInnerTexts(), ['CSV']);
+    const [download] = await Promise.all([editor.page.waitForEvent('download'), press(sidebar, 'CSV')]);
+    const file = readFileSync(await download.path(), 'utf8');
+    assert.match(file, /^\uFEFFid;/);
+    const rows = parse(file, { bom: true, delimiter: ';', columns: true });
+    assert.deepEqual(
+      [download.suggestedFilename(), rows.map(({ text }) => text)],
+      ['sms-messages.csv', ["'=1+1 mañana"]],
+    );
+    assert.deepEqual(editor.problems, []);
+
+    const statuses = await editor.page
+      .evaluate(`Promise.all(['pause', 'resume', 'clear', 'resend', 'alarms/take', 'on-call'].map(
+      (route) => $.post('sms-admin/' + route).then(() => 200, ({ status }) => status)))`);
+    assert.deepEqual(new Set(statuses), new Set([401]));
+    await editor.close();
+  });
+
+  it('pages through the received messages, and searches the older ones', async function () {
+    const { editor, red } = suite;
+    for (const from of numbers(32, 2000))
+      await red.request('POST', 'sms-admin/reply', { provider: 'main', from, text: 'Hi' });
+    const sidebar = await editor.sidebar('messages');
+    await sidebar.getByLabel('Status').selectOption('received');
+    await shows(sidebar.locator('summary:visible').first(), '+34612352031');
+    await listed(sidebar, 30);
+    await press(sidebar, 'Older');
+    await listed(sidebar, 2);
+    await search(sidebar, '612 352 000');
+    await listed(sidebar, 1);
+  });
+
+  it('shows and cancels the backlog while the flows are stopped', async function () {
+    const { editor, red } = suite;
+    assert.equal((await red.request('POST', 'flows/state', { state: 'stop' })).status, 200);
+    const sidebar = await editor.sidebar('overview');
+    await shows(lineOf(sidebar, 'Reminders'), '1 waiting · the flows are stopped');
+    await shows(sidebar, 'No SMS provider is running.');
+    await press(sidebar, 'Cancel all');
+    await answer(editor, 'Cancel them all');
+    await shows(sidebar.locator('.sms-backlog'), 'No message is waiting');
+  });
+});
