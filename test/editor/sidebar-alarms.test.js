@@ -1,7 +1,6 @@
 const assert = require('node:assert/strict');
 const { mkdirSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { Editor } = require('../support/browser');
 const { scratchDir } = require('../support/scratch');
 const { answer, dialogOf, editorSuite, loginOf, press, shows, WITH_LOGIN } = require('./suite');
 
@@ -83,16 +82,6 @@ describe("the sidebar's alarms, in a browser", function () {
     await shows(team, /Bo is standing in\s*Maintenance · until 1\/31\/99, 8:30\sAM/);
     await press(team, 'End stand-in');
     await shows(team, 'Ana is on call');
-  });
-
-  it('shows a read-only user the alarms, in Spanish, and nothing to press', async function () {
-    const options = { login: loginOf('reader'), language: 'es-ES' };
-    const editor = await Editor.open(suite.browser, `${suite.red.url}/admin`, options);
-    const sidebar = await editor.sidebar('alarms');
-    await shows(entryOf(sidebar, 'pump-2'), 'esperando a Ana, Bo');
-    await shows(sidebar.locator('.sms-team'), 'Ana está de guardia');
-    assert.equal(await sidebar.locator('.sms-page:visible button').count(), 0);
-    assert.deepEqual(editor.problems, []);
   });
 });
 

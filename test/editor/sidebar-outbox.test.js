@@ -16,6 +16,12 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
       send('offers', 'Offers', { wires: [['offered'], ['not-offered']] }),
       send('reminders', 'Reminders', { wires: [['reminded'], ['not-reminded']] }),
       send('ask', 'Ask', { provider: 'small', wait: 'reply', wires: [[], ['unanswered']] }),
+      {
+        id: 'team',
+        type: 'sms-team',
+        people: ['Ana', 'Bo'].map((name, index) => ({ name, number: `+3461234002${index}` })),
+      },
+      { id: 'pumps', type: 'sms-alarm', provider: 'main', team: 'team', steps: [{ to: 'Ana', waitSeconds: 3600 }] },
       { id: 'reports', type: 'sms-dlr-in', finalOnly: true, wires: [['reported']] },
     ],
     settings: { ...WITH_LOGIN, runtimeState: { enabled: true } },
@@ -74,7 +80,7 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
     await press(cardOf(sidebar, 'Main'), 'Pause');
     await shows(cardOf(sidebar, 'Main').locator('.sms-state.sms-warning'), 'paused');
     await press(lineOf(sidebar, 'Offers'), 'Resume');
-    await shows(lineOf(sidebar, 'Offers'), /1 waiting\s*Pause/);
+    await shows(lineOf(sidebar, 'Offers'), /1 waiting$/);
     assert.deepEqual(red.heard('offered'), []);
     await press(cardOf(sidebar, 'Main'), 'Resume');
     await red.hear('offered');
@@ -150,6 +156,11 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
     const editor = await Editor.open(suite.browser, `${suite.red.url}/admin`, options);
     const sidebar = await editor.sidebar('overview');
     await shows(lineOf(sidebar, 'Reminders'), '1 en espera');
+    assert.equal(await sidebar.locator('.sms-page button:visible').count(), 0);
+
+    await suite.red.inject('pumps', { topic: 'pump-1', payload: 'Stopped' });
+    await editor.sidebar('alarms');
+    await shows(sidebar.locator('.sms-page'), /Ana está de guardia.*esperando a Ana/s);
     assert.equal(await sidebar.locator('.sms-page button:visible').count(), 0);
 
     await editor.sidebar('messages');

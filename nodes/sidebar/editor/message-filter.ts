@@ -7,7 +7,7 @@ import { nodeName } from '../../editor/node-names';
 import { labelled } from './dialog';
 import type { Selection } from './outbox-actions';
 import { idsOfType } from './send-nodes';
-import { formatTime, redraw, t } from './view';
+import { formatDateAndTime, redraw, t } from './view';
 
 const RECEIVED = 'received';
 
@@ -68,7 +68,7 @@ export class FilterBar {
     const chosen = (select: JQuery): Choice => [asText(select.val()), select.children(':selected').text()];
     const time = (input: JQuery): Choice => {
       const iso = input.val() ? new Date(asText(input.val())).toISOString() : '';
-      return [iso, iso && formatTime(iso, 'withDate')];
+      return [iso, iso && formatDateAndTime(iso)];
     };
     const search = asText(this.search.val()).trim();
     const choices: Record<keyof MessageFilter, Choice> = {

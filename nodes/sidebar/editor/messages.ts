@@ -26,7 +26,7 @@ function isFound({ from, text }: { from: string; text: string }, search: string)
 
 /** One page of messages at a time, so that the size of the store does not matter. */
 export class MessagesView implements View {
-  readonly element = element('div', 'sms-page');
+  readonly element = element('div', 'sms-page sms-messages-page');
   private readonly filters = new FilterBar(() => this.turnTo(undefined));
   private readonly actions: MessageActions;
   private readonly list = new EntryList();
@@ -42,8 +42,7 @@ export class MessagesView implements View {
     const pager = element('div', 'sms-pager').append(this.newest, this.older);
     pager.children().prop('hidden', true);
     this.element.append(
-      this.filters.element.append(this.actions.element),
-      element('div', 'sms-scroll').append(this.list.element, pager),
+      element('div', 'sms-scroll').append(this.filters.element.append(this.actions.element), this.list.element, pager),
     );
   }
 

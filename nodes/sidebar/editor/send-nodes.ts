@@ -6,6 +6,13 @@ import { formatNumber } from '../../editor/texts';
 import { cancelAll, pauseButton } from './outbox-actions';
 import { actionButton, actionRow, formatTime, redraw, type Refresh, t } from './view';
 
+interface Line {
+  id: string;
+  name: string;
+  isPaused: boolean;
+  hasBacklog: boolean;
+}
+
 /** The ids under which the editor's nodes of a type run. */
 export function idsOfType(type: string): string[] {
   return RED.nodes.filterNodes({ type }).flatMap(runningIdsOf);
@@ -31,19 +38,17 @@ export class SendNodes {
   update({ nodes, paused }: Overview): void {
     const busy = [...new Set([...nodes.map(({ node }) => node), ...paused.nodes])].sort();
     const idle = idsOfType('sms-send').filter((id) => !busy.includes(id));
-    const linesOf = (ids: string[]): Line[] =>
-      ids.map((id) => ({
+    const list = (target: JQuery, ids: string[]): void => {
+      const lines = ids.map((id) => ({
         id,
         name: nodeName(id),
         isPaused: paused.nodes.includes(id),
         hasBacklog: nodes.some(({ node }) => node === id),
       }));
-    for (const [list, lines] of [
-      [this.busy, linesOf(busy)],
-      [this.idle, linesOf(idle)],
-    ] as const) {
-      redraw(list, lines, () => lines.map((line) => this.draw(line)));
-    }
+      redraw(target, lines, () => lines.map((line) => this.draw(line)));
+    };
+    list(this.busy, busy);
+    list(this.idle, idle);
     this.others.prop('hidden', idle.length === 0);
 
     // The counts change all the time, and redrawing a line for them would take its buttons from under the pointer.
@@ -56,16 +61,10 @@ export class SendNodes {
   private draw({ id, name, isPaused, hasBacklog }: Line): JQuery {
     const selection = { filter: { node: id }, words: [`${t('filter.node')}: ${name}`] };
     const cancel = actionButton('ban', t('cancel.button'), () => cancelAll(selection, this.refresh));
-    return element('div', 'sms-node sms-line').append(
-      element('div').append(element('div', '', name), element('div', 'sms-node-state sms-quiet')),
-      actionRow([pauseButton({ node: id }, isPaused, this.refresh), ...(hasBacklog ? [cancel] : [])]),
+    const buttons = actionRow([pauseButton({ node: id }, isPaused, this.refresh), ...(hasBacklog ? [cancel] : [])]);
+    return element('div', 'sms-node').append(
+      element('div', 'sms-line').append(element('span', '', name), buttons),
+      element('div', 'sms-node-state sms-quiet'),
     );
   }
-}
-
-interface Line {
-  id: string;
-  name: string;
-  isPaused: boolean;
-  hasBacklog: boolean;
 }

@@ -4,6 +4,8 @@ import { button, element, type Tone } from '../../editor/dom';
 import { translator } from '../../editor/texts';
 import './actions.css';
 
+const MINUTE_MS = 60_000;
+
 export const t = translator('sms-sidebar');
 
 /** One page of the sidebar. */
@@ -30,14 +32,16 @@ export function emptyState(text: string): JQuery {
   return element('p', 'sms-empty', text);
 }
 
-/** The time alone for today, else with the date. */
-export function formatTime(iso: string, style?: 'withDate'): string {
+/** The time alone for today, else with the date. Seconds matter only for what has happened. */
+export function formatTime(iso: string): string {
   const time = new Date(iso);
-  const today = !style && time.toDateString() === new Date().toDateString();
-  return time.toLocaleString(
-    RED.i18n.lang(),
-    today ? { timeStyle: 'medium' } : { dateStyle: 'short', timeStyle: 'short' },
-  );
+  if (time.toDateString() !== new Date().toDateString()) return formatDateAndTime(iso);
+  const isPlanned = time.getTime() > Date.now() + MINUTE_MS;
+  return time.toLocaleString(RED.i18n.lang(), { timeStyle: isPlanned ? 'short' : 'medium' });
+}
+
+export function formatDateAndTime(iso: string): string {
+  return new Date(iso).toLocaleString(RED.i18n.lang(), { dateStyle: 'short', timeStyle: 'short' });
 }
 
 /** Runs a user's action, and notifies its result or its failure. */
