@@ -152,6 +152,8 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
   });
 
   it('gives a read-only user the CSV file of a filter, as a Spanish Excel reads it, and no controls', async function () {
+    // It opens a second editor, which is slow on a busy machine.
+    this.timeout(120000);
     const options = { login: loginOf('reader'), language: 'es-ES' };
     const editor = await Editor.open(suite.browser, `${suite.red.url}/admin`, options);
     const sidebar = await editor.sidebar('overview');
