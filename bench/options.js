@@ -1,7 +1,7 @@
 const path = require('node:path');
 const { parseArgs } = require('node:util');
 
-const BY_DEFAULT = ['smpp', 'infobip', 'latency', 'backlog', 'fanout', 'idle', 'cluster'];
+const BY_DEFAULT = ['smpp', 'infobip', 'latency', 'backlog', 'fanout', 'alarms', 'idle', 'cluster'];
 const SCENARIOS = [...BY_DEFAULT, 'soak', 'kills'];
 
 const USAGE = `Usage: npm run bench -- [scenario…] [option…]

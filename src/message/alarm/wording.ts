@@ -59,6 +59,7 @@ function fill(template: string, values: Values): string {
 }
 
 export function clip(text: string, length: number): string {
+  if (text.length <= length) return text;
   const characters = [...text.slice(0, 2 * length + 2)];
   return characters.length > length ? `${characters.slice(0, length - 3).join('')}...` : text;
 }

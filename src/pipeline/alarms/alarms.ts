@@ -85,7 +85,7 @@ export class Alarms {
     const about = (key: string): { node: string; key: string } => ({ node, key: shortKey(key) });
     return {
       problems: problemsOf(plan, usable, bringsReplies),
-      raise: (raise) => this.raise(about(raise.key), raise, transliterator),
+      raise: (raise) => this.raise(node, raise, transliterator),
       take: async (key, by) =>
         void (await this.commands.add(node, { ...about(key), action: 'take', by: takerOf(by, plan) })),
       clear: async (key) => void (await this.commands.add(node, { ...about(key), action: 'clear' })),
@@ -129,19 +129,19 @@ export class Alarms {
   }
 
   private async raise(
-    about: { node: string; key: string },
-    { text, filled, msg }: Raise,
+    node: string,
+    { key, text, filled, msg }: Raise,
     transliterator: Promise<Transliterator>,
   ): Promise<void> {
     const { live } = this.deps;
     const id = newId();
-    const { alarm: _earlier, ...properties } = msg;
-    const captured = capture(properties);
+    const captured = capture(msg.alarm === undefined ? msg : { ...msg, alarm: undefined });
     if (captured.live) live.hold(id, captured.live, 1);
     const command = transliterator.then((convert): AlarmCommand => {
-      return { ...about, action: 'raise', id, text: convert(clip(text, LONGEST.text)), filled, origin: captured.json };
+      const short = convert(clip(text, LONGEST.text));
+      return { node, key: shortKey(key), action: 'raise', id, text: short, filled, origin: captured.json };
     });
-    const result = await this.commands.add(about.node, command);
+    const result = await this.commands.add(node, command);
     if (result !== 'done') live.release(id);
     if (result !== 'refused') return;
     throw new SmsError(

@@ -16,8 +16,9 @@ export async function commandAlarms(
 ): Promise<CommandResult[]> {
   await lockAlarms(tx);
   await setAlarmPlans(tx, plans);
+  const slots = commands.map(slotOf);
   const current = new Map(
-    (await loadAlarms(tx, 'slot', commands.map(slotOf))).map((loaded) => [slotOf(loaded.alarm), loaded]),
+    (await loadAlarms(tx, 'slot', slots)).map((loaded) => [slotOf(loaded.alarm), loaded]),
   );
   const changed = new Set<Loaded>();
   const codes = new Codes(tx);
@@ -25,6 +26,7 @@ export async function commandAlarms(
 
   const raise = async (
     command: AlarmCommand & { action: 'raise' },
+    slot: string,
     earlier: Loaded | undefined,
   ): Promise<CommandResult> => {
     // A command whose answer was lost may be made again.
@@ -45,7 +47,7 @@ export async function commandAlarms(
     const alarm = newAlarm(command, await codes.next(), tx.now);
     if (tx.settings.shared) alarm.home = tx.settings.instance;
     const loaded = { alarm, origin: command.origin, context, effects: start(alarm, context) };
-    current.set(slotOf(command), loaded);
+    current.set(slot, loaded);
     changed.add(loaded);
     return 'done';
   };
@@ -61,10 +63,11 @@ export async function commandAlarms(
   };
 
   const results: CommandResult[] = [];
-  for (const command of commands) {
-    const found = current.get(slotOf(command));
+  for (const [index, command] of commands.entries()) {
+    const slot = slots[index] ?? '';
+    const found = current.get(slot);
     const loaded = found && isCurrent(found.alarm) ? found : undefined;
-    results.push(command.action === 'raise' ? await raise(command, loaded) : close(command, loaded));
+    results.push(command.action === 'raise' ? await raise(command, slot, loaded) : close(command, loaded));
   }
   await codes.save();
   await saveAlarms(tx, [...changed]);

@@ -4,7 +4,9 @@ const { accountOf, errorOf, MINUTE, SECOND } = require('../data');
 const { Desk, PEOPLE, raiseOf } = require('./desk');
 
 const SEEDS = 4;
-const MOVES = 150;
+/** A seed plays several stretches of moves, and lets things run out after each. */
+const STRETCHES = 4;
+const MOVES = 25;
 const KEYS = ['pump', 'tank', 'door', 'fire'];
 const NUMBERS = [...Object.values(PEOPLE), '+34600000099'];
 const ACCOUNT = accountOf('main', { doubtMs: SECOND });
@@ -25,6 +27,7 @@ class World {
   marked = [];
   unreported = [];
   counts = { taken: 0, cleared: 0, unanswered: 0, alerts: 0 };
+  #raises = 0;
   #heard = { events: 0, signals: 0 };
 
   constructor(sms, random) {
@@ -47,11 +50,25 @@ class World {
     });
   }
 
+  /** Alarms that are raised together share a text. */
   async raise() {
-    const [key, text] = [this.random.pick(KEYS), `a${this.raised.size}`];
-    const [result] = await this.desk.command(raiseOf(key, { text }));
-    if (result === 'done') this.raised.set(text, key);
-    else assert.ok(this.#current(key), `Forgotten: a raise of ${key} was counted for no alarm`);
+    const raises = KEYS.filter(() => this.random.chance(0.4)).map((key) =>
+      raiseOf(key, { text: `a${++this.#raises}` }),
+    );
+    const results = await this.desk.command(...raises);
+    for (const [index, { key, text }] of raises.entries()) {
+      if (results[index] === 'done') this.raised.set(text, key);
+      else assert.ok(this.#current(key), `Forgotten: a raise of ${key} was counted for no alarm`);
+    }
+  }
+
+  /** An alarm closes while its text is marked. */
+  async race() {
+    await this.raise();
+    await this.claim();
+    await this[this.random.pick(['clear', 'clear', 'reply'])]();
+    await this.observe();
+    await this.send();
   }
 
   async clear() {
@@ -179,8 +196,9 @@ class World {
 }
 
 const WEIGHTS = {
-  raise: 5,
-  clear: 2,
+  raise: 4,
+  race: 3,
+  clear: 4,
   reply: 5,
   claim: 3,
   write: 3,
@@ -199,11 +217,11 @@ module.exports = () => {
     it(`forgets no alarm, lets only those who were told take one, and wakes nobody in vain (seed ${seed})`, async function () {
       const random = seeded(seed);
       const world = new World(this.sms, random);
-      for (let move = 0; move < MOVES; move++) {
+      for (let move = 1; move <= STRETCHES * MOVES; move++) {
         await world[random.pick(MIX)]();
         await world.observe();
+        if (move % MOVES === 0) await world.finish();
       }
-      await world.finish();
       for (const [name, count] of Object.entries(world.counts)) totals[name] = (totals[name] ?? 0) + count;
     });
   }
