@@ -17,9 +17,7 @@ export async function commandAlarms(
   await lockAlarms(tx);
   await setAlarmPlans(tx, plans);
   const slots = commands.map(slotOf);
-  const current = new Map(
-    (await loadAlarms(tx, 'slot', slots)).map((loaded) => [slotOf(loaded.alarm), loaded]),
-  );
+  const current = new Map((await loadAlarms(tx, 'slot', slots)).map((loaded) => [slotOf(loaded.alarm), loaded]));
   const changed = new Set<Loaded>();
   const codes = new Codes(tx);
   const room = new Map<string, number>();

@@ -118,8 +118,8 @@ class World {
 
   async send() {
     await this.claim();
-    for (const _ of [...this.marked]) this.write();
-    for (const _ of [...this.marked]) await this.settle();
+    while (this.marked.some(({ written }) => !written)) this.write();
+    while (this.marked.length > 0) await this.settle();
   }
 
   async report() {
