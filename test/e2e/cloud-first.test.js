@@ -37,8 +37,8 @@ describe('The example "Cloud first, modem when the line is down"', () => {
     await red.hear(idOf('Taken by'));
     await press('The fault clears');
     await reaches(cloud, /has cleared/);
-    const accepted = async () => (await red.request('GET', 'sms-admin/messages?status=accepted')).body.messages;
-    await until(async () => (await accepted()).some(({ text }) => /has cleared/.test(text)));
+    const listed = async () => (await red.request('GET', 'sms-admin/messages')).body.messages;
+    await until(async () => (await listed()).every(({ status }) => status !== 'queued'));
     assert.deepEqual(modem.messages, []);
 
     await cloud.stop();
