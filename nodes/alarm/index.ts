@@ -1,5 +1,5 @@
 import { failureOf, SmsError } from '../../src/message/errors';
-import type { AlarmOutlet } from '../../src/pipeline/alarms/spec';
+import type { AlarmOutlet } from '../../src/pipeline/api';
 import type { Pipeline } from '../../src/pipeline/pipeline';
 import { pipelineOf } from '../runtime/host';
 import { onClose, onInput, wiresIntact } from '../runtime/node';

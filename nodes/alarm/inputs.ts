@@ -1,7 +1,7 @@
 import type { AlarmStep } from '../../src/message/alarm/steps';
 import { failureOf, SmsError } from '../../src/message/errors';
 import { isPlainObject } from '../../src/message/options';
-import type { AlarmNodeHandle } from '../../src/pipeline/alarms/spec';
+import type { AlarmNodeHandle } from '../../src/pipeline/api';
 import type { Msg, Node, Red } from '../runtime/red';
 import { guarded, typedInput } from '../send/evaluate';
 import { asText, template } from '../send/template';

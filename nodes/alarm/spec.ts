@@ -1,7 +1,7 @@
 import { type AlarmStep, DEFAULT_WAIT_SECONDS, MAX_STEPS, readSteps } from '../../src/message/alarm/steps';
 import { messageOf } from '../../src/message/errors';
 import { isBlank, parseSetting, type SettingsOf } from '../../src/message/settings';
-import type { AlarmNodeSpec } from '../../src/pipeline/alarms/spec';
+import type { AlarmNodeSpec } from '../../src/pipeline/api';
 import type { NodeConfig } from '../runtime/red';
 import { routeOf } from '../send/spec';
 import { SETTINGS, wordingOf } from './settings';

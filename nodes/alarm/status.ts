@@ -1,6 +1,5 @@
 import type { Failure } from '../../src/message/errors';
-import type { AlarmStatus } from '../../src/pipeline/alarms/spec';
-import type { ProviderStatus } from '../../src/pipeline/api';
+import type { AlarmStatus, ProviderStatus } from '../../src/pipeline/api';
 import type { NodeStatus, Red } from '../runtime/red';
 import { errorStatus, MISCONFIGURED, providerNodeStatus, translated } from '../runtime/status';
 

@@ -53,6 +53,7 @@ declare const RED: {
   nodes: {
     registerType(type: string, definition: EditorNodeType): void;
     node(id: string): EditorNode | undefined;
+    eachConfig(visit: (node: EditorNode) => void): void;
     subflow(id: string): object | undefined;
     filterNodes(filter: { type: string }): EditorNode[];
   };

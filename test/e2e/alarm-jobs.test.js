@@ -9,7 +9,10 @@ const DAY_MS = 86_400_000;
 
 describe('One alarm node and one team, in a real Node-RED', () => {
   let plant;
-  before(async () => (plant = await Plant.start()));
+  before(async () => {
+    plant = await Plant.start();
+    await plant.red.start([]);
+  });
   after(() => plant.stop());
 
   /** A later alarm goes through the steps, so the first would have done so by then. */

@@ -11,10 +11,6 @@ import { countryOf, mayBeNumber } from '../../send/editor/recipients';
 
 /** What would keep an alarm from reaching people, as far as that can be known before the deploy. */
 
-interface ConfigNodes {
-  eachConfig(visit: (node: EditorNode) => void): void;
-}
-
 const PROBLEMS_SHOWN = 3;
 
 /** The chosen team as it is in the editor, deployed or not. */
@@ -70,7 +66,7 @@ export function repliesProblem(t: Translate, { provider, fallback, fallback2 }: 
 /** Replies also arrive through another node on the same account. The editor knows no logins, so the address must do. */
 function mayShareLogin(provider: EditorNode): EditorNode[] {
   const found: EditorNode[] = [];
-  (RED.nodes as unknown as ConfigNodes).eachConfig((other) => {
+  RED.nodes.eachConfig((other) => {
     const isAlike = ['type', 'kind', 'host', 'url'].every((name) => asText(other[name]) === asText(provider[name]));
     if (isAlike && (other === provider || !other.d)) found.push(other);
   });
