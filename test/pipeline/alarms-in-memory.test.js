@@ -125,6 +125,7 @@ describe('Alarms while the embedded store cannot be used', () => {
     rig.start();
     await rig.alarm.clear('pump');
     await rig.alarm.take('pump', 'Eva');
+    await assert.rejects(rig.query('pause', {}), { code: 'store' });
     await recover(rig);
     assert.deepEqual(await statesIn(rig), ['pump cleared']);
   });

@@ -23,8 +23,8 @@ export interface EmergencyDeps {
 }
 
 const isInMemory = (seq: number): boolean => seq > FIRST_MEMORY_SEQ;
-/** Webhook secrets and what adapters remember must last, so memory never keeps those. */
-const mustLast = (name: string): boolean => /^(secret|adapter):/.test(name);
+/** Webhook secrets, pauses and what adapters remember must last, so memory never keeps those. */
+const mustLast = (name: string): boolean => /^(secret|adapter|pause):/.test(name);
 
 /**
  * Stands between the pipeline and the embedded store. While that cannot be written, a store in memory takes its place
