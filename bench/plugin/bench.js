@@ -27,10 +27,13 @@ module.exports = function (RED) {
   RED.nodes.registerType('bench-load', function (config) {
     RED.nodes.createNode(this, config);
     const done = tallyOf('done');
-    load = new Load((msg) => this.send(msg));
+    const { burst, wires } = config;
+    const toOutput = (output, msg) => this.send(Object.assign([], { [output]: msg }));
+    let given = 0;
+    load = new Load((msg) => (burst ? toOutput(Math.floor(given++ / burst) % wires.length, msg) : this.send(msg)));
     // The hook hears what a Complete node would, without the copy of each message that is made for one.
     RED.hooks.add('onComplete', ({ node, msg, error }) => {
-      if (node.id !== config.doneBy) return;
+      if (!node.id.startsWith(config.doneBy)) return;
       if (error) done.fault(String(error));
       else done.add(msg.topic);
       load.taken();

@@ -42,4 +42,11 @@ function sendFlow(provider, { reports = false } = {}) {
   ];
 }
 
-module.exports = { infobipProvider, sendFlow, smppProvider };
+/** The load node gives `burst` messages to each of many send nodes in turn. */
+function manySendersFlow(provider, count, burst) {
+  const [, load, send, ...counters] = sendFlow(provider);
+  const senders = Array.from({ length: count }, (_, index) => ({ ...send, id: `${send.id}${index}` }));
+  return [provider, { ...load, burst, wires: senders.map(({ id }) => [id]) }, ...senders, ...counters];
+}
+
+module.exports = { infobipProvider, manySendersFlow, sendFlow, smppProvider };

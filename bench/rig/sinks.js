@@ -1,6 +1,6 @@
 const { cpuSince, threadsOf } = require('./proc');
 
-/** Starts `smsc` or `infobip` in a process of its own. It is a point, too. */
+/** Starts one of the sinks in a process of its own. It is a point, too. */
 async function startSink(rig, kind, settings = {}) {
   const { pid, call } = rig.fork(require.resolve(`../sinks/${kind}`));
   const port = await call('listen', settings);

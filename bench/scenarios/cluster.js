@@ -1,26 +1,16 @@
-const { findPostgres, Postgres, query } = require('../../test/support/postgres');
-const { figure, heading, line, rates, skipped, spread, target } = require('../report/print');
+const { query } = require('../../test/support/postgres');
+const { figure, heading, line, rates, spread, target } = require('../report/print');
 const { medianOf } = require('../report/statistics');
 const { sendFlow, smppProvider } = require('../rig/flows');
 const { startOnSmpp, timeSending } = require('../rig/ours');
 const { verify } = require('../rig/points');
+const { onFreshDatabase, withPostgres } = require('../rig/postgres');
 const { startSink } = require('../rig/sinks');
 const { inTurn } = require('../rig/turns');
 
 const RECEIPTS = { receipts: 'requested' };
 const SLOW_LINK = { ...RECEIPTS, window: 20, latencyMs: 50 };
 const BIND_LIMIT = (SLOW_LINK.window * 1000) / SLOW_LINK.latencyMs;
-
-/** Drops the database afterwards, so that its vacuuming does not weigh on the next run. */
-function onFreshDatabase(postgres, run) {
-  return async (rig, name) => {
-    const storeUrl = await postgres.createDatabase();
-    const result = await run(rig, name, storeUrl);
-    await rig.clear();
-    await query(postgres.url, `DROP DATABASE ${new URL(storeUrl).pathname.slice(1)} WITH (FORCE)`);
-    return result;
-  };
-}
 
 function scalingTo(size, countEach) {
   return async (rig, name, storeUrl) => {
@@ -70,15 +60,4 @@ async function measure(postgres, options) {
   line('PostgreSQL / embedded', `${figure(shared / embedded)} ×`);
 }
 
-module.exports = async function cluster(options) {
-  if (!findPostgres()) {
-    heading('cluster');
-    return skipped('PostgreSQL', 'apt-get install postgresql');
-  }
-  const postgres = new Postgres();
-  try {
-    await measure(await postgres.start(), options);
-  } finally {
-    await postgres.stop();
-  }
-};
+module.exports = (options) => withPostgres('cluster', (postgres) => measure(postgres, options));

@@ -10,7 +10,8 @@ const { COMMANDS, HEADER, pdu, readSubmit, receiptBody, RESPONSE } = require('./
  *
  * - `window`: unanswered PDUs allowed each way. More submits than that are a fault.
  * - `receipts`: `requested` (they must be, but none is sent), `sent`, or absent (they must not be requested).
- * - `latencyMs` delays the answers, `randomIds` gives UUIDs for ids, and `timeEach` keeps every arrival's time.
+ * - `latencyMs` delays the answers, and `receiptDelayMs` the receipts after them.
+ * - `randomIds` gives UUIDs for ids, and `timeEach` keeps every arrival's time.
  * - `keepEach` keeps every arrival's number, and the id of every receipt that was acknowledged.
  *
  * A receipt that a link leaves unacknowledged is sent again on another.
@@ -87,7 +88,9 @@ class Session {
     if (wantsReceipt !== Boolean(settings.receipts)) tally.fault(`registered_delivery is wrong for ${to}`);
     if (length < TEXT.length) tally.fault(`the text for ${to} is cut short`);
     const id = settings.randomIds ? randomUUID() : String(FIRST_ID + tally.count);
-    if (settings.receipts === 'sent') receipts.push({ id, to });
+    if (settings.receipts !== 'sent') return id;
+    if (!settings.receiptDelayMs) receipts.push({ id, to });
+    else setTimeout(() => this.#write('', 0, [{ id, to }]), (settings.latencyMs ?? 0) + settings.receiptDelayMs);
     return id;
   }
 
