@@ -3,7 +3,10 @@ import type { SendStatus } from '../../src/pipeline/api';
 import type { NodeStatus, Red } from '../runtime/red';
 import { errorStatus, MISCONFIGURED, PAUSED, providerNodeStatus, translated } from '../runtime/status';
 
-/** What a send node's status shows. The backlog comes first, then a hold or the provider's trouble, then the latest failure. */
+/**
+ * What a send node's status shows. A backlog is shown with the state. Without one, a hold or the provider's trouble
+ * comes before the latest failure.
+ */
 export function sendNodeStatus(
   RED: Red,
   { provider, onFallback, queued, held, sendAt }: SendStatus,
@@ -15,7 +18,8 @@ export function sendNodeStatus(
   else if (sendAt)
     status = { fill: 'grey', shape: 'ring', text: RED._('status.heldUntil', { time: clockTimeOf(sendAt) }) };
   if (queued > 0) return { ...status, text: RED._('status.queued', { count: queued, state: translated(RED, status) }) };
-  if (status.shape === 'ring') return status;
+  const cannotSend = status.shape === 'ring';
+  if (cannotSend) return status;
   if (lastError) return { ...errorStatus(lastError), shape: 'dot' };
   return onFallback ? { fill: 'yellow', shape: 'dot', text: 'status.fallback' } : status;
 }

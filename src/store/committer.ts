@@ -18,10 +18,14 @@ const RETRY_ROUND_MS = 1000;
 /** Bounds a commit, so that a flood of input cannot keep sending and reports waiting. */
 const CALLS_PER_COMMIT = 64;
 
+/** These only read, or delete an emitted event. A power cut that undid them would repeat the event, and lose nothing. */
+const NEED_NO_SYNC: ReadonlySet<OperationName> = new Set(['ackEvents', 'takeEvents', 'lanes']);
+
 type Work = (tx: Transaction) => Promise<unknown>;
 
 interface Call {
   work: Work;
+  needsSync: boolean;
   resolve(result: unknown): void;
   reject(error: SmsError): void;
 }
@@ -66,7 +70,7 @@ export class Committer {
 
   call(name: OperationName, args: unknown[]): Promise<unknown> {
     const operation = OPERATIONS[name] as (tx: Transaction, ...args: unknown[]) => Promise<unknown>;
-    return this.submit((tx) => operation(tx, ...args));
+    return this.submit((tx) => operation(tx, ...args), !NEED_NO_SYNC.has(name));
   }
 
   /** Runs a round of housekeeping now. */
@@ -80,9 +84,9 @@ export class Committer {
     await this.running;
   }
 
-  private submit(work: Work): Promise<unknown> {
+  private submit(work: Work, needsSync: boolean = true): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ work, resolve, reject });
+      this.waiting.push({ work, needsSync, resolve, reject });
       this.running ??= this.drain();
     });
   }
@@ -101,10 +105,11 @@ export class Committer {
     this.claimed = new Map(this.claimed);
     try {
       const askedAt = this.clock.elapsed();
+      const durability = calls.some(({ needsSync }) => needsSync) ? 'synced' : 'written';
       const committed = await this.database.transaction((connection, now) => {
         const tx = new Transaction(connection, now, this.settings, this.settings.shared ? undefined : this.claimed);
         return this.run(calls, tx, askedAt);
-      });
+      }, durability);
       this.succeed(calls, committed);
     } catch (error) {
       this.claimed.clear();

@@ -139,6 +139,8 @@ export interface NewMessage {
 export interface ClaimRequest {
   account: SendingAccount;
   lanes: number[];
+  /** Only messages before this place in the sending order may be taken, since other lanes begin there. */
+  before?: number;
   /** Those of them that are served only after the others. Priority still comes first. */
   lastLanes?: number[];
   /** Those of them from which only priority messages may be taken. */
@@ -156,6 +158,8 @@ export interface Claim {
   messages: Claimed[];
   /** Lanes with nothing more that is ready. */
   drained: number[];
+  /** The other lanes, each with a place in the sending order before which it has nothing left. */
+  fronts: [lane: number, place: number][];
   /** When the rate allows more. */
   retryInMs?: number;
   /** The store's clock. */

@@ -2,7 +2,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { SqliteFile } = require('../../dist/src/store/sqlite/file');
 
-const PAGE = 4096;
+const PAGE = 2048;
 
 const fileIn = (folder) => path.join(folder, 'store.db');
 

@@ -1,28 +1,54 @@
 import type { Lane } from '../../store/lane';
-import type { Store } from '../../store/store';
+import type { Claim, Store } from '../../store/store';
+
+interface ReadyLane {
+  lane: Lane;
+  /** The value of `clock` when it last gained a message. */
+  since: number;
+  /** Its first message has no earlier place in the sending order. It is 0 until a claim has looked at the lane. */
+  front: number;
+}
+
+export interface FirstLanes {
+  lanes: Lane[];
+  /** The place at which the lanes that were left out begin. */
+  before?: number;
+  /** Notes what a claim on these lanes found. Gives whether any of that was news. */
+  learn(claim: Pick<Claim, 'drained' | 'fronts'>): boolean;
+}
 
 /** What this instance knows of the lanes: how long each is, and which may have a message that is ready to send. */
 export class Backlog {
   private sizes: { lane: Lane; size: number }[] = [];
-  /** Each with the value of `clock` when it last gained a message. */
-  private readonly ready = new Map<number, { lane: Lane; since: number }>();
+  private readonly ready = new Map<number, ReadyLane>();
   private clock = 0;
 
   constructor(private readonly store: Pick<Store, 'lanes'>) {}
 
   markReady(lane: Lane): void {
-    this.ready.set(lane.id, { lane, since: ++this.clock });
+    this.ready.set(lane.id, { lane, since: ++this.clock, front: 0 });
   }
 
-  /** The ready lanes that `picks` chooses, and a function to call with those that turn out to be empty. */
-  readyLanes(picks: (lane: Lane) => boolean): { lanes: Lane[]; drained(ids: number[]): void } {
-    const asked = this.clock;
-    return {
-      lanes: [...this.ready.values()].map(({ lane }) => lane).filter(picks),
-      drained: (ids) => {
-        for (const id of ids) if ((this.ready.get(id)?.since ?? 0) <= asked) this.ready.delete(id);
-      },
-    };
+  hasReady(picks: (lane: Lane) => boolean): boolean {
+    return [...this.ready.values()].some(({ lane }) => picks(lane));
+  }
+
+  /**
+   * Of the ready lanes that `picks` chooses, those that can hold the next `count` messages, so that a claim need not
+   * look at them all. Lanes of retries are always among them, because their place depends on the claim.
+   */
+  firstLanes(count: number, picks: (lane: Lane) => boolean): FirstLanes {
+    const lanes: Lane[] = [];
+    let known = 0;
+    let before: number | undefined;
+    for (const { lane, front } of [...this.ready.values()].sort((a, b) => a.front - b.front)) {
+      const isKnown = front > 0 && !lane.routing?.avoid;
+      if ((isKnown && before !== undefined) || !picks(lane)) continue;
+      if (isKnown && ++known > count) before = front;
+      else lanes.push(lane);
+    }
+    const askedAt = this.clock;
+    return { lanes, before, learn: (claim) => this.learn(claim, askedAt) };
   }
 
   /** Waiting messages, as of the last `refresh`, in the lanes that `picks` chooses. */
@@ -43,5 +69,18 @@ export class Backlog {
   clear(): void {
     this.ready.clear();
     this.sizes = [];
+  }
+
+  /** A lane that has gained a message since `askedAt` may hold what the claim did not see. */
+  private learn({ drained, fronts }: Pick<Claim, 'drained' | 'fronts'>, askedAt: number): boolean {
+    let isNews = drained.length > 0;
+    for (const id of drained) if ((this.ready.get(id)?.since ?? 0) <= askedAt) this.ready.delete(id);
+    for (const [id, front] of fronts) {
+      const entry = this.ready.get(id);
+      if (!entry || entry.since > askedAt) continue;
+      if (entry.front !== front && !entry.lane.routing?.avoid) isNews = true;
+      entry.front = front;
+    }
+    return isNews;
   }
 }

@@ -13,7 +13,7 @@ const NO_OUTAGE: readonly ErrorCode[] = ['auth', 'no_credit', 'unsupported', 'in
 
 export interface ProberDeps {
   router: Pick<Router, 'candidates'>;
-  backlog: Pick<Backlog, 'readyLanes'>;
+  backlog: Pick<Backlog, 'hasReady'>;
   isPaused(): boolean;
 }
 
@@ -41,12 +41,7 @@ export class Prober {
   private get isNeeded(): boolean {
     const { account, deps } = this;
     const isResend = (lane: Lane): boolean => !!lane.routing?.resend && deps.router.candidates(lane).includes(account);
-    return (
-      !this.stopped &&
-      !deps.isPaused() &&
-      account.health.state === 'ready' &&
-      deps.backlog.readyLanes(isResend).lanes.length > 0
-    );
+    return !this.stopped && !deps.isPaused() && account.health.state === 'ready' && deps.backlog.hasReady(isResend);
   }
 
   private async probe(): Promise<void> {

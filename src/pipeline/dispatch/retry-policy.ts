@@ -5,15 +5,18 @@ import type { Blame } from '../accounts/health';
 
 /** What follows from a send that did not succeed. A failure holds up no more than its scope. All of this is pure. */
 
-const FIRST_WAIT_MS = 1000;
+const FIRST_REST_MS = 1000;
 /**
  * How long a provider rests at most, unless it asks for longer. A message that is turned away on its first try may be
  * the cause itself, as with a firewall's filter, so the next one gets its turn soon.
  */
 const LONGEST_REST_MS = { firstTry: 4000, throttled: 30_000, otherwise: 60_000 };
+const FIRST_HOLD_MS = 1000;
 /** A message is tried about once a minute at first. After this many refusals its waits grow again. */
 const FREQUENT_TRIES = 12;
 const LONGEST_HOLD_MS = { atFirst: 60_000, later: 900_000 };
+/** A message that waits for a rest to end stays back this much longer, so that it finds its provider ready. */
+const AFTER_REST_MS = 250;
 /** With a fallback at hand, a message in doubt waits no longer than this for news from its provider. */
 const DOUBT_WAIT_WITH_FALLBACK_MS = 3000;
 
@@ -63,14 +66,14 @@ const POLICY: Record<Cause, (refusal: Refused, situation: Situation) => Decision
     return { account: rest(refusal, situation), message: requeue(refusal, refusal.unwritten ? undefined : 'avoid') };
   },
 
-  /** As for the way there. A fallback would have to send all parts again, so a half-sent message sits the rest out. */
+  /** As for `path`. A fallback would have to send all parts again, so a half-sent message sits the rest out. */
   accountBusy(refusal, situation) {
     const account = rest(refusal, situation);
     if (failsAlone(refusal, situation))
       return { account, message: requeue(refusal, 'avoid', holdMs(refusal, situation)) };
     const isHalfSent = refusal.progress?.ids.some((id) => id !== null);
     if (isHalfSent && situation.fallback !== 'none')
-      return { account, message: requeue(refusal, undefined, account.restMs + 250) };
+      return { account, message: requeue(refusal, undefined, account.restMs + AFTER_REST_MS) };
     return { account, message: requeue(refusal, refusal.unwritten ? undefined : 'avoid') };
   },
 
@@ -158,7 +161,7 @@ function restMs(outcome: Refused | InDoubt, { accountFailures, refusals, chance 
   if (error.code === 'throttled') longest = LONGEST_REST_MS.throttled;
   else if (outcome.kind === 'refused' && outcome.scope === 'path' && !outcome.unwritten && refusals === 0)
     longest = LONGEST_REST_MS.firstTry;
-  return Math.max(retryAfterMs, doubling(FIRST_WAIT_MS, accountFailures, longest, chance));
+  return Math.max(retryAfterMs, doubling(FIRST_REST_MS, accountFailures, longest, chance));
 }
 
 /** How long the message alone steps aside. */
@@ -166,7 +169,7 @@ function holdMs({ retryAfterMs = 0 }: Refused, { refusals, chance }: Situation):
   const { atFirst, later } = LONGEST_HOLD_MS;
   const own =
     refusals < FREQUENT_TRIES
-      ? doubling(FIRST_WAIT_MS, refusals, atFirst, chance)
+      ? doubling(FIRST_HOLD_MS, refusals, atFirst, chance)
       : doubling(atFirst, refusals - FREQUENT_TRIES, later, chance);
   return Math.max(retryAfterMs, own);
 }

@@ -38,7 +38,7 @@ interface Attempt {
 export interface SenderDeps extends SettlerDeps {
   store: Pick<Store, 'claim' | 'settle'>;
   router: Pick<Router, 'choose' | 'rerouted' | 'fallbackFor' | 'waitsForAccount'>;
-  backlog: Pick<Backlog, 'readyLanes'>;
+  backlog: Pick<Backlog, 'firstLanes'>;
   holds: Pick<Holds, 'isOutsideHours'>;
   isPaused(): boolean;
 }
@@ -113,7 +113,8 @@ export class Sender {
     this.claimAgain = this.openClaims > 0 && !this.freedSinceClaim;
     if (this.claimAgain) return;
 
-    const { lanes, drained } = this.deps.backlog.readyLanes((lane) => this.deps.router.choose(lane) === this.account);
+    const isOurs = (lane: Lane): boolean => this.deps.router.choose(lane) === this.account;
+    const { lanes, before, learn } = this.deps.backlog.firstLanes(this.maxMarked, isOurs);
     if (lanes.length === 0) return;
     const { sending, settings } = this.account;
     // Retries are older than new messages and could crowd them out, so every other claim prefers the new ones. So does
@@ -124,6 +125,7 @@ export class Sender {
     const request = {
       account: sending,
       lanes: lanes.map(({ id }) => id),
+      before,
       lastLanes: retries.map(({ id }) => id),
       priorityOnly: lanes.filter(({ node }) => this.deps.holds.isOutsideHours(node)).map(({ id }) => id),
       maxMarked: this.maxMarked,
@@ -137,7 +139,8 @@ export class Sender {
       this.deps.store.claim(request).then(
         (claim) => {
           this.openClaims--;
-          drained(claim.drained);
+          // The lanes that were left out may have turned out to be the first.
+          if (learn(claim) && before !== undefined) this.claimAgain = true;
           this.accept(claim);
         },
         () => {

@@ -1,8 +1,7 @@
 import { ERROR_CODES, type ErrorCode, failure } from '../../message/errors';
 import { type Outcome, usualScopeOf } from '../../message/outcome';
 import { isHtml, parseFormBytes } from '../common/body';
-import type { HttpAnswer } from '../common/http';
-import { outcomeOfAnswer } from '../common/http-answer';
+import { type HttpAnswer, outcomeOfAnswer } from '../common/http-answer';
 import { compact } from '../common/values';
 import { type CustomHttpSettings, definition } from './definition';
 import { type Content, documentIn, firstValue, isPattern, parsePlaces, type Places } from './places';

@@ -12,7 +12,8 @@ import type {
   QueryParams,
   SentMessage,
 } from '../adapter';
-import { type HttpAnswer, outcomeOfError } from '../common/http';
+import { outcomeOfError } from '../common/http';
+import type { HttpAnswer } from '../common/http-answer';
 import { numberOf } from '../common/values';
 import { outcomesOf } from './answers';
 import { accountOf, detailOf, InfobipClient, isNotFound, succeeded } from './client';

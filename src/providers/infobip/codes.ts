@@ -1,4 +1,4 @@
-import { type ErrorCode, failure, type Failure } from '../../message/errors';
+import { type ErrorCode, type Failure, failure } from '../../message/errors';
 import type { Report } from '../../message/events';
 import { isFinal } from '../../message/status';
 import type { CodeTable, Decoded } from '../code-table';

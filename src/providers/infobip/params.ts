@@ -1,4 +1,4 @@
-import { failure, type Failure, failureOf, SmsError } from '../../message/errors';
+import { type Failure, failure, failureOf, SmsError } from '../../message/errors';
 import { isGsm } from '../../message/gsm';
 import type { Outbound } from '../adapter';
 import { objectOf } from '../common/values';

@@ -1,7 +1,7 @@
 import { SmsError } from '../../message/errors';
 import type { Accepted, Outcome } from '../../message/outcome';
 import { documentOf, type Fields } from '../common/fields';
-import type { HttpAnswer } from '../common/http';
+import type { HttpAnswer } from '../common/http-answer';
 import { failureFor, outcomeFor, unlisted } from '../common/meaning';
 import { numberOf, objectOf } from '../common/values';
 import { meaningOfError, readVerdict } from './errors';

@@ -15,8 +15,10 @@ import type {
   SentMessage,
 } from '../adapter';
 import { withBaseUrl } from '../common/base-url';
+import { basicAuth } from '../common/connections';
 import { readPushEntries } from '../common/fields';
-import { basicAuth, type HttpAnswer, type HttpRequest } from '../common/http';
+import type { HttpRequest } from '../common/http';
+import type { HttpAnswer } from '../common/http-answer';
 import { providerIdOf, statusRecordOf } from '../common/query-params';
 import { SingleSendAdapter } from '../common/single-send-adapter';
 import { readBalance, readCancelled, readLookup, readPrices, readStatus, sendOutcome } from './answers';

@@ -4,7 +4,7 @@ import type { Accepted, Outcome } from '../../message/outcome';
 import { sameNumber } from '../../message/phone';
 import type { LookupResult } from '../adapter';
 import { documentOf, type Fields } from '../common/fields';
-import type { HttpAnswer } from '../common/http';
+import type { HttpAnswer } from '../common/http-answer';
 import { failureFor, type Meaning, outcomeFor } from '../common/meaning';
 import { compact, listOf, numberOf, objectOf, stringOf } from '../common/values';
 import { findAck, findCause, findResult, meaningOfResult } from './codes';

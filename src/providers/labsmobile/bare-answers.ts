@@ -1,5 +1,6 @@
 import { isHtml } from '../common/body';
-import type { HttpAnswer, HttpRequest } from '../common/http';
+import type { HttpRequest } from '../common/http';
+import type { HttpAnswer } from '../common/http-answer';
 import { type LabsMobileAnswer, readPrices, resultOf } from './answers';
 import { LOGIN_PROBE, STATUS_PATH } from './requests';
 

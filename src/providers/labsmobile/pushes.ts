@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import type { Click, Inbound, MessageKeys, ProviderEvent, Report } from '../../message/events';
 import { fromProvider } from '../../message/phone';
 import { isFinal } from '../../message/status';
-import type { Endpoint } from '../definition';
 import { type Fields, requiredField, textField } from '../common/fields';
 import { type Meaning, unlisted, verdictFor } from '../common/meaning';
 import { compact, stringOf } from '../common/values';
 import { utcTimeOf } from '../common/wall-clock';
+import type { Endpoint } from '../definition';
 import { findAck } from './codes';
 
 export const PUSH_READERS: Record<Endpoint, (fields: Fields) => ProviderEvent> = {

@@ -1,8 +1,8 @@
 import { type Failure, failure, quote, SmsError } from '../../message/errors';
 import { type Outcome, usualScopeOf } from '../../message/outcome';
 import type { Adapter, AdapterContext, Capabilities, Outbound, Query } from '../adapter';
-import { checkDevice } from './at/port';
 import type { Commands } from './at/commands';
+import { checkDevice } from './at/port';
 import type { ModemSettings } from './definition';
 import { type Device, deviceAt } from './device';
 import { checkRegistration, describeNetwork } from './network';

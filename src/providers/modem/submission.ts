@@ -1,4 +1,4 @@
-import { type Failure, failure, failureOf } from '../../message/errors';
+import { failure, type Failure, failureOf } from '../../message/errors';
 import type { Accepted, Outcome, Progress, Refused } from '../../message/outcome';
 import type { Outbound } from '../adapter';
 import { outcomeFor } from '../common/meaning';

@@ -15,7 +15,8 @@ import type {
   SentMessage,
 } from '../adapter';
 import { readPushEntries } from '../common/fields';
-import type { HttpAnswer, HttpRequest } from '../common/http';
+import type { HttpRequest } from '../common/http';
+import type { HttpAnswer } from '../common/http-answer';
 import { providerIdOf, statusRecordOf } from '../common/query-params';
 import { SingleSendAdapter } from '../common/single-send-adapter';
 import { WallClock } from '../common/wall-clock';

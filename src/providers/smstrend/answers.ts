@@ -3,7 +3,7 @@ import type { Report } from '../../message/events';
 import { type Outcome, usualScopeOf } from '../../message/outcome';
 import { sameNumber } from '../../message/phone';
 import type { LookupResult } from '../adapter';
-import type { HttpAnswer } from '../common/http';
+import type { HttpAnswer } from '../common/http-answer';
 import { failureFor, outcomeFor } from '../common/meaning';
 import { compact, numberOf } from '../common/values';
 import type { WallClock } from '../common/wall-clock';

@@ -2,7 +2,7 @@ import { failure, SmsError } from '../../message/errors';
 import type { Accepted, Outcome } from '../../message/outcome';
 import type { LookupResult } from '../adapter';
 import { documentOf, type Fields } from '../common/fields';
-import type { HttpAnswer } from '../common/http';
+import type { HttpAnswer } from '../common/http-answer';
 import { failureFor, outcomeFor } from '../common/meaning';
 import { booleanOf, compact, listOf, numberOf, objectOf, stringOf } from '../common/values';
 import { meaningOfRefusal } from './codes';

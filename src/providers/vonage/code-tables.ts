@@ -2,7 +2,7 @@ import type { CodeTable } from '../code-table';
 import { type Fields, fieldsOf } from '../common/fields';
 import { decodedFor, findMeaning, type Meaning } from '../common/meaning';
 import { listOf, objectOf, stringOf } from '../common/values';
-import { MESSAGE_CODES, MESSAGE_STATUSES, meaningOfStatus } from './messages-codes';
+import { meaningOfStatus, MESSAGE_CODES, MESSAGE_STATUSES } from './messages-codes';
 import { meaningOfReceipt, meaningOfSendStatus, RECEIPT_ERRORS, RECEIPT_STATUSES, SEND_STATUSES } from './sms-codes';
 
 /** A report in either format, or the SMS API's answer to a send. */

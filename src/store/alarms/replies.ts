@@ -11,7 +11,7 @@ import { contextOf, lockAlarms } from './plans';
 import { loadAlarms } from './rows';
 import { take } from './rules';
 import { writeReminder } from './texts';
-import { codesIn, type TextsSeen, textsSeen, type Told, toldOf, wasEverTold } from './told';
+import { codesIn, textsSeen, type TextsSeen, type Told, toldOf, wasEverTold } from './told';
 
 /**
  * Lets a reply take the alarms that it asks for. `latest` are the latest messages to its sender, and

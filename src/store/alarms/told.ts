@@ -1,7 +1,7 @@
 import type { Person } from '../../message/alarm/record';
 import { numberKey, sameNumber } from '../../message/phone';
 import type { Message } from '../message';
-import { latestReadable, likeliest, mayHaveRead, type Reply } from '../rules/reply-matching';
+import { lastTimeAnswerable, likeliest, mayHaveRead, type Reply } from '../rules/reply-matching';
 import { DAY_MS } from '../sql/counters';
 import { changeMessages } from '../sql/messages';
 import type { Transaction } from '../sql/transaction';
@@ -43,7 +43,7 @@ export async function toldOf(tx: Transaction, reply: Reply): Promise<Told[]> {
     `SELECT alarm, node, code, name, number, told_at, (SELECT stage FROM alarms WHERE id = alerts.alarm)
      FROM alerts WHERE peer = $1 AND told_at <= $2 AND simulated = $3`,
     numberKey(sms.from),
-    latestReadable(reply),
+    lastTimeAnswerable(reply),
     sms.simulated ? 1 : 0,
   );
   const numbers = [...new Set(rows.map((row) => row[4]))].filter((number) => sameNumber(number, sms.from));

@@ -74,7 +74,7 @@ export class PostgresConnection implements Connection {
     // Creating needs a right that the owner of a ready-made schema may lack, even with IF NOT EXISTS.
     if (existing.length === 0) await session.query(`CREATE SCHEMA "${schema}"`);
     await session.query(`CREATE SEQUENCE IF NOT EXISTS "${schema}".seq`);
-    await migrate(this, { key: 'bigint PRIMARY KEY', clustered: '', name: 'text COLLATE "C"' });
+    await migrate(this, { key: 'bigint PRIMARY KEY', clustered: '', name: 'text COLLATE "C"', shared: true });
     await session.query('COMMIT');
   }
 

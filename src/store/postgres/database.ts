@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { SmsError } from '../../message/errors';
 import { newId } from '../../message/id';
-import { CommitPending, type Connection, type Database } from '../sql/database';
+import { CommitPending, type Database, type Work } from '../sql/database';
 import { NewerSchema, SCHEMA_VERSION } from '../sql/migrations';
 import { PostgresConnection } from './connection';
 import { refuseTransactionPooling } from './pooler';
@@ -22,8 +22,6 @@ const LOCK_CONFLICTS = ['40P01', '55P03'];
 const TRIES = { conflict: 10, connection: 2 };
 /** Between attempts to connect. */
 const PAUSE_MS = 250;
-
-type Work<Result> = (connection: Connection, now: number) => Promise<Result>;
 
 /** A commit whose connection broke before the answer. */
 interface Unanswered {
@@ -52,6 +50,7 @@ export class PostgresDatabase implements Database {
     await (await this.connected()).migrate();
   }
 
+  /** Every commit is synced. */
   async transaction<Result>(work: Work<Result>): Promise<Result> {
     const failures = { conflict: 0, connection: 0 };
     for (;;) {

@@ -16,6 +16,7 @@ export function endSessions(schema: string, condition: string): string {
 }
 
 const CONNECT_TIMEOUT_MS = 5000;
+const TRANSACTION_FAILED = '25P02';
 
 const SESSION_SETTINGS = [
   "default_transaction_isolation = 'read committed'",
@@ -61,6 +62,7 @@ export interface SessionOptions extends Address {
 export class Session {
   private ended?: ConnectionLost;
   private written?: Promise<unknown>;
+  private refusal?: unknown;
 
   private constructor(private readonly client: pg.Client) {
     client.on('error', (error) => this.end(error));
@@ -157,7 +159,9 @@ export class Session {
     } catch (error) {
       // 25006: the server has become a read-only standby, and a new connection may find its successor.
       if (/^(08|57P|25P03|25006)/.test(sqlStateOf(error) ?? '08')) this.end(error);
-      throw this.ended ?? error;
+      // The statements that were sent behind a refused one only say that the transaction has failed.
+      if (sqlStateOf(error) !== TRANSACTION_FAILED) this.refusal = error;
+      throw this.ended ?? this.refusal;
     }
   }
 

@@ -4,7 +4,7 @@ import { startsWithOneOf } from '../../message/words';
 import type { Message } from '../message';
 import { takeReply } from './outputs';
 
-/** Which message a reply answers. */
+/** Which message a reply answers: the `likeliest` of those that `waitsFor` accepts. */
 
 /** How far a provider's clock may be behind ours. */
 export const CLOCK_TOLERANCE_MS = 120_000;
@@ -21,7 +21,7 @@ export interface Reply {
 }
 
 /** What left after this cannot be what the reply answers. Yesterday's "OK" must not acknowledge today's alarm. */
-export function latestReadable({ sms, polled }: Reply): number {
+export function lastTimeAnswerable({ sms, polled }: Reply): number {
   return Date.parse(sms.receivedAt) + (polled ? CLOCK_TOLERANCE_MS : ZONE_TOLERANCE_MS);
 }
 
@@ -35,7 +35,7 @@ export function mayHaveRead(message: Message, reply: Reply): boolean {
   // A provider that has accepted a scheduled message has not sent it yet.
   const sendAt = body.options?.sendAt ?? 0;
   if (sendAt > now) return false;
-  if (Math.max(attemptedAt ?? now, sendAt) > latestReadable(reply)) return false;
+  if (Math.max(attemptedAt ?? now, sendAt) > lastTimeAnswerable(reply)) return false;
   return sameNumber(body.to, sms.from);
 }
 
@@ -64,7 +64,7 @@ export function linkReply(sms: InboundRecord, { body }: Message): void {
   if (!sms.from.startsWith('+') || body.to.length > sms.from.length) sms.from = body.to;
 }
 
-/** For a message that is still marked, its settlement will show whether it had been written when the reply came. */
+/** For a message that is still marked, its settlement will show whether it had left when the reply came. */
 export function answer(message: Message, { sms, now }: Reply, arrivedAt: number): void {
   linkReply(sms, message);
   message.changed = true;

@@ -16,7 +16,7 @@ export const ID_BASES: readonly IdBase[] = ['same', 'decimal', 'hex'];
 export interface Match {
   /** Undefined while the report could mean several. */
   message?: Message;
-  /** The provider id that matched; undefined when our own did. */
+  /** The provider id that matched; undefined when only our own did. */
   ref?: string;
   /** The bases that are still possible after this report, when that is news. */
   leaves?: IdBase[];
@@ -38,6 +38,13 @@ export function exactRefsOf({ providerId, aliases = [] }: MessageKeys): string[]
 
 export function guessedRefsOf({ guesses = [] }: MessageKeys): string[] {
   return guesses.map(refOf);
+}
+
+/** A report that carries our id may still be about only one part, if the provider split the message. */
+export function matchByOwnId({ providerId }: MessageKeys, message: Message): Match {
+  const { ids = [] } = message.state;
+  const ref = providerId && ids.length > 1 ? refOf(providerId) : undefined;
+  return ids.some((id) => id && refOf(id) === ref) ? { message, ref } : { message };
 }
 
 /**

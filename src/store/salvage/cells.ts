@@ -1,6 +1,6 @@
 import type { Parameter } from '../sql/database';
 import { isGarbled } from '../sqlite/check';
-import { PAGE_BYTES, type Pages } from './pages';
+import type { Pages } from './pages';
 
 /** One row of a table, or one entry of an index. Only a table that has row ids gives one. */
 export interface Entry {
@@ -52,11 +52,12 @@ export function readTreePage(pages: Pages, number: number): TreePage {
 function readEntry(pages: Pages, cell: Reader, hasRowid: boolean): Entry {
   const size = cell.varint();
   const rowid = hasRowid ? cell.varint() : undefined;
-  if (size > pages.count * PAGE_BYTES) throw new RangeError('The entry is larger than the file');
-  const chunks = [cell.take(localBytes(size, hasRowid))];
-  let rest = size - localBytes(size, hasRowid);
+  if (size > pages.count * pages.pageBytes) throw new RangeError('The entry is larger than the file');
+  const local = localBytes(size, hasRowid, pages.pageBytes);
+  const chunks = [cell.take(local)];
+  let rest = size - local;
   let next = rest > 0 ? cell.take(4).readUInt32BE() : 0;
-  for (; rest > 0 && next > 0; rest -= PAGE_BYTES - 4) {
+  for (; rest > 0 && next > 0; rest -= pages.pageBytes - 4) {
     const overflow = pages.read(next);
     chunks.push(overflow.subarray(4, 4 + rest));
     next = overflow.readUInt32BE(0);
@@ -65,11 +66,11 @@ function readEntry(pages: Pages, cell: Reader, hasRowid: boolean): Entry {
 }
 
 /** How much of an entry lies on its own page. The rest is in a chain of overflow pages. */
-function localBytes(size: number, hasRowid: boolean): number {
-  const most = hasRowid ? PAGE_BYTES - 35 : Math.floor(((PAGE_BYTES - 12) * 64) / 255) - 23;
+function localBytes(size: number, hasRowid: boolean, pageBytes: number): number {
+  const most = hasRowid ? pageBytes - 35 : Math.floor(((pageBytes - 12) * 64) / 255) - 23;
   if (size <= most) return size;
-  const least = Math.floor(((PAGE_BYTES - 12) * 32) / 255) - 23;
-  const filling = least + ((size - least) % (PAGE_BYTES - 4));
+  const least = Math.floor(((pageBytes - 12) * 32) / 255) - 23;
+  const filling = least + ((size - least) % (pageBytes - 4));
   return filling <= most ? filling : least;
 }
 

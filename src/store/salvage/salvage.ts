@@ -6,8 +6,8 @@ import { Transaction } from '../sql/transaction';
 import { checkAtOnce } from '../sqlite/check';
 import { SqliteDatabase } from '../sqlite/database';
 import { detailOf, isDamage } from '../sqlite/explain';
-import { SqliteFile } from '../sqlite/file';
-import { requireStore, StoreFolder, storeFileIn } from '../sqlite/folder';
+import { PAGE_BYTES, SqliteFile } from '../sqlite/file';
+import { requireStore, storeFileIn, StoreFolder } from '../sqlite/folder';
 import { copyRows } from './copy';
 import { DamagedFile } from './damaged-file';
 import { failLostMessages, findLostMessages, type LostMessage } from './lost-messages';
@@ -98,6 +98,7 @@ async function copyInto(workFolder: string, source: DamagedFile): Promise<string
   if (!isOlder) (await SqliteDatabase.open(workFolder)).close();
   const target = await SqliteFile.open(storeFileIn(workFolder));
   try {
+    if (isOlder) target.set(`page_size = ${PAGE_BYTES.current}`);
     return await target.transaction(async () => {
       if (isOlder) for (const { sql } of source.schema) if (sql) target.statements.run(sql, []);
       return copyRows(source, target);

@@ -1,8 +1,9 @@
 import type { Message } from '../message';
 import type { Claim, Claimed, ClaimRequest } from '../store';
 import { dayOf, paceCounter, partsCounter } from './counters';
-import { RANK } from './index-rows';
-import { readMessages } from './messages';
+import { type Head, Heads } from './heads';
+import { deleteFromQueue } from './index-rows';
+import { messageFrom } from './messages';
 import { findOptedOut } from './opt-outs';
 import type { Transaction } from './transaction';
 
@@ -12,43 +13,44 @@ const MAX_PARTS = 255;
 /** How far a transaction's time may be behind that of another instance, which overtook it. */
 const OVERTAKEN_MS = 2000;
 
-type Head = [lane: number, rank: number, seq: number, parts: number];
-
 export async function claim(tx: Transaction, request: ClaimRequest): Promise<Claim> {
   const { account, rate, dailyLimit, alarmReserve = 0 } = request;
   const provider = account.via.id;
-  const result: Claim = { messages: [], drained: [], now: tx.now };
-  if (!(await tx.isMember())) return { ...result, retryInMs: 500 };
-
+  const result: Claim = { messages: [], drained: [], fronts: [], now: tx.now };
   const marks = await tx.marks.of(provider);
   let room = request.maxMarked;
   for (const [, parts] of marks.values()) room -= parts;
   if (room <= 0) return result;
 
   const limit = rate ? Math.min(room, Math.ceil((rate * PACE_HORIZON_MS) / 1000) + 1) : room;
-  const { heads, short } = await readHeads(tx, request, limit);
-  if (heads.length === 0) return { ...result, drained: short };
-
-  const messages = new Map(
-    (
-      await readMessages(
-        tx,
-        heads.map((head) => head[2]),
-      )
-    ).map((message) => [message.seq, message]),
-  );
-  const optedOut = await findOptedOut(tx, [...messages.values()], account.via.simulated);
   const day = dayOf(tx.now);
-  let allowance = dailyLimit ? dailyLimit - (await tx.counters.lock(partsCounter(provider, day))) : Infinity;
-  const pace = rate ? await Pace.lock(tx, provider, rate) : undefined;
+  const lanes = new Heads(tx, request);
+  const [heads, isMember, usedToday, pace] = await Promise.all([
+    lanes.first(limit),
+    tx.isMember(),
+    dailyLimit ? tx.counters.lock(partsCounter(provider, day)) : 0,
+    rate ? Pace.lock(tx, provider, rate) : undefined,
+  ]);
+  if (!isMember) return { ...result, retryInMs: 500 };
+
+  const messages = heads.map(({ row }) => messageFrom(row));
+  const { simulated } = account.via;
+  const suspects = messages.filter((_, index) => simulated || heads[index]?.mayBeOptedOut);
+  const optedOut = await findOptedOut(
+    tx,
+    suspects.map(({ body }) => body.to),
+    simulated,
+  );
+  let allowance = dailyLimit ? dailyLimit - usedToday : Infinity;
   let charged = 0;
 
-  for (const [, , seq, parts] of heads) {
-    const message = messages.get(seq);
-    if (!message || (parts > room && marks.size > 0)) break;
+  for (const message of messages) {
+    const { seq, body } = message;
+    const { parts } = body;
+    if (parts > room && marks.size > 0) break;
     const claimed = describe(message, account.via.account);
-    if (optedOut.has(message)) claimed.barred = 'opted_out';
-    else if (parts > allowance + (message.body.alarm ? alarmReserve : 0)) claimed.barred = 'daily_limit';
+    if (optedOut.has(body.to)) claimed.barred = 'opted_out';
+    else if (parts > allowance + (body.alarm ? alarmReserve : 0)) claimed.barred = 'daily_limit';
     else {
       if (pace && pace.delayMs > PACE_HORIZON_MS) break;
       claimed.delayMs = pace?.take(parts);
@@ -61,63 +63,25 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
     result.messages.push(claimed);
   }
 
-  const taken = heads.splice(0, result.messages.length);
+  const taken = heads.slice(0, result.messages.length);
   await removeFromQueue(tx, taken);
   tx.counters.add(partsCounter(provider, day), charged);
   if (taken.length > 0) tx.marks.touch(account);
-  result.drained = short.filter((lane) => !heads.some((head) => head[0] === lane));
-  if (pace && pace.delayMs > PACE_HORIZON_MS / 2) result.retryInMs = pace.delayMs - PACE_HORIZON_MS / 2;
-  return result;
-}
-
-/** The first ready messages over all lanes, in sending order; and the lanes that have no more than were read. */
-async function readHeads(
-  tx: Transaction,
-  { lanes, lastLanes, priorityOnly = [] }: ClaimRequest,
-  limit: number,
-): Promise<{ heads: Head[]; short: number[] }> {
-  let heads: Head[] = [];
-  const short: number[] = [];
-  for (const lane of lanes) {
-    const rows = await tx.query<Head>(
-      `SELECT lane, rank, seq, parts FROM queue WHERE lane = $1 AND rank < $3
-       ORDER BY rank, seq LIMIT $2 FOR UPDATE SKIP LOCKED`,
-      lane,
-      limit,
-      priorityOnly.includes(lane) ? RANK.normal : RANK.notReady,
-    );
-    if (rows.length < limit) short.push(lane);
-    heads = heads.concat(rows);
-  }
-  const last = new Set(lastLanes);
-  const isLast = ([lane]: Head): number => Number(last.has(lane));
-  if (lanes.length > 1) heads.sort((a, b) => a[1] - b[1] || isLast(a) - isLast(b) || a[2] - b[2]);
-  const beyond = heads.splice(limit);
-  return { heads, short: short.filter((lane) => !beyond.some((head) => head[0] === lane)) };
+  if (heads.length > 0 && pace && pace.delayMs > PACE_HORIZON_MS / 2)
+    result.retryInMs = pace.delayMs - PACE_HORIZON_MS / 2;
+  return Object.assign(result, lanes.after(taken));
 }
 
 async function removeFromQueue(tx: Transaction, taken: Head[]): Promise<void> {
-  const runs = new Map<string, { lane: number; rank: number; seqs: number[] }>();
-  let run: { lane: number; rank: number; seqs: number[] } | undefined;
-  for (const [lane, rank, seq] of taken) {
-    if (run?.lane !== lane || run.rank !== rank) {
-      run = runs.get(`${lane} ${rank}`) ?? { lane, rank, seqs: [] };
-      runs.set(`${lane} ${rank}`, run);
-    }
-    run.seqs.push(seq);
+  if (tx.settings.shared) {
+    return deleteFromQueue(
+      tx,
+      taken.map(({ lane, rank, row: [seq] }) => [lane, rank, seq]),
+    );
   }
-  for (const { lane, rank, seqs } of runs.values()) {
-    if (tx.settings.shared) {
-      await tx.runBatch(
-        'DELETE FROM queue WHERE seq IN LIST($1, bigint) AND lane = $2 AND rank = $3',
-        seqs,
-        lane,
-        rank,
-      );
-    } else {
-      // A sole instance skips nothing, so what it took is the start of the queue.
-      await tx.run('DELETE FROM queue WHERE lane = $1 AND rank = $2 AND seq <= $3', lane, rank, seqs.at(-1) ?? 0);
-    }
+  // A sole instance skips nothing, so what it took is the start of each lane, and one statement removes that.
+  for (const { lane, rank, row } of new Map(taken.map((head) => [head.lane, head])).values()) {
+    await tx.run('DELETE FROM queue WHERE lane = $1 AND (rank, seq) <= ($2, $3)', lane, rank, row[0]);
   }
 }
 

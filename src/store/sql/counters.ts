@@ -40,11 +40,11 @@ export class Counters {
   async lockAll(): Promise<void> {
     const { tx } = this;
     if (!tx.settings.shared || this.locked) return;
+    this.locked = true;
     await tx.run(
       "INSERT INTO counters VALUES ('lock', 0, $1) ON CONFLICT (name) DO UPDATE SET until = excluded.until",
       tx.now + KEEP_MS,
     );
-    this.locked = true;
   }
 
   /** Reads a counter that no other instance can change until the commit. */

@@ -27,9 +27,14 @@ export interface Connection {
 export interface Database {
   /** Other instances use it too. */
   readonly shared: boolean;
-  /** Runs `work` in one synced transaction, with the database's own clock. It may run more than once. */
-  transaction<Result>(work: (connection: Connection, now: number) => Promise<Result>): Promise<Result>;
+  /** Runs `work` in one transaction, with the database's own clock. It may run more than once. */
+  transaction<Result>(work: Work<Result>, durability?: Durability): Promise<Result>;
 }
+
+export type Work<Result> = (connection: Connection, now: number) => Promise<Result>;
+
+/** A commit is `synced` unless it says otherwise. One that is only `written` survives a crash, but not a power cut. */
+export type Durability = 'synced' | 'written';
 
 /** The connection broke during COMMIT. `result` settles once the database can say what happened. */
 export class CommitPending extends Error {

@@ -14,7 +14,12 @@ export async function enqueue(tx: Transaction, inputs: Input[]): Promise<(number
   const { now, settings } = tx;
   const handles = await storeSharedOrigins(tx, inputs);
 
-  const seqs = await tx.connection.reserve(inputs.reduce((sum, { messages }) => sum + messages.length, 0));
+  const numbers = inputs.flatMap(({ messages }) => messages.map(({ body }) => body.to));
+  const [seqs, barred, backlog] = await Promise.all([
+    tx.connection.reserve(numbers.length),
+    findOptedOut(tx, numbers),
+    tx.lanes.total(),
+  ]);
   const messages: Message[] = [];
   for (const [index, input] of inputs.entries()) {
     for (const { body: given, error, hold: held, routing } of input.messages) {
@@ -31,23 +36,23 @@ export async function enqueue(tx: Transaction, inputs: Input[]): Promise<(number
       if (routing) message.state.routing = routing;
       const sendAt = body.options?.sendAt ?? 0;
       if (error) giveUp(message, 'rejected', error, now);
+      else if (barred.has(body.to)) giveUp(message, 'rejected', optedOut(body.to), now);
       else if (held && sendAt > now) hold(message, sendAt);
       messages.push(message);
     }
   }
-  await applyGuards(tx, messages);
+  await applyGuards(tx, messages, backlog);
   await insertMessages(tx, messages);
   return handles;
 }
 
-async function applyGuards(tx: Transaction, messages: Message[]): Promise<void> {
+async function applyGuards(tx: Transaction, messages: Message[], backlog: number): Promise<void> {
   const { now, settings } = tx;
   const waiting = (): Message[] => messages.filter((message) => message.isWaiting);
-  for (const message of await findOptedOut(tx, waiting())) giveUp(message, 'rejected', optedOut(message.body.to), now);
   for (const message of await takeRepeatGuards(tx, waiting())) {
     giveUp(message, 'rejected', repeated(message.body.repeatSeconds ?? 0), now);
   }
-  const excess = waiting().slice(Math.max(0, settings.maxQueued - (await tx.lanes.total())));
+  const excess = waiting().slice(Math.max(0, settings.maxQueued - backlog));
   for (const message of excess) giveUp(message, 'rejected', queueFull(settings.maxQueued), now);
   await releaseRepeats(
     tx,

@@ -56,21 +56,25 @@ export class EventWriter {
     const isLater = ({ channel }: Draft): number => Number(channel === REPORTS || channel === INBOUND);
     drafts.sort((a, b) => isLater(a) - isLater(b));
     const { instance, shared } = tx.settings;
-    const foreign = shared && drafts.some(({ home }) => home && home !== instance);
-    const living = foreign ? await tx.column<string>('SELECT id FROM instances') : [];
-    const seqs = await tx.connection.reserve(drafts.length);
+    const isForeign = drafts.some(({ home }) => home && home !== instance);
+    const [living, seqs, originRows] = await Promise.all([
+      isForeign ? tx.livingInstances() : [],
+      shared ? [] : tx.connection.reserve(drafts.length),
+      tx.queryBatch<[number, string]>('SELECT seq, origin FROM origins WHERE seq IN LIST($1, bigint)', [
+        ...new Set(drafts.flatMap(({ sharedOrigins }) => [...sharedOrigins])),
+      ]),
+    ]);
+    // PostgreSQL numbers the rows itself, which saves a round trip.
+    const seqValue = shared ? "coalesce($1, nextval('seq'))" : '$1';
     for (const [index, draft] of drafts.entries()) {
-      const origins = await tx.queryBatch<[number, string]>(
-        'SELECT seq, origin FROM origins WHERE seq IN LIST($1, bigint)',
-        [...draft.sharedOrigins],
-      );
+      const origins = originRows.filter(([seq]) => draft.sharedOrigins.has(seq));
       const [large = null] = origins.find(([, json]) => json.length > LARGE_ORIGIN_BYTES) ?? [];
       const copies = origins.filter(([seq]) => seq !== large).map(([seq, json]) => `"${seq}":${json}`);
       if (large !== null) copies.push(`"${large}":null`);
       const data = `{"entries":[${draft.entries.join()}],"origins":{${copies.join()}}}`;
       const home = living.find((id) => id === draft.home) ?? instance;
       await tx.run(
-        'INSERT INTO events VALUES ($1, $2, $3, $4, $5, $6)',
+        `INSERT INTO events VALUES (${seqValue}, $2, $3, $4, $5, $6)`,
         seqs[index] ?? null,
         home,
         draft.channel,

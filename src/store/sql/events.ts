@@ -7,14 +7,15 @@ const LARGE_ORIGIN = '(SELECT origin FROM origins WHERE origins.seq = events.sha
 const OURS = `coalesce(owner, '') NOT IN (${foreignMembers('$1')})`;
 
 export async function takeEvents(tx: Transaction, held: number[]): Promise<EventBatch[]> {
-  if (!(await tx.isMember())) return [];
   await tx.events.flush();
-  const rows = await tx.query<[number, string, string, string | null]>(
+  const reading = tx.query<[number, string, string, string | null]>(
     `SELECT seq, channel, data, ${LARGE_ORIGIN} FROM events WHERE home = $1 AND NOT (seq IN LIST($2, bigint))
      ${tx.settings.shared ? `AND ${OURS}` : ''} ORDER BY seq LIMIT ${BATCHES_PER_TAKE}`,
     tx.settings.instance,
     JSON.stringify(held),
   );
+  const [rows, isMember] = await Promise.all([reading, tx.isMember()]);
+  if (!isMember) return [];
   return rows.map(([seq, channel, data, large]) => ({ seq, channel, data: large ? withOrigin(data, large) : data }));
 }
 

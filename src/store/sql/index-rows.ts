@@ -99,7 +99,7 @@ export class IndexWriter {
   async write(): Promise<void> {
     const { tx } = this;
     this.figures.write(tx.counters);
-    await tx.runBatch('DELETE FROM queue WHERE AMONG(queue, $1, lane bigint, rank bigint, seq bigint)', this.dequeued);
+    await deleteFromQueue(tx, this.dequeued);
     await tx.runBatch(
       'INSERT INTO queue SELECT * FROM ROWS($1, lane bigint, rank bigint, seq bigint, parts bigint) AS r',
       this.queued,
@@ -120,6 +120,10 @@ export class IndexWriter {
       this.newChecks,
     );
   }
+}
+
+export function deleteFromQueue(tx: Transaction, keys: unknown[][]): Promise<void> {
+  return tx.runBatch('DELETE FROM queue WHERE AMONG(queue, $1, lane bigint, rank bigint, seq bigint)', keys);
 }
 
 export function deleteRefs(tx: Transaction, refs: unknown[][]): Promise<void> {

@@ -33,9 +33,9 @@ export class Marks {
     this.changed.set(account.via.id, account);
   }
 
-  /** Whether any instance is submitting anything. */
+  /** Whether any instance is submitting anything. After `flush`, the question is sent at once. */
   async any(): Promise<boolean> {
-    await this.flush();
+    if (this.changed.size > 0) await this.flush();
     return (await this.tx.query('SELECT 1 FROM marks LIMIT 1')).length > 0;
   }
 

@@ -10,19 +10,22 @@ import type { Transaction } from './transaction';
 
 export const COLUMNS = 'seq, body, state, origin, shared_origin, wake_at';
 export type MessageRow = [number, string, string | null, string | null, number | null, number | null];
+/** A row that begins with `COLUMNS`. */
+export type RowWithMessage = [...MessageRow, ...unknown[]];
 
 const SELECT = `SELECT ${COLUMNS} FROM messages WHERE seq IN LIST($1, bigint) ORDER BY seq`;
 const SELECT_FOR_UPDATE = `${SELECT} FOR UPDATE`;
 const SELECT_UNLOCKED = `${SELECT_FOR_UPDATE} SKIP LOCKED`;
 
 interface ChangeOptions {
-  /** Those that the caller knows are being submitted. */
-  marked?: Pick<Set<number>, 'has'>;
   /** Leave out those that another instance is changing, rather than wait. */
   skipLocked?: boolean;
 }
 
-export function messageFrom([seq, body, state, origin, sharedOrigin, wakeAt]: MessageRow): Message {
+/** Those messages that the caller knows are being submitted. */
+type Marked = Pick<Set<number>, 'has'>;
+
+export function messageFrom([seq, body, state, origin, sharedOrigin, wakeAt]: RowWithMessage): Message {
   const parsedState = state === null ? initialState() : (JSON.parse(state) as MessageState);
   return new Message(seq, JSON.parse(body) as MessageBody, parsedState, sharedOrigin ?? origin ?? '{}', wakeAt);
 }
@@ -51,9 +54,18 @@ export async function changeMessages(
   tx: Transaction,
   seqs: number[],
   change: (messages: Map<number, Message>) => void,
-  { marked, skipLocked }: ChangeOptions = {},
+  { skipLocked }: ChangeOptions = {},
 ): Promise<void> {
-  const messages = await lockMessages(tx, seqs, skipLocked ? SELECT_UNLOCKED : SELECT_FOR_UPDATE);
+  await changeLocked(tx, await lockMessages(tx, seqs, skipLocked), change);
+}
+
+/** The second half of `changeMessages`, for a caller that has something else to read beside `lockMessages`. */
+export async function changeLocked(
+  tx: Transaction,
+  messages: Message[],
+  change: (messages: Map<number, Message>) => void,
+  marked?: Marked,
+): Promise<void> {
   await findSubmitting(tx, messages, marked);
   const before = messages.map(indexRowsOf);
   const bySeq = new Map<number, Message>();
@@ -63,7 +75,8 @@ export async function changeMessages(
 }
 
 /** Oldest first. What is about to change is no longer kept in memory. */
-async function lockMessages(tx: Transaction, seqs: number[], select: string): Promise<Message[]> {
+export async function lockMessages(tx: Transaction, seqs: number[], skipLocked?: boolean): Promise<Message[]> {
+  const select = skipLocked ? SELECT_UNLOCKED : SELECT_FOR_UPDATE;
   const kept: Message[] = [];
   const others: number[] = [];
   for (const seq of new Set(seqs)) {
@@ -76,7 +89,7 @@ async function lockMessages(tx: Transaction, seqs: number[], select: string): Pr
 }
 
 /** A ready message that is not in the queue carries some instance's mark. */
-async function findSubmitting(tx: Transaction, messages: Message[], marked: ChangeOptions['marked']): Promise<void> {
+async function findSubmitting(tx: Transaction, messages: Message[], marked?: Marked): Promise<void> {
   const unsure: number[][] = [];
   for (const message of messages) {
     const { seq, body, state } = message;

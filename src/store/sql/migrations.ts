@@ -9,6 +9,8 @@ export interface SchemaDialect {
   clustered: string;
   /** The type of a text column that is compared byte by byte. */
   name: string;
+  /** Other instances may use the same tables. */
+  shared: boolean;
 }
 
 type Migration = (dialect: SchemaDialect) => string[];
@@ -61,7 +63,19 @@ const MIGRATIONS: Migration[] = [
     // Each instance's latest commit, for when its connection breaks before the answer.
     `CREATE TABLE commits (instance ${name} PRIMARY KEY, token text NOT NULL, at bigint NOT NULL)`,
   ],
-  ({ clustered, name }) => [
+  ({ clustered, name, shared }) => [
+    // Each index that changes costs an SD card a page with every commit, and a sole instance needs neither of these.
+    ...(shared
+      ? []
+      : [
+          'DROP INDEX events_home',
+          'ALTER TABLE marks RENAME TO indexed_marks',
+          `CREATE TABLE marks (
+            instance ${name}, provider ${name}, carrier text NOT NULL, entries text NOT NULL,
+            PRIMARY KEY (instance, provider)) ${clustered}`,
+          'INSERT INTO marks SELECT * FROM indexed_marks',
+          'DROP TABLE indexed_marks',
+        ]),
     `CREATE TABLE simulated_opt_outs (
       peer bigint, number ${name}, at bigint NOT NULL, PRIMARY KEY (peer, number)) ${clustered}`,
     // On a shared store: the project that each node and instance belongs to, and the node that an event is about.

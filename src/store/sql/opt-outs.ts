@@ -2,7 +2,7 @@ import { numberKey, sameNumber } from '../../message/phone';
 import type { InboundRecord } from '../../message/record';
 import { isOneOf } from '../../message/words';
 import type { ReceivingAccount } from '../account';
-import { isoTime, type Message } from '../message';
+import { isoTime } from '../message';
 import type { Queries } from './queries';
 
 /** What is typed on the virtual phone goes on a list of its own, which bars only simulated messages. */
@@ -21,21 +21,14 @@ async function listed(tx: Queries, list: List, numbers: string[]): Promise<Map<s
   return new Map(numbers.map((number) => [number, spellings(number)]));
 }
 
-export async function findOptedOut(
-  tx: Queries,
-  messages: Message[],
-  simulated: boolean = false,
-): Promise<Set<Message>> {
-  const found = new Set<Message>();
+/** Those of the numbers that have opted out. */
+export async function findOptedOut(tx: Queries, numbers: string[], simulated: boolean = false): Promise<Set<string>> {
+  const found = new Set<string>();
   const lists: List[] = simulated ? ['opt_outs', 'simulated_opt_outs'] : ['opt_outs'];
-  for (const list of lists) {
-    if (messages.length === 0 || (await tx.query(`SELECT 1 FROM ${list} LIMIT 1`)).length === 0) continue;
-    const spellings = await listed(
-      tx,
-      list,
-      messages.map(({ body }) => body.to),
-    );
-    for (const message of messages) if (spellings.get(message.body.to)?.length) found.add(message);
+  for (const list of numbers.length > 0 ? lists : []) {
+    // Seeing that a list is empty saves work on SQLite, and would cost a round trip on PostgreSQL.
+    if (!tx.settings.shared && (await tx.query(`SELECT 1 FROM ${list} LIMIT 1`)).length === 0) continue;
+    for (const [number, spellings] of await listed(tx, list, numbers)) if (spellings.length > 0) found.add(number);
   }
   return found;
 }

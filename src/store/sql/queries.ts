@@ -5,13 +5,24 @@ export interface Settings extends Omit<StoreOptions, 'location'> {
   shared: boolean;
 }
 
-/** Runs the statements of one transaction. */
+/**
+ * Runs the statements of one transaction. On PostgreSQL writes are not waited for, and reads that are awaited together
+ * share one round trip.
+ */
 export class Queries {
+  private instances?: Promise<string[]>;
+
   constructor(
     readonly connection: Connection,
     readonly now: number,
     readonly settings: Settings,
   ) {}
+
+  /** The instances that have not been given up for dead. */
+  livingInstances(): Promise<string[]> {
+    const { shared, instance } = this.settings;
+    return (this.instances ??= shared ? this.column('SELECT id FROM instances') : Promise.resolve([instance]));
+  }
 
   query<Row extends unknown[]>(sql: string, ...parameters: Parameter[]): Promise<Row[]> {
     return this.connection.query<Row>(sql, parameters);

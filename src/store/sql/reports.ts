@@ -1,6 +1,6 @@
 import { isId } from '../../message/id';
 import type { Message } from '../message';
-import { exactRefsOf, guessedRefsOf, ID_BASES, type IdBase, type Match, matchByRef } from '../rules/report-matching';
+import { exactRefsOf, guessedRefsOf, ID_BASES, type IdBase, matchByOwnId, matchByRef } from '../rules/report-matching';
 import { applyReport } from '../rules/reports';
 import { DAY_MS } from './counters';
 import { findRepeats } from './dedupe';
@@ -42,22 +42,16 @@ export async function receiveReports(tx: Transaction, incoming: Incoming[]): Pro
 /** Gives whether anything was learnt about an account's id base. */
 async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<boolean> {
   if (incoming.length === 0) return false;
-  // This is asked first, since another instance may commit an answer, and lift its last mark, between two statements.
-  const answersPending = await tx.marks.any();
-  const byId = new Map(
-    await tx.queryBatch<[string, number]>(
-      'SELECT id, seq FROM messages WHERE id IN LIST($1, text)',
-      incoming.map(ownIdOf).filter(isId),
-    ),
-  );
-  const byRef = await seqsByRef(
-    tx,
-    incoming.filter((item) => !byId.has(ownIdOf(item)) || isInferred(item)),
-  );
+  await tx.marks.flush();
+  const [answersPending, { byId, byRef }, bases] = await Promise.all([
+    // This is asked first, since another instance may commit an answer, and lift its last mark, between two statements.
+    tx.marks.any(),
+    findSeqs(tx, incoming),
+    readBases(tx, incoming),
+  ]);
   const repeatedClicks = await findRepeats(tx, incoming, (item) =>
     item.event.type === 'click' ? memoryOf(item) : undefined,
   );
-  const bases = await readBases(tx, incoming);
   const learnt = new Set<string>();
   const parked: Incoming[] = [];
   const ambiguous: Incoming[] = [];
@@ -85,7 +79,7 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
       )
         continue;
       const possible = (event.guesses && bases.get(baseName(item))) ?? ID_BASES;
-      const match: Match | undefined = own ? { message: own } : matchByRef(event, source.via, possible, messagesWith);
+      const match = own ? matchByOwnId(event, own) : matchByRef(event, source.via, possible, messagesWith);
       const { message, ref, leaves } = match ?? {};
       const isTooSoon = leaves ? answersPending && tx.now < at + EVIDENCE_WAIT_MS : false;
       if (isTooSoon || (event.type === 'report' && message?.submitting)) {
@@ -112,6 +106,21 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
   await publishUnmatched(tx, keepsEarly ? unmatched.filter((item) => !mayBeEarly(item)) : unmatched);
   for (const name of learnt) await setValue(tx, name, bases.get(name)?.join() ?? null);
   return learnt.size > 0;
+}
+
+/** The messages that the reports may be about, by our own id and by the provider's. */
+async function findSeqs(
+  tx: Transaction,
+  incoming: Incoming[],
+): Promise<{ byId: Map<string, number>; byRef: Map<string, number[]> }> {
+  const byId = new Map(
+    await tx.queryBatch<[string, number]>(
+      'SELECT id, seq FROM messages WHERE id IN LIST($1, text)',
+      incoming.map(ownIdOf).filter(isId),
+    ),
+  );
+  const others = incoming.filter((item) => !byId.has(ownIdOf(item)) || isInferred(item));
+  return { byId, byRef: await seqsByRef(tx, others) };
 }
 
 async function readBases(tx: Transaction, incoming: Incoming[]): Promise<Map<string, IdBase[]>> {

@@ -1,3 +1,4 @@
+import type { MaybePromise } from '../../common/maybe-promise';
 import { failure } from '../../message/errors';
 import { isId } from '../../message/id';
 import type { SendingAccount } from '../account';
@@ -5,24 +6,25 @@ import * as rules from '../rules/sending';
 import type { Settlement, Verdict } from '../store';
 import { partsCounter } from './counters';
 import type { Mark } from './marks';
-import { changeMessages } from './messages';
+import { changeLocked, lockMessages } from './messages';
 import type { Transaction } from './transaction';
 
 export async function settle(tx: Transaction, account: SendingAccount, settlements: Settlement[]): Promise<void> {
-  await applySettlements(tx, account, settlements, await tx.marks.of(account.via.id));
+  await applySettlements(tx, account, settlements, tx.marks.of(account.via.id));
   tx.marks.touch(account);
 }
 
-function applySettlements(
+async function applySettlements(
   tx: Transaction,
   account: SendingAccount,
   settlements: Settlement[],
-  marks: Map<number, Mark>,
+  readMarks: MaybePromise<Map<number, Mark>>,
 ): Promise<void> {
   const seqs = settlements.map(({ seq }) => seq);
-  return changeMessages(
+  const [marks, locked] = await Promise.all([readMarks, lockMessages(tx, seqs)]);
+  await changeLocked(
     tx,
-    seqs,
+    locked,
     (messages) => {
       for (const settlement of settlements) {
         const message = messages.get(settlement.seq);
@@ -40,7 +42,7 @@ function applySettlements(
         rules.settle(message, settlement, account, tx.now);
       }
     },
-    { marked: marks },
+    marks,
   );
 }
 

@@ -24,7 +24,6 @@ export class Transaction extends Queries {
   readonly checkedProviders = new Set<string>();
   /** The earliest time for which this transaction has left housekeeping something to do. */
   wakeAt = Infinity;
-  private member?: boolean;
 
   constructor(
     connection: Connection,
@@ -38,9 +37,7 @@ export class Transaction extends Queries {
 
   /** An instance that was given up for dead takes no work, and emits nothing, until it has joined again. */
   async isMember(): Promise<boolean> {
-    const { shared, instance } = this.settings;
-    return (this.member ??=
-      !shared || (await this.query('SELECT 1 FROM instances WHERE id = $1', instance)).length > 0);
+    return (await this.livingInstances()).includes(this.settings.instance);
   }
 
   wakeBy(time: number): void {

@@ -1,15 +1,16 @@
 import { mkdirSync } from 'node:fs';
-import type { Connection, Database, Parameter } from '../sql/database';
+import type { Connection, Database, Durability, Parameter, Work } from '../sql/database';
 import { migrate } from '../sql/migrations';
-import { SqliteFile } from './file';
+import { PAGE_BYTES, SqliteFile } from './file';
 import { storeFileIn } from './folder';
 import { tablesOf } from './tables';
 
 /** In place of a folder, this gives a store that lasts only until it is closed. */
 export const IN_MEMORY = ':memory:';
 
-/** FULL syncs every commit. */
-const PRAGMAS = ['journal_mode = WAL', 'synchronous = FULL', 'cache_size = -16000'];
+/** NORMAL leaves a commit to be synced with the next one. */
+const SYNCHRONOUS: Record<Durability, string> = { synced: 'synchronous = FULL', written: 'synchronous = NORMAL' };
+const PRAGMAS = [`page_size = ${PAGE_BYTES.current}`, 'journal_mode = WAL', SYNCHRONOUS.synced, 'cache_size = -16000'];
 
 /**
  * It rises across all the files that this thread opens. When a file is replaced, a late answer about one of its rows
@@ -20,6 +21,7 @@ let lastSeq = 0;
 /** The embedded engine. It blocks, so in Node-RED it belongs in a worker thread. */
 export class SqliteDatabase implements Database, Connection {
   readonly shared = false;
+  private durability: Durability = 'synced';
 
   private constructor(readonly file: SqliteFile) {}
 
@@ -32,7 +34,7 @@ export class SqliteDatabase implements Database, Connection {
       for (const pragma of PRAGMAS) file.set(pragma);
       const database = new SqliteDatabase(file);
       await file.transaction(() =>
-        migrate(database, { key: 'INTEGER PRIMARY KEY', clustered: 'WITHOUT ROWID', name: 'text' }),
+        migrate(database, { key: 'INTEGER PRIMARY KEY', clustered: 'WITHOUT ROWID', name: 'text', shared: false }),
       );
       for (const { name } of tablesOf(file).filter(({ key }) => key[0] === 'seq')) {
         const [[highest] = [0]] = file.query<[number]>(`SELECT coalesce(max(seq), 0) FROM ${name}`);
@@ -45,7 +47,9 @@ export class SqliteDatabase implements Database, Connection {
     }
   }
 
-  transaction<Result>(work: (connection: Connection, now: number) => Promise<Result>): Promise<Result> {
+  async transaction<Result>(work: Work<Result>, durability: Durability = 'synced'): Promise<Result> {
+    if (durability !== this.durability) this.file.set(SYNCHRONOUS[durability]);
+    this.durability = durability;
     return this.file.transaction(() => work(this, Date.now()));
   }
 

@@ -3,7 +3,6 @@ import type { SqliteFile } from './file';
 
 const KIB = 1024;
 const MIB = 1024 * KIB;
-const PAGE_BYTES = 4 * KIB;
 
 /** A longer log lets a page that changes often be copied to the file once, and not many times. */
 const LOG_BYTES = { least: 128 * KIB, usual: 8 * MIB, most: 16 * MIB };
@@ -12,22 +11,25 @@ const RESERVE_BYTES = { least: 2 * MIB, perMessage: 512, most: 64 * MIB };
 
 /** Keeps the store from filling its disk so far that it could no longer send, or delete, what it holds. */
 export class DiskSpace {
+  private readonly pageBytes: number;
   private logPages = 0;
 
   constructor(
     private readonly file: SqliteFile,
     private readonly folder: string,
-  ) {}
+  ) {
+    this.pageBytes = file.get('page_size');
+  }
 
   /** Keeps the write-ahead log in proportion to the file and to the free space. */
   fitLog(fileBytes: number): void {
     const wanted = Math.min(Math.max(LOG_BYTES.usual, fileBytes / 2), LOG_BYTES.most, this.freeBytes() / 8);
     // A power of two changes seldom.
-    const pages = 2 ** Math.floor(Math.log2(Math.max(wanted, LOG_BYTES.least) / PAGE_BYTES));
+    const pages = 2 ** Math.floor(Math.log2(Math.max(wanted, LOG_BYTES.least) / this.pageBytes));
     if (pages === this.logPages) return;
     if (pages < this.logPages) this.file.checkpoint();
     this.file.set(`wal_autocheckpoint = ${pages}`);
-    this.file.set(`journal_size_limit = ${2 * pages * PAGE_BYTES}`);
+    this.file.set(`journal_size_limit = ${2 * pages * this.pageBytes}`);
     this.logPages = pages;
   }
 
@@ -36,7 +38,7 @@ export class DiskSpace {
     const free = this.freeBytes() - bytes;
     if (free >= RESERVE_BYTES.most) return true;
     const [[waiting] = [0]] = this.file.query<[number]>('SELECT coalesce(sum(size), 0) FROM lanes');
-    const reusable = this.file.get('freelist_count') * PAGE_BYTES;
+    const reusable = this.file.get('freelist_count') * this.pageBytes;
     return free + reusable >= Math.min(RESERVE_BYTES.least + waiting * RESERVE_BYTES.perMessage, RESERVE_BYTES.most);
   }
 

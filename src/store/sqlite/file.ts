@@ -2,6 +2,12 @@ import type { Parameter } from '../sql/database';
 import { connect, type Driver } from './driver';
 import { Statements } from './statements';
 
+/**
+ * A commit writes whole pages, so small ones spare an SD card. Smaller ones than these would slow a busy store. A file
+ * keeps the size that it was made with.
+ */
+export const PAGE_BYTES = { current: 2048, ofVersion1: 4096 };
+
 /** Connections that hold no file. They are kept, because libsql reads freed memory when it closes one. */
 const idle: Driver[] = [];
 

@@ -1,6 +1,6 @@
 import { Timer } from '../../common/timer';
 import { type Failure, SmsError } from '../../message/errors';
-import type { Connection, Database } from '../sql/database';
+import type { Database, Durability, Work } from '../sql/database';
 import { checkAtOnce, checkInSteps } from './check';
 import { SqliteDatabase } from './database';
 import { DiskSpace } from './disk-space';
@@ -67,11 +67,11 @@ export class GuardedDatabase implements Database {
     }
   }
 
-  async transaction<Result>(work: (connection: Connection, now: number) => Promise<Result>): Promise<Result> {
+  async transaction<Result>(work: Work<Result>, durability?: Durability): Promise<Result> {
     if (!this.failure) this.lookAtFile();
     if (this.failure) throw SmsError.from(this.failure);
     try {
-      return await this.database.transaction(work);
+      return await this.database.transaction(work, durability);
     } catch (error) {
       if (isDamage(error)) this.giveUpDamaged(error);
       // If space ran out, folding the log in gives some back.

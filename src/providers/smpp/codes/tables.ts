@@ -1,9 +1,9 @@
-import { isFinal } from '../../../message/status';
 import { failure } from '../../../message/errors';
+import { isFinal } from '../../../message/status';
 import type { CodeTable, Decoded } from '../../code-table';
 import { compact, numberOf, objectOf, stringOf } from '../../common/values';
 import { type Profile, PROFILES } from '../definition';
-import { type Receipt, readReceipt } from '../inbound/receipt';
+import { readReceipt, type Receipt } from '../inbound/receipt';
 import { STATUS, toHexCode } from '../wire/protocol';
 import { verdictOf } from './receipt-errors';
 import { stateOf } from './states';

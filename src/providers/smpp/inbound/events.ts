@@ -8,7 +8,7 @@ import { MESSAGE_TYPE, TAG } from '../wire/protocol';
 import { findTlv, listTlvs, textOf } from '../wire/tlv';
 import { losesBytes, readContent, textOfContent, userDataOf } from './content';
 import { isNotice } from './notices';
-import { type Receipt, readReceipt } from './receipt';
+import { readReceipt, type Receipt } from './receipt';
 import { keysOf } from './receipt-ids';
 
 const RECEIPT_KEYS = /\b(id|stat):/i;

@@ -1,6 +1,6 @@
 import type { LookupResult, Network } from '../../adapter';
-import infobipCodes from '../../infobip/codes.json';
 import { compact } from '../../common/values';
+import infobipCodes from '../../infobip/codes.json';
 import { verdictOf } from '../codes/receipt-errors';
 import { fieldsPart, type Receipt } from '../inbound/receipt';
 import { findTlv, integerOf, textOf, type Tlv } from '../wire/tlv';
