@@ -128,6 +128,23 @@ describe('Stores that share a database', () => {
     assert.deepEqual([tries, await a.waiting()], [2, 102]);
   });
 
+  it('try again after giving way to a lock, also when several reads were sent behind it', async () => {
+    const [a] = await joined('a');
+    await a.add();
+    const release = await holding('UPDATE lanes SET size = size');
+    const other = new PostgresDatabase(url, 'other');
+    let tries = 0;
+    await other.transaction(async (connection) => {
+      if (++tries === 2) await release();
+      const locking = async () => (await connection.query('UPDATE lanes SET size = size + 100')).flat();
+      // The refusal is the last to be passed on.
+      const slowly = locking().finally(() => new Promise((resolve) => setTimeout(resolve, 50)));
+      await Promise.all([slowly, connection.query('SELECT 1')]);
+    });
+    other.close();
+    assert.deepEqual([tries, await a.waiting()], [2, 101]);
+  });
+
   it('tell one another of new work, and of events for their own flows', async () => {
     const [a, b] = await joined('a', 'b');
     await a.add();

@@ -133,7 +133,8 @@ function onBothEngines(title, suite) {
     let postgres;
     needs('PostgreSQL', findPostgres);
     before(async function () {
-      postgres = await new Postgres().start();
+      // The check of the plans gathers statistics when it chooses, so that they are the same in every run.
+      postgres = await new Postgres({ autovacuum: 'off' }).start();
       const database = new PostgresDatabase(postgres.url, SETTINGS.instance);
       await database.migrate();
       await database.transaction((sql) => sql.run("INSERT INTO instances VALUES ($1, 0, '[]')", [SETTINGS.instance]));

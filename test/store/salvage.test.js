@@ -87,6 +87,20 @@ describe('node-red-sms-salvage', () => {
     });
   }
 
+  it('reads a store of the larger pages that version 1 made, also without its header', async () => {
+    const folder = scratchDir();
+    await withFile(folder, (file) => ['page_size = 4096', 'journal_mode = WAL'].forEach((pragma) => file.set(pragma)));
+    const sms = open(folder);
+    await sms.addMany(BACKLOG);
+    await sms.add({ origin: { topic: 'é'.repeat(9000) } });
+    await sms.store.close();
+    assert.equal(await withFile(folder, (file) => file.get('page_size')), 4096);
+    const before = await rowsIn(folder);
+    for (const half of [1, 2]) wipePage(folder, half);
+    assert.deepEqual((await salvageStore(folder)).lost, []);
+    assert.deepEqual(await rowsIn(folder), before);
+  });
+
   it('leaves a store that works, whichever page is wiped or filled with noise', async () => {
     const [whole] = await storeWith(async (sms) => {
       await liveIn(sms);

@@ -35,14 +35,14 @@ export async function readMessages(tx: Transaction, seqs: number[]): Promise<Mes
 }
 
 /** How many of a number's newest messages a reply is compared with. */
-export const REPLY_CANDIDATES = 50;
+const REPLY_CANDIDATES = 50;
+
+/** Ends a query for those. With a plain `=`, PostgreSQL may walk the whole table by `seq` in place of the index. */
+export const NEWEST_TO_PEER = `peer BETWEEN $1 AND $1 ORDER BY peer DESC, seq DESC LIMIT ${REPLY_CANDIDATES}`;
 
 /** Oldest first. */
 export async function latestMessagesTo(tx: Transaction, number: string): Promise<Message[]> {
-  const seqs = await tx.column<number>(
-    `SELECT seq FROM messages WHERE peer = $1 ORDER BY seq DESC LIMIT ${REPLY_CANDIDATES}`,
-    numberKey(number),
-  );
+  const seqs = await tx.column<number>(`SELECT seq FROM messages WHERE ${NEWEST_TO_PEER}`, numberKey(number));
   return readMessages(tx, seqs);
 }
 

@@ -1,7 +1,7 @@
 import { numberKey } from '../../message/phone';
 import { answerAlarms } from '../alarms/replies';
 import { answer, likeliest, linkReply, mayHaveRead, type Reply, waitsFor } from '../rules/reply-matching';
-import { changeMessages, latestMessagesTo, readMessages, REPLY_CANDIDATES } from './messages';
+import { changeMessages, latestMessagesTo, NEWEST_TO_PEER, readMessages } from './messages';
 import type { Transaction } from './transaction';
 
 /** One reply answers either a send node's wait or alarms. */
@@ -10,7 +10,7 @@ export async function applyReply(tx: Transaction, reply: Reply, arrivedAt: numbe
   const latest = await latestMessagesTo(tx, sms.from);
   const read = latest.filter((message) => mayHaveRead(message, reply));
   const waits = await tx.column<number>(
-    `SELECT seq FROM waits WHERE peer = $1 AND until = 'reply' ORDER BY seq DESC LIMIT ${REPLY_CANDIDATES}`,
+    `SELECT seq FROM waits WHERE until = 'reply' AND ${NEWEST_TO_PEER}`,
     numberKey(sms.from),
   );
   const rival = likeliest(

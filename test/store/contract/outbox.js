@@ -1,4 +1,6 @@
 const assert = require('node:assert/strict');
+const { Backlog } = require('../../../dist/src/pipeline/dispatch/backlog');
+const { SEED, seeded } = require('../../support/random');
 const { ANA, bodyOf, accountOf, errorOf, HOUR, MINUTE, SECOND } = require('../data');
 const { rule } = require('../engines');
 
@@ -51,6 +53,38 @@ module.exports = () => {
     await sms.addMany(3);
     assert.deepEqual((await sms.claim({ maxMarked: 2 })).drained, []);
     assert.equal((await sms.claim()).drained.length, 1);
+  });
+
+  rule('keeps the order over many lanes, though each claim looks only at the first few', async (sms) => {
+    const [random, backlog, window] = [seeded(SEED), new Backlog(sms.store), 6];
+    const waiting = { priority: [], normal: [] };
+    const add = async (runs) => {
+      const bodies = Array.from({ length: runs }, () => {
+        const body = { node: `node ${random.below(40)}`, options: { priority: random.chance(0.1) } };
+        return Array.from({ length: random.pick([1, 1, 1, 3, 12]) }, () => body);
+      }).flat();
+      const ids = await sms.add(...bodies);
+      bodies.forEach(({ options }, index) => waiting[options.priority ? 'priority' : 'normal'].push(ids[index]));
+    };
+    await add(60);
+
+    for (let round = 0; waiting.priority.length + waiting.normal.length > 0; round++) {
+      assert.ok(round < 500, 'the claims make no headway');
+      if (round < 20 && random.chance(0.3)) await add(2);
+      if (random.chance(0.3) && waiting.normal.length > 0) {
+        const [id] = waiting.normal.splice(random.below(Math.min(10, waiting.normal.length)), 1);
+        await sms.store.withdraw({ id }, 'cancelled', errorOf('cancelled'));
+      }
+      const changed = sms.signals.splice(0).flatMap((signal) => signal.lanes);
+      for (const lane of changed) backlog.markReady(lane);
+      const { lanes, before, learn } = backlog.firstLanes(window, () => true);
+      assert.ok(lanes.length <= window + changed.length);
+      const claim = await sms.claim({ lanes: lanes.map(({ id }) => id), before, maxMarked: window });
+      assert.ok(learn(claim) || claim.messages.length > 0);
+      for (const { body } of claim.messages) assert.equal(body.id, waiting.priority.shift() ?? waiting.normal.shift());
+      await sms.settle(claim.messages, { kind: 'accepted', ids: [] });
+    }
+    assert.equal(await sms.waiting(), 0);
   });
 
   rule('marks no more parts than allowed, per provider, until some are settled', async (sms) => {

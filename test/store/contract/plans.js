@@ -20,7 +20,7 @@ const WALKS = [
 ];
 
 /** A range of `seq` would serve these too, by reading all of it. */
-const isByPeer = (sql) => sql.includes('WHERE peer = ');
+const isByPeer = (sql) => / peer (=|BETWEEN) /.test(sql);
 
 async function sqliteWalks(database, sql, parameters) {
   const steps = (await database.query(`EXPLAIN QUERY PLAN ${sql}`, parameters)).map((row) => row[3]);
@@ -30,7 +30,7 @@ async function sqliteWalks(database, sql, parameters) {
     const [verb, table] = step.split(' ');
     if (step.includes('TEMP B-TREE FOR ORDER BY')) return sql.includes('LIMIT');
     if (!['SCAN', 'SEARCH'].includes(verb) || !(table in LEADING) || ends.includes(table)) return false;
-    return !step.includes(isByPeer(sql) ? 'peer=?' : '?') || /AUTOMATIC|ANY\(/.test(step);
+    return !(isByPeer(sql) ? /peer[=>]\?/ : /\?/).test(step) || /AUTOMATIC|ANY\(/.test(step);
   });
 }
 

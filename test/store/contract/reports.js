@@ -22,6 +22,14 @@ module.exports = () => {
     assert.deepEqual([origin, providers], [{ topic: 'pump' }, ['main']]);
   });
 
+  rule("counts a report that carries our id and one part's id for that part alone", async (sms) => {
+    const id = await sms.send({}, ['a1', 'a2']);
+    await sms.report({ id, providerId: 'a1' });
+    assert.equal(await sms.status(id), 'accepted');
+    await sms.report({ id, providerId: 'a2' });
+    assert.equal(await sms.status(id), 'delivered');
+  });
+
   rule('finds it by our own id, by an alias, and whatever the case or leading zeros', async (sms) => {
     const ids = [await sms.send({}, ['']), await sms.send({}, ['b2']), await sms.send({}, ['00C3'])];
     await sms.report({ id: ids[0].toUpperCase(), providerId: 'late' });
