@@ -131,7 +131,7 @@ describe('Stores that share a database', () => {
   it('try again after giving way to a lock, also when several reads were sent behind it', async () => {
     const [a] = await joined('a');
     await a.add();
-    const release = await holding('UPDATE lanes SET size = size');
+    const release = await holding('UPDATE node_red_sms.lanes SET size = size');
     const other = new PostgresDatabase(url, 'other');
     let tries = 0;
     await other.transaction(async (connection) => {
@@ -156,7 +156,8 @@ describe('Stores that share a database', () => {
 
   it('give nothing to one that was given up until it is back, with its providers', async () => {
     const [a, b] = await joined('a', 'b');
-    await a.store.announce(['main']);
+    await a.store.announce(['main'], ['send']);
+    await b.store.announce([], ['send']);
     await a.add({}, {}, { error: errorOf('invalid_text') });
     await a.claim({ maxMarked: 1 });
     // Its beats go nowhere, as if it were frozen.
