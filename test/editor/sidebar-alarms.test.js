@@ -10,6 +10,7 @@ const BO = { name: 'Bo', number: '+34612340012' };
 
 const flowAlerting = (to) => [
   { id: 'sandbox', type: 'sms-provider' },
+  { id: 'reports', type: 'sms-dlr-in', finalOnly: true, wires: [['reported']] },
   { id: 'team', type: 'sms-team', name: 'Maintenance', people: [ANA, BO] },
   {
     id: 'pumps',
@@ -32,6 +33,8 @@ describe("the sidebar's alarms, in a browser", function () {
   it('plays each person of the team on the phone, and tells the story of the alarm that one takes', async function () {
     const { editor, red } = suite;
     await red.inject('pumps', { topic: 'pump-1', payload: MARKUP });
+    // The phone turns to each arrival that it sees, so one text stays unread only if both have come before.
+    await red.hear('reported', 2);
     const sidebar = await editor.sidebar('phone');
     const owners = sidebar.locator('.sms-phone-others');
     await shows(sidebar.locator('.sms-toPhone'), MARKUP);
