@@ -1,4 +1,5 @@
 import { type AlarmStep, DEFAULT_WAIT_SECONDS, MAX_STEPS, readSteps } from '../../src/message/alarm/steps';
+import { SOMEBODY } from '../../src/message/alarm/wording';
 import { messageOf } from '../../src/message/errors';
 import { isBlank, parseSetting, type SettingsOf } from '../../src/message/settings';
 import type { AlarmNodeSpec } from '../../src/pipeline/api';
@@ -29,6 +30,7 @@ export function readSpec(config: NodeConfig): { spec: AlarmNodeSpec; settings: A
     tellOthers,
     tellCleared,
     wording: wordingOf(settings.language, settings),
+    somebody: SOMEBODY[settings.language],
   };
   return { spec, settings, problems };
 }

@@ -1,7 +1,7 @@
 import type { Failure } from '../../src/message/errors';
 import type { AlarmStatus, ProviderStatus } from '../../src/pipeline/api';
 import type { NodeStatus, Red } from '../runtime/red';
-import { errorStatus, MISCONFIGURED, providerNodeStatus, translated } from '../runtime/status';
+import { errorStatus, MISCONFIGURED, PAUSED, providerNodeStatus, translated } from '../runtime/status';
 
 const NAMES_SHOWN = 3;
 
@@ -13,11 +13,12 @@ export interface AlarmNodeState extends AlarmStatus {
 
 /** What an alarm node's status shows: the open alarms, and whatever keeps their texts from leaving. */
 export function alarmNodeStatus(RED: Red, state: AlarmNodeState): NodeStatus {
-  const { open, waitingFor, inMemory, storeError, providers, hasBadSettings } = state;
+  const { open, waitingFor, inMemory, paused, storeError, providers, hasBadSettings } = state;
   if (storeError && !inMemory) return errorStatus(storeError);
   const statuses = providers.map((provider) => providerNodeStatus(RED, provider));
   const serving = statuses.find(({ shape }) => shape === 'dot');
-  const trouble = serving ? undefined : (statuses[0] ?? MISCONFIGURED);
+  const outage = serving ? undefined : (statuses[0] ?? MISCONFIGURED);
+  const trouble = paused ? PAUSED : outage;
   if (open === 0 && !inMemory) {
     if (trouble) return trouble;
     if (hasBadSettings) return { ...MISCONFIGURED, fill: 'yellow' };

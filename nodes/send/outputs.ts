@@ -29,7 +29,8 @@ export class Outputs implements SendOutlet {
   }
 
   outcome(ok: boolean, msg: Msg & { sms: SmsRecord }): void {
-    this.lastError = ok ? undefined : msg.sms.error;
+    // A message that somebody cancelled is no sign of trouble.
+    this.lastError = ok || msg.sms.status === 'cancelled' ? undefined : msg.sms.error;
     this.changed();
     if (ok) this.node.send([msg, null]);
     else if (this.catchesFailures) this.node.send([null, msg]);

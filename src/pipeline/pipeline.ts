@@ -123,7 +123,7 @@ export class Pipeline {
     const holds = (this.holds = new Holds({ ...common, changed: () => this.holdsChanged() }));
     const router = (this.router = new Router({ ...common, accounts, holds }));
     const backlog = (this.backlog = new Backlog(common.store));
-    const alarms = (this.alarms = new Alarms({ ...common, accounts, changed: () => this.scheduleStatus() }));
+    const alarms = (this.alarms = new Alarms({ ...common, accounts, holds, changed: () => this.scheduleStatus() }));
     const parts = { ...common, receiver, accounts, router, backlog, holds, alarms };
     this.dispatcher = new Dispatcher(parts);
     this.enqueuer = new Enqueuer({

@@ -126,6 +126,16 @@ describe("The alarm node's input and settings, in a real Node-RED", () => {
     await empty.warns([/team has nobody in it/, /Step 1 cannot reach "@all"/]);
   });
 
+  it('shows that it is paused, and calls a nameless taker somebody in its own language', async () => {
+    const query = { id: 'query', type: 'sms-query', wires: [[]] };
+    const desk = await plant.run({ ...TO_ANA, language: 'es' }, {}, [query]);
+    await plant.red.inject('query', { action: 'pause', payload: { node: desk.id } });
+    await desk.shows(/paused/);
+    await plant.red.inject('query', { action: 'resume', payload: { node: desk.id } });
+    await desk.give(PUMP, { ...PUMP, action: 'ack' });
+    assert.equal((await desk.hear('taken'))[0].alarm.by.name, 'alguien');
+  });
+
   it('answers the query actions alarms, onCall and setOnCall', async () => {
     const { red } = plant;
     const query = { id: 'query', type: 'sms-query', wires: [['answer']] };

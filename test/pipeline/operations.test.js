@@ -70,7 +70,10 @@ describe('Operations', () => {
       await assert.rejects(rig.query(action, { nod: 'offers' }), /no parameter "nod"/);
       await assert.rejects(rig.query(action, { node: '' }), /"node" is empty/);
     }
-    await assert.rejects(rig.query('pause', { node: 'ofers' }), /no send or alarm node "ofers"/);
+    for (const action of ['pause', 'cancelAll']) {
+      await assert.rejects(rig.query(action, { node: 'ofers' }), /no send or alarm node "ofers"/);
+      await assert.rejects(rig.query(action, { provider: 'frist' }), /no provider node "frist"/);
+    }
   });
 
   it('calls off a wait for a reply', async () => {

@@ -38,6 +38,8 @@ export const WORDING = {
   },
 };
 
+export const SOMEBODY = { en: 'somebody', es: 'alguien' };
+
 export type Wording = (typeof WORDING)['en'];
 
 export type TextKind = 'alert' | 'taken' | 'cleared' | 'stillOpen';

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { type Failure, failure } from '../../message/errors';
 import type { Routing } from '../../store/lane';
 import type { Account } from './account';
 
@@ -33,4 +34,11 @@ function shareOf(to: string): number {
 
 export function inShareOrder(route: string[], share: number): string[] {
   return (ORDERS[share] ?? []).flatMap((index) => route[index] ?? []);
+}
+
+export function notServed(to: string): Failure {
+  return failure(
+    'no_route',
+    `None of the send node's providers serves ${to}. Add one that does, or change their prefixes.`,
+  );
 }

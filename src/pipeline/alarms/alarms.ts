@@ -14,6 +14,7 @@ import { capture, type FlowMessage } from '../common/flow-message';
 import type { LiveProperties } from '../common/live-properties';
 import type { Log } from '../common/log';
 import type { StoreHolder } from '../common/store-holder';
+import type { Holds } from '../dispatch/holds';
 import { CommandQueue } from './command-queue';
 import { planOf, problemsOf, takerOf, transliterated } from './plan';
 import type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet, Raise } from './spec';
@@ -31,6 +32,7 @@ export interface AlarmsDeps {
   store: Pick<Store, 'commandAlarms' | 'setAlarmPlans' | 'alarmSummaries'>;
   storeState: Pick<StoreHolder, 'isOpen'>;
   accounts: Pick<Accounts, 'usable' | 'sharingLogin'>;
+  holds: Pick<Holds, 'reasonFor'>;
   live: LiveProperties;
   log: Log;
   isInMemory(): boolean;
@@ -70,7 +72,7 @@ export class Alarms {
   }
 
   add(spec: AlarmNodeSpec, outlet: AlarmOutlet): Omit<AlarmNodeHandle, 'close'> {
-    const { accounts, isInMemory } = this.deps;
+    const { accounts, holds, isInMemory } = this.deps;
     const { node } = spec;
     const usable = spec.route.flatMap((id) => accounts.usable(id) ?? []);
     const plan = planOf(spec, this.teams, usable);
@@ -91,7 +93,7 @@ export class Alarms {
       clear: async (key) => void (await this.commands.add(node, { ...about(key), action: 'clear' })),
       status: () => {
         const { open = 0, waitingFor = [] } = this.summaries.find((summary) => summary.node === node) ?? {};
-        return { open, waitingFor, inMemory: isInMemory() };
+        return { open, waitingFor, inMemory: isInMemory(), paused: holds.reasonFor(node) === 'paused' };
       },
     };
   }

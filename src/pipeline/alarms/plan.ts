@@ -1,7 +1,7 @@
 import type { Person } from '../../message/alarm/record';
 import { entriesOf, peopleOf, unreachableIn } from '../../message/alarm/steps';
 import type { Team } from '../../message/alarm/team';
-import type { Wording } from '../../message/alarm/wording';
+import { SOMEBODY, type Wording } from '../../message/alarm/wording';
 import { isPlainObject } from '../../message/options';
 import type { Transliterator } from '../../message/transliterate';
 import { stringOf } from '../../providers/common/values';
@@ -50,10 +50,13 @@ export function problemsOf(
 }
 
 /** Reads who took an alarm from a flow or the sidebar. Somebody in the team gets their name and number. */
-export function takerOf(by: unknown, { team, country }: Pick<AlarmPlan, 'team' | 'country'>): Partial<Person> {
+export function takerOf(
+  by: unknown,
+  { team, country, somebody = SOMEBODY.en }: Pick<AlarmPlan, 'team' | 'country' | 'somebody'>,
+): Partial<Person> {
   const fields = isPlainObject(by) ? by : { name: by };
   const [name, typed] = [fields.name, fields.number].map((value) => stringOf(value)?.slice(0, 64));
   const [person] = peopleOf(typed ?? name ?? '', { team, country, now: 0 }).people;
   if (person && !name?.startsWith('@')) return { name: typed && name ? name : person.name, number: person.number };
-  return { name: name ?? 'somebody', number: typed };
+  return { name: name ?? somebody, number: typed };
 }

@@ -32,6 +32,8 @@ export interface AlarmNodeHandle {
 export interface AlarmStatus extends Omit<AlarmSummary, 'node'> {
   /** The store cannot be used, so the alarms are kept in memory. */
   inMemory: boolean;
+  /** Its texts are held, because somebody paused this very node. */
+  paused: boolean;
 }
 
 export interface AlarmOutlet {

@@ -24,7 +24,3 @@ export function barredBy({ barred, body }: Claimed, { name, settings }: Account)
     'midnight UTC. Check the flow for a loop, or raise dailyLimit.';
   return localRefusal(failure('daily_limit', message), true);
 }
-
-export function notServed(to: string): Failure {
-  return failure('no_route', `None of the node's providers serves ${to}. Check their prefixes, or add one that does.`);
-}

@@ -3,6 +3,7 @@ import type { NewMessage } from '../../store/store';
 import { Account } from '../accounts/account';
 import type { Accounts, DeployedAccount } from '../accounts/accounts';
 import { toOutbound, whyUnsendable } from '../accounts/outbound';
+import { notServed } from '../accounts/recipient-routing';
 
 type Body = NewMessage['body'];
 
@@ -23,10 +24,7 @@ export function whyNobodyCarries(route: DeployedAccount[], body: Body): Failure 
   }
   if (first) return first;
   if (route.length === 0) return failure('no_route', 'The send node has no provider. Choose one in its form.');
-  return failure(
-    'no_route',
-    `None of the send node's providers serves ${body.to}. Add one that does, or change their prefixes.`,
-  );
+  return notServed(body.to);
 }
 
 /** A wait for what can never come would only time out. Another node on the same account may bring it, though. */

@@ -8,9 +8,10 @@ import type { Account } from '../accounts/account';
 import type { Accounts } from '../accounts/accounts';
 import { toSentMessage } from '../accounts/outbound';
 import type { Backlog } from '../dispatch/backlog';
-import type { Holds, SendingNode } from '../dispatch/holds';
+import type { Holds } from '../dispatch/holds';
 import type { Receiver } from '../inbound/receiver';
-import { type FilterDeps, readFilter, refuseLooseKeys } from './filter';
+import { readFilter, refuseLooseKeys } from './filter';
+import { type NameDeps, refuseUnknownNames } from './known-names';
 import { mustFind } from './search';
 
 const CALLED_OFF = failure('blocked', 'The wait was cancelled. The message itself had been sent already.', {
@@ -86,11 +87,17 @@ async function takeBack(
   await receiver.receive(account, [{ type: 'report', id: body.id, status: 'cancelled', error: CANCELLED }]);
 }
 
-export interface CancelAllDeps extends FilterDeps {
+export interface CancelAllDeps extends NameDeps {
   store: Pick<Store, 'withdrawMatching' | 'recallMatching'>;
-  sendNodes: ReadonlyMap<string, SendingNode>;
   backlog: Pick<Backlog, 'refresh' | 'lanes' | 'size'>;
-  holds: Pick<Holds, 'during'>;
+  holds: Pick<Holds, 'during' | 'paused'>;
+}
+
+/** As `cancelMatching`, for a filter that somebody has typed. */
+export async function cancelAll(deps: CancelAllDeps, params: QueryParams): Promise<number> {
+  const [{ node, provider }] = await Promise.all([readFilter(deps, params), deps.backlog.refresh()]);
+  refuseUnknownNames(deps, node, provider?.id);
+  return cancelMatching(deps, params);
 }
 
 /** Cancels the waiting messages of a filter, and gives how many. Alarms' texts stay, unless it names their node. */

@@ -11,7 +11,7 @@ import type { Backlog } from '../dispatch/backlog';
 import type { Holds, SendingNode } from '../dispatch/holds';
 import type { Router } from '../dispatch/router';
 import { type AlarmActionDeps, listAlarms, setOnCall, teamOf, whoIsOnCall } from './alarm-actions';
-import { cancelMatching } from './cancel';
+import { cancelAll } from './cancel';
 import { paramsOfPayload } from './filter';
 import { metricsOf } from './metrics';
 import { setOptOuts } from './opt-outs';
@@ -87,7 +87,7 @@ const STORE_ACTIONS = new Map<string, Action>([
   [
     'cancelAll',
     async (deps, request) => ({
-      cancelled: await cancelMatching(deps, withProvider(paramsOfPayload(request.payload), request)),
+      cancelled: await cancelAll(deps, withProvider(paramsOfPayload(request.payload), request)),
     }),
   ],
   ['resend', resendAction],

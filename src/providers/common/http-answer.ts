@@ -26,6 +26,10 @@ export interface HttpAnswer {
   server?: string;
 }
 
+export function isSuccess({ status }: HttpAnswer): boolean {
+  return status >= 200 && status < 300;
+}
+
 export interface Asked {
   /** The provider's name. */
   label: string;

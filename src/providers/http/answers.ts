@@ -1,7 +1,7 @@
 import { ERROR_CODES, type ErrorCode, failure } from '../../message/errors';
 import { type Outcome, usualScopeOf } from '../../message/outcome';
 import { isHtml, parseFormBytes } from '../common/body';
-import { type HttpAnswer, outcomeOfAnswer } from '../common/http-answer';
+import { type HttpAnswer, isSuccess, outcomeOfAnswer } from '../common/http-answer';
 import { compact } from '../common/values';
 import { type CustomHttpSettings, definition } from './definition';
 import { type Content, documentIn, firstValue, isPattern, parsePlaces, type Places } from './places';
@@ -117,10 +117,6 @@ export class AnswerReader {
     if (text.trim() === '' || isHtml(text) || ABOUT_THE_ADDRESS.includes(status)) return false;
     return ABOUT_THE_REQUEST.includes(status) || firstValue(content, telling) !== undefined;
   }
-}
-
-function isSuccess({ status }: HttpAnswer): boolean {
-  return status >= 200 && status < 300;
 }
 
 function contentOf(body: string): Content {

@@ -2,15 +2,13 @@ import { failure, SmsError } from '../../message/errors';
 import type { Accepted, Outcome } from '../../message/outcome';
 import type { LookupResult } from '../adapter';
 import { documentOf, type Fields } from '../common/fields';
-import type { HttpAnswer } from '../common/http-answer';
+import { type HttpAnswer, isSuccess } from '../common/http-answer';
 import { failureFor, outcomeFor } from '../common/meaning';
 import { booleanOf, compact, listOf, numberOf, objectOf, stringOf } from '../common/values';
 import { meaningOfRefusal } from './codes';
 import { partsOf, priceOf, sidOf } from './records';
 
 const NOT_FOUND = '20404';
-
-const isSuccess = ({ status }: HttpAnswer): boolean => status >= 200 && status < 300;
 
 export function sendOutcome(answer: HttpAnswer): Outcome | undefined {
   const raw = objectOf(documentOf(answer.text));

@@ -2,7 +2,7 @@ import { failure, SmsError } from '../../message/errors';
 import type { Accepted, Outcome } from '../../message/outcome';
 import type { Price } from '../../message/record';
 import { documentOf, type Fields } from '../common/fields';
-import type { HttpAnswer } from '../common/http-answer';
+import { type HttpAnswer, isSuccess } from '../common/http-answer';
 import { failureFor, type Meaning, outcomeFor } from '../common/meaning';
 import { compact, listOf, numberOf, objectOf, stringOf } from '../common/values';
 import { UNAUTHORIZED } from './meanings';
@@ -12,8 +12,6 @@ import { meaningOfSendStatus } from './sms-codes';
 /** The SMS API and the balance name no currency. */
 export const CURRENCY = 'EUR';
 const ACCEPTED = '0';
-
-const isSuccess = ({ status }: HttpAnswer): boolean => status >= 200 && status < 300;
 
 /** Vonage's own refusal of a whole request. Its older endpoints word it in their own way. */
 function refusalOf(fields: Fields, status: number): { meaning: Meaning; said?: string } | undefined {

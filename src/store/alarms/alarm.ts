@@ -23,6 +23,8 @@ export interface AlarmPlan {
   tellOthers: boolean;
   tellCleared: boolean;
   wording: Wording;
+  /** The name of whoever takes an alarm without giving one, in the texts' language. */
+  somebody?: string;
 }
 
 export interface Alarm {
