@@ -1,7 +1,19 @@
 const path = require('node:path');
 const { parseArgs } = require('node:util');
 
-const BY_DEFAULT = ['smpp', 'infobip', 'latency', 'lone', 'lanes', 'backlog', 'fanout', 'alarms', 'idle', 'cluster', 'distance'];
+const BY_DEFAULT = [
+  'smpp',
+  'infobip',
+  'latency',
+  'lone',
+  'lanes',
+  'backlog',
+  'fanout',
+  'alarms',
+  'idle',
+  'cluster',
+  'distance',
+];
 const SCENARIOS = [...BY_DEFAULT, 'soak', 'kills'];
 
 const USAGE = `Usage: npm run bench -- [scenario…] [option…]

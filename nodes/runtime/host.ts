@@ -1,5 +1,4 @@
-import { Pipeline } from '../../src/pipeline/pipeline';
-import { readStoreOptions } from '../../src/store/options';
+import { Pipeline, readStoreOptions } from '../../src/pipeline/pipeline';
 import type { Red } from './red';
 import { type SavedNode, savedNodesOf } from './saved-nodes';
 
