@@ -21,6 +21,8 @@ function install(name, version, file) {
 const env = {
   ...process.env,
   NODE_RED_NODE: install('node', 24, join('bin', 'node')),
+  // The suites start Node-RED many times, and most of a start is compiling.
+  NODE_COMPILE_CACHE: join(root, '.cache', 'compiled'),
   NODE_RED_HOME_DIR: join(install('node-red', 5, 'red.js'), '..'),
 };
 const mocha = (node, args) =>
@@ -30,8 +32,15 @@ const mocha = (node, args) =>
     stdio: 'inherit',
   }).status;
 
+/** These suites judge adapters, and would learn nothing from another Node-RED. */
+const OF_PROVIDERS = ['kannel', 'net-smpp', 'http-presets', 'twilio-vonage'];
+
 const statuses = [
-  mocha(process.execPath, ['test/e2e', 'test/editor']),
+  mocha(process.execPath, [
+    'test/e2e',
+    'test/editor',
+    ...OF_PROVIDERS.flatMap((name) => ['--ignore', `test/e2e/${name}.test.js`]),
+  ]),
   // Node.js 24 has SQLite built in, so there the embedded store runs on its other driver.
   mocha(env.NODE_RED_NODE, [
     'test/store',

@@ -73,7 +73,11 @@ describe('sms-lookup', () => {
 
   it("marks the numbers that a failing provider left, and shows the provider's trouble", async () => {
     const fake = await withInfobip();
-    fake.fail({ when: () => fake.requests.length === 2, status: 402, body: 'Pay up' });
+    fake.fail({
+      when: () => fake.requests.length === 2,
+      status: 402,
+      body: JSON.stringify({ requestError: { serviceException: { text: 'Pay up' } } }),
+    });
     const found = await results(numbers(250), 250);
     assert.deepEqual(
       found.map(({ number }) => number),

@@ -31,14 +31,16 @@ describe('sms-provider', () => {
       password: { type: 'password' },
       apiKey: { type: 'password' },
       webhookSecret: { type: 'password' },
+      signatureSecret: { type: 'password' },
+      pin: { type: 'password' },
     });
   });
 
-  for (const { kind, overHttp } of KINDS.filter((setup) => setup.kind !== 'sandbox')) {
+  for (const { kind, overHttp, ownNumber } of KINDS.filter((setup) => setup.kind !== 'sandbox')) {
     it(`works as ${kind}, with numbers as strings and the fields of other kinds left over`, async () => {
       const leftOver = overHttp ? { host: 'not a host', window: '' } : { url: 'ftp://x', api: 'v9' };
       const fake = await load(kind, { name: 'Main', from: 'Plant7', timeoutSeconds: '5', rate: '', ...leftOver });
-      assert.deepEqual([(await send()).provider, fake.messages[0].from], ['Main', 'Plant7']);
+      assert.deepEqual([(await send()).provider, fake.messages[0].from], ['Main', ownNumber ? undefined : 'Plant7']);
       await flow.shows('p', overHttp ? 'status.ready' : 'status.connected');
     });
   }

@@ -108,6 +108,7 @@ export class Sender {
   private readonly claim = (): void => {
     if (!this.mayWork) return this.sendQueued();
     if (this.deps.isPaused() || this.markedParts >= this.maxMarked || this.queue.lengthMs > LONGEST_QUEUE_MS) return;
+    if (this.settler.openDoubts > 0) return;
     const early = this.claimNotBefore - performance.now();
     if (early > 0) return this.claimTimer.set(early);
     // A second claim is of use only behind outcomes that free some marks.

@@ -14,6 +14,8 @@ export interface SettlerDeps {
 
 /** Gets outcomes into the store, those of one turn in one call, and keeps trying while the store fails. */
 export class Settler {
+  /** Doubts that are not stored yet. Their resends are older than what waits, and no claim can see them until then. */
+  openDoubts = 0;
   private gathered: Settlement[] = [];
 
   constructor(
@@ -23,6 +25,7 @@ export class Settler {
   ) {}
 
   add(settlement: Settlement): void {
+    if (isDoubt(settlement)) this.openDoubts++;
     if (this.gathered.push(settlement) > 1) return;
     this.work.begin();
     this.deps.batcher.add(STAGE.settle, this.flush);
@@ -38,11 +41,26 @@ export class Settler {
   private async store(settlements: Settlement[]): Promise<void> {
     const { store, watchOpening, wakeSenders } = this.deps;
     let tries = 0;
-    await retryStoreCall(() => {
+    await retryStoreCall(async () => {
       tries++;
-      return store.settle(this.account.sending, settlements);
+      try {
+        await store.settle(this.account.sending, settlements);
+      } finally {
+        // Claims wait only for the first try, so that a failing store cannot hold up the alarms in memory.
+        if (tries === 1) this.closeDoubts(settlements);
+      }
     }, watchOpening());
     // The marks have only now been lifted, so there is room to claim again.
     if (tries > 1) wakeSenders();
   }
+
+  private closeDoubts(settlements: Settlement[]): void {
+    const doubts = settlements.filter(isDoubt).length;
+    this.openDoubts -= doubts;
+    if (doubts > 0) this.deps.wakeSenders();
+  }
+}
+
+function isDoubt({ kind }: Settlement): boolean {
+  return kind === 'doubt';
 }

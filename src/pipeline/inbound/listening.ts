@@ -14,12 +14,14 @@ export interface ListeningDeps {
   hasListener(what: keyof Heard, providers: string[]): boolean;
 }
 
+const nameOf = ({ receiving }: Account): string => `listening:${receiving.via.account}`;
+
 /** Undefined while no node listens to the account's replies. */
 export async function listeningSince(
   { store, accounts, hasListener }: ListeningDeps,
   account: Account,
 ): Promise<number | undefined> {
-  const name = `listening:${account.receiving.via.account}`;
+  const name = nameOf(account);
   const ids = accounts.sharingLogin(account).map(({ id }) => id);
   // A node that a deploy has just removed says nothing about who listens.
   if (ids.length === 0) return undefined;
@@ -31,6 +33,11 @@ export async function listeningSince(
   // The nodes that were listening when the store was upgraded are taken to have always done so.
   const since = (await store.value('upgraded')) === null ? Date.now() : 0;
   return Number(await store.value(name, String(since)));
+}
+
+/** Once a poll has taken all that the provider held, whatever comes next is new, however the provider dates it. */
+export function noteCaughtUp({ store }: ListeningDeps, account: Account): Promise<void> {
+  return store.setValue(nameOf(account), '0');
 }
 
 /** For the end of a deploy. */

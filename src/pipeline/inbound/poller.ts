@@ -7,7 +7,7 @@ import type { Store } from '../../store/store';
 import type { Account } from '../accounts/account';
 import type { Close, Heard } from '../api';
 import { retryStoreCall } from '../common/store-retry';
-import { type ListeningDeps, listeningSince } from './listening';
+import { type ListeningDeps, listeningSince, noteCaughtUp } from './listening';
 import type { Receiver } from './receiver';
 
 const PAGES_PER_ROUND = 200;
@@ -130,6 +130,7 @@ export class Poller {
       const { events, cursor, more } = await feed(before);
       const moved = cursor === undefined || cursor === before ? undefined : { name: cursorName, value: cursor };
       if (events.length > 0 || moved) await retryStoreCall(() => store(events, moved));
+      if (!more && emitFrom && !this.stopped && deps.hasListener(what, ids)) await noteCaughtUp(deps, account);
       return more;
     } finally {
       this.fetching = undefined;
