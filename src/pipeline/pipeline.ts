@@ -1,5 +1,4 @@
 import { nextTurn } from '../common/next-turn';
-import { Timer } from '../common/timer';
 import type { Team } from '../message/alarm/team';
 import type { Failure } from '../message/errors';
 import type { Provider, PushRequest } from '../providers/adapter';
@@ -28,6 +27,7 @@ import { Deploy, type SavedNodes } from './common/deploy';
 import { Job } from './common/job';
 import { LiveProperties } from './common/live-properties';
 import type { Log } from './common/log';
+import { StatusWatchers } from './common/status-watchers';
 import { StoreHolder } from './common/store-holder';
 import { Backlog } from './dispatch/backlog';
 import { Dispatcher } from './dispatch/dispatcher';
@@ -43,8 +43,6 @@ import { Intake } from './intake/intake';
 import { Operations } from './operations/operations';
 import { backlogOf } from './operations/overview';
 
-/** Statuses follow the store at most this often. */
-const STATUS_MS = 500;
 /** A notification from another instance can be missed, so a shared store is looked over this often. */
 const SHARED_REVIEW_MS = 2000;
 
@@ -80,8 +78,11 @@ export class Pipeline {
   private readonly receiver: Receiver;
   private readonly emitter: Emitter;
   private readonly pollerDeps: PollerDeps;
-  private readonly watchers = new Set<() => void>();
-  private readonly statusTimer = new Timer(() => void this.refreshStatus());
+  private readonly watchers = new StatusWatchers(() => [
+    this.backlog.refresh(),
+    this.alarms.refreshSummaries(),
+    this.emergency.takeSnapshot(),
+  ]);
   private readonly reviewJob = new Job(() => this.review());
   private readonly deployJob = new Job(() => this.storeDeploy());
 
@@ -238,8 +239,7 @@ export class Pipeline {
 
   /** `watcher` is called, at a bounded rate, when something that a status shows may have changed. */
   watch(watcher: () => void): () => void {
-    this.watchers.add(watcher);
-    return () => this.watchers.delete(watcher);
+    return this.watchers.add(watcher);
   }
 
   /** Keeps the store open until the function that it gives is called. The last call resolves once the store is shut. */
@@ -302,7 +302,7 @@ export class Pipeline {
       await Promise.all([this.intake.idle(), this.alarms.commands.idle(), this.emitter.idle()]);
     const released = this.storeHolder.release();
     if (!this.inUse) {
-      this.statusTimer.clear();
+      this.watchers.stop();
       this.backlog.clear();
     }
     await released;
@@ -324,7 +324,7 @@ export class Pipeline {
     this.emitter.wake();
     this.scheduleStatus();
     if (this.storeHolder.shared) this.reviewJob.runIn(SHARED_REVIEW_MS);
-    this.notifyWatchers();
+    this.watchers.notify();
   }
 
   /** Tells the store what it must know of the deployed nodes. */
@@ -338,7 +338,7 @@ export class Pipeline {
     this.enqueuer.wake();
     this.deployJob.runIn(0);
     this.reviewJob.runIn(0);
-    this.notifyWatchers();
+    this.watchers.notify();
   }
 
   private holdsChanged(): void {
@@ -349,19 +349,10 @@ export class Pipeline {
 
   private routesChanged(): void {
     this.dispatcher.wakeSenders();
-    this.notifyWatchers();
+    this.watchers.notify();
   }
 
   private scheduleStatus(): void {
-    if (this.inUse) this.statusTimer.set(STATUS_MS);
-  }
-
-  private async refreshStatus(): Promise<void> {
-    await Promise.allSettled([this.backlog.refresh(), this.alarms.refreshSummaries(), this.emergency.takeSnapshot()]);
-    this.notifyWatchers();
-  }
-
-  private notifyWatchers(): void {
-    for (const watcher of this.watchers) watcher();
+    if (this.inUse) this.watchers.refreshSoon();
   }
 }

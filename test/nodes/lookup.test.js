@@ -76,7 +76,7 @@ describe('sms-lookup', () => {
     fake.fail({
       when: () => fake.requests.length === 2,
       status: 402,
-      body: JSON.stringify({ requestError: { serviceException: { text: 'Pay up' } } }),
+      body: JSON.stringify({ requestError: { serviceException: { messageId: 'PAYMENT_REQUIRED', text: 'Pay up' } } }),
     });
     const found = await results(numbers(250), 250);
     assert.deepEqual(

@@ -41,7 +41,8 @@ describe('sms-provider', () => {
       const leftOver = overHttp ? { host: 'not a host', window: '' } : { url: 'ftp://x', api: 'v9' };
       const fake = await load(kind, { name: 'Main', from: 'Plant7', timeoutSeconds: '5', rate: '', ...leftOver });
       assert.deepEqual([(await send()).provider, fake.messages[0].from], ['Main', ownNumber ? undefined : 'Plant7']);
-      await flow.shows('p', overHttp ? 'status.ready' : 'status.connected');
+      const linked = kind === 'modem' ? 'Example Net, -79 dBm' : 'status.connected';
+      await flow.shows('p', overHttp ? 'status.ready' : linked);
     });
   }
 
