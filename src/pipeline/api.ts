@@ -3,10 +3,12 @@ import type { Failure } from '../message/errors';
 import type { SendOptions } from '../message/options';
 import type { InboundRecord, SmsRecord } from '../message/record';
 import type { SendHours } from '../message/send-hours';
-import type { ProxyOptions } from '../providers/adapter';
+import type { Provider, ProxyOptions } from '../providers/adapter';
 import type { Channels } from '../providers/definition';
+import type { OpenBackend } from '../store/backend';
 import type { MessageBody } from '../store/body';
 import type { ReportEvent } from '../store/events';
+import type { StoreOptions } from '../store/store';
 import type { FlowMessage } from './common/flow-message';
 import type { Log } from './common/log';
 import type { InputCallbacks, SendRequest } from './intake/request';
@@ -19,6 +21,14 @@ export type { LinkControl, ProxyOptions, PushRequest } from '../providers/adapte
 export type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet, AlarmStatus, Raise } from './alarms/spec';
 export type { SavedNodes } from './common/deploy';
 export type { RowReader, Source } from './intake/request';
+
+export interface PipelineOptions {
+  /** Read each time the store is opened. It may throw for a bad setting. */
+  store(): Omit<StoreOptions, 'instance'>;
+  log: Log;
+  providers?: readonly Provider[];
+  openBackend?: OpenBackend;
+}
 
 /** Removes a node from the pipeline. It resolves once the node's work in progress is stored. */
 export type Close = () => Promise<void>;

@@ -1,11 +1,10 @@
 import { nextTurn } from '../common/next-turn';
 import type { Team } from '../message/alarm/team';
 import type { Failure } from '../message/errors';
-import type { Provider, PushRequest } from '../providers/adapter';
+import type { PushRequest } from '../providers/adapter';
 import type { ProviderDefinition } from '../providers/definition';
 import { PROVIDERS } from '../providers/registry';
-import type { OpenBackend } from '../store/backend';
-import type { Signal, StoreListener, StoreOptions } from '../store/store';
+import type { Signal, StoreListener } from '../store/store';
 import { Account } from './accounts/account';
 import { Accounts, type DeployedAccount } from './accounts/accounts';
 import { Alarms } from './alarms/alarms';
@@ -15,6 +14,7 @@ import type {
   Close,
   Heard,
   Listener,
+  PipelineOptions,
   ProviderSpec,
   ProviderStatus,
   SendNodeHandle,
@@ -26,7 +26,6 @@ import { Batcher } from './common/batcher';
 import { Deploy, type SavedNodes } from './common/deploy';
 import { Job } from './common/job';
 import { LiveProperties } from './common/live-properties';
-import type { Log } from './common/log';
 import { StatusWatchers } from './common/status-watchers';
 import { StoreHolder } from './common/store-holder';
 import { Backlog } from './dispatch/backlog';
@@ -50,14 +49,6 @@ const SHARED_REVIEW_MS = 2000;
 export const DEFINITIONS: readonly ProviderDefinition[] = PROVIDERS.map(({ definition }) => definition);
 
 export { readStoreOptions } from '../store/options';
-
-export interface PipelineOptions {
-  /** Read each time the store is opened. It may throw for a bad setting. */
-  store(): Omit<StoreOptions, 'instance'>;
-  log: Log;
-  providers?: readonly Provider[];
-  openBackend?: OpenBackend;
-}
 
 /** The front door, and the only file that knows all the parts. There is one per process, and it outlives deploys. */
 export class Pipeline {
