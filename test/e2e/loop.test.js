@@ -45,7 +45,8 @@ describe('a flow wired into a loop', () => {
     await red.inject('send', { to: '+34600000010, +34600000011', payload: 'Later' });
     await until(() => red.heard('statuses').at(-1)?.status.text === '2 waiting, simulated');
     assert.deepEqual((await red.request('POST', 'sms-admin/clear', {})).body, { cancelled: 2 });
-    await until(() => red.heard('statuses').at(-1)?.status.fill === 'red');
+    // The count is read half a second after the outputs have fired. A cancelled message is not shown as trouble.
+    await until(() => red.heard('statuses').at(-1)?.status.text === 'status.simulated');
     assert.doesNotMatch(red.log, /cancelled/);
   });
 });
