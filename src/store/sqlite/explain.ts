@@ -58,6 +58,8 @@ export function explainSqlite(error: unknown, folder: string): Explanation {
   return { error: storeFailure(folder, `${what} (${messageOf(error)}). ${remedy}`), general: false };
 }
 
+/** `node:sqlite` gives one code for all errors, and words SQLite's own code in `errstr`. */
 function signOf(error: unknown): string {
-  return `${(error as { code?: string } | undefined)?.code} ${messageOf(error)}`;
+  const { code, errstr = '' } = (error ?? {}) as { code?: string; errstr?: string };
+  return `${code} ${errstr} ${messageOf(error)}`;
 }
