@@ -136,6 +136,14 @@ describe("The alarm node's input and settings, in a real Node-RED", () => {
     assert.equal((await desk.hear('taken'))[0].alarm.by.name, 'alguien');
   });
 
+  it('transliterates, and falls back as far as its third provider', async () => {
+    const broken = ['first', 'second'].map((id) => ({ id, type: 'sms-provider', kind: 'smpp' }));
+    const route = { provider: 'first', fallback: 'second', fallback2: 'smsc' };
+    const desk = await plant.run({ ...TO_ANA, ...route, transliterate: true }, {}, broken);
+    await desk.give({ topic: 'tank', payload: 'Depósito vacío' });
+    await desk.reads('Ana', /Deposito vacio/);
+  });
+
   it('answers the query actions alarms, onCall and setOnCall', async () => {
     const { red } = plant;
     const query = { id: 'query', type: 'sms-query', wires: [['answer']] };

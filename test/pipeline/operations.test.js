@@ -76,6 +76,18 @@ describe('Operations', () => {
     }
   });
 
+  it('cancels one message without an output, and resends it by its id', async () => {
+    const { smsc, rig } = await setUp();
+    await rig.query('pause', { node: 'offers' });
+    await rig.send({ payload: 'offer' }, 'offers');
+    const [{ id }] = await rig.records();
+    await rig.query('cancel', { id, quiet: true });
+    await rig.query('resume', { node: 'offers' });
+    const copy = await rig.query('resend', { id });
+    const [sms] = await rig.wait('succeeded');
+    assert.deepEqual([copy, texts(smsc), rig.failed], [{ resent: 1, id: sms.id }, ['offer'], []]);
+  });
+
   it('calls off a wait for a reply', async () => {
     const { smsc, rig } = await setUp({}, { asks: { wait: { until: 'reply', seconds: 300 } } });
     await rig.send();
