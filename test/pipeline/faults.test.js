@@ -105,8 +105,12 @@ describe('sending under faults', () => {
       smsc.heal();
       await rig.send({ to: recipients(20) });
       const records = await rig.wait('succeeded', 20);
-      assert.deepEqual(arrivals(smsc), recipients(20));
-      assert.equal(records.filter(({ maybeDuplicate }) => maybeDuplicate).length, 5);
+      // If the submits time out just before the link does, their resends wait for a late answer and are overtaken.
+      assert.deepEqual(arrivals(smsc).toSorted(), recipients(20));
+      assert.deepEqual(
+        records.filter(({ maybeDuplicate }) => maybeDuplicate).map(({ to }) => to),
+        recipients(5),
+      );
     });
 
     it('resends once when no answer comes, then gives up as in doubt', async () => {

@@ -21,13 +21,13 @@ describe('Polled replies', () => {
   it('are only stored if they are from before anything listened, and emitted if they came during an outage', async () => {
     const infobip = keep(await new FakeInfobip().start());
     const rig = keep(new Rig({ open: storeInThisThread() }));
+    await leave(infobip, 'PUMP ON', 30 * HOUR_MS);
     Date.now = () => realNow() - 10 * HOUR_MS;
     rig.start({ only: [infobip, { pollSeconds: 0.1 }] }, {});
-    await until(() => infobip.requests.some(isInbox));
+    await until(() => infobip.requests.filter(isInbox).length > 1);
     await rig.stop();
     Date.now = realNow;
 
-    await leave(infobip, 'PUMP ON', 30 * HOUR_MS);
     await leave(infobip, 'PUMP OFF', 5 * HOUR_MS);
     rig.start();
     assert.deepEqual(
