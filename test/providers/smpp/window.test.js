@@ -76,6 +76,12 @@ describe('SMPP: the window and outcomes', () => {
     });
   }
 
+  it('advises a rate with a margin when it is throttled', async () => {
+    const { smsc, send } = await bound();
+    smsc.fail({ status: 0x58 });
+    assert.match((await send()).error.message, /"rate" a little below what the account allows/);
+  });
+
   it('says how far each refusal reaches, and whether another try or provider could mend it', async () => {
     for (const [profile, fault, code, scope, retry, failover] of [
       ['standard', { status: 0x01 }, 'too_long', 'message', false, false],

@@ -118,9 +118,10 @@ module.exports = () => {
     await sms.reply(ANA, 'id:a1 sub:001 dlvrd:000 submit date:2612200800 done date:2612200801 stat:UNDELIV err:001');
     await sms.reply(ANA, 'id:a1 stat:5');
     await sms.reply(ANA, 'Read', { automatic: true });
+    await sms.report({ providerId: 'z9', otherwise: { type: 'inbound', from: ANA, text: 'id:z9 stat:UNDELIV' } });
     assert.deepEqual(
       (await sms.inbound()).map(({ inReplyTo }) => inReplyTo),
-      Array(3).fill(undefined),
+      Array(4).fill(undefined),
     );
     await sms.reply(ANA, 'id: 7 is mine, status: on my way');
     assert.deepEqual(await answered(sms), [['Pump 3 stopped', 'id: 7 is mine, status: on my way']]);
