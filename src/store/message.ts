@@ -63,6 +63,8 @@ export interface MessageState {
   reply?: InboundRecord;
   /** A reply that came while the message was marked. It counts only if the message had been written by then. */
   earlyReply?: { sms: InboundRecord; arrivedAt: number };
+  /** A reply that came while the message was in doubt. It counts only if that attempt is shown to have arrived. */
+  replyInDoubt?: InboundRecord;
   /** The steps that the times above do not already tell. */
   history?: Step[];
 }
@@ -78,8 +80,8 @@ export class Message {
   changed = false;
   outcome?: OutcomeEvent;
   reports?: ReportEvent[];
-  /** An early reply that this transaction has found to count. */
-  confirmedReply?: InboundRecord;
+  /** A reply that was kept aside, and that the alarms must hear again after what this transaction has learnt. */
+  replyForAlarms?: InboundRecord;
 
   constructor(
     readonly seq: number,

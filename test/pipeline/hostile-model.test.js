@@ -123,13 +123,7 @@ describe('the pipeline in a hostile world', () => {
   });
 
   it('calls a message answered only if a person wrote after it had gone to them', () => {
-    // A message in doubt may have gone, and a reply is then taken as the sign that it has. This world's people also
-    // write unasked, which nothing could tell from that.
-    const wasInDoubt = (timeline) => timeline.find(({ step }) => step === 'doubt' || step === 'reply').step === 'doubt';
-    assertNone(
-      ({ id, reply, timeline }, { replies }) =>
-        reply && !replies.get(reply.text)?.includes(id) && !wasInDoubt(timeline),
-    );
+    assertNone(({ id, reply }, { replies }) => reply && !replies.get(reply.text)?.includes(id));
   });
 
   it('sends nothing twice', () => {

@@ -8,6 +8,7 @@ const CHAPTERS = [
   'reports',
   'waits',
   'evidence',
+  'doubted-replies',
   'inbound',
   'events',
   'records',

@@ -18,7 +18,8 @@ export async function advanceAlarms(tx: Transaction): Promise<void> {
   while (!alarms.isEmpty) {
     await followTexts(tx);
     for (const { sms, text } of alarms.replies.splice(0)) {
-      await answerAlarms(tx, { sms, polled: false, now: tx.now }, tx.now, [text]);
+      const hearing = { arrivedAt: tx.now, latest: [text], only: text.body.alarm?.named };
+      await answerAlarms(tx, { sms, polled: false, now: tx.now }, hearing);
     }
     await followTexts(tx);
     for (const [name, group] of alarms.groups) {

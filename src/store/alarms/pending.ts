@@ -16,7 +16,7 @@ export class PendingAlarmWork {
   readonly contexts = new Map<string, Context>();
   /** Alarms' texts whose state has changed, by id. */
   readonly texts = new Map<string, Message>();
-  /** Replies that came while a text was marked, and turned out to have come after it. */
+  /** Replies that came while a text was marked or in doubt, and turned out to have come after it. */
   readonly replies: { sms: InboundRecord; text: Message }[] = [];
   readonly groups = new Map<string, Group>();
 
@@ -26,7 +26,7 @@ export class PendingAlarmWork {
 
   addText(message: Message): void {
     this.texts.set(message.body.id, message);
-    if (message.confirmedReply) this.replies.push({ sms: message.confirmedReply, text: message });
+    if (message.replyForAlarms) this.replies.push({ sms: message.replyForAlarms, text: message });
   }
 
   addGroup(group: Group): void {

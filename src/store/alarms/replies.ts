@@ -13,17 +13,19 @@ import { take } from './rules';
 import { writeReminder } from './texts';
 import { codesIn, textsSeen, type TextsSeen, type Told, toldOf, wasEverTold } from './told';
 
-/**
- * Lets a reply take the alarms that it asks for. `latest` are the latest messages to its sender, and
- * `rival` is the send node's wait that it would otherwise answer. Gives whether the reply was the alarms'.
- */
-export async function answerAlarms(
-  tx: Transaction,
-  reply: Reply,
-  arrivedAt: number,
-  latest: Message[],
-  rival?: Message,
-): Promise<boolean> {
+interface Hearing {
+  arrivedAt: number;
+  /** The latest messages to the reply's sender. */
+  latest: Message[];
+  /** The send node's wait that it would otherwise answer. */
+  rival?: Message;
+  /** A reply that was kept aside for a text is heard again for that text's alarms alone, since others may be newer. */
+  only?: string[];
+}
+
+/** Lets a reply take the alarms that it asks for. Gives whether the reply was the alarms'. */
+export async function answerAlarms(tx: Transaction, reply: Reply, hearing: Hearing): Promise<boolean> {
+  const { arrivedAt, latest, rival, only } = hearing;
   await followTexts(tx);
   const texts = await textsSeen(tx, reply, latest);
   // Only a reply that may matter makes the other instances wait.
@@ -36,16 +38,16 @@ export async function answerAlarms(
 
   const open = told.filter((entry) => entry.open);
   const takeable = open.filter(({ node }) => asks.has(node));
-  const namesMarked = (await codesIn(tx, texts.marked)).some((code) => ask.codes.includes(code));
-  const namesCode = namesMarked || told.some(({ code }) => ask.codes.includes(code));
+  const namesUnconfirmed = (await codesIn(tx, texts.unconfirmed)).some((code) => ask.codes.includes(code));
+  const namesCode = namesUnconfirmed || told.some(({ code }) => ask.codes.includes(code));
   const isOurs = rival
     ? namesCode || askedLast(texts, rival, reply, takeable.length > 0)
-    : takeable.length > 0 || texts.marked !== undefined;
+    : takeable.length > 0 || texts.unconfirmed !== undefined;
   if (!isOurs) return false;
 
-  const taken = askedFor(ask, namesCode, takeable, texts.newest);
-  // A reply that may have overtaken the provider's answer is heard again when that text is settled.
-  const early = namesMarked || ask.all || taken.length === 0 ? texts.marked : undefined;
+  const taken = askedFor(ask, namesCode, takeable, texts).filter(({ id }) => !only || only.includes(id));
+  // A reply that may have overtaken the provider's answer is heard again once that text is known to have left.
+  const early = namesUnconfirmed || ask.all || taken.length === 0 ? texts.unconfirmed : undefined;
   const answered = early ?? texts.question;
   await changeMessages(tx, answered ? [answered.seq] : [], (messages) =>
     messages.forEach((text) => answer(text, reply, arrivedAt)),
@@ -88,10 +90,12 @@ function askedLast({ question }: TextsSeen, rival: Message, reply: Reply, anyOpe
   return likeliest([question, rival], reply) === question;
 }
 
-function askedFor(ask: Acknowledgement, namesCode: boolean, open: Told[], newest: Message | undefined): Told[] {
+/** Only an alarm's code shows that a text in doubt was read. Any other reply may be about something else. */
+function askedFor(ask: Acknowledgement, namesCode: boolean, told: Told[], { newest, unsure }: TextsSeen): Told[] {
+  if (!ask.all && (namesCode || (ask.codes.length > 0 && !ask.mayBeProse)))
+    return told.filter(({ code }) => ask.codes.includes(code));
+  const open = told.filter(({ id }) => !unsure.has(id));
   if (ask.all) return open;
-  if (namesCode || (ask.codes.length > 0 && !ask.mayBeProse))
-    return open.filter(({ code }) => ask.codes.includes(code));
   if (newest) return open.filter(({ id }) => newest.body.alarm?.named.includes(id));
   // Their newest text has been deleted, or lies behind many other messages.
   const last = open.reduce((latest, { toldAt }) => Math.max(latest, toldAt), 0);

@@ -27,8 +27,10 @@ export interface TextsSeen {
   /** The last that they can have read, and the last of those that ask for a reply. */
   newest?: Message;
   question?: Message;
-  /** A question that is being submitted, and so may have reached them already. */
-  marked?: Message;
+  /** A question that is being submitted or waits in doubt, and so may have reached them already. */
+  unconfirmed?: Message;
+  /** The alarms that only texts in doubt have named to them. */
+  unsure: Set<string>;
 }
 
 export async function wasEverTold(tx: Transaction, { sms }: Reply): Promise<boolean> {
@@ -68,10 +70,20 @@ export async function textsSeen(tx: Transaction, reply: Reply, latest: Message[]
   );
   // Only its settlement shows whether a marked text went to the virtual phone.
   const fromAnyPhone = { ...reply, sms: { ...sms, simulated: undefined } };
-  const marked = all.findLast(
-    (text) => text.submitting && !text.state.doubted && asksForReply(text) && mayHaveRead(text, fromAnyPhone),
-  );
-  return { all, newest: likeliest(read, reply), question: likeliest(read.filter(asksForReply), reply), marked };
+  const unconfirmed = all.findLast((text) => text.isWaiting && asksForReply(text) && mayHaveRead(text, fromAnyPhone));
+  return {
+    all,
+    newest: likeliest(read, reply),
+    question: likeliest(read.filter(asksForReply), reply),
+    unconfirmed,
+    unsure: namedOnlyInDoubt(read),
+  };
+}
+
+function namedOnlyInDoubt(texts: Message[]): Set<string> {
+  const namedIn = (some: Message[]): string[] => some.flatMap(({ body }) => body.alarm?.named ?? []);
+  const sure = new Set(namedIn(texts.filter(({ state }) => state.sentAt !== undefined)));
+  return new Set(namedIn(texts).filter((id) => !sure.has(id)));
 }
 
 /** The codes of the alarms that a text alerts to. */

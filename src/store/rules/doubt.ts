@@ -50,6 +50,7 @@ export function clearDoubt(message: Message): number {
   const elsewhere = doubted.filter((other) => !via || !isSameAccount(other, via));
   state.doubted = elsewhere.length > 0 ? elsewhere : undefined;
   if (!state.doubted) state.maybeDuplicate = undefined;
+  state.replyInDoubt = undefined;
   requeue(message);
   return doubted.length - elsewhere.length;
 }

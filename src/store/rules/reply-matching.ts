@@ -25,7 +25,7 @@ export function lastTimeAnswerable({ sms, polled }: Reply): number {
   return Date.parse(sms.receivedAt) + (polled ? CLOCK_TOLERANCE_MS : ZONE_TOLERANCE_MS);
 }
 
-/** Whether the sender of the reply can have read the message. One that is still marked may or may not have left. */
+/** Whether the sender of the reply can have read the message. One that is marked or in doubt may or may not have left. */
 export function mayHaveRead(message: Message, reply: Reply): boolean {
   const { sms, now } = reply;
   const { body, state, submitting, attemptedAt } = message;
@@ -44,8 +44,8 @@ export function likeliest(messages: Message[], { sms, now }: Reply): Message | u
   const writtenAt = Date.parse(sms.receivedAt) + ROUNDING_MS;
   // What is known to have left outranks what may have.
   const certainty = ({ state, attemptedAt }: Message): number => {
-    if (state.sentAt === undefined && !state.doubted) return 0;
-    return (attemptedAt ?? now) <= writtenAt ? 2 : 1;
+    if (state.sentAt === undefined) return state.doubted ? 1 : 0;
+    return (attemptedAt ?? now) <= writtenAt ? 3 : 2;
   };
   const leftAt = ({ attemptedAt, body }: Message): number => Math.max(attemptedAt ?? 0, body.options?.sendAt ?? 0);
   return messages.toSorted((a, b) => certainty(b) - certainty(a) || leftAt(b) - leftAt(a) || b.seq - a.seq)[0];
@@ -54,8 +54,9 @@ export function likeliest(messages: Message[], { sms, now }: Reply): Message | u
 /** Whether the message waits for a reply such as this. */
 export function waitsFor(message: Message, reply: Reply): boolean {
   const { words } = message.body.wait ?? {};
-  const { told, earlyReply } = message.state;
-  return !told && !earlyReply && mayHaveRead(message, reply) && (!words || startsWithOneOf(reply.sms.text, words));
+  const { told, earlyReply, replyInDoubt } = message.state;
+  const keptAside = message.submitting ? earlyReply : replyInDoubt;
+  return !told && !keptAside && mayHaveRead(message, reply) && (!words || startsWithOneOf(reply.sms.text, words));
 }
 
 export function linkReply(sms: InboundRecord, { body }: Message): void {
@@ -64,10 +65,20 @@ export function linkReply(sms: InboundRecord, { body }: Message): void {
   if (!sms.from.startsWith('+') || body.to.length > sms.from.length) sms.from = body.to;
 }
 
-/** For a message that is still marked, its settlement will show whether it had left when the reply came. */
+/** People also write unasked, so a reply is kept aside until the message is known to have left before it came. */
 export function answer(message: Message, { sms, now }: Reply, arrivedAt: number): void {
+  const { state } = message;
   linkReply(sms, message);
   message.changed = true;
-  if (message.submitting && !message.state.doubted) message.state.earlyReply = { sms, arrivedAt };
+  if (message.submitting) state.earlyReply = { sms, arrivedAt };
+  else if (state.sentAt === undefined) state.replyInDoubt = sms;
   else takeReply(message, sms, now);
+}
+
+/** Lets a reply that was kept aside count. */
+export function confirmReply(message: Message, sms: InboundRecord | undefined, now: number): void {
+  message.state.replyInDoubt = undefined;
+  if (!sms) return;
+  message.replyForAlarms = sms;
+  takeReply(message, sms, now);
 }

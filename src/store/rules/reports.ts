@@ -5,6 +5,7 @@ import { isSameAccount, type ReceivingAccount } from '../account';
 import type { Message } from '../message';
 import { emitReport, finish, fireOutputIfDecided } from './outputs';
 import { refOf, verdictOfParts } from './parts';
+import { confirmReply } from './reply-matching';
 import { acceptLate, handOver, markSent } from './sending';
 
 const MAX_INTERIM_REPORTS = 12;
@@ -77,6 +78,8 @@ function proveSent(message: Message, event: Report, source: ReceivingAccount, no
   }
   state.sentAt ??= now;
   message.changed = true;
+  const hasFailed = isFinal(event.status) && event.status !== 'delivered';
+  confirmReply(message, hasFailed ? undefined : state.replyInDoubt, now);
   return true;
 }
 

@@ -6,8 +6,9 @@ import { expiryOf, type MessageBody, startOf, validityOf } from '../body';
 import type { Message } from '../message';
 import type { Settlement, Verdict } from '../store';
 import { avoid, enterDoubt } from './doubt';
-import { emitReport, expire, finish, fireOutputIfDecided, giveUp, takeReply } from './outputs';
+import { emitReport, expire, finish, fireOutputIfDecided, giveUp } from './outputs';
 import { verdictOfParts } from './parts';
+import { confirmReply } from './reply-matching';
 import { withdrawMessage } from './withdrawal';
 
 /** A report on a message that expired at the provider needs time to reach us. */
@@ -32,17 +33,20 @@ export function settle(message: Message, settlement: Settlement, account: Sendin
     state.from = settlement.from;
   }
 
+  // A new attempt that may have left takes the place of the one in doubt, and only a later reply can answer it.
+  const laterReply = earlyReply && (settlement.writtenAt ?? 0) <= earlyReply.arrivedAt ? earlyReply.sms : undefined;
   if (settlement.kind === 'accepted') {
     accept(message, settlement, account, now);
+    confirmReply(message, laterReply, now);
+  } else if (settlement.kind === 'doubt') {
+    keepProgress(message, account.via, settlement.progress);
+    // If it names an alarm's code, that is proof enough for the alarm.
+    state.replyInDoubt = message.replyForAlarms = laterReply;
+    enterDoubt(message, settlement.error, account.via, settlement.waitMs ?? account.doubtMs, now);
   } else {
     keepProgress(message, account.via, settlement.progress);
-    if (settlement.kind !== 'doubt') refuse(message, settlement, account, now);
-    else enterDoubt(message, settlement.error, account.via, settlement.waitMs ?? account.doubtMs, now);
-  }
-  const mayHaveLeft = settlement.kind === 'accepted' || settlement.kind === 'doubt';
-  if (earlyReply && mayHaveLeft && (settlement.writtenAt ?? 0) <= earlyReply.arrivedAt) {
-    message.confirmedReply = earlyReply.sms;
-    takeReply(message, earlyReply.sms, now);
+    if (state.doubted) state.replyInDoubt ??= earlyReply?.sms;
+    refuse(message, settlement, account, now);
   }
   if (recalled && message.isWaiting)
     withdrawMessage(message, { status: 'cancelled', error: recalled, quiet: state.recalledQuietly }, now);
@@ -59,7 +63,8 @@ function refuse(
   const { error, attempted } = refusal;
   if (error?.code === 'duplicate' && attempted && state.doubted?.some((doubted) => isSameAccount(doubted, via))) {
     // The provider knows the message, so the attempt in doubt did arrive.
-    return accept(message, { kind: 'accepted', ids: [] }, account, now);
+    accept(message, { kind: 'accepted', ids: [] }, account, now);
+    return confirmReply(message, state.replyInDoubt, now);
   }
   if (error) {
     state.error = error;
@@ -162,10 +167,14 @@ export function acceptLate(message: Message, accepted: Accepted, account: Sendin
   if (message.submitting || state.sentAt !== undefined || isDefinite(state.status)) return;
   message.changed = true;
   handOver(message, account.via);
-  if (message.isWaiting) return accept(message, accepted, account, now);
-  // It has ended as unknown, and a status never moves backwards. With these ids its report can still correct that.
-  setIds(message, accepted.ids);
-  state.oneReport = accepted.oneReport;
-  state.sentAt = now;
-  state.reference = undefined;
+  if (message.isWaiting) {
+    accept(message, accepted, account, now);
+  } else {
+    // It has ended as unknown, and a status never moves backwards. With these ids its report can still correct that.
+    setIds(message, accepted.ids);
+    state.oneReport = accepted.oneReport;
+    state.sentAt = now;
+    state.reference = undefined;
+  }
+  confirmReply(message, state.replyInDoubt, now);
 }

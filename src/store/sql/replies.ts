@@ -17,7 +17,7 @@ export async function applyReply(tx: Transaction, reply: Reply, arrivedAt: numbe
     (await readMessages(tx, waits)).filter((message) => waitsFor(message, reply)),
     reply,
   );
-  if (await answerAlarms(tx, reply, arrivedAt, latest, rival)) return;
+  if (await answerAlarms(tx, reply, { arrivedAt, latest, rival })) return;
 
   await changeMessages(tx, waits, (messages) => {
     const answered = likeliest(

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
-const { DAY, errorOf, HOUR, MINUTE, SECOND, sourceOf } = require('../data');
+const { accountOf, DAY, errorOf, HOUR, MINUTE, SECOND, sourceOf } = require('../data');
 const { Desk, keys, PEOPLE, rule, SIMULATED, stepsOf } = require('./desk');
 
+const DOUBT = { kind: 'doubt', error: errorOf('timeout') };
 const ACCEPTED = { kind: 'accepted', ids: [] };
 
 /** Each alarm gets a text of its own, a second after the last. */
@@ -137,12 +138,53 @@ module.exports = () => {
       };
       assert.equal(await overtake('a', 'OK', ACCEPTED), 'a taken by Ana');
       assert.equal(await overtake('b', 'OK', { ...ACCEPTED, writtenAt: sms.now + 1 }), 'b raised');
-      assert.equal(await overtake('c', 'OK 3', { kind: 'doubt', error: errorOf('timeout') }), 'c taken by Ana');
+      assert.equal(await overtake('c', 'OK 3', DOUBT), 'c taken by Ana');
       assert.equal(await overtake('d', 'OK 4', { kind: 'requeue' }), 'd raised');
       await overtake('e', 'OK ALL', ACCEPTED);
       assert.deepEqual(await sms.store.alarmSummaries(), []);
     });
   }
+
+  const leaveInDoubt = async (desk, sms, key) => {
+    await desk.raise(key);
+    const [{ body }] = await sms.attempt(DOUBT, { account: accountOf('main', { doubtMs: MINUTE }) });
+    return body.id;
+  };
+
+  for (const text of ['OK', 'OK ALL']) {
+    rule(
+      `does not let "${text}" take an alarm whose text is in doubt, and sends that text again`,
+      async (desk, sms) => {
+        await tell(desk, 'a');
+        await leaveInDoubt(desk, sms, 'b');
+        await desk.reply('Ana', text);
+        while (await sms.store.abandonChecks([]));
+        assert.ok((await desk.heads()).includes('Ana: ALARM 2: b'));
+        assert.deepEqual(await desk.states(), ['a taken by Ana', 'b raised']);
+        await desk.reply('Ana', text);
+        assert.deepEqual(await desk.states(), ['a taken by Ana', 'b taken by Ana']);
+      },
+    );
+
+    rule(`counts "${text}" once the text in doubt is reported, and for no alarm since`, async (desk, sms) => {
+      const id = await leaveInDoubt(desk, sms, 'a');
+      await desk.reply('Ana', text);
+      await tell(desk, 'b');
+      assert.deepEqual(await desk.states(), ['a raised', 'b raised']);
+      await sms.report({ id });
+      assert.deepEqual(await desk.states(), ['a taken by Ana', 'b raised']);
+    });
+  }
+
+  rule('asks again when an OK follows a text that has ended in doubt', async (desk) => {
+    await desk.with({ steps: stepsOf('Ana') }).raise('a');
+    await desk.send(DOUBT);
+    await desk.send(DOUBT);
+    await desk.reply('Ana', 'OK');
+    assert.match((await desk.heads()).join(), /^Ana: Still open/);
+    await desk.reply('Ana', 'OK');
+    assert.deepEqual(await desk.states(), ['a taken by Ana']);
+  });
 
   rule('keeps the virtual phone and real ones apart', async (desk, sms) => {
     await desk.raise('real');

@@ -9,6 +9,8 @@ const STRETCHES = 4;
 const MOVES = 25;
 const KEYS = ['pump', 'tank', 'door', 'fire'];
 const NUMBERS = [...Object.values(PEOPLE), '+34600000099'];
+/** Her texts in doubt never arrive. She guesses no codes, since a code is taken as proof of its text. */
+const UNLUCKY = PEOPLE.Ana;
 const ACCOUNT = accountOf('main', { doubtMs: SECOND });
 
 /**
@@ -86,7 +88,9 @@ class World {
 
   reply() {
     const { pick, below } = this.random;
-    return this.desk.reply(pick(NUMBERS), pick(['OK', 'OK', 'OK ALL', `OK ${this.raised.size - below(3)}`, 'What?']));
+    const from = pick(NUMBERS);
+    const guess = from === UNLUCKY ? 'OK' : `OK ${this.raised.size - below(3)}`;
+    return this.desk.reply(from, pick(['OK', 'OK', 'OK ALL', guess, 'What?']));
   }
 
   async claim() {
@@ -111,9 +115,14 @@ class World {
     if (index < 0) return;
     const [{ claimed }] = this.marked.splice(index, 1);
     const kind = this.random.pick(['accepted', 'accepted', 'accepted', 'fail', 'requeue', 'doubt']);
-    if (kind === 'accepted' || kind === 'doubt') this.phones.get(claimed.body.to).push(claimed.body);
+    if (kind === 'doubt') this.#mayArrive(claimed.body);
+    if (kind === 'accepted') this.phones.get(claimed.body.to).push(claimed.body);
     if (kind === 'accepted') this.unreported.push(claimed.body);
     await this.sms.settle([claimed], { kind, ids: [], error: errorOf('timeout'), attempted: true }, ACCOUNT);
+  }
+
+  #mayArrive(body) {
+    if (body.to !== UNLUCKY) this.phones.get(body.to).push(body);
   }
 
   async send() {
@@ -138,7 +147,7 @@ class World {
 
   /** The store cannot tell which of the marked texts had left. */
   async kill() {
-    for (const { claimed } of this.marked.splice(0)) this.phones.get(claimed.body.to).push(claimed.body);
+    for (const { claimed } of this.marked.splice(0)) this.#mayArrive(claimed.body);
     await this.sms.restart();
   }
 

@@ -63,7 +63,7 @@ module.exports = () => {
   rule('does not send a doubted text again once it is taken, which its recipient may do', async (desk, sms) => {
     await desk.raise('pump');
     await desk.send(DOUBT, accountOf('main', { doubtMs: MINUTE }));
-    await desk.reply('Ana', 'OK');
+    await desk.reply('Ana', 'OK 1');
     while (await sms.store.abandonChecks([]));
     assert.deepEqual([await desk.states(), await desk.send()], [['pump taken by Ana'], []]);
   });
