@@ -1,15 +1,28 @@
 const assert = require('node:assert/strict');
+const { openBackend } = require('../../dist/src/store/open');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeJasmin } = require('../support/fake-jasmin');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { Rig, cleanUp, numbered, withCapabilities } = require('../support/rig');
-const { until } = require('../support/wait');
+const { sleep, until } = require('../support/wait');
 
 const isSend = ({ method, path }) => method === 'POST' || path === '/send';
 const recipients = (count) => Array.from({ length: count }, (_, index) => numbered(index));
 
 const BAD_GATEWAY = { status: 502, type: 'text/html', body: '<html><title>502 Bad Gateway</title></html>' };
 const QUICK_LOGS = { kinds: withCapabilities({ doubtSeconds: 0.2, settleSeconds: 1 }) };
+
+/** A store that takes half a second over a doubt. The calls that come meanwhile wait their turn. */
+async function openSlowAtDoubts(options, listener) {
+  const backend = await openBackend(options, listener);
+  const call = backend.call.bind(backend);
+  let turn = Promise.resolve();
+  backend.call = (name, args) => {
+    if (name === 'settle' && args[1].some(({ kind }) => kind === 'doubt')) turn = sleep(500);
+    return turn.then(() => call(name, args));
+  };
+  return backend;
+}
 
 describe('The one resend after a doubt', () => {
   const keep = cleanUp();
@@ -90,6 +103,19 @@ describe('The one resend after a doubt', () => {
     assert.deepEqual(
       (await rig.wait('succeeded', 2)).map(({ text }) => text),
       ['second', 'first'],
+    );
+  });
+
+  it('is not overtaken by newer messages when the link is back before the doubt is stored', async () => {
+    const smsc = await started(new FakeSmsc());
+    smsc.fail({ reset: true });
+    const rig = keep(Rig.start({ only: [smsc, { window: 1 }] }, { send: {} }, { open: openSlowAtDoubts }));
+    await rig.ready('only');
+    await rig.send({ to: recipients(10) });
+    const records = await rig.wait('succeeded', 10);
+    assert.deepEqual(
+      records.map(({ to }) => to),
+      recipients(10),
     );
   });
 

@@ -3,7 +3,7 @@ const { SmsError } = require('../../dist/src/message/errors');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { Rig, cleanUp, numbered, withCapabilities } = require('../support/rig');
-const { until } = require('../support/wait');
+const { sleep, until } = require('../support/wait');
 
 const isSend = ({ method }) => method === 'POST';
 const recipients = (count) => Array.from({ length: count }, (_, index) => numbered(index));
@@ -103,10 +103,11 @@ describe('sending under faults', () => {
       const { smsc, rig } = await setUp({}, { keepAliveSeconds: 0.2, timeoutSeconds: 3, window: 5 });
       smsc.silence();
       smsc.heal();
+      // The link is to time out before the submits do, since their resends would otherwise wait for a late answer.
+      await sleep(1000);
       await rig.send({ to: recipients(20) });
       const records = await rig.wait('succeeded', 20);
-      // If the submits time out just before the link does, their resends wait for a late answer and are overtaken.
-      assert.deepEqual(arrivals(smsc).toSorted(), recipients(20));
+      assert.deepEqual(arrivals(smsc), recipients(20));
       assert.deepEqual(
         records.filter(({ maybeDuplicate }) => maybeDuplicate).map(({ to }) => to),
         recipients(5),

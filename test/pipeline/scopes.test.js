@@ -104,14 +104,14 @@ describe('A failure holds up no more than its scope', () => {
         const infobip = await started(new FakeInfobip());
         infobip.fail({ ...answer, times: Infinity });
         const rig = keep(Rig.start({ only: [infobip, { concurrency: 4, pollSeconds: 3600 }] }, { send: {} }));
-        await rig.send({ to: recipients(2000) });
+        await rig.send({ to: recipients(10_000) });
         await until(() => infobip.requests.filter(isSend).length > 0 && rig.status('only').state === 'resting');
         assert.match(rig.status('only').detail, /portal\.example|Guest Wi-Fi/);
         infobip.heal();
-        const records = await rig.wait('succeeded', 2000);
+        const records = await rig.wait('succeeded', 10_000);
         assert.deepEqual(
           [infobip.messages.length, records.some((sms) => sms.maybeDuplicate), rig.failed],
-          [2000, false, []],
+          [10_000, false, []],
         );
       });
     }
