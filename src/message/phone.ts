@@ -1,6 +1,6 @@
-import { type CountryCode, isSupportedCountry, parsePhoneNumberFromString } from 'libphonenumber-js/max';
 import { quote, SmsError } from './errors';
 import { isGsm } from './gsm';
+import { type CountryCode, numberingPlans } from './numbering-plans';
 
 const CLEAN_INTERNATIONAL = /^\+[1-9]\d{6,14}$/;
 /** Digits in a national number without a trunk zero, in most countries that write it so. */
@@ -20,7 +20,7 @@ const KEEPS_LEADING_ZERO = /^\+?\s*(39|378|379|225|229|241|242)\D*\(/;
 const BRACKETED_TRUNK_ZERO = /^(\+?\s*[1-9]\d{0,2}[^\d(]*\(\s*)0/;
 
 export function isCountry(code: string): boolean {
-  return isSupportedCountry(code.toUpperCase());
+  return numberingPlans().isSupportedCountry(code.toUpperCase());
 }
 
 /** Reads a number as people type it. Gives `+` and digits, or a short code; throws `invalid_recipient`. */
@@ -73,7 +73,7 @@ export function readNumber(value: unknown, country: string = ''): string {
 
 /** Only a typed + vouches for a range that is in no table. Spain's 612345678 must not become a number in Australia. */
 function asInternational(digits: string): string | undefined {
-  const parsed = parsePhoneNumberFromString(`+${digits}`);
+  const parsed = numberingPlans().parsePhoneNumberFromString(`+${digits}`);
   return parsed?.isValid() || (parsed?.isPossible() && digits.length > LONGEST_BARE_NATIONAL)
     ? parsed.number
     : undefined;
@@ -107,7 +107,7 @@ function withoutTrunkZero(typed: string): string {
 
 function asNational(digits: string, country: string): string | undefined {
   if (!isCountry(country)) return undefined;
-  const parsed = parsePhoneNumberFromString(digits, country.toUpperCase() as CountryCode);
+  const parsed = numberingPlans().parsePhoneNumberFromString(digits, country.toUpperCase() as CountryCode);
   return parsed?.isValid() && CLEAN_INTERNATIONAL.test(parsed.number) ? parsed.number : undefined;
 }
 
@@ -191,6 +191,6 @@ export function sameNumber(a: string, b: string): boolean {
   if (short === long) return short !== '';
   if (short.length < KEY_DIGITS || !long.endsWith(short)) return false;
   // What the shorter one lacks must be exactly the country code, and the leading zero where a country keeps it.
-  const countryCode = parsePhoneNumberFromString(`+${long}`)?.countryCallingCode;
+  const countryCode = numberingPlans().parsePhoneNumberFromString(`+${long}`)?.countryCallingCode;
   return long === `${countryCode}${short}` || long === `${countryCode}0${short}`;
 }

@@ -37,6 +37,7 @@ import { noteListeners } from './inbound/listening';
 import { Poller, type PollerDeps } from './inbound/poller';
 import { Receiver } from './inbound/receiver';
 import { admitsWebhook, answerWebhook } from './inbound/webhook';
+import { sendNodeOf } from './intake/composer';
 import { Enqueuer } from './intake/enqueuer';
 import { Intake } from './intake/intake';
 import { Operations } from './operations/operations';
@@ -142,7 +143,10 @@ export class Pipeline {
 
   addSendNode(spec: SendNodeSpec, outlet: SendOutlet): SendNodeHandle {
     const release = this.retain();
-    const sendNode = { ...spec, accounts: spec.route.flatMap((id) => this.accounts.get(id) ?? []) };
+    const sendNode = sendNodeOf(
+      spec,
+      spec.route.flatMap((id) => this.accounts.get(id) ?? []),
+    );
     this.sendNodes.set(spec.node, spec);
     this.emitter.sendNodes.set(spec.node, outlet);
     return {

@@ -14,8 +14,23 @@ export interface ClockStep {
   at: number;
 }
 
-/** Time since the computer started. Unlike `performance.now()` it goes on during sleep, which is no step. */
-export const sinceBoot = (): number => uptime() * 1000;
+/** The wall clock and `performance.now()` may drift this far apart before the uptime is read again. */
+const DRIFT_MS = 100;
+
+let reading: { wallLead: number; uptimeLead: number } | undefined;
+
+/**
+ * Time since the computer started. Unlike `performance.now()` it goes on during sleep, which is no step. Reading it
+ * costs several system calls, so that is done only once the wall clock has moved against `performance.now()`.
+ */
+export function sinceBoot(): number {
+  const running = performance.now();
+  const wallLead = Date.now() - running;
+  if (!reading || Math.abs(wallLead - reading.wallLead) > DRIFT_MS) {
+    reading = { wallLead, uptimeLead: uptime() * 1000 - running };
+  }
+  return running + reading.uptimeLead;
+}
 
 /** Sees steps of the store's clock, by comparing it with one that cannot be set. */
 export class ClockWatch {

@@ -3,10 +3,10 @@ import { type Failure, SmsError } from '../message/errors';
 import { advanceAlarms } from './alarms/advance';
 import type { OperationName } from './backend';
 import { ClockWatch, sinceBoot } from './clock-watch';
-import type { Message } from './message';
 import { followClockStep } from './sql/clock-step';
 import { CommitPending, type Database } from './sql/database';
 import { housekeep, recover } from './sql/housekeeping';
+import { Kept } from './sql/kept';
 import { OPERATIONS } from './sql/operations';
 import type { Settings } from './sql/queries';
 import { Transaction } from './sql/transaction';
@@ -53,7 +53,7 @@ export class Committer {
   private stopped = false;
   /** The last failure was the database's as a whole, so any commit shows that it is back. */
   private away = false;
-  private claimed = new Map<number, Message>();
+  private kept = new Kept();
 
   constructor(
     private readonly database: Database,
@@ -101,18 +101,17 @@ export class Committer {
   }
 
   private async commit(calls: Call[]): Promise<void> {
-    // A Map that lives long keeps its deleted entries alive until a full collection.
-    this.claimed = new Map(this.claimed);
+    this.kept = new Kept(this.kept);
     try {
       const askedAt = this.clock.elapsed();
       const durability = calls.some(({ needsSync }) => needsSync) ? 'synced' : 'written';
       const committed = await this.database.transaction((connection, now) => {
-        const tx = new Transaction(connection, now, this.settings, this.settings.shared ? undefined : this.claimed);
+        const tx = new Transaction(connection, now, this.settings, this.settings.shared ? undefined : this.kept);
         return this.run(calls, tx, askedAt);
       }, durability);
       this.succeed(calls, committed);
     } catch (error) {
-      this.claimed.clear();
+      this.kept = new Kept();
       if (error instanceof CommitPending) {
         error.result.then(
           (committed) => this.succeed(calls, committed as Committed),

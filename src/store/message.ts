@@ -78,6 +78,8 @@ export class Message {
   /** It carries some instance's mark, so only a settlement may take it out of `ready`. */
   submitting = false;
   changed = false;
+  /** A new message's body as it is to be stored, where that is at hand already. */
+  bodyJson?: string;
   outcome?: OutcomeEvent;
   reports?: ReportEvent[];
   /** A reply that was kept aside, and that the alarms must hear again after what this transaction has learnt. */

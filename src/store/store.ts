@@ -9,6 +9,7 @@ import type { EventBatch } from './events';
 import type { Filter } from './filter';
 import type { Lane, Routing } from './lane';
 import type { Step } from './message';
+import type { PackedInputs } from './packed-inputs';
 import type { Withdrawal } from './rules/withdrawal';
 
 /**
@@ -24,7 +25,7 @@ export interface Store extends Operations {
 
 export interface Operations extends AlarmOperations {
   /** Gives, per input, the handle of its origin if that is shared. */
-  enqueue(inputs: Input[]): Promise<(number | null)[]>;
+  enqueue(inputs: Input[] | PackedInputs): Promise<(number | null)[]>;
   lanes(): Promise<{ lane: Lane; size: number }[]>;
   /** Marks the next messages as being submitted. */
   claim(request: ClaimRequest): Promise<Claim>;
@@ -129,6 +130,8 @@ export interface Input {
 
 export interface NewMessage {
   body: Omit<MessageBody, 'queuedAt' | 'home'>;
+  /** The body as JSON, where it came packed. */
+  json?: string;
   /** It was refused on sight. It is stored all the same, so that its outcome is no less durable. */
   error?: Failure;
   /** Keep it in the outbox until its `sendAt`. */

@@ -1,5 +1,5 @@
 const { openBackend, openStore } = require('../../dist/src/store/open');
-const { INBOUND, REPORTS } = require('../../dist/src/store/events');
+const { INBOUND, readEvents, REPORTS } = require('../../dist/src/store/events');
 const { bodyOf, accountOf, sourceOf } = require('./data');
 
 const SETTINGS = { instance: 'one', retentionDays: 7, maxQueued: 1_000_000 };
@@ -97,7 +97,7 @@ class Client {
   async events() {
     for (let batches; (batches = await this.store.takeEvents([])).length > 0;) {
       for (const { channel, data } of batches) {
-        const { entries, origins } = JSON.parse(data);
+        const { entries, origins } = readEvents(data);
         for (const [event, origin] of entries) {
           this.#events.push({ ...event, channel, origin: typeof origin === 'number' ? origins[origin] : origin });
         }

@@ -1,4 +1,4 @@
-import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
+import { numberingPlans } from '../../../src/message/numbering-plans';
 import { messageOf } from '../../../src/message/errors';
 import { readNumber, splitRecipients, tryNumber } from '../../../src/message/phone';
 import { isBlank, isEnvReference } from '../../../src/message/settings';
@@ -13,7 +13,7 @@ const SHOWN = 5;
 /** A number in no numbering plan is sent, as machine-to-machine ranges need, but is more often a slip. */
 function placeOf(t: Translate, number: string): [Tone, string] {
   if (!number.startsWith('+')) return ['good', t('recipients.shortCode')];
-  const parsed = parsePhoneNumberFromString(number);
+  const parsed = numberingPlans().parsePhoneNumberFromString(number);
   if (!parsed?.country || !parsed.isPossible()) return ['warning', t('recipients.unlisted')];
   return ['good', new Intl.DisplayNames(RED.i18n.lang(), { type: 'region' }).of(parsed.country) ?? parsed.country];
 }

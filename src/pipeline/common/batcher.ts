@@ -7,7 +7,7 @@ export class Batcher {
   private scheduled = false;
 
   private static empty(): Set<() => void>[] {
-    return Object.values(STAGE).map(() => new Set());
+    return Array.from(Object.values(STAGE), () => new Set());
   }
 
   /** A task that is added twice runs once. */

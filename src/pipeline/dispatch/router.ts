@@ -96,7 +96,12 @@ export class Router {
   }
 
   private usable(route: string[]): Account[] {
-    return route.map((id) => this.deps.accounts.usable(id)).filter((account) => account !== undefined);
+    const usable: Account[] = [];
+    for (const id of route) {
+      const account = this.deps.accounts.usable(id);
+      if (account) usable.push(account);
+    }
+    return usable;
   }
 
   private openRoute({ node, route, skip, routing }: Routed): string[] {

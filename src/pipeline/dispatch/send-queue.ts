@@ -6,13 +6,15 @@ import type { Account } from '../accounts/account';
 const PACE_SLACK_MS = 8;
 const LEAST_LOOKAHEAD = 32;
 
-export interface QueuedSend {
-  claimed: Claimed;
-  message: Outbound;
-  batchKey: string;
-  /** On the clock of `performance.now()`. */
-  notBefore: number;
-  expiresAt: number;
+export class QueuedSend {
+  constructor(
+    readonly claimed: Claimed,
+    readonly message: Outbound,
+    readonly batchKey: string,
+    /** On the clock of `performance.now()`. */
+    readonly notBefore: number,
+    readonly expiresAt: number,
+  ) {}
 }
 
 /** The marked messages that wait for the window or the rate. It cuts them into requests, keeping their order. */

@@ -2,6 +2,7 @@ import { PendingWork } from '../../common/pending-work';
 import { Timer } from '../../common/timer';
 import { failure } from '../../message/errors';
 import type { InDoubt, Outcome, Progress, Refused } from '../../message/outcome';
+import type { Outbound } from '../../providers/adapter';
 import { expiryOf } from '../../store/body';
 import type { Lane } from '../../store/lane';
 import type { Claim, Claimed, Settlement, Store } from '../../store/store';
@@ -15,7 +16,7 @@ import type { Holds } from './holds';
 import { barredBy, localRefusal } from './local-refusal';
 import { afterFailure } from './retry-policy';
 import { routedOf, type Router } from './router';
-import { type QueuedSend, SendQueue } from './send-queue';
+import { QueuedSend, SendQueue } from './send-queue';
 import { Settler, type SettlerDeps } from './settler';
 
 /** One window is on the wire while the next is already marked, so a commit never leaves the link idle. */
@@ -189,13 +190,7 @@ export class Sender {
     const obstacle = whyUnsendable(account, message);
     if (obstacle) return this.fail(claimed, localRefusal(obstacle, true), account.health);
     const batchKey = account.adapter.batchKey?.(message) ?? '';
-    this.queue.add({
-      claimed,
-      message,
-      batchKey,
-      notBefore: arrived + delayMs,
-      expiresAt: arrived + expiryOf(body) - now,
-    });
+    this.queue.add(new QueuedSend(claimed, message, batchKey, arrived + delayMs, arrived + expiryOf(body) - now));
   }
 
   private readonly goesElsewhere = ({ claimed }: QueuedSend): boolean =>
@@ -223,10 +218,16 @@ export class Sender {
 
   private send(taken: QueuedSend[], now: number): void {
     const attempt = { epoch: this.account.health.epoch, writtenAt: Date.now() };
-    const batch = taken.filter(({ claimed, expiresAt }) => {
-      if (expiresAt <= now) this.settle(claimed, { seq: claimed.seq, kind: 'expire' });
-      return expiresAt > now;
-    });
+    const batch: QueuedSend[] = [];
+    const messages: Outbound[] = [];
+    for (const send of taken) {
+      if (send.expiresAt <= now) {
+        this.settle(send.claimed, { seq: send.claimed.seq, kind: 'expire' });
+      } else {
+        batch.push(send);
+        messages.push(send.message);
+      }
+    }
     const finish = (outcomes: Outcome[], otherwise: InDoubt = NO_OUTCOME): void => {
       this.openRequests--;
       this.queue.finished(taken);
@@ -236,8 +237,7 @@ export class Sender {
     };
     this.openRequests++;
     this.work.begin();
-    const sent =
-      batch.length > 0 ? this.account.adapter.send(batch.map(({ message }) => message)) : Promise.resolve([]);
+    const sent = batch.length > 0 ? this.account.adapter.send(messages) : Promise.resolve([]);
     sent.then(finish, (error) => finish([], { kind: 'doubt', error: this.account.failureOf(error) }));
   }
 

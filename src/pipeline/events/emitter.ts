@@ -10,6 +10,7 @@ import {
   INBOUND,
   type InboundEvent,
   type OutcomeEvent,
+  readEvents,
   type ReportEvent,
   REPORTS,
 } from '../../store/events';
@@ -84,7 +85,7 @@ export class Emitter {
     for (let count = 0; count < EVENTS_PER_TURN;) {
       const batch = batches.shift();
       if (!batch) break;
-      const list = JSON.parse(batch.data) as EventList<never>;
+      const list = readEvents<never>(batch.data);
       count += list.entries.length;
       this.held.add(batch.seq);
       emitted.push(this.emit(batch, list));

@@ -1,6 +1,6 @@
 import { type Failure, failureOf, SmsError } from '../../message/errors';
 import { newId } from '../../message/id';
-import { DEFAULT_MAX_PARTS, readOptions } from '../../message/options';
+import { DEFAULT_MAX_PARTS, readOptions, type SendOptions } from '../../message/options';
 import { readNumber } from '../../message/phone';
 import { nextOpening, type SendHours } from '../../message/send-hours';
 import { CAPACITY } from '../../message/split';
@@ -21,6 +21,8 @@ import { column } from './rows';
 /** Of a refused value, only this much is kept. */
 const KEPT_CHARACTERS = { to: 64, text: 2000 };
 
+const SPENT_OPTIONS = new Set(['from', 'encoding', 'transliterate', 'maxParts']);
+
 interface Prepared extends Partial<MeasuredText> {
   from?: string;
   options?: MessageBody['options'];
@@ -30,16 +32,23 @@ interface Prepared extends Partial<MeasuredText> {
 /** A send node with its deployed providers, in order of preference. */
 export interface SendNode extends SendNodeSpec {
   accounts: DeployedAccount[];
+  usable: Account[];
+  /** That of the numbers that are written without one. */
+  country: string;
 }
 
-export function countryOf({ accounts }: SendNode): string {
-  return accounts.filter(isUsable).find(({ settings }) => settings.country)?.settings.country ?? '';
+export function sendNodeOf(spec: SendNodeSpec, accounts: DeployedAccount[]): SendNode {
+  const usable = accounts.filter(isUsable);
+  return {
+    ...spec,
+    accounts,
+    usable,
+    country: usable.find(({ settings }) => settings.country)?.settings.country ?? '',
+  };
 }
 
 /** Turns the entries of one flow message into messages for the store. Whatever is wrong with one, it fails alone. */
 export class Composer {
-  private readonly country: string;
-  private readonly usable: Account[];
   private last?: { content: Content; prepared: Prepared };
 
   constructor(
@@ -50,10 +59,7 @@ export class Composer {
     /** Present whenever `mayTransliterate` holds. */
     private readonly transliterator: Transliterator | undefined,
     private readonly allAccounts: Pick<Accounts, 'sharingLogin'>,
-  ) {
-    this.country = countryOf(sendNode);
-    this.usable = sendNode.accounts.filter(isUsable);
-  }
+  ) {}
 
   compose({ to, content }: Entry): NewMessage {
     if (this.last?.content !== content) this.last = { content, prepared: this.prepare(content) };
@@ -83,17 +89,17 @@ export class Composer {
     error =
       this.error ?? whyWaitIsFutile(accounts, body, this.allAccounts) ?? error ?? whyNobodyCarries(accounts, body);
     if (error) return { body, error };
-    const { spread, sendHours } = this.sendNode;
-    const message: NewMessage = { body, routing: routingOf(body.to, this.usable, spread) };
+    const { spread, sendHours, usable } = this.sendNode;
+    const message: NewMessage = { body, routing: routingOf(body.to, usable, spread) };
     if (sendHours && !options?.priority) keepHours(message.body, sendHours);
-    const first = options?.sendAt ? this.usable.find((account) => account.serves(body.to)) : undefined;
+    const first = options?.sendAt ? usable.find((account) => account.serves(body.to)) : undefined;
     if (first && outboxHolds(first, body, Date.now())) message.hold = true;
     return message;
   }
 
   private readRecipient(to: unknown): string {
     if (to instanceof SmsError) throw to;
-    if (to !== undefined) return readNumber(to, this.country);
+    if (to !== undefined) return readNumber(to, this.sendNode.country);
     throw new SmsError('invalid_recipient', 'There is no recipient. Fill in "To" on the node, or set msg.to.');
   }
 
@@ -107,23 +113,35 @@ export class Composer {
         KINDS,
         'ignore',
       );
-      const { from, encoding, transliterate, maxParts = DEFAULT_MAX_PARTS, ...options } = merged;
+      const { from, encoding, transliterate, maxParts = DEFAULT_MAX_PARTS } = merged;
       prepared.from = from;
-      if (Object.keys(options).length > 0) prepared.options = options;
+      prepared.options = storedOptionsOf(merged);
 
       let text = readText(given, encoding);
       prepared.text = text.slice(0, KEPT_CHARACTERS.text);
       // No encoding fits more than two characters of this form in a unit, so such a text is not worth measuring.
       if (text.length > 2 * maxParts * CAPACITY.gsm7.single) throw tooLong(`${text.length} characters`, maxParts);
       if (transliterate && this.transliterator && encoding !== 'binary') text = readText(this.transliterator(text));
-      Object.assign(prepared, measure(text, encoding));
-      if ((prepared.parts ?? 0) > maxParts) throw tooLong(`${prepared.parts} parts as ${prepared.encoding}`, maxParts);
+      const measured = measure(text, encoding);
+      prepared.text = text;
+      prepared.encoding = measured.encoding;
+      prepared.parts = measured.parts;
+      if (measured.parts > maxParts) throw tooLong(`${measured.parts} parts as ${measured.encoding}`, maxParts);
     } catch (error) {
       if (typeof given === 'string') prepared.text ??= given.slice(0, KEPT_CHARACTERS.text);
       prepared.error = failureOf(error, 'invalid_text');
     }
     return prepared;
   }
+}
+
+/** The options that still matter once the text is prepared. */
+function storedOptionsOf(all: SendOptions): MessageBody['options'] {
+  let stored: Record<string, unknown> | undefined;
+  for (const name in all) {
+    if (!SPENT_OPTIONS.has(name)) (stored ??= {})[name] = all[name as keyof SendOptions];
+  }
+  return stored;
 }
 
 /** Validity and waits count from the opening. A scheduled message moves there, since a provider may be holding it. */

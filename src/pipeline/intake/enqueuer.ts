@@ -1,5 +1,6 @@
 import { type Failure, failureOf } from '../../message/errors';
 import { type Lane, laneOf } from '../../store/lane';
+import { joinPacked, pack, type PackedInputs, unpack } from '../../store/packed-inputs';
 import type { Input, Store } from '../../store/store';
 import { type Batcher, STAGE } from '../common/batcher';
 
@@ -7,12 +8,21 @@ import { type Batcher, STAGE } from '../common/batcher';
 const MESSAGES_PER_CALL = 250;
 const OPEN_CALLS = 2;
 
-/** Given the handle of the input's origin, if that is shared; or why it was not stored. It must not throw. */
-type OnStored = (handle: number | null, error?: Failure) => void;
+/** Given the handle of the input's origin, if that is shared; or the input and why it was not stored. It must not throw. */
+type OnStored = (handle: number | null, refusal?: { input: Input; error: Failure }) => void;
 
-interface Waiting {
-  input: Input;
-  onStored: OnStored;
+/** A thousand inputs may be awaiting a commit. As objects they would all be copied by each garbage collection. */
+class Waiting {
+  readonly packed: PackedInputs;
+  readonly messages: number;
+
+  constructor(
+    input: Input,
+    readonly onStored: OnStored,
+  ) {
+    this.packed = pack(input);
+    this.messages = input.messages.length;
+  }
 }
 
 export interface EnqueuerDeps {
@@ -36,7 +46,7 @@ export class Enqueuer {
     const [first] = input.messages;
     // The claim then shares the commit with the insert, and a lone message waits for one sync, not two.
     if (first && this.waiting.length === 0) this.deps.expect(laneOf(first.body, first));
-    if (this.waiting.push({ input, onStored }) === 1) this.wake();
+    if (this.waiting.push(new Waiting(input, onStored)) === 1) this.wake();
   }
 
   wake(): void {
@@ -47,7 +57,7 @@ export class Enqueuer {
     // Calls that a broken store has not answered must not keep new messages from failing visibly.
     while (this.waiting.length > 0 && (this.openCalls < OPEN_CALLS || this.deps.isStoreFailing())) {
       let messages = 0;
-      const end = this.waiting.findIndex(({ input }) => (messages += input.messages.length) >= MESSAGES_PER_CALL);
+      const end = this.waiting.findIndex((waiting) => (messages += waiting.messages) >= MESSAGES_PER_CALL);
       void this.store(this.waiting.splice(0, end < 0 ? Infinity : end + 1));
     }
   };
@@ -57,13 +67,15 @@ export class Enqueuer {
     let handles: (number | null)[] = [];
     let error: Failure | undefined;
     try {
-      handles = await this.deps.store.enqueue(calls.map(({ input }) => input));
+      handles = await this.deps.store.enqueue(joinPacked(calls.map(({ packed }) => packed)));
     } catch (cause) {
       error = failureOf(cause, 'store');
     }
     this.openCalls--;
     this.deps.enqueued();
     if (this.waiting.length > 0) this.wake();
-    calls.forEach(({ onStored }, index) => onStored(handles[index] ?? null, error));
+    calls.forEach(({ packed, onStored }, index) =>
+      onStored(handles[index] ?? null, error && { input: unpack(packed), error }),
+    );
   }
 }

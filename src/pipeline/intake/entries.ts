@@ -38,7 +38,9 @@ export function listEntries(request: SendRequest, country: string): MaybePromise
 function withOneText({ msg, text }: SendRequest, all: Recipient[]): MaybePromise<Entry[]> {
   const entriesWith = (read: unknown): Entry[] => {
     const content = { text: read };
-    return all.map(({ to, among }) => ({ to, among, content }));
+    const entries: Entry[] = [];
+    for (const { to, among } of all) entries.push({ to, among, content });
+    return entries;
   };
   return text ? andThen(text(msg.payload), entriesWith) : entriesWith(msg.payload);
 }

@@ -4,7 +4,7 @@ import { loadTransliterator, type Transliterator } from '../../message/translite
 import type { Input } from '../../store/store';
 import type { Accounts } from '../accounts/accounts';
 import type { LiveProperties } from '../common/live-properties';
-import { Composer, countryOf, mayTransliterate, type SendNode } from './composer';
+import { Composer, mayTransliterate, type SendNode } from './composer';
 import type { Enqueuer } from './enqueuer';
 import { listEntries, type Listing } from './entries';
 import { Origin } from './origin';
@@ -51,7 +51,7 @@ export class Intake {
       this.compose(incoming, { entries: NOBODY, error: failureOf(cause, 'invalid_text') });
     let listed: ReturnType<typeof listEntries>;
     try {
-      listed = listEntries(incoming.request, countryOf(incoming.sendNode));
+      listed = listEntries(incoming.request, incoming.sendNode.country);
     } catch (cause) {
       return failAll(cause);
     }
@@ -90,8 +90,8 @@ export class Intake {
     }
     if (!input) return this.end(callbacks);
     if (pending.storeError) return this.refuse(pending, callbacks, input, pending.storeError);
-    this.deps.enqueuer.add(input, (handle, error) => {
-      if (error) return this.refuse(pending, callbacks, input, error);
+    this.deps.enqueuer.add(input, (handle, refusal) => {
+      if (refusal) return this.refuse(pending, callbacks, refusal.input, refusal.error);
       pending.stored(handle);
       this.storeNextChunk(pending, callbacks);
     });

@@ -1,6 +1,6 @@
-import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
 import { nextTurn } from '../../common/next-turn';
 import { failureOf, SmsError } from '../../message/errors';
+import { numberingPlans } from '../../message/numbering-plans';
 import { readNumber, splitRecipients } from '../../message/phone';
 import type { LookupResult } from '../../providers/adapter';
 import { compact } from '../../providers/common/values';
@@ -41,7 +41,7 @@ function fromPlan(value: unknown, country: string): LookupResult {
     return { number: typed, valid: false, error: failureOf(error, 'invalid_recipient') };
   }
   if (!number.startsWith('+')) return { number, type: 'short_code' };
-  const parsed = parsePhoneNumberFromString(number);
+  const parsed = numberingPlans().parsePhoneNumberFromString(number);
   return compact({
     number,
     valid: parsed?.isValid() ?? false,

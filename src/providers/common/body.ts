@@ -77,23 +77,33 @@ export function parseJson(text: string): unknown {
   }
 }
 
+/** Strings are passed over with `indexOf`, which leaves few characters to look at. */
 function guardJson(text: string): string {
-  const token = /["[\]{}]|-?\d[\d.eE+-]*/g;
   let guarded = '';
   let copied = 0;
   let depth = 0;
-  for (let match = token.exec(text); match; match = token.exec(text)) {
-    const [found] = match;
-    if (found === '"') token.lastIndex = endOfString(text, match.index);
-    else if (found === ']' || found === '}') depth--;
-    else if (found === '[' || found === '{') {
+  for (let at = 0; at < text.length; at++) {
+    const character = text.charAt(at);
+    if (character === '"') at = endOfString(text, at) - 1;
+    else if (character === ']' || character === '}') depth--;
+    else if (character === '[' || character === '{') {
       if (++depth > MAX_DEPTH) throw unreadable(`The JSON is nested more than ${MAX_DEPTH} levels deep.`);
-    } else if (found.length >= 16 && /^-?\d+$/.test(found)) {
-      guarded += `${text.slice(copied, match.index)}"${found}"`;
-      copied = token.lastIndex;
+    } else if (character === '-' || (character >= '0' && character <= '9')) {
+      const end = endOfNumber(text, at);
+      if (end - at >= 16 && /^-?\d+$/.test(text.slice(at, end))) {
+        guarded += `${text.slice(copied, at)}"${text.slice(at, end)}"`;
+        copied = end;
+      }
+      at = end - 1;
     }
   }
   return guarded + text.slice(copied);
+}
+
+function endOfNumber(text: string, start: number): number {
+  let end = start + 1;
+  while (end < text.length && '0123456789.eE+-'.includes(text.charAt(end))) end++;
+  return end;
 }
 
 function endOfString(text: string, opening: number): number {

@@ -1,5 +1,5 @@
-import { parsePhoneNumberFromString } from 'libphonenumber-js/max';
 import { quote, SmsError } from '../../message/errors';
+import { numberingPlans } from '../../message/numbering-plans';
 import { isCountry, readNumber } from '../../message/phone';
 import { isBlank, parseSettings, type SettingsTable } from '../../message/settings';
 import type { QueryParams } from '../adapter';
@@ -16,7 +16,7 @@ export function countriesOf(params: QueryParams, ownCountry: string): string[] {
   if (countries.length > 0) return [...new Set(countries.map((country) => country.toUpperCase()))];
   const country = isBlank(params.to)
     ? ownCountry
-    : parsePhoneNumberFromString(readNumber(params.to, ownCountry))?.country;
+    : numberingPlans().parsePhoneNumberFromString(readNumber(params.to, ownCountry))?.country;
   if (country) return [country];
   throw new SmsError('invalid_option', 'Prices are given by country. Add "countries", such as ES, to msg.payload.');
 }

@@ -1,4 +1,4 @@
-import { Axios, isAxiosError } from 'axios';
+import type * as Library from 'axios';
 import { type ErrorCode, type Failure, failureOf, messageOf, SmsError } from '../../message/errors';
 import type { InDoubt, Refused } from '../../message/outcome';
 import type { AdapterContext } from '../adapter';
@@ -13,8 +13,9 @@ export type { HttpAnswer } from './http-answer';
 const MAX_ANSWER_BYTES = 20 * 1024 * 1024;
 const CLOSE_GRACE_MS = 4000;
 
-/** Not the default instance: other packages in the process may give that one headers and interceptors. */
-const axios = new Axios({ adapter: 'http' });
+/** It takes 14 MB, which only those who have an HTTP provider should pay. */
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- A constructor cannot wait for an import.
+const library = (): typeof Library => require('axios') as typeof Library;
 
 export interface HttpRequest {
   method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -49,6 +50,8 @@ export interface HttpOptions {
 
 /** The one way to a provider's API: keep-alive, one deadline, no redirects, a size cap, and errors without secrets. */
 export class HttpClient {
+  /** Not the default instance: other packages in the process may give that one headers and interceptors. */
+  private readonly axios = new (library().Axios)({ adapter: 'http' });
   private readonly connections: Connections;
   private readonly open = new Map<AbortController, Promise<unknown>>();
   private readonly pulls = new Map<AbortController, Promise<unknown>>();
@@ -69,7 +72,7 @@ export class HttpClient {
     if (this.closed) abort.abort('closing');
     let written = false;
     try {
-      const pending = axios.request<Buffer>({
+      const pending = this.axios.request<Buffer>({
         method,
         url: this.options.url + path + queryString(query),
         headers: { ...this.options.headers, ...headers },
@@ -128,7 +131,7 @@ export class HttpClient {
 
   private explain(error: unknown, signal: AbortSignal, written: boolean): HttpError {
     const { label, url, timeoutSeconds } = this.options;
-    const code = isAxiosError(error) ? error.code : undefined;
+    const code = library().isAxiosError(error) ? error.code : undefined;
     const { via } = this.connections;
     let cause = this.redact(messageOf(error) || (code ?? 'no reason given'));
     if (signal.reason === 'timeout') cause = `no answer within ${timeoutSeconds} s`;

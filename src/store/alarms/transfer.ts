@@ -1,5 +1,5 @@
 import { isDefinite } from '../../message/status';
-import { type AlarmEvent, ALARMS, type EventList } from '../events';
+import { type AlarmEvent, ALARMS, readEvents } from '../events';
 import { Message } from '../message';
 import type { Parameter } from '../sql/database';
 import { changeMessages, insertMessages, readMessages } from '../sql/messages';
@@ -115,7 +115,7 @@ async function dropEvents(tx: Transaction, alarms: Set<string>): Promise<void> {
     'SELECT seq, data FROM events WHERE channel = $1',
     ALARMS,
   )) {
-    const list = JSON.parse(data) as EventList<AlarmEvent>;
+    const list = readEvents<AlarmEvent>(data);
     const entries = list.entries.filter(([{ id }]) => !alarms.has(id));
     await tx.run('UPDATE events SET data = $1 WHERE seq = $2', JSON.stringify({ ...list, entries }), seq);
   }

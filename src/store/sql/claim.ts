@@ -19,7 +19,7 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
   const result: Claim = { messages: [], drained: [], fronts: [], now: tx.now };
   const marks = await tx.marks.of(provider);
   let room = request.maxMarked;
-  for (const [, parts] of marks.values()) room -= parts;
+  marks.forEach((mark) => (room -= mark[1]));
   if (room <= 0) return result;
 
   const limit = rate ? Math.min(room, Math.ceil((rate * PACE_HORIZON_MS) / 1000) + 1) : room;
@@ -44,15 +44,16 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
   let allowance = dailyLimit ? dailyLimit - usedToday : Infinity;
   let charged = 0;
 
-  for (const message of messages) {
+  // It stops at the first that does not fit.
+  messages.every((message) => {
     const { seq, body } = message;
     const { parts } = body;
-    if (parts > room && marks.size > 0) break;
+    if (parts > room && marks.size > 0) return false;
     const claimed = describe(message, account.via.account);
     if (optedOut.has(body.to)) claimed.barred = 'opted_out';
     else if (parts > allowance + (body.alarm ? alarmReserve : 0)) claimed.barred = 'daily_limit';
     else {
-      if (pace && pace.delayMs > PACE_HORIZON_MS) break;
+      if (pace && pace.delayMs > PACE_HORIZON_MS) return false;
       claimed.delayMs = pace?.take(parts);
       allowance -= parts;
       charged += parts;
@@ -61,7 +62,8 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
     marks.set(seq, [seq, parts, claimed.barred ? 0 : day]);
     tx.claimed?.set(seq, message);
     result.messages.push(claimed);
-  }
+    return true;
+  });
 
   const taken = heads.slice(0, result.messages.length);
   await removeFromQueue(tx, taken);

@@ -1,49 +1,60 @@
 import type { MessageBody } from '../body';
 import { initialState, Message } from '../message';
+import { inputsOf, type PackedInputs } from '../packed-inputs';
 import { optedOut, queueFull, repeated } from '../rules/guards';
 import { giveUp } from '../rules/outputs';
 import { hold } from '../rules/sending';
-import type { Input } from '../store';
+import type { Input, NewMessage } from '../store';
 import { insertMessages } from './messages';
 import { findOptedOut } from './opt-outs';
 import { releaseRepeats, takeRepeatGuards } from './repeat-guard';
 import { storeSharedOrigins } from './shared-origins';
 import type { Transaction } from './transaction';
 
-export async function enqueue(tx: Transaction, inputs: Input[]): Promise<(number | null)[]> {
-  const { now, settings } = tx;
+export async function enqueue(tx: Transaction, given: Input[] | PackedInputs): Promise<(number | null)[]> {
+  const inputs = inputsOf(given);
   const handles = await storeSharedOrigins(tx, inputs);
 
-  const numbers = inputs.flatMap(({ messages }) => messages.map(({ body }) => body.to));
+  const numbers = numbersIn(inputs);
   const [seqs, barred, backlog] = await Promise.all([
     tx.connection.reserve(numbers.length),
     findOptedOut(tx, numbers),
     tx.lanes.total(),
   ]);
   const messages: Message[] = [];
-  for (const [index, input] of inputs.entries()) {
-    for (const { body: given, error, hold: held, routing } of input.messages) {
-      const body = given as MessageBody;
-      body.queuedAt = now;
-      if (settings.shared) body.home = settings.instance;
-      const message = new Message(
-        seqs[messages.length] ?? 0,
-        body,
-        initialState(),
-        handles[index] ?? input.origin,
-        null,
-      );
-      if (routing) message.state.routing = routing;
-      const sendAt = body.options?.sendAt ?? 0;
-      if (error) giveUp(message, 'rejected', error, now);
-      else if (barred.has(body.to)) giveUp(message, 'rejected', optedOut(body.to), now);
-      else if (held && sendAt > now) hold(message, sendAt);
-      messages.push(message);
-    }
-  }
+  inputs.forEach(({ messages: added, origin }, index) => {
+    for (const one of added)
+      messages.push(admit(tx, one, seqs[messages.length] ?? 0, handles[index] ?? origin, barred));
+  });
   await applyGuards(tx, messages, backlog);
   await insertMessages(tx, messages);
   return handles;
+}
+
+function numbersIn(inputs: Input[]): string[] {
+  const numbers: string[] = [];
+  for (const { messages } of inputs) for (const { body } of messages) numbers.push(body.to);
+  return numbers;
+}
+
+function admit(
+  { now, settings }: Transaction,
+  { body: given, json, error, hold: held, routing }: NewMessage,
+  seq: number,
+  origin: Message['origin'],
+  barred: Set<string>,
+): Message {
+  const body = given as MessageBody;
+  body.queuedAt = now;
+  if (settings.shared) body.home = settings.instance;
+  const message = new Message(seq, body, initialState(), origin, null);
+  if (json && !settings.shared) message.bodyJson = `${json.slice(0, -1)},"queuedAt":${now}}`;
+  if (routing) message.state.routing = routing;
+  const sendAt = body.options?.sendAt ?? 0;
+  if (error) giveUp(message, 'rejected', error, now);
+  else if (barred.has(body.to)) giveUp(message, 'rejected', optedOut(body.to), now);
+  else if (held && sendAt > now) hold(message, sendAt);
+  return message;
 }
 
 async function applyGuards(tx: Transaction, messages: Message[], backlog: number): Promise<void> {

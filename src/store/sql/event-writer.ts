@@ -1,4 +1,12 @@
-import { type AlarmEvent, INBOUND, type InboundEvent, type OutcomeEvent, type ReportEvent, REPORTS } from '../events';
+import {
+  type AlarmEvent,
+  differenceOf,
+  INBOUND,
+  type InboundEvent,
+  type OutcomeEvent,
+  type ReportEvent,
+  REPORTS,
+} from '../events';
 import type { Queries } from './queries';
 
 /** A batch is emitted in one turn of the event loop, and emitted again whole if a crash cuts that short. */
@@ -23,6 +31,8 @@ interface Draft {
   entries: string[];
   bytes: number;
   sharedOrigins: Set<number>;
+  /** The record of the latest entry. */
+  previous?: object;
 }
 
 /** Gathers events for the flows into a few rows, committed together with the changes that they tell of. */
@@ -40,9 +50,14 @@ export class EventWriter {
       (other) => other.channel === channel && other.home === home && other.owner === owner,
     );
     if (!draft || draft.entries.length >= BATCH_ENTRIES || draft.bytes >= BATCH_BYTES) {
-      this.drafts.push((draft = { channel, home, owner, entries: [], bytes: 0, sharedOrigins: new Set() }));
+      this.drafts.push(
+        (draft = { channel, home, owner, entries: [], bytes: 0, sharedOrigins: new Set(), previous: undefined }),
+      );
     }
-    const entry = `[${JSON.stringify(event)},${origin ?? null}]`;
+    const record = 'sms' in event ? event.sms : undefined;
+    const sms = record && draft.previous && differenceOf(record, draft.previous);
+    const entry = `[${JSON.stringify(sms ? { ...event, sms } : event)},${origin ?? null}${sms ? ',1' : ''}]`;
+    draft.previous = record;
     draft.entries.push(entry);
     draft.bytes += entry.length;
     if (typeof origin === 'number') draft.sharedOrigins.add(origin);

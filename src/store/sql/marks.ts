@@ -9,10 +9,12 @@ export type Mark = [seq: number, parts: number, day: number];
  * one row, rewritten per commit: far cheaper than marking and unmarking a row for each.
  */
 export class Marks {
-  private readonly loaded = new Map<string, Map<number, Mark>>();
   private readonly changed = new Map<string, SendingAccount>();
 
-  constructor(private readonly tx: Queries) {}
+  constructor(
+    private readonly tx: Queries,
+    private readonly loaded: Map<string, Map<number, Mark>> = new Map(),
+  ) {}
 
   /** By seq. After changing it, call `touch`. */
   async of(provider: string): Promise<Map<number, Mark>> {

@@ -69,7 +69,7 @@ export async function changeLocked(
   await findSubmitting(tx, messages, marked);
   const before = messages.map(indexRowsOf);
   const bySeq = new Map<number, Message>();
-  for (const message of messages) bySeq.set(message.seq, message);
+  messages.forEach((message) => bySeq.set(message.seq, message));
   change(bySeq);
   await updateMessages(tx, messages, before);
 }
@@ -79,11 +79,11 @@ export async function lockMessages(tx: Transaction, seqs: number[], skipLocked?:
   const select = skipLocked ? SELECT_UNLOCKED : SELECT_FOR_UPDATE;
   const kept: Message[] = [];
   const others: number[] = [];
-  for (const seq of new Set(seqs)) {
+  new Set(seqs).forEach((seq) => {
     const message = tx.claimed?.get(seq);
     if (message && tx.claimed?.delete(seq)) kept.push(message);
     else others.push(seq);
-  }
+  });
   const read = (await tx.queryBatch<MessageRow>(select, others)).map(messageFrom);
   return kept.concat(read).sort((a, b) => a.seq - b.seq);
 }
@@ -91,11 +91,11 @@ export async function lockMessages(tx: Transaction, seqs: number[], skipLocked?:
 /** A ready message that is not in the queue carries some instance's mark. */
 async function findSubmitting(tx: Transaction, messages: Message[], marked?: Marked): Promise<void> {
   const unsure: number[][] = [];
-  for (const message of messages) {
+  messages.forEach((message) => {
     const { seq, body, state } = message;
     message.submitting = state.phase === 'ready';
     if (message.submitting && !marked?.has(seq)) unsure.push([laneOf(body, state).id, readyRank(message), seq]);
-  }
+  });
   if (unsure.length === 0) return;
   const rows = await tx.queryBatch<[number]>(
     'SELECT seq FROM queue WHERE AMONG(queue, $1, lane bigint, rank bigint, seq bigint) FOR UPDATE',
@@ -110,10 +110,10 @@ async function updateMessages(tx: Transaction, messages: Message[], before: Inde
   const states: unknown[][] = [];
   const statesAndTimes: unknown[][] = [];
   const neverSent: MessageBody[] = [];
-  for (const [index, message] of messages.entries()) {
+  messages.forEach((message, index) => {
     const { seq, body, state, wakeAt } = message;
     publish(tx, message);
-    if (!message.changed) continue;
+    if (!message.changed) return;
     if (body.alarm) tx.alarms.addText(message);
     const rowsBefore = before[index] ?? NO_INDEX_ROWS;
     indexes.add(message, rowsBefore);
@@ -127,7 +127,7 @@ async function updateMessages(tx: Transaction, messages: Message[], before: Inde
     } else {
       statesAndTimes.push([seq, state.status, JSON.stringify(state), ...timesOf(tx, next)]);
     }
-  }
+  });
   await tx.runBatch(
     `UPDATE messages SET status = r.status, state = r.state
      FROM ROWS($1, seq bigint, status text, state text) AS r WHERE messages.seq = KEY(r.seq)`,
@@ -158,7 +158,7 @@ export async function insertMessages(tx: Transaction, messages: Message[]): Prom
       wakeAt,
       doneAt,
       shared ? origin : null,
-      JSON.stringify(body),
+      message.bodyJson ?? JSON.stringify(body),
       state.phase === 'ready' && !state.told && !state.routing ? null : JSON.stringify(state),
       shared ? null : origin,
     ];

@@ -9,7 +9,8 @@ const guardOf = ({ node, to, text }: MessageBody): string => digest('repeat', no
 const windowOf = ({ repeatSeconds = 0 }: MessageBody): number => repeatSeconds * 1000;
 
 export function takeRepeatGuards(tx: Transaction, messages: Message[]): Promise<Set<Message>> {
-  return findRepeats(tx, messages, ({ body }) => (body.repeatSeconds ? [guardOf(body), windowOf(body)] : undefined));
+  const guarded = messages.filter(({ body }) => body.repeatSeconds);
+  return findRepeats(tx, guarded, ({ body }) => [guardOf(body), windowOf(body)]);
 }
 
 /** An alarm that never left must not silence its next occurrence. */

@@ -1,10 +1,10 @@
 import { PendingAlarmWork } from '../alarms/pending';
 import type { Lane } from '../lane';
-import type { Message } from '../message';
 import type { Signal } from '../store';
 import { Counters } from './counters';
 import type { Connection } from './database';
 import { EventWriter } from './event-writer';
+import type { Kept } from './kept';
 import { LaneSizes } from './lanes';
 import { Marks } from './marks';
 import { Queries, type Settings } from './queries';
@@ -17,7 +17,8 @@ export class Transaction extends Queries {
   readonly counters = new Counters(this);
   readonly events = new EventWriter(this);
   readonly lanes = new LaneSizes(this);
-  readonly marks = new Marks(this);
+  readonly marks: Marks;
+  readonly claimed?: Kept['claimed'];
   readonly alarms = new PendingAlarmWork();
   readonly recalled: number[] = [];
   readonly readyLanes = new Set<Lane>();
@@ -25,14 +26,10 @@ export class Transaction extends Queries {
   /** The earliest time for which this transaction has left housekeeping something to do. */
   wakeAt = Infinity;
 
-  constructor(
-    connection: Connection,
-    now: number,
-    settings: Settings,
-    /** Claimed messages as stored, which spares reading them again to settle. Only a sole instance may keep them. */
-    readonly claimed?: Map<number, Message>,
-  ) {
+  constructor(connection: Connection, now: number, settings: Settings, kept?: Kept) {
     super(connection, now, settings);
+    this.marks = new Marks(this, kept?.marks);
+    this.claimed = kept?.claimed;
   }
 
   /** An instance that was given up for dead takes no work, and emits nothing, until it has joined again. */

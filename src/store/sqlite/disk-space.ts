@@ -9,10 +9,14 @@ const LOG_BYTES = { least: 128 * KIB, usual: 8 * MIB, most: 16 * MIB };
 /** Kept free of new messages: room for the log, and for what sending adds to each message that waits. */
 const RESERVE_BYTES = { least: 2 * MIB, perMessage: 512, most: 64 * MIB };
 
+/** With so much free, the disk is asked only this often, and not at every commit. */
+const PLENTY = { bytes: 1024 * MIB, forMs: 250 };
+
 /** Keeps the store from filling its disk so far that it could no longer send, or delete, what it holds. */
 export class DiskSpace {
   private readonly pageBytes: number;
   private logPages = 0;
+  private latest = { free: 0, at: 0 };
 
   constructor(
     private readonly file: SqliteFile,
@@ -42,8 +46,15 @@ export class DiskSpace {
     return free + reusable >= Math.min(RESERVE_BYTES.least + waiting * RESERVE_BYTES.perMessage, RESERVE_BYTES.most);
   }
 
-  /** Infinity where the file system does not say. Root may use the blocks that are held back from other users. */
   private freeBytes(): number {
+    const { free, at } = this.latest;
+    const now = performance.now();
+    if (free < PLENTY.bytes || now - at > PLENTY.forMs) this.latest = { free: this.askDisk(), at: now };
+    return this.latest.free;
+  }
+
+  /** Infinity where the file system does not say. Root may use the blocks that are held back from other users. */
+  private askDisk(): number {
     try {
       const { blocks, bfree, bavail, bsize } = statfsSync(this.folder);
       return blocks > 0 ? (process.getuid?.() === 0 ? bfree : bavail) * bsize : Infinity;

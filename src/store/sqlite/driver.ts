@@ -1,3 +1,4 @@
+import type Libsql from 'libsql';
 import { messageOf, SmsError } from '../../message/errors';
 import type { Parameter } from '../sql/database';
 
@@ -63,9 +64,8 @@ function loadBuiltIn(): NodeSqlite {
   }
 }
 
-async function connectLibsql(): Promise<Driver> {
-  const { default: Libsql } = await import('libsql').catch((error) => Promise.reject(noDriver(error)));
-  const connection = new Libsql(':memory:');
+function connectLibsql(): Driver {
+  const connection = new (loadLibsql())(':memory:');
   return {
     exec: (sql) => connection.exec(sql),
     isInTransaction: () => connection.inTransaction,
@@ -74,6 +74,15 @@ async function connectLibsql(): Promise<Driver> {
       return statement.reader ? statement.raw(true) : statement;
     },
   };
+}
+
+function loadLibsql(): typeof Libsql {
+  try {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- An import would start the ES module loader too.
+    return require('libsql') as typeof Libsql;
+  } catch (error) {
+    throw noDriver(error);
+  }
 }
 
 function noDriver(cause: unknown): SmsError {

@@ -1,6 +1,7 @@
 import { SmsError } from '../../message/errors';
 import type { OperationName } from '../backend';
 import { Committer } from '../committer';
+import { inputsOf, type PackedInputs } from '../packed-inputs';
 import type { Input, StoreListener, StoreOptions } from '../store';
 import { IN_MEMORY, SqliteDatabase } from './database';
 import { explainSqlite, storeFailure } from './explain';
@@ -43,8 +44,9 @@ export class EmbeddedStore {
   }
 
   call(name: OperationName, args: unknown[]): Promise<unknown> {
-    if (name === 'enqueue' && !this.hasRoomFor(args[0] as Input[])) return Promise.reject(this.refuseForSpace());
-    return this.committer.call(name, args);
+    if (name !== 'enqueue') return this.committer.call(name, args);
+    const inputs = inputsOf(args[0] as Input[] | PackedInputs);
+    return this.hasRoomFor(inputs) ? this.committer.call(name, [inputs]) : Promise.reject(this.refuseForSpace());
   }
 
   async close(): Promise<void> {

@@ -2,9 +2,10 @@ import type { Failure } from '../../message/errors';
 import type { OperationName } from '../backend';
 import type { Signal } from '../store';
 
-/** What crosses between the threads: arrays of these, as JSON, which is quicker than a structured clone. */
+/** What crosses between the threads: arrays of these. Their bulk goes as JSON, which is quicker than a structured clone. */
 
-export type Request = [id: number, name: OperationName | 'open' | 'close', args: unknown[]];
+/** Arguments that are all strings already, such as packed inputs, go as they are. */
+export type Request = [id: number, name: OperationName | 'open' | 'close', args: string | string[]];
 
 /** What the store's thread says without being asked. */
 export type Notice = { signal: Signal } | { unhealthy: Failure } | { unusable: Failure } | { warning: string };

@@ -12,12 +12,37 @@ const FROM_JSON: Dialect = {
 /** Rows that are bound value by value cost a third of those read from JSON, but need a statement per count. */
 const CHUNK_SIZES = [128, 32, 8, 1];
 
-function bound(count: number): Dialect {
+/** From this many rows on, a value that all of them have is bound only once. */
+const LEAST_ROWS_TO_SHARE = 32;
+
+/** `shared` are the columns whose one value comes before the rows. */
+function bound(count: number, shared: number[]): Dialect {
   const rows: Dialect['rows'] = (_parameter, columns) => {
-    const values = Array<string>(count).fill(`(${columns.map(() => '?').join()})`);
-    return `(SELECT ${columns.map(({ name }, index) => `column${index + 1} AS ${name}`).join(', ')} FROM (VALUES ${values.join()}))`;
+    const own = columns.filter((_, index) => !shared.includes(index));
+    const values = Array<string>(count).fill(`(${own.map(() => '?').join()})`);
+    const sourceOf = (index: number): string => (index < 0 ? '?' : `column${index + 1}`);
+    const selected = columns.map((column) => `${sourceOf(own.indexOf(column))} AS ${column.name}`);
+    return `(SELECT ${selected.join(', ')} FROM (VALUES ${values.join()}))`;
   };
   return { ...FROM_JSON, rows };
+}
+
+function sharedColumns(rows: Parameter[][]): number[] {
+  const [first = []] = rows;
+  if (rows.length < LEAST_ROWS_TO_SHARE) return [];
+  const same = [...first.keys()].filter((column) => rows.every((row) => row[column] === first[column]));
+  return same.length < first.length ? same : [];
+}
+
+function valuesOf(rows: Parameter[][], shared: number[]): Parameter[] {
+  const [first = []] = rows;
+  const own = [...first.keys()].filter((column) => !shared.includes(column));
+  // An array that began with numbers alone would change its kind, and V8 would compile this again each time.
+  const values = Array<Parameter>(shared.length + rows.length * own.length).fill(null);
+  let next = 0;
+  for (const column of shared) values[next++] = first[column] as Parameter;
+  for (const row of rows) for (const column of own) values[next++] = row[column] as Parameter;
+  return values;
 }
 
 /**
@@ -35,7 +60,7 @@ function translate(sql: string, dialect: Dialect): string {
 /** Prepares the shared SQL for SQLite, once each, and is the one place where values are bound. */
 export class Statements {
   private readonly plain = new Map<string, Statement>();
-  private readonly chunked = new Map<string, Statement[]>();
+  private readonly chunked = new Map<string, Map<string, Statement>>();
 
   constructor(private readonly driver: Driver) {}
 
@@ -49,19 +74,27 @@ export class Statements {
 
   runBatch(sql: string, batch: readonly unknown[], parameters: Parameter[]): void {
     if (parameters.length > 0 || !Array.isArray(batch[0])) return this.run(sql, [JSON.stringify(batch), ...parameters]);
-    let statements = this.chunked.get(sql);
-    if (!statements) this.chunked.set(sql, (statements = []));
+    const rows = batch as Parameter[][];
+    const shared = sharedColumns(rows);
     let done = 0;
-    for (const [index, count] of CHUNK_SIZES.entries()) {
-      for (; batch.length - done >= count; done += count) {
-        const values = ([] as Parameter[]).concat(...(batch.slice(done, done + count) as Parameter[][]));
-        (statements[index] ??= this.driver.prepare(translate(sql, bound(count)))).run(checked(values));
+    for (const count of CHUNK_SIZES) {
+      for (; rows.length - done >= count; done += count) {
+        this.preparedFor(sql, count, shared).run(checked(valuesOf(rows.slice(done, done + count), shared)));
       }
     }
   }
 
   clear(): void {
     for (const cache of [this.plain, this.chunked]) cache.clear();
+  }
+
+  private preparedFor(sql: string, count: number, shared: number[]): Statement {
+    let shapes = this.chunked.get(sql);
+    if (!shapes) this.chunked.set(sql, (shapes = new Map<string, Statement>()));
+    const shape = `${count} ${shared.join()}`;
+    let statement = shapes.get(shape);
+    if (!statement) shapes.set(shape, (statement = this.driver.prepare(translate(sql, bound(count, shared)))));
+    return statement;
   }
 
   private prepared(sql: string): Statement {

@@ -3,12 +3,15 @@ import { Worker } from 'node:worker_threads';
 import { type Failure, failure, messageOf, SmsError } from '../../message/errors';
 import type { Notice, Reply, Request } from './protocol';
 
+/** Half of V8's usual room for new objects costs this thread no speed. A quarter does. */
+const LIMITS = { maxYoungGenerationSizeMb: 24 };
+
 /** Threads that serve no store. A deploy takes up the same one again, because ending one can crash libsql. */
 const idle: StoreThread[] = [];
 
 /** Passes requests to a worker thread that owns a store's file. */
 export class StoreThread {
-  private readonly worker = new Worker(join(__dirname, 'worker.js'), { execArgv: [] });
+  private readonly worker = new Worker(join(__dirname, 'worker.js'), { execArgv: [], resourceLimits: LIMITS });
   /** Oldest first. A busy Map would keep its deleted entries, and their results, alive until a full collection. */
   private readonly pending: { id: number; resolve(result: unknown): void; reject(error: Error): void }[] = [];
   private requests: Request[] = [];
@@ -36,8 +39,9 @@ export class StoreThread {
   ask(name: Request[1], args: unknown[]): Promise<unknown> {
     if (this.ended) return Promise.reject(SmsError.from(this.ended));
     const id = ++this.lastId;
+    const sent = args.every((arg) => typeof arg === 'string') ? args : JSON.stringify(args);
     // Requests that are made together travel together, and so share a commit.
-    if (this.requests.push([id, name, args]) === 1) queueMicrotask(() => this.post());
+    if (this.requests.push([id, name, sent]) === 1) queueMicrotask(() => this.post());
     return new Promise((resolve, reject) => this.pending.push({ id, resolve, reject }));
   }
 
@@ -56,7 +60,7 @@ export class StoreThread {
   }
 
   private post(): void {
-    this.worker.postMessage(JSON.stringify(this.requests));
+    this.worker.postMessage(this.requests);
     this.requests = [];
   }
 

@@ -51,9 +51,9 @@ function serve(name: Request[1], args: unknown[]): Promise<unknown> {
   return store?.call(name, args) ?? Promise.reject(SmsError.from(CLOSED));
 }
 
-parentPort?.on('message', (json: string) => {
-  for (const [id, name, args] of JSON.parse(json) as Request[]) {
-    serve(name, args).then(
+parentPort?.on('message', (requests: Request[]) => {
+  for (const [id, name, args] of requests) {
+    serve(name, typeof args === 'string' ? (JSON.parse(args) as unknown[]) : args).then(
       (result) => (name === 'takeEvents' ? replyUnescaped({ id, result }) : reply({ id, result })),
       (error) => reply({ id, error: failureOf(error, 'store') }),
     );

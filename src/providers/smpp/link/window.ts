@@ -24,22 +24,27 @@ export type Answer = Answered | Unanswered;
  */
 export type OnAnswers = (answers: Answer[], late: boolean) => void;
 
-interface Job {
-  frames: readonly Buffer[];
-  answers: Answer[];
-  written: number;
-  open: number;
+class Job {
+  readonly answers: Answer[] = [];
+  written = 0;
+  open = 0;
   /** No more of its frames are to be written. */
-  closed: boolean;
-  done: OnAnswers;
+  closed = false;
   next?: Job;
+
+  constructor(
+    readonly frames: readonly Buffer[],
+    readonly done: OnAnswers,
+  ) {}
 }
 
-interface Slot {
-  sequence: number;
-  job: Job;
-  index: number;
-  writtenAt: number;
+class Slot {
+  constructor(
+    readonly sequence: number,
+    readonly job: Job,
+    readonly index: number,
+    readonly writtenAt: number,
+  ) {}
 }
 
 /** So many submits that were given up on are remembered, in case their answers come. */
@@ -79,7 +84,7 @@ export class Window {
 
   add(frames: readonly Buffer[], done: OnAnswers): void {
     if (frames.length === 0) return done([], false);
-    const job: Job = { frames, answers: [], written: 0, open: 0, closed: false, done, next: undefined };
+    const job = new Job(frames, done);
     if (this.last) this.last.next = job;
     else this.first = job;
     this.last = job;
@@ -98,7 +103,7 @@ export class Window {
       const sequence = nextSequence();
       frame.writeUInt32BE(sequence, 12);
       output.push(frame);
-      this.slots.push({ sequence, job, index: job.written++, writtenAt: now });
+      this.slots.push(new Slot(sequence, job, job.written++, now));
       job.open++;
       if (job.frames.length > 1) this.startGap(now);
       if (job.written === job.frames.length) this.closeFirst(job);

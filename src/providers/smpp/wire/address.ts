@@ -1,4 +1,4 @@
-import { type CountryCode, getCountryCallingCode } from 'libphonenumber-js/max';
+import { type CountryCode, numberingPlans } from '../../../message/numbering-plans';
 import { fromProvider, tryNumber } from '../../../message/phone';
 
 export interface Address {
@@ -30,7 +30,7 @@ export function toAddress(given: string, ton: number | undefined, npi: number | 
   const address = usualAddress(given);
   address.npi = npi ?? address.npi;
   if (ton === TON.national && address.ton === TON.international && country !== '') {
-    const callingCode = getCountryCallingCode(country as CountryCode);
+    const callingCode = numberingPlans().getCountryCallingCode(country as CountryCode);
     if (!address.address.startsWith(callingCode)) return address;
     address.address = address.address.slice(callingCode.length);
   }

@@ -1,0 +1,42 @@
+import type { Input, NewMessage } from './store';
+
+/**
+ * Inputs as one string, which is how they await their commit and cross to the store's thread. An origin and a body are
+ * serialised once, and stored as they stand here. JSON has no raw tabs or line ends, so those can part the pieces.
+ */
+export type PackedInputs = string;
+
+const FIELD = '\t';
+const LINE = '\n';
+/** What an input's first field says of its origin. */
+const ORIGIN = { own: '', shared: 'shared', handle: 'handle' } as const;
+
+export function pack({ origin, shared, messages }: Input): PackedInputs {
+  const kind = typeof origin === 'number' ? ORIGIN.handle : shared ? ORIGIN.shared : ORIGIN.own;
+  const fields = [kind, origin];
+  for (const { body, error, hold, routing } of messages) {
+    fields.push(JSON.stringify(body), (error ?? hold ?? routing) ? JSON.stringify({ error, hold, routing }) : '');
+  }
+  return fields.join(FIELD);
+}
+
+export function joinPacked(inputs: PackedInputs[]): PackedInputs {
+  return inputs.join(LINE);
+}
+
+export function inputsOf(given: Input[] | PackedInputs): Input[] {
+  return typeof given === 'string' ? given.split(LINE).map(unpack) : given;
+}
+
+export function unpack(line: PackedInputs): Input {
+  const fields = line.split(FIELD);
+  const [kind, origin = ''] = fields;
+  const messages: NewMessage[] = [];
+  for (let index = 2; index < fields.length; index += 2) {
+    const json = fields[index] ?? '';
+    const rest = fields[index + 1];
+    const message: NewMessage = { body: JSON.parse(json) as NewMessage['body'], json };
+    messages.push(rest ? Object.assign(message, JSON.parse(rest) as Partial<NewMessage>) : message);
+  }
+  return { origin: kind === ORIGIN.handle ? Number(origin) : origin, shared: kind ? true : undefined, messages };
+}
