@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { spawnSync } = require('node:child_process');
+const { Session } = require('../../dist/src/store/postgres/session');
 const { checkSchema } = require('../../dist/src/store/postgres/schema');
 const { usePostgres } = require('../cluster/cluster');
 const { needs } = require('../support/needs');
@@ -87,6 +88,16 @@ describe('PostgreSQL as it is deployed', () => {
         assert.deepEqual(await query(url, "SELECT 1 FROM pg_namespace WHERE nspname = 'node_red_sms'"), []);
       });
     }
+
+    it("does not take another client's notification, on a shared server connection, for its own", async () => {
+      const session = await Session.connect(url, 10_000);
+      const heard = [];
+      await session.listen('own', (payload) => heard.push(payload));
+      await session.query("LISTEN other; NOTIFY other, 'theirs'; NOTIFY own, 'ours'");
+      await until(() => heard.length > 0);
+      session.end();
+      assert.deepEqual(heard, ['ours']);
+    });
 
     it('works in session mode, with two connections for each instance, and over a deploy', async () => {
       pooler = await startPgBouncer(url, { pool_mode: 'session', default_pool_size: 4 });

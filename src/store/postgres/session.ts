@@ -134,7 +134,10 @@ export class Session {
   }
 
   async listen(channel: string, hear: (payload: string) => void): Promise<void> {
-    this.client.on('notification', ({ payload }) => hear(payload ?? ''));
+    // Behind a pooler, a server connection may bring what another client listened for.
+    this.client.on('notification', (notice) => {
+      if (notice.channel === channel) hear(notice.payload ?? '');
+    });
     await this.query(`LISTEN "${channel}"`);
   }
 
