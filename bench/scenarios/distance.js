@@ -1,5 +1,5 @@
 const { figure, heading, line, spread, target } = require('../report/print');
-const { medianOf } = require('../report/statistics');
+const { medianOf, percentile } = require('../report/statistics');
 const { startOnSmpp, timeSending } = require('../rig/ours');
 const { onFreshDatabase, withPostgres } = require('../rig/postgres');
 const { startSink } = require('../rig/sinks');
@@ -18,7 +18,8 @@ function sendingWith(receipts, workload) {
     const end = receipts === 'sent' ? setUp.red.point('reports') : undefined;
     const { rate } = await timeSending(name, setUp, workload, end);
     const trips = await link.call('takeCommits');
-    return { rate, mean: trips.reduce((sum, count) => sum + count) / trips.length, most: Math.max(...trips) };
+    const mean = trips.reduce((sum, count) => sum + count) / trips.length;
+    return { rate, mean, busy: percentile(trips, 90), most: Math.max(...trips) };
   };
 }
 
@@ -37,6 +38,8 @@ module.exports = (options) =>
     for (const [name, runs] of Object.entries(results)) {
       line(name, spread(runs, 'rate', 'msg/s'));
       line(`${name}, the longest commit`, spread(runs, 'most', 'round trips'));
-      target(`${name}, the mean commit`, medianOf(runs, 'mean'), 'round trips', { atMost: 6 });
+      line(`${name}, the mean commit`, spread(runs, 'mean', 'round trips'));
+      // About half of the commits only hand out events, and flatter the mean.
+      target(`${name}, nine commits in ten`, medianOf(runs, 'busy'), 'round trips', { atMost: 6 });
     }
   });

@@ -10,7 +10,7 @@ import { Kept } from './sql/kept';
 import { OPERATIONS } from './sql/operations';
 import type { Settings } from './sql/queries';
 import { Transaction } from './sql/transaction';
-import type { Signal, StoreListener } from './store';
+import type { Settlement, Signal, StoreListener } from './store';
 
 /** The longest sleep between rounds of housekeeping, which bounds how late a step of the clock is seen. */
 const IDLE_ROUND_MS = { embedded: 10_000, shared: 1000 };
@@ -24,8 +24,9 @@ const NEED_NO_SYNC: ReadonlySet<OperationName> = new Set(['ackEvents', 'takeEven
 type Work = (tx: Transaction) => Promise<unknown>;
 
 interface Call {
+  /** Absent for the store's own work. */
+  name?: OperationName;
   work: Work;
-  needsSync: boolean;
   resolve(result: unknown): void;
   reject(error: SmsError): void;
 }
@@ -70,7 +71,10 @@ export class Committer {
 
   call(name: OperationName, args: unknown[]): Promise<unknown> {
     const operation = OPERATIONS[name] as (tx: Transaction, ...args: unknown[]) => Promise<unknown>;
-    return this.submit((tx) => operation(tx, ...args), !NEED_NO_SYNC.has(name));
+    // Acceptances only make room. Ahead of the waiting claims they let one of those do the work of all, in one read.
+    const goesAhead = name === 'settle' && (args[1] as Settlement[]).every(({ kind }) => kind === 'accepted');
+    const place = goesAhead ? this.waiting.findLastIndex((call) => call.name !== 'claim') + 1 : this.waiting.length;
+    return this.submit((tx) => operation(tx, ...args), name, place);
   }
 
   /** Runs a round of housekeeping now. */
@@ -84,9 +88,9 @@ export class Committer {
     await this.running;
   }
 
-  private submit(work: Work, needsSync: boolean = true): Promise<unknown> {
+  private submit(work: Work, name?: OperationName, place: number = this.waiting.length): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ work, needsSync, resolve, reject });
+      this.waiting.splice(place, 0, { name, work, resolve, reject });
       this.running ??= this.drain();
     });
   }
@@ -104,7 +108,7 @@ export class Committer {
     this.kept = new Kept(this.kept);
     try {
       const askedAt = this.clock.elapsed();
-      const durability = calls.some(({ needsSync }) => needsSync) ? 'synced' : 'written';
+      const durability = calls.every(({ name }) => name && NEED_NO_SYNC.has(name)) ? 'written' : 'synced';
       const committed = await this.database.transaction((connection, now) => {
         const tx = new Transaction(connection, now, this.settings, this.settings.shared ? undefined : this.kept);
         return this.run(calls, tx, askedAt);

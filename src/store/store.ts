@@ -14,7 +14,8 @@ import type { Withdrawal } from './rules/withdrawal';
 
 /**
  * Everything that must outlive the process. Each call is atomic and resolves once it is synced to disk; calls take
- * effect in the order they were made. A call that could not be stored rejects with the code `store`.
+ * effect in the order they were made, but that acceptances may pass a claim. A call that could not be stored rejects
+ * with the code `store`.
  */
 export interface Store extends Operations {
   /** Whether this instance is the one that does the named job, such as polling an account. Ask before each turn. */

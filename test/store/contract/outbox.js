@@ -5,6 +5,20 @@ const { ANA, bodyOf, accountOf, errorOf, HOUR, MINUTE, SECOND } = require('../da
 const { rule } = require('../engines');
 
 module.exports = () => {
+  for (const [settlement, sizes] of [
+    [{ kind: 'accepted', ids: [] }, [2, 0]],
+    [{ kind: 'requeue' }, [0, 2]],
+  ]) {
+    rule(`lets only acceptances pass a claim in the same commit: ${settlement.kind}`, async (sms) => {
+      await sms.addMany(6);
+      const lanes = (await sms.store.lanes()).map(({ lane }) => lane.id);
+      const claim = () => sms.store.claim({ account: accountOf('main'), lanes, maxMarked: 2, rate: 0, dailyLimit: 0 });
+      const { messages } = await claim();
+      const [first, , second] = await Promise.all([claim(), sms.settle(messages, settlement), claim()]);
+      assert.deepEqual([first.messages.length, second.messages.length], sizes);
+    });
+  }
+
   rule('hands messages out once, in the order they came', async (sms) => {
     const ids = await sms.addMany(12);
     assert.deepEqual(await sms.claimIds(), ids);
