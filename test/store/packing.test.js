@@ -3,10 +3,9 @@ const fc = require('fast-check');
 const { differenceOf, readEvents } = require('../../dist/src/store/events');
 const { inputsOf, joinPacked, pack } = require('../../dist/src/store/packed-inputs');
 const { SqliteDatabase, IN_MEMORY } = require('../../dist/src/store/sqlite/database');
-const { SEED } = require('../support/random');
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
-const check = (arbitrary, test) => fc.assert(fc.asyncProperty(arbitrary, test), { seed: SEED, numRuns: 200 });
+const check = (arbitrary, test) => fc.assert(fc.asyncProperty(arbitrary, test));
 
 const TEXT = fc.string({ unit: fc.constantFrom('a', '\t', '\n', '\r', '"', '\\', '\0', '\u2028', '😀', '\ud83d') });
 

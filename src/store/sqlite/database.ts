@@ -10,7 +10,7 @@ export const IN_MEMORY = ':memory:';
 
 /** NORMAL leaves a commit to be synced with the next one. */
 const SYNCHRONOUS: Record<Durability, string> = { synced: 'synchronous = FULL', written: 'synchronous = NORMAL' };
-const PRAGMAS = [`page_size = ${PAGE_BYTES.current}`, 'journal_mode = WAL', SYNCHRONOUS.synced, 'cache_size = -16000'];
+const PRAGMAS = [`page_size = ${PAGE_BYTES.current}`, 'journal_mode = WAL', SYNCHRONOUS.synced, 'cache_size = -8000'];
 
 /**
  * It rises across all the files that this thread opens. When a file is replaced, a late answer about one of its rows
