@@ -3,15 +3,12 @@ import { Worker } from 'node:worker_threads';
 import { type Failure, failure, messageOf, SmsError } from '../../message/errors';
 import type { Notice, Reply, Request } from './protocol';
 
-/** Half of V8's usual room for new objects costs this thread no speed. A quarter does. */
-const LIMITS = { maxYoungGenerationSizeMb: 24 };
-
 /** Threads that serve no store. A deploy takes up the same one again, because ending one can crash libsql. */
 const idle: StoreThread[] = [];
 
 /** Passes requests to a worker thread that owns a store's file. */
 export class StoreThread {
-  private readonly worker = new Worker(join(__dirname, 'worker.js'), { execArgv: [], resourceLimits: LIMITS });
+  private readonly worker = new Worker(join(__dirname, 'worker.js'), { execArgv: [] });
   /** Oldest first. A busy Map would keep its deleted entries, and their results, alive until a full collection. */
   private readonly pending: { id: number; resolve(result: unknown): void; reject(error: Error): void }[] = [];
   private requests: Request[] = [];
