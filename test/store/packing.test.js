@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { differenceOf, readEvents } = require('../../dist/src/store/events');
 const { inputsOf, joinPacked, pack } = require('../../dist/src/store/packed-inputs');
+const { readMarks, writeMarks } = require('../../dist/src/store/sql/marks');
 const { SqliteDatabase, IN_MEMORY } = require('../../dist/src/store/sqlite/database');
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
@@ -45,6 +46,14 @@ describe('What the store packs for speed comes back the same:', () => {
       assert.deepEqual(read, asJson(records));
       const objects = read.flatMap(Object.values).filter((field) => field && typeof field === 'object');
       assert.equal(new Set(objects).size, objects.length);
+    });
+  });
+
+  it('marks, which are stored as runs, or one by one as version 1 did', () => {
+    const mark = fc.tuple(fc.nat(5), fc.constantFrom(1, 1, 2), fc.constantFrom(0, 20_000, 20_000));
+    return check(fc.array(mark, { maxLength: 40, size: 'max' }), async (marks) => {
+      assert.deepEqual(readMarks(writeMarks(marks)), marks);
+      assert.deepEqual(readMarks(JSON.stringify(marks)), marks);
     });
   });
 

@@ -2,7 +2,7 @@ import { failure } from '../../message/errors';
 import type { Message } from '../message';
 import { giveUp } from '../rules/outputs';
 import { IndexWriter, NO_INDEX_ROWS } from '../sql/index-rows';
-import type { Mark } from '../sql/marks';
+import { readMarks } from '../sql/marks';
 import { changeMessages, readMessages } from '../sql/messages';
 import { Transaction } from '../sql/transaction';
 
@@ -14,7 +14,7 @@ const MAYBE_SENT = failure('in_doubt', 'The SMS store was damaged, and cannot te
 
 /** Makes all that is derived agree with the messages that were saved. */
 export async function rebuild(tx: Transaction, areMarksWhole: boolean): Promise<void> {
-  const marks = (await tx.column<string>('SELECT entries FROM marks')).flatMap((json) => JSON.parse(json) as Mark[]);
+  const marks = (await tx.column<string>('SELECT entries FROM marks')).flatMap(readMarks);
   const marked = new Set(marks.map(([seq]) => seq));
   const queued = areMarksWhole ? undefined : new Set(await tx.column<number>('SELECT seq FROM queue'));
   for (const table of DERIVED) await tx.run(`DELETE FROM ${table}`);

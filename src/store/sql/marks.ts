@@ -4,6 +4,25 @@ import type { Queries } from './queries';
 /** `day` is the day whose limit the parts were charged to; 0 for a message that a guard barred from being sent. */
 export type Mark = [seq: number, parts: number, day: number];
 
+/** As stored: a mark, and how many messages after it in `seq` have the same one. A window then fits in one page. */
+type Run = [...Mark, more?: number];
+
+export function readMarks(json: string): Mark[] {
+  return (JSON.parse(json) as Run[]).flatMap(([seq, parts, day, more = 0]) =>
+    Array.from({ length: 1 + more }, (_, index): Mark => [seq + index, parts, day]),
+  );
+}
+
+export function writeMarks(marks: Iterable<Mark>): string {
+  const runs: Required<Run>[] = [];
+  for (const [seq, parts, day] of marks) {
+    const run = runs.at(-1);
+    if (run && run[0] + run[3] + 1 === seq && run[1] === parts && run[2] === day) run[3]++;
+    else runs.push([seq, parts, day, 0]);
+  }
+  return JSON.stringify(runs);
+}
+
 /**
  * The messages that this instance is submitting to each provider. There are at most two windows' worth, so they are
  * one row, rewritten per commit: far cheaper than marking and unmarking a row for each.
@@ -25,7 +44,7 @@ export class Marks {
         this.tx.settings.instance,
         provider,
       );
-      marks = new Map((JSON.parse(entries) as Mark[]).map((mark) => [mark[0], mark]));
+      marks = new Map(readMarks(entries).map((mark) => [mark[0], mark]));
       this.loaded.set(provider, marks);
     }
     return marks;
@@ -44,8 +63,8 @@ export class Marks {
   async flush(): Promise<void> {
     const { tx } = this;
     for (const [provider, account] of this.changed) {
-      const entries = [...(this.loaded.get(provider)?.values() ?? [])];
-      if (entries.length === 0) {
+      const marks = this.loaded.get(provider);
+      if (!marks?.size) {
         await tx.run('DELETE FROM marks WHERE instance = $1 AND provider = $2', tx.settings.instance, provider);
         continue;
       }
@@ -55,7 +74,7 @@ export class Marks {
         tx.settings.instance,
         provider,
         JSON.stringify(account),
-        JSON.stringify(entries),
+        writeMarks(marks.values()),
       );
     }
     this.changed.clear();

@@ -5,7 +5,7 @@ import type { SendingAccount } from '../account';
 import * as rules from '../rules/sending';
 import type { Settlement, Verdict } from '../store';
 import { partsCounter } from './counters';
-import type { Mark } from './marks';
+import { type Mark, readMarks } from './marks';
 import { changeLocked, lockMessages } from './messages';
 import type { Transaction } from './transaction';
 
@@ -18,10 +18,10 @@ async function applySettlements(
   tx: Transaction,
   account: SendingAccount,
   settlements: Settlement[],
-  readMarks: MaybePromise<Map<number, Mark>>,
+  reading: MaybePromise<Map<number, Mark>>,
 ): Promise<void> {
   const seqs = settlements.map(({ seq }) => seq);
-  const [marks, locked] = await Promise.all([readMarks, lockMessages(tx, seqs)]);
+  const [marks, locked] = await Promise.all([reading, lockMessages(tx, seqs)]);
   await changeLocked(
     tx,
     locked,
@@ -63,7 +63,7 @@ export async function recoverMarks(tx: Transaction, alsoOf: string | null): Prom
   );
   const error = failure('in_doubt', 'Node-RED stopped while the message was being submitted.');
   for (const [account, entries] of abandoned) {
-    const marks = JSON.parse(entries) as Mark[];
+    const marks = readMarks(entries);
     const settlements = marks.map(([seq, , day]): Settlement =>
       day ? { seq, kind: 'doubt', error } : { seq, kind: 'requeue' },
     );

@@ -5,7 +5,7 @@ import { laneOf } from '../lane';
 import type { Message } from '../message';
 import { callOffWait, recallMessage, type Withdrawal, withdrawMessage } from '../rules/withdrawal';
 import type { QueuePlace } from '../store';
-import type { Mark } from './marks';
+import { readMarks } from './marks';
 import { changeMessages } from './messages';
 import { seqOfId } from './settle';
 import type { Transaction } from './transaction';
@@ -69,7 +69,7 @@ export async function recallMatching(
   withdrawal: Withdrawal,
 ): Promise<void> {
   await tx.marks.flush();
-  const marks = (await tx.column<string>('SELECT entries FROM marks')).flatMap((json) => JSON.parse(json) as Mark[]);
+  const marks = (await tx.column<string>('SELECT entries FROM marks')).flatMap(readMarks);
   const matches = matcherOf(filter);
   await changeMessages(
     tx,
