@@ -13,7 +13,7 @@ const runtimeFiles = [...filesUnder('src'), ...filesUnder('nodes')].filter((file
 
 rmSync('dist', { recursive: true, force: true });
 // TypeScript's own CommonJS output, because esbuild's puts a getter before every import, which slows the send path.
-const compilerOptions = { target: 'ES2022', module: 'Node16', esModuleInterop: true, useDefineForClassFields: false };
+const compilerOptions = { target: 'ES2022', module: 'Node16', esModuleInterop: true };
 for (const fileName of runtimeFiles.filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'))) {
   const output = join('dist', fileName.replace(/\.ts$/, '.js'));
   mkdirSync(dirname(output), { recursive: true });

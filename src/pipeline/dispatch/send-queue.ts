@@ -6,6 +6,7 @@ import type { Account } from '../accounts/account';
 const PACE_SLACK_MS = 8;
 const LEAST_LOOKAHEAD = 32;
 
+/** A class, since V8 moves a literal that often outlives a collection to the old heap, and all that it holds with it. */
 export class QueuedSend {
   constructor(
     readonly claimed: Claimed,

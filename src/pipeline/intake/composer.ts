@@ -23,7 +23,7 @@ const KEPT_CHARACTERS = { to: 64, text: 2000 };
 
 const SPENT_OPTIONS = new Set(['from', 'encoding', 'transliterate', 'maxParts']);
 
-interface Prepared extends Partial<MeasuredText> {
+interface Prepared extends Partial<Omit<MeasuredText, 'units'>> {
   from?: string;
   options?: MessageBody['options'];
   error?: Failure;

@@ -19,7 +19,7 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
   const result: Claim = { messages: [], drained: [], fronts: [], now: tx.now };
   const marks = await tx.marks.of(provider);
   let room = request.maxMarked;
-  marks.forEach((mark) => (room -= mark[1]));
+  marks.forEach(([, parts]) => (room -= parts));
   if (room <= 0) return result;
 
   const limit = rate ? Math.min(room, Math.ceil((rate * PACE_HORIZON_MS) / 1000) + 1) : room;
@@ -44,8 +44,8 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
   let allowance = dailyLimit ? dailyLimit - usedToday : Infinity;
   let charged = 0;
 
-  // It stops at the first that does not fit.
-  messages.every((message) => {
+  /** Gives false if the message does not fit. */
+  const take = (message: Message): boolean => {
     const { seq, body } = message;
     const { parts } = body;
     if (parts > room && marks.size > 0) return false;
@@ -63,7 +63,8 @@ export async function claim(tx: Transaction, request: ClaimRequest): Promise<Cla
     tx.claimed?.set(seq, message);
     result.messages.push(claimed);
     return true;
-  });
+  };
+  for (const message of messages) if (!take(message)) break;
 
   const taken = heads.slice(0, result.messages.length);
   await removeFromQueue(tx, taken);

@@ -24,6 +24,7 @@ export type Answer = Answered | Unanswered;
  */
 export type OnAnswers = (answers: Answer[], late: boolean) => void;
 
+/** Jobs and slots are classes, since V8 would move such literals to the old heap, with all that they hold. */
 class Job {
   readonly answers: Answer[] = [];
   written = 0;

@@ -1,0 +1,23 @@
+const assert = require('node:assert/strict');
+const { execFileSync } = require('node:child_process');
+
+const LARGE = ['axios', 'libphonenumber-js'];
+
+function loadedBy(source) {
+  const list = 'console.log(JSON.stringify(Object.keys(require.cache)))';
+  const files = JSON.parse(execFileSync(process.execPath, ['-e', `${source}; ${list}`], { cwd: __dirname }));
+  return LARGE.filter((name) => files.some((file) => file.includes(name)));
+}
+
+describe('The large libraries', () => {
+  const start = "require('../../dist/src/pipeline/pipeline'); require('../../dist/src/store/sqlite/worker')";
+
+  it('are not loaded by the pipeline, nor by the store', () => {
+    assert.deepEqual(loadedBy(start), []);
+  });
+
+  it('are loaded once a national number needs them', () => {
+    const read = "require('../../dist/src/message/phone').readNumber('612345678', 'ES')";
+    assert.deepEqual(loadedBy(`${start}; ${read}`), ['libphonenumber-js']);
+  });
+});
