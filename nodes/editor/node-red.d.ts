@@ -109,3 +109,6 @@ declare module 'sms:definitions' {
 }
 
 declare module '*.css';
+
+/** The bundler resolves it, for the shared code that loads a library on first use. */
+declare function require(name: string): unknown;

@@ -1,10 +1,9 @@
-import type { Input, NewMessage } from './store';
+import type { Input, NewMessage, PackedInputs } from './store';
 
 /**
- * Inputs as one string, which is how they await their commit and cross to the store's thread. An origin and a body are
- * serialised once, and stored as they stand here. JSON has no raw tabs or line ends, so those can part the pieces.
+ * An origin and a body are serialised once, and stored as they stand here. JSON has no raw tabs or line ends, so those
+ * can part the pieces.
  */
-export type PackedInputs = string;
 
 const FIELD = '\t';
 const LINE = '\n';

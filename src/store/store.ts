@@ -9,7 +9,6 @@ import type { EventBatch } from './events';
 import type { Filter } from './filter';
 import type { Lane, Routing } from './lane';
 import type { Step } from './message';
-import type { PackedInputs } from './packed-inputs';
 import type { Withdrawal } from './rules/withdrawal';
 
 /**
@@ -128,6 +127,9 @@ export interface Input {
   shared?: true;
   messages: NewMessage[];
 }
+
+/** Inputs as one string, which is how they await their commit and cross to the store's thread. */
+export type PackedInputs = string;
 
 export interface NewMessage {
   body: Omit<MessageBody, 'queuedAt' | 'home'>;

@@ -1,7 +1,7 @@
 import { type Failure, failureOf } from '../../message/errors';
 import { type Lane, laneOf } from '../../store/lane';
-import { joinPacked, pack, type PackedInputs, unpack } from '../../store/packed-inputs';
-import type { Input, Store } from '../../store/store';
+import { joinPacked, pack, unpack } from '../../store/packed-inputs';
+import type { Input, PackedInputs, Store } from '../../store/store';
 import { type Batcher, STAGE } from '../common/batcher';
 
 /** Together these bound what one commit takes in, so that a flood of input leaves room for sending. */

@@ -1,10 +1,10 @@
 import type { MessageBody } from '../body';
 import { initialState, Message } from '../message';
-import { inputsOf, type PackedInputs } from '../packed-inputs';
+import { inputsOf } from '../packed-inputs';
 import { optedOut, queueFull, repeated } from '../rules/guards';
 import { giveUp } from '../rules/outputs';
 import { hold } from '../rules/sending';
-import type { Input, NewMessage } from '../store';
+import type { Input, NewMessage, PackedInputs } from '../store';
 import { insertMessages } from './messages';
 import { findOptedOut } from './opt-outs';
 import { releaseRepeats, takeRepeatGuards } from './repeat-guard';
@@ -48,6 +48,7 @@ function admit(
   body.queuedAt = now;
   if (settings.shared) body.home = settings.instance;
   const message = new Message(seq, body, initialState(), origin, null);
+  // The body's JSON lacks only the time, which spares serialising it again.
   if (json && !settings.shared) message.bodyJson = `${json.slice(0, -1)},"queuedAt":${now}}`;
   if (routing) message.state.routing = routing;
   const sendAt = body.options?.sendAt ?? 0;

@@ -1,8 +1,8 @@
 import { SmsError } from '../../message/errors';
 import type { OperationName } from '../backend';
 import { Committer } from '../committer';
-import { inputsOf, type PackedInputs } from '../packed-inputs';
-import type { Input, StoreListener, StoreOptions } from '../store';
+import { inputsOf } from '../packed-inputs';
+import type { Input, PackedInputs, StoreListener, StoreOptions } from '../store';
 import { IN_MEMORY, SqliteDatabase } from './database';
 import { explainSqlite, storeFailure } from './explain';
 import { GuardedDatabase, type GuardListener } from './guarded-database';
