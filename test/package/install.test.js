@@ -61,7 +61,7 @@ const SOURCES = {
 };
 
 /** Where `npm run test:node-red-5` puts it. */
-const NODE_24 = path.join(ROOT, '.cache', 'node-24', 'node_modules', 'node', 'bin', 'node');
+const NODE_24 = path.join(ROOT, '.cache', 'node-24', 'bin', 'node');
 const findNode = (major) =>
   [process.execPath, NODE_24].find((node) =>
     spawnSync(node, ['--version'], { encoding: 'utf8' }).stdout?.startsWith(`v${major}.`),
