@@ -1,9 +1,10 @@
 const assert = require('node:assert/strict');
 const { FakeSmsc } = require('../support/fake-smsc');
+const { NodeRed } = require('../support/node-red');
 const { query } = require('../support/postgres');
 const { Rig, cleanUp } = require('../support/rig');
 const { until } = require('../support/wait');
-const { usePostgres } = require('./cluster');
+const { numberOf, sendNode, usePostgres } = require('./cluster');
 
 describe('Two projects in one database', () => {
   const postgres = usePostgres();
@@ -38,5 +39,27 @@ describe('Two projects in one database', () => {
     assert.equal((await plant.wait('failed'))[0].error.code, 'timeout');
     assert.equal((await plant.wait('reports'))[0].error.code, 'no_route');
     assert.equal(shop.all.length, 2);
+  });
+
+  it('keep their opt-outs and messages apart when settings.js gives each a schema', async () => {
+    const store = await postgres.createDatabase();
+    const flow = [
+      { id: 'provider', type: 'sms-provider', kind: 'sandbox' },
+      { id: 'query', type: 'sms-query', provider: 'provider', wires: [['answered']] },
+      sendNode('send', 'provider'),
+    ];
+    const start = async (schema) => keep(await NodeRed.start(flow, { settings: { sms: { store, schema } } }));
+    const [shop, plant] = [await start('sms_shop'), await start('sms_plant')];
+    const to = numberOf(0);
+    await shop.inject('query', { action: 'optOut', payload: to });
+    await shop.hear('answered');
+
+    await shop.inject('send', { to, payload: 'offer' });
+    await plant.inject('send', { to, payload: 'alarm' });
+    assert.equal((await shop.hear('failed'))[0].sms.error.code, 'opted_out');
+    assert.equal((await plant.hear('sent'))[0].sms.status, 'accepted');
+    const textsIn = async (schema) =>
+      (await query(store, `SELECT body FROM ${schema}.messages`)).map(({ body }) => JSON.parse(body).text);
+    assert.deepEqual([await textsIn('sms_shop'), await textsIn('sms_plant')], [['offer'], ['alarm']]);
   });
 });

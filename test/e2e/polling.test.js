@@ -26,6 +26,24 @@ describe('Polling in a real Node-RED', () => {
     await site.start(site.flow(['replies']));
   });
 
+  it("stores the reports that a query takes from Infobip, and leaves it another bulk's", async () => {
+    const infobip = await add('asked', 'infobip');
+    await deploy(infobip.nodes(['send', 'query']));
+    const sent = {};
+    for (const bulkId of ['spring', 'autumn']) {
+      sent[bulkId] = await infobip.send(PHONE, bulkId, { infobip: { bulkId } });
+      await infobip.fake.report(sent[bulkId].taken, 'delivered');
+    }
+    const taken = async (params) => (await infobip.query('reports', params)).payload.map(({ id }) => id);
+    const stored = async ({ sms }) => (await infobip.query('messages', { id: sms.id })).payload[0].status;
+
+    assert.deepEqual(await taken({ bulkId: 'spring' }), [sent.spring.sms.id]);
+    assert.deepEqual([await stored(sent.spring), await stored(sent.autumn)], ['delivered', 'accepted']);
+    assert.deepEqual(await taken({ bulkId: 'spring' }), []);
+    assert.deepEqual(await taken({ messageId: sent.autumn.sms.providerId }), [sent.autumn.sms.id]);
+    assert.equal(await stored(sent.autumn), 'delivered');
+  });
+
   it('takes nothing from a provider until a node listens, and stops when that node goes', async () => {
     const [infobip, smstrend] = [
       await add('idle', 'infobip'),
