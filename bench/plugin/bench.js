@@ -28,7 +28,11 @@ module.exports = function (RED) {
     RED.nodes.createNode(this, config);
     const done = tallyOf('done');
     const { burst, wires } = config;
-    const toOutput = (output, msg) => this.send(Object.assign([], { [output]: msg }));
+    const toOutput = (output, msg) => {
+      const outputs = [];
+      outputs[output] = msg;
+      this.send(outputs);
+    };
     let given = 0;
     load = new Load((msg) => (burst ? toOutput(Math.floor(given++ / burst) % wires.length, msg) : this.send(msg)));
     // The hook hears what a Complete node would, without the copy of each message that is made for one.

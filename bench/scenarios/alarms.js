@@ -1,5 +1,4 @@
 const { sleep } = require('../../test/support/wait');
-const { numberAt } = require('../common/workload');
 const { figure, heading, line, spread, target } = require('../report/print');
 const { medianOf } = require('../report/statistics');
 const { complete, verify } = require('../rig/points');
@@ -13,14 +12,13 @@ const FIRST_TICK_MS = 50;
 function alarmFlow(count) {
   const people = ['Ana', 'Bo', 'Cy'].map((name, index) => ({ name, number: `+3460000001${index}` }));
   const steps = ['@oncall', '@all'].map((to) => ({ to, waitSeconds: 3600 }));
-  const rules = [{ t: 'lt', v: numberAt(count), vt: 'num' }, { t: 'else' }];
   const func = `const number = msg.topic - ${count};
     return { topic: '+' + number, action: number % 2 ? 'ack' : 'clear', by: 'Bo' };`;
   return [
     { id: 'provider', type: 'sms-provider', kind: 'sandbox', dailyLimit: 0 },
     { id: 'team', type: 'sms-team', people, rota: 'weekly', rotaStart: '2026-01-05T08:00', timeZone: 'Europe/Madrid' },
-    { id: 'load', type: 'bench-load', doneBy: 'alarm', wires: [['which']] },
-    { id: 'which', type: 'switch', property: 'topic', rules, checkall: 'false', wires: [['alarm'], ['close']] },
+    // A Switch node would pass on one message in each turn, and so spare the alarm node the burst.
+    { id: 'load', type: 'bench-load', doneBy: 'alarm', burst: count, wires: [['alarm'], ['close']] },
     { id: 'close', type: 'function', func, wires: [['alarm']] },
     { id: 'alarm', type: 'sms-alarm', provider: 'provider', team: 'team', steps, wires: [[], [], []] },
   ];
@@ -31,13 +29,10 @@ async function openAlarms(red) {
   return alarms.filter(({ open }) => open).length;
 }
 
-async function raiseAndClose(rig, name, count) {
-  const red = rig.nodeRed();
-  await red.start(alarmFlow(count));
-  await red.ready();
+async function giveAtOnce(red, name, count) {
   const done = [red.point('done')];
   let delay;
-  const raising = await red.measure(`${name} raise`, async () => {
+  const { total } = await red.measure(name, async () => {
     await red.call('watchLoop');
     await sleep(FIRST_TICK_MS);
     await red.load({ count, outstanding: count });
@@ -45,14 +40,31 @@ async function raiseAndClose(rig, name, count) {
     delay = await red.call('loopDelay');
   });
   await verify(done, { count });
+  return { ...delay, raising: total };
+}
+
+/** What the burst costs before any node has done anything with it. */
+async function passOnly(rig, name, count) {
+  const red = await rig.nodeRed({ bare: true }).start([
+    { id: 'load', type: 'bench-load', doneBy: 'pass', burst: count, wires: [['pass']] },
+    { id: 'pass', type: 'change', rules: [], wires: [[]] },
+  ]);
+  return giveAtOnce(red, name, count);
+}
+
+async function raiseAndClose(rig, name, count) {
+  const red = rig.nodeRed();
+  await red.start(alarmFlow(count));
+  await red.ready();
+  const raised = await giveAtOnce(red, `${name} raise`, count);
   if ((await openAlarms(red)) !== Math.min(count, 1000)) throw new Error('Not every alarm was raised');
 
   const closing = await red.measure(`${name} close`, async () => {
     await red.load({ count: 2 * count, outstanding: 1 });
-    await complete(done, { count: 2 * count });
+    await complete([red.point('done')], { count: 2 * count });
   });
   if ((await openAlarms(red)) > 0) throw new Error('Not every alarm was taken or cleared');
-  return { ...delay, raising: raising.total, closing: closing.total / count };
+  return { ...raised, closing: closing.total / count };
 }
 
 module.exports = async function alarms(options) {
@@ -62,12 +74,19 @@ module.exports = async function alarms(options) {
     `${figure(count)} alarms are raised in one turn, for a team with a rota, and then taken or cleared one by one.`,
     'The CPU time is that of all of Node-RED, until the last is stored. The delay is how late a 10 ms timer runs meanwhile.',
     'A run with a tenth as many shows whether the cost of each grows with their number.',
+    '"bare Node-RED" gives the same burst to a Change node that has no rules.',
   );
   const of = (size) => (rig, name) => raiseAndClose(rig, name, size);
-  const { all, tenth } = await inTurn('alarms', options, { all: of(count), tenth: of(Math.ceil(count / 10)) });
+  const { all, tenth, bare } = await inTurn('alarms', options, {
+    all: of(count),
+    tenth: of(Math.ceil(count / 10)),
+    bare: (rig, name) => passOnly(rig, name, count),
+  });
 
   line('raising, CPU', spread(all, 'raising', 'ms'));
   line('raising, event-loop delay max', spread(all, 'max', 'ms'));
+  line('bare Node-RED, CPU', spread(bare, 'raising', 'ms'));
+  line('bare Node-RED, event-loop delay max', spread(bare, 'max', 'ms'));
   line('taking or clearing, CPU each', spread(all, 'closing', 'ms'));
   line('the same with a tenth as many', spread(tenth, 'closing', 'ms'));
   target('raising, CPU', medianOf(all, 'raising'), 'ms', { atMost: 2000 });

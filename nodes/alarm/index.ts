@@ -1,3 +1,4 @@
+import { Slicer } from '../../src/common/slicer';
 import { failureOf, SmsError } from '../../src/message/errors';
 import type { AlarmOutlet } from '../../src/pipeline/api';
 import type { Pipeline } from '../../src/pipeline/pipeline';
@@ -10,15 +11,20 @@ import { readSpec } from './spec';
 import { alarmNodeStatus } from './status';
 import { warningLog } from './warnings';
 
+/** One slice fills one call to the store. */
+const INPUTS = { perTurn: 500, maxWaiting: 50_000 };
+
 export = function register(RED: Red): void {
   const pipeline = pipelineOf(RED);
+  // A storm may come through one node or through many, so they share the slices.
+  const slicer = new Slicer(INPUTS.perTurn, INPUTS.maxWaiting);
   RED.nodes.registerType('sms-alarm', function (config) {
     RED.nodes.createNode(this, config);
-    start(RED, pipeline, this, config);
+    start(RED, pipeline, slicer, this, config);
   });
 };
 
-function start(RED: Red, pipeline: Pipeline, node: Node, config: NodeConfig): void {
+function start(RED: Red, pipeline: Pipeline, slicer: Slicer, node: Node, config: NodeConfig): void {
   const { spec, settings, problems } = readSpec(config);
   const warn = warningLog(node);
   const reader = new InputReader(RED, node, {
@@ -28,7 +34,10 @@ function start(RED: Red, pipeline: Pipeline, node: Node, config: NodeConfig): vo
     warn,
   });
   const handle = pipeline.addAlarmNode(spec, outletOf(RED, node, warn));
-  onClose(node, handle.close);
+  onClose(node, () => {
+    slicer.flush();
+    return handle.close();
+  });
   problems.push(...handle.problems);
   for (const problem of problems) warn(problem);
 
@@ -47,10 +56,12 @@ function start(RED: Red, pipeline: Pipeline, node: Node, config: NodeConfig): vo
   line.update();
 
   onInput(node, (msg, done) => {
-    reader.pass(msg, handle).then(
-      () => done(),
-      (cause) => done(SmsError.from(failureOf(cause, 'invalid_option'))),
-    );
+    slicer.run(() => {
+      reader.pass(msg, handle).then(
+        () => done(),
+        (cause) => done(SmsError.from(failureOf(cause, 'invalid_option'))),
+      );
+    });
   });
 }
 

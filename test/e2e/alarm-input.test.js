@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { Plant, steps } = require('../support/alarm-plant');
+const { until } = require('../support/wait');
 
 const PUMP = { topic: 'pump3', payload: 'Pump 3 stopped' };
 const TO_ANA = { steps: steps(['Ana']), groupSeconds: 0 };
@@ -56,6 +57,25 @@ describe("The alarm node's input and settings, in a real Node-RED", () => {
     await desk.give(PUMP, { ...PUMP, reset: true }, PUMP, { ...PUMP, reset: true });
     assert.deepEqual(await changes(desk, 4), ['pump3 raised', 'pump3 cleared', 'pump3 raised', 'pump3 cleared']);
     assert.equal(desk.heard('changed')[0].alarm.text, '20100');
+  });
+
+  it('takes a burst in slices and in order, and lets a timer run before the last is read', async () => {
+    const burst = `
+      flow.set('phase', 'before');
+      for (let topic = 0; topic < 1500; topic++) node.send({ topic });
+      for (let topic = 0; topic < 1500; topic++) node.send({ topic, reset: true });
+      node.send({ topic: 'last' });
+      setTimeout(() => flow.set('phase', 'after'), 0);`;
+    const desk = await plant.run({ ...TO_ANA, text: 'phase', textType: 'flow', delaySeconds: 3600 });
+    await plant.red.deploy([...desk.flow, { id: 'burst', type: 'function', func: burst, wires: [[desk.id]] }]);
+    await plant.red.inject('burst', {});
+    const keys = Array.from({ length: 1500 }, (_, key) => key);
+    assert.deepEqual(await changes(desk, 3001), [
+      ...keys.map((key) => `${key} raised`),
+      ...keys.map((key) => `${key} cleared`),
+      'last raised',
+    ]);
+    assert.equal(desk.heard('changed').at(-1).alarm.text, 'after');
   });
 
   it('makes all messages one alarm when the key is empty, and fills steps from the message', async () => {
@@ -163,5 +183,26 @@ describe("The alarm node's input and settings, in a real Node-RED", () => {
     const [alarm, ...others] = await ask('alarms', { node: desk.id });
     assert.deepEqual([alarm.key, alarm.open, alarm.story.at(-1).who, others], ['pump3', true, ['Cy'], []]);
     assert.equal((await ask('setOnCall', { team: 'Pumps' })).name, 'Ana');
+  });
+});
+
+describe('A burst of alarms that a stop cuts short', () => {
+  let plant;
+  after(() => plant.stop());
+
+  it('is stored whole', async () => {
+    plant = await Plant.start({ settingsSource: "functionGlobalContext: { stop: () => process.emit('SIGTERM') }" });
+    const burst = `
+      for (let topic = 0; topic < 3000; topic++) node.send([{ topic, payload: 'Fault' }]);
+      return [null, {}];`;
+    const desk = await plant.run({ steps: steps(['Ana']) }, {}, [
+      { id: 'stop', type: 'function', func: "global.get('stop')();", wires: [[]] },
+    ]);
+    const wires = [[desk.id], ['stop']];
+    await plant.red.deploy([...desk.flow, { id: 'burst', type: 'function', func: burst, outputs: 2, wires }]);
+    await plant.red.inject('burst', {});
+    await until(() => !plant.red.alive, 'Node-RED to stop');
+    await plant.red.start();
+    await desk.shows(/^3,?000 open/);
   });
 });

@@ -81,13 +81,14 @@ export class Alarms {
     const transliterator = spec.transliterate
       ? loadTransliterator().catch(() => asWritten)
       : Promise.resolve(asWritten);
-    this.nodes.set(node, { plan, outlet, prepared: transliterator.then((loaded) => transliterated(plan, loaded)) });
+    const prepared = transliterator.then((loaded) => transliterated(plan, loaded));
+    this.nodes.set(node, { plan, outlet, prepared });
     const bringsReplies = (account: Account): boolean =>
       accounts.sharingLogin(account).some(({ channels }) => channels.replies !== 'none');
     const about = (key: string): { node: string; key: string } => ({ node, key: shortKey(key) });
     return {
       problems: problemsOf(plan, usable, bringsReplies),
-      raise: (raise) => this.raise(node, raise, transliterator),
+      raise: (raise) => this.raise(node, raise, transliterator, prepared),
       take: async (key, by) =>
         void (await this.commands.add(node, { ...about(key), action: 'take', by: takerOf(by, plan) })),
       clear: async (key) => void (await this.commands.add(node, { ...about(key), action: 'clear' })),
@@ -134,6 +135,7 @@ export class Alarms {
     node: string,
     { key, text, filled, msg }: Raise,
     transliterator: Promise<Transliterator>,
+    plan: Promise<AlarmPlan>,
   ): Promise<void> {
     const { live } = this.deps;
     const id = newId();
@@ -143,7 +145,7 @@ export class Alarms {
       const short = convert(clip(text, LONGEST.text));
       return { node, key: shortKey(key), action: 'raise', id, text: short, filled, origin: captured.json };
     });
-    const result = await this.commands.add(node, command);
+    const result = await this.commands.add(node, command, plan);
     if (result !== 'done') live.release(id);
     if (result !== 'refused') return;
     throw new SmsError(

@@ -32,7 +32,11 @@ export class CommandQueue {
 
   constructor(private readonly deps: CommandQueueDeps) {}
 
-  add(node: string, command: Waiting['command']): Promise<CommandResult> {
+  add(
+    node: string,
+    command: Waiting['command'],
+    plan: Waiting['plan'] = this.deps.planOf(node),
+  ): Promise<CommandResult> {
     if (this.waiting.length >= MAX_WAITING) {
       return Promise.reject(
         new SmsError(
@@ -42,7 +46,7 @@ export class CommandQueue {
       );
     }
     return new Promise((resolve, reject) => {
-      this.waiting.push({ command, node, plan: this.deps.planOf(node), resolve, reject });
+      this.waiting.push({ command, node, plan, resolve, reject });
       this.job.run();
     });
   }
