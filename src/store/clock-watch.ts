@@ -32,9 +32,16 @@ export function sinceBoot(): number {
   return running + reading.uptimeLead;
 }
 
+/** What the two clocks said at one moment. */
+export interface ClockReading {
+  now: number;
+  elapsed: number;
+}
+
 /** Sees steps of the store's clock, by comparing it with one that cannot be set. */
 export class ClockWatch {
-  private last?: { now: number; elapsed: number };
+  /** A deploy closes the store and opens it again. This must outlive that, or a step in between goes unseen. */
+  last?: ClockReading;
 
   constructor(readonly elapsed: () => number) {}
 

@@ -13,7 +13,8 @@ const MESSAGE = { to: '+34600000010', payload: 'Pump 3 stopped' };
 describe('A real Node-RED whose clock is set while it runs', () => {
   const keep = cleanUp();
 
-  it('sends what came in while the clock was days behind, and ends a wait though it then goes back', async () => {
+  /** Starts three days behind the time, with one message waiting for a provider that is down. */
+  async function startBehind() {
     const file = path.join(scratchDir(), 'shift');
     const setClock = (shiftMs) => {
       fs.writeFileSync(`${file}.new`, String(shiftMs));
@@ -28,11 +29,26 @@ describe('A real Node-RED whose clock is set while it runs', () => {
       { id: 'ask', type: 'sms-send', provider: 'link', wait: 'reply', waitSeconds: 3, wires: [[], ['unanswered']] },
     ];
     const env = { NODE_OPTIONS: `--require ${require.resolve('../support/shifted-clock')}`, CLOCK_SHIFT_FILE: file };
-    const red = keep(await NodeRed.start(flow, { env }));
+    const red = keep(await NodeRed.start(flow, { env, settings: { runtimeState: { enabled: true } } }));
     const queued = async () => (await red.request('GET', 'sms-admin/overview')).body.queued;
     await red.inject('send', MESSAGE);
     await until(async () => (await queued()) === 1);
+    return { red, smsc, setClock, queued };
+  }
 
+  it('follows a step that comes while the flows are stopped, and the store with them', async () => {
+    const { red, smsc, setClock } = await startBehind();
+    assert.equal((await red.request('POST', 'flows/state', { state: 'stop' })).status, 200);
+    await until(() => !fs.existsSync(path.join(red.userDir, 'sms', 'store.db-wal')), 'the store to close');
+    setClock(0);
+    await smsc.start();
+    await red.request('POST', 'flows/state', { state: 'start' });
+    await until(() => red.heard('sent').length + red.heard('failed').length > 0, 'an output');
+    assert.deepEqual([red.heard('sent').length, red.heard('failed')], [1, []]);
+  });
+
+  it('sends what came in while the clock was days behind, and ends a wait though it then goes back', async () => {
+    const { red, smsc, setClock, queued } = await startBehind();
     setClock(0);
     assert.equal(await queued(), 1);
     await smsc.start();

@@ -20,7 +20,8 @@ describe('Polled replies', () => {
 
   it('are only stored if they are from before anything listened, and emitted if they came during an outage', async () => {
     const infobip = keep(await new FakeInfobip().start());
-    const rig = keep(new Rig({ open: storeInThisThread() }));
+    // Both clocks move, so the hours pass and are no step.
+    const rig = keep(new Rig({ open: storeInThisThread(() => Date.now()) }));
     await leave(infobip, 'PUMP ON', 30 * HOUR_MS);
     Date.now = () => realNow() - 10 * HOUR_MS;
     rig.start({ only: [infobip, { pollSeconds: 0.1 }] }, {});

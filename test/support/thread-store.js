@@ -1,16 +1,27 @@
+const { ClockWatch, sinceBoot } = require('../../dist/src/store/clock-watch');
 const { Committer } = require('../../dist/src/store/committer');
 const { SqliteDatabase } = require('../../dist/src/store/sqlite/database');
 const { explainSqlite } = require('../../dist/src/store/sqlite/explain');
 
 const asJson = (value) => (value === undefined ? value : JSON.parse(JSON.stringify(value)));
 
-/** Opens the embedded store in the test's own thread, where it sees the test's `Date.now`. Give it to a Rig as `open`. */
-function storeInThisThread() {
+/**
+ * Opens the embedded store in the test's own thread, where it sees the test's `Date.now`. Give it to a Rig as `open`.
+ * `elapsed` is the clock that cannot be set.
+ */
+function storeInThisThread(elapsed = sinceBoot) {
+  const clock = new ClockWatch(elapsed);
   let database;
   return async (options, listener) => {
     database ??= await SqliteDatabase.open(options.location);
     const settings = { ...options, instance: '', shared: false };
-    const committer = new Committer(database, settings, listener, (error) => explainSqlite(error, options.location));
+    const committer = new Committer(
+      database,
+      settings,
+      listener,
+      (error) => explainSqlite(error, options.location),
+      clock,
+    );
     await committer.start();
     return {
       call: async (name, args) => asJson(await committer.call(name, asJson(args))),

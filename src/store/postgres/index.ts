@@ -1,11 +1,22 @@
 import { SmsError } from '../../message/errors';
 import type { OpenBackend } from '../backend';
+import { ClockWatch, sinceBoot } from '../clock-watch';
 import { Committer, type Explanation } from '../committer';
 import { NewerSchema } from '../sql/migrations';
 import { PostgresDatabase } from './database';
 import { explainPostgres } from './explain';
 import { Lease } from './lease';
 import { DEFAULT_SCHEMA } from './schema';
+
+const clocks = new Map<string, ClockWatch>();
+
+/** An instance keeps its watch on a store's clock through every opening. */
+function clockOf(...store: string[]): ClockWatch {
+  const key = store.join(' ');
+  const clock = clocks.get(key) ?? new ClockWatch(sinceBoot);
+  clocks.set(key, clock);
+  return clock;
+}
 
 export const openPostgres: OpenBackend = async (options, listener) => {
   const { location, instance, schema = DEFAULT_SCHEMA } = options;
@@ -16,11 +27,13 @@ export const openPostgres: OpenBackend = async (options, listener) => {
     stalled: () => database.interrupt(),
     health: (error) => listener.health(error ? explain(error).error : undefined),
   });
-  const committer = new Committer(database, { ...options, shared: true }, listener, (error) => {
+  const explainCommit = (error: unknown): Explanation => {
     // This instance can do no more, so its lease must lapse and leave its work to the newer ones.
     if (error instanceof NewerSchema) lease.close();
     return explain(error);
-  });
+  };
+  const clock = clockOf(instance, location, schema);
+  const committer = new Committer(database, { ...options, shared: true }, listener, explainCommit, clock);
   const close = async (): Promise<void> => {
     await committer.stop();
     lease.close();

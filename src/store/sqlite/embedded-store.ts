@@ -1,5 +1,6 @@
 import { SmsError } from '../../message/errors';
 import type { OperationName } from '../backend';
+import type { ClockWatch } from '../clock-watch';
 import { Committer } from '../committer';
 import { inputsOf } from '../packed-inputs';
 import type { Input, PackedInputs, StoreListener, StoreOptions } from '../store';
@@ -22,18 +23,25 @@ export class EmbeddedStore {
     private readonly database: GuardedDatabase | SqliteDatabase,
     private readonly options: StoreOptions,
     private readonly listener: EmbeddedListener,
+    clock: ClockWatch,
   ) {
     // The lock makes this the only instance, so every run goes by the same name.
     const settings = { ...options, instance: '', shared: false };
-    this.committer = new Committer(database, settings, listener, (error) => explainSqlite(error, options.location));
+    this.committer = new Committer(
+      database,
+      settings,
+      listener,
+      (error) => explainSqlite(error, options.location),
+      clock,
+    );
   }
 
-  static async open(options: StoreOptions, listener: EmbeddedListener): Promise<EmbeddedStore> {
+  static async open(options: StoreOptions, listener: EmbeddedListener, clock: ClockWatch): Promise<EmbeddedStore> {
     const { location } = options;
     const database = await (location === IN_MEMORY
       ? SqliteDatabase.open(IN_MEMORY)
       : GuardedDatabase.open(location, listener));
-    const store = new EmbeddedStore(database, options, listener);
+    const store = new EmbeddedStore(database, options, listener, clock);
     try {
       await store.committer.start();
       return store;

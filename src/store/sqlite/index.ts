@@ -1,8 +1,12 @@
 import { type Failure, SmsError } from '../../message/errors';
 import { type Backend, type BackendListener, CLOSED, type OpenBackend, type OperationName } from '../backend';
+import type { ClockReading } from '../clock-watch';
 import type { StoreOptions } from '../store';
 import type { Notice } from './protocol';
 import { StoreThread } from './thread';
+
+/** By location, as each store was closed. They are kept here, since another thread may be the next to open it. */
+const lastReadings = new Map<string, ClockReading | undefined>();
 
 export const openSqlite: OpenBackend = async (options, listener) => {
   const backend = new SqliteBackend(options, listener);
@@ -24,7 +28,7 @@ class SqliteBackend implements Backend {
 
   async open(): Promise<void> {
     try {
-      await this.thread.ask('open', [this.options]);
+      await this.thread.ask('open', [this.options, lastReadings.get(this.options.location)]);
       if (this.unusable) throw SmsError.from(this.unusable);
       this.isOpen = true;
     } catch (error) {
@@ -48,7 +52,9 @@ class SqliteBackend implements Backend {
   }
 
   close(): Promise<void> {
-    return (this.closing ??= this.thread.release());
+    return (this.closing ??= this.thread
+      .release()
+      .then((reading) => void lastReadings.set(this.options.location, reading)));
   }
 
   private hear(notice: Notice): void {

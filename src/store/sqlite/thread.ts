@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { type Failure, failure, messageOf, SmsError } from '../../message/errors';
+import type { ClockReading } from '../clock-watch';
 import type { Notice, Reply, Request } from './protocol';
 
 /** Threads that serve no store. A deploy takes up the same one again, because ending one can crash libsql. */
@@ -42,17 +43,22 @@ export class StoreThread {
     return new Promise((resolve, reject) => this.pending.push({ id, resolve, reject }));
   }
 
-  /** Closes the thread's store, and leaves the thread idle, in which state it keeps no process alive. */
-  async release(): Promise<void> {
+  /**
+   * Closes the thread's store, and leaves the thread idle, in which state it keeps no process alive.
+   * Gives the store's last reading of the clock.
+   */
+  async release(): Promise<ClockReading | undefined> {
     try {
-      await this.ask('close', []);
+      const reading = (await this.ask('close', [])) as ClockReading | undefined;
       this.hear = undefined;
       this.worker.unref();
       idle.push(this);
+      return reading;
     } catch {
       // The thread's end frees the file too.
       this.hear = undefined;
       await this.worker.terminate();
+      return undefined;
     }
   }
 

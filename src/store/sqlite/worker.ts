@@ -1,6 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import { failureOf, SmsError } from '../../message/errors';
 import { CLOSED } from '../backend';
+import { type ClockReading, ClockWatch, sinceBoot } from '../clock-watch';
 import type { StoreOptions } from '../store';
 import { EmbeddedStore } from './embedded-store';
 import { explainSqlite } from './explain';
@@ -9,6 +10,7 @@ import type { Reply, Request } from './protocol';
 /** The entry of the embedded store's thread. It serves one store at a time, from `open` to `close`. */
 
 let store: EmbeddedStore | undefined;
+const clock = new ClockWatch(sinceBoot);
 let replies: Reply[] = [];
 
 function reply(next: Reply): void {
@@ -26,27 +28,33 @@ function replyUnescaped(next: Reply): void {
   parentPort?.postMessage([next]);
 }
 
-async function open(options: StoreOptions): Promise<void> {
+async function open(options: StoreOptions, lastReading: ClockReading | null): Promise<void> {
+  clock.last = lastReading ?? undefined;
   try {
-    store = await EmbeddedStore.open(options, {
-      signal: (signal) => reply({ signal }),
-      health: (error) => error && reply({ unhealthy: error }),
-      unusable: (error) => reply({ unusable: error }),
-      warn: (warning) => reply({ warning }),
-    });
+    store = await EmbeddedStore.open(
+      options,
+      {
+        signal: (signal) => reply({ signal }),
+        health: (error) => error && reply({ unhealthy: error }),
+        unusable: (error) => reply({ unusable: error }),
+        warn: (warning) => reply({ warning }),
+      },
+      clock,
+    );
   } catch (error) {
     throw SmsError.from(explainSqlite(error, options.location).error);
   }
 }
 
-async function close(): Promise<void> {
+async function close(): Promise<ClockReading | undefined> {
   const closing = store;
   store = undefined;
   await closing?.close();
+  return clock.last;
 }
 
 function serve(name: Request[1], args: unknown[]): Promise<unknown> {
-  if (name === 'open') return open(args[0] as StoreOptions);
+  if (name === 'open') return open(args[0] as StoreOptions, args[1] as ClockReading | null);
   if (name === 'close') return close();
   return store?.call(name, args) ?? Promise.reject(SmsError.from(CLOSED));
 }
