@@ -2,6 +2,7 @@ import { readdir } from 'node:fs/promises';
 import type { Duplex } from 'node:stream';
 import type { SerialPort } from 'serialport';
 import { messageOf, SmsError } from '../../../message/errors';
+import { replaceEndlessRead } from './serial-read';
 
 /** A serial port or a TCP connection, once it is open. */
 export interface Port {
@@ -40,7 +41,10 @@ export async function openSerial(path: string, baudRate: number): Promise<Port> 
   const Serial = await loadSerialPort();
   return new Promise((resolve, reject) => {
     const stream: SerialPort = new Serial({ path, baudRate }, (error) => {
-      if (!error) return resolve({ stream, close: () => new Promise((closed) => stream.close(() => closed())) });
+      if (!error) {
+        replaceEndlessRead(stream);
+        return resolve({ stream, close: () => new Promise((closed) => stream.close(() => closed())) });
+      }
       const cause = error.message.replace(/^Error:? /, '');
       const remedy = REMEDIES.find(([pattern]) => pattern.test(cause))?.[1] ?? 'Check the cable and the path.';
       reject(new SmsError('unreachable', `The modem's port ${path} cannot be opened (${cause}). ${remedy}`));
