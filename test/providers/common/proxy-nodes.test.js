@@ -11,7 +11,20 @@ const { until } = require('../../support/wait');
 const PHONE = '+34600000010';
 const CERT = `${__dirname}/fixtures/loopback-cert.pem`;
 const KEY = `${__dirname}/fixtures/loopback-key.pem`;
+const STRANGER = {
+  cert: `${__dirname}/../smpp/fixtures/test-only-cert.pem`,
+  key: `${__dirname}/../smpp/fixtures/test-only-key.pem`,
+};
 const LOGIN = { username: 'PLANT\\jo', password: 'p@ss-Zq9' };
+
+/** Adds TLS before a plain server, whose port is asked for at each connection. */
+async function tlsBefore(portOf, { cert, key } = { cert: CERT, key: KEY }) {
+  const server = tls.createServer({ cert: readFileSync(cert), key: readFileSync(key) }, (socket) =>
+    pipeline(socket, net.connect(portOf(), '127.0.0.1'), socket, () => {}),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return server;
+}
 
 describe("Node-RED's own proxy and TLS nodes", () => {
   const site = new Site();
@@ -25,13 +38,10 @@ describe("Node-RED's own proxy and TLS nodes", () => {
     return { id: `${name}-proxy`, type: 'http proxy', url: boxes[name].url, noproxy, credentials: LOGIN };
   }
 
-  /** Adds TLS before the fake of the account `secure`. */
-  const front = tls.createServer({ cert: readFileSync(CERT), key: readFileSync(KEY) }, (socket) =>
-    pipeline(socket, net.connect(accounts.secure.fake.port, '127.0.0.1'), socket, () => {}),
-  );
+  let front;
 
   before(async () => {
-    await once(front.listen(0, '127.0.0.1'), 'listening');
+    front = await tlsBefore(() => accounts.secure.fake.port);
     const { port } = front.address();
     const configs = [
       { id: 'trust', type: 'tls-config', cert: '', key: '', ca: CERT, verifyservercert: true },
@@ -68,5 +78,63 @@ describe("Node-RED's own proxy and TLS nodes", () => {
     const { sms, taken } = await sending;
     assert.deepEqual([taken.text, sms.maybeDuplicate], ['Later', false]);
     assert.doesNotMatch(site.red.log + JSON.stringify([sms, site.red.heard('status')]), /Zq9/);
+  });
+});
+
+describe('A proxy that is itself reached over TLS', () => {
+  const site = new Site({ env: { NODE_EXTRA_CA_CERTS: CERT } });
+  const { accounts } = site;
+  const boxes = {};
+  const fronts = [];
+
+  async function addFront(...args) {
+    fronts.push(await tlsBefore(...args));
+    return fronts.at(-1).address().port;
+  }
+
+  async function addBehindProxy(name, { secure, proxyIdentity, ...settings }) {
+    const securePort = secure && (await addFront(() => accounts[name].fake.port));
+    if (secure) settings.url = `https://127.0.0.1:${securePort}`;
+    const { fake } = await site.add(name, 'jasmin', { proxy: `${name}-proxy`, ...settings });
+    const box = (boxes[name] = await new FakeMiddlebox().start(securePort || fake.port));
+    box.login = `${LOGIN.username}:${LOGIN.password}`;
+    const url = `https://127.0.0.1:${await addFront(() => box.server.address().port, proxyIdentity)}`;
+    return { id: `${name}-proxy`, type: 'http proxy', url, noproxy: [], credentials: LOGIN };
+  }
+
+  before(async () => {
+    const configs = [
+      { id: 'lax', type: 'tls-config', cert: '', key: '', ca: '', verifyservercert: false },
+      await addBehindProxy('plain', {}),
+      await addBehindProxy('plain-lax', { proxyIdentity: STRANGER, tlsConfig: 'lax' }),
+      await addBehindProxy('secure', { secure: true }),
+      await addBehindProxy('stranger', { secure: true, proxyIdentity: STRANGER, tlsConfig: 'lax' }),
+    ];
+    await site.start([...site.flow(['send']), ...configs]);
+  });
+  after(() => fronts.forEach((front) => front.close()));
+  after(() => Promise.all(Object.values(boxes).map((box) => box.stop())));
+
+  it('forwards to a plain server', async () => {
+    const { taken } = await accounts.plain.send(PHONE, 'Forwarded');
+    assert.deepEqual([taken.text, boxes.plain.seen], ['Forwarded', [`POST ${accounts.plain.fake.url}/send`]]);
+  });
+
+  it("is judged by the provider's TLS node when the provider itself is plain", async () => {
+    const { taken } = await accounts['plain-lax'].send(PHONE, 'Unchecked');
+    assert.deepEqual([taken.text, boxes['plain-lax'].seen.length], ['Unchecked', 1]);
+  });
+
+  it('tunnels to a secure server', async () => {
+    const { taken } = await accounts.secure.send(PHONE, 'Tunnelled');
+    assert.deepEqual([taken.text, boxes.secure.seen], ['Tunnelled', [`CONNECT 127.0.0.1:${boxes.secure.serverPort}`]]);
+  });
+
+  it("is not given its login while its certificate is unknown, whatever the provider's TLS node allows", async () => {
+    await site.red.inject('stranger.send', { to: PHONE, payload: 'Held' });
+    const overview = async () => (await site.red.request('GET', 'sms-admin/overview')).body;
+    const { error } = await until(async () => (await overview()).providers.find(({ error }) => error));
+    assert.match(error.message, /through the proxy.*self.signed/is);
+    assert.deepEqual([(await overview()).queued, boxes.stranger.seen], [1, []]);
   });
 });
