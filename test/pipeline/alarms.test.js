@@ -47,6 +47,12 @@ describe('Alarms in the pipeline', () => {
     );
   });
 
+  it('are texted although a deploy removes their node before the store has been told of it', async () => {
+    const rig = start({ steps: stepsOf('Ana') });
+    await Promise.all([rig.alarm.close(), rig.raise('fire')]);
+    await texted(smsc, 'Ana: ALARM 1: fire');
+  });
+
   it('withdraw a text that waits in the sender for the window', async () => {
     const rig = start({ steps: stepsOf('Ana') }, { window: 1 });
     let answer;
