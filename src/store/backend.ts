@@ -1,4 +1,5 @@
 import { failure, type Failure } from '../message/errors';
+import type { ClockWatch } from './clock-watch';
 import type { Operations, StoreListener, StoreOptions } from './store';
 
 export type OperationName = keyof Operations;
@@ -19,5 +20,5 @@ export interface BackendListener extends StoreListener {
   lost(cause: Failure): void;
 }
 
-/** Rejects with an SmsError that names the cause. */
-export type OpenBackend = (options: StoreOptions, listener: BackendListener) => Promise<Backend>;
+/** Rejects with an SmsError that names the cause. Every opening of one store is given the same `clock`. */
+export type OpenBackend = (options: StoreOptions, listener: BackendListener, clock: ClockWatch) => Promise<Backend>;

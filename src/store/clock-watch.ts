@@ -23,7 +23,7 @@ let reading: { wallLead: number; uptimeLead: number } | undefined;
  * Time since the computer started. Unlike `performance.now()` it goes on during sleep, which is no step. Reading it
  * costs several system calls, so that is done only once the wall clock has moved against `performance.now()`.
  */
-export function sinceBoot(): number {
+function sinceBoot(): number {
   const running = performance.now();
   const wallLead = Date.now() - running;
   if (!reading || Math.abs(wallLead - reading.wallLead) > DRIFT_MS) {
@@ -40,10 +40,9 @@ export interface ClockReading {
 
 /** Sees steps of the store's clock, by comparing it with one that cannot be set. */
 export class ClockWatch {
-  /** A deploy closes the store and opens it again. This must outlive that, or a step in between goes unseen. */
   last?: ClockReading;
 
-  constructor(readonly elapsed: () => number) {}
+  constructor(readonly elapsed: () => number = sinceBoot) {}
 
   /** `now` was read after `askedAt`, a value of `elapsed`. Call `keep` once the step, if any, has been dealt with. */
   read(now: number, askedAt: number): { step?: ClockStep; keep(): void } {

@@ -1,8 +1,9 @@
+import { nextTurn } from '../common/next-turn';
 import { Timer } from '../common/timer';
 import { type Failure, SmsError } from '../message/errors';
 import { advanceAlarms } from './alarms/advance';
 import type { OperationName } from './backend';
-import { ClockWatch, sinceBoot } from './clock-watch';
+import type { ClockWatch } from './clock-watch';
 import { followClockStep } from './sql/clock-step';
 import { CommitPending, type Database } from './sql/database';
 import { housekeep, recover } from './sql/housekeeping';
@@ -61,7 +62,7 @@ export class Committer {
     private readonly settings: Settings,
     private readonly listener: StoreListener,
     private readonly explain: (error: unknown) => Explanation,
-    private readonly clock: ClockWatch = new ClockWatch(sinceBoot),
+    private readonly clock: ClockWatch,
   ) {}
 
   async start(): Promise<void> {
@@ -98,7 +99,7 @@ export class Committer {
   private async drain(): Promise<void> {
     do {
       // Calls that are already on their way join this commit.
-      await new Promise(setImmediate);
+      await nextTurn();
       await this.commit(this.waiting.splice(0, CALLS_PER_COMMIT));
     } while (this.waiting.length > 0);
     this.running = undefined;

@@ -1,5 +1,6 @@
 import { copyOf } from '../common/copy';
-import { Committer } from './committer';
+import { ClockWatch } from './clock-watch';
+import { Committer, type Explanation } from './committer';
 import { openStore } from './open';
 import type { Connection, Database } from './sql/database';
 import { IN_MEMORY, SqliteDatabase } from './sqlite/database';
@@ -25,7 +26,8 @@ export function openMemoryStore(listener: StoreListener): Store {
       transaction: (work) => file.transaction((_, now) => work(connection, now)),
     };
     const settings = { instance: '', shared: false, retentionDays: 7, maxQueued: Infinity };
-    const committer = new Committer(database, settings, backendListener, (error) => explainSqlite(error, IN_MEMORY));
+    const explain = (error: unknown): Explanation => explainSqlite(error, IN_MEMORY);
+    const committer = new Committer(database, settings, backendListener, explain, new ClockWatch());
     await committer.start();
     return {
       call: async (name, args) => copyOf(await committer.call(name, copyOf(args))),

@@ -11,10 +11,10 @@ export function isShared(location: string): boolean {
 }
 
 /** `pg` is loaded only when it is chosen. */
-export const openBackend: OpenBackend = async (options, listener) =>
+export const openBackend: OpenBackend = async (options, listener, clock) =>
   isShared(options.location)
-    ? (await import('./postgres/index.js')).openPostgres(options, listener)
-    : openSqlite(options, listener);
+    ? (await import('./postgres/index.js')).openPostgres(options, listener, clock)
+    : openSqlite(options, listener, clock);
 
 type Opener = (listener: BackendListener) => Promise<Backend>;
 

@@ -13,8 +13,8 @@ const BAD_GATEWAY = { status: 502, type: 'text/html', body: '<html><title>502 Ba
 const QUICK_LOGS = { kinds: withCapabilities({ doubtSeconds: 0.2, settleSeconds: 1 }) };
 
 /** A store that takes half a second over a doubt. The calls that come meanwhile wait their turn. */
-async function openSlowAtDoubts(options, listener) {
-  const backend = await openBackend(options, listener);
+async function openSlowAtDoubts(...args) {
+  const backend = await openBackend(...args);
   const call = backend.call.bind(backend);
   let turn = Promise.resolve();
   backend.call = (name, args) => {

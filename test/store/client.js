@@ -1,3 +1,4 @@
+const { ClockWatch } = require('../../dist/src/store/clock-watch');
 const { openBackend, openStore } = require('../../dist/src/store/open');
 const { INBOUND, readEvents, REPORTS } = require('../../dist/src/store/events');
 const { bodyOf, accountOf, sourceOf } = require('./data');
@@ -18,7 +19,8 @@ class Client {
 
   /** The store as Node-RED opens it: a folder, or a URL. */
   static at(location, settings) {
-    return new Client((listener) => openBackend({ ...SETTINGS, location, ...settings }, listener));
+    const clock = new ClockWatch();
+    return new Client((listener) => openBackend({ ...SETTINGS, location, ...settings }, listener, clock));
   }
 
   /** Enqueues one input per body, and gives their ids. `hold` and `error` go beside the body. */

@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
+const { ClockWatch } = require('../../dist/src/store/clock-watch');
 const { EmbeddedStore } = require('../../dist/src/store/sqlite/embedded-store');
 const { scratchDir } = require('../support/scratch');
 const { Client, SETTINGS } = require('./client');
@@ -28,7 +29,9 @@ describe('An embedded store with 12 MB of disk', () => {
       return { bsize: 1, blocks: DISK, bfree: DISK - used(), bavail: DISK - used() };
     };
     const warn = (text) => warnings.push(text);
-    sms = new Client((listener) => EmbeddedStore.open({ ...SETTINGS, location: folder }, { ...listener, warn }));
+    sms = new Client((listener) =>
+      EmbeddedStore.open({ ...SETTINGS, location: folder }, { ...listener, warn }, new ClockWatch()),
+    );
   });
   afterEach(() => {
     fs.statfsSync = statfsSync;

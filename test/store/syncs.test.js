@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { ClockWatch } = require('../../dist/src/store/clock-watch');
 const { Committer } = require('../../dist/src/store/committer');
 const { SqliteDatabase } = require('../../dist/src/store/sqlite/database');
 const { scratchDir } = require('../support/scratch');
@@ -11,7 +12,7 @@ describe("The embedded store's commits", () => {
   it('are synced, unless they only take or delete events', async () => {
     const database = await SqliteDatabase.open(scratchDir());
     const settings = { instance: '', shared: false, retentionDays: 7, maxQueued: 10 };
-    const committer = new Committer(database, settings, { signal() {}, health() {} }, assert.ifError);
+    const committer = new Committer(database, settings, { signal() {}, health() {} }, assert.ifError, new ClockWatch());
     const enqueue = () => committer.call('enqueue', [[{ origin: '{}', messages: [{ body: bodyOf() }] }]]);
     const ack = () => committer.call('ackEvents', [[1]]);
     const modeOf = async (...calls) => {

@@ -42,9 +42,9 @@ class Rig {
       store: () => this.storeSettings,
       log,
       providers: this.kinds,
-      openBackend: async (options, listener) => {
+      openBackend: async (options, listener, clock) => {
         if (run.crashed) throw new Error('crashed');
-        const backend = await (run.opening = this.open(options, listener));
+        const backend = await (run.opening = this.open(options, listener, clock));
         const call = (name, args) => {
           if (run.crashed) return Promise.reject(new Error('crashed'));
           if (!this.storeFault) return backend.call(name, args);

@@ -1,4 +1,4 @@
-const { ClockWatch, sinceBoot } = require('../../dist/src/store/clock-watch');
+const { ClockWatch } = require('../../dist/src/store/clock-watch');
 const { Committer } = require('../../dist/src/store/committer');
 const { SqliteDatabase } = require('../../dist/src/store/sqlite/database');
 const { explainSqlite } = require('../../dist/src/store/sqlite/explain');
@@ -7,12 +7,12 @@ const asJson = (value) => (value === undefined ? value : JSON.parse(JSON.stringi
 
 /**
  * Opens the embedded store in the test's own thread, where it sees the test's `Date.now`. Give it to a Rig as `open`.
- * `elapsed` is the clock that cannot be set.
+ * `elapsed`, if given, stands in for the clock that cannot be set.
  */
-function storeInThisThread(elapsed = sinceBoot) {
-  const clock = new ClockWatch(elapsed);
+function storeInThisThread(elapsed) {
+  const ownClock = elapsed && new ClockWatch(elapsed);
   let database;
-  return async (options, listener) => {
+  return async (options, listener, clock) => {
     database ??= await SqliteDatabase.open(options.location);
     const settings = { ...options, instance: '', shared: false };
     const committer = new Committer(
@@ -20,7 +20,7 @@ function storeInThisThread(elapsed = sinceBoot) {
       settings,
       listener,
       (error) => explainSqlite(error, options.location),
-      clock,
+      ownClock ?? clock,
     );
     await committer.start();
     return {

@@ -1,6 +1,7 @@
 import type { Failure } from '../../message/errors';
 import { newId } from '../../message/id';
 import type { OpenBackend } from '../../store/backend';
+import { ClockWatch } from '../../store/clock-watch';
 import { isShared, openBackend, openStore } from '../../store/open';
 import type { Store, StoreListener, StoreOptions } from '../../store/store';
 import type { Log } from './log';
@@ -23,6 +24,8 @@ export class StoreHolder {
   shared = false;
 
   private readonly instance = newId();
+  /** A deploy closes the store and opens it again. The watch outlives that, so that a step in between is seen. */
+  private readonly clock = new ClockWatch();
   private current: Store;
   private closed: Promise<void>;
   private holders = 0;
@@ -60,7 +63,7 @@ export class StoreHolder {
   }
 
   private open(): Store {
-    const { closed, options, instance } = this;
+    const { closed, options, instance, clock } = this;
     const listener: StoreListener = {
       signal: (signal) => {
         if (this.isOpen) options.listener.signal(signal);
@@ -72,7 +75,7 @@ export class StoreHolder {
       await closed;
       const settings = options.settings();
       this.shared = isShared(settings.location);
-      return (options.openBackend ?? openBackend)({ ...settings, instance }, backendListener);
+      return (options.openBackend ?? openBackend)({ ...settings, instance }, backendListener, clock);
     });
   }
 

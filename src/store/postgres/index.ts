@@ -1,6 +1,5 @@
 import { SmsError } from '../../message/errors';
 import type { OpenBackend } from '../backend';
-import { ClockWatch, sinceBoot } from '../clock-watch';
 import { Committer, type Explanation } from '../committer';
 import { NewerSchema } from '../sql/migrations';
 import { PostgresDatabase } from './database';
@@ -8,17 +7,7 @@ import { explainPostgres } from './explain';
 import { Lease } from './lease';
 import { DEFAULT_SCHEMA } from './schema';
 
-const clocks = new Map<string, ClockWatch>();
-
-/** An instance keeps its watch on a store's clock through every opening. */
-function clockOf(...store: string[]): ClockWatch {
-  const key = store.join(' ');
-  const clock = clocks.get(key) ?? new ClockWatch(sinceBoot);
-  clocks.set(key, clock);
-  return clock;
-}
-
-export const openPostgres: OpenBackend = async (options, listener) => {
+export const openPostgres: OpenBackend = async (options, listener, clock) => {
   const { location, instance, schema = DEFAULT_SCHEMA } = options;
   const explain = (error: unknown): Explanation => explainPostgres(error, location, schema);
   const database = new PostgresDatabase(location, instance, schema);
@@ -32,7 +21,6 @@ export const openPostgres: OpenBackend = async (options, listener) => {
     if (error instanceof NewerSchema) lease.close();
     return explain(error);
   };
-  const clock = clockOf(instance, location, schema);
   const committer = new Committer(database, { ...options, shared: true }, listener, explainCommit, clock);
   const close = async (): Promise<void> => {
     await committer.stop();

@@ -1,15 +1,12 @@
 import { type Failure, SmsError } from '../../message/errors';
 import { type Backend, type BackendListener, CLOSED, type OpenBackend, type OperationName } from '../backend';
-import type { ClockReading } from '../clock-watch';
+import type { ClockWatch } from '../clock-watch';
 import type { StoreOptions } from '../store';
 import type { Notice } from './protocol';
 import { StoreThread } from './thread';
 
-/** By location, as each store was closed. They are kept here, since another thread may be the next to open it. */
-const lastReadings = new Map<string, ClockReading | undefined>();
-
-export const openSqlite: OpenBackend = async (options, listener) => {
-  const backend = new SqliteBackend(options, listener);
+export const openSqlite: OpenBackend = async (options, listener, clock) => {
+  const backend = new SqliteBackend(options, listener, clock);
   await backend.open();
   return backend;
 };
@@ -24,11 +21,13 @@ class SqliteBackend implements Backend {
   constructor(
     private readonly options: StoreOptions,
     private readonly listener: BackendListener,
+    /** The thread has a watch of its own, which takes over this one's reading and gives it back. */
+    private readonly clock: ClockWatch,
   ) {}
 
   async open(): Promise<void> {
     try {
-      await this.thread.ask('open', [this.options, lastReadings.get(this.options.location)]);
+      await this.thread.ask('open', [this.options, this.clock.last]);
       if (this.unusable) throw SmsError.from(this.unusable);
       this.isOpen = true;
     } catch (error) {
@@ -52,9 +51,7 @@ class SqliteBackend implements Backend {
   }
 
   close(): Promise<void> {
-    return (this.closing ??= this.thread
-      .release()
-      .then((reading) => void lastReadings.set(this.options.location, reading)));
+    return (this.closing ??= this.thread.release().then((reading) => void (this.clock.last = reading)));
   }
 
   private hear(notice: Notice): void {

@@ -1,7 +1,7 @@
 import { parentPort } from 'node:worker_threads';
 import { failureOf, SmsError } from '../../message/errors';
 import { CLOSED } from '../backend';
-import { type ClockReading, ClockWatch, sinceBoot } from '../clock-watch';
+import { type ClockReading, ClockWatch } from '../clock-watch';
 import type { StoreOptions } from '../store';
 import { EmbeddedStore } from './embedded-store';
 import { explainSqlite } from './explain';
@@ -10,7 +10,7 @@ import type { Reply, Request } from './protocol';
 /** The entry of the embedded store's thread. It serves one store at a time, from `open` to `close`. */
 
 let store: EmbeddedStore | undefined;
-const clock = new ClockWatch(sinceBoot);
+const clock = new ClockWatch();
 let replies: Reply[] = [];
 
 function reply(next: Reply): void {
