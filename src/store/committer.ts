@@ -120,7 +120,8 @@ export class Committer {
       if (error instanceof CommitPending) {
         error.result.then(
           (committed) => this.succeed(calls, committed as Committed),
-          (cause) => this.fail(calls, this.explain(cause)),
+          // The database has told of this commit's fate, so the failure is old news and not its present health.
+          (cause) => reject(calls, this.explain(cause).error),
         );
         return;
       }
@@ -154,11 +155,15 @@ export class Committer {
   private fail(calls: Call[], { error, general }: Explanation): void {
     this.away = general;
     this.listener.health(error);
-    for (const call of calls) call.reject(SmsError.from(error));
+    reject(calls, error);
   }
 
   private scheduleRound(inMs: number): void {
     if (this.stopped) return;
     this.nextRound.set(Math.min(inMs, IDLE_ROUND_MS[this.settings.shared ? 'shared' : 'embedded']));
   }
+}
+
+function reject(calls: Call[], error: Failure): void {
+  for (const call of calls) call.reject(SmsError.from(error));
 }

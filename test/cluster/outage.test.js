@@ -77,7 +77,7 @@ describe('An instance whose database is away', () => {
       () => postgres.stop().then(() => wait(async () => !(await works()))),
       () => postgres.start(),
     );
-    assert.equal(red.log.slice(from).match(/\[error\] The PostgreSQL store/g).length, 1);
+    assert.equal(red.log.slice(from).match(/\[error\] The PostgreSQL store/g).length, 1, red.log.slice(from));
   });
 
   it('does the same when the link goes silent', function () {
