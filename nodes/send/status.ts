@@ -18,6 +18,7 @@ export function sendNodeStatus(
   else if (sendAt)
     status = { fill: 'grey', shape: 'ring', text: RED._('status.heldUntil', { time: clockTimeOf(sendAt) }) };
   if (queued > 0) return { ...status, text: RED._('status.queued', { count: queued, state: translated(RED, status) }) };
+  // A ring means that nothing can leave now, and a dot that messages can.
   const cannotSend = status.shape === 'ring';
   if (cannotSend) return status;
   if (lastError) return { ...errorStatus(lastError), shape: 'dot' };

@@ -3,7 +3,10 @@ import type { InDoubt, Refused } from '../../message/outcome';
 import type { Requeue, Verdict } from '../../store/store';
 import type { Blame } from '../accounts/health';
 
-/** What follows from a send that did not succeed. A failure holds up no more than its scope. All of this is pure. */
+/**
+ * What follows from a send that did not succeed. A failure holds up no more than its scope: a provider rests, and a
+ * single message is held. All of this is pure.
+ */
 
 const FIRST_REST_MS = 1000;
 /**
@@ -19,6 +22,10 @@ const LONGEST_HOLD_MS = { atFirst: 60_000, later: 900_000 };
 const AFTER_REST_MS = 250;
 /** With a fallback at hand, a message in doubt waits no longer than this for news from its provider. */
 const DOUBT_WAIT_WITH_FALLBACK_MS = 3000;
+/** After this many refusals, a message that fails while others go through is itself taken for the cause. */
+const REFUSALS_TO_FAIL_ALONE = 3;
+/** Chance shortens a rest or a hold by at most this share. */
+const JITTER = 0.25;
 
 /** What is known about a failed send beyond its outcome. */
 export interface Situation {
@@ -48,21 +55,21 @@ export interface Decision {
   message: Verdict;
 }
 
-type Cause = 'path' | 'accountBusy' | 'accountRefuses' | 'passing' | 'lasting' | 'bystander';
+type Cause = 'path' | 'accountBusy' | 'accountRefuses' | 'temporary' | 'permanent' | 'bystander';
 
 function causeOf({ error, scope, retry, unwritten, retryAfterMs }: Refused, { waitsForAccount }: Situation): Cause {
   if (scope === 'path') return 'path';
   if (scope === 'account') return retry ? 'accountBusy' : 'accountRefuses';
   // Some gateways give one code for an empty balance and for a barred route.
-  if (!retry) return error.code === 'no_credit' && waitsForAccount ? 'passing' : 'lasting';
-  return unwritten && retryAfterMs === 0 ? 'bystander' : 'passing';
+  if (!retry) return error.code === 'no_credit' && waitsForAccount ? 'temporary' : 'permanent';
+  return unwritten && retryAfterMs === 0 ? 'bystander' : 'temporary';
 }
 
 const POLICY: Record<Cause, (refusal: Refused, situation: Situation) => Decision> = {
   /** The provider rests. The message goes to a fallback, or waits with the backlog. */
   path(refusal, situation) {
     // The provider takes other messages and this one keeps failing, so something on the way objects to it alone.
-    if (failsAlone(refusal, situation)) return POLICY.passing(refusal, situation);
+    if (failsAlone(refusal, situation)) return POLICY.temporary(refusal, situation);
     return { account: rest(refusal, situation), message: requeue(refusal, refusal.unwritten ? undefined : 'avoid') };
   },
 
@@ -88,13 +95,13 @@ const POLICY: Record<Cause, (refusal: Refused, situation: Situation) => Decision
   },
 
   /** Only this message waits, or goes to a fallback. The provider is blamed once several recipients have failed. */
-  passing: (refusal, situation) => ({
+  temporary: (refusal, situation) => ({
     account: { kind: 'recipient', error: refusal.error },
     message: requeue(refusal, 'avoid', situation.fallback === 'ready' ? undefined : holdMs(refusal, situation)),
   }),
 
   /** This provider will never take the message. It goes to a fallback if that could help, and else fails. */
-  lasting: (refusal, { fallback }) => ({
+  permanent: (refusal, { fallback }) => ({
     message: refusal.failover && fallback !== 'none' ? requeue(refusal, 'skip') : fail(refusal),
   }),
 
@@ -147,7 +154,7 @@ export function afterInquiry(inquiry: Inquiry): 'neverArrived' | 'resolve' | 'wa
 }
 
 function failsAlone({ unwritten }: Refused, { refusals, accountFailures }: Situation): boolean {
-  return !unwritten && refusals >= 3 && accountFailures === 0;
+  return !unwritten && refusals >= REFUSALS_TO_FAIL_ALONE && accountFailures === 0;
 }
 
 function rest(refusal: Refused, situation: Situation): Blame & { restMs: number } {
@@ -175,7 +182,7 @@ function holdMs({ retryAfterMs = 0 }: Refused, { refusals, chance }: Situation):
 }
 
 function doubling(firstMs: number, times: number, longestMs: number, chance: number): number {
-  return Math.min(firstMs * 2 ** times, longestMs) * (1 - chance / 4);
+  return Math.min(firstMs * 2 ** times, longestMs) * (1 - chance * JITTER);
 }
 
 function requeue(refusal: Refused, provider?: Requeue['provider'], holdMs?: number): Requeue {

@@ -4,7 +4,7 @@ import { startsWithOneOf } from '../../message/words';
 import type { Message } from '../message';
 import { takeReply } from './outputs';
 
-/** Which message a reply answers: the `likeliest` of those that `waitsFor` accepts. */
+/** Which message a reply answers: the `likeliest` of those that `waitsFor` accepts. `sql/replies.ts` applies this. */
 
 /** How far a provider's clock may be behind ours. */
 export const CLOCK_TOLERANCE_MS = 120_000;
