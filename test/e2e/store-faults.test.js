@@ -113,8 +113,10 @@ describe('a store in trouble', () => {
 
   it('logs the end of its thread, starts another, and ends the waits', async () => {
     const trigger = path.join(scratchDir(), 'end-the-thread');
+    // A request that is no list makes the thread throw, as a bug would. `terminate` could strike inside a call to
+    // libsql, which then aborts the whole process.
     const settingsSource = `threadEnder: void process.once('worker', (worker) =>
-      setInterval(() => require('node:fs').existsSync(${JSON.stringify(trigger)}) && worker.terminate(), 20))`;
+      setInterval(() => require('node:fs').existsSync(${JSON.stringify(trigger)}) && worker.postMessage(null), 20))`;
     const smsc = keep(await new FakeSmsc().start());
     const flow = flowOn(providerNode('smsc', smsc));
     Object.assign(flow[1], { wait: 'reply', waitSeconds: 3 });
