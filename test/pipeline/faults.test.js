@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { SmsError } = require('../../dist/src/message/errors');
+const { openBackend } = require('../../dist/src/store/open');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { Rig, cleanUp, numbered, withCapabilities } = require('../support/rig');
@@ -170,6 +171,22 @@ describe('sending under faults', () => {
         assert.deepEqual([report.status, report.parts, report.matched, rig.reports.length], ['delivered', 3, true, 1]);
       });
     }
+
+    it('keeps the receipts of accepted parts until the time-out of another part is stored', async () => {
+      const smsc = keep(await new FakeSmsc({ autoReport: true }).start());
+      smsc.fail({ silent: true, handled: false, when: ({ position }) => position[2] === 2 });
+      const open = async (...given) => {
+        const backend = await openBackend(...given);
+        const call = backend.call.bind(backend);
+        backend.call = (name, args) =>
+          name === 'settle' ? sleep(1000).then(() => call(name, args)) : call(name, args);
+        return backend;
+      };
+      const rig = keep(Rig.start({ only: [smsc, { timeoutSeconds: 0.7 }] }, { send: {} }, { open }));
+      await rig.send({ payload: THREE_PARTS });
+      const [report] = await rig.wait('reports');
+      assert.deepEqual([report.matched, report.status, report.parts], [true, 'delivered', 3]);
+    });
 
     it('matches receipts that overtake the response, in another number base', async () => {
       const { rig } = await setUp({ autoReport: true, receiptFirst: true, latencyMs: 60, idBases: [16, 10] });

@@ -23,6 +23,9 @@ import { STORE_RETRY_MS } from '../common/store-retry';
 import { Health } from './health';
 import { generatedSecret, newSecret, webhookPath } from './webhook-url';
 
+/** An outcome is stored a little after its time-out, and brings the ids of the parts that were accepted. */
+const SETTLE_MARGIN_MS = 5000;
+
 /** While a webhook has been silent for this long, the provider is asked for the reports that it should have pushed. */
 const WEBHOOK_PATIENCE_SECONDS = 900;
 
@@ -90,7 +93,7 @@ export class Account {
     const via = { id: this.id, name: this.name, account: digest.slice(0, 8), simulated: capabilities.simulated };
     this.receiving = {
       via,
-      parkMs: timeoutSeconds * 1000,
+      parkMs: timeoutSeconds * 1000 + SETTLE_MARGIN_MS,
       optOutWords: optOut ? { stop: stopWords, start: startWords } : undefined,
     };
   }
