@@ -8,7 +8,7 @@ import type { Settlement, Verdict } from '../store';
 import { avoid, enterDoubt } from './doubt';
 import { emitReport, expire, finish, fireOutputIfDecided, giveUp } from './outputs';
 import { verdictOfParts } from './parts';
-import { confirmReply } from './reply-matching';
+import { CLOCK_TOLERANCE_MS, confirmReply } from './reply-matching';
 import { withdrawMessage } from './withdrawal';
 
 /** A report on a message that expired at the provider needs time to reach us. */
@@ -34,7 +34,7 @@ export function settle(message: Message, settlement: Settlement, account: Sendin
   }
 
   // A new attempt that may have left takes the place of the one in doubt, and only a later reply can answer it.
-  const laterReply = earlyReply && (settlement.writtenAt ?? 0) <= earlyReply.arrivedAt ? earlyReply.sms : undefined;
+  const laterReply = earlyReply && cameAfter(earlyReply.arrivedAt, settlement, now) ? earlyReply.sms : undefined;
   if (settlement.kind === 'accepted') {
     accept(message, settlement, account, now);
     confirmReply(message, laterReply, now);
@@ -50,6 +50,11 @@ export function settle(message: Message, settlement: Settlement, account: Sendin
   }
   if (recalled && message.isWaiting)
     withdrawMessage(message, { status: 'cancelled', error: recalled, quiet: state.recalledQuietly }, now);
+}
+
+/** An arrival in the same millisecond may have been first, and one in the future came before the clock was set back. */
+function cameAfter(arrivedAt: number, { writtenAt = 0 }: Settlement, now: number): boolean {
+  return writtenAt < arrivedAt && arrivedAt <= now + CLOCK_TOLERANCE_MS;
 }
 
 function refuse(

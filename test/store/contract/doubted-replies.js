@@ -60,7 +60,8 @@ module.exports = () => {
   }
 
   for (const [lag, expected] of [
-    [0, ['Fire: Coming']],
+    [-1, ['Fire: Coming']],
+    [0, []],
     [SECOND, []],
   ]) {
     rule(`judges a reply that comes during the resend by when that was written, ${lag} ms later`, async (sms) => {
