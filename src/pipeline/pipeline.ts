@@ -4,9 +4,10 @@ import type { Failure } from '../message/errors';
 import type { PushRequest } from '../providers/adapter';
 import type { ProviderDefinition } from '../providers/definition';
 import { PROVIDERS } from '../providers/registry';
-import type { Signal, StoreListener } from '../store/store';
+import type { Lane } from '../store/lane';
+import type { Signal } from '../store/store';
 import { Account } from './accounts/account';
-import { Accounts, type DeployedAccount } from './accounts/accounts';
+import { Accounts } from './accounts/accounts';
 import { Alarms } from './alarms/alarms';
 import { EmergencyStore } from './alarms/emergency-store';
 import type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet } from './alarms/spec';
@@ -33,15 +34,13 @@ import { Dispatcher } from './dispatch/dispatcher';
 import { Holds, type SendingNode } from './dispatch/holds';
 import { Router } from './dispatch/router';
 import { Emitter } from './events/emitter';
-import { noteListeners } from './inbound/listening';
-import { Poller, type PollerDeps } from './inbound/poller';
+import { Polling } from './inbound/polling';
 import { Receiver } from './inbound/receiver';
 import { admitsWebhook, answerWebhook } from './inbound/webhook';
 import { sendNodeOf } from './intake/composer';
-import { Enqueuer } from './intake/enqueuer';
 import { Intake } from './intake/intake';
 import { Operations } from './operations/operations';
-import { backlogOf } from './operations/overview';
+import { Statuses } from './operations/statuses';
 
 /** A notification from another instance can be missed, so a shared store is looked over this often. */
 const SHARED_REVIEW_MS = 2000;
@@ -55,21 +54,20 @@ export { readStoreOptions } from '../store/options';
 export class Pipeline {
   readonly operations: Operations;
 
+  private readonly sendingNodes = new Map<string, SendingNode>();
   private readonly storeHolder: StoreHolder;
-  private readonly deploy: Deploy;
-  private readonly holds: Holds;
-  private readonly sendNodes = new Map<string, SendingNode>();
   private readonly emergency: EmergencyStore;
-  private readonly alarms: Alarms;
+  private readonly deploy: Deploy;
   private readonly accounts: Accounts;
-  private readonly enqueuer: Enqueuer;
   private readonly intake: Intake;
-  private readonly router: Router;
+  private readonly holds: Holds;
   private readonly backlog: Backlog;
   private readonly dispatcher: Dispatcher;
   private readonly receiver: Receiver;
+  private readonly polling: Polling;
   private readonly emitter: Emitter;
-  private readonly pollerDeps: PollerDeps;
+  private readonly alarms: Alarms;
+  private readonly statuses: Statuses;
   private readonly watchers = new StatusWatchers(() => [
     this.backlog.refresh(),
     this.alarms.refreshSummaries(),
@@ -79,55 +77,56 @@ export class Pipeline {
   private readonly deployJob = new Job(() => this.storeDeploy());
 
   constructor({ store: settings, log, providers = PROVIDERS, openBackend }: PipelineOptions) {
-    const listener: StoreListener = { signal: (signal) => this.hear(signal), health: () => this.storeHealthChanged() };
-    const storeState = (this.storeHolder = new StoreHolder({ settings, openBackend, listener, log }));
-    const deploy = (this.deploy = new Deploy(storeState));
-    const emergency = (this.emergency = new EmergencyStore({
-      storeState,
-      log,
-      plans: () => this.alarms.plans,
-      signal: listener.signal,
-      switched: () => this.storeHealthChanged(),
-    }));
-    const common = {
-      store: emergency.store,
-      isInMemory: () => emergency.isActive,
-      canKeepPageInMemory: () => emergency.hasRoom,
-      storeState,
-      deploy,
-      sendNodes: this.sendNodes,
-      log,
+    const { sendingNodes } = this;
+    const batcher = new Batcher();
+    const live = new LiveProperties();
+    const signal = (work: Signal): void => this.takeUp(work);
+    const health = (): void => this.storeHealthChanged();
+    const changed = (): void => this.scheduleStatus();
+    const retain = (): Close => this.retain();
+    const alarmsInMemory = (): boolean => this.emergency.isActive;
+
+    this.storeHolder = new StoreHolder({ settings, openBackend, listener: { signal, health }, log });
+    const { storeHolder } = this;
+    this.deploy = new Deploy(storeHolder);
+    this.emergency = new EmergencyStore({ storeHolder, log, plans: () => this.alarms.plans, signal, switched: health });
+    const { deploy, emergency } = this;
+    const { store } = emergency;
+
+    this.receiver = new Receiver({ store, batcher, alarmsInMemory });
+    this.backlog = new Backlog(store);
+    this.holds = new Holds({ store, sendingNodes, deploy, changed: () => this.holdsChanged() });
+    this.accounts = new Accounts({
+      store,
       providers,
-      batcher: new Batcher(),
-      live: new LiveProperties(),
-      isPaused: () => this.deploy.isPaused,
-      isDeployComplete: () => this.deploy.isComplete,
-      isStoreFailing: () => storeState.error !== undefined,
-      watchOpening: () => storeState.watchOpening(),
-      retain: () => this.retain(),
-      announce: () => this.announce(),
-    };
-    const receiver = (this.receiver = new Receiver(common));
-    const accounts = (this.accounts = new Accounts({
-      ...common,
-      receive: (account, events) => receiver.receive(account, events),
+      alarmsInMemory,
+      receive: (account, events) => this.receiver.receive(account, events),
       healthChanged: () => this.routesChanged(),
-    }));
-    const holds = (this.holds = new Holds({ ...common, changed: () => this.holdsChanged() }));
-    const router = (this.router = new Router({ ...common, accounts, holds }));
-    const backlog = (this.backlog = new Backlog(common.store));
-    const alarms = (this.alarms = new Alarms({ ...common, accounts, holds, changed: () => this.scheduleStatus() }));
-    const parts = { ...common, receiver, accounts, router, backlog, holds, alarms };
-    this.dispatcher = new Dispatcher(parts);
-    this.enqueuer = new Enqueuer({
-      ...common,
-      expect: (lane) => this.dispatcher.noteReady([lane]),
-      enqueued: () => this.scheduleStatus(),
     });
-    this.intake = new Intake({ ...parts, enqueuer: this.enqueuer });
-    this.emitter = new Emitter({ ...common, emitAlarm: (event, origin) => alarms.emit(event, origin) });
-    this.pollerDeps = { ...parts, hasListener: (what, ids) => this.emitter.hasListener(what, ids) };
-    this.operations = new Operations(parts);
+    const { receiver, backlog, holds, accounts } = this;
+    const router = new Router({ accounts, sendingNodes, holds, deploy });
+    const outbox = { accounts, sendingNodes, backlog, holds, router };
+
+    const expect = (lane: Lane): void => this.dispatcher.noteReady([lane]);
+    this.intake = new Intake({ store, storeHolder, batcher, accounts, live, expect, enqueued: changed });
+    this.dispatcher = new Dispatcher({ ...outbox, store, storeHolder, deploy, batcher, receiver, alarmsInMemory });
+    this.alarms = new Alarms({ store, storeHolder, accounts, holds, live, log, alarmsInMemory, changed });
+    const { alarms } = this;
+    this.emitter = new Emitter({ store, deploy, live, log, emitAlarm: (event, origin) => alarms.emit(event, origin) });
+    const { emitter } = this;
+    this.polling = new Polling({ store, storeHolder, emergency, deploy, accounts, receiver, emitter, retain });
+    this.statuses = new Statuses({ backlog, holds, router, deploy });
+    this.operations = new Operations({
+      ...outbox,
+      store,
+      storeHolder,
+      deploy,
+      providers,
+      receiver,
+      alarms,
+      alarmsInMemory,
+      retain,
+    });
   }
 
   addProvider(spec: ProviderSpec): Close {
@@ -143,23 +142,15 @@ export class Pipeline {
 
   addSendNode(spec: SendNodeSpec, outlet: SendOutlet): SendNodeHandle {
     const release = this.retain();
-    const sendNode = sendNodeOf(
-      spec,
-      spec.route.flatMap((id) => this.accounts.get(id) ?? []),
-    );
-    this.sendNodes.set(spec.node, spec);
-    this.emitter.sendNodes.set(spec.node, outlet);
+    const sendNode = sendNodeOf(spec, this.accounts);
+    this.sendingNodes.set(spec.node, spec);
+    this.emitter.sendOutlets.set(spec.node, outlet);
     return {
       send: (request, callbacks) => this.intake.take(sendNode, request, callbacks),
-      status: () => {
-        const [first] = sendNode.accounts;
-        const serving = this.router.choose(spec) ?? first;
-        const backlog = backlogOf({ backlog: this.backlog, holds: this.holds, deploy: this.deploy }, spec.node);
-        return { ...backlog, provider: serving && this.statusOf(serving), onFallback: serving !== first };
-      },
+      status: () => this.statuses.ofSendNode(sendNode),
       close: () => {
-        this.sendNodes.delete(spec.node);
-        this.emitter.sendNodes.delete(spec.node);
+        this.sendingNodes.delete(spec.node);
+        this.emitter.sendOutlets.delete(spec.node);
         return release();
       },
     };
@@ -176,9 +167,9 @@ export class Pipeline {
 
   addAlarmNode(spec: AlarmNodeSpec, outlet: AlarmOutlet): AlarmNodeHandle {
     const release = this.retain();
-    this.sendNodes.set(spec.node, { route: spec.route, waitOnAccountFault: true, isAlarm: true });
+    this.sendingNodes.set(spec.node, { route: spec.route, waitOnAccountFault: true, isAlarm: true });
     const close = (): Promise<void> => {
-      this.sendNodes.delete(spec.node);
+      this.sendingNodes.delete(spec.node);
       this.alarms.remove(spec.node);
       return release();
     };
@@ -216,7 +207,7 @@ export class Pipeline {
   /** Gives a function that reads a provider node's status. Throws if that node is not deployed. */
   providerStatus(id: string): () => ProviderStatus {
     const account = this.accounts.mustBeDeployed(id);
-    return () => this.statusOf(account);
+    return () => this.statuses.ofProvider(account);
   }
 
   providerStatuses(): ProviderStatus[] {
@@ -239,13 +230,13 @@ export class Pipeline {
 
   /** Keeps the store open until the function that it gives is called. The last call resolves once the store is shut. */
   retain(): Close {
-    this.storeHolder.hold();
+    this.storeHolder.retain();
     let released: Promise<void> | undefined;
     return () => (released ??= this.release());
   }
 
   beginDeploy(): void {
-    this.deploy.phase = 'running';
+    this.deploy.phase = 'deploying';
   }
 
   /** Unless every node has started, nothing is failed for want of its provider. */
@@ -253,8 +244,7 @@ export class Pipeline {
     this.deploy.phase = allStarted ? 'complete' : 'incomplete';
     this.deploy.saved = saved;
     this.holds.followHours();
-    // Other instances must know of a new provider before they see its first message. The review repeats this.
-    if (this.inUse) this.announce().catch(() => undefined);
+    if (this.inUse) this.dispatcher.announce();
     this.deployJob.run();
     this.reviewJob.run();
   }
@@ -270,21 +260,12 @@ export class Pipeline {
     await release();
   }
 
-  private statusOf({ id, status }: DeployedAccount): ProviderStatus {
-    return this.holds.isProviderPaused(id) ? { ...status, state: 'paused' } : status;
-  }
-
-  private announce(): Promise<string[]> {
-    return this.emergency.store.announce(this.accounts.ids, [...this.sendNodes.keys()]);
-  }
-
   private startAccount(account: Account): Close {
     const stopDispatch = this.dispatcher.add(account);
-    const poller = new Poller(account, this.pollerDeps);
     account.start();
-    poller.start();
+    const stopPolling = this.polling.add(account);
     return async () => {
-      await Promise.allSettled([stopDispatch(), poller.stop(), account.stop()]);
+      await Promise.allSettled([stopDispatch(), stopPolling(), account.stop()]);
       await this.receiver.idle();
       account.health.stop();
     };
@@ -293,7 +274,7 @@ export class Pipeline {
   private async release(): Promise<void> {
     // Every holder waits for the work in progress, since it may turn out to be the last.
     await nextTurn();
-    if (this.deploy.phase === 'running')
+    if (this.deploy.phase === 'deploying')
       await Promise.all([this.intake.idle(), this.alarms.commands.idle(), this.emitter.idle()]);
     const released = this.storeHolder.release();
     if (!this.inUse) {
@@ -303,7 +284,8 @@ export class Pipeline {
     await released;
   }
 
-  private hear({ lanes, checks, events, recalled }: Signal): void {
+  /** Wakes the parts for which a commit has left work. */
+  private takeUp({ lanes, checks, events, recalled }: Signal): void {
     if (recalled) this.dispatcher.recall(recalled);
     this.dispatcher.noteReady(lanes);
     this.dispatcher.noteChecks(checks);
@@ -313,8 +295,8 @@ export class Pipeline {
 
   /** Takes up whatever the store holds: after a deploy, after a failure, and now and then on a shared store. */
   private async review(): Promise<void> {
-    if (this.deploy.isPaused) return;
-    if (this.storeError) await this.emergency.standIn();
+    if (this.deploy.isSuspended) return;
+    if (this.storeError) await this.emergency.takeOverIfNeeded();
     await this.dispatcher.review();
     this.emitter.wake();
     this.scheduleStatus();
@@ -324,13 +306,13 @@ export class Pipeline {
 
   /** Tells the store what it must know of the deployed nodes. */
   private async storeDeploy(): Promise<void> {
-    if (this.deploy.isPaused) return;
+    if (this.deploy.isSuspended) return;
     await this.alarms.storePlans();
-    await noteListeners(this.pollerDeps, () => this.deploy.isComplete);
+    await this.polling.noteListeners();
   }
 
   private storeHealthChanged(): void {
-    this.enqueuer.wake();
+    this.intake.wake();
     this.deployJob.runIn(0);
     this.reviewJob.runIn(0);
     this.watchers.notify();

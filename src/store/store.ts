@@ -58,8 +58,8 @@ export interface Operations extends AlarmOperations {
   /** Whether a message sent through one of the providers waits for this. */
   isAwaited(providers: string[], what: 'delivered' | 'reply'): Promise<boolean>;
 
-  /** The oldest batches of events for this instance's flows, but for those in `held`. They stay until acknowledged. */
-  takeEvents(held: number[]): Promise<EventBatch[]>;
+  /** The oldest batches of events for this instance's flows, but for those in `except`. They stay until acknowledged. */
+  takeEvents(except: number[]): Promise<EventBatch[]>;
   ackEvents(seqs: number[]): Promise<void>;
 
   setOptOut(numbers: string[], optedOut: boolean): Promise<void>;

@@ -39,7 +39,7 @@ export interface AccountDeps {
   receive(account: Account, events: ProviderEvent[]): Promise<void>;
   healthChanged(account: Account): void;
   /** The store is failing, and alarms are kept in memory. */
-  isInMemory?(): boolean;
+  alarmsInMemory?(): boolean;
 }
 
 /** One provider node: its checked settings, its adapter and its health. Making one opens nothing; it throws for bad settings. */
@@ -204,7 +204,7 @@ export class Account {
     this.webhookSecret().then(setUp, () => {
       if (this.stopped) return;
       this.secretRetry.set(STORE_RETRY_MS);
-      if (this.deps.isInMemory?.()) setUp();
+      if (this.deps.alarmsInMemory?.()) setUp();
     });
   }
 

@@ -30,12 +30,12 @@ function shortKey(key: string): string {
 
 export interface AlarmsDeps {
   store: Pick<Store, 'commandAlarms' | 'setAlarmPlans' | 'alarmSummaries'>;
-  storeState: Pick<StoreHolder, 'isOpen'>;
+  storeHolder: Pick<StoreHolder, 'isOpen'>;
   accounts: Pick<Accounts, 'usable' | 'sharingLogin'>;
   holds: Pick<Holds, 'reasonFor'>;
   live: LiveProperties;
   log: Log;
-  isInMemory(): boolean;
+  alarmsInMemory(): boolean;
   /** Something that a status shows may have changed. */
   changed(): void;
 }
@@ -58,7 +58,7 @@ export class Alarms {
     this.commands = new CommandQueue({
       store: deps.store,
       planOf: (node) => this.nodes.get(node)?.prepared,
-      isOpen: () => deps.storeState.isOpen,
+      isOpen: () => deps.storeHolder.isOpen,
       stored: deps.changed,
     });
   }
@@ -72,7 +72,7 @@ export class Alarms {
   }
 
   add(spec: AlarmNodeSpec, outlet: AlarmOutlet): Omit<AlarmNodeHandle, 'close'> {
-    const { accounts, holds, isInMemory } = this.deps;
+    const { accounts, holds, alarmsInMemory } = this.deps;
     const { node } = spec;
     const usable = spec.route.flatMap((id) => accounts.usable(id) ?? []);
     const plan = planOf(spec, this.teams, usable);
@@ -94,7 +94,7 @@ export class Alarms {
       clear: async (key) => void (await this.commands.add(node, { ...about(key), action: 'clear' })),
       status: () => {
         const { open = 0, waitingFor = [] } = this.summaries.find((summary) => summary.node === node) ?? {};
-        return { open, waitingFor, inMemory: isInMemory(), paused: holds.reasonFor(node) === 'paused' };
+        return { open, waitingFor, inMemory: alarmsInMemory(), paused: holds.reasonFor(node) === 'paused' };
       },
     };
   }
@@ -140,7 +140,7 @@ export class Alarms {
     const { live } = this.deps;
     const id = newId();
     const captured = capture(msg.alarm === undefined ? msg : { ...msg, alarm: undefined });
-    if (captured.live) live.hold(id, captured.live, 1);
+    if (captured.live) live.keep(id, captured.live, 1);
     const command = transliterator.then((convert): AlarmCommand => {
       const short = convert(clip(text, LONGEST.text));
       return { node, key: shortKey(key), action: 'raise', id, text: short, filled, origin: captured.json };

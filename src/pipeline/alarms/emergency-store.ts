@@ -13,7 +13,7 @@ const RECOVERY_TRY_MS = 1000;
 const PROBE_BYTES = 128 * 1024;
 
 export interface EmergencyDeps {
-  storeState: Pick<StoreHolder, 'store' | 'shared' | 'isOpen'>;
+  storeHolder: Pick<StoreHolder, 'store' | 'shared' | 'isOpen'>;
   log: Log;
   /** The deployed alarm nodes. */
   plans(): AlarmPlan[];
@@ -22,7 +22,7 @@ export interface EmergencyDeps {
   switched(): void;
 }
 
-const isInMemory = (seq: number): boolean => seq > FIRST_MEMORY_SEQ;
+const isMemorySeq = (seq: number): boolean => seq > FIRST_MEMORY_SEQ;
 /** Webhook secrets, pauses and what adapters remember must last, so memory never keeps those. */
 const mustLast = (name: string): boolean => /^(secret|adapter|pause):/.test(name);
 
@@ -45,7 +45,8 @@ export class EmergencyStore {
   private readonly recovery = new Job(() => this.recover());
 
   constructor(private readonly deps: EmergencyDeps) {
-    const disk = (this.disk = deps.storeState.store);
+    const disk = deps.storeHolder.store;
+    this.disk = disk;
     this.standby = new Standby(disk);
     const { use } = this;
     this.store = {
@@ -58,7 +59,7 @@ export class EmergencyStore {
       withdraw: (...args) => use((store) => store.withdraw(...args)),
       announce: (...args) => use((store) => store.announce(...args)),
       isAwaited: (...args) => use((store) => store.isAwaited(...args)),
-      takeEvents: (held) => use((store) => store.takeEvents(held)),
+      takeEvents: (except) => use((store) => store.takeEvents(except)),
       lead: (job) => use((store) => store.lead(job)),
       search: (query) => use((store) => store.search(query)),
       inbox: (...args) => use((store) => store.inbox(...args)),
@@ -96,17 +97,17 @@ export class EmergencyStore {
 
   /** Notes the open alarms, so that they can go on even if the file can no longer be read. */
   async takeSnapshot(): Promise<void> {
-    if (!this.memory && !this.moving && this.mayStandIn) await this.standby.refresh();
+    if (!this.memory && !this.moving && this.mayTakeOver) await this.standby.refresh();
   }
 
   /** Moves the alarms to memory if the disk really cannot be written. */
-  async standIn(): Promise<void> {
-    if (!this.memory && this.mayStandIn && !(await this.diskWorks())) await this.leaveDisk();
+  async takeOverIfNeeded(): Promise<void> {
+    if (!this.memory && this.mayTakeOver && !(await this.diskWorks())) await this.leaveDisk();
   }
 
-  private get mayStandIn(): boolean {
-    const { storeState, plans } = this.deps;
-    return storeState.isOpen && !storeState.shared && plans().length > 0;
+  private get mayTakeOver(): boolean {
+    const { storeHolder, plans } = this.deps;
+    return storeHolder.isOpen && !storeHolder.shared && plans().length > 0;
   }
 
   private readonly use = <Result>(call: (store: Store) => Promise<Result>): Promise<Result> =>
@@ -120,7 +121,7 @@ export class EmergencyStore {
   }
 
   private async leaveDisk(): Promise<void> {
-    if (!this.memory && this.mayStandIn) await (this.moving ?? this.move(() => this.moveToMemory()));
+    if (!this.memory && this.mayTakeOver) await (this.moving ?? this.move(() => this.moveToMemory()));
   }
 
   private async value(name: string, initial?: string): Promise<string | null> {
@@ -139,7 +140,7 @@ export class EmergencyStore {
   }
 
   private noteStored(change: (store: Store) => Promise<unknown>): void {
-    if (!this.memory && this.mayStandIn) this.standby.note(change);
+    if (!this.memory && this.mayTakeOver) this.standby.note(change);
   }
 
   private bySeq<Item>(
@@ -147,9 +148,9 @@ export class EmergencyStore {
     seqOf: (item: Item) => number,
     call: (store: Store, own: Item[]) => Promise<void>,
   ): Promise<void> {
-    const inMemory = items.filter((item) => isInMemory(seqOf(item)));
+    const inMemory = items.filter((item) => isMemorySeq(seqOf(item)));
     if (inMemory.length === 0) return call(this.disk, items);
-    const onDisk = items.filter((item) => !isInMemory(seqOf(item)));
+    const onDisk = items.filter((item) => !isMemorySeq(seqOf(item)));
     const calls = [this.memory && call(this.memory, inMemory), onDisk.length > 0 && call(this.disk, onDisk)];
     return Promise.all(calls).then(() => undefined);
   }
@@ -206,7 +207,7 @@ export class EmergencyStore {
   private async recover(): Promise<void> {
     const { memory } = this;
     if (!memory) return;
-    if (this.deps.storeState.isOpen && (await this.diskWorks())) await this.move(() => this.moveToDisk(memory));
+    if (this.deps.storeHolder.isOpen && (await this.diskWorks())) await this.move(() => this.moveToDisk(memory));
     if (this.memory) this.recovery.runIn(RECOVERY_TRY_MS);
   }
 

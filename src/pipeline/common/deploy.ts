@@ -12,21 +12,21 @@ export interface SavedNodes {
 
 export const NOTHING_SAVED: SavedNodes = { isDisabled: () => false, idsOf: () => [], hasDisabled: false };
 
-/** Where the host is in deploying its nodes. Before the first flows have started, as in safe mode, it is `running`. */
+/** Where the host is in deploying its nodes. Before the first flows have started, as in safe mode, it is `deploying`. */
 export class Deploy {
-  phase: 'running' | 'incomplete' | 'complete' = 'running';
+  phase: 'deploying' | 'incomplete' | 'complete' = 'deploying';
   saved = NOTHING_SAVED;
 
-  constructor(private readonly storeState: Pick<StoreHolder, 'isOpen'>) {}
+  constructor(private readonly storeHolder: Pick<StoreHolder, 'isOpen'>) {}
 
-  /** Nothing is claimed or emitted during a deploy, since the set of nodes is incomplete. */
-  get isPaused(): boolean {
-    return this.phase === 'running' || !this.storeState.isOpen;
+  /** Nothing is claimed or emitted during a deploy, since the set of nodes is incomplete, nor while no node runs. */
+  get isSuspended(): boolean {
+    return this.phase === 'deploying' || !this.storeHolder.isOpen;
   }
 
   /** Every node has started, so one that is missing was deleted or disabled. */
   get isComplete(): boolean {
-    return this.phase === 'complete' && this.storeState.isOpen;
+    return this.phase === 'complete' && this.storeHolder.isOpen;
   }
 
   /** Messages may be waiting for nodes that do not run. */

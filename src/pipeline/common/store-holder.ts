@@ -50,13 +50,15 @@ export class StoreHolder {
     return () => this.isOpen && this.current === current;
   }
 
-  hold(): void {
-    if (this.holders++ === 0) this.current = this.open();
+  retain(): void {
+    this.holders++;
+    if (this.holders === 1) this.current = this.open();
   }
 
   /** The last release resolves once the store is shut. */
   async release(): Promise<void> {
-    if (--this.holders > 0) return;
+    this.holders--;
+    if (this.isOpen) return;
     this.error = undefined;
     this.closed = this.current.close().catch(() => undefined);
     await this.closed;

@@ -4,6 +4,7 @@ import { isFinal } from '../../message/status';
 import type { Check, Resolution, Store } from '../../store/store';
 import type { Account } from '../accounts/account';
 import { toSentMessage } from '../accounts/outbound';
+import type { Deploy } from '../common/deploy';
 import { Job } from '../common/job';
 import type { Receiver } from '../inbound/receiver';
 import { afterInquiry, type Inquiry } from './retry-policy';
@@ -17,7 +18,7 @@ export interface CheckerDeps {
   store: Pick<Store, 'takeChecks' | 'resolveDoubts'>;
   router: Pick<Router, 'fallbackFor'>;
   receiver: Pick<Receiver, 'receive'>;
-  isPaused(): boolean;
+  deploy: Pick<Deploy, 'isSuspended'>;
 }
 
 /** Asks a provider about messages by id: those in doubt, and those whose report has to be fetched. */
@@ -42,7 +43,7 @@ export class Checker {
   }
 
   private async runWhenAllowed(): Promise<void> {
-    if (this.stopped || this.deps.isPaused()) return;
+    if (this.stopped || this.deps.deploy.isSuspended) return;
     const early = this.notBefore - performance.now();
     if (early > 0) return this.job.runIn(early);
     const nextInMs = await this.round();

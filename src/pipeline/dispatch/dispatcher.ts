@@ -5,7 +5,7 @@ import { Job } from '../common/job';
 import type { Backlog } from './backlog';
 import { Checker, type CheckerDeps } from './checker';
 import type { Holds } from './holds';
-import { failOrphans, type OrphanDeps } from './orphans';
+import { announce, failOrphans, type OrphanDeps } from './orphans';
 import { Prober, type ProberDeps } from './prober';
 import type { Router } from './router';
 import { Sender, type SenderDeps } from './sender';
@@ -17,7 +17,7 @@ export interface DispatcherDeps extends Omit<SenderDeps & CheckerDeps & ProberDe
   backlog: Backlog;
   holds: Holds;
   /** The store is failing, and holds nothing that could be sent but the alarms in memory. */
-  isInMemory(): boolean;
+  alarmsInMemory(): boolean;
 }
 
 /** Runs a sender, a checker and a prober for each account, and wakes the one that has work. */
@@ -40,10 +40,10 @@ export class Dispatcher {
   }
 
   noteReady(lanes: readonly Lane[]): void {
-    const { backlog, router, isPaused } = this.deps;
+    const { backlog, router, deploy } = this.deps;
     for (const lane of lanes) {
       backlog.markReady(lane);
-      if (isPaused()) continue;
+      if (deploy.isSuspended) continue;
       if (lane.routing?.resend) for (const { prober } of this.workers.values()) prober.wake();
       const account = router.choose(lane);
       if (account) this.workers.get(account.id)?.sender.wake();
@@ -67,9 +67,14 @@ export class Dispatcher {
     }
   }
 
+  /** Other instances must know of a new provider before they see its first message. Each review repeats this. */
+  announce(): void {
+    announce(this.deps).catch(() => undefined);
+  }
+
   /** Takes up whatever the store holds, in case a signal was missed. */
   async review(): Promise<void> {
-    if (!this.deps.isInMemory()) await this.deps.holds.load();
+    if (!this.deps.alarmsInMemory()) await this.deps.holds.load();
     this.noteReady(await this.deps.backlog.refresh());
     this.orphans.run();
     this.noteChecks([...this.workers.keys()]);

@@ -19,7 +19,7 @@ export type SendingNode = Pick<SendNodeSpec, 'route' | 'waitOnAccountFault' | 's
 
 export interface HoldsDeps {
   store: Pick<Store, 'valueNames' | 'setValue'>;
-  sendNodes: ReadonlyMap<string, SendingNode>;
+  sendingNodes: ReadonlyMap<string, SendingNode>;
   deploy: Pick<Deploy, 'saved'>;
   /** Something was held or released. */
   changed(): void;
@@ -66,16 +66,16 @@ export class Holds {
 
   /** Why none of a node's messages leave, if they do not. */
   reasonFor(node: string): 'paused' | 'disabled' | undefined {
-    const sendNode = this.deps.sendNodes.get(node);
-    if (!sendNode && this.deps.deploy.saved.isDisabled(node)) return 'disabled';
+    const sendingNode = this.deps.sendingNodes.get(node);
+    if (!sendingNode && this.deps.deploy.saved.isDisabled(node)) return 'disabled';
     if (!this.pauses?.size) return undefined;
-    return this.pauses.has(nameOf({ node })) || (this.pauses.has(nameOf({})) && !sendNode?.isAlarm)
+    return this.pauses.has(nameOf({ node })) || (this.pauses.has(nameOf({})) && !sendingNode?.isAlarm)
       ? 'paused'
       : undefined;
   }
 
-  holds({ id, node }: { id?: number; node: string }): boolean {
-    if (!this.pauses && !this.deps.sendNodes.get(node)?.isAlarm) return true;
+  isHeld({ id, node }: { id?: number; node: string }): boolean {
+    if (!this.pauses && !this.deps.sendingNodes.get(node)?.isAlarm) return true;
     for (const lanes of this.cancelling) if (id !== undefined && lanes.has(id)) return true;
     return this.reasonFor(node) !== undefined;
   }
@@ -90,14 +90,16 @@ export class Holds {
 
   /** When a node that is outside its hours may send again. */
   opensAt(node: string): number | undefined {
-    const hours = this.deps.sendNodes.get(node)?.sendHours;
+    const hours = this.deps.sendingNodes.get(node)?.sendHours;
     return hours && this.closed.has(node) ? nextOpening(hours, Date.now()) : undefined;
   }
 
   /** Call it after each deploy. It goes on by itself for as long as some node has hours. */
   followHours(): void {
     const now = Date.now();
-    const timed = [...this.deps.sendNodes].flatMap(([node, { sendHours }]) => (sendHours ? [{ node, sendHours }] : []));
+    const timed = [...this.deps.sendingNodes].flatMap(([node, { sendHours }]) =>
+      sendHours ? [{ node, sendHours }] : [],
+    );
     const closed = new Set(timed.filter(({ sendHours }) => nextOpening(sendHours, now) > now).map(({ node }) => node));
     const hasChanged = closed.size !== this.closed.size || [...closed].some((node) => !this.closed.has(node));
     this.closed = closed;

@@ -2,7 +2,8 @@ import { failure } from '../../message/errors';
 import type { Lane } from '../../store/lane';
 import type { Store } from '../../store/store';
 import type { Accounts } from '../accounts/accounts';
-import type { Holds } from './holds';
+import type { Deploy } from '../common/deploy';
+import type { Holds, SendingNode } from './holds';
 import type { Router } from './router';
 
 const NO_ROUTE = failure(
@@ -11,32 +12,29 @@ const NO_ROUTE = failure(
 );
 
 export interface OrphanDeps {
-  store: Pick<Store, 'lanes' | 'abandonChecks' | 'withdraw'>;
+  store: Pick<Store, 'announce' | 'lanes' | 'abandonChecks' | 'withdraw'>;
   accounts: Pick<Accounts, 'ids'>;
   router: Pick<Router, 'candidates'>;
   holds: Pick<Holds, 'reasonFor'>;
-  /** Publishes this instance's nodes, and gives those that belong to others. */
-  announce(): Promise<string[]>;
-  /** Every node has started, so a provider node that is missing was deleted or disabled. */
-  isDeployComplete(): boolean;
+  sendingNodes: ReadonlyMap<string, SendingNode>;
+  deploy: Pick<Deploy, 'isComplete'>;
+}
+
+/** Publishes this instance's nodes, and gives those that belong to others. */
+export function announce({ store, accounts, sendingNodes }: OrphanDeps): Promise<string[]> {
+  return store.announce(accounts.ids, [...sendingNodes.keys()]);
 }
 
 /** Fails, visibly, the messages that no deployed provider can ever send. */
-export async function failOrphans({
-  store,
-  accounts,
-  router,
-  holds,
-  announce,
-  isDeployComplete,
-}: OrphanDeps): Promise<void> {
-  if (!isDeployComplete()) return;
+export async function failOrphans(deps: OrphanDeps): Promise<void> {
+  const { store, accounts, router, holds, deploy } = deps;
+  if (!deploy.isComplete) return;
   // The lanes are read first, since another instance announces a provider before it stores a message for it.
   const lanes = await store.lanes();
-  const elsewhere = await announce();
+  const elsewhere = await announce(deps);
 
   let hasChecks = true;
-  while (hasChecks && isDeployComplete()) hasChecks = await store.abandonChecks([...accounts.ids, ...elsewhere]);
+  while (hasChecks && deploy.isComplete) hasChecks = await store.abandonChecks([...accounts.ids, ...elsewhere]);
 
   const isOrphan = (lane: Lane): boolean =>
     router.candidates(lane).length === 0 &&
@@ -44,7 +42,7 @@ export async function failOrphans({
     ![lane.node, ...lane.route].some((id) => elsewhere.includes(id));
   for (const { lane } of lanes) {
     let failed = Infinity;
-    while (failed > 0 && isDeployComplete() && isOrphan(lane)) {
+    while (failed > 0 && deploy.isComplete && isOrphan(lane)) {
       failed = await store.withdraw({ lane: lane.id }, 'rejected', NO_ROUTE);
     }
   }

@@ -1,6 +1,7 @@
 import type { ErrorCode } from '../../message/errors';
 import type { Lane } from '../../store/lane';
 import type { Account } from '../accounts/account';
+import type { Deploy } from '../common/deploy';
 import { Job } from '../common/job';
 import type { Backlog } from './backlog';
 import type { Router } from './router';
@@ -14,7 +15,7 @@ const NO_OUTAGE: readonly ErrorCode[] = ['auth', 'no_credit', 'unsupported', 'in
 export interface ProberDeps {
   router: Pick<Router, 'candidates'>;
   backlog: Pick<Backlog, 'hasReady'>;
-  isPaused(): boolean;
+  deploy: Pick<Deploy, 'isSuspended'>;
 }
 
 /** Looks for a sign that a provider works while a resend waits for one, so that it is not spent on the same outage. */
@@ -41,7 +42,9 @@ export class Prober {
   private get isNeeded(): boolean {
     const { account, deps } = this;
     const isResend = (lane: Lane): boolean => !!lane.routing?.resend && deps.router.candidates(lane).includes(account);
-    return !this.stopped && !deps.isPaused() && account.health.state === 'ready' && deps.backlog.hasReady(isResend);
+    return (
+      !this.stopped && !deps.deploy.isSuspended && account.health.state === 'ready' && deps.backlog.hasReady(isResend)
+    );
   }
 
   private async probe(): Promise<void> {

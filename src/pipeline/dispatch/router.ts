@@ -3,6 +3,7 @@ import type { Claimed } from '../../store/store';
 import type { Account } from '../accounts/account';
 import type { Accounts, DeployedAccount } from '../accounts/accounts';
 import { inShareOrder, routingOf } from '../accounts/recipient-routing';
+import type { Deploy } from '../common/deploy';
 import type { Holds, SendingNode } from './holds';
 import { failsForAccount, type Fallback } from './retry-policy';
 
@@ -11,9 +12,9 @@ export type Routed = Pick<Lane, 'node' | 'route'> & Partial<Pick<Lane, 'id' | 's
 
 export interface RouterDeps {
   accounts: Pick<Accounts, 'get' | 'usable'>;
-  sendNodes: ReadonlyMap<string, SendingNode>;
-  holds: Pick<Holds, 'holds' | 'isProviderPaused'>;
-  isPaused(): boolean;
+  sendingNodes: ReadonlyMap<string, SendingNode>;
+  holds: Pick<Holds, 'isHeld' | 'isProviderPaused'>;
+  deploy: Pick<Deploy, 'isSuspended'>;
 }
 
 /** Decides which account serves a lane. */
@@ -30,9 +31,9 @@ export class Router {
    * changed since it came in, or it was stored without a look at them.
    */
   rerouted({ body, routing }: Pick<Claimed, 'body' | 'routing'>): Routing | undefined {
-    const sendNode = this.deps.sendNodes.get(body.node);
-    const accounts = this.usable(sendNode?.route ?? body.route);
-    const { prefix, share } = routingOf(body.to, accounts, sendNode?.spread) ?? {};
+    const sendingNode = this.deps.sendingNodes.get(body.node);
+    const accounts = this.usable(sendingNode?.route ?? body.route);
+    const { prefix, share } = routingOf(body.to, accounts, sendingNode?.spread) ?? {};
     return prefix === routing?.prefix && share === routing?.share ? undefined : { ...routing, prefix, share };
   }
 
@@ -45,7 +46,7 @@ export class Router {
   choose(routed: Routed): Account | undefined {
     const { avoid = [], resend } = routed.routing ?? {};
     const { holds } = this.deps;
-    if (holds.holds(routed)) return undefined;
+    if (holds.isHeld(routed)) return undefined;
     // Where no provider serves the lane's prefix any more, any may claim it, and then judges each recipient anew.
     const serving = this.serving(routed);
     const usable = serving.length > 0 ? serving : this.usable(this.openRoute(routed));
@@ -71,7 +72,7 @@ export class Router {
     const avoid = routed.routing?.avoid ?? [];
     const rest = { ...routed, skip: [...(routed.skip ?? []), current] };
     // During a deploy the other providers may be about to start.
-    if (this.deps.isPaused()) return this.openRoute(rest).length > 0 ? 'later' : 'none';
+    if (this.deps.deploy.isSuspended) return this.openRoute(rest).length > 0 ? 'later' : 'none';
     const others = this.serving(rest);
     if (others.length === 0) return 'none';
     if (others.every((other) => avoid.includes(other.id) && this.refuses(other, routed))) return 'refused';
@@ -82,8 +83,8 @@ export class Router {
 
   /** Nothing says that the messages of a deleted node should fail, so they wait. */
   waitsForAccount({ node }: Routed): boolean {
-    const sendNode = this.deps.sendNodes.get(node);
-    return !sendNode || sendNode.waitOnAccountFault === true;
+    const sendingNode = this.deps.sendingNodes.get(node);
+    return !sendingNode || sendingNode.waitOnAccountFault === true;
   }
 
   private refuses({ health: { refusal } }: Account, routed: Routed): boolean {
@@ -105,9 +106,9 @@ export class Router {
   }
 
   private openRoute({ node, route, skip, routing }: Routed): string[] {
-    const sendNode = this.deps.sendNodes.get(node);
-    const all = sendNode?.route ?? route;
-    const ordered = sendNode?.spread && routing?.share !== undefined ? inShareOrder(all, routing.share) : all;
+    const sendingNode = this.deps.sendingNodes.get(node);
+    const all = sendingNode?.route ?? route;
+    const ordered = sendingNode?.spread && routing?.share !== undefined ? inShareOrder(all, routing.share) : all;
     return ordered.filter((id) => !skip?.includes(id));
   }
 }

@@ -9,7 +9,8 @@ import type { Claim, Claimed, Settlement, Store } from '../../store/store';
 import type { Account } from '../accounts/account';
 import { outboxHolds, toOutbound, whyUnsendable } from '../accounts/outbound';
 import { notServed } from '../accounts/recipient-routing';
-import { STAGE } from '../common/batcher';
+import { CALL_ORDER } from '../common/batcher';
+import type { Deploy } from '../common/deploy';
 import { STORE_RETRY_MS } from '../common/store-retry';
 import type { Backlog } from './backlog';
 import type { Holds } from './holds';
@@ -42,7 +43,7 @@ export interface SenderDeps extends SettlerDeps {
   router: Pick<Router, 'choose' | 'rerouted' | 'fallbackFor' | 'waitsForAccount'>;
   backlog: Pick<Backlog, 'firstLanes'>;
   holds: Pick<Holds, 'isOutsideHours'>;
-  isPaused(): boolean;
+  deploy: Pick<Deploy, 'isSuspended'>;
 }
 
 /** Moves messages from the outbox through one provider: claim, send, settle. */
@@ -75,7 +76,7 @@ export class Sender {
   }
 
   wake(): void {
-    this.deps.batcher.add(STAGE.claim, this.claim);
+    this.deps.batcher.add(CALL_ORDER.claim, this.claim);
   }
 
   /** After a change of some account's health or of a hold, this gives back the marked messages that should now go another way. */
@@ -108,7 +109,8 @@ export class Sender {
 
   private readonly claim = (): void => {
     if (!this.mayWork) return this.sendQueued();
-    if (this.deps.isPaused() || this.markedParts >= this.maxMarked || this.queue.lengthMs > LONGEST_QUEUE_MS) return;
+    if (this.deps.deploy.isSuspended || this.markedParts >= this.maxMarked || this.queue.lengthMs > LONGEST_QUEUE_MS)
+      return;
     if (this.settler.openDoubts > 0) return;
     const early = this.claimNotBefore - performance.now();
     if (early > 0) return this.claimTimer.set(early);

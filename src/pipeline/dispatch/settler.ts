@@ -1,14 +1,14 @@
 import type { PendingWork } from '../../common/pending-work';
 import type { Settlement, Store } from '../../store/store';
 import type { Account } from '../accounts/account';
-import { type Batcher, STAGE } from '../common/batcher';
+import { type Batcher, CALL_ORDER } from '../common/batcher';
+import type { StoreHolder } from '../common/store-holder';
 import { retryStoreCall } from '../common/store-retry';
 
 export interface SettlerDeps {
   store: Pick<Store, 'settle'>;
   batcher: Batcher;
-  /** Gives a function that says whether the store has stayed open since this call. */
-  watchOpening(): () => boolean;
+  storeHolder: Pick<StoreHolder, 'watchOpening'>;
   wakeSenders(): void;
 }
 
@@ -28,7 +28,7 @@ export class Settler {
     if (isDoubt(settlement)) this.openDoubts++;
     if (this.gathered.push(settlement) > 1) return;
     this.work.begin();
-    this.deps.batcher.add(STAGE.settle, this.flush);
+    this.deps.batcher.add(CALL_ORDER.settle, this.flush);
   }
 
   private readonly flush = (): void => {
@@ -39,7 +39,7 @@ export class Settler {
 
   /** If the store closes first, the marks remain, and the next start treats those messages as in doubt. */
   private async store(settlements: Settlement[]): Promise<void> {
-    const { store, watchOpening, wakeSenders } = this.deps;
+    const { store, storeHolder, wakeSenders } = this.deps;
     let tries = 0;
     await retryStoreCall(async () => {
       tries++;
@@ -49,7 +49,7 @@ export class Settler {
         // Claims wait only for the first try, so that a failing store cannot hold up the alarms in memory.
         if (tries === 1) this.closeDoubts(settlements);
       }
-    }, watchOpening());
+    }, storeHolder.watchOpening());
     // The marks have only now been lifted, so there is room to claim again.
     if (tries > 1) wakeSenders();
   }

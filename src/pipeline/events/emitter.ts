@@ -16,6 +16,7 @@ import {
 } from '../../store/events';
 import type { Store } from '../../store/store';
 import type { Heard, Listener, Outlet, SendOutlet } from '../api';
+import type { Deploy } from '../common/deploy';
 import { copierOf, type FlowMessage } from '../common/flow-message';
 import { Job } from '../common/job';
 import type { LiveProperties } from '../common/live-properties';
@@ -32,7 +33,7 @@ export interface EmitterDeps {
   store: Pick<Store, 'takeEvents' | 'ackEvents'>;
   live: LiveProperties;
   log: Log;
-  isPaused(): boolean;
+  deploy: Pick<Deploy, 'isSuspended'>;
   /** Hands an event to its alarm node, and gives that node. */
   emitAlarm(event: AlarmEvent, origin: FlowMessage): Outlet | undefined;
 }
@@ -45,13 +46,13 @@ interface Emitted {
 
 /** Hands stored events to the nodes, and deletes them only afterwards: a crash may repeat an event but never lose it. */
 export class Emitter {
-  readonly sendNodes = new Map<string, SendOutlet>();
+  readonly sendOutlets = new Map<string, SendOutlet>();
   readonly listeners: { [What in keyof Heard]: Set<Listener<Heard[What]>> } = {
     reports: new Set(),
     replies: new Set(),
   };
-  /** Emitted and not yet known to be deleted. */
-  private readonly held = new Set<number>();
+  /** The batches that were emitted, and are not yet known to be deleted. */
+  private readonly inFlight = new Set<number>();
   private readonly unacknowledged: number[] = [];
   private readonly acknowledging = new PendingWork();
   private readonly job = new Job(() => this.emitStored());
@@ -72,12 +73,12 @@ export class Emitter {
   }
 
   private async emitStored(): Promise<void> {
-    const { store, isPaused } = this.deps;
-    if (isPaused()) return;
+    const { store, deploy } = this.deps;
+    if (deploy.isSuspended) return;
     if (this.unacknowledged.length > 0) await this.acknowledge(this.unacknowledged.splice(0));
-    const batches = await store.takeEvents([...this.held]);
+    const batches = await store.takeEvents([...this.inFlight]);
     if (batches.length > 1) this.wake();
-    while (batches.length > 0 && !isPaused()) await this.emitSome(batches);
+    while (batches.length > 0 && !deploy.isSuspended) await this.emitSome(batches);
   }
 
   private async emitSome(batches: EventBatch[]): Promise<void> {
@@ -87,22 +88,22 @@ export class Emitter {
       if (!batch) break;
       const list = readEvents<never>(batch.data);
       count += list.entries.length;
-      this.held.add(batch.seq);
+      this.inFlight.add(batch.seq);
       emitted.push(this.emit(batch, list));
     }
     await nextTurn();
     // Node-RED delivers a turn later, and drops what is on the wire to a node that a deploy closed meanwhile.
     const arrived = emitted.filter(
-      ({ outlets }) => !this.deps.isPaused() || outlets.every((outlet) => outlet.intact()),
+      ({ outlets }) => !this.deps.deploy.isSuspended || outlets.every((outlet) => outlet.intact()),
     );
-    for (const { seq } of emitted.filter((batch) => !arrived.includes(batch))) this.held.delete(seq);
+    for (const { seq } of emitted.filter((batch) => !arrived.includes(batch))) this.inFlight.delete(seq);
     for (const { liveKeys } of arrived) for (const key of liveKeys) this.deps.live.release(key);
     this.acknowledging.track(this.acknowledgeLater(arrived.map(({ seq }) => seq)));
   }
 
   private emit({ seq, channel }: EventBatch, { entries, origins }: EventList<never>): Emitted {
     const emitted: Emitted = { seq, outlets: [], liveKeys: [] };
-    const sendNode = this.sendNodes.get(channel);
+    const sendNode = this.sendOutlets.get(channel);
     const copiers: Record<number, () => FlowMessage> = {};
     let unheard = 0;
     for (const [event, stored] of entries) {
@@ -174,7 +175,7 @@ export class Emitter {
   private async acknowledge(seqs: number[]): Promise<void> {
     try {
       await this.deps.store.ackEvents(seqs);
-      for (const seq of seqs) this.held.delete(seq);
+      for (const seq of seqs) this.inFlight.delete(seq);
     } catch {
       this.unacknowledged.push(...seqs);
       this.job.runIn(STORE_RETRY_MS);

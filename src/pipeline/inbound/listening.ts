@@ -1,7 +1,7 @@
 import type { Store } from '../../store/store';
-import { Account } from '../accounts/account';
+import type { Account } from '../accounts/account';
 import type { Accounts } from '../accounts/accounts';
-import type { Heard } from '../api';
+import type { Emitter } from '../events/emitter';
 
 /**
  * A provider may keep replies for days until they are polled. Those from before any node listened are not for the
@@ -11,21 +11,21 @@ import type { Heard } from '../api';
 export interface ListeningDeps {
   store: Pick<Store, 'value' | 'setValue'>;
   accounts: Pick<Accounts, 'all' | 'sharingLogin'>;
-  hasListener(what: keyof Heard, providers: string[]): boolean;
+  emitter: Pick<Emitter, 'hasListener'>;
 }
 
 const nameOf = ({ receiving }: Account): string => `listening:${receiving.via.account}`;
 
 /** Undefined while no node listens to the account's replies. */
 export async function listeningSince(
-  { store, accounts, hasListener }: ListeningDeps,
+  { store, accounts, emitter }: ListeningDeps,
   account: Account,
 ): Promise<number | undefined> {
   const name = nameOf(account);
   const ids = accounts.sharingLogin(account).map(({ id }) => id);
   // A node that a deploy has just removed says nothing about who listens.
   if (ids.length === 0) return undefined;
-  const isHeard = hasListener('replies', ids);
+  const isHeard = emitter.hasListener('replies', ids);
   const stored = await store.value(name);
   if (!isHeard && stored !== null) await store.setValue(name, null);
   if (!isHeard) return undefined;
@@ -40,11 +40,7 @@ export function noteCaughtUp({ store }: ListeningDeps, account: Account): Promis
   return store.setValue(nameOf(account), '0');
 }
 
-/** For the end of a deploy. */
-export async function noteListeners(deps: ListeningDeps, mayGoOn: () => boolean): Promise<void> {
-  for (const account of deps.accounts.all) {
-    if (!mayGoOn()) return;
-    if (account instanceof Account && account.adapter.feeds?.replies) await listeningSince(deps, account);
-  }
-  if (mayGoOn() && (await deps.store.value('upgraded')) !== null) await deps.store.setValue('upgraded', null);
+/** Once the first deploy after an upgrade has been noted, any further listener is new. */
+export async function endUpgrade({ store }: ListeningDeps): Promise<void> {
+  if ((await store.value('upgraded')) !== null) await store.setValue('upgraded', null);
 }

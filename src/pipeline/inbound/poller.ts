@@ -5,7 +5,10 @@ import type { Feed } from '../../providers/adapter';
 import type { Arrival } from '../../store/account';
 import type { Store } from '../../store/store';
 import type { Account } from '../accounts/account';
+import type { EmergencyStore } from '../alarms/emergency-store';
 import type { Close, Heard } from '../api';
+import type { Deploy } from '../common/deploy';
+import type { StoreHolder } from '../common/store-holder';
 import { retryStoreCall } from '../common/store-retry';
 import { type ListeningDeps, listeningSince, noteCaughtUp } from './listening';
 import type { Receiver } from './receiver';
@@ -19,11 +22,9 @@ type What = keyof Heard;
 export interface PollerDeps extends ListeningDeps {
   store: Pick<Store, 'lead' | 'resign' | 'value' | 'setValue' | 'isAwaited'>;
   receiver: Pick<Receiver, 'receivePage'>;
-  isPaused(): boolean;
-  isStoreFailing(): boolean;
-  /** The store is failing, and alarms are kept in memory. */
-  isInMemory(): boolean;
-  canKeepPageInMemory(): boolean;
+  deploy: Pick<Deploy, 'isSuspended'>;
+  storeHolder: Pick<StoreHolder, 'error'>;
+  emergency: Pick<EmergencyStore, 'isActive' | 'hasRoom'>;
   /** Keeps the store open until the function that it gives is called. */
   retain(): Close;
 }
@@ -63,7 +64,7 @@ export class Poller {
   }
 
   private async round(): Promise<void> {
-    const wasPaused = this.deps.isPaused();
+    const wasSuspended = this.deps.deploy.isSuspended;
     for (const what of ['reports', 'replies'] as const) {
       try {
         await this.poll(what);
@@ -74,14 +75,14 @@ export class Poller {
         this.failing.add(what);
       }
     }
-    if (!this.stopped) this.timer.set(wasPaused ? Math.min(this.intervalMs, 1000) : this.intervalMs);
+    if (!this.stopped) this.timer.set(wasSuspended ? Math.min(this.intervalMs, 1000) : this.intervalMs);
   }
 
   private async poll(what: What): Promise<void> {
     const { account, deps } = this;
     const feed = account.adapter.feeds?.[what];
     const job = `${what}:${account.receiving.via.account}`;
-    for (let pages = 0; feed && pages < PAGES_PER_ROUND && !this.stopped && !deps.isPaused(); pages++) {
+    for (let pages = 0; feed && pages < PAGES_PER_ROUND && !this.stopped && !deps.deploy.isSuspended; pages++) {
       const pollers = this.pollersOf(what);
       const ids = pollers.map(({ id }) => id);
       if (pollers[0] !== account || !(await this.isWanted(what, ids)) || !(await deps.store.lead(job))) return;
@@ -101,10 +102,10 @@ export class Poller {
   }
 
   private async isWanted(what: What, ids: string[]): Promise<boolean> {
-    const { store, hasListener } = this.deps;
+    const { store, emitter, emergency } = this.deps;
     // While the store fails, only an alarm is worth the risk of holding polled events in memory.
-    const isListenedTo = hasListener(what, ids) || (what === 'replies' && this.account.settings.optOut);
-    if (isListenedTo && !this.deps.isInMemory()) return true;
+    const isListenedTo = emitter.hasListener(what, ids) || (what === 'replies' && this.account.settings.optOut);
+    if (isListenedTo && !emergency.isActive) return true;
     // A failed delivery ends the wait for a reply too.
     if (await store.isAwaited(ids, 'reply')) return true;
     return what === 'reports' && store.isAwaited(ids, 'delivered');
@@ -113,13 +114,13 @@ export class Poller {
   /** Gives whether there is more. */
   private async fetchPage(what: What, feed: Feed, cursorName: string, ids: string[]): Promise<boolean> {
     const { account, deps } = this;
-    if (deps.isPaused()) return false;
+    if (deps.deploy.isSuspended) return false;
     const emitFrom = what === 'replies' ? await listeningSince(deps, account) : undefined;
     const store = (events: ProviderEvent[], cursor: Arrival['cursor']): Promise<void> =>
       deps.receiver.receivePage(account, events, { sharedWith: ids, emitFrom }, cursor);
     // Nothing is taken from the provider until the store has shown that it can be written.
-    if (deps.isInMemory() && !deps.canKeepPageInMemory()) return false;
-    if (deps.isStoreFailing()) await store([], { name: 'probe', value: String(Date.now()) });
+    if (deps.emergency.isActive && !deps.emergency.hasRoom) return false;
+    if (deps.storeHolder.error) await store([], { name: 'probe', value: String(Date.now()) });
     const before = (await deps.store.value(cursorName)) ?? undefined;
     if (this.stopped) return false;
 
@@ -130,7 +131,7 @@ export class Poller {
       const { events, cursor, more } = await feed(before);
       const moved = cursor === undefined || cursor === before ? undefined : { name: cursorName, value: cursor };
       if (events.length > 0 || moved) await retryStoreCall(() => store(events, moved));
-      if (!more && emitFrom && !this.stopped && deps.hasListener(what, ids)) await noteCaughtUp(deps, account);
+      if (!more && emitFrom && !this.stopped && deps.emitter.hasListener(what, ids)) await noteCaughtUp(deps, account);
       return more;
     } finally {
       this.fetching = undefined;

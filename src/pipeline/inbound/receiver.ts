@@ -4,14 +4,14 @@ import { tryNumber } from '../../message/phone';
 import type { Arrival, ReceivingAccount } from '../../store/account';
 import type { Store } from '../../store/store';
 import type { Account } from '../accounts/account';
-import { type Batcher, STAGE } from '../common/batcher';
+import { type Batcher, CALL_ORDER } from '../common/batcher';
 
 const STOP_LIMIT_MS = 3000;
 
 export interface ReceiverDeps {
   store: Pick<Store, 'receive'>;
   batcher: Batcher;
-  isInMemory(): boolean;
+  alarmsInMemory(): boolean;
 }
 
 /** The one way into the store for the providers' events, whether they came by link, webhook or polling. */
@@ -25,7 +25,7 @@ export class Receiver {
   receive(account: Account, events: readonly ProviderEvent[]): Promise<void> {
     if (events.length === 0) return Promise.resolve();
     // While only the alarms' events can be stored, they must not fail with others that came in the same turn.
-    const gathered = (this.deps.isInMemory() ? undefined : this.gathering.get(account)) ?? this.gather(account);
+    const gathered = (this.deps.alarmsInMemory() ? undefined : this.gathering.get(account)) ?? this.gather(account);
     for (const event of events) gathered.events.push(tidy(account, event));
     return gathered.stored;
   }
@@ -51,7 +51,7 @@ export class Receiver {
     const events: ProviderEvent[] = [];
     const arrivedAt = Date.now();
     const stored = new Promise<void>((resolve) => {
-      this.deps.batcher.add(STAGE.receive, () => {
+      this.deps.batcher.add(CALL_ORDER.receive, () => {
         this.gathering.delete(account);
         resolve(
           this.deps.store.receive([

@@ -37,7 +37,8 @@ export interface SendNode extends SendNodeSpec {
   country: string;
 }
 
-export function sendNodeOf(spec: SendNodeSpec, accounts: DeployedAccount[]): SendNode {
+export function sendNodeOf(spec: SendNodeSpec, deployed: Pick<Accounts, 'get'>): SendNode {
+  const accounts = spec.route.flatMap((id) => deployed.get(id) ?? []);
   const usable = accounts.filter(isUsable);
   return {
     ...spec,

@@ -2,7 +2,8 @@ import { type Failure, failureOf } from '../../message/errors';
 import { type Lane, laneOf } from '../../store/lane';
 import { joinPacked, pack, unpack } from '../../store/packed-inputs';
 import type { Input, PackedInputs, Store } from '../../store/store';
-import { type Batcher, STAGE } from '../common/batcher';
+import { type Batcher, CALL_ORDER } from '../common/batcher';
+import type { StoreHolder } from '../common/store-holder';
 
 /** Together these bound what one commit takes in, so that a flood of input leaves room for sending. */
 const MESSAGES_PER_CALL = 250;
@@ -28,7 +29,7 @@ class Waiting {
 export interface EnqueuerDeps {
   store: Pick<Store, 'enqueue'>;
   batcher: Batcher;
-  isStoreFailing(): boolean;
+  storeHolder: Pick<StoreHolder, 'error'>;
   /** The lane is about to gain a message. */
   expect(lane: Lane): void;
   /** The backlog has changed in size. */
@@ -50,12 +51,12 @@ export class Enqueuer {
   }
 
   wake(): void {
-    this.deps.batcher.add(STAGE.enqueue, this.flush);
+    this.deps.batcher.add(CALL_ORDER.enqueue, this.flush);
   }
 
   private readonly flush = (): void => {
     // Calls that a broken store has not answered must not keep new messages from failing visibly.
-    while (this.waiting.length > 0 && (this.openCalls < OPEN_CALLS || this.deps.isStoreFailing())) {
+    while (this.waiting.length > 0 && (this.openCalls < OPEN_CALLS || this.deps.storeHolder.error)) {
       let messages = 0;
       const end = this.waiting.findIndex((waiting) => (messages += waiting.messages) >= MESSAGES_PER_CALL);
       void this.store(this.waiting.splice(0, end < 0 ? Infinity : end + 1));

@@ -5,7 +5,7 @@ import type { Input } from '../../store/store';
 import type { Accounts } from '../accounts/accounts';
 import type { LiveProperties } from '../common/live-properties';
 import { Composer, mayTransliterate, type SendNode } from './composer';
-import type { Enqueuer } from './enqueuer';
+import { Enqueuer, type EnqueuerDeps } from './enqueuer';
 import { listEntries, type Listing } from './entries';
 import { Origin } from './origin';
 import { PendingInput } from './pending-input';
@@ -14,9 +14,8 @@ import type { InputCallbacks, SendRequest } from './request';
 const STOP_LIMIT_MS = 12_000;
 const NOBODY: Listing['entries'] = [{ to: undefined, content: { text: undefined } }];
 
-export interface IntakeDeps {
+export interface IntakeDeps extends EnqueuerDeps {
   accounts: Pick<Accounts, 'sharingLogin'>;
-  enqueuer: Pick<Enqueuer, 'add'>;
   live: LiveProperties;
 }
 
@@ -29,10 +28,13 @@ interface Incoming {
 /** Reads flow messages, and stores a message per recipient. It uses callbacks, as promises would slow every message. */
 export class Intake {
   private readonly work = new PendingWork();
+  private readonly enqueuer: Enqueuer;
   private transliterator?: Transliterator;
   private loading?: Promise<void>;
 
-  constructor(private readonly deps: IntakeDeps) {}
+  constructor(private readonly deps: IntakeDeps) {
+    this.enqueuer = new Enqueuer(deps);
+  }
 
   take(sendNode: SendNode, request: SendRequest, callbacks: InputCallbacks): void {
     const incoming = { sendNode, request, callbacks };
@@ -40,6 +42,11 @@ export class Intake {
     // Waiting with the message that started the loading keeps the order.
     if (this.loading) this.afterLoading(callbacks, () => this.list(incoming));
     else this.list(incoming);
+  }
+
+  /** Offers what waits to the store again, after its health has changed. */
+  wake(): void {
+    this.enqueuer.wake();
   }
 
   idle(): Promise<void> {
@@ -90,7 +97,7 @@ export class Intake {
     }
     if (!input) return this.end(callbacks);
     if (pending.storeError) return this.refuse(pending, callbacks, input, pending.storeError);
-    this.deps.enqueuer.add(input, (handle, refusal) => {
+    this.enqueuer.add(input, (handle, refusal) => {
       if (refusal) return this.refuse(pending, callbacks, refusal.input, refusal.error);
       pending.stored(handle);
       this.storeNextChunk(pending, callbacks);
@@ -113,7 +120,9 @@ export class Intake {
 
   private afterLoading(callbacks: InputCallbacks, proceed: () => void): void {
     this.loading ??= loadTransliterator()
-      .then((loaded) => void (this.transliterator = loaded))
+      .then((loaded) => {
+        this.transliterator = loaded;
+      })
       .finally(() => setImmediate(() => (this.loading = undefined)));
     this.loading.then(proceed, (cause) => this.end(callbacks, cause));
   }

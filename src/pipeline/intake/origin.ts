@@ -48,7 +48,7 @@ export class Origin {
     this.hasOwn = lists.length > 0 && (this.rowOutput || lacksAny(captured, lists));
     if (!captured.live) return;
     this.live = { ...captured.live, key: newId() };
-    liveProperties.hold(this.live.key, captured.live, entries.length);
+    liveProperties.keep(this.live.key, captured.live, entries.length);
   }
 
   attach(body: Body, entry: Entry): void {
@@ -57,7 +57,7 @@ export class Origin {
     if (!this.hasOwn) return;
     const own = this.ownValuesOf(entry).map(([path, value]): OwnValue => {
       const { copy, live } = copyValue(value);
-      if (live && this.rowOutput && path === PAYLOAD) this.holdRow(body, value, live);
+      if (live && this.rowOutput && path === PAYLOAD) this.keepRow(body, value, live);
       return [path, copy];
     });
     body.own = [...(this.apart ?? []), ...own];
@@ -95,10 +95,11 @@ export class Origin {
   }
 
   /** A row with a Date or a Buffer leaves as it came, for as long as the process lives. */
-  private holdRow(body: Body, payload: unknown, { bytes, large }: Live): void {
+  private keepRow(body: Body, payload: unknown, { bytes, large }: Live): void {
     const shared = this.live;
     const live = { properties: { ...shared?.properties, payload }, bytes, large: [...(shared?.large ?? []), ...large] };
-    this.liveProperties.hold((body.live = body.id), live, 1);
+    body.live = body.id;
+    this.liveProperties.keep(body.live, live, 1);
     this.release(1);
   }
 }

@@ -102,12 +102,12 @@ export async function cancelAll(deps: CancelAllDeps, params: QueryParams): Promi
 
 /** Cancels the waiting messages of a filter, and gives how many. Alarms' texts stay, unless it names their node. */
 export async function cancelMatching(deps: CancelAllDeps, params: QueryParams): Promise<number> {
-  const { store, backlog, sendNodes, holds } = deps;
+  const { store, backlog, sendingNodes, holds } = deps;
   refuseLooseKeys(params, undefined, ['quiet']);
   const withdrawal = { status: 'cancelled', error: CANCELLED, ...parseSettings(QUIET, params) } as const;
   const filter = await readFilter(deps, params);
   const isMeant = ({ id, node }: Lane): boolean =>
-    (filter.node ? node === filter.node : !sendNodes.get(node)?.isAlarm) &&
+    (filter.node ? node === filter.node : !sendingNodes.get(node)?.isAlarm) &&
     (filter.provider?.lanes.includes(id) ?? true);
   const lanes = (await backlog.refresh()).filter(isMeant).map(({ id }) => id);
   const sizes = lanes.map((id) => backlog.size((lane) => lane.id === id));

@@ -4,14 +4,14 @@ import type { FilterDeps } from './filter';
 
 export interface NameDeps extends FilterDeps {
   holds: Pick<Holds, 'paused'>;
-  sendNodes: ReadonlyMap<string, SendingNode>;
+  sendingNodes: ReadonlyMap<string, SendingNode>;
 }
 
 /** A misspelt name must not look as if something had been stopped. Refresh the backlog first. */
 export function refuseUnknownNames(deps: NameDeps, node?: string, provider?: string): void {
-  const { holds, backlog, accounts, sendNodes, deploy } = deps;
+  const { holds, backlog, accounts, sendingNodes, deploy } = deps;
   const nodes = [
-    ...sendNodes.keys(),
+    ...sendingNodes.keys(),
     ...deploy.saved.idsOf(node ?? ''),
     ...backlog.lanes.map((lane) => lane.node),
     ...holds.paused.nodes,

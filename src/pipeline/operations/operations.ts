@@ -126,7 +126,7 @@ export class Operations {
   }
 
   async phoneMessages(): Promise<PhoneMessage[]> {
-    return this.deps.storeState.isOpen ? phoneMessages(this.deps.store) : [];
+    return this.deps.storeHolder.isOpen ? phoneMessages(this.deps.store) : [];
   }
 
   async replyFromPhone(provider: string, from: unknown, text: unknown): Promise<void> {
@@ -147,12 +147,12 @@ export class Operations {
 
   /** In safe mode, or with flows stopped or disabled, no node holds the store. Gives whether it is open. */
   private openIfNeeded(): boolean {
-    const { deploy, storeState, retain } = this.deps;
-    if (deploy.mayHideBacklog && (this.releaseStore || !storeState.isOpen)) {
+    const { deploy, storeHolder, retain } = this.deps;
+    if (deploy.mayHideBacklog && (this.releaseStore || !storeHolder.isOpen)) {
       this.releaseStore ??= retain();
       this.linger.restart(LINGER_MS);
     }
-    return storeState.isOpen;
+    return storeHolder.isOpen;
   }
 
   private stopLingering(): void {

@@ -1,43 +1,41 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isoTime } from '../../store/message';
 import type { Store } from '../../store/store';
 import type { Accounts } from '../accounts/accounts';
 import type { ProviderStatus } from '../api';
-import type { Deploy } from '../common/deploy';
 import type { StoreHolder } from '../common/store-holder';
 import type { Backlog } from '../dispatch/backlog';
 import type { Holds } from '../dispatch/holds';
 import type { Router } from '../dispatch/router';
-import type { NodeBacklog, Overview, ProviderState } from '../views';
+import type { Overview, ProviderState } from '../views';
+import { type BacklogDeps, backlogOf } from './statuses';
 
 /** A call that shares a commit whose answer was lost stays open until the database is back. */
 const PATIENCE_MS = 5000;
 
-export interface OverviewDeps {
+export interface OverviewDeps extends BacklogDeps {
   store: Pick<Store, 'usage'>;
-  storeState: Pick<StoreHolder, 'error' | 'isOpen' | 'shared'>;
-  isInMemory(): boolean;
+  storeHolder: Pick<StoreHolder, 'error' | 'isOpen' | 'shared'>;
+  alarmsInMemory(): boolean;
   accounts: Pick<Accounts, 'all' | 'usable'>;
   backlog: Pick<Backlog, 'refresh' | 'size' | 'lanes'>;
   router: Pick<Router, 'firstChoice'>;
   holds: Pick<Holds, 'load' | 'paused' | 'reasonFor' | 'opensAt' | 'isProviderPaused'>;
-  deploy: Pick<Deploy, 'phase'>;
 }
 
 /** The state of the whole pipeline. It answers while the store is failing too, and then says so. */
 export async function overviewOf(deps: OverviewDeps): Promise<Overview> {
-  const { store, storeState, accounts, backlog, router, holds, isInMemory } = deps;
+  const { store, storeHolder, accounts, backlog, router, holds, alarmsInMemory } = deps;
   const { all } = accounts;
   const asked = Promise.all([store.usage(all.map(({ id }) => id)), backlog.refresh(), holds.load()]).catch(() => []);
   const [usage] = await Promise.race([asked, sleep(PATIENCE_MS, [], { ref: false })]);
-  const { error, isOpen, shared } = storeState;
+  const { error, shared } = storeHolder;
   return {
     store: {
       engine: shared ? 'postgres' : 'sqlite',
-      state: !isOpen ? 'closed' : error ? 'failed' : 'open',
+      state: storeStateOf(storeHolder),
       error,
       instances: usage?.instances ?? 1,
-      ...(isInMemory() && { alarmsInMemory: true }),
+      ...(alarmsInMemory() && { alarmsInMemory: true }),
     },
     queued: backlog.size(() => true),
     providers: all.map(({ id, name, kind, status }, index) => {
@@ -53,19 +51,14 @@ export async function overviewOf(deps: OverviewDeps): Promise<Overview> {
   };
 }
 
+function storeStateOf({ isOpen, error }: OverviewDeps['storeHolder']): Overview['store']['state'] {
+  if (!isOpen) return 'closed';
+  return error ? 'failed' : 'open';
+}
+
 function stateOf({ state, error }: ProviderStatus, partsToday: number, dailyLimit: number): ProviderState {
   // A long message may have been refused although a few parts were left.
   const isLimited =
     (dailyLimit > 0 && partsToday >= dailyLimit) || (error?.code === 'daily_limit' && state === 'resting');
   return isLimited && (state === 'ready' || state === 'resting') ? 'limited' : state;
-}
-
-export function backlogOf(
-  { backlog, holds, deploy }: Pick<OverviewDeps, 'backlog' | 'holds' | 'deploy'>,
-  node: string,
-): NodeBacklog {
-  const queued = backlog.size((lane) => lane.node === node);
-  const held = holds.reasonFor(node) ?? (deploy.phase === 'running' ? 'stopped' : undefined);
-  const opensAt = held ? undefined : holds.opensAt(node);
-  return opensAt === undefined ? { node, queued, held } : { node, queued, held: 'hours', sendAt: isoTime(opensAt) };
 }

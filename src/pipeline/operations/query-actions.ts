@@ -29,14 +29,14 @@ export interface OperationsDeps extends Omit<
   'store' | 'accounts'
 > {
   store: Store;
-  storeState: Pick<StoreHolder, 'error' | 'isOpen' | 'shared'>;
+  storeHolder: Pick<StoreHolder, 'error' | 'isOpen' | 'shared'>;
   accounts: Accounts;
   backlog: Backlog;
   router: Router;
   holds: Holds;
   deploy: Deploy;
-  sendNodes: ReadonlyMap<string, SendingNode>;
-  isInMemory(): boolean;
+  sendingNodes: ReadonlyMap<string, SendingNode>;
+  alarmsInMemory(): boolean;
   /** Keeps the store open until the function that it gives is called. */
   retain(): Close;
 }

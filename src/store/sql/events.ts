@@ -6,13 +6,13 @@ const BATCHES_PER_TAKE = 8;
 const LARGE_ORIGIN = '(SELECT origin FROM origins WHERE origins.seq = events.shared_origin)';
 const OURS = `coalesce(owner, '') NOT IN (${foreignMembers('$1')})`;
 
-export async function takeEvents(tx: Transaction, held: number[]): Promise<EventBatch[]> {
+export async function takeEvents(tx: Transaction, except: number[]): Promise<EventBatch[]> {
   await tx.events.flush();
   const reading = tx.query<[number, string, string, string | null]>(
     `SELECT seq, channel, data, ${LARGE_ORIGIN} FROM events WHERE home = $1 AND NOT (seq IN LIST($2, bigint))
      ${tx.settings.shared ? `AND ${OURS}` : ''} ORDER BY seq LIMIT ${BATCHES_PER_TAKE}`,
     tx.settings.instance,
-    JSON.stringify(held),
+    JSON.stringify(except),
   );
   const [rows, isMember] = await Promise.all([reading, tx.isMember()]);
   if (!isMember) return [];
