@@ -37,8 +37,18 @@ export function isSameAccount(a: AccountRef, b: AccountRef): boolean {
   return a.id === b.id || a.account === b.account;
 }
 
+/** For a parked report or an unfinished inbound message. The store's format calls their account `source`. */
+export function stringifyWithAccount<Row extends { account: ReceivingAccount }>({ account, ...rest }: Row): string {
+  return JSON.stringify({ source: account, ...rest });
+}
+
+export function parseWithAccount<Row extends { account: ReceivingAccount }>(json: string): Row {
+  const { source, ...rest } = JSON.parse(json) as { source: ReceivingAccount };
+  return { account: source, ...rest } as Row;
+}
+
 export interface Arrival {
-  source: ReceivingAccount;
+  account: ReceivingAccount;
   events: ProviderEvent[];
   /** When they came, by the instance's own clock. */
   arrivedAt?: number;

@@ -4,10 +4,10 @@ import { type Failure, SmsError } from '../message/errors';
 import { advanceAlarms } from './alarms/advance';
 import type { OperationName } from './backend';
 import type { ClockWatch } from './clock-watch';
+import { ClaimCache } from './sql/claim-cache';
 import { followClockStep } from './sql/clock-step';
 import { CommitPending, type Database } from './sql/database';
 import { housekeep, recover } from './sql/housekeeping';
-import { Kept } from './sql/kept';
 import { OPERATIONS } from './sql/operations';
 import type { Settings } from './sql/queries';
 import { Transaction } from './sql/transaction';
@@ -55,7 +55,7 @@ export class Committer {
   private stopped = false;
   /** The last failure was the database's as a whole, so any commit shows that it is back. */
   private away = false;
-  private kept = new Kept();
+  private cache = new ClaimCache();
 
   constructor(
     private readonly database: Database,
@@ -106,17 +106,17 @@ export class Committer {
   }
 
   private async commit(calls: Call[]): Promise<void> {
-    this.kept = new Kept(this.kept);
+    this.cache = new ClaimCache(this.cache);
     try {
       const askedAt = this.clock.elapsed();
       const durability = calls.every(({ name }) => name && NEED_NO_SYNC.has(name)) ? 'written' : 'synced';
       const committed = await this.database.transaction((connection, now) => {
-        const tx = new Transaction(connection, now, this.settings, this.settings.shared ? undefined : this.kept);
+        const tx = new Transaction(connection, now, this.settings, this.settings.shared ? undefined : this.cache);
         return this.run(calls, tx, askedAt);
       }, durability);
       this.succeed(calls, committed);
     } catch (error) {
-      this.kept = new Kept();
+      this.cache = new ClaimCache();
       if (error instanceof CommitPending) {
         error.result.then(
           (committed) => this.succeed(calls, committed as Committed),

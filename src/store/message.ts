@@ -26,8 +26,9 @@ export interface MessageState {
   checkAt?: number;
   /** The provider has been asked one last time, before the message ends for want of a report. */
   lastCheck?: true;
-  /** The send node's output has fired. */
+  /** Read it as `Message.hasFiredOutput`. */
   told?: true;
+  /** The providers that have refused it for good. Those that may yet take it are in `routing.avoid`. */
   skip?: string[];
   routing?: Routing;
   /** It was withdrawn while it was marked, so it ends with this error unless it turns out to have left. */
@@ -42,6 +43,7 @@ export interface MessageState {
   /** The providers of the attempts that ended in doubt. */
   doubted?: AccountRef[];
   maybeDuplicate?: true;
+  /** The account that has it, or that had it last. */
   via?: AccountRef;
   from?: string;
   /** The provider's ids, null for a part that it has not accepted yet; and what was reported for each. */
@@ -76,7 +78,7 @@ export const initialState = (): MessageState => ({ phase: 'ready', status: 'queu
 /** A message while a transaction works on it. The rules change its state and leave events for the flows. */
 export class Message {
   /** It carries some instance's mark, so only a settlement may take it out of `ready`. */
-  submitting = false;
+  isMarked = false;
   changed = false;
   /** A new message's body as it is to be stored, where that is at hand already. */
   bodyJson?: string;
@@ -102,9 +104,14 @@ export class Message {
     return this.state.phase === 'held' && this.state.until === this.body.options?.sendAt;
   }
 
+  /** Its node's output has fired, or has been silenced. That happens once. */
+  get hasFiredOutput(): boolean {
+    return this.state.told === true;
+  }
+
   /** Its node waits for its delivery or for a reply. */
   get isAwaited(): boolean {
-    return this.body.wait !== undefined && !this.state.told;
+    return this.body.wait !== undefined && !this.hasFiredOutput;
   }
 
   get providerIds(): string[] {
@@ -114,6 +121,16 @@ export class Message {
   /** When it was accepted, or else when its latest doubt began. */
   get attemptedAt(): number | undefined {
     return this.state.sentAt ?? this.state.history?.findLast(({ step }) => step === 'doubt')?.at;
+  }
+
+  noteOutputFired(): void {
+    this.state.told = true;
+    this.changed = true;
+  }
+
+  addReport(report: ReportEvent): void {
+    this.reports ??= [];
+    this.reports.push(report);
   }
 
   note(step: Step): void {
@@ -157,7 +174,8 @@ export function isoTime(time: number): string {
   let text = formatted.get(time);
   if (text === undefined) {
     if (formatted.size >= 64) formatted.clear();
-    formatted.set(time, (text = new Date(time).toISOString()));
+    text = new Date(time).toISOString();
+    formatted.set(time, text);
   }
   return text;
 }

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const pg = require('pg');
 const { PostgresDatabase } = require('../../dist/src/store/postgres/database');
 const { Client } = require('../store/client');
-const { accountOf, errorOf, sourceOf } = require('../store/data');
+const { accountOf, errorOf, receivingOf } = require('../store/data');
 const { query } = require('../support/postgres');
 const { until } = require('../support/wait');
 const { usePostgres } = require('./cluster');
@@ -65,7 +65,7 @@ describe('Stores that share a database', () => {
           claimed.push(...messages.map(({ body }) => body.id));
           const reports = [1, 2].flatMap((part) =>
             (part === 1 ? messages : [...messages].reverse()).map(({ seq }) =>
-              all[(index + part) % 3].report({ providerId: `${seq}-${part}` }, 'delivered', sourceOf(provider)),
+              all[(index + part) % 3].report({ providerId: `${seq}-${part}` }, 'delivered', receivingOf(provider)),
             ),
           );
           const settled = sms.settle(

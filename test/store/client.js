@@ -1,7 +1,7 @@
 const { ClockWatch } = require('../../dist/src/store/clock-watch');
 const { openBackend, openStore } = require('../../dist/src/store/open');
 const { INBOUND, readEvents, REPORTS } = require('../../dist/src/store/events');
-const { bodyOf, accountOf, sourceOf } = require('./data');
+const { bodyOf, accountOf, receivingOf } = require('./data');
 
 const SETTINGS = { instance: 'one', retentionDays: 7, maxQueued: 1_000_000 };
 
@@ -71,16 +71,16 @@ class Client {
     return id;
   }
 
-  receive(events, source = sourceOf('main')) {
-    return this.store.receive([{ source, events: [events].flat() }]);
+  receive(events, account = receivingOf('main')) {
+    return this.store.receive([{ account, events: [events].flat() }]);
   }
 
-  report(keys, status = 'delivered', source = undefined) {
-    return this.receive({ type: 'report', status, ...keys }, source);
+  report(keys, status = 'delivered', account = undefined) {
+    return this.receive({ type: 'report', status, ...keys }, account);
   }
 
-  reply(from, text, more = {}, source = undefined) {
-    return this.receive({ type: 'inbound', from, text, ...more }, source);
+  reply(from, text, more = {}, account = undefined) {
+    return this.receive({ type: 'inbound', from, text, ...more }, account);
   }
 
   async record(id) {

@@ -11,7 +11,7 @@ const BEN = '+41793026727';
 
 const viaOf = (id) => ({ id, name: `Provider ${id}`, account: `account-${id}` });
 const accountOf = (id, more) => ({ via: viaOf(id), ...more });
-const sourceOf = (id, more) => ({ via: viaOf(id), parkMs: 30 * SECOND, ...more });
+const receivingOf = (id, more) => ({ via: viaOf(id), parkMs: 30 * SECOND, ...more });
 
 function bodyOf(more) {
   const body = { node: 'send', route: ['main', 'spare'], to: ANA, text: 'Pump 3 stopped', encoding: 'gsm7', parts: 1 };
@@ -26,4 +26,4 @@ function partOf(number, text, more) {
   return { type: 'part', from: ANA, to: '4455', reference: 7, total: 3, number, charset: 'latin1', hex, ...more };
 }
 
-module.exports = { ANA, BEN, bodyOf, accountOf, DAY, errorOf, HOUR, MINUTE, partOf, SECOND, sourceOf };
+module.exports = { ANA, BEN, bodyOf, accountOf, DAY, errorOf, HOUR, MINUTE, partOf, SECOND, receivingOf };

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { ANA, BEN, bodyOf, accountOf, DAY, errorOf, partOf, sourceOf } = require('./data');
+const { ANA, BEN, bodyOf, accountOf, DAY, errorOf, partOf, receivingOf } = require('./data');
 
 const OPTED_OUT = '+44770000009';
 const CARRIER = accountOf('main', { doubtMs: 1 });
@@ -27,7 +27,9 @@ async function liveIn(sms, tag = '') {
   await sms.receive(partOf(1, `${tag}half`, { from: `4456${tag.length}` }));
   await sms.store.setOptOut([OPTED_OUT], true);
   await sms.store.value('secret:main', 'first-secret');
-  await sms.store.receive([{ source: sourceOf('main'), events: [], cursor: { name: 'cursor:replies', value: '42' } }]);
+  await sms.store.receive([
+    { account: receivingOf('main'), events: [], cursor: { name: 'cursor:replies', value: '42' } },
+  ]);
 }
 
 /** Checks that all which `liveIn` left, with no tag, is there and still works. */

@@ -3,7 +3,7 @@ const { ClockWatch } = require('../../dist/src/store/clock-watch');
 const { Committer } = require('../../dist/src/store/committer');
 const { SqliteDatabase } = require('../../dist/src/store/sqlite/database');
 const { scratchDir } = require('../support/scratch');
-const { accountOf, bodyOf, sourceOf } = require('./data');
+const { accountOf, bodyOf, receivingOf } = require('./data');
 
 /** The values of SQLite's `synchronous`. */
 const [NORMAL, FULL] = [1, 2];
@@ -23,7 +23,7 @@ describe("The embedded store's commits", () => {
       enqueue,
       () => committer.call('claim', [{ account: accountOf('main'), lanes: [], maxMarked: 1, rate: 0, dailyLimit: 0 }]),
       () => committer.call('settle', [accountOf('main'), []]),
-      () => committer.call('receive', [[{ source: sourceOf('main'), events: [] }]]),
+      () => committer.call('receive', [[{ account: receivingOf('main'), events: [] }]]),
     ];
     for (const other of others) {
       assert.equal(await modeOf(ack, () => committer.call('takeEvents', [[]])), NORMAL);

@@ -171,7 +171,7 @@ export class EmergencyStore {
       const rest = { ...arrival, events: arrival.events.filter((_, index) => others.has(index)) };
       if (arrival.cursor) await memory.setValue(arrival.cursor.name, arrival.cursor.value);
       if (rest.events.length === 0) continue;
-      if (arrival.source.sharedWith) this.kept.addArrival(rest);
+      if (arrival.account.sharedWith) this.kept.addArrival(rest);
       else await this.disk.receive([rest]);
     }
   }

@@ -37,9 +37,9 @@ export class Receiver {
     polled: Pick<ReceivingAccount, 'sharedWith' | 'emitFrom'>,
     cursor: Arrival['cursor'],
   ): Promise<void> {
-    const source = { ...account.receiving, ...polled };
+    const receiving = { ...account.receiving, ...polled };
     return this.deps.store.receive([
-      { source, events: events.map((event) => tidy(account, event)), cursor, arrivedAt: Date.now() },
+      { account: receiving, events: events.map((event) => tidy(account, event)), cursor, arrivedAt: Date.now() },
     ]);
   }
 
@@ -55,7 +55,7 @@ export class Receiver {
         this.gathering.delete(account);
         resolve(
           this.deps.store.receive([
-            { source: { ...account.receiving, followUpMs: account.sending.followUpMs }, events, arrivedAt },
+            { account: { ...account.receiving, followUpMs: account.sending.followUpMs }, events, arrivedAt },
           ]),
         );
       });

@@ -101,7 +101,7 @@ export interface AlarmOperations {
   /** The snapshot's alarms take the place of those with the same id or key. */
   importAlarms(plans: AlarmPlan[], snapshot: AlarmSnapshot): Promise<void>;
   /** Takes in the events that are about an alarm or its texts, and gives the places of the others in the list. */
-  receiveForAlarms(arrival: Pick<Arrival, 'source' | 'events' | 'arrivedAt'>): Promise<number[]>;
+  receiveForAlarms(arrival: Pick<Arrival, 'account' | 'events' | 'arrivedAt'>): Promise<number[]>;
 }
 
 /** The name of the value that holds a team's stand-in. */

@@ -11,13 +11,13 @@ import type { Transaction } from '../sql/transaction';
 import { contextOf } from './plans';
 
 /** For the store in memory, which holds nothing but alarms and must leave all other events to the store on disk. */
-export async function receiveForAlarms(tx: Transaction, { source, events, arrivedAt }: Arrival): Promise<number[]> {
+export async function receiveForAlarms(tx: Transaction, { account, events, arrivedAt }: Arrival): Promise<number[]> {
   const others: number[] = [];
   for (const [index, event] of events.entries()) {
     if (event.type === 'report' && (await namesText(tx, event)))
-      await receiveReports(tx, [{ source, event, at: tx.now }]);
+      await receiveReports(tx, [{ account, event, at: tx.now }]);
     else if (event.type === 'inbound' && (await answersText(tx, event)))
-      await receiveInbound(tx, source, event, arrivedAt);
+      await receiveInbound(tx, account, event, arrivedAt);
     else others.push(index);
   }
   return others;

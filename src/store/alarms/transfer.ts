@@ -128,7 +128,7 @@ async function importTexts(tx: Transaction, texts: AlarmSnapshot['texts']): Prom
       const { state } = missing.get(message.body.id) ?? {};
       missing.delete(message.body.id);
       // What this store was sending when it failed is still settled by its sender.
-      if (!state || message.submitting || isDefinite(message.state.status)) continue;
+      if (!state || message.isMarked || isDefinite(message.state.status)) continue;
       for (const name of Object.keys(message.state)) Reflect.deleteProperty(message.state, name);
       Object.assign(message.state, state);
       message.changed = true;

@@ -44,7 +44,7 @@ export async function withdrawTexts(tx: Transaction, texts: Message[]): Promise<
   const seqs = texts.filter(({ isWaiting }) => isWaiting).map(({ seq }) => seq);
   await changeMessages(tx, seqs, (messages) => {
     for (const message of [...messages.values()].filter(({ isWaiting }) => isWaiting)) {
-      if (!message.submitting) {
+      if (!message.isMarked) {
         giveUp(message, 'cancelled', WITHDRAWN, tx.now);
         continue;
       }

@@ -1,4 +1,5 @@
 import { SmsError } from '../../message/errors';
+import { parseWithAccount } from '../account';
 import type { Lane } from '../lane';
 import { LEASE_MS } from '../postgres/lease';
 import type { Connection } from '../sql/database';
@@ -28,8 +29,8 @@ export async function copyStore(source: Connection, tx: Transaction, offset: num
 
   // The other parts of an inbound message may be in the database already.
   for (const [json] of await source.query<[string]>('SELECT parts FROM fragments')) {
-    const group = JSON.parse(json) as Group;
-    for (const part of group.parts) await receivePart(tx, group.source, part);
+    const group = parseWithAccount<Group>(json);
+    for (const part of group.parts) await receivePart(tx, group.account, part);
   }
   const counters = "SELECT name, value FROM counters WHERE name NOT LIKE 'pace:%'";
   for (const [name, value] of await source.query<[string, number]>(counters)) tx.counters.add(name, value);

@@ -5,18 +5,18 @@ import { emitReport, expire, finish, fireOutput, fireOutputIfDecided } from './o
 import { reportDeadline } from './sending';
 
 /** A message that expires while it is being submitted is looked at again after this long. */
-const SUBMITTING_RECHECK_MS = 5000;
+const MARKED_RECHECK_MS = 5000;
 /** How long the provider's answer to the last check is waited for. */
 const LAST_CHECK_MS = 5000;
 
-function waitDeadline({ body, state }: Message): number {
-  return body.wait && !state.told ? startOf(body) + Math.ceil(body.wait.seconds * 1000) : Infinity;
+function waitDeadline({ body, hasFiredOutput }: Message): number {
+  return body.wait && !hasFiredOutput ? startOf(body) + Math.ceil(body.wait.seconds * 1000) : Infinity;
 }
 
 /** When something next happens to the message by time alone; null once nothing can. */
 export function nextWake(message: Message, now: number): number | null {
   let expiry = message.isWaiting ? expiryOf(message.body) : Infinity;
-  if (message.submitting && expiry <= now) expiry = now + SUBMITTING_RECHECK_MS;
+  if (message.isMarked && expiry <= now) expiry = now + MARKED_RECHECK_MS;
   const time = Math.min(expiry, message.state.until ?? Infinity, waitDeadline(message));
   return time === Infinity ? null : time;
 }
@@ -25,7 +25,7 @@ export function wake(message: Message, now: number): void {
   const { body, state } = message;
   message.changed = true;
   const due = (state.until ?? Infinity) <= now;
-  if (message.isWaiting && !message.submitting && expiryOf(body) <= now) {
+  if (message.isWaiting && !message.isMarked && expiryOf(body) <= now) {
     expire(message, now);
   } else if (due && state.phase === 'held') {
     state.phase = 'ready';

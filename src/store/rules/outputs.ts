@@ -8,14 +8,13 @@ export function fireOutput(message: Message, ok: boolean, error?: Failure): void
   const sms = message.toRecord();
   if (error) sms.error = error;
   message.outcome = { ok, sms, live: message.body.live };
-  message.state.told = true;
-  message.changed = true;
+  message.noteOutputFired();
 }
 
 /** Fires the output if what the node waits for has come, or can no longer come. */
 export function fireOutputIfDecided(message: Message): void {
-  const { told, status, sentAt, reply } = message.state;
-  if (told) return;
+  if (message.hasFiredOutput) return;
+  const { status, sentAt, reply } = message.state;
   const awaited = message.body.wait?.until;
   const failed = isFinal(status) && status !== 'delivered';
   if (awaited === 'reply') {
@@ -33,7 +32,7 @@ export function fireOutputIfDecided(message: Message): void {
 export function emitReport(message: Message, alsoFor?: string): void {
   const own = message.state.via ? [message.state.via.id] : message.body.route;
   const providers = alsoFor === undefined || own.includes(alsoFor) ? own : [...own, alsoFor];
-  (message.reports ??= []).push({ providers, sms: Object.assign(message.toRecord(), { matched: true }) });
+  message.addReport({ providers, sms: Object.assign(message.toRecord(), { matched: true }) });
 }
 
 export function takeReply(message: Message, sms: InboundRecord, now: number): void {
@@ -60,7 +59,7 @@ export function giveUp(message: Message, status: Status, error: Failure, now: nu
   } else {
     finish(message, status, error, now);
   }
-  if (message.state.told) emitReport(message);
+  if (message.hasFiredOutput) emitReport(message);
   else fireOutput(message, false);
 }
 

@@ -28,10 +28,10 @@ export function lastTimeAnswerable({ sms, polled }: Reply): number {
 /** Whether the sender of the reply can have read the message. One that is marked or in doubt may or may not have left. */
 export function mayHaveRead(message: Message, reply: Reply): boolean {
   const { sms, now } = reply;
-  const { body, state, submitting, attemptedAt } = message;
+  const { body, state, isMarked, attemptedAt } = message;
   // The virtual phone must not answer what went to a real one.
   if (sms.simulated && !state.via?.simulated) return false;
-  if (state.sentAt === undefined && !state.doubted && !submitting) return false;
+  if (state.sentAt === undefined && !state.doubted && !isMarked) return false;
   // A provider that has accepted a scheduled message has not sent it yet.
   const sendAt = body.options?.sendAt ?? 0;
   if (sendAt > now) return false;
@@ -54,9 +54,10 @@ export function likeliest(messages: Message[], { sms, now }: Reply): Message | u
 /** Whether the message waits for a reply such as this. */
 export function waitsFor(message: Message, reply: Reply): boolean {
   const { words } = message.body.wait ?? {};
-  const { told, earlyReply, replyInDoubt } = message.state;
-  const keptAside = message.submitting ? earlyReply : replyInDoubt;
-  return !told && !keptAside && mayHaveRead(message, reply) && (!words || startsWithOneOf(reply.sms.text, words));
+  const { earlyReply, replyInDoubt } = message.state;
+  const keptAside = message.isMarked ? earlyReply : replyInDoubt;
+  if (message.hasFiredOutput || keptAside) return false;
+  return mayHaveRead(message, reply) && (!words || startsWithOneOf(reply.sms.text, words));
 }
 
 export function linkReply(sms: InboundRecord, { body }: Message): void {
@@ -70,7 +71,7 @@ export function answer(message: Message, { sms, now }: Reply, arrivedAt: number)
   const { state } = message;
   linkReply(sms, message);
   message.changed = true;
-  if (message.submitting) state.earlyReply = { sms, arrivedAt };
+  if (message.isMarked) state.earlyReply = { sms, arrivedAt };
   else if (state.sentAt === undefined) state.replyInDoubt = sms;
   else takeReply(message, sms, now);
 }

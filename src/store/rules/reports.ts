@@ -15,21 +15,21 @@ export function applyReport(
   message: Message,
   event: Report,
   ref: string | undefined,
-  source: ReceivingAccount,
+  account: ReceivingAccount,
   now: number,
 ): void {
   const { state } = message;
   if (event.acceptedAs) {
-    const via = state.doubted?.find((doubted) => isSameAccount(doubted, source.via));
+    const via = state.doubted?.find((doubted) => isSameAccount(doubted, account.via));
     if (via)
-      acceptLate(message, { kind: 'accepted', ...event.acceptedAs }, { via, followUpMs: source.followUpMs }, now);
+      acceptLate(message, { kind: 'accepted', ...event.acceptedAs }, { via, followUpMs: account.followUpMs }, now);
     return;
   }
   if (isAboutAnotherAttempt(message, event, ref)) return;
 
   const partly = state.reference !== undefined;
-  const isOwnAccount = state.via !== undefined && isSameAccount(state.via, source.via);
-  if (!partly && (!state.sentAt || !isOwnAccount) && !proveSent(message, event, source, now)) return;
+  const isOwnAccount = state.via !== undefined && isSameAccount(state.via, account.via);
+  if (!partly && (!state.sentAt || !isOwnAccount) && !proveSent(message, event, account, now)) return;
 
   let verdict: { status: Status; error?: Failure } | undefined = { status: event.status, error: errorOf(event) };
   if (isFinal(event.status) && ref !== undefined && (state.ids?.length ?? 0) > 1) {
@@ -52,7 +52,7 @@ export function applyReport(
   state.parts = event.parts ?? state.parts;
   state.raw = event.raw ?? state.raw;
   message.changed = true;
-  emitReport(message, source.sharedWith ? undefined : source.via.id);
+  emitReport(message, account.sharedWith ? undefined : account.via.id);
   fireOutputIfDecided(message);
 }
 
@@ -63,9 +63,9 @@ function isAboutAnotherAttempt({ state }: Message, { status, error }: Report, re
 }
 
 /** A report from a provider that never confirmed the message counts only if an attempt there is in doubt. */
-function proveSent(message: Message, event: Report, source: ReceivingAccount, now: number): boolean {
+function proveSent(message: Message, event: Report, account: ReceivingAccount, now: number): boolean {
   const { state } = message;
-  const via = state.doubted?.find((doubted) => isSameAccount(doubted, source.via));
+  const via = state.doubted?.find((doubted) => isSameAccount(doubted, account.via));
   if (!via) return false;
   // Once another provider has it, only good news from the first one matters.
   if (state.sentAt && (event.status !== 'delivered' || !advances(state.status, 'delivered'))) return false;
@@ -73,7 +73,7 @@ function proveSent(message: Message, event: Report, source: ReceivingAccount, no
   handOver(message, via);
   if (message.isWaiting) {
     markSent(message, now);
-    if (source.followUpMs !== undefined) state.checkAt = now + source.followUpMs;
+    if (account.followUpMs !== undefined) state.checkAt = now + account.followUpMs;
     fireOutputIfDecided(message);
   }
   state.sentAt ??= now;

@@ -169,7 +169,7 @@ export function markSent(message: Message, now: number): void {
 /** An acceptance that came after its time-out, or after its mark was taken over. It spares a resend that has not begun. */
 export function acceptLate(message: Message, accepted: Accepted, account: SendingAccount, now: number): void {
   const { state } = message;
-  if (message.submitting || state.sentAt !== undefined || isDefinite(state.status)) return;
+  if (message.isMarked || state.sentAt !== undefined || isDefinite(state.status)) return;
   message.changed = true;
   handOver(message, account.via);
   if (message.isWaiting) {

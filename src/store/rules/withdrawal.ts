@@ -12,7 +12,7 @@ export interface Withdrawal {
 
 /** For a waiting message that is not marked. */
 export function withdrawMessage(message: Message, { status, error, quiet }: Withdrawal, now: number): void {
-  if (quiet) message.state.told = true;
+  if (quiet) message.noteOutputFired();
   giveUp(message, status, error, now);
 }
 
@@ -26,8 +26,7 @@ export function recallMessage(message: Message, { error, quiet }: Withdrawal): v
 /** Ends the wait for the delivery of a message that has left, or for a reply. Its status stays what it is. */
 export function callOffWait(message: Message, { error, quiet }: Omit<Withdrawal, 'status'>): void {
   if (!quiet) return fireOutput(message, false, error);
-  message.state.told = true;
-  message.changed = true;
+  message.noteOutputFired();
   emitReport(message);
   for (const { sms } of message.reports ?? []) sms.error = error;
 }

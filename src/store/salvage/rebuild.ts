@@ -24,8 +24,8 @@ export async function rebuild(tx: Transaction, areMarksWhole: boolean): Promise<
   for (let start = 0; start < seqs.length; start += MESSAGES_AT_ONCE) {
     const messages = await readMessages(tx, seqs.slice(start, start + MESSAGES_AT_ONCE));
     for (const message of messages.filter(({ state }) => state.phase === 'ready')) {
-      message.submitting = marked.has(message.seq);
-      if (!message.submitting && queued && !queued.has(message.seq)) maybeSent.push(message.seq);
+      message.isMarked = marked.has(message.seq);
+      if (!message.isMarked && queued && !queued.has(message.seq)) maybeSent.push(message.seq);
     }
     await writeIndexes(tx, messages);
   }

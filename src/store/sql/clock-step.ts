@@ -3,8 +3,8 @@ import type { ClockStep } from '../clock-watch';
 import type { Message } from '../message';
 import { shiftTimes } from '../rules/deadlines';
 import { changeMessages } from './messages';
+import { shiftParked } from './parked';
 import type { Transaction } from './transaction';
-import type { Incoming } from './unmatched';
 import { setValue, value } from './values';
 
 const MESSAGES_AT_ONCE = 2000;
@@ -36,18 +36,6 @@ async function isFirstToSee(tx: Transaction, { byMs, seenAt }: ClockStep): Promi
   if (latest && Math.abs(latest.byMs - byMs) < SAME_STEP_MS && latest.at > seenAt + byMs - SAME_STEP_MS) return false;
   await setValue(tx, 'clockStep', JSON.stringify({ byMs, at: tx.now }));
   return true;
-}
-
-async function shiftParked(tx: Transaction, byMs: number): Promise<void> {
-  const rows = (await tx.query<[number, string]>('SELECT seq, report FROM parked FOR UPDATE')).map(([seq, json]) => {
-    const item = JSON.parse(json) as Incoming;
-    return [seq, tx.now, JSON.stringify({ ...item, at: item.at + byMs })];
-  });
-  await tx.runBatch(
-    `UPDATE parked SET due = r.due, report = r.report FROM ROWS($1, seq bigint, due bigint, report text) AS r
-     WHERE parked.seq = KEY(r.seq)`,
-    rows,
-  );
 }
 
 async function shiftMessages(tx: Transaction, byMs: number, isAffected: (message: Message) => boolean): Promise<void> {

@@ -18,11 +18,11 @@ const REPEAT_MEMORY_MS = 3 * DAY_MS;
 
 export async function receiveInbound(
   tx: Transaction,
-  source: ReceivingAccount,
+  account: ReceivingAccount,
   event: Inbound,
   arrivedAt: number = tx.now,
 ): Promise<void> {
-  const { via, optOutWords, sharedWith, emitFrom = 0 } = source;
+  const { via, optOutWords, sharedWith, emitFrom = 0 } = account;
   const repeats = await findRepeats(tx, [event], ({ key }) =>
     key === undefined ? undefined : [digest('inbound', via.account, key), REPEAT_MEMORY_MS],
   );

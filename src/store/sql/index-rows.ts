@@ -31,7 +31,7 @@ export function indexRowsOf(message: Message): IndexRows {
   const rank = state.phase === 'ready' ? readyRank(message) : RANK.notReady;
   return {
     lane: isWaiting ? laneOf(body, state) : undefined,
-    rank: isWaiting && !message.submitting ? rank : undefined,
+    rank: isWaiting && !message.isMarked ? rank : undefined,
     awaitedFrom: message.isAwaited ? (state.via?.id ?? '') : undefined,
     checkAt: state.checkAt,
     refs: refsOf(message),

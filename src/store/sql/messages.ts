@@ -66,7 +66,7 @@ export async function changeLocked(
   change: (messages: Map<number, Message>) => void,
   marked?: Marked,
 ): Promise<void> {
-  await findSubmitting(tx, messages, marked);
+  await findMarked(tx, messages, marked);
   const before = messages.map(indexRowsOf);
   const bySeq = new Map<number, Message>();
   messages.forEach((message) => bySeq.set(message.seq, message));
@@ -74,27 +74,27 @@ export async function changeLocked(
   await updateMessages(tx, messages, before);
 }
 
-/** Oldest first. What is about to change is no longer kept in memory. */
+/** Oldest first. What is about to change is taken out of the claim cache. */
 export async function lockMessages(tx: Transaction, seqs: number[], skipLocked?: boolean): Promise<Message[]> {
   const select = skipLocked ? SELECT_UNLOCKED : SELECT_FOR_UPDATE;
-  const kept: Message[] = [];
+  const cached: Message[] = [];
   const others: number[] = [];
   new Set(seqs).forEach((seq) => {
     const message = tx.claimed?.get(seq);
-    if (message && tx.claimed?.delete(seq)) kept.push(message);
+    if (message && tx.claimed?.delete(seq)) cached.push(message);
     else others.push(seq);
   });
   const read = (await tx.queryBatch<MessageRow>(select, others)).map(messageFrom);
-  return kept.concat(read).sort((a, b) => a.seq - b.seq);
+  return cached.concat(read).sort((a, b) => a.seq - b.seq);
 }
 
 /** A ready message that is not in the queue carries some instance's mark. */
-async function findSubmitting(tx: Transaction, messages: Message[], marked?: Marked): Promise<void> {
+async function findMarked(tx: Transaction, messages: Message[], marked?: Marked): Promise<void> {
   const unsure: number[][] = [];
   messages.forEach((message) => {
     const { seq, body, state } = message;
-    message.submitting = state.phase === 'ready';
-    if (message.submitting && !marked?.has(seq)) unsure.push([laneOf(body, state).id, readyRank(message), seq]);
+    message.isMarked = state.phase === 'ready';
+    if (message.isMarked && !marked?.has(seq)) unsure.push([laneOf(body, state).id, readyRank(message), seq]);
   });
   if (unsure.length === 0) return;
   const rows = await tx.queryBatch<[number]>(
@@ -102,7 +102,7 @@ async function findSubmitting(tx: Transaction, messages: Message[], marked?: Mar
     unsure,
   );
   const queued = new Set(rows.flat());
-  for (const message of messages) if (queued.has(message.seq)) message.submitting = false;
+  for (const message of messages) if (queued.has(message.seq)) message.isMarked = false;
 }
 
 async function updateMessages(tx: Transaction, messages: Message[], before: IndexRows[]): Promise<void> {
@@ -159,7 +159,7 @@ export async function insertMessages(tx: Transaction, messages: Message[]): Prom
       doneAt,
       shared ? origin : null,
       message.bodyJson ?? JSON.stringify(body),
-      state.phase === 'ready' && !state.told && !state.routing ? null : JSON.stringify(state),
+      state.phase === 'ready' && !message.hasFiredOutput && !state.routing ? null : JSON.stringify(state),
       shared ? null : origin,
     ];
   });

@@ -67,15 +67,15 @@ export const OPERATIONS: InTransaction = {
 
 async function receive(tx: Transaction, arrivals: Arrival[]): Promise<void> {
   const reports: Incoming[] = [];
-  for (const { source, events } of arrivals) {
+  for (const { account, events } of arrivals) {
     for (const event of events)
-      if (event.type === 'report' || event.type === 'click') reports.push({ source, event, at: tx.now });
+      if (event.type === 'report' || event.type === 'click') reports.push({ account, event, at: tx.now });
   }
   await receiveReports(tx, reports);
-  for (const { source, events, cursor, arrivedAt } of arrivals) {
+  for (const { account, events, cursor, arrivedAt } of arrivals) {
     for (const event of events) {
-      if (event.type === 'inbound') await receiveInbound(tx, source, event, arrivedAt);
-      else if (event.type === 'part') await receivePart(tx, source, event);
+      if (event.type === 'inbound') await receiveInbound(tx, account, event, arrivedAt);
+      else if (event.type === 'part') await receivePart(tx, account, event);
     }
     if (cursor) await setValue(tx, cursor.name, cursor.value);
   }

@@ -1,6 +1,6 @@
 import { joinParts } from '../../message/charset';
 import type { InboundPart } from '../../message/events';
-import type { ReceivingAccount } from '../account';
+import { parseWithAccount, type ReceivingAccount, stringifyWithAccount } from '../account';
 import { digest, findRepeats } from './dedupe';
 import { receiveInbound } from './inbound';
 import type { Transaction } from './transaction';
@@ -10,30 +10,30 @@ const REASSEMBLY_MS = 300_000;
 const OVERDUE_AT_ONCE = 100;
 
 export interface Group {
-  source: ReceivingAccount;
+  account: ReceivingAccount;
   parts: InboundPart[];
 }
 
-export async function receivePart(tx: Transaction, source: ReceivingAccount, part: InboundPart): Promise<void> {
-  const name = digest(source.via.account, part.from, part.to, part.reference, part.total);
+export async function receivePart(tx: Transaction, account: ReceivingAccount, part: InboundPart): Promise<void> {
+  const name = digest(account.via.account, part.from, part.to, part.reference, part.total);
   // The row is made first, so that two instances that each hold a part take turns on its lock.
   const [stored = ''] = await tx.column<string>(
     `INSERT INTO fragments VALUES ($1, $2, $3) ON CONFLICT (name) DO UPDATE SET name = excluded.name RETURNING parts`,
     name,
     tx.now + REASSEMBLY_MS,
-    JSON.stringify({ source, parts: [] }),
+    stringifyWithAccount({ account, parts: [] }),
   );
-  const group = JSON.parse(stored) as Group;
+  const group = parseWithAccount<Group>(stored);
   const earlier = group.parts.find(({ number }) => number === part.number);
   if (earlier?.hex === part.hex) return;
   if (earlier) {
     // The reference is in use again, so the rest of the earlier message will not come.
     await release(tx, name, group);
-    return receivePart(tx, source, part);
+    return receivePart(tx, account, part);
   }
   group.parts.push(part);
   if (group.parts.length >= part.total) return release(tx, name, group);
-  await tx.run('UPDATE fragments SET parts = $1 WHERE name = $2', JSON.stringify(group), name);
+  await tx.run('UPDATE fragments SET parts = $1 WHERE name = $2', stringifyWithAccount(group), name);
   tx.wakeBy(tx.now + REASSEMBLY_MS);
 }
 
@@ -42,16 +42,16 @@ export async function releaseOverdue(tx: Transaction): Promise<void> {
     `SELECT name, parts FROM fragments WHERE due <= $1 ORDER BY due LIMIT ${OVERDUE_AT_ONCE} FOR UPDATE SKIP LOCKED`,
     tx.now,
   );
-  for (const [name, parts] of rows) await release(tx, name, JSON.parse(parts) as Group);
+  for (const [name, parts] of rows) await release(tx, name, parseWithAccount<Group>(parts));
 }
 
 /** Emits what there is. Stray parts of a message that was emitted just before are the provider's repeats, and are dropped. */
-async function release(tx: Transaction, name: string, { source, parts }: Group): Promise<void> {
+async function release(tx: Transaction, name: string, { account, parts }: Group): Promise<void> {
   await tx.run('DELETE FROM fragments WHERE name = $1', name);
   const repeats = await findRepeats(tx, parts, ({ number, hex }) => [digest(name, number, hex), 2 * REASSEMBLY_MS]);
   const [first] = [...parts].sort((a, b) => a.number - b.number);
   if (!first || (repeats.size === parts.length && parts.length < first.total)) return;
-  await receiveInbound(tx, source, {
+  await receiveInbound(tx, account, {
     type: 'inbound',
     from: first.from,
     to: first.to,

@@ -5,21 +5,21 @@ import { applyReport } from '../rules/reports';
 import { DAY_MS } from './counters';
 import { findRepeats } from './dedupe';
 import { changeMessages } from './messages';
+import { park, takeParked, wakeParked } from './parked';
 import type { Transaction } from './transaction';
 import { type Incoming, memoryOf, publishUnmatched } from './unmatched';
 import { setValue } from './values';
 
-const PARKED_AT_ONCE = 1000;
 /** How long a report steps aside for other instances, before it waits for its message. */
 const YIELD_MS = 5000;
 /** A report that shows the id base waits this long for open answers, which could give it a second meaning. */
 const EVIDENCE_WAIT_MS = 1000;
 /** An ambiguous report waits this long for another to show the id base. */
 const AMBIGUOUS_WAIT_MS = DAY_MS;
-/** A parked report is looked at again after as long as it has waited, within these bounds. */
-const PARK_STEP_MS = { shortest: 25, longest: 2000, longestIfAmbiguous: 600_000 };
+/** A parked report is looked at again at least this often. */
+const LONGEST_STEP_MS = { usual: 2000, ifAmbiguous: 600_000 };
 
-const baseName = ({ source }: Incoming): string => `idBase:${source.via.account}`;
+const baseName = ({ account }: Incoming): string => `idBase:${account.via.account}`;
 const isInferred = ({ event }: Incoming): boolean => event.type === 'report' && event.inferred === true;
 const isLateAnswer = ({ event }: Incoming): boolean => event.type === 'report' && event.acceptedAs !== undefined;
 
@@ -31,12 +31,7 @@ export async function receiveReports(tx: Transaction, incoming: Incoming[]): Pro
     tx,
     incoming.filter((item) => !isLateAnswer(item)),
   );
-  if (!learnt) return;
-  await tx.run(
-    'UPDATE parked SET due = $1 WHERE seq IN (SELECT seq FROM parked WHERE due > $1 FOR UPDATE SKIP LOCKED)',
-    tx.now,
-  );
-  tx.wakeBy(tx.now);
+  if (learnt) await wakeParked(tx);
 }
 
 /** Gives whether anything was learnt about an account's id base. */
@@ -64,7 +59,7 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
   const sort = (messages: Map<number, Message>): void => {
     const messagesWith = (ref: string): Message[] => byRef.get(ref)?.flatMap((seq) => messages.get(seq) ?? []) ?? [];
     for (const item of incoming) {
-      const { event, source, at } = item;
+      const { event, account, at } = item;
       if (repeatedClicks.has(item)) continue;
       if (skipLocked && candidatesOf(item, byId, byRef).some((seq) => !messages.has(seq))) {
         parked.push(item);
@@ -79,10 +74,10 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
       )
         continue;
       const possible = (event.guesses && bases.get(baseName(item))) ?? ID_BASES;
-      const match = own ? matchByOwnId(event, own) : matchByRef(event, source.via, possible, messagesWith);
+      const match = own ? matchByOwnId(event, own) : matchByRef(event, account.via, possible, messagesWith);
       const { message, ref, leaves } = match ?? {};
       const isTooSoon = leaves ? answersPending && tx.now < at + EVIDENCE_WAIT_MS : false;
-      if (isTooSoon || (event.type === 'report' && message?.submitting)) {
+      if (isTooSoon || (event.type === 'report' && message?.isMarked)) {
         parked.push(item);
         continue;
       }
@@ -97,12 +92,12 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
   };
   await changeMessages(tx, [...byId.values(), ...[...byRef.values()].flat()], sort, { skipLocked });
 
-  const mayBeEarly = ({ event, source, at }: Incoming): boolean =>
-    event.type === 'report' && tx.now < at + source.parkMs;
+  const mayBeEarly = ({ event, account, at }: Incoming): boolean =>
+    event.type === 'report' && tx.now < at + account.parkMs;
   const early = unmatched.filter(mayBeEarly);
   const keepsEarly = early.length > 0 && (answersPending || (await hasDoubts(tx, early)));
-  await park(tx, keepsEarly ? [...parked, ...early] : parked, PARK_STEP_MS.longest);
-  await park(tx, ambiguous, PARK_STEP_MS.longestIfAmbiguous);
+  await park(tx, keepsEarly ? [...parked, ...early] : parked, LONGEST_STEP_MS.usual);
+  await park(tx, ambiguous, LONGEST_STEP_MS.ifAmbiguous);
   await publishUnmatched(tx, keepsEarly ? unmatched.filter((item) => !mayBeEarly(item)) : unmatched);
   for (const name of learnt) await setValue(tx, name, bases.get(name)?.join() ?? null);
   return learnt.size > 0;
@@ -133,7 +128,7 @@ async function readBases(tx: Transaction, incoming: Incoming[]): Promise<Map<str
 
 /** The answer to a message in doubt may yet come, and bring its id. */
 async function hasDoubts(tx: Transaction, incoming: Incoming[]): Promise<boolean> {
-  const providers = [...new Set(incoming.map(({ source }) => source.via.id))];
+  const providers = [...new Set(incoming.map(({ account }) => account.via.id))];
   const rows = await tx.queryBatch(
     'SELECT 1 FROM checks WHERE provider IN LIST($1, text) AND in_doubt = 1 LIMIT 1',
     providers,
@@ -164,35 +159,12 @@ async function seqsByRef(tx: Transaction, incoming: Incoming[]): Promise<Map<str
   return seqs;
 }
 
-function apply(message: Message, ref: string | undefined, { event, source }: Incoming, now: number): void {
-  if (event.type === 'report') return applyReport(message, event, ref, source, now);
+function apply(message: Message, ref: string | undefined, { event, account }: Incoming, now: number): void {
+  if (event.type === 'report') return applyReport(message, event, ref, account, now);
   const sms = { ...message.toRecord(), matched: true, click: event.click, raw: event.raw };
-  (message.reports ??= []).push({ providers: [message.state.via?.id ?? source.via.id], sms });
-}
-
-async function park(tx: Transaction, incoming: Incoming[], longestStepMs: number): Promise<void> {
-  if (incoming.length === 0) return;
-  const seqs = await tx.connection.reserve(incoming.length);
-  const rows = incoming.map((item, index) => {
-    const due = tx.now + Math.min(Math.max(tx.now - item.at, PARK_STEP_MS.shortest), longestStepMs);
-    tx.wakeBy(due);
-    return [seqs[index], due, JSON.stringify(item)];
-  });
-  await tx.runBatch('INSERT INTO parked SELECT * FROM ROWS($1, seq bigint, due bigint, report text) AS r', rows);
+  message.addReport({ providers: [message.state.via?.id ?? account.via.id], sms });
 }
 
 export async function retryParked(tx: Transaction, dueBy: number): Promise<void> {
-  const rows = await tx.query<[number, string]>(
-    `SELECT seq, report FROM parked WHERE due <= $1 ORDER BY due LIMIT ${PARKED_AT_ONCE} FOR UPDATE SKIP LOCKED`,
-    dueBy,
-  );
-  await tx.runBatch(
-    'DELETE FROM parked WHERE seq IN LIST($1, bigint)',
-    rows.map(([seq]) => seq),
-  );
-  const incoming = rows.map(([, report]) => JSON.parse(report) as Incoming);
-  await receiveReports(
-    tx,
-    incoming.sort((a, b) => a.at - b.at),
-  );
+  await receiveReports(tx, await takeParked(tx, dueBy));
 }

@@ -38,7 +38,7 @@ async function applySettlements(
         }
         const [, parts, day] = mark;
         if (day && isFree(settlement)) tx.counters.add(partsCounter(account.via.id, day), -parts);
-        message.submitting = false;
+        message.isMarked = false;
         rules.settle(message, settlement, account, tx.now);
       }
     },

@@ -1,10 +1,10 @@
 import { PendingAlarmWork } from '../alarms/pending';
 import type { Lane } from '../lane';
 import type { Signal } from '../store';
+import type { ClaimCache } from './claim-cache';
 import { Counters } from './counters';
 import type { Connection } from './database';
 import { EventWriter } from './event-writer';
-import type { Kept } from './kept';
 import { LaneSizes } from './lanes';
 import { Marks } from './marks';
 import { Queries, type Settings } from './queries';
@@ -18,7 +18,7 @@ export class Transaction extends Queries {
   readonly events = new EventWriter(this);
   readonly lanes = new LaneSizes(this);
   readonly marks: Marks;
-  readonly claimed?: Kept['claimed'];
+  readonly claimed?: ClaimCache['claimed'];
   readonly alarms = new PendingAlarmWork();
   readonly recalled: number[] = [];
   readonly readyLanes = new Set<Lane>();
@@ -26,10 +26,10 @@ export class Transaction extends Queries {
   /** The earliest time for which this transaction has left housekeeping something to do. */
   wakeAt = Infinity;
 
-  constructor(connection: Connection, now: number, settings: Settings, kept?: Kept) {
+  constructor(connection: Connection, now: number, settings: Settings, cache?: ClaimCache) {
     super(connection, now, settings);
-    this.marks = new Marks(this, kept?.marks);
-    this.claimed = kept?.claimed;
+    this.marks = new Marks(this, cache?.marks);
+    this.claimed = cache?.claimed;
   }
 
   /** An instance that was given up for dead takes no work, and emits nothing, until it has joined again. */

@@ -12,39 +12,39 @@ import type { Transaction } from './transaction';
 const REPEAT_MEMORY_MS = 3 * DAY_MS;
 
 export interface Incoming {
-  source: ReceivingAccount;
+  account: ReceivingAccount;
   event: Report | Click;
   /** When it arrived. */
   at: number;
 }
 
 /** What tells a report or a click from its repeats, and how long that is remembered. */
-export function memoryOf({ source, event }: Incoming): [string, number] {
+export function memoryOf({ account, event }: Incoming): [string, number] {
   const what = event.type === 'click' ? event.click : [event.status, event.error?.providerCode];
   // Without an id, only the whole of it tells one report from another.
   const which = event.id ?? event.providerId ?? event.raw;
-  return [digest(event.type, source.via.account, which, event.to, what), REPEAT_MEMORY_MS];
+  return [digest(event.type, account.via.account, which, event.to, what), REPEAT_MEMORY_MS];
 }
 
 export async function publishUnmatched(tx: Transaction, incoming: Incoming[]): Promise<void> {
   const isReport = ({ event }: Incoming): boolean => event.type === 'report' && !event.otherwise;
   const repeats = await findRepeats(tx, incoming.filter(isReport), memoryOf);
   for (const item of incoming) {
-    const { source, event } = item;
-    if (event.type === 'report' && event.otherwise) await receiveInbound(tx, source, event.otherwise);
+    const { account, event } = item;
+    if (event.type === 'report' && event.otherwise) await receiveInbound(tx, account, event.otherwise);
     else if (!repeats.has(item)) {
       tx.events.add(
         REPORTS,
-        { providers: source.sharedWith ?? [source.via.id], sms: describeUnmatched(item) },
-        { owner: source.via.id },
+        { providers: account.sharedWith ?? [account.via.id], sms: describeUnmatched(item) },
+        { owner: account.via.id },
       );
     }
   }
 }
 
-function describeUnmatched({ source, event }: Incoming): ReportEvent['sms'] {
+function describeUnmatched({ account, event }: Incoming): ReportEvent['sms'] {
   const { to, providerId = event.id, raw } = event;
-  const common = { matched: false, to, provider: source.via.name, providerId, raw };
+  const common = { matched: false, to, provider: account.via.name, providerId, raw };
   if (event.type === 'click') return { ...common, click: event.click };
   const { status, from, parts, price, sentAt, doneAt } = event;
   return { ...common, status, final: isFinal(status), error: errorOf(event), from, parts, price, sentAt, doneAt };

@@ -54,7 +54,7 @@ async function withdrawAmong(
   let count = 0;
   await changeMessages(tx, seqs, (messages) => {
     for (const message of messages.values()) {
-      if (!message.isWaiting || message.submitting || !picks(message)) continue;
+      if (!message.isWaiting || message.isMarked || !picks(message)) continue;
       withdrawMessage(message, withdrawal, tx.now);
       count++;
     }
@@ -76,8 +76,7 @@ export async function recallMatching(
     marks.map(([seq]) => seq),
     (messages) => {
       for (const message of messages.values()) {
-        if (!message.submitting || !lanes.includes(laneOf(message.body, message.state).id) || !matches(message))
-          continue;
+        if (!message.isMarked || !lanes.includes(laneOf(message.body, message.state).id) || !matches(message)) continue;
         recallMessage(message, withdrawal);
         tx.recalled.push(message.seq);
       }

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { accountOf, DAY, errorOf, HOUR, MINUTE, SECOND, sourceOf } = require('../data');
+const { accountOf, DAY, errorOf, HOUR, MINUTE, SECOND, receivingOf } = require('../data');
 const { Desk, keys, PEOPLE, rule, SIMULATED, stepsOf } = require('./desk');
 
 const DOUBT = { kind: 'doubt', error: errorOf('timeout') };
@@ -124,16 +124,16 @@ module.exports = () => {
     assert.deepEqual(await answers(sms), ['Yes, start it']);
   });
 
-  for (const [phone, source] of Object.entries({ real: sourceOf('main'), virtual: SIMULATED })) {
+  for (const [phone, account] of Object.entries({ real: receivingOf('main'), virtual: SIMULATED })) {
     rule(`counts a reply from a ${phone} phone that overtakes the provider’s answer`, async (desk, sms) => {
       const overtake = async (key, text, settlement) => {
         await desk.raise(key);
-        const { messages } = await sms.claim({ account: source });
-        await desk.reply('Ana', text, {}, source);
-        await desk.reply('Ana', 'Driving there', {}, source);
+        const { messages } = await sms.claim({ account });
+        await desk.reply('Ana', text, {}, account);
+        await desk.reply('Ana', 'Driving there', {}, account);
         await sms.pass(5 * SECOND);
-        await sms.settle(messages, settlement, source);
-        await desk.send(ACCEPTED, source);
+        await sms.settle(messages, settlement, account);
+        await desk.send(ACCEPTED, account);
         return (await desk.states()).at(-1);
       };
       assert.equal(await overtake('a', 'OK', ACCEPTED), 'a taken by Ana');
@@ -202,7 +202,12 @@ module.exports = () => {
 
   rule('lets a stale polled reply take only what had been texted when it was written', async (desk, sms) => {
     const polled = (text, at) =>
-      desk.reply('Ana', text, { receivedAt: new Date(at).toISOString() }, sourceOf('main', { sharedWith: ['main'] }));
+      desk.reply(
+        'Ana',
+        text,
+        { receivedAt: new Date(at).toISOString() },
+        receivingOf('main', { sharedWith: ['main'] }),
+      );
     await tell(desk.with({ steps: stepsOf('Ana') }), 'old');
     const writtenAt = sms.now;
     await sms.pass(HOUR);

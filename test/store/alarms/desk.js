@@ -2,7 +2,7 @@ const { readTeam } = require('../../../dist/src/message/alarm/team');
 const { WORDING } = require('../../../dist/src/message/alarm/wording');
 const { newId } = require('../../../dist/src/message/id');
 const { ALARMS } = require('../../../dist/src/store/events');
-const { accountOf, sourceOf } = require('../data');
+const { accountOf, receivingOf } = require('../data');
 
 const PEOPLE = { Ana: '+34600000011', Bo: '+34600000012', Cy: '+41793026727' };
 const TABLES = ['alarms', 'alerts', 'alarm_groups', 'alarm_plans'];
@@ -77,8 +77,8 @@ class Desk {
     return (await this.send(...args)).map((text) => text.split('\n')[0]);
   }
 
-  reply(name, text, more, source = sourceOf('main')) {
-    return this.sms.reply(PEOPLE[name] ?? name, text, more, source);
+  reply(name, text, more, account = receivingOf('main')) {
+    return this.sms.reply(PEOPLE[name] ?? name, text, more, account);
   }
 
   list() {

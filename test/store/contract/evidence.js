@@ -1,9 +1,9 @@
 const assert = require('node:assert/strict');
-const { ANA, accountOf, BEN, DAY, errorOf, HOUR, MINUTE, SECOND, sourceOf } = require('../data');
+const { ANA, accountOf, BEN, DAY, errorOf, HOUR, MINUTE, SECOND, receivingOf } = require('../data');
 const { rule } = require('../engines');
 
 const REPLY = { wait: { until: 'reply', seconds: 3000 } };
-const SANDBOX = { via: { ...sourceOf('sandbox').via, simulated: true } };
+const SANDBOX = { via: { ...receivingOf('sandbox').via, simulated: true } };
 
 /** The keys that an adapter gives for an id whose base it does not know. */
 function keysOf(written, to = ANA) {
@@ -140,7 +140,7 @@ module.exports = () => {
     for (const settlement of [{ kind: 'requeue' }, { kind: 'accepted', ids: [], writtenAt: 1001 }]) {
       const { messages } = await sms.claim();
       const events = [{ type: 'inbound', from: ANA, text: 'OK' }];
-      await sms.store.receive([{ source: sourceOf('main'), events, arrivedAt: 1000 }]);
+      await sms.store.receive([{ account: receivingOf('main'), events, arrivedAt: 1000 }]);
       await sms.settle(messages, settlement);
     }
     assert.deepEqual(await sms.told(), []);
@@ -151,7 +151,7 @@ module.exports = () => {
     const receivedAt = new Date(sms.now + 10 * SECOND).toISOString();
     await sms.pass(20 * SECOND);
     await sms.send({ ...REPLY, text: 'Fire' });
-    await sms.reply(ANA, 'OK', { receivedAt }, sourceOf('main', { sharedWith: ['main'] }));
+    await sms.reply(ANA, 'OK', { receivedAt }, receivingOf('main', { sharedWith: ['main'] }));
     assert.deepEqual(await answered(sms), [['Door open', 'OK']]);
   });
 
@@ -162,7 +162,7 @@ module.exports = () => {
       const receivedAt = new Date(sms.now + MINUTE).toISOString();
       await sms.pass(10 * MINUTE);
       await sms.attempt({ kind: 'accepted', ids: [] });
-      await sms.reply(ANA, 'OK', { receivedAt }, sourceOf('main', { sharedWith: ['main'] }));
+      await sms.reply(ANA, 'OK', { receivedAt }, receivingOf('main', { sharedWith: ['main'] }));
       await sms.send({ ...REPLY, to: BEN, options: { sendAt: sms.now + HOUR } });
       await sms.reply(BEN, 'OK');
       assert.deepEqual(await sms.told(), []);
@@ -172,7 +172,7 @@ module.exports = () => {
   rule(
     'lets STOP on the virtual phone bar simulated messages alone, and its START lift no real opt-out',
     async (sms) => {
-      const phone = sourceOf('sandbox', { ...SANDBOX, optOutWords: { stop: ['STOP'], start: ['START'] } });
+      const phone = receivingOf('sandbox', { ...SANDBOX, optOutWords: { stop: ['STOP'], start: ['START'] } });
       const barred = async (account, to) => {
         await sms.add({ to });
         return (await sms.attempt({ kind: 'accepted', ids: [] }, { account })).map((claimed) => claimed.barred);

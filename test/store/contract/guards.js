@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { ANA, BEN, accountOf, errorOf, HOUR, SECOND, sourceOf } = require('../data');
+const { ANA, BEN, accountOf, errorOf, HOUR, SECOND, receivingOf } = require('../data');
 const { rule } = require('../engines');
 
 const ACCEPTED = { kind: 'accepted', ids: [] };
@@ -115,15 +115,15 @@ module.exports = () => {
   });
 
   rule('honours STOP and START in any spelling, where the provider is set to', async (sms) => {
-    const source = sourceOf('main', { optOutWords: { stop: ['stop', 'baja'], start: ['start'] } });
+    const account = receivingOf('main', { optOutWords: { stop: ['stop', 'baja'], start: ['start'] } });
     await sms.reply(BEN, 'STOP');
-    await sms.reply(BEN, 'stop the pump', {}, source);
-    await sms.reply('Bank', 'STOP', {}, source);
+    await sms.reply(BEN, 'stop the pump', {}, account);
+    await sms.reply('Bank', 'STOP', {}, account);
     assert.deepEqual(await sms.store.optOuts(), []);
-    await sms.reply('0793026727', '¡Baja!', {}, source);
+    await sms.reply('0793026727', '¡Baja!', {}, account);
     await sms.add({ to: BEN });
     assert.deepEqual(await sms.told(), ['failed rejected opted_out']);
-    await sms.reply(BEN, 'Start.', {}, source);
+    await sms.reply(BEN, 'Start.', {}, account);
     assert.deepEqual(await sms.store.optOuts(), []);
     assert.equal((await sms.inbound()).length, 5);
   });

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { ANA, BEN, DAY, MINUTE, partOf, sourceOf } = require('../data');
+const { ANA, BEN, DAY, MINUTE, partOf, receivingOf } = require('../data');
 const { rule } = require('../engines');
 
 const textsOf = async (sms) => (await sms.inbound()).map(({ text, incomplete }) => text + (incomplete ? '…' : ''));
@@ -22,7 +22,7 @@ module.exports = () => {
   });
 
   rule('lists the inbox newest first, or only what is simulated', async (sms) => {
-    await sms.reply(ANA, 'a', {}, { ...sourceOf('box'), via: { ...sourceOf('box').via, simulated: true } });
+    await sms.reply(ANA, 'a', {}, { ...receivingOf('box'), via: { ...receivingOf('box').via, simulated: true } });
     for (const text of ['b', 'c']) await sms.reply(ANA, text);
     const listed = async (...args) => (await sms.store.inbox(...args)).map(({ sms: { text } }) => text);
     assert.deepEqual([await listed(2, false), await listed(2, true)], [['c', 'b'], ['a']]);
@@ -34,7 +34,7 @@ module.exports = () => {
     await sms.restart();
     await sms.pass(2 * DAY);
     await sms.receive(keyed);
-    await sms.receive({ ...keyed, text: 'elsewhere' }, sourceOf('spare'));
+    await sms.receive({ ...keyed, text: 'elsewhere' }, receivingOf('spare'));
     for (let times = 0; times < 2; times++) await sms.reply(ANA, 'plain');
     assert.deepEqual(await textsOf(sms), ['keyed', 'elsewhere', 'plain', 'plain']);
   });
@@ -86,7 +86,7 @@ module.exports = () => {
     const { store } = sms;
     assert.equal(await store.value('cursor:a'), null);
     for (const value of ['41', '42'])
-      await store.receive([{ source: sourceOf('main'), events: [], cursor: { name: 'cursor:a', value } }]);
+      await store.receive([{ account: receivingOf('main'), events: [], cursor: { name: 'cursor:a', value } }]);
     assert.equal(await store.value('cursor:a'), '42');
     assert.deepEqual([await store.value('secret:a', 'x'), await store.value('secret:a', 'y')], ['x', 'x']);
   });

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { ANA, BEN, accountOf, DAY, errorOf, HOUR, MINUTE, SECOND, sourceOf } = require('../data');
+const { ANA, BEN, accountOf, DAY, errorOf, HOUR, MINUTE, SECOND, receivingOf } = require('../data');
 const { rule } = require('../engines');
 
 const P1 = { providerId: 'p1' };
@@ -218,7 +218,7 @@ module.exports = () => {
     await sms.attempt(DOUBT);
     await sms.attempt({ kind: 'accepted', ids: ['s1'] }, SPARE);
     await sms.report({ id }, 'undelivered');
-    await sms.report({ id }, 'delivered', sourceOf('stranger'));
+    await sms.report({ id }, 'delivered', receivingOf('stranger'));
     assert.deepEqual(await sms.reported(), []);
     await sms.report({ id });
     assert.deepEqual([await sms.reported(), (await sms.record(id)).provider], [['delivered'], 'Provider main']);
@@ -233,9 +233,13 @@ module.exports = () => {
 
   rule("gives a polled report to its message's node, or else to all on the account", async (sms) => {
     await sms.send();
-    const source = { ...sourceOf('main'), via: { ...sourceOf('main').via, id: 'twin' }, sharedWith: ['twin', 'main'] };
-    await sms.report(P1, 'delivered', source);
-    await sms.report({ providerId: 'x' }, 'delivered', source);
+    const account = {
+      ...receivingOf('main'),
+      via: { ...receivingOf('main').via, id: 'twin' },
+      sharedWith: ['twin', 'main'],
+    };
+    await sms.report(P1, 'delivered', account);
+    await sms.report({ providerId: 'x' }, 'delivered', account);
     assert.deepEqual(
       (await sms.reports()).map(({ providers }) => providers),
       [['main'], ['twin', 'main']],

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { ANA, errorOf, MINUTE, partOf, sourceOf } = require('../data');
+const { ANA, errorOf, MINUTE, partOf, receivingOf } = require('../data');
 const { rule } = require('../engines');
 
 const TEXTS = {
@@ -47,7 +47,7 @@ module.exports = () => {
       await sms.reply(text, text, { key: text, to: text, keyword: text, raw: text });
       await sms.receive(partOf(1, 'x', { from: ANA, to: text, raw: text }));
       const cursor = { name: `cursor:${text.slice(0, 60)}`, value: text };
-      await sms.store.receive([{ source: sourceOf('main'), events: [], cursor }]);
+      await sms.store.receive([{ account: receivingOf('main'), events: [], cursor }]);
       await sms.pass(5 * MINUTE);
 
       const [{ sms: report }] = await sms.reports();

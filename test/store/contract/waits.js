@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { ANA, BEN, MINUTE, sourceOf } = require('../data');
+const { ANA, BEN, MINUTE, receivingOf } = require('../data');
 const { rule } = require('../engines');
 
 const DELIVERED = { wait: { until: 'delivered', seconds: 300 } };
@@ -85,7 +85,12 @@ module.exports = () => {
 
   rule('lets no simulated phone answer a real message', async (sms) => {
     await sms.send(REPLY);
-    await sms.reply(ANA, 'ok', {}, { ...sourceOf('sandbox'), via: { ...sourceOf('sandbox').via, simulated: true } });
+    await sms.reply(
+      ANA,
+      'ok',
+      {},
+      { ...receivingOf('sandbox'), via: { ...receivingOf('sandbox').via, simulated: true } },
+    );
     assert.deepEqual(await sms.told(), []);
   });
 
