@@ -17,6 +17,13 @@ const pastTheFrontDoor = refuse(
   'Nodes speak to the pipeline through its front door: pipeline.ts, api.ts and views.ts.',
 );
 
+// `??=` is left alone, since it is the plain way to make a thing on first use.
+const hiddenAssignment = {
+  selector:
+    ':not(ExpressionStatement, ForStatement, ArrowFunctionExpression, AssignmentExpression) > AssignmentExpression[operator!="??="]',
+  message: 'Give the assignment a statement of its own.',
+};
+
 export default typescript.config(
   { ignores: ['dist', 'resources', '.demo', '.cache'] },
   js.configs.recommended,
@@ -29,6 +36,8 @@ export default typescript.config(
     plugins: { local: { rules: { 'no-import-circle': noImportCircle } } },
     rules: {
       'local/no-import-circle': 'error',
+      'no-nested-ternary': 'error',
+      'no-restricted-syntax': ['error', hiddenAssignment],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/consistent-type-imports': 'error',
       // An unhandled rejection ends the Node-RED process.

@@ -35,7 +35,8 @@ const ICONS: Record<string, string> = {
 function iconFor(name: string, { type }: Setting): string {
   if (ICONS[name]) return ICONS[name];
   if (/(Seconds|Minutes)$/.test(name)) return 'clock-o';
-  return type === 'credential' ? 'key' : type === 'list' ? 'list' : 'sliders';
+  if (type === 'credential') return 'key';
+  return type === 'list' ? 'list' : 'sliders';
 }
 
 /** One row of a form: label, control, hint and problem. */

@@ -31,9 +31,11 @@ function collect(request: Request): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
-    request.on('data', (chunk: Buffer) =>
-      (size += chunk.length) > MAX_BODY_BYTES ? reject(tooLarge()) : chunks.push(chunk),
-    );
+    request.on('data', (chunk: Buffer) => {
+      size += chunk.length;
+      if (size > MAX_BODY_BYTES) reject(tooLarge());
+      else chunks.push(chunk);
+    });
     request.on('end', () => resolve(Buffer.concat(chunks)));
     request.on('error', () => reject(new BodyError(400, 'The request was cut off.')));
   });

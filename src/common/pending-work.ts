@@ -8,7 +8,8 @@ export class PendingWork {
   }
 
   end(): void {
-    if (--this.count === 0) for (const resolve of this.waiters.splice(0)) resolve();
+    this.count--;
+    if (this.count === 0) for (const resolve of this.waiters.splice(0)) resolve();
   }
 
   /** For work that handles its own errors. */

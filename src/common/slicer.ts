@@ -15,8 +15,10 @@ export class Slicer {
   /** The task must not throw. */
   run(task: () => void): void {
     if (this.ranThisTurn === 0) setImmediate(() => this.nextSlice());
-    if (this.ranThisTurn++ < this.perTurn) task();
-    else if (this.waiting.push(task) >= this.maxWaiting) this.flush();
+    this.ranThisTurn++;
+    if (this.ranThisTurn <= this.perTurn) return task();
+    this.waiting.push(task);
+    if (this.waiting.length >= this.maxWaiting) this.flush();
   }
 
   /** Runs all that wait, now. */

@@ -11,7 +11,8 @@ export function headingKey(heading: string): string {
   let key = keys.get(heading);
   if (key === undefined) {
     if (keys.size >= MOST_REMEMBERED) keys.clear();
-    keys.set(heading, (key = fold(heading).replaceAll(' ', '') || heading.trim()));
+    key = fold(heading).replaceAll(' ', '') || heading.trim();
+    keys.set(heading, key);
   }
   return key;
 }

@@ -135,8 +135,8 @@ export function splitRecipients(value: unknown): unknown[] {
 }
 
 function decodeList(bytes: Uint8Array): string {
-  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
+  const byOrderMark: Record<number, string> = { 0xff: 'utf-16le', 0xfe: 'utf-16be' };
+  return new TextDecoder(byOrderMark[bytes[0] ?? 0] ?? 'utf-8').decode(bytes);
 }
 
 /** Reads a sender: a number, a short code, or a name of up to 11 characters. Throws `invalid_sender`. */

@@ -57,9 +57,13 @@ function normalise(text: string): string {
     .normalize('NFC');
 }
 
+function cheapestEncoding(text: string): Encoding {
+  return isGsm(text) ? 'gsm7' : 'ucs2';
+}
+
 /** Chooses or checks the encoding, and counts the parts. */
 export function measure(text: string, wanted: Encoding | 'auto' = 'auto'): MeasuredText {
-  const encoding = wanted === 'auto' ? (isGsm(text) ? 'gsm7' : 'ucs2') : wanted;
+  const encoding = wanted === 'auto' ? cheapestEncoding(text) : wanted;
   if (wanted === 'gsm7') refuseAny(outsideGsm(text), wanted);
   if (wanted === 'latin1') refuseAny([...new Set(text.match(/[\u0100-\u{10ffff}]/gu))], wanted);
   return { text, encoding, units: unitsOf(text, encoding), parts: splitText(text, encoding).length };

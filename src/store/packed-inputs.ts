@@ -11,7 +11,8 @@ const LINE = '\n';
 const ORIGIN = { own: '', shared: 'shared', handle: 'handle' } as const;
 
 export function pack({ origin, shared, messages }: Input): PackedInputs {
-  const kind = typeof origin === 'number' ? ORIGIN.handle : shared ? ORIGIN.shared : ORIGIN.own;
+  const kindOfJson = shared ? ORIGIN.shared : ORIGIN.own;
+  const kind = typeof origin === 'number' ? ORIGIN.handle : kindOfJson;
   const fields = [kind, origin];
   for (const { body, error, hold, routing } of messages) {
     fields.push(JSON.stringify(body), (error ?? hold ?? routing) ? JSON.stringify({ error, hold, routing }) : '');

@@ -29,7 +29,8 @@ function describe(t: Translate, values: Values): string[] {
   const clauses = steps.map(({ to, waitSeconds }, index) => {
     const filled = { who: whoIn(t, to, team), time: duration(elapsed) };
     const isLastOfMany = index > 1 && index === steps.length - 1;
-    const clause = t(elapsed === 0 ? 'plan.now' : isLastOfMany ? 'plan.thenAfter' : 'plan.after', filled);
+    const later = isLastOfMany ? 'plan.thenAfter' : 'plan.after';
+    const clause = t(elapsed === 0 ? 'plan.now' : later, filled);
     elapsed += waitSeconds;
     return clause;
   });

@@ -31,7 +31,8 @@ function describe({ httpNodeRoot, paths }: Webhooks, endpoints: readonly Endpoin
   if (httpNodeRoot === false) return [note('warning', t('webhooks.off'))];
   const known = isEnvReference(publicUrl) ? publicUrl : asText(readSetting(WEBHOOK_SETTINGS.publicUrl, publicUrl));
   const base = (known || location.origin + httpNodeRoot).replace(/\/$/, '');
-  const advice = isEnvReference(publicUrl) ? 'variable' : known ? 'public' : 'local';
+  const reach = known ? 'public' : 'local';
+  const advice = isEnvReference(publicUrl) ? 'variable' : reach;
   return [
     ...endpoints.map((endpoint) => urlRow(endpoint, `${base}/${paths[endpoint].replace(/^\//, '')}`)),
     note(advice === 'public' ? 'info' : 'warning', t(`webhooks.${advice}`), t('webhooks.secret')),

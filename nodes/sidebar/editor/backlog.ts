@@ -7,8 +7,13 @@ import { actionButton, actionRow, redraw, type Refresh, t } from './view';
 
 const RATE_WINDOW_MS = 15000;
 
+function unitFor(seconds: number): [seconds: number, name: string] {
+  if (seconds < 90) return [1, 'second'];
+  return seconds < 5400 ? [60, 'minute'] : [3600, 'hour'];
+}
+
 function formatDuration(seconds: number): string {
-  const [size, unit] = seconds < 90 ? [1, 'second'] : seconds < 5400 ? [60, 'minute'] : [3600, 'hour'];
+  const [size, unit] = unitFor(seconds);
   return formatNumber(Math.ceil(seconds / size), { style: 'unit', unit, unitDisplay: 'short' });
 }
 

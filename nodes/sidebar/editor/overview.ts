@@ -61,10 +61,8 @@ function allowance({ partsToday, dailyLimit }: ProviderOverview): JQuery[] {
   if (dailyLimit === 0) return [];
   const used = partsToday / dailyLimit;
   const text = t('overview.limit', { used: formatNumber(partsToday), limit: formatNumber(dailyLimit) });
-  return [
-    meter(used >= 1 ? 'bad' : used >= NEARLY_SPENT ? 'warning' : 'info', used, text),
-    element('div', 'sms-quiet', text),
-  ];
+  const whileLeft = used >= NEARLY_SPENT ? 'warning' : 'info';
+  return [meter(used >= 1 ? 'bad' : whileLeft, used, text), element('div', 'sms-quiet', text)];
 }
 
 function cardBody(provider: ProviderOverview): JQuery[] {

@@ -96,8 +96,10 @@ export class Health {
   failed(epoch: number, blame: Blame, recipient: string): void {
     if (blame.kind === 'recipient') return this.recipientFailed(blame.error, recipient);
     const isNews = epoch === this.epoch;
-    if (blame.kind === 'doubt')
-      this.unproven = { doubts: isNews ? ++this.doubts : Math.max(1, this.doubts), since: performance.now() };
+    if (blame.kind === 'doubt') {
+      if (isNews) this.doubts++;
+      this.unproven = { doubts: Math.max(1, this.doubts), since: performance.now() };
+    }
     if (!isNews || (blame.kind === 'refusing' && this.hasJustRefused)) return;
     this.epoch++;
     this.failures++;
@@ -118,7 +120,9 @@ export class Health {
   }
 
   private recipientFailed(error: Failure, recipient: string): void {
-    if (this.isPassedOver || this.failedRecipients.add(recipient).size < RECIPIENTS_TO_BLAME) return;
+    if (this.isPassedOver) return;
+    this.failedRecipients.add(recipient);
+    if (this.failedRecipients.size < RECIPIENTS_TO_BLAME) return;
     this.failedRecipients.clear();
     this.lastError = error;
     this.answeredBy = undefined;

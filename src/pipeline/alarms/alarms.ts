@@ -89,9 +89,12 @@ export class Alarms {
     return {
       problems: problemsOf(plan, usable, bringsReplies),
       raise: (raise) => this.raise(node, raise, transliterator, prepared),
-      take: async (key, by) =>
-        void (await this.commands.add(node, { ...about(key), action: 'take', by: takerOf(by, plan) })),
-      clear: async (key) => void (await this.commands.add(node, { ...about(key), action: 'clear' })),
+      take: async (key, by) => {
+        await this.commands.add(node, { ...about(key), action: 'take', by: takerOf(by, plan) });
+      },
+      clear: async (key) => {
+        await this.commands.add(node, { ...about(key), action: 'clear' });
+      },
       status: () => {
         const { open = 0, waitingFor = [] } = this.summaries.find((summary) => summary.node === node) ?? {};
         return { open, waitingFor, inMemory: alarmsInMemory(), paused: holds.reasonFor(node) === 'paused' };

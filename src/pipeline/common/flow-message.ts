@@ -132,7 +132,8 @@ function copyProperties(properties: [string, unknown][], neverCopied: string[]):
   }
   let room = MAX_COPY_BYTES - 1;
   for (const copy of [...copies].sort((a, b) => a.bytes - b.bytes)) {
-    if ((room -= copy.bytes) >= 0) continue;
+    room -= copy.bytes;
+    if (room >= 0) continue;
     copies.splice(copies.indexOf(copy), 1);
     keepLive(copy.key, copy.value, copy.bytes);
   }

@@ -26,7 +26,8 @@ export class Backlog {
   constructor(private readonly store: Pick<Store, 'lanes'>) {}
 
   markReady(lane: Lane): void {
-    this.ready.set(lane.id, { lane, since: ++this.clock, front: 0 });
+    this.clock++;
+    this.ready.set(lane.id, { lane, since: this.clock, front: 0 });
   }
 
   hasReady(picks: (lane: Lane) => boolean): boolean {
@@ -44,7 +45,8 @@ export class Backlog {
     for (const { lane, front } of [...this.ready.values()].sort((a, b) => a.front - b.front)) {
       const isKnown = front > 0 && !lane.routing?.avoid;
       if ((isKnown && before !== undefined) || !picks(lane)) continue;
-      if (isKnown && ++known > count) before = front;
+      if (isKnown) known++;
+      if (isKnown && known > count) before = front;
       else lanes.push(lane);
     }
     const askedAt = this.clock;

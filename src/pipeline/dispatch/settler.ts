@@ -26,7 +26,8 @@ export class Settler {
 
   add(settlement: Settlement): void {
     if (isDoubt(settlement)) this.openDoubts++;
-    if (this.gathered.push(settlement) > 1) return;
+    this.gathered.push(settlement);
+    if (this.gathered.length > 1) return;
     this.work.begin();
     this.deps.batcher.add(CALL_ORDER.settle, this.flush);
   }

@@ -1,4 +1,5 @@
 import { copyOf } from '../../common/copy';
+import { getOrMake } from '../../common/get-or-make';
 import { nextTurn } from '../../common/next-turn';
 import { PendingWork } from '../../common/pending-work';
 import { messageOf } from '../../message/errors';
@@ -104,11 +105,12 @@ export class Emitter {
   private emit({ seq, channel }: EventBatch, { entries, origins }: EventList<never>): Emitted {
     const emitted: Emitted = { seq, outlets: [], liveKeys: [] };
     const sendNode = this.sendOutlets.get(channel);
-    const copiers: Record<number, () => FlowMessage> = {};
+    const copiers = new Map<number, () => FlowMessage>();
+    const copyOfShared = (handle: number): FlowMessage =>
+      getOrMake(copiers, handle, () => copierOf(origins[handle] ?? {}))();
     let unheard = 0;
     for (const [event, stored] of entries) {
-      const origin =
-        typeof stored === 'number' ? (copiers[stored] ??= copierOf(origins[stored] ?? {}))() : (stored ?? undefined);
+      const origin = typeof stored === 'number' ? copyOfShared(stored) : (stored ?? undefined);
       try {
         if (channel === INBOUND) this.broadcast(this.listeners.replies, event as InboundEvent, emitted);
         else if (channel === REPORTS) this.report(event, origin, emitted);

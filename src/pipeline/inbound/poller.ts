@@ -88,7 +88,8 @@ export class Poller {
       if (pollers[0] !== account || !(await this.isWanted(what, ids)) || !(await deps.store.lead(job))) return;
       this.led.add(job);
       const more = await this.fetchPage(what, feed, `cursor:${job}`, ids);
-      if (!this.stopped && this.failing.delete(what)) account.log.info(`Polling for ${what} works again.`);
+      if (!this.stopped && this.failing.has(what)) account.log.info(`Polling for ${what} works again.`);
+      this.failing.delete(what);
       if (!more) return;
     }
   }

@@ -140,7 +140,9 @@ export class Composer {
 function storedOptionsOf(all: SendOptions): MessageBody['options'] {
   let stored: Record<string, unknown> | undefined;
   for (const name in all) {
-    if (!SPENT_OPTIONS.has(name)) (stored ??= {})[name] = all[name as keyof SendOptions];
+    if (SPENT_OPTIONS.has(name)) continue;
+    stored ??= {};
+    stored[name] = all[name as keyof SendOptions];
   }
   return stored;
 }

@@ -47,7 +47,8 @@ export class Enqueuer {
     const [first] = input.messages;
     // The claim then shares the commit with the insert, and a lone message waits for one sync, not two.
     if (first && this.waiting.length === 0) this.deps.expect(laneOf(first.body, first));
-    if (this.waiting.push(new Waiting(input, onStored)) === 1) this.wake();
+    this.waiting.push(new Waiting(input, onStored));
+    if (this.waiting.length === 1) this.wake();
   }
 
   wake(): void {
@@ -57,11 +58,20 @@ export class Enqueuer {
   private readonly flush = (): void => {
     // Calls that a broken store has not answered must not keep new messages from failing visibly.
     while (this.waiting.length > 0 && (this.openCalls < OPEN_CALLS || this.deps.storeHolder.error)) {
-      let messages = 0;
-      const end = this.waiting.findIndex((waiting) => (messages += waiting.messages) >= MESSAGES_PER_CALL);
-      void this.store(this.waiting.splice(0, end < 0 ? Infinity : end + 1));
+      void this.store(this.takeForOneCall());
     }
   };
+
+  private takeForOneCall(): Waiting[] {
+    let inputs = 0;
+    let messages = 0;
+    for (const waiting of this.waiting) {
+      inputs++;
+      messages += waiting.messages;
+      if (messages >= MESSAGES_PER_CALL) break;
+    }
+    return this.waiting.splice(0, inputs);
+  }
 
   private async store(calls: Waiting[]): Promise<void> {
     this.openCalls++;

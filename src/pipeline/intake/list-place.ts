@@ -44,7 +44,8 @@ function memoryOf(source: string | unknown[] | Uint8Array, { id }: ListPlace): M
   if (known?.version === version) return known;
   const memory = Object.assign(known ?? { source }, { version, answers: new Map() });
   if (typeof source !== 'string') ofArrays.set(source, memory);
-  else if (!known && ofTexts.push(memory) > TEXTS_REMEMBERED) ofTexts.shift();
+  else if (!known) ofTexts.push(memory);
+  if (ofTexts.length > TEXTS_REMEMBERED) ofTexts.shift();
   return memory;
 }
 

@@ -41,7 +41,8 @@ export class PendingInput {
     const { rest, origin } = this;
     if (!rest) return undefined;
     const { entries, composer, start, list } = rest;
-    const chunk = entries.slice(start, (rest.start += RECIPIENTS_PER_CHUNK));
+    rest.start += RECIPIENTS_PER_CHUNK;
+    const chunk = entries.slice(start, rest.start);
     if (rest.start >= entries.length) this.rest = undefined;
 
     const messages: NewMessage[] = [];

@@ -44,8 +44,10 @@ export function readEach<Item, Result>(
     }
     return undefined;
   };
-  const add = (result: Result): Promise<void> | undefined =>
-    results.push(result) % ROWS_PER_TURN === 0 ? nextTurn() : undefined;
+  const add = (result: Result): Promise<void> | undefined => {
+    results.push(result);
+    return results.length % ROWS_PER_TURN === 0 ? nextTurn() : undefined;
+  };
   const finish = async (first: Promise<unknown>): Promise<Result[]> => {
     for (let pause: Promise<unknown> | undefined = first; pause; pause = readSome()) await pause;
     return results;

@@ -63,7 +63,8 @@ export async function listMessages(deps: SearchDeps, params: QueryParams): Promi
   const found: Listed[] = [];
   // Larger pages get past messages that do not match sooner.
   for await (const page of pagesOf(deps, await readFilter(deps, params), before, Math.max(limit, 200))) {
-    if (found.push(...page) >= limit) break;
+    found.push(...page);
+    if (found.length >= limit) break;
   }
   return found.slice(0, limit).map((listed) => describe(deps, listed));
 }
@@ -72,7 +73,8 @@ export function describe({ accounts, router, holds }: SearchDeps, listed: Listed
   const { sms, timeline, lane, priority, isAwaited, provider = '', sendAt = 0 } = listed;
   const isQueued = sms.status === 'queued';
   const isHeldByProvider = !sms.final && !isQueued && sendAt > Date.now();
-  const dueAt = isHeldByProvider ? sendAt : isQueued && !priority ? holds.opensAt(lane.node) : undefined;
+  const opensAt = isQueued && !priority ? holds.opensAt(lane.node) : undefined;
+  const dueAt = isHeldByProvider ? sendAt : opensAt;
   return {
     ...sms,
     sendAt: sms.sendAt ?? (dueAt === undefined ? undefined : isoTime(dueAt)),

@@ -50,7 +50,8 @@ export function outcomeOfAnswer(answer: HttpAnswer, detail: string | undefined, 
   const error = failure(code, `${what}. ${remedy}`, { providerCode: String(status) });
   const retry = code === 'throttled' || code === 'unreachable';
   if (!retry && (status < 300 || status >= 500)) return { kind: 'doubt', error, ...more };
-  const scope = own ? usualScopeOf(code) : TOO_LARGE.includes(status) ? 'message' : 'path';
+  const scopeIfForeign = TOO_LARGE.includes(status) ? 'message' : 'path';
+  const scope = own ? usualScopeOf(code) : scopeIfForeign;
   return { kind: 'refused', error, scope, retry, failover: true, ...more };
 }
 

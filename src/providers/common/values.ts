@@ -25,7 +25,7 @@ export function numberOf(value: unknown): number | undefined {
 export function booleanOf(value: unknown): boolean | undefined {
   if (typeof value === 'boolean') return value;
   const word = stringOf(value)?.toLowerCase();
-  return word === 'true' ? true : word === 'false' ? false : undefined;
+  return word === 'true' || word === 'false' ? word === 'true' : undefined;
 }
 
 /** Drops undefined properties: what is not known is absent. */

@@ -97,7 +97,9 @@ export class SmppAdapter implements Adapter {
     if (!infobip) return;
 
     this.mode = settings.systemType.toUpperCase();
-    const lookups = (this.receiver.claimant = this.lookups = new Lookups(settings));
+    const lookups = new Lookups(settings);
+    this.lookups = lookups;
+    this.receiver.claimant = lookups;
     const lookupBind = new SideBind(this.dialer, { type: 'transceiver', systemType: LOOKUP_BIND });
     const ownBindServes = this.mode === LOOKUP_BIND && ['transceiver', 'pair'].includes(settings.bindMode);
     this.lookup = async (numbers) =>

@@ -85,13 +85,15 @@ function meaningOfReport(report: unknown): Meaning | undefined {
   if (reply?.ok === false) return meaningOfDenial(reply);
   if (reply) {
     const word = reply.rows[0]?.[1];
-    return word ? meaningOfStatus(word) : reply.fields.length > 0 ? OK : undefined;
+    if (word) return meaningOfStatus(word);
+    return reply.fields.length > 0 ? OK : undefined;
   }
   const { order_id: orderId, status, result, code, text } = fieldsOf(report);
   if (result === 'KO') return meaningOfDenial({ code: stringOf(code) ?? 'KO', text: stringOf(text) ?? '' });
   if (orderId === undefined) return undefined;
   const word = stringOf(status);
-  return word ? meaningOfStatus(word) : result === 'OK' ? OK : undefined;
+  if (word) return meaningOfStatus(word);
+  return result === 'OK' ? OK : undefined;
 }
 
 export const codeTable: CodeTable = {

@@ -72,7 +72,8 @@ export function nextStep(alarm: Alarm, context: Context): Effect[] {
   const filled = new Map(Object.entries(alarm.filled ?? {}));
   const effects: Effect[] = [];
   for (let passed = 0; passed < steps.length && alarm.stepsBegun < steps.length * rounds; passed++) {
-    const index = alarm.stepsBegun++ % steps.length;
+    const index = alarm.stepsBegun % steps.length;
+    alarm.stepsBegun++;
     const { to = '', waitSeconds = 0 } = steps[index] ?? {};
     const { people, unreachable } = context.reach(filled.get(to) ?? to);
     if (unreachable.length > 0 || people.length === 0)
@@ -169,5 +170,6 @@ function problem(alarm: Alarm, detail: string, now: number): Effect {
 
 /** A long story keeps its first line and its latest ones. */
 function note({ story }: Alarm, entry: StoryEntry<number>): void {
-  if (story.push(entry) > MAX_STORY) story.splice(1, 1);
+  story.push(entry);
+  if (story.length > MAX_STORY) story.splice(1, 1);
 }

@@ -1,3 +1,4 @@
+import { getOrMake } from '../../common/get-or-make';
 import { type Connection, type Dialect, expandMacros, type Parameter } from '../sql/database';
 import { migrate } from '../sql/migrations';
 import type { Signal } from '../store';
@@ -79,9 +80,7 @@ export class PostgresConnection implements Connection {
   }
 
   private statementOf(sql: string): Statement {
-    let statement = this.statements.get(sql);
-    if (!statement)
-      this.statements.set(sql, (statement = { name: `s${this.statements.size}`, text: expandMacros(sql, DIALECT) }));
-    return statement;
+    const { statements } = this;
+    return getOrMake(statements, sql, () => ({ name: `s${statements.size}`, text: expandMacros(sql, DIALECT) }));
   }
 }

@@ -62,7 +62,8 @@ export class PostgresDatabase implements Database {
         await connection.session.query('ROLLBACK').catch(() => connection.session.end());
         if (!(error instanceof ConnectionLost) && !LOCK_CONFLICTS.includes(sqlStateOf(error) ?? '')) throw error;
         const kind = error instanceof ConnectionLost ? 'connection' : 'conflict';
-        if (++failures[kind] === TRIES[kind]) throw error;
+        failures[kind]++;
+        if (failures[kind] === TRIES[kind]) throw error;
       }
     }
   }
@@ -147,6 +148,7 @@ export class PostgresDatabase implements Database {
       session?.end();
       throw error;
     }
-    return (this.connection = new PostgresConnection(session, schema, instance));
+    this.connection = new PostgresConnection(session, schema, instance);
+    return this.connection;
   }
 }

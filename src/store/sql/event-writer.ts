@@ -50,9 +50,8 @@ export class EventWriter {
       (other) => other.channel === channel && other.home === home && other.owner === owner,
     );
     if (!draft || draft.entries.length >= BATCH_ENTRIES || draft.bytes >= BATCH_BYTES) {
-      this.drafts.push(
-        (draft = { channel, home, owner, entries: [], bytes: 0, sharedOrigins: new Set(), previous: undefined }),
-      );
+      draft = { channel, home, owner, entries: [], bytes: 0, sharedOrigins: new Set(), previous: undefined };
+      this.drafts.push(draft);
     }
     const record = 'sms' in event ? event.sms : undefined;
     const sms = record && draft.previous && differenceOf(record, draft.previous);

@@ -56,7 +56,10 @@ export class FigureChanges {
 
   private count({ provider, hour, parts, verdict, price }: Figures, sign: number): void {
     let sum = this.sums.find((other) => other.hour === hour && other.provider === provider);
-    if (!sum) this.sums.push((sum = { provider, hour, changes: new Map() }));
+    if (!sum) {
+      sum = { provider, hour, changes: new Map() };
+      this.sums.push(sum);
+    }
     const { changes } = sum;
     const add = (measure: string, amount: number): unknown =>
       changes.set(measure, (changes.get(measure) ?? 0) + sign * amount);

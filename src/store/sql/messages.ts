@@ -81,7 +81,8 @@ export async function lockMessages(tx: Transaction, seqs: number[], skipLocked?:
   const others: number[] = [];
   new Set(seqs).forEach((seq) => {
     const message = tx.claimed?.get(seq);
-    if (message && tx.claimed?.delete(seq)) cached.push(message);
+    tx.claimed?.delete(seq);
+    if (message) cached.push(message);
     else others.push(seq);
   });
   const read = (await tx.queryBatch<MessageRow>(select, others)).map(messageFrom);

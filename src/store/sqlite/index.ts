@@ -51,7 +51,10 @@ class SqliteBackend implements Backend {
   }
 
   close(): Promise<void> {
-    return (this.closing ??= this.thread.release().then((reading) => void (this.clock.last = reading)));
+    this.closing ??= this.thread.release().then((reading) => {
+      this.clock.last = reading;
+    });
+    return this.closing;
   }
 
   private hear(notice: Notice): void {

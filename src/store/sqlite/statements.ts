@@ -1,3 +1,4 @@
+import { getOrMake } from '../../common/get-or-make';
 import { type Dialect, expandMacros, type Parameter } from '../sql/database';
 import type { Driver, Statement } from './driver';
 
@@ -89,18 +90,13 @@ export class Statements {
   }
 
   private preparedFor(sql: string, count: number, shared: number[]): Statement {
-    let shapes = this.chunked.get(sql);
-    if (!shapes) this.chunked.set(sql, (shapes = new Map<string, Statement>()));
-    const shape = `${count} ${shared.join()}`;
-    let statement = shapes.get(shape);
-    if (!statement) shapes.set(shape, (statement = this.driver.prepare(translate(sql, bound(count, shared)))));
-    return statement;
+    const shapes = getOrMake(this.chunked, sql, () => new Map<string, Statement>());
+    const prepare = (): Statement => this.driver.prepare(translate(sql, bound(count, shared)));
+    return getOrMake(shapes, `${count} ${shared.join()}`, prepare);
   }
 
   private prepared(sql: string): Statement {
-    let statement = this.plain.get(sql);
-    if (!statement) this.plain.set(sql, (statement = this.driver.prepare(translate(sql, FROM_JSON))));
-    return statement;
+    return getOrMake(this.plain, sql, () => this.driver.prepare(translate(sql, FROM_JSON)));
   }
 }
 

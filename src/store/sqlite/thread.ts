@@ -39,7 +39,8 @@ export class StoreThread {
     const id = ++this.lastId;
     const sent = args.every((arg) => typeof arg === 'string') ? args : JSON.stringify(args);
     // Requests that are made together travel together, and so share a commit.
-    if (this.requests.push([id, name, sent]) === 1) queueMicrotask(() => this.post());
+    if (this.requests.length === 0) queueMicrotask(() => this.post());
+    this.requests.push([id, name, sent]);
     return new Promise((resolve, reject) => this.pending.push({ id, resolve, reject }));
   }
 

@@ -14,7 +14,8 @@ const clock = new ClockWatch();
 let replies: Reply[] = [];
 
 function reply(next: Reply): void {
-  if (replies.push(next) === 1) process.nextTick(flush);
+  if (replies.length === 0) process.nextTick(flush);
+  replies.push(next);
 }
 
 function flush(): void {

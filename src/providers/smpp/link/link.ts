@@ -67,7 +67,8 @@ export class Link {
     for (const session of this.sessions) session.retire();
     this.sessions = this.leading = [];
     this.idleCause = cause;
-    const closed = (this.closed = this.dialer.closeAll(cause));
+    const closed = this.dialer.closeAll(cause);
+    this.closed = closed;
     this.publish();
     return closed;
   }
