@@ -1,7 +1,7 @@
 import { Slicer } from '../../src/common/slicer';
 import { failureOf, SmsError } from '../../src/message/errors';
 import type { AlarmOutlet } from '../../src/pipeline/api';
-import type { Pipeline } from '../../src/pipeline/pipeline';
+import { ALARM_COMMANDS_PER_CALL, type Pipeline } from '../../src/pipeline/pipeline';
 import { pipelineOf } from '../runtime/host';
 import { onClose, onInput, wiresIntact } from '../runtime/node';
 import type { Node, NodeConfig, Red } from '../runtime/red';
@@ -12,7 +12,7 @@ import { alarmNodeStatus } from './status';
 import { warningLog } from './warnings';
 
 /** One slice fills one call to the store. */
-const INPUTS = { perTurn: 500, maxWaiting: 50_000 };
+const INPUTS = { perTurn: ALARM_COMMANDS_PER_CALL, maxWaiting: 50_000 };
 
 export = function register(RED: Red): void {
   const pipeline = pipelineOf(RED);

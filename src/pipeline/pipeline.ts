@@ -49,6 +49,7 @@ const SHARED_REVIEW_MS = 2000;
 export const DEFINITIONS: readonly ProviderDefinition[] = PROVIDERS.map(({ definition }) => definition);
 
 export { readStoreOptions } from '../store/options';
+export { ALARM_COMMANDS_PER_CALL } from './alarms/command-queue';
 
 /** The front door, and the only file that knows all the parts. There is one per process, and it outlives deploys. */
 export class Pipeline {

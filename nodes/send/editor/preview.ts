@@ -5,7 +5,7 @@ import { CAPACITY, splitText, unitsOf } from '../../../src/message/split';
 import { measure, type MeasuredText, readText } from '../../../src/message/text';
 import { loadTransliterator, type Transliterator } from '../../../src/message/transliterate';
 import { asText } from '../../editor/controls';
-import { element, meter, note, type Tone } from '../../editor/dom';
+import { element, icon, meter, note, type Tone } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
@@ -83,8 +83,10 @@ function describe(t: Translate, typed: string, values: Values, transliterate?: T
 /** Shows what the text will cost, worked out by the runtime's own code. `wrap` adds what is sent around it. */
 export function previewText(form: Form, wrap?: (text: string, values: Values) => string): void {
   const { t } = form;
-  const sample = form.root.find('.sms-sample');
-  const result = form.root.find('.sms-preview-result');
+  const sample = element('input', 'sms-sample').attr({ type: 'text', placeholder: t('preview.sample') });
+  const caption = element('span').append(icon('calculator'), ' ', element('span', '', t('preview.calculator')));
+  const result = element('div', 'sms-preview-result').attr('aria-live', 'polite');
+  form.root.find('.sms-text-preview').append(element('label', 'sms-calculator').append(caption, sample), result);
   let transliterate: Transliterator | undefined;
   let loading: Promise<void> | undefined;
 

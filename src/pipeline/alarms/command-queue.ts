@@ -4,7 +4,7 @@ import type { AlarmCommand, AlarmPlan, CommandResult } from '../../store/alarms/
 import type { Store } from '../../store/store';
 import { Job } from '../common/job';
 
-const COMMANDS_PER_CALL = 500;
+export const ALARM_COMMANDS_PER_CALL = 500;
 /** While a shared store is away, this many commands wait for it in memory. */
 const MAX_WAITING = 50_000;
 const STOP_LIMIT_MS = 5000;
@@ -64,7 +64,7 @@ export class CommandQueue {
     // Commands that come in the same turn share a commit, and so a text.
     await nextTurn();
     while (this.waiting.length > 0 && isOpen()) {
-      const batch = this.waiting.slice(0, COMMANDS_PER_CALL);
+      const batch = this.waiting.slice(0, ALARM_COMMANDS_PER_CALL);
       const commands = await Promise.all(batch.map(({ command }) => command));
       const plans = await Promise.all([...new Set(batch.map(({ node, plan }) => planOf(node) ?? plan))]);
       const results = await store

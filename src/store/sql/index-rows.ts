@@ -73,6 +73,7 @@ export class IndexWriter {
     if (before.lane !== after.lane || before.rank !== after.rank) {
       if (before.lane && before.rank !== undefined) this.dequeued.push([before.lane.id, before.rank, seq]);
       if (after.lane && after.rank !== undefined) {
+        // Nothing reads `parts` any more, but the store's format requires it.
         this.queued.push([after.lane.id, after.rank, seq, body.parts]);
         if (after.rank !== RANK.notReady) tx.readyLanes.add(after.lane);
       }
