@@ -14,17 +14,18 @@ const BY_DEFAULT = [
   'cluster',
   'distance',
 ];
-const SCENARIOS = [...BY_DEFAULT, 'soak', 'kills'];
+const SCENARIOS = [...BY_DEFAULT, 'soak', 'kills', 'compare'];
 
 const USAGE = `Usage: npm run bench -- [scenario…] [option…]
 
-Scenarios: ${BY_DEFAULT.join(', ')}; and soak and kills, which run only when named.
+Scenarios: ${BY_DEFAULT.join(', ')}; and soak, kills and compare, which run only when named.
 
   --runs N          runs of each contestant (3)
   --scale X         multiplies counts, and the length of idle (1)
   --minutes N       the length of soak (10)
   --kills N         how often kills ends Node-RED (1000)
   --outstanding N   inputs that may await done() (1000)
+  --against DIR     a built checkout of another version, for compare
   --link            use the work tree in place of the packed package
   --profile DIR     write CPU profiles of Node-RED's main thread and the store's thread
 
@@ -42,6 +43,7 @@ function readOptions(args) {
       kills: text('1000'),
       outstanding: text('1000'),
       profile: text(''),
+      against: text(''),
       link: { type: 'boolean', default: false },
       help: { type: 'boolean', default: false },
     },
@@ -53,6 +55,8 @@ function readOptions(args) {
   };
   const unknown = positionals.find((name) => !SCENARIOS.includes(name));
   if (unknown) throw new Error(`There is no scenario "${unknown}".`);
+  if (positionals.includes('compare') && !values.against) throw new Error('The scenario compare needs --against.');
+  const folder = (name) => values[name] && path.resolve(process.env.INIT_CWD ?? '', values[name]);
   const scale = number('scale', 0.001, 5);
   return {
     ...values,
@@ -61,7 +65,8 @@ function readOptions(args) {
     minutes: number('minutes', 0.1, 30),
     kills: Math.round(number('kills', 1, 5000)),
     outstanding: Math.round(number('outstanding', 1, 100_000)),
-    profile: values.profile && path.resolve(process.env.INIT_CWD ?? '', values.profile),
+    profile: folder('profile'),
+    against: folder('against'),
     scale,
     scaled: (count) => Math.max(10, Math.round(count * scale)),
   };

@@ -1,7 +1,6 @@
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const manifest = require('../../package.json');
 const { ROOT } = require('../../test/support/node-red');
 const { scratchDir } = require('../../test/support/scratch');
 
@@ -13,11 +12,12 @@ function npm(cwd, ...args) {
 }
 
 /** Packs what is built and installs it as a user would. Gives the user directory, which runs share the modules of. */
-function installPacked() {
+function installPacked(checkout = ROOT) {
+  const manifest = require(path.join(checkout, 'package.json'));
   const copy = scratchDir();
   const shipped = manifest.files.map((pattern) => pattern.split('/')[0]);
-  for (const name of shipped.filter((each) => fs.existsSync(path.join(ROOT, each)))) {
-    fs.cpSync(path.join(ROOT, name), path.join(copy, name), { recursive: true });
+  for (const name of shipped.filter((each) => fs.existsSync(path.join(checkout, each)))) {
+    fs.cpSync(path.join(checkout, name), path.join(copy, name), { recursive: true });
   }
   // Some versions of npm run `prepare` in spite of --ignore-scripts.
   fs.writeFileSync(path.join(copy, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));

@@ -5,6 +5,8 @@ const { startSink } = require('./sinks');
 
 /** The package, set up against a sink. */
 
+const PUSH = { batch: 100, connections: 4 };
+
 /** `link` holds the sink's settings, of which the provider node follows `window` and `receipts`. */
 async function startOnSmpp(rig, link = {}, nodeRedOptions = {}) {
   const sink = await startSink(rig, 'smsc', link);
@@ -33,4 +35,16 @@ async function timeSending(name, { red, sink }, workload, until = sink) {
   return { rate: perSecond(workload, startedAt, last.lastAt), cpu: { ...cpu, sink: sink.cpu() }, ...workload };
 }
 
-module.exports = { startOnInfobip, startOnSmpp, timeSending };
+/** Has the Infobip sink push a report for each message that it was sent. */
+async function timeReports(name, { red, sink }, workload) {
+  const points = [red.point('reports')];
+  let startedAt;
+  const cpu = await red.measure(name, async () => {
+    startedAt = await sink.call('pushReports', PUSH);
+    await complete(points, workload);
+  });
+  const [{ lastAt }] = await verify(points, workload);
+  return { rate: perSecond(workload, startedAt, lastAt), cpu, ...workload };
+}
+
+module.exports = { PUSH, startOnInfobip, startOnSmpp, timeReports, timeSending };

@@ -1,23 +1,10 @@
 const { runHandWired } = require('../peers/hand-wired');
 const { figure, heading, line, rates, spread, target } = require('../report/print');
 const { medianOf } = require('../report/statistics');
-const { startOnInfobip, timeSending } = require('../rig/ours');
-const { complete, perSecond, verify } = require('../rig/points');
+const { PUSH, startOnInfobip, timeReports, timeSending } = require('../rig/ours');
 const { inTurn } = require('../rig/turns');
 
 const IN_FLIGHT = 150;
-const PUSH = { batch: 100, connections: 4 };
-
-async function timeReports(name, { red, sink }, workload) {
-  const points = [red.point('reports')];
-  let startedAt;
-  const cpu = await red.measure(name, async () => {
-    startedAt = await sink.call('pushReports', PUSH);
-    await complete(points, workload);
-  });
-  const [{ lastAt }] = await verify(points, workload);
-  return { rate: perSecond(workload, startedAt, lastAt), cpu, ...workload };
-}
 
 module.exports = async function infobip(options) {
   const workload = { count: options.scaled(30_000), ownTexts: true };
