@@ -2,6 +2,7 @@ const { spawn } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
+const { setImmediate: nextTurn } = require('node:timers/promises');
 const { freePort, scratchDir } = require('./scratch');
 const { until } = require('./wait');
 
@@ -179,6 +180,9 @@ class NodeRed {
     const what = () =>
       `${count} messages at "${id}", which has ${this.heard(id).length}. The log:\n${this.log.slice(-3000)}`;
     await until(() => this.heard(id).length >= count, what, timeoutMs);
+    // What was logged before those messages may still be in the pipe. Two turns have a read of it between them.
+    await nextTurn();
+    await nextTurn();
     return this.heard(id);
   }
 
