@@ -23,6 +23,8 @@ class FakeHttpProvider {
 
   async start(port = 0) {
     this.server = http.createServer((request, response) => void this.#serve(request, response));
+    // Only the client closes an idle connection. After a stall, a close from here could put a message in doubt.
+    this.server.keepAliveTimeout = 0;
     await once(this.server.listen(port || (await freePort()), '127.0.0.1'), 'listening');
     this.port = this.server.address().port;
     this.url = `http://127.0.0.1:${this.port}`;

@@ -3,6 +3,9 @@ const path = require('node:path');
 
 /** The tests' way into a real Node-RED: a node that records what reaches it, and answers to the parent's questions. */
 module.exports = function (RED) {
+  // Only the client closes an idle connection. After a stall, a close from here could cross its next request.
+  RED.server.keepAliveTimeout = 0;
+
   // Written synchronously, so that what a probe has received survives kill -9.
   const file = fs.openSync(path.join(RED.settings.userDir, 'probe.jsonl'), 'a');
   const live = (key, value) => (key === 'req' || key === 'res' ? '[live]' : value);
