@@ -78,8 +78,15 @@ class SendBench {
     const what = () => `an outcome. Caught: ${JSON.stringify(at('caught'))}`;
     await until(() => at('results').length > 0, what);
     // Outcomes leave in order, so those of this message are out once a later message's is.
-    const later = await this.give(id, { to: A, payload: 'Later' });
-    await until(() => later('results').length > 0);
+    const laterOutcome = async () => {
+      const later = await this.give(id, { to: A, payload: 'Later' });
+      return until(() => later('results')[0]);
+    };
+    // But one that is refused at once overtakes whatever is still in the outbox.
+    if ((await laterOutcome()).output === 2) {
+      await until(async () => (await this.red.request('GET', 'sms-admin/overview')).body.queued === 0);
+      await laterOutcome();
+    }
     assert.deepEqual(at('caught'), []);
     return at('results');
   };
