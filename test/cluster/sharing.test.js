@@ -55,14 +55,17 @@ describe('Three instances on one PostgreSQL', () => {
   });
 
   it('share the sending, and fire the outputs where the message came in', async () => {
-    smsc.options.latencyMs = 20;
+    const senders = () => new Set(smsc.submits.map(({ bind }) => bind)).size;
+    // The answers wait for all three, or two could send everything while the third is held up.
+    const allSend = until(() => senders() === 3, 'each instance to send');
+    smsc.fail({ after: allSend.catch(() => undefined), times: Infinity });
     await instances[1].inject('via-smsc', { payload: 'shared', to: numbers(0, 600) });
+    await allSend.finally(() => smsc.heal());
     await cluster.hear('sent', 600, saying('shared'));
     await quiet();
-    smsc.options.latencyMs = 0;
     assert.deepEqual(places('sent', saying('shared')), [0, 600, 0]);
     assert.equal(smsc.messages.length, 600);
-    assert.equal(new Set(smsc.submits.map(({ bind }) => bind)).size, 3);
+    assert.equal(senders(), 3);
   });
 
   it("match each part's report wherever it arrives, and emit the verdict once", async () => {
