@@ -1,4 +1,4 @@
-/* global RED */
+/* global RED, IntersectionObserver */
 const assert = require('node:assert/strict');
 const { Editor } = require('../support/browser');
 const { sleep, until } = require('../support/wait');
@@ -114,6 +114,10 @@ describe('the sidebar, in a browser', function () {
     const { page } = suite.editor;
     await page.evaluate(() => RED.sidebar.show('context'));
     await page.locator('.sms-sidebar').waitFor({ state: 'hidden' });
+    // The sidebar learns that it is hidden from an observer, which is told no later than this one.
+    await page
+      .locator('.sms-sidebar')
+      .evaluate((sidebar) => new Promise((told) => new IntersectionObserver(() => told()).observe(sidebar)));
     // Absence takes time to see: one spell for a poll under way to end, and one longer than the interval.
     await sleep(500);
     const asked = [];
