@@ -10,6 +10,7 @@ const axios = require('axios');
 const { basicAuth, HttpClient, HttpError, outcomeOfError } = require('../../../dist/src/providers/common/http');
 const { Redactor } = require('../../../dist/src/providers/common/redact');
 const { FakeMiddlebox } = require('../../support/fake-middlebox');
+const { freePort } = require('../../support/scratch');
 const { until } = require('../../support/wait');
 
 const SECRET = 'hunter2  secret';
@@ -112,8 +113,7 @@ describe('HttpClient', () => {
     const unwritten = (message) => ({ code: 'unreachable', written: false, message });
 
     it('when the connection is refused', async () => {
-      const closed = await serve();
-      await once(closed.server.close(), 'close');
+      const closed = { url: `http://127.0.0.1:${await freePort()}` };
       await assertFails(clientOf(closed).request(GET), unwritten(/Acme cannot be reached at 127.*ECONNREFUSED/));
     });
 
