@@ -101,10 +101,11 @@ describe('sending under faults', () => {
     }
 
     it('finds a half-open link, binds again and resends what was in doubt, marked', async () => {
-      const { smsc, rig } = await setUp({}, { keepAliveSeconds: 0.2, timeoutSeconds: 3, window: 5 });
+      const { smsc, rig } = await setUp({}, { keepAliveSeconds: 0.2, timeoutSeconds: 6, window: 5 });
       smsc.silence();
       smsc.heal();
       // The link is to time out before the submits do, since their resends would otherwise wait for a late answer.
+      // The rest of its time-out is what a busy machine has for writing them.
       await sleep(1000);
       await rig.send({ to: recipients(20) });
       const records = await rig.wait('succeeded', 20);

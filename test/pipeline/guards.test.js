@@ -98,7 +98,10 @@ describe('guards', () => {
 
     it('lets the text through again once the time has passed', async () => {
       const { rig } = await setUp({}, { repeatSeconds: 0.3 });
-      await until(async () => (await rig.send()) ?? rig.succeeded.length === 2);
+      await until(async () => {
+        await rig.send();
+        return rig.succeeded.length >= 2;
+      });
       const [first, second] = rig.succeeded.map(({ sms }) => Date.parse(sms.queuedAt));
       assert.ok(second - first >= 300);
     });

@@ -97,7 +97,13 @@ class HostileWorld {
     const kind = this.random.pick(['counting', 'echoing']);
     if (this.outages[kind]) {
       if (this.random.chance(0.1)) this.outages[kind] = undefined;
-    } else if (this.random.chance(0.06)) this.outages[kind] = { name: this.random.pick(Object.keys(OUTAGES)) };
+    } else if (this.random.chance(0.06)) this.outages[kind] = { name: this.#nextOutage() };
+  }
+
+  /** Timing decides which outages a send meets, so those that none has met yet come first. */
+  #nextOutage() {
+    const unseen = Object.keys(OUTAGES).filter((name) => !this.seen.has(name));
+    return this.random.pick(unseen.length > 0 ? unseen : Object.keys(OUTAGES));
   }
 
   /** Somebody writes, whether or not they were texted; or a receipt comes in the guise of a text. */
