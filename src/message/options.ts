@@ -105,6 +105,7 @@ function asJson(name: string, value: unknown): unknown {
 }
 
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)$/i;
+const DAYS_IN_EVERY_MONTH = 28;
 const EARLIEST = Date.UTC(2001, 0);
 const LATEST = Date.UTC(2100, 0);
 
@@ -124,8 +125,14 @@ function timeOf(value: unknown): number {
   if (typeof value !== 'string') return NaN;
   const [, day, clock, zone] = ISO_TIME.exec(value.trim()) ?? [];
   if (!day || !zone) return Number(value);
-  if (new Date(day).getUTCDate() !== Number(day.slice(-2))) return NaN;
-  return Date.parse(
-    `${day}T${clock}${zone.toUpperCase().replace(/^(.\d\d):?(\d\d)?$/, (_, h, m = '00') => `${h}:${m}`)}`,
-  );
+  // `Date` would take 30 February for a day in March.
+  const dayOfMonth = Number(day.slice(-2));
+  if (dayOfMonth > DAYS_IN_EVERY_MONTH && new Date(day).getUTCDate() !== dayOfMonth) return NaN;
+  return Date.parse(`${day}T${clock}${standardZone(zone)}`);
+}
+
+/** `Z`, or an offset such as `+01:00`. */
+function standardZone(zone: string): string {
+  if (zone.length === 'Z'.length) return 'Z';
+  return zone.length === '+01'.length ? `${zone}:00` : `${zone.slice(0, 3)}:${zone.slice(-2)}`;
 }

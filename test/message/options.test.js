@@ -90,6 +90,7 @@ for (const zone of ['UTC', 'Pacific/Kiritimati', 'America/St_Johns']) {
       const bad = [
         ...['2027-01-31T08:00:00', '2027-01-31', '01/02/2027 08:00', 'tomorrow', TIME / 1000, new Date(NaN), true],
         ...['2027-02-30T08:00Z', '2027-13-01T08:00Z', '2027-01-31T25:00Z', '2027-01-31T08:00+99'],
+        ...['2027-02-29T08:00Z', '2027-01-00T08:00Z', '2027-00-01T08:00Z', '2027-01-32T08:00Z'],
       ];
       for (const value of bad) assertRefused(() => readTime('sendAt', value), 'invalid_option', /"sendAt" .* its zone/);
     });

@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { differenceOf, readEvents } = require('../../dist/src/store/events');
 const { inputsOf, joinPacked, pack } = require('../../dist/src/store/packed-inputs');
+const { packArrivals, stringifyWithRaw, unpackArrivals } = require('../../dist/src/store/raw-json');
 const { readMarks, writeMarks } = require('../../dist/src/store/sql/marks');
 const { SqliteDatabase, IN_MEMORY } = require('../../dist/src/store/sqlite/database');
 
@@ -31,6 +32,21 @@ describe('What the store packs for speed comes back the same:', () => {
       const withJson = (one) => ({ ...one, json: JSON.stringify(one.body) });
       const expected = inputs.map((one) => ({ ...one, messages: one.messages.map(withJson) }));
       assert.deepEqual(asJson(inputsOf(joinPacked(inputs.map(pack)))), asJson(expected));
+    });
+  });
+
+  it("events, whatever the provider's own data in them is", () => {
+    const raw = fc.oneof(TEXT, fc.jsonValue(), fc.dictionary(TEXT, TEXT));
+    const event = fc.record({ type: fc.constantFrom('report', 'inbound'), to: TEXT, raw }, { requiredKeys: ['type'] });
+    const arrival = fc.record({ account: fc.record({ name: TEXT }), events: fc.array(event) });
+    return check(fc.array(arrival), async (arrivals) => {
+      const before = asJson(arrivals);
+      const unpacked = unpackArrivals(packArrivals(arrivals));
+      assert.deepEqual([asJson(unpacked), asJson(arrivals)], [before, before]);
+      for (const one of unpacked.flatMap(({ events }) => events)) {
+        for (const fields of [one, { raw: one.raw }])
+          assert.deepEqual(JSON.parse(stringifyWithRaw(fields)), asJson(fields));
+      }
     });
   });
 

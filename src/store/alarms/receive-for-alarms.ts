@@ -2,7 +2,7 @@ import { readAcknowledgement } from '../../message/alarm/acknowledgement';
 import type { Inbound, Report } from '../../message/events';
 import { sameNumber } from '../../message/phone';
 import type { Arrival } from '../account';
-import { exactRefsOf, guessedRefsOf } from '../rules/report-matching';
+import { refsNamedBy } from '../rules/report-matching';
 import { receiveInbound } from '../sql/inbound';
 import { latestMessagesTo, readMessages } from '../sql/messages';
 import { receiveReports } from '../sql/reports';
@@ -25,7 +25,7 @@ export async function receiveForAlarms(tx: Transaction, { account, events, arriv
 
 async function namesText(tx: Transaction, report: Report): Promise<boolean> {
   if ((await seqOfId(tx, (report.id ?? report.providerId ?? '').toLowerCase())).length > 0) return true;
-  const refs = [...exactRefsOf(report), ...guessedRefsOf(report)];
+  const refs = refsNamedBy(report);
   const seqs = await tx.queryBatch<[number]>('SELECT seq FROM refs WHERE ref IN LIST($1, text)', refs);
   return (await readMessages(tx, seqs.flat())).some(({ body }) => !report.to || sameNumber(report.to, body.to));
 }

@@ -32,12 +32,17 @@ interface Candidate {
   recipient: 'same' | 'unnamed' | 'other';
 }
 
-export function exactRefsOf({ providerId, aliases = [] }: MessageKeys): string[] {
-  return [providerId, ...aliases].flatMap((id) => (id ? [refOf(id)] : []));
+function exactRefsOf({ providerId, aliases }: MessageKeys): string[] {
+  const refs = providerId ? [refOf(providerId)] : [];
+  if (aliases) for (const id of aliases) if (id) refs.push(refOf(id));
+  return refs;
 }
 
-export function guessedRefsOf({ guesses = [] }: MessageKeys): string[] {
-  return guesses.map(refOf);
+/** Every provider id that a report may mean, the most exact first. */
+export function refsNamedBy(keys: MessageKeys): string[] {
+  const refs = exactRefsOf(keys);
+  if (keys.guesses) for (const id of keys.guesses) refs.push(refOf(id));
+  return refs;
 }
 
 /** A report that carries our id may still be about only one part, if the provider split the message. */
@@ -74,18 +79,23 @@ export function matchByRef(
 }
 
 function candidatesOf(keys: MessageKeys, via: AccountRef, messagesWith: (ref: string) => Message[]): Candidate[] {
-  const exact = exactRefsOf(keys);
-  const baseOf = (ref: string): IdBase => {
-    if (exact.includes(ref)) return 'same';
-    return exact.some((id) => /^\d+$/.test(id) && BigInt(id).toString(16) === ref) ? 'decimal' : 'hex';
-  };
-  return [...exact, ...guessedRefsOf(keys)]
-    .flatMap((ref, rank) =>
-      messagesWith(ref)
-        .filter(({ state }) => state.via && isSameAccount(state.via, via))
-        .map((message) => ({ message, ref, rank, base: baseOf(ref), recipient: recipientOf(keys, message) })),
-    )
-    .filter(({ ref, base, recipient }) => recipient !== 'other' || (base === 'same' && ref.length >= UNIQUE_ID_LENGTH));
+  const candidates: Candidate[] = [];
+  refsNamedBy(keys).forEach((ref, rank) => {
+    for (const message of messagesWith(ref)) {
+      if (!message.state.via || !isSameAccount(message.state.via, via)) continue;
+      const base = baseOf(ref, exactRefsOf(keys));
+      const recipient = recipientOf(keys, message);
+      const isUnique = base === 'same' && ref.length >= UNIQUE_ID_LENGTH;
+      if (recipient !== 'other' || isUnique) candidates.push({ message, ref, rank, base, recipient });
+    }
+  });
+  return candidates;
+}
+
+/** The base in which the report must have written its id, if it means `ref`. */
+function baseOf(ref: string, exact: string[]): IdBase {
+  if (exact.includes(ref)) return 'same';
+  return exact.some((id) => /^\d+$/.test(id) && BigInt(id).toString(16) === ref) ? 'decimal' : 'hex';
 }
 
 function recipientOf({ to }: MessageKeys, { body, state }: Message): Candidate['recipient'] {

@@ -7,6 +7,7 @@ import {
   type ReportEvent,
   REPORTS,
 } from '../events';
+import { stringifyWithRaw, withLastField } from '../raw-json';
 import type { Queries } from './queries';
 
 /** A batch is emitted in one turn of the event loop, and emitted again whole if a crash cuts that short. */
@@ -54,8 +55,11 @@ export class EventWriter {
       this.drafts.push(draft);
     }
     const record = 'sms' in event ? event.sms : undefined;
-    const sms = record && draft.previous && differenceOf(record, draft.previous);
-    const entry = `[${JSON.stringify(sms ? { ...event, sms } : event)},${origin ?? null}${sms ? ',1' : ''}]`;
+    const difference = record && draft.previous && differenceOf(record, draft.previous);
+    const json = difference
+      ? withLastField({ ...event, sms: undefined }, 'sms', stringifyWithRaw(difference))
+      : JSON.stringify(event);
+    const entry = `[${json},${origin ?? null}${difference ? ',1' : ''}]`;
     draft.previous = record;
     draft.entries.push(entry);
     draft.bytes += entry.length;

@@ -3,6 +3,7 @@ import type { MessageBody } from '../body';
 import { REPORTS } from '../events';
 import { laneOf } from '../lane';
 import { initialState, Message, type MessageState } from '../message';
+import { stringifyWithRaw } from '../raw-json';
 import { nextWake } from '../rules/deadlines';
 import { type IndexRows, indexRowsOf, IndexWriter, NO_INDEX_ROWS, readyRank } from './index-rows';
 import { releaseRepeats } from './repeat-guard';
@@ -124,9 +125,9 @@ async function updateMessages(tx: Transaction, messages: Message[], before: Inde
     // Waking early does no harm, so the index of wake times is left alone unless it would be late.
     const next = nextWake(message, tx.now);
     if (next !== null && wakeAt !== null && wakeAt > tx.now && wakeAt <= next) {
-      states.push([seq, state.status, JSON.stringify(state)]);
+      states.push([seq, state.status, stringifyWithRaw(state)]);
     } else {
-      statesAndTimes.push([seq, state.status, JSON.stringify(state), ...timesOf(tx, next)]);
+      statesAndTimes.push([seq, state.status, stringifyWithRaw(state), ...timesOf(tx, next)]);
     }
   });
   await tx.runBatch(

@@ -1,6 +1,6 @@
 import { isId } from '../../message/id';
 import type { Message } from '../message';
-import { exactRefsOf, guessedRefsOf, ID_BASES, type IdBase, matchByOwnId, matchByRef } from '../rules/report-matching';
+import { ID_BASES, type IdBase, matchByOwnId, matchByRef, refsNamedBy } from '../rules/report-matching';
 import { applyReport } from '../rules/reports';
 import { DAY_MS } from './counters';
 import { findRepeats } from './dedupe';
@@ -68,7 +68,7 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
       const own = messages.get(byId.get(ownIdOf(item)) ?? -1);
       if (
         isInferred(item) &&
-        refsIn(item)
+        refsNamedBy(item.event)
           .flatMap(messagesWith)
           .some((other) => other !== own)
       )
@@ -142,18 +142,13 @@ function ownIdOf({ event }: Incoming): string {
 
 function candidatesOf(item: Incoming, byId: Map<string, number>, byRef: Map<string, number[]>): number[] {
   const own = byId.get(ownIdOf(item));
-  return own === undefined ? refsIn(item).flatMap((ref) => byRef.get(ref) ?? []) : [own];
-}
-
-function refsIn({ event }: Incoming): string[] {
-  return [...exactRefsOf(event), ...guessedRefsOf(event)];
+  return own === undefined ? refsNamedBy(item.event).flatMap((ref) => byRef.get(ref) ?? []) : [own];
 }
 
 async function seqsByRef(tx: Transaction, incoming: Incoming[]): Promise<Map<string, number[]>> {
-  const rows = await tx.queryBatch<[string, number]>(
-    'SELECT ref, seq FROM refs WHERE ref IN LIST($1, text)',
-    incoming.flatMap(refsIn),
-  );
+  const refs: string[] = [];
+  incoming.forEach(({ event }) => refs.push(...refsNamedBy(event)));
+  const rows = await tx.queryBatch<[string, number]>('SELECT ref, seq FROM refs WHERE ref IN LIST($1, text)', refs);
   const seqs = new Map<string, number[]>();
   for (const [ref, seq] of rows) seqs.set(ref, [...(seqs.get(ref) ?? []), seq]);
   return seqs;

@@ -11,7 +11,7 @@ const FROM_JSON: Dialect = {
 };
 
 /** Rows that are bound value by value cost a third of those read from JSON, but need a statement per count. */
-const CHUNK_SIZES = [128, 32, 8, 1];
+const CHUNK_SIZES = [128, 64, 32, 16, 8, 4, 2, 1];
 
 /** From this many rows on, a value that all of them have is bound only once. */
 const LEAST_ROWS_TO_SHARE = 32;

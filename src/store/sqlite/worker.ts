@@ -2,6 +2,7 @@ import { parentPort } from 'node:worker_threads';
 import { failureOf, SmsError } from '../../message/errors';
 import { CLOSED } from '../backend';
 import { type ClockReading, ClockWatch } from '../clock-watch';
+import { unpackArrivals } from '../raw-json';
 import type { StoreOptions } from '../store';
 import { EmbeddedStore } from './embedded-store';
 import { explainSqlite } from './explain';
@@ -57,7 +58,8 @@ async function close(): Promise<ClockReading | undefined> {
 function serve(name: Request[1], args: unknown[]): Promise<unknown> {
   if (name === 'open') return open(args[0] as StoreOptions, args[1] as ClockReading | null);
   if (name === 'close') return close();
-  return store?.call(name, args) ?? Promise.reject(SmsError.from(CLOSED));
+  if (!store) return Promise.reject(SmsError.from(CLOSED));
+  return store.call(name, name === 'receive' ? [unpackArrivals(args[0] as string)] : args);
 }
 
 parentPort?.on('message', (requests: Request[]) => {
