@@ -5,14 +5,17 @@ import type { Incoming } from './unmatched';
 /** The reports that cannot be matched yet, as when one has overtaken the answer that brings its message's id. */
 
 const TAKEN_AT_ONCE = 1000;
-const SHORTEST_STEP_MS = 25;
 
-/** A report is looked at again after as long as it has waited so far, but after `longestStepMs` at the latest. */
-export async function park(tx: Transaction, incoming: Incoming[], longestStepMs: number): Promise<void> {
+/** A report is looked at again after as long as it has waited so far, within the bounds of `stepMs`. */
+export async function park(
+  tx: Transaction,
+  incoming: Incoming[],
+  stepMs: { shortest: number; longest: number },
+): Promise<void> {
   if (incoming.length === 0) return;
   const seqs = await tx.connection.reserve(incoming.length);
   const rows = incoming.map((item, index) => {
-    const due = tx.now + Math.min(Math.max(tx.now - item.at, SHORTEST_STEP_MS), longestStepMs);
+    const due = tx.now + Math.min(Math.max(tx.now - item.at, stepMs.shortest), stepMs.longest);
     tx.wakeBy(due);
     return [seqs[index], due, stringifyWithAccount(item)];
   });

@@ -16,8 +16,12 @@ const YIELD_MS = 5000;
 const EVIDENCE_WAIT_MS = 1000;
 /** An ambiguous report waits this long for another to show the id base. */
 const AMBIGUOUS_WAIT_MS = DAY_MS;
-/** A parked report is looked at again at least this often. */
-const LONGEST_STEP_MS = { usual: 2000, ifAmbiguous: 600_000 };
+/** How soon a parked report is looked at again. All of them are, as soon as an id base is learnt. */
+const PARK_STEP_MS = {
+  usual: { shortest: 25, longest: 2000 },
+  furtherEvidence: { shortest: EVIDENCE_WAIT_MS, longest: 2000 },
+  ambiguous: { shortest: 25, longest: 600_000 },
+};
 
 const baseName = ({ account }: Incoming): string => `idBase:${account.via.account}`;
 const isInferred = ({ event }: Incoming): boolean => event.type === 'report' && event.inferred === true;
@@ -49,6 +53,7 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
   );
   const learnt = new Set<string>();
   const parked: Incoming[] = [];
+  const evidence: Incoming[] = [];
   const ambiguous: Incoming[] = [];
   const unmatched: Incoming[] = [];
 
@@ -76,8 +81,11 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
       const possible = (event.guesses && bases.get(baseName(item))) ?? ID_BASES;
       const match = own ? matchByOwnId(event, own) : matchByRef(event, account.via, possible, messagesWith);
       const { message, ref, leaves } = match ?? {};
-      const isTooSoon = leaves ? answersPending && tx.now < at + EVIDENCE_WAIT_MS : false;
-      if (isTooSoon || (event.type === 'report' && message?.isMarked)) {
+      if (leaves && answersPending && tx.now < at + EVIDENCE_WAIT_MS) {
+        evidence.push(item);
+        continue;
+      }
+      if (event.type === 'report' && message?.isMarked) {
         parked.push(item);
         continue;
       }
@@ -96,8 +104,10 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
     event.type === 'report' && tx.now < at + account.parkMs;
   const early = unmatched.filter(mayBeEarly);
   const keepsEarly = early.length > 0 && (answersPending || (await hasDoubts(tx, early)));
-  await park(tx, keepsEarly ? [...parked, ...early] : parked, LONGEST_STEP_MS.usual);
-  await park(tx, ambiguous, LONGEST_STEP_MS.ifAmbiguous);
+  // One report is enough to show the id base, so only the first is looked at again soon.
+  await park(tx, [...parked, ...evidence.slice(0, 1), ...(keepsEarly ? early : [])], PARK_STEP_MS.usual);
+  await park(tx, evidence.slice(1), PARK_STEP_MS.furtherEvidence);
+  await park(tx, ambiguous, PARK_STEP_MS.ambiguous);
   await publishUnmatched(tx, keepsEarly ? unmatched.filter((item) => !mayBeEarly(item)) : unmatched);
   for (const name of learnt) await setValue(tx, name, bases.get(name)?.join() ?? null);
   return learnt.size > 0;
