@@ -31,10 +31,11 @@ import { StatusWatchers } from './common/status-watchers';
 import { StoreHolder } from './common/store-holder';
 import { Backlog } from './dispatch/backlog';
 import { Dispatcher } from './dispatch/dispatcher';
-import { Holds, type SendingNode } from './dispatch/holds';
+import { Holds } from './dispatch/holds';
+import type { LaneOwner } from './dispatch/lane-owner';
 import { Router } from './dispatch/router';
 import { Emitter } from './events/emitter';
-import { Polling } from './inbound/polling';
+import { Pollers } from './inbound/pollers';
 import { Receiver } from './inbound/receiver';
 import { admitsWebhook, answerWebhook } from './inbound/webhook';
 import { sendNodeOf } from './intake/composer';
@@ -55,7 +56,7 @@ export { ALARM_COMMANDS_PER_CALL } from './alarms/command-queue';
 export class Pipeline {
   readonly operations: Operations;
 
-  private readonly sendingNodes = new Map<string, SendingNode>();
+  private readonly laneOwners = new Map<string, LaneOwner>();
   private readonly storeHolder: StoreHolder;
   private readonly emergency: EmergencyStore;
   private readonly deploy: Deploy;
@@ -65,7 +66,7 @@ export class Pipeline {
   private readonly backlog: Backlog;
   private readonly dispatcher: Dispatcher;
   private readonly receiver: Receiver;
-  private readonly polling: Polling;
+  private readonly pollers: Pollers;
   private readonly emitter: Emitter;
   private readonly alarms: Alarms;
   private readonly statuses: Statuses;
@@ -75,10 +76,10 @@ export class Pipeline {
     this.emergency.takeSnapshot(),
   ]);
   private readonly reviewJob = new Job(() => this.review());
-  private readonly deployJob = new Job(() => this.storeDeploy());
+  private readonly deployJob = new Job(() => this.saveDeployedNodes());
 
   constructor({ store: settings, log, providers = PROVIDERS, openBackend }: PipelineOptions) {
-    const { sendingNodes } = this;
+    const { laneOwners } = this;
     const batcher = new Batcher();
     const live = new LiveProperties();
     const signal = (work: Signal): void => this.takeUp(work);
@@ -96,7 +97,7 @@ export class Pipeline {
 
     this.receiver = new Receiver({ store, batcher, alarmsInMemory });
     this.backlog = new Backlog(store);
-    this.holds = new Holds({ store, sendingNodes, deploy, changed: () => this.holdsChanged() });
+    this.holds = new Holds({ store, laneOwners, deploy, changed: () => this.holdsChanged() });
     this.accounts = new Accounts({
       store,
       providers,
@@ -105,17 +106,17 @@ export class Pipeline {
       healthChanged: () => this.routesChanged(),
     });
     const { receiver, backlog, holds, accounts } = this;
-    const router = new Router({ accounts, sendingNodes, holds, deploy });
-    const outbox = { accounts, sendingNodes, backlog, holds, router };
+    const router = new Router({ accounts, laneOwners, holds, deploy });
+    const outbox = { accounts, laneOwners, backlog, holds, router };
 
-    const expect = (lane: Lane): void => this.dispatcher.noteReady([lane]);
-    this.intake = new Intake({ store, storeHolder, batcher, accounts, live, expect, enqueued: changed });
+    const expectIn = (lane: Lane): void => this.dispatcher.noteReady([lane]);
+    this.intake = new Intake({ store, storeHolder, batcher, accounts, live, expectIn, enqueued: changed });
     this.dispatcher = new Dispatcher({ ...outbox, store, storeHolder, deploy, batcher, receiver, alarmsInMemory });
     this.alarms = new Alarms({ store, storeHolder, accounts, holds, live, log, alarmsInMemory, changed });
     const { alarms } = this;
     this.emitter = new Emitter({ store, deploy, live, log, emitAlarm: (event, origin) => alarms.emit(event, origin) });
     const { emitter } = this;
-    this.polling = new Polling({ store, storeHolder, emergency, deploy, accounts, receiver, emitter, retain });
+    this.pollers = new Pollers({ store, storeHolder, emergency, deploy, accounts, receiver, emitter, retain });
     this.statuses = new Statuses({ backlog, holds, router, deploy });
     this.operations = new Operations({
       ...outbox,
@@ -144,13 +145,13 @@ export class Pipeline {
   addSendNode(spec: SendNodeSpec, outlet: SendOutlet): SendNodeHandle {
     const release = this.retain();
     const sendNode = sendNodeOf(spec, this.accounts);
-    this.sendingNodes.set(spec.node, spec);
+    this.laneOwners.set(spec.node, spec);
     this.emitter.sendOutlets.set(spec.node, outlet);
     return {
       send: (request, callbacks) => this.intake.take(sendNode, request, callbacks),
       status: () => this.statuses.ofSendNode(sendNode),
       close: () => {
-        this.sendingNodes.delete(spec.node);
+        this.laneOwners.delete(spec.node);
         this.emitter.sendOutlets.delete(spec.node);
         return release();
       },
@@ -168,9 +169,9 @@ export class Pipeline {
 
   addAlarmNode(spec: AlarmNodeSpec, outlet: AlarmOutlet): AlarmNodeHandle {
     const release = this.retain();
-    this.sendingNodes.set(spec.node, { route: spec.route, waitOnAccountFault: true, isAlarm: true });
+    this.laneOwners.set(spec.node, { route: spec.route, waitOnAccountFault: true, isAlarm: true });
     const close = (): Promise<void> => {
-      this.sendingNodes.delete(spec.node);
+      this.laneOwners.delete(spec.node);
       this.alarms.remove(spec.node);
       return release();
     };
@@ -242,7 +243,7 @@ export class Pipeline {
 
   /** Unless every node has started, nothing is failed for want of its provider. */
   endDeploy(allStarted: boolean = true, saved: SavedNodes = this.deploy.saved): void {
-    this.deploy.phase = allStarted ? 'complete' : 'incomplete';
+    this.deploy.phase = allStarted ? 'complete' : 'partlyStarted';
     this.deploy.saved = saved;
     this.holds.followHours();
     if (this.inUse) this.dispatcher.announce();
@@ -264,7 +265,7 @@ export class Pipeline {
   private startAccount(account: Account): Close {
     const stopDispatch = this.dispatcher.add(account);
     account.start();
-    const stopPolling = this.polling.add(account);
+    const stopPolling = this.pollers.add(account);
     return async () => {
       await Promise.allSettled([stopDispatch(), stopPolling(), account.stop()]);
       await this.receiver.idle();
@@ -273,8 +274,8 @@ export class Pipeline {
   }
 
   private async release(): Promise<void> {
-    // Every holder waits for the work in progress, since it may turn out to be the last.
     await nextTurn();
+    // During a deploy any release may turn out to be the one that closes the store, so each waits for the work in progress.
     if (this.deploy.phase === 'deploying')
       await Promise.all([this.intake.idle(), this.alarms.commands.idle(), this.emitter.idle()]);
     const released = this.storeHolder.release();
@@ -306,10 +307,10 @@ export class Pipeline {
   }
 
   /** Tells the store what it must know of the deployed nodes. */
-  private async storeDeploy(): Promise<void> {
+  private async saveDeployedNodes(): Promise<void> {
     if (this.deploy.isSuspended) return;
     await this.alarms.storePlans();
-    await this.polling.noteListeners();
+    await this.pollers.noteListeners();
   }
 
   private storeHealthChanged(): void {

@@ -6,7 +6,7 @@ import type { ProviderEvent } from '../message/events';
 export interface AccountRef {
   id: string;
   name: string;
-  /** A digest of the kind and the account. */
+  /** A digest of the kind and the login at the provider. Several provider nodes may share it. */
   account: string;
   simulated?: true;
 }

@@ -210,14 +210,14 @@ interface Settled {
 export type Requeue = { kind: 'requeue'; holdMs?: number; provider?: 'skip' | 'avoid'; routing?: Routing } & Unsent;
 
 /** What is to become of a marked message. A doubt's `waitMs` stands in for the account's `doubtMs`. */
-export type Verdict =
+export type Disposition =
   | Accepted
   | Requeue
   | ({ kind: 'fail'; error: Failure } & Unsent)
   | { kind: 'expire' }
   | { kind: 'doubt'; error: Failure; progress?: Progress; waitMs?: number };
 
-export type Settlement = Settled & Verdict;
+export type Settlement = Settled & Disposition;
 
 export interface Check {
   seq: number;

@@ -23,8 +23,11 @@ import { STORE_RETRY_MS } from '../common/store-retry';
 import { Health } from './health';
 import { generatedSecret, newSecret, webhookPath } from './webhook-url';
 
-/** An outcome is stored a little after its time-out, and brings the ids of the parts that were accepted. */
-const SETTLE_MARGIN_MS = 5000;
+/**
+ * A report that matches no message is parked for the request's time-out and this much more. By then the outcome of the
+ * request is stored, with the ids of the parts that were accepted.
+ */
+const PARK_MARGIN_MS = 5000;
 
 /** While a webhook has been silent for this long, the provider is asked for the reports that it should have pushed. */
 const WEBHOOK_PATIENCE_SECONDS = 900;
@@ -93,9 +96,14 @@ export class Account {
     const via = { id: this.id, name: this.name, account: digest.slice(0, 8), simulated: capabilities.simulated };
     this.receiving = {
       via,
-      parkMs: timeoutSeconds * 1000 + SETTLE_MARGIN_MS,
+      parkMs: timeoutSeconds * 1000 + PARK_MARGIN_MS,
       optOutWords: optOut ? { stop: stopWords, start: startWords } : undefined,
     };
+  }
+
+  /** It is the same for all the provider nodes that log in to one account at the provider. */
+  get loginKey(): string {
+    return this.receiving.via.account;
   }
 
   /** What the store is told with its sends. */

@@ -65,10 +65,8 @@ export class Accounts {
   }
 
   /** The usable nodes that log in to the same account at the provider, this one included while it is deployed. */
-  sharingLogin({ receiving }: Account): Account[] {
-    return this.all.filter(
-      (other): other is Account => other instanceof Account && other.receiving.via.account === receiving.via.account,
-    );
+  sharingLogin({ loginKey }: Account): Account[] {
+    return this.all.filter((other): other is Account => other instanceof Account && other.loginKey === loginKey);
   }
 
   private create(spec: ProviderSpec): DeployedAccount {

@@ -10,7 +10,7 @@ const RECIPIENTS_TO_BLAME = 5;
 
 /**
  * What a failure means for its account. After `rest` it is given nothing for a while, and after `doubt` also no resend
- * until it is known to work. While it is `refusing`, others go first. A failed `recipient` is only counted.
+ * until it is known to work. While it is `refusing` it is passed over, so that others go first. A failed `recipient` is only counted.
  */
 export type Blame = { error: Failure; answeredBy?: string } & (
   { kind: 'rest' | 'doubt' | 'refusing'; restMs: number } | { kind: 'recipient' }
@@ -33,7 +33,7 @@ export class Health {
   private doubts = 0;
   private readonly failedRecipients = new Set<string>();
   private readonly rest = new Timer(() => this.changed());
-  private readonly refusalRest = new Timer(() => this.changed());
+  private readonly justRefused = new Timer(() => this.changed());
   private readonly passOver = new Timer(() => this.changed());
 
   constructor(private readonly changed: () => void) {}
@@ -59,11 +59,11 @@ export class Health {
 
   /** It has just refused, so only messages that are to fail with its refusal should be given to it. */
   get hasJustRefused(): boolean {
-    return this.refusalRest.isSet;
+    return this.justRefused.isSet;
   }
 
   /** It has failed and not yet succeeded again, so it gets one request at a time. */
-  get isProbing(): boolean {
+  get isRecovering(): boolean {
     return this.failures > 0 && !this.hasJustRefused;
   }
 
@@ -107,7 +107,7 @@ export class Health {
     this.answeredBy = blame.answeredBy;
     this.refusal = blame.kind === 'refusing' ? blame.error : undefined;
     if (blame.kind === 'refusing') {
-      this.refusalRest.restart(blame.restMs);
+      this.justRefused.restart(blame.restMs);
       this.passOver.restart(PASS_OVER_MS);
     } else {
       this.rest.restart(blame.restMs);
@@ -116,7 +116,7 @@ export class Health {
   }
 
   stop(): void {
-    for (const timer of [this.rest, this.refusalRest, this.passOver]) timer.clear();
+    for (const timer of [this.rest, this.justRefused, this.passOver]) timer.clear();
   }
 
   private recipientFailed(error: Failure, recipient: string): void {

@@ -14,12 +14,12 @@ export const NOTHING_SAVED: SavedNodes = { isDisabled: () => false, idsOf: () =>
 
 /** Where the host is in deploying its nodes. Before the first flows have started, as in safe mode, it is `deploying`. */
 export class Deploy {
-  phase: 'deploying' | 'incomplete' | 'complete' = 'deploying';
+  phase: 'deploying' | 'partlyStarted' | 'complete' = 'deploying';
   saved = NOTHING_SAVED;
 
   constructor(private readonly storeHolder: Pick<StoreHolder, 'isOpen'>) {}
 
-  /** Nothing is claimed or emitted during a deploy, since the set of nodes is incomplete, nor while no node runs. */
+  /** Nothing is claimed or emitted during a deploy, since nodes are being replaced, nor while no node runs. */
   get isSuspended(): boolean {
     return this.phase === 'deploying' || !this.storeHolder.isOpen;
   }

@@ -94,7 +94,7 @@ export class Checker {
       answer,
       sinceAttemptMs: now - attemptedAt,
       doubtMs: sending.doubtMs ?? 0,
-      settleMs: settleSeconds === undefined ? undefined : settleSeconds * 1000,
+      recordsCompleteMs: settleSeconds === undefined ? undefined : settleSeconds * 1000,
       mayResend,
       fallbackIsReady: this.deps.router.fallbackFor(routedOf(check), id) === 'ready',
     });

@@ -1,9 +1,9 @@
 import { Timer } from '../../common/timer';
 import { nextOpening } from '../../message/send-hours';
 import type { Store } from '../../store/store';
-import type { SendNodeSpec } from '../api';
 import type { Deploy } from '../common/deploy';
 import type { Pauses } from '../views';
+import type { LaneOwner } from './lane-owner';
 
 const PAUSE = 'pause:';
 /** The hours are looked at this often, so that a step of the clock is followed too. */
@@ -12,14 +12,9 @@ const HOURS_CHECK_MS = 1000;
 /** What a pause is about. With neither, it is everything but alarms. */
 export type PauseTarget = { node?: string; provider?: string };
 
-/** A deployed send or alarm node, as far as dispatch is concerned. Its settings also govern its backlog. */
-export type SendingNode = Pick<SendNodeSpec, 'route' | 'waitOnAccountFault' | 'spread' | 'sendHours'> & {
-  isAlarm?: true;
-};
-
 export interface HoldsDeps {
   store: Pick<Store, 'valueNames' | 'setValue'>;
-  sendingNodes: ReadonlyMap<string, SendingNode>;
+  laneOwners: ReadonlyMap<string, LaneOwner>;
   deploy: Pick<Deploy, 'saved'>;
   /** Something was held or released. */
   changed(): void;
@@ -66,16 +61,14 @@ export class Holds {
 
   /** Why none of a node's messages leave, if they do not. */
   reasonFor(node: string): 'paused' | 'disabled' | undefined {
-    const sendingNode = this.deps.sendingNodes.get(node);
-    if (!sendingNode && this.deps.deploy.saved.isDisabled(node)) return 'disabled';
+    const owner = this.deps.laneOwners.get(node);
+    if (!owner && this.deps.deploy.saved.isDisabled(node)) return 'disabled';
     if (!this.pauses?.size) return undefined;
-    return this.pauses.has(nameOf({ node })) || (this.pauses.has(nameOf({})) && !sendingNode?.isAlarm)
-      ? 'paused'
-      : undefined;
+    return this.pauses.has(nameOf({ node })) || (this.pauses.has(nameOf({})) && !owner?.isAlarm) ? 'paused' : undefined;
   }
 
   isHeld({ id, node }: { id?: number; node: string }): boolean {
-    if (!this.pauses && !this.deps.sendingNodes.get(node)?.isAlarm) return true;
+    if (!this.pauses && !this.deps.laneOwners.get(node)?.isAlarm) return true;
     for (const lanes of this.cancelling) if (id !== undefined && lanes.has(id)) return true;
     return this.reasonFor(node) !== undefined;
   }
@@ -90,14 +83,14 @@ export class Holds {
 
   /** When a node that is outside its hours may send again. */
   opensAt(node: string): number | undefined {
-    const hours = this.deps.sendingNodes.get(node)?.sendHours;
+    const hours = this.deps.laneOwners.get(node)?.sendHours;
     return hours && this.closed.has(node) ? nextOpening(hours, Date.now()) : undefined;
   }
 
   /** Call it after each deploy. It goes on by itself for as long as some node has hours. */
   followHours(): void {
     const now = Date.now();
-    const timed = [...this.deps.sendingNodes].flatMap(([node, { sendHours }]) =>
+    const timed = [...this.deps.laneOwners].flatMap(([node, { sendHours }]) =>
       sendHours ? [{ node, sendHours }] : [],
     );
     const closed = new Set(timed.filter(({ sendHours }) => nextOpening(sendHours, now) > now).map(({ node }) => node));
@@ -107,8 +100,8 @@ export class Holds {
     if (hasChanged) this.deps.changed();
   }
 
-  /** Holds these lanes during `work`, so that a mistake does not go on leaving while it is being cancelled. */
-  async during<Result>(lanes: number[], work: () => Promise<Result>): Promise<Result> {
+  /** Holds these lanes during `work`, so that none of their messages is sent while they are being cancelled. */
+  async holdWhile<Result>(lanes: number[], work: () => Promise<Result>): Promise<Result> {
     const held = new Set(lanes);
     this.cancelling.add(held);
     try {

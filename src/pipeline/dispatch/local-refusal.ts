@@ -1,6 +1,6 @@
 import { type Failure, failure } from '../../message/errors';
 import type { Refused } from '../../message/outcome';
-import { optedOut } from '../../store/rules/guards';
+import { optedOut } from '../../store/rules/guard-errors';
 import type { Claimed } from '../../store/store';
 import type { Account } from '../accounts/account';
 

@@ -3,7 +3,8 @@ import type { Lane } from '../../store/lane';
 import type { Store } from '../../store/store';
 import type { Accounts } from '../accounts/accounts';
 import type { Deploy } from '../common/deploy';
-import type { Holds, SendingNode } from './holds';
+import type { Holds } from './holds';
+import type { LaneOwner } from './lane-owner';
 import type { Router } from './router';
 
 const NO_ROUTE = failure(
@@ -16,13 +17,13 @@ export interface OrphanDeps {
   accounts: Pick<Accounts, 'ids'>;
   router: Pick<Router, 'candidates'>;
   holds: Pick<Holds, 'reasonFor'>;
-  sendingNodes: ReadonlyMap<string, SendingNode>;
+  laneOwners: ReadonlyMap<string, LaneOwner>;
   deploy: Pick<Deploy, 'isComplete'>;
 }
 
 /** Publishes this instance's nodes, and gives those that belong to others. */
-export function announce({ store, accounts, sendingNodes }: OrphanDeps): Promise<string[]> {
-  return store.announce(accounts.ids, [...sendingNodes.keys()]);
+export function announce({ store, accounts, laneOwners }: OrphanDeps): Promise<string[]> {
+  return store.announce(accounts.ids, [...laneOwners.keys()]);
 }
 
 /** Fails, visibly, the messages that no deployed provider can ever send. */

@@ -6,7 +6,10 @@ import { Job } from '../common/job';
 import type { Backlog } from './backlog';
 import type { Router } from './router';
 
-/** A test may pass while sending still fails. If none has failed, this long must go by, and twice that after each doubt. */
+/**
+ * A connection test may pass while sending still fails. So a pass counts only if the test before it failed, or once
+ * this long has gone by since the last doubt. The time doubles with each further doubt.
+ */
 const QUIET_MS = { first: 10_000, longest: 300_000 };
 const RETEST_MS = { shortest: 1000, longest: 30_000 };
 /** A test that fails with one of these was answered by the provider itself, or cannot be made at all. */

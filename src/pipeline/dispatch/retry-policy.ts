@@ -1,11 +1,11 @@
 import type { Failure } from '../../message/errors';
 import type { InDoubt, Refused } from '../../message/outcome';
-import type { Requeue, Verdict } from '../../store/store';
+import type { Requeue, Disposition } from '../../store/store';
 import type { Blame } from '../accounts/health';
 
 /**
  * What follows from a send that did not succeed. A failure holds up no more than its scope: a provider rests, and a
- * single message is held. All of this is pure.
+ * single message backs off. All of this is pure.
  */
 
 const FIRST_REST_MS = 1000;
@@ -14,17 +14,17 @@ const FIRST_REST_MS = 1000;
  * the cause itself, as with a firewall's filter, so the next one gets its turn soon.
  */
 const LONGEST_REST_MS = { firstTry: 4000, throttled: 30_000, otherwise: 60_000 };
-const FIRST_HOLD_MS = 1000;
+const FIRST_BACKOFF_MS = 1000;
 /** A message is tried about once a minute at first. After this many refusals its waits grow again. */
 const FREQUENT_TRIES = 12;
-const LONGEST_HOLD_MS = { atFirst: 60_000, later: 900_000 };
+const LONGEST_BACKOFF_MS = { atFirst: 60_000, later: 900_000 };
 /** A message that waits for a rest to end stays back this much longer, so that it finds its provider ready. */
 const AFTER_REST_MS = 250;
 /** With a fallback at hand, a message in doubt waits no longer than this for news from its provider. */
 const DOUBT_WAIT_WITH_FALLBACK_MS = 3000;
 /** After this many refusals, a message that fails while others go through is itself taken for the cause. */
 const REFUSALS_TO_FAIL_ALONE = 3;
-/** Chance shortens a rest or a hold by at most this share. */
+/** Chance shortens a rest or a back-off by at most this share. */
 const JITTER = 0.25;
 
 /** What is known about a failed send beyond its outcome. */
@@ -52,7 +52,7 @@ export type Fallback = 'ready' | 'later' | 'refused' | 'none';
 
 export interface Decision {
   account?: Blame;
-  message: Verdict;
+  message: Disposition;
 }
 
 type Cause = 'path' | 'accountBusy' | 'accountRefuses' | 'temporary' | 'permanent' | 'bystander';
@@ -77,7 +77,7 @@ const POLICY: Record<Cause, (refusal: Refused, situation: Situation) => Decision
   accountBusy(refusal, situation) {
     const account = rest(refusal, situation);
     if (failsAlone(refusal, situation))
-      return { account, message: requeue(refusal, 'avoid', holdMs(refusal, situation)) };
+      return { account, message: requeue(refusal, 'avoid', backoffMs(refusal, situation)) };
     const isHalfSent = refusal.progress?.ids.some((id) => id !== null);
     if (isHalfSent && situation.fallback !== 'none')
       return { account, message: requeue(refusal, undefined, account.restMs + AFTER_REST_MS) };
@@ -97,7 +97,7 @@ const POLICY: Record<Cause, (refusal: Refused, situation: Situation) => Decision
   /** Only this message waits, or goes to a fallback. The provider is blamed once several recipients have failed. */
   temporary: (refusal, situation) => ({
     account: { kind: 'recipient', error: refusal.error },
-    message: requeue(refusal, 'avoid', situation.fallback === 'ready' ? undefined : holdMs(refusal, situation)),
+    message: requeue(refusal, 'avoid', situation.fallback === 'ready' ? undefined : backoffMs(refusal, situation)),
   }),
 
   /** This provider will never take the message. It goes to a fallback if that could help, and else fails. */
@@ -135,22 +135,23 @@ export interface Inquiry {
   /** Its records lack the message; it could not be reached; or it cannot say. */
   answer: 'absent' | 'unreachable' | 'none';
   sinceAttemptMs: number;
-  /** The account's wait for a report, and the time after which its records can be believed. */
+  /** The account's wait for a report. */
   doubtMs: number;
-  settleMs?: number;
+  /** After this long its records are complete, so a message that they lack never arrived. */
+  recordsCompleteMs?: number;
   mayResend: boolean;
   fallbackIsReady: boolean;
 }
 
 /** `neverArrived` ends the doubt at no cost, `resolve` leaves it to `onDoubt`, and `wait` asks again later. */
 export function afterInquiry(inquiry: Inquiry): 'neverArrived' | 'resolve' | 'wait' {
-  const { answer, sinceAttemptMs, doubtMs, settleMs, mayResend, fallbackIsReady } = inquiry;
-  const willSettle = answer === 'absent' && settleMs !== undefined;
-  if (willSettle && sinceAttemptMs >= settleMs) return 'neverArrived';
+  const { answer, sinceAttemptMs, doubtMs, recordsCompleteMs, mayResend, fallbackIsReady } = inquiry;
+  const absenceWillProve = answer === 'absent' && recordsCompleteMs !== undefined;
+  if (absenceWillProve && sinceAttemptMs >= recordsCompleteMs) return 'neverArrived';
   if (mayResend && fallbackIsReady) return 'resolve';
   // Nothing could be resent through a provider that is out of reach, so asking again costs no time.
   if (answer === 'unreachable') return fallbackIsReady ? 'resolve' : 'wait';
-  return willSettle || sinceAttemptMs < doubtMs ? 'wait' : 'resolve';
+  return absenceWillProve || sinceAttemptMs < doubtMs ? 'wait' : 'resolve';
 }
 
 function failsAlone({ unwritten }: Refused, { refusals, accountFailures }: Situation): boolean {
@@ -172,11 +173,11 @@ function restMs(outcome: Refused | InDoubt, { accountFailures, refusals, chance 
 }
 
 /** How long the message alone steps aside. */
-function holdMs({ retryAfterMs = 0 }: Refused, { refusals, chance }: Situation): number {
-  const { atFirst, later } = LONGEST_HOLD_MS;
+function backoffMs({ retryAfterMs = 0 }: Refused, { refusals, chance }: Situation): number {
+  const { atFirst, later } = LONGEST_BACKOFF_MS;
   const own =
     refusals < FREQUENT_TRIES
-      ? doubling(FIRST_HOLD_MS, refusals, atFirst, chance)
+      ? doubling(FIRST_BACKOFF_MS, refusals, atFirst, chance)
       : doubling(atFirst, refusals - FREQUENT_TRIES, later, chance);
   return Math.max(retryAfterMs, own);
 }
@@ -189,6 +190,6 @@ function requeue(refusal: Refused, provider?: Requeue['provider'], holdMs?: numb
   return { ...fail(refusal), kind: 'requeue', provider, holdMs };
 }
 
-function fail({ error, progress, unwritten, billed, raw }: Refused): Verdict & { kind: 'fail' } {
+function fail({ error, progress, unwritten, billed, raw }: Refused): Disposition & { kind: 'fail' } {
   return { kind: 'fail', error, progress, attempted: !unwritten, billed, raw };
 }

@@ -4,7 +4,8 @@ import type { Account } from '../accounts/account';
 import type { Accounts, DeployedAccount } from '../accounts/accounts';
 import { inShareOrder, routingOf } from '../accounts/recipient-routing';
 import type { Deploy } from '../common/deploy';
-import type { Holds, SendingNode } from './holds';
+import type { Holds } from './holds';
+import type { LaneOwner } from './lane-owner';
 import { failsForAccount, type Fallback } from './retry-policy';
 
 /** The lane of one message, or what stands in for it. */
@@ -12,7 +13,7 @@ export type Routed = Pick<Lane, 'node' | 'route'> & Partial<Pick<Lane, 'id' | 's
 
 export interface RouterDeps {
   accounts: Pick<Accounts, 'get' | 'usable'>;
-  sendingNodes: ReadonlyMap<string, SendingNode>;
+  laneOwners: ReadonlyMap<string, LaneOwner>;
   holds: Pick<Holds, 'isHeld' | 'isProviderPaused'>;
   deploy: Pick<Deploy, 'isSuspended'>;
 }
@@ -31,9 +32,9 @@ export class Router {
    * changed since it came in, or it was stored without a look at them.
    */
   rerouted({ body, routing }: Pick<Claimed, 'body' | 'routing'>): Routing | undefined {
-    const sendingNode = this.deps.sendingNodes.get(body.node);
-    const accounts = this.usable(sendingNode?.route ?? body.route);
-    const { prefix, share } = routingOf(body.to, accounts, sendingNode?.spread) ?? {};
+    const owner = this.deps.laneOwners.get(body.node);
+    const accounts = this.usable(owner?.route ?? body.route);
+    const { prefix, share } = routingOf(body.to, accounts, owner?.spread) ?? {};
     return prefix === routing?.prefix && share === routing?.share ? undefined : { ...routing, prefix, share };
   }
 
@@ -57,14 +58,7 @@ export class Router {
     );
     // A provider that is making its first connection is waited for.
     if (preferred) return preferred.health.state === 'ready' ? preferred : undefined;
-
-    // Where every account refuses, a message that is not to wait goes to one all the same, so that it fails visibly.
-    const allRefuse = usable.every((account) => this.refuses(account, routed));
-    const mayTry = ({ id, health }: Account): boolean =>
-      !health.hasJustRefused || allRefuse || (health.refusal?.code === 'daily_limit' && !avoid.includes(id));
-    return allowed
-      .filter((account) => account.health.state === 'ready' && mayTry(account))
-      .sort((a, b) => avoid.indexOf(a.id) - avoid.indexOf(b.id))[0];
+    return this.lastResort(routed, usable, allowed);
   }
 
   /** What the providers other than `current` offer a message. */
@@ -83,8 +77,21 @@ export class Router {
 
   /** Nothing says that the messages of a deleted node should fail, so they wait. */
   waitsForAccount({ node }: Routed): boolean {
-    const sendingNode = this.deps.sendingNodes.get(node);
-    return !sendingNode || sendingNode.waitOnAccountFault === true;
+    const owner = this.deps.laneOwners.get(node);
+    return !owner || owner.waitOnAccountFault === true;
+  }
+
+  /** Of the `allowed` accounts that are avoided or passed over, the one that is still worth a try. */
+  private lastResort(routed: Routed, usable: Account[], allowed: Account[]): Account | undefined {
+    const avoid = routed.routing?.avoid ?? [];
+    // Where every account refuses, a message that is not to wait goes to one all the same, so that it fails visibly.
+    const allRefuse = usable.every((account) => this.refuses(account, routed));
+    const mayTry = ({ id, health }: Account): boolean =>
+      !health.hasJustRefused || allRefuse || (health.refusal?.code === 'daily_limit' && !avoid.includes(id));
+    // One that is not avoided has the index -1 and comes first. After it comes the one that failed longest ago.
+    return allowed
+      .filter((account) => account.health.state === 'ready' && mayTry(account))
+      .sort((a, b) => avoid.indexOf(a.id) - avoid.indexOf(b.id))[0];
   }
 
   private refuses({ health: { refusal } }: Account, routed: Routed): boolean {
@@ -106,9 +113,9 @@ export class Router {
   }
 
   private openRoute({ node, route, skip, routing }: Routed): string[] {
-    const sendingNode = this.deps.sendingNodes.get(node);
-    const all = sendingNode?.route ?? route;
-    const ordered = sendingNode?.spread && routing?.share !== undefined ? inShareOrder(all, routing.share) : all;
+    const owner = this.deps.laneOwners.get(node);
+    const all = owner?.route ?? route;
+    const ordered = owner?.spread && routing?.share !== undefined ? inShareOrder(all, routing.share) : all;
     return ordered.filter((id) => !skip?.includes(id));
   }
 }

@@ -123,8 +123,8 @@ export class Sender {
     if (lanes.length === 0) return;
     const { sending, settings } = this.account;
     // Retries are older than new messages and could crowd them out, so every other claim prefers the new ones. So does
-    // a probe, in case the failure lay with the message.
-    this.retriesGoLast = !this.retriesGoLast || this.account.health.isProbing;
+    // an account that is recovering, in case its failure lay with the message.
+    this.retriesGoLast = !this.retriesGoLast || this.account.health.isRecovering;
     const isRetry = ({ routing }: Lane): boolean => !routing?.resend && !!routing?.avoid?.includes(this.account.id);
     const retries = this.retriesGoLast ? lanes.filter(isRetry) : [];
     const request = {
@@ -146,7 +146,7 @@ export class Sender {
           this.openClaims--;
           // The lanes that were left out may have turned out to be the first.
           if (learn(claim) && before !== undefined) this.claimAgain = true;
-          this.accept(claim);
+          this.queueClaimed(claim);
         },
         () => {
           this.openClaims--;
@@ -161,7 +161,7 @@ export class Sender {
     if (!this.stopped) this.claimTimer.set(ms);
   }
 
-  private accept({ messages, retryInMs, now }: Claim): void {
+  private queueClaimed({ messages, retryInMs, now }: Claim): void {
     const arrived = performance.now();
     for (const claimed of messages) {
       this.markedParts += claimed.body.parts;
@@ -185,12 +185,12 @@ export class Sender {
     }
     const routing = this.deps.router.rerouted(claimed);
     if (routing) return this.settle(claimed, { seq, kind: 'requeue', routing });
-    if (!account.serves(body.to)) return this.fail(claimed, localRefusal(notServed(body.to), true), account.health);
+    if (!account.serves(body.to)) return this.refuse(claimed, localRefusal(notServed(body.to), true));
     if (claimed.barred === 'daily_limit' && body.alarm) account.noteReserveSpent();
-    if (claimed.barred) return this.fail(claimed, barredBy(claimed, account), account.health);
+    if (claimed.barred) return this.refuse(claimed, barredBy(claimed, account));
     const message = toOutbound(account, body, now, claimed.progress);
     const obstacle = whyUnsendable(account, message);
-    if (obstacle) return this.fail(claimed, localRefusal(obstacle, true), account.health);
+    if (obstacle) return this.refuse(claimed, localRefusal(obstacle, true));
     const batchKey = account.adapter.batchKey?.(message) ?? '';
     this.queue.add(new QueuedSend(claimed, message, batchKey, arrived + delayMs, arrived + expiryOf(body) - now));
   }
@@ -204,7 +204,7 @@ export class Sender {
 
   private sendQueued(): void {
     if (!this.mayWork) return this.giveBack(() => true);
-    const limit = this.account.health.isProbing ? 1 : this.account.adapter.capabilities.concurrency;
+    const limit = this.account.health.isRecovering ? 1 : this.account.adapter.capabilities.concurrency;
     const now = performance.now();
     while (this.openRequests < limit) {
       const batch = this.queue.take(now);
@@ -247,7 +247,7 @@ export class Sender {
     const { account } = this;
     if (outcome.kind !== 'doubt' && outcome.raw) outcome.raw = account.redact(outcome.raw);
     if (outcome.kind !== 'accepted') {
-      return this.fail(claimed, { ...outcome, error: account.redactFailure(outcome.error) }, attempt, from);
+      return this.handleFailure(claimed, { ...outcome, error: account.redactFailure(outcome.error) }, attempt, from);
     }
     account.health.succeeded(attempt.epoch);
     // For speed the fields are spelt out: V8 makes a new hidden class for every spread that adds a property.
@@ -257,7 +257,17 @@ export class Sender {
     this.settle(claimed, { seq, attempts, from, writtenAt, kind, ids, status, parts, price, noReport, oneReport, raw });
   }
 
-  private fail(claimed: Claimed, outcome: Refused | InDoubt, { epoch, writtenAt }: Attempt, from?: string): void {
+  /** Refuses a message here, before anything is written. */
+  private refuse(claimed: Claimed, refusal: Refused): void {
+    this.handleFailure(claimed, refusal, { epoch: this.account.health.epoch });
+  }
+
+  private handleFailure(
+    claimed: Claimed,
+    outcome: Refused | InDoubt,
+    { epoch, writtenAt }: Attempt,
+    from?: string,
+  ): void {
     const { id, health, sending } = this.account;
     const { router } = this.deps;
     const { seq, body, refusals = 0 } = claimed;

@@ -14,7 +14,7 @@ export interface ListeningDeps {
   emitter: Pick<Emitter, 'hasListener'>;
 }
 
-const nameOf = ({ receiving }: Account): string => `listening:${receiving.via.account}`;
+const nameOf = ({ loginKey }: Account): string => `listening:${loginKey}`;
 
 /** Undefined while no node listens to the account's replies. */
 export async function listeningSince(

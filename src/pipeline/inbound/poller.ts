@@ -2,6 +2,7 @@ import { PendingWork } from '../../common/pending-work';
 import { Timer } from '../../common/timer';
 import type { ProviderEvent } from '../../message/events';
 import type { Feed } from '../../providers/adapter';
+import { POLL_SETTINGS } from '../../providers/definition';
 import type { Arrival } from '../../store/account';
 import type { Store } from '../../store/store';
 import type { Account } from '../accounts/account';
@@ -60,7 +61,7 @@ export class Poller {
   }
 
   private get intervalMs(): number {
-    return (this.account.settings.pollSeconds ?? 30) * 1000;
+    return (this.account.settings.pollSeconds ?? POLL_SETTINGS.pollSeconds.default) * 1000;
   }
 
   private async round(): Promise<void> {
@@ -81,7 +82,7 @@ export class Poller {
   private async poll(what: What): Promise<void> {
     const { account, deps } = this;
     const feed = account.adapter.feeds?.[what];
-    const job = `${what}:${account.receiving.via.account}`;
+    const job = `${what}:${account.loginKey}`;
     for (let pages = 0; feed && pages < PAGES_PER_ROUND && !this.stopped && !deps.deploy.isSuspended; pages++) {
       const pollers = this.pollersOf(what);
       const ids = pollers.map(({ id }) => id);

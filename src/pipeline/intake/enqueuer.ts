@@ -31,7 +31,7 @@ export interface EnqueuerDeps {
   batcher: Batcher;
   storeHolder: Pick<StoreHolder, 'error'>;
   /** The lane is about to gain a message. */
-  expect(lane: Lane): void;
+  expectIn(lane: Lane): void;
   /** The backlog has changed in size. */
   enqueued(): void;
 }
@@ -46,7 +46,7 @@ export class Enqueuer {
   add(input: Input, onStored: OnStored): void {
     const [first] = input.messages;
     // The claim then shares the commit with the insert, and a lone message waits for one sync, not two.
-    if (first && this.waiting.length === 0) this.deps.expect(laneOf(first.body, first));
+    if (first && this.waiting.length === 0) this.deps.expectIn(laneOf(first.body, first));
     this.waiting.push(new Waiting(input, onStored));
     if (this.waiting.length === 1) this.wake();
   }

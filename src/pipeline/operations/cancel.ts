@@ -90,7 +90,7 @@ async function takeBack(
 export interface CancelAllDeps extends NameDeps {
   store: Pick<Store, 'withdrawMatching' | 'recallMatching'>;
   backlog: Pick<Backlog, 'refresh' | 'lanes' | 'size'>;
-  holds: Pick<Holds, 'during' | 'paused'>;
+  holds: Pick<Holds, 'holdWhile' | 'paused'>;
 }
 
 /** As `cancelMatching`, for a filter that somebody has typed. */
@@ -102,16 +102,16 @@ export async function cancelAll(deps: CancelAllDeps, params: QueryParams): Promi
 
 /** Cancels the waiting messages of a filter, and gives how many. Alarms' texts stay, unless it names their node. */
 export async function cancelMatching(deps: CancelAllDeps, params: QueryParams): Promise<number> {
-  const { store, backlog, sendingNodes, holds } = deps;
+  const { store, backlog, laneOwners, holds } = deps;
   refuseLooseKeys(params, undefined, ['quiet']);
   const withdrawal = { status: 'cancelled', error: CANCELLED, ...parseSettings(QUIET, params) } as const;
   const filter = await readFilter(deps, params);
   const isMeant = ({ id, node }: Lane): boolean =>
-    (filter.node ? node === filter.node : !sendingNodes.get(node)?.isAlarm) &&
+    (filter.node ? node === filter.node : !laneOwners.get(node)?.isAlarm) &&
     (filter.provider?.lanes.includes(id) ?? true);
   const lanes = (await backlog.refresh()).filter(isMeant).map(({ id }) => id);
   const sizes = lanes.map((id) => backlog.size((lane) => lane.id === id));
-  return holds.during(lanes, async () => {
+  return holds.holdWhile(lanes, async () => {
     await store.recallMatching(lanes, filter, withdrawal);
     let cancelled = 0;
     for (const [index, lane] of lanes.entries()) {

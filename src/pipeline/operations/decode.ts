@@ -24,7 +24,7 @@ const DESCRIPTIONS: Record<Status, string> = {
 
 const statusOf = (value: unknown): Status | undefined => STATUSES.find((status) => status === value);
 
-/** Explains a code, a name, a callbacks or a report in `payload`; failing that, the record in `sms`. */
+/** Explains a code, a name, a callback or a report in `payload`; failing that, the record in `sms`. */
 export function decodeStatus(payload: unknown, sms: unknown, tableName: string): Decoded {
   const given = payload instanceof Uint8Array ? decodeBody(payload) : payload;
   // Trimming takes a byte-order mark off too.

@@ -1,17 +1,18 @@
 import { quote, SmsError } from '../../message/errors';
-import type { Holds, SendingNode } from '../dispatch/holds';
+import type { Holds } from '../dispatch/holds';
+import type { LaneOwner } from '../dispatch/lane-owner';
 import type { FilterDeps } from './filter';
 
 export interface NameDeps extends FilterDeps {
   holds: Pick<Holds, 'paused'>;
-  sendingNodes: ReadonlyMap<string, SendingNode>;
+  laneOwners: ReadonlyMap<string, LaneOwner>;
 }
 
 /** A misspelt name must not look as if something had been stopped. Refresh the backlog first. */
 export function refuseUnknownNames(deps: NameDeps, node?: string, provider?: string): void {
-  const { holds, backlog, accounts, sendingNodes, deploy } = deps;
+  const { holds, backlog, accounts, laneOwners, deploy } = deps;
   const nodes = [
-    ...sendingNodes.keys(),
+    ...laneOwners.keys(),
     ...deploy.saved.idsOf(node ?? ''),
     ...backlog.lanes.map((lane) => lane.node),
     ...holds.paused.nodes,

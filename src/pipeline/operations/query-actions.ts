@@ -8,7 +8,8 @@ import type { Close, QueryRequest } from '../api';
 import type { Deploy } from '../common/deploy';
 import type { StoreHolder } from '../common/store-holder';
 import type { Backlog } from '../dispatch/backlog';
-import type { Holds, SendingNode } from '../dispatch/holds';
+import type { Holds } from '../dispatch/holds';
+import type { LaneOwner } from '../dispatch/lane-owner';
 import type { Router } from '../dispatch/router';
 import { type AlarmActionDeps, listAlarms, setOnCall, teamOf, whoIsOnCall } from './alarm-actions';
 import { cancelAll } from './cancel';
@@ -35,7 +36,7 @@ export interface OperationsDeps extends Omit<
   router: Router;
   holds: Holds;
   deploy: Deploy;
-  sendingNodes: ReadonlyMap<string, SendingNode>;
+  laneOwners: ReadonlyMap<string, LaneOwner>;
   alarmsInMemory(): boolean;
   /** Keeps the store open until the function that it gives is called. */
   retain(): Close;

@@ -1,6 +1,6 @@
 import { failure } from '../../message/errors';
 import type { Message } from '../message';
-import { giveUp } from '../rules/outputs';
+import { giveUp } from '../rules/ending';
 import { recallMessage } from '../rules/withdrawal';
 import { changeMessages, latestMessagesTo, readMessages } from '../sql/messages';
 import type { Transaction } from '../sql/transaction';

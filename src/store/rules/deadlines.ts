@@ -1,7 +1,8 @@
 import { type Failure, failure } from '../../message/errors';
 import { expiryOf, startOf } from '../body';
 import type { Message } from '../message';
-import { emitReport, expire, finish, fireOutput, fireOutputIfDecided } from './outputs';
+import { expire, finish } from './ending';
+import { emitReport, fireOutput, fireOutputIfDecided } from './outputs';
 import { reportDeadline } from './sending';
 
 /** A message that expires while it is being submitted is looked at again after this long. */

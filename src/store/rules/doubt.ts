@@ -1,7 +1,7 @@
 import { type Failure, failure } from '../../message/errors';
 import { type AccountRef, isSameAccount } from '../account';
 import type { Message } from '../message';
-import { giveUp } from './outputs';
+import { giveUp } from './ending';
 
 /** Makes the message prefer any other provider. */
 export function avoid({ state }: Message, provider: string): void {

@@ -4,7 +4,10 @@ import { startsWithOneOf } from '../../message/words';
 import type { Message } from '../message';
 import { takeReply } from './outputs';
 
-/** Which message a reply answers: the `likeliest` of those that `waitsFor` accepts. `sql/replies.ts` applies this. */
+/**
+ * A reply answers the `likeliest` of the messages that `waitsFor` accepts. If none waits, its `inReplyTo` names the
+ * likeliest of those that `mayHaveRead` accepts. `sql/replies.ts` applies this, once the alarms have had their turn.
+ */
 
 /** How far a provider's clock may be behind ours. */
 export const CLOCK_TOLERANCE_MS = 120_000;

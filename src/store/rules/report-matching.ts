@@ -19,7 +19,7 @@ export interface Match {
   /** The provider id that matched; undefined when only our own did. */
   ref?: string;
   /** The bases that are still possible after this report, when that is news. */
-  leaves?: IdBase[];
+  remainingBases?: IdBase[];
 }
 
 interface Candidate {
@@ -54,7 +54,7 @@ export function matchByOwnId({ providerId }: MessageKeys, message: Message): Mat
 
 /**
  * Picks the message that a report's provider ids name. Ids are reused and written in two bases, so several may fit.
- * `possible` are the bases that the account's reports have not ruled out, by fitting no message in them.
+ * `possible` lists the bases that the account's earlier reports have not ruled out.
  */
 export function matchByRef(
   keys: MessageKeys,
@@ -71,11 +71,11 @@ export function matchByRef(
   if (!best) return undefined;
 
   const bases = ID_BASES.filter((base) => candidates.some((candidate) => candidate.base === base));
-  const leaves = bases.join() === possible.join() ? undefined : bases;
-  if (bases.length > 1 && candidates.some(({ message }) => message !== best.message)) return { leaves };
+  const remainingBases = bases.join() === possible.join() ? undefined : bases;
+  if (bases.length > 1 && candidates.some(({ message }) => message !== best.message)) return { remainingBases };
   // A reading that is new and not the plain one needs the recipient as a second witness.
-  const isGuess = leaves !== undefined && (best.base !== 'same' || expected.length === 0);
-  return isGuess && best.recipient !== 'same' ? undefined : { message: best.message, ref: best.ref, leaves };
+  const isGuess = remainingBases !== undefined && (best.base !== 'same' || expected.length === 0);
+  return isGuess && best.recipient !== 'same' ? undefined : { message: best.message, ref: best.ref, remainingBases };
 }
 
 function candidatesOf(keys: MessageKeys, via: AccountRef, messagesWith: (ref: string) => Message[]): Candidate[] {

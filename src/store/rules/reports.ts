@@ -3,7 +3,8 @@ import type { Report } from '../../message/events';
 import { advances, isFinal, type Status } from '../../message/status';
 import { isSameAccount, type ReceivingAccount } from '../account';
 import type { Message } from '../message';
-import { emitReport, finish, fireOutputIfDecided } from './outputs';
+import { finish } from './ending';
+import { emitReport, fireOutputIfDecided } from './outputs';
 import { refOf, verdictOfParts } from './parts';
 import { confirmReply } from './reply-matching';
 import { acceptLate, handOver, markSent } from './sending';
@@ -27,16 +28,16 @@ export function applyReport(
   }
   if (isAboutAnotherAttempt(message, event, ref)) return;
 
-  const partly = state.reference !== undefined;
+  const isHalfSent = state.reference !== undefined;
   const isOwnAccount = state.via !== undefined && isSameAccount(state.via, account.via);
-  if (!partly && (!state.sentAt || !isOwnAccount) && !proveSent(message, event, account, now)) return;
+  if (!isHalfSent && (!state.sentAt || !isOwnAccount) && !proveSent(message, event, account, now)) return;
 
   let verdict: { status: Status; error?: Failure } | undefined = { status: event.status, error: errorOf(event) };
   if (isFinal(event.status) && ref !== undefined && (state.ids?.length ?? 0) > 1) {
     recordPart(message, ref, verdict);
     verdict = verdictOfParts(state);
   }
-  if (!verdict || partly) return;
+  if (!verdict || isHalfSent) return;
   if (!advances(state.status, verdict.status) && (isFinal(state.status) || verdict.status !== state.status)) return;
 
   if (isFinal(verdict.status)) {

@@ -4,9 +4,10 @@ import { isDefinite } from '../../message/status';
 import { type AccountRef, isSameAccount, type SendingAccount } from '../account';
 import { expiryOf, type MessageBody, startOf, validityOf } from '../body';
 import type { Message } from '../message';
-import type { Settlement, Verdict } from '../store';
+import type { Settlement, Disposition } from '../store';
 import { avoid, enterDoubt } from './doubt';
-import { emitReport, expire, finish, fireOutputIfDecided, giveUp } from './outputs';
+import { expire, finish, giveUp } from './ending';
+import { emitReport, fireOutputIfDecided } from './outputs';
 import { verdictOfParts } from './parts';
 import { CLOCK_TOLERANCE_MS, confirmReply } from './reply-matching';
 import { withdrawMessage } from './withdrawal';
@@ -59,7 +60,7 @@ function cameAfter(arrivedAt: number, { writtenAt = 0 }: Settlement, now: number
 
 function refuse(
   message: Message,
-  refusal: Extract<Verdict, { kind: 'requeue' | 'fail' }>,
+  refusal: Extract<Disposition, { kind: 'requeue' | 'fail' }>,
   account: SendingAccount,
   now: number,
 ): void {

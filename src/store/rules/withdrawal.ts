@@ -1,7 +1,8 @@
 import type { Failure } from '../../message/errors';
 import type { Status } from '../../message/status';
 import type { Message } from '../message';
-import { emitReport, fireOutput, giveUp } from './outputs';
+import { giveUp } from './ending';
+import { emitReport, fireOutput } from './outputs';
 
 /** How messages are ended from outside. With `quiet` their node's outputs stay silent, and only the report nodes hear. */
 export interface Withdrawal {

@@ -2,7 +2,7 @@ import { failure } from '../../message/errors';
 import { isId } from '../../message/id';
 import type { Lane } from '../lane';
 import { initialState, Message } from '../message';
-import { giveUp } from '../rules/outputs';
+import { giveUp } from '../rules/ending';
 import type { Transaction } from '../sql/transaction';
 import type { DamagedFile } from './damaged-file';
 

@@ -1,6 +1,6 @@
 import { failure } from '../../message/errors';
 import type { Message } from '../message';
-import { giveUp } from '../rules/outputs';
+import { giveUp } from '../rules/ending';
 import { IndexWriter, NO_INDEX_ROWS } from '../sql/index-rows';
 import { readMarks } from '../sql/marks';
 import { changeMessages, readMessages } from '../sql/messages';

@@ -1,8 +1,8 @@
 import type { MessageBody } from '../body';
 import { initialState, Message } from '../message';
 import { inputsOf } from '../packed-inputs';
-import { optedOut, queueFull, repeated } from '../rules/guards';
-import { giveUp } from '../rules/outputs';
+import { giveUp } from '../rules/ending';
+import { optedOut, queueFull, repeated } from '../rules/guard-errors';
 import { hold } from '../rules/sending';
 import type { Input, NewMessage, PackedInputs } from '../store';
 import { insertMessages } from './messages';

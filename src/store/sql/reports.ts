@@ -52,8 +52,8 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
     item.event.type === 'click' ? memoryOf(item) : undefined,
   );
   const learnt = new Set<string>();
-  const parked: Incoming[] = [];
-  const evidence: Incoming[] = [];
+  const messageBusy: Incoming[] = [];
+  const showsIdBase: Incoming[] = [];
   const ambiguous: Incoming[] = [];
   const unmatched: Incoming[] = [];
 
@@ -61,13 +61,13 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
   const skipLocked =
     tx.settings.shared && incoming.every(({ event, at }) => event.type === 'report' && tx.now < at + YIELD_MS);
 
-  const sort = (messages: Map<number, Message>): void => {
+  const classify = (messages: Map<number, Message>): void => {
     const messagesWith = (ref: string): Message[] => byRef.get(ref)?.flatMap((seq) => messages.get(seq) ?? []) ?? [];
     for (const item of incoming) {
       const { event, account, at } = item;
       if (repeatedClicks.has(item)) continue;
       if (skipLocked && candidatesOf(item, byId, byRef).some((seq) => !messages.has(seq))) {
-        parked.push(item);
+        messageBusy.push(item);
         continue;
       }
       const own = messages.get(byId.get(ownIdOf(item)) ?? -1);
@@ -80,17 +80,17 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
         continue;
       const possible = (event.guesses && bases.get(baseName(item))) ?? ID_BASES;
       const match = own ? matchByOwnId(event, own) : matchByRef(event, account.via, possible, messagesWith);
-      const { message, ref, leaves } = match ?? {};
-      if (leaves && answersPending && tx.now < at + EVIDENCE_WAIT_MS) {
-        evidence.push(item);
+      const { message, ref, remainingBases } = match ?? {};
+      if (remainingBases && answersPending && tx.now < at + EVIDENCE_WAIT_MS) {
+        showsIdBase.push(item);
         continue;
       }
       if (event.type === 'report' && message?.isMarked) {
-        parked.push(item);
+        messageBusy.push(item);
         continue;
       }
-      if (leaves) {
-        bases.set(baseName(item), leaves);
+      if (remainingBases) {
+        bases.set(baseName(item), remainingBases);
         learnt.add(baseName(item));
       }
       if (message) apply(message, ref, item, tx.now);
@@ -98,15 +98,15 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
       else unmatched.push(item);
     }
   };
-  await changeMessages(tx, [...byId.values(), ...[...byRef.values()].flat()], sort, { skipLocked });
+  await changeMessages(tx, [...byId.values(), ...[...byRef.values()].flat()], classify, { skipLocked });
 
   const mayBeEarly = ({ event, account, at }: Incoming): boolean =>
     event.type === 'report' && tx.now < at + account.parkMs;
   const early = unmatched.filter(mayBeEarly);
   const keepsEarly = early.length > 0 && (answersPending || (await hasDoubts(tx, early)));
   // One report is enough to show the id base, so only the first is looked at again soon.
-  await park(tx, [...parked, ...evidence.slice(0, 1), ...(keepsEarly ? early : [])], PARK_STEP_MS.usual);
-  await park(tx, evidence.slice(1), PARK_STEP_MS.furtherEvidence);
+  await park(tx, [...messageBusy, ...showsIdBase.slice(0, 1), ...(keepsEarly ? early : [])], PARK_STEP_MS.usual);
+  await park(tx, showsIdBase.slice(1), PARK_STEP_MS.furtherEvidence);
   await park(tx, ambiguous, PARK_STEP_MS.ambiguous);
   await publishUnmatched(tx, keepsEarly ? unmatched.filter((item) => !mayBeEarly(item)) : unmatched);
   for (const name of learnt) await setValue(tx, name, bases.get(name)?.join() ?? null);

@@ -3,7 +3,7 @@ import { failure } from '../../message/errors';
 import { isId } from '../../message/id';
 import type { SendingAccount } from '../account';
 import * as rules from '../rules/sending';
-import type { Settlement, Verdict } from '../store';
+import type { Settlement, Disposition } from '../store';
 import { partsCounter } from './counters';
 import { type Mark, readMarks } from './marks';
 import { changeLocked, lockMessages } from './messages';
@@ -46,9 +46,9 @@ async function applySettlements(
   );
 }
 
-function isFree(verdict: Verdict): boolean {
-  if (verdict.kind === 'accepted' || verdict.kind === 'doubt') return false;
-  return verdict.kind === 'expire' || !verdict.billed;
+function isFree(disposition: Disposition): boolean {
+  if (disposition.kind === 'accepted' || disposition.kind === 'doubt') return false;
+  return disposition.kind === 'expire' || !disposition.billed;
 }
 
 /** Puts in doubt what was being submitted by instances that are gone, and by an earlier run of `alsoOf`. */

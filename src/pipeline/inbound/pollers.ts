@@ -4,13 +4,13 @@ import type { Deploy } from '../common/deploy';
 import { endUpgrade, listeningSince } from './listening';
 import { Poller, type PollerDeps } from './poller';
 
-export interface PollingDeps extends PollerDeps {
+export interface PollersDeps extends PollerDeps {
   deploy: Pick<Deploy, 'isSuspended' | 'isComplete'>;
 }
 
 /** Runs a poller for each account. */
-export class Polling {
-  constructor(private readonly deps: PollingDeps) {}
+export class Pollers {
+  constructor(private readonly deps: PollersDeps) {}
 
   /** Gives the function that stops the account's poller. */
   add(account: Account): Close {
