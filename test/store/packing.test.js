@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { differenceOf, readEvents } = require('../../dist/src/store/events');
 const { inputsOf, joinPacked, pack } = require('../../dist/src/store/packed-inputs');
-const { packArrivals, stringifyWithRaw, unpackArrivals } = require('../../dist/src/store/raw-json');
+const { packArguments, stringifyWithRaw, unpackArguments } = require('../../dist/src/store/raw-json');
 const { readMarks, writeMarks } = require('../../dist/src/store/sql/marks');
 const { SqliteDatabase, IN_MEMORY } = require('../../dist/src/store/sqlite/database');
 
@@ -35,18 +35,20 @@ describe('What the store packs for speed comes back the same:', () => {
     });
   });
 
-  it("events, whatever the provider's own data in them is", () => {
+  it("events and settlements, whatever the provider's own data in them is", () => {
     const raw = fc.oneof(TEXT, fc.jsonValue(), fc.dictionary(TEXT, TEXT));
-    const event = fc.record({ type: fc.constantFrom('report', 'inbound'), to: TEXT, raw }, { requiredKeys: ['type'] });
-    const arrival = fc.record({ account: fc.record({ name: TEXT }), events: fc.array(event) });
-    return check(fc.array(arrival), async (arrivals) => {
-      const before = asJson(arrivals);
-      const unpacked = unpackArrivals(packArrivals(arrivals));
-      assert.deepEqual([asJson(unpacked), asJson(arrivals)], [before, before]);
-      for (const one of unpacked.flatMap(({ events }) => events)) {
-        for (const fields of [one, { raw: one.raw }])
-          assert.deepEqual(JSON.parse(stringifyWithRaw(fields)), asJson(fields));
-      }
+    const items = fc.array(fc.record({ to: TEXT, raw }, { requiredKeys: [] }));
+    const account = fc.record({ name: TEXT });
+    const call = fc.oneof(
+      fc.tuple(fc.constant('receive'), fc.tuple(fc.array(fc.record({ account, events: items })))),
+      fc.tuple(fc.constantFrom('settle', 'other'), fc.tuple(account, items)),
+    );
+    return check(call, async ([name, args]) => {
+      const before = asJson(args);
+      const unpacked = unpackArguments(name, packArguments(name, args));
+      assert.deepEqual([asJson(unpacked), asJson(args)], [before, before]);
+      for (const item of name === 'receive' ? unpacked[0].flatMap(({ events }) => events) : unpacked[1])
+        assert.deepEqual(JSON.parse(stringifyWithRaw(item)), asJson(item));
     });
   });
 

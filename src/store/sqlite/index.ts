@@ -1,8 +1,6 @@
 import { type Failure, SmsError } from '../../message/errors';
-import type { Arrival } from '../account';
 import { type Backend, type BackendListener, CLOSED, type OpenBackend, type OperationName } from '../backend';
 import type { ClockWatch } from '../clock-watch';
-import { packArrivals } from '../raw-json';
 import type { StoreOptions } from '../store';
 import type { Notice } from './protocol';
 import { StoreThread } from './thread';
@@ -41,7 +39,7 @@ class SqliteBackend implements Backend {
   call(name: OperationName, args: unknown[]): Promise<unknown> {
     // By now the thread may serve another store.
     if (this.closing) return Promise.reject(SmsError.from(this.unusable ?? CLOSED));
-    return this.thread.ask(name, name === 'receive' ? [packArrivals(args[0] as Arrival[])] : args);
+    return this.thread.ask(name, args);
   }
 
   async lead(): Promise<boolean> {

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { type Failure, failure, messageOf, SmsError } from '../../message/errors';
 import type { ClockReading } from '../clock-watch';
+import { packArguments } from '../raw-json';
 import type { Notice, Reply, Request } from './protocol';
 
 /** Threads that serve no store. A deploy takes up the same one again, because ending one can crash libsql. */
@@ -37,7 +38,7 @@ export class StoreThread {
   ask(name: Request[1], args: unknown[]): Promise<unknown> {
     if (this.ended) return Promise.reject(SmsError.from(this.ended));
     const id = ++this.lastId;
-    const sent = args.every((arg) => typeof arg === 'string') ? args : JSON.stringify(args);
+    const sent = args.every((arg) => typeof arg === 'string') ? args : packArguments(name, args);
     // Requests that are made together travel together, and so share a commit.
     if (this.requests.length === 0) queueMicrotask(() => this.post());
     this.requests.push([id, name, sent]);

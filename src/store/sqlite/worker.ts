@@ -2,7 +2,7 @@ import { parentPort } from 'node:worker_threads';
 import { failureOf, SmsError } from '../../message/errors';
 import { CLOSED } from '../backend';
 import { type ClockReading, ClockWatch } from '../clock-watch';
-import { unpackArrivals } from '../raw-json';
+import { unpackArguments } from '../raw-json';
 import type { StoreOptions } from '../store';
 import { EmbeddedStore } from './embedded-store';
 import { explainSqlite } from './explain';
@@ -58,13 +58,12 @@ async function close(): Promise<ClockReading | undefined> {
 function serve(name: Request[1], args: unknown[]): Promise<unknown> {
   if (name === 'open') return open(args[0] as StoreOptions, args[1] as ClockReading | null);
   if (name === 'close') return close();
-  if (!store) return Promise.reject(SmsError.from(CLOSED));
-  return store.call(name, name === 'receive' ? [unpackArrivals(args[0] as string)] : args);
+  return store?.call(name, args) ?? Promise.reject(SmsError.from(CLOSED));
 }
 
 parentPort?.on('message', (requests: Request[]) => {
   for (const [id, name, args] of requests) {
-    serve(name, typeof args === 'string' ? (JSON.parse(args) as unknown[]) : args).then(
+    serve(name, typeof args === 'string' ? unpackArguments(name, args) : args).then(
       (result) => (name === 'takeEvents' ? replyUnescaped({ id, result }) : reply({ id, result })),
       (error) => reply({ id, error: failureOf(error, 'store') }),
     );
