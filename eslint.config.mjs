@@ -3,19 +3,50 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 import noImportCircle from './scripts/eslint/no-import-circle.mjs';
 
-const refuse = (regex, message) => ({ 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] });
+const refuse = (...patterns) => ({ 'no-restricted-imports': ['error', { patterns }] });
 
-const above = (...layers) =>
-  refuse(
-    `^@?node-red|^(\\.\\./)+(${layers.join('|')})(/|$)`,
-    'Imports point one way: nodes → pipeline → (providers, store) → message → common.',
-  );
+/** The folders of `src/`. Each may import only from those after it. */
+const LAYERS = ['pipeline', 'providers', 'store', 'alarm', 'outbox', 'list', 'sms', 'common'];
+
+const notNodeRed = { regex: '^@?node-red', message: 'Only nodes/ may know Node-RED.' };
+
+const notUp = (layer, depth, also = []) => {
+  const above = ['nodes', ...LAYERS.slice(0, LAYERS.indexOf(layer)), ...also];
+  return {
+    regex: `^(\\.\\./){${depth},}(src/)?(${above.join('|')})(/|$)`,
+    message: `Imports point one way: nodes, ${LAYERS.join(', ')}. A provider knows neither the store nor the rules.`,
+  };
+};
+
+const intoTheStore = {
+  regex: '/store/(?!(store|open|options)$)',
+  message: 'The pipeline enters the store by store.ts, open.ts and options.ts.',
+};
+
+const pure = {
+  regex: '^(node:(?!crypto$)|[^.n]|n(?!ode:))|/common/(clock|job|log)$',
+  message: 'The rules are pure: they are given the time, and do no input or output.',
+};
+
+const EXTRA = { pipeline: [intoTheStore], alarm: [pure], outbox: [pure] };
+
+// A file's depth says how many `../` lead out of its layer, so that a folder inside may share a layer's name.
+const layerRules = LAYERS.flatMap((layer) =>
+  [1, 2, 3].map((depth) => ({
+    files: [`src/${layer}/${'*/'.repeat(depth - 1)}*.ts`],
+    rules: refuse(
+      notNodeRed,
+      notUp(layer, depth, layer === 'providers' ? ['store', 'alarm', 'outbox'] : []),
+      ...(EXTRA[layer] ?? []),
+    ),
+  })),
+);
 
 // A provider's definition is its table of settings, which the form is built from.
-const pastTheFrontDoor = refuse(
-  '/src/(store/|pipeline/(?!(pipeline|api|views)$)|providers/(?!(\\w+/)?definition$))',
-  'Nodes speak to the pipeline through its front door: pipeline.ts, api.ts and views.ts.',
-);
+const pastTheFrontDoor = refuse({
+  regex: '/src/(store/|pipeline/(?!(pipeline|api|views)$)|providers/(?!(\\w+/)?definition$))',
+  message: 'Nodes speak to the pipeline through its front door: pipeline.ts, api.ts and views.ts.',
+});
 
 // `??=` is left alone, since it is the plain way to make a thing on first use.
 const hiddenAssignment = {
@@ -47,10 +78,12 @@ export default typescript.config(
     },
   },
   { files: ['nodes/**'], rules: pastTheFrontDoor },
-  { files: ['src/pipeline/**'], rules: above('nodes') },
-  { files: ['src/providers/**'], rules: above('nodes', 'pipeline', 'store') },
-  { files: ['src/store/**'], rules: above('nodes', 'pipeline', 'providers') },
-  { files: ['src/list/**'], rules: above('nodes', 'pipeline', 'providers', 'store') },
-  { files: ['src/message/**'], rules: above('nodes', 'pipeline', 'providers', 'store', 'list') },
-  { files: ['src/common/**'], rules: above('nodes', 'pipeline', 'providers', 'store', 'message') },
+  ...layerRules,
+  {
+    files: ['src/store/{engine,events,outbox,inbound,history}/*.ts'],
+    rules: refuse(notNodeRed, notUp('store', 2), {
+      regex: '/alarms?(/|$)',
+      message: 'The outbox knows no alarms. They attach by the hooks in engine/transaction.ts.',
+    }),
+  },
 );

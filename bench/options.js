@@ -10,6 +10,7 @@ const BY_DEFAULT = [
   'backlog',
   'fanout',
   'alarms',
+  'repeats',
   'idle',
   'cluster',
   'distance',
@@ -21,7 +22,7 @@ const USAGE = `Usage: npm run bench -- [scenario…] [option…]
 Scenarios: ${BY_DEFAULT.join(', ')}; and soak, kills and compare, which run only when named.
 
   --runs N          runs of each contestant (3)
-  --scale X         multiplies counts, and the length of idle (1)
+  --scale X         multiplies counts, and the length of idle and repeats (1)
   --minutes N       the length of soak (10)
   --kills N         how often kills ends Node-RED (1000)
   --outstanding N   inputs that may await done() (1000)
@@ -29,7 +30,7 @@ Scenarios: ${BY_DEFAULT.join(', ')}; and soak, kills and compare, which run only
   --link            use the work tree in place of the packed package
   --profile DIR     write CPU profiles of Node-RED's main thread and the store's thread
 
-It exits with 1 when a run fails its checks. A missed target is printed, and is no failure.`;
+It exits with 1 when a run fails its checks.`;
 
 function readOptions(args) {
   const text = (value) => ({ type: 'string', default: value });

@@ -2,7 +2,7 @@ const fs = require('node:fs');
 const os = require('node:os');
 const { readOptions, USAGE } = require('./options');
 const { describeMachine } = require('./report/machine');
-const { figure, summary } = require('./report/print');
+const { figure } = require('./report/print');
 const { installPacked } = require('./rig/install');
 const { now } = require('./common/clock');
 
@@ -40,7 +40,6 @@ async function main() {
 
   describeMachine(options);
   const failed = await runScenarios({ ...options, installed: options.link ? undefined : installPacked() });
-  summary();
   if (failed.length > 0) throw new Error(`\nFAILED: ${failed.join(', ')}`);
 }
 

@@ -1,7 +1,7 @@
 const { now } = require('./clock');
-const { NUMBERS, subscriberAt, subscriberOf } = require('./workload');
+const { COLD_COUNT, NUMBERS, subscriberAt, subscriberOf } = require('./workload');
 
-/** Notes which recipients passed a point, and when the first and last did, in memory that does not grow. */
+/** Notes which recipients passed a point, and when the first, the last cold one and the last did, in memory that does not grow. */
 class Tally {
   count = 0;
   faults = 0;
@@ -12,7 +12,7 @@ class Tally {
     this.#seen[subscriber >> 3] |= 1 << (subscriber & 7);
     this.lastAt = now();
     this.firstAt ??= this.lastAt;
-    this.count++;
+    if (++this.count === COLD_COUNT) this.warmAt = this.lastAt;
   }
 
   fault(description) {

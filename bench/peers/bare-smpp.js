@@ -1,4 +1,4 @@
-const { complete, perSecond, verify } = require('../rig/points');
+const { complete, ratesOf, verify } = require('../rig/points');
 const { cpuSince, threadsOf } = require('../rig/proc');
 const { startSink } = require('../rig/sinks');
 
@@ -13,8 +13,8 @@ async function runBareSmpp(rig, workload, window) {
   const startedAt = await loop.call('load', { ...workload, window });
   await complete(points, workload);
   const cpu = { ...cpuSince(loop.pid, before), sink: sink.cpu() };
-  const [{ lastAt }] = await verify(points, workload);
-  return { rate: perSecond(workload, startedAt, lastAt), cpu, ...workload };
+  const [last] = await verify(points, workload);
+  return { ...ratesOf(workload, startedAt, last), cpu, ...workload };
 }
 
 module.exports = { runBareSmpp };

@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const path = require('node:path');
 const { freePort } = require('../../test/support/scratch');
 const { sleep, until } = require('../../test/support/wait');
-const { complete, perSecond, verify } = require('../rig/points');
+const { complete, ratesOf, verify } = require('../rig/points');
 const { cpuSince, threadsOf } = require('../rig/proc');
 const { startSink } = require('../rig/sinks');
 const { now } = require('../common/clock');
@@ -80,9 +80,9 @@ async function runKannel(rig, workload, window) {
   );
   await complete([sink], workload);
   const { total } = cpuSince(box.pid, before);
-  const [{ firstAt, lastAt }] = await verify([sink], workload);
-  const rate = perSecond(workload, Math.min(connectedAt, firstAt), lastAt);
-  return { rate, cpu: { total, sink: sink.cpu() }, ...workload };
+  const [tally] = await verify([sink], workload);
+  const rates = ratesOf(workload, Math.min(connectedAt, tally.firstAt), tally);
+  return { ...rates, cpu: { total, sink: sink.cpu() }, ...workload };
 }
 
 module.exports = { kannelVersion, runKannel };

@@ -32,7 +32,7 @@ function describeMachine({ link, runs, scale, profile, outstanding }) {
   const { node, sqlite } = runtime();
   const hardware = `${os.availableParallelism()} × ${os.cpus()[0].model}, ${figure(os.totalmem() / 2 ** 30)} GiB`;
   const cautions = [
-    scale !== 1 && `Sizes are scaled by ${scale}; the targets are meant for full size.`,
+    scale !== 1 && `Sizes are scaled by ${scale}.`,
     profile && `Profiling into ${profile}, which slows Node-RED and not its peers.`,
   ];
   heading(

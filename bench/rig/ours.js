@@ -1,6 +1,6 @@
 const { freePort } = require('../../test/support/scratch');
 const { infobipProvider, sendFlow, smppProvider } = require('./flows');
-const { complete, perSecond, verify } = require('./points');
+const { complete, ratesOf, verify } = require('./points');
 const { startSink } = require('./sinks');
 
 /** The package, set up against a sink. */
@@ -32,7 +32,7 @@ async function timeSending(name, { red, sink }, workload, until = sink) {
     await complete(points, workload);
   });
   const [last] = await verify(points, workload);
-  return { rate: perSecond(workload, startedAt, last.lastAt), cpu: { ...cpu, sink: sink.cpu() }, ...workload };
+  return { ...ratesOf(workload, startedAt, last), cpu: { ...cpu, sink: sink.cpu() }, ...workload };
 }
 
 /** Has the Infobip sink push a report for each message that it was sent. */
@@ -43,8 +43,8 @@ async function timeReports(name, { red, sink }, workload) {
     startedAt = await sink.call('pushReports', PUSH);
     await complete(points, workload);
   });
-  const [{ lastAt }] = await verify(points, workload);
-  return { rate: perSecond(workload, startedAt, lastAt), cpu, ...workload };
+  const [last] = await verify(points, workload);
+  return { ...ratesOf(workload, startedAt, last), cpu, ...workload };
 }
 
 module.exports = { PUSH, startOnInfobip, startOnSmpp, timeReports, timeSending };

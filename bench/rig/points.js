@@ -1,5 +1,6 @@
 const { sleep } = require('../../test/support/wait');
 const { now } = require('../common/clock');
+const { COLD_COUNT } = require('../common/workload');
 
 /** A point is a place that every message must pass exactly once: `{ name, read(workload) }`, read from a Tally. */
 
@@ -42,4 +43,12 @@ function perSecond({ count }, fromMs, toMs) {
   return (count * 1000) / (toMs - fromMs);
 }
 
-module.exports = { complete, perSecond, verify };
+/** The rate of a whole run, and that of its cold start if it was long enough to have one. */
+function ratesOf(workload, fromMs, { warmAt, lastAt }) {
+  return {
+    rate: perSecond(workload, fromMs, lastAt),
+    coldRate: warmAt && perSecond({ count: COLD_COUNT }, fromMs, warmAt),
+  };
+}
+
+module.exports = { complete, perSecond, ratesOf, verify };

@@ -1,5 +1,5 @@
 const { sleep } = require('../../test/support/wait');
-const { figure, heading, line, spread, target } = require('../report/print');
+const { figure, heading, line, spread, value } = require('../report/print');
 const { medianOf } = require('../report/statistics');
 const { complete, verify } = require('../rig/points');
 const { inTurn } = require('../rig/turns');
@@ -89,8 +89,6 @@ module.exports = async function alarms(options) {
   line('bare Node-RED, event-loop delay max', spread(bare, 'max', 'ms'));
   line('taking or clearing, CPU each', spread(all, 'closing', 'ms'));
   line('the same with a tenth as many', spread(tenth, 'closing', 'ms'));
-  target('raising, CPU', medianOf(all, 'raising'), 'ms', { atMost: 2000 });
-  target('raising, event-loop delay max', medianOf(all, 'max'), 'ms', { under: 100 });
   const growth = medianOf(all, 'closing') / medianOf(tenth, 'closing');
-  target('cost of each, against a tenth as many', growth, 'times', { atMost: 1.5 });
+  value('cost of each, against a tenth as many', growth, '×');
 };

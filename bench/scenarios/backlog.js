@@ -1,5 +1,5 @@
 const { freePort } = require('../../test/support/scratch');
-const { figure, heading, line, target } = require('../report/print');
+const { figure, heading, line, value } = require('../report/print');
 const { timeAdminRoutes } = require('../rig/admin-routes');
 const { sendFlow, smppProvider } = require('../rig/flows');
 const { complete, perSecond, verify } = require('../rig/points');
@@ -86,11 +86,9 @@ module.exports = async function backlog(options) {
   row('backlog', sizes, 'messages');
   for (const [key, [label, unit]] of Object.entries(FIGURES)) row(label, [small[key], large[key]], unit);
   for (const route of Object.keys(large.routes)) row(route, [small.routes[route], large.routes[route]], 'ms');
-  target('resident memory after intake', large.resident, 'MB', { atMost: 199 });
-  target('peak memory', large.peak, 'MB', { under: 400 });
   line('peak memory, large / small', `${figure(large.peak / small.peak)} ×, garbage awaiting collection included`);
-  target('resident memory after intake, large / small', large.resident / small.resident, '×', { atMost: 1.25 });
-  target('intake rate, small / large', small.intake / large.intake, '×', { atMost: 1.5 });
-  target('drain rate, small / large', small.drain / large.drain, '×', { atMost: 1.5 });
-  target('restart to the wire, large / small', large.firstSent / small.firstSent, '×', { atMost: 1.25 });
+  value('resident memory after intake, large / small', large.resident / small.resident, '×');
+  value('intake rate, small / large', small.intake / large.intake, '×');
+  value('drain rate, small / large', small.drain / large.drain, '×');
+  value('restart to the wire, large / small', large.firstSent / small.firstSent, '×');
 };

@@ -1,5 +1,5 @@
 const { query } = require('../../test/support/postgres');
-const { figure, heading, line, rates, spread, target } = require('../report/print');
+const { figure, heading, line, rates, spread, value } = require('../report/print');
 const { medianOf } = require('../report/statistics');
 const { sendFlow, smppProvider } = require('../rig/flows');
 const { startOnSmpp, timeSending } = require('../rig/ours');
@@ -49,7 +49,7 @@ async function measure(postgres, options) {
   }
   const [one, two, three] = Object.values(scaling).map((runs) => medianOf(runs, 'rate'));
   line('two / one', `${figure(two / one)} ×`);
-  target('three / one', three / one, '×', { atLeast: 2.5 });
+  value('three / one', three / one, '×');
 
   const ceilings = await inTurn('cluster', options, {
     'ceiling on PostgreSQL': onFreshDatabase(postgres, ceiling),

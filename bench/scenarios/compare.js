@@ -1,3 +1,4 @@
+const { COUNTS } = require('../common/workload');
 const { figure, heading, line, rates } = require('../report/print');
 const { median } = require('../report/statistics');
 const { installPacked } = require('../rig/install');
@@ -7,11 +8,11 @@ const { withRig } = require('../rig/rig');
 const onSmpp = (row, receipts) => async (rig, name) => {
   const setUp = await startOnSmpp(rig, { window: 100, receipts });
   const until = receipts === 'sent' ? setUp.red.point('reports') : undefined;
-  return { [row]: await timeSending(`${name} ${row}`, setUp, { count: rig.options.scaled(50_000) }, until) };
+  return { [row]: await timeSending(`${name} ${row}`, setUp, { count: rig.options.scaled(COUNTS.smpp) }, until) };
 };
 
 async function onInfobip(rig, name) {
-  const workload = { count: rig.options.scaled(30_000), ownTexts: true };
+  const workload = { count: rig.options.scaled(COUNTS.infobip), ownTexts: true };
   const setUp = await startOnInfobip(rig);
   return {
     Infobip: await timeSending(`${name} Infobip`, setUp, workload),

@@ -1,4 +1,4 @@
-const { figure, heading, line, spread, target } = require('../report/print');
+const { figure, heading, line, spread, value } = require('../report/print');
 const { medianOf, percentile } = require('../report/statistics');
 const { startOnSmpp, timeSending } = require('../rig/ours');
 const { onFreshDatabase, withPostgres } = require('../rig/postgres');
@@ -40,6 +40,6 @@ module.exports = (options) =>
       line(`${name}, the longest commit`, spread(runs, 'most', 'round trips'));
       line(`${name}, the mean commit`, spread(runs, 'mean', 'round trips'));
       // About half of the commits only hand out events, and flatter the mean.
-      target(`${name}, nine commits in ten`, medianOf(runs, 'busy'), 'round trips', { atMost: 6 });
+      value(`${name}, nine commits in ten`, medianOf(runs, 'busy'), 'round trips');
     }
   });

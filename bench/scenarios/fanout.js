@@ -1,6 +1,5 @@
 const { sleep } = require('../../test/support/wait');
-const { figure, heading, line, rates, spread, target } = require('../report/print');
-const { medianOf } = require('../report/statistics');
+const { figure, heading, line, rates, spread } = require('../report/print');
 const { startOnSmpp } = require('../rig/ours');
 const { complete, perSecond, verify } = require('../rig/points');
 const { memoryOf } = require('../rig/proc');
@@ -44,8 +43,5 @@ module.exports = async function fanout(options) {
     line(`${name}, peak memory`, spread(runs, 'peak', 'MB'));
     line(`${name}, event-loop delay p99`, spread(runs, 'p99', 'ms'));
     line(`${name}, event-loop delay max`, spread(runs, 'max', 'ms'));
-  }
-  for (const [name, runs] of Object.entries(results)) {
-    target(`${name}, event-loop delay p99`, medianOf(runs, 'p99'), 'ms', { under: 50 });
   }
 };

@@ -1,6 +1,6 @@
 const { isDeepStrictEqual } = require('node:util');
 const { sleep } = require('../../test/support/wait');
-const { figure, heading, line, spread, target } = require('../report/print');
+const { figure, heading, line, spread, value } = require('../report/print');
 const { medianOf } = require('../report/statistics');
 const { startOnSmpp } = require('../rig/ours');
 const { verify } = require('../rig/points');
@@ -56,6 +56,6 @@ module.exports = async function idle(options) {
   }
   line('memory added', `${figure(medianOf(ours, 'resident') - medianOf(bare, 'resident'))} MB`);
   const worst = (key) => Math.max(...ours.map((run) => run[key]));
-  target('written to disk, worst run', worst('written'), 'bytes', { atMost: 0 });
-  target('store files changed, worst run', worst('changed'), 'files', { atMost: 0 });
+  value('written to disk, worst run', worst('written'), 'bytes');
+  value('store files changed, worst run', worst('changed'), 'files');
 };

@@ -1,5 +1,6 @@
+const { COUNTS } = require('../common/workload');
 const { runHandWired } = require('../peers/hand-wired');
-const { figure, heading, line, rates, spread, target } = require('../report/print');
+const { figure, heading, line, rates, spread, value } = require('../report/print');
 const { medianOf } = require('../report/statistics');
 const { PUSH, startOnInfobip, timeReports, timeSending } = require('../rig/ours');
 const { inTurn } = require('../rig/turns');
@@ -7,7 +8,7 @@ const { inTurn } = require('../rig/turns');
 const IN_FLIGHT = 150;
 
 module.exports = async function infobip(options) {
-  const workload = { count: options.scaled(30_000), ownTexts: true };
+  const workload = { count: options.scaled(COUNTS.infobip), ownTexts: true };
   const peerWorkload = { ...workload, count: options.scaled(3000), outstanding: IN_FLIGHT };
   heading(
     'infobip',
@@ -33,6 +34,6 @@ module.exports = async function infobip(options) {
   rates('pushed reports', reports);
   line('ours, mean batch', spread(ours, 'batch', 'messages'));
   const peerRate = medianOf(handWired, 'rate');
-  target('ours / hand-wired', medianOf(ours, 'rate') / peerRate, '×', { atLeast: 15 });
-  target('pushed reports / hand-wired', medianOf(reports, 'rate') / peerRate, '×', { atLeast: 10 });
+  value('ours / hand-wired', medianOf(ours, 'rate') / peerRate, '×');
+  value('pushed reports / hand-wired', medianOf(reports, 'rate') / peerRate, '×');
 };

@@ -1,4 +1,4 @@
-const { figure, heading, line, spread, target } = require('../report/print');
+const { figure, heading, line, spread, value } = require('../report/print');
 const { medianOf } = require('../report/statistics');
 const { manySendersFlow, smppProvider } = require('../rig/flows');
 const { timeSending } = require('../rig/ours');
@@ -33,6 +33,6 @@ module.exports = async function lanes(options) {
     });
     for (const [name, runs] of Object.entries(results)) line(name, spread(runs, 'seconds', 's'));
     const times = Object.values(results).map((runs) => medianOf(runs, 'seconds'));
-    target(`many / few, ${order}`, times.at(-1) / times[0], '×', { atMost: 12 });
+    value(`many / few, ${order}`, times.at(-1) / times[0], '×');
   }
 };

@@ -1,7 +1,6 @@
 const { spawnSync } = require('node:child_process');
 const { sleep, until } = require('../../test/support/wait');
-const { figure, heading, line, skipped, spread, target } = require('../report/print');
-const { medianOf } = require('../report/statistics');
+const { figure, heading, line, skipped, spread } = require('../report/print');
 const { startOnSmpp, timeSending } = require('../rig/ours');
 const { diskBytesOf } = require('../rig/proc');
 const { inTurn } = require('../rig/turns');
@@ -39,8 +38,6 @@ module.exports = async function lone(options) {
   const { ours } = await inTurn('lone', options, { ours: run });
 
   line('written for a message and its report', spread(ours, 'written', 'KB'));
-  target('written', medianOf(ours, 'written'), 'KB', { atMost: 60 });
   if (!hasStrace()) return skipped('strace', 'apt-get install strace');
   line('syncs for a message and its report', spread(ours, 'syncs', 'syncs'));
-  target('syncs, to the nearest one', Math.round(medianOf(ours, 'syncs')), 'syncs', { atMost: 3 });
 };

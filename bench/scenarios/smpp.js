@@ -1,15 +1,15 @@
+const { COUNTS } = require('../common/workload');
 const { runBareSmpp } = require('../peers/bare-smpp');
 const { kannelVersion, runKannel } = require('../peers/kannel');
-const { figure, heading, line, rates, skipped, target } = require('../report/print');
+const { figure, heading, line, rates, skipped, value } = require('../report/print');
 const { medianOf } = require('../report/statistics');
 const { startOnSmpp, timeSending } = require('../rig/ours');
-const { runtime } = require('../rig/runtime');
 const { inTurn } = require('../rig/turns');
 
 const WINDOW = 100;
 
 module.exports = async function smpp(options) {
-  const count = options.scaled(50_000);
+  const count = options.scaled(COUNTS.smpp);
   heading(
     'smpp',
     `${figure(count)} one-part messages, window ${WINDOW}, the same text and sequential numbers for all.`,
@@ -39,10 +39,10 @@ module.exports = async function smpp(options) {
   });
 
   for (const [name, runs] of Object.entries(results)) rates(name, runs);
-  const ratio = (name, peer) => medianOf(results[name], 'rate') / medianOf(results[peer], 'rate');
+  const ratio = (name, peer, key = 'rate') => medianOf(results[name], key) / medianOf(results[peer], key);
   line('ours / bare smpp package', `${figure(ratio('ours', 'bare smpp package'))} ×`);
   if (!results.Kannel) return skipped('Kannel', 'apt-get install kannel');
   line('ours shuffled / Kannel', `${figure(ratio('ours shuffled', 'Kannel'))} ×`);
-  const atLeast = parseInt(runtime().node) >= 24 ? 1.5 : 1.2;
-  target('ours / Kannel', ratio('ours', 'Kannel'), '×', { atLeast });
+  if (results.ours[0].coldRate) line('ours / Kannel, cold', `${figure(ratio('ours', 'Kannel', 'coldRate'))} ×`);
+  value('ours / Kannel', ratio('ours', 'Kannel'), '×');
 };

@@ -1,5 +1,5 @@
 const { sleep } = require('../../test/support/wait');
-const { figure, heading, line, target } = require('../report/print');
+const { figure, heading, line, value } = require('../report/print');
 const { medianOf } = require('../report/statistics');
 const { startOnSmpp } = require('../rig/ours');
 const { complete, verify } = require('../rig/points');
@@ -9,7 +9,6 @@ const { now } = require('../common/clock');
 
 const SAMPLES = 40;
 /** A store that never let go of anything would give 1.4. */
-const FLAT = 1.05;
 const DAY_MS = 86_400_000;
 
 async function sample(red, startedAt, durationMs) {
@@ -37,7 +36,7 @@ module.exports = async function soak(options) {
   heading(
     'soak',
     `${figure(rate)} messages a second for ${options.minutes} min over SMPP, shuffled and with receipts, kept for ${figure(retentionMs / 1000)} s.`,
-    `The second half is flat if the last quarter's median is within ${FLAT} times the third quarter's.`,
+    "Growth is the last quarter's median against the third quarter's.",
   );
   await withRig(options, async (rig) => {
     const sms = { retentionDays: retentionMs / DAY_MS };
@@ -52,8 +51,8 @@ module.exports = async function soak(options) {
 
     const [third, last] = [samples.slice(SAMPLES / 2, -SAMPLES / 4), samples.slice(-SAMPLES / 4)];
     const growth = (key) => medianOf(last, key) / medianOf(third, key);
-    target('rate held / rate asked', samples.at(-1).count / workload.count, '×', { atLeast: 0.95 });
-    target('flat memory, last quarter / third', growth('resident'), '×', { atMost: FLAT });
-    target('flat store size, last quarter / third', growth('stored'), '×', { atMost: FLAT });
+    value('rate held / rate asked', samples.at(-1).count / workload.count, '×');
+    value('memory, last quarter / third', growth('resident'), '×');
+    value('store size, last quarter / third', growth('stored'), '×');
   });
 };

@@ -1,5 +1,4 @@
-import type { ListedAlarm } from '../../src/message/alarm/record';
-import type { InboundRecord, SmsRecord } from '../../src/message/record';
+import type { ListedAlarm } from '../../src/alarm/record';
 import type {
   ConnectionTest,
   MessageFilter,
@@ -13,9 +12,11 @@ import type {
   UsageRow,
 } from '../../src/pipeline/views';
 import type { Endpoint } from '../../src/providers/definition';
+import type { InboundRecord, SmsRecord } from '../../src/sms/record';
 
 /**
  * The admin routes that the editor calls, below the admin root. GET needs `sms.read` and POST `sms.write`.
+ * They are served from the table in `src/pipeline/operations/actions.ts`.
  * A failure is a 4xx or 5xx answer with `{ error: Failure }`.
  */
 export interface AdminApi {
@@ -50,13 +51,18 @@ export interface AdminApi {
   /** With neither, it is everything but alarms. Each pause has to be resumed by itself. */
   'POST sms-admin/pause': { body: { node?: string; provider?: string }; answer: Pauses };
   'POST sms-admin/resume': { body: { node?: string; provider?: string }; answer: Pauses };
-  /** The open alarms, then the recent ones, and who is on call in each team. */
+  /** The open alarms, then the recent ones, and who is on call in each team. Only a `limit` drops what has not cleared. */
   'GET sms-admin/alarms': {
     query: { node?: string; limit?: number };
     answer: { alarms: ListedAlarm[]; teams: OnCall[] };
   };
-  /** Without `by`, the alarm is taken in the name of the user who is logged in. */
-  'POST sms-admin/alarms/take': { body: { id: string; by?: string }; answer: { alarm: ListedAlarm } };
+  /** Without `by`, the alarm is taken in the name of the user who is logged in. `taken` is false if it was not open. */
+  'POST sms-admin/alarms/take': { body: { id: string; by?: string }; answer: { alarm: ListedAlarm; taken: boolean } };
+  /** Takes several. `missed` are those that were no longer open. */
+  'POST sms-admin/alarms/take-all': {
+    body: { ids: string[]; by?: string };
+    answer: { taken: number; missed: ListedAlarm[] };
+  };
   'POST sms-admin/alarms/clear': { body: { id: string }; answer: { alarm: ListedAlarm } };
   /** Without `name`, the stand-in ends. */
   'POST sms-admin/on-call': { body: { team: string; name?: string; until?: string }; answer: OnCall };

@@ -1,90 +1,63 @@
 import { pipeline as pipe } from 'node:stream/promises';
-import { failureOf } from '../../src/message/errors';
-import { isPlainObject } from '../../src/message/options';
-import type { Pipeline } from '../../src/pipeline/pipeline';
+import { failureOf } from '../../src/common/errors';
+import { objectOf } from '../../src/common/values';
+import type { AdminRoute, EditorCaller, ProviderSpec } from '../../src/pipeline/api';
+import { ADMIN_ROUTES, type Pipeline, type RouteAnswers } from '../../src/pipeline/pipeline';
 import type { Red, Response } from '../runtime/red';
 import type { AdminApi, AdminDownloads } from './api';
-import { credentialOf, formSpec } from './provider-form';
 
-const textOf = (value: unknown): string =>
-  typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '';
-const fieldsOf = (value: unknown): Record<string, unknown> => (isPlainObject(value) ? value : {});
+type Download = string | AsyncGenerator<string>;
+type Expected = { [Route in keyof AdminApi]: AdminApi[Route]['answer'] } & Record<keyof AdminDownloads, Download>;
 
-type Routes = {
-  [Route in keyof AdminApi]: (params: Record<string, unknown>, user?: string) => Promise<AdminApi[Route]['answer']>;
-};
+/** This compiles only while the table of actions has each route that the editor calls, with the answer that it expects. */
+export type Served<Answers extends Expected = RouteAnswers> = Answers;
 
-type Respond = (params: Record<string, unknown>, response: Response, user?: string) => Promise<void>;
-type Downloads = Record<keyof AdminDownloads, Respond>;
-
-export function registerAdminRoutes(RED: Red, { operations }: Pipeline): void {
-  const routes: Routes = {
-    'GET sms-admin/overview': () => operations.overview(),
-    'GET sms-admin/messages': (params) => operations.messages(params),
-    'GET sms-admin/phone': async () => ({ messages: await operations.phoneMessages() }),
-    'GET sms-admin/inbound': (params) => operations.received(params),
-    'GET sms-admin/usage': async (params) => ({ usage: await operations.usage(params) }),
-    'POST sms-admin/cancel': async ({ id, quiet }) => ({ sms: await operations.cancel(textOf(id), quiet) }),
-    'POST sms-admin/retry': async ({ id }) => ({ id: await operations.resend(textOf(id)) }),
-    'POST sms-admin/clear': async (params) => ({ cancelled: await operations.cancelAll(params) }),
-    'POST sms-admin/resend': async (params) => ({ resent: await operations.resendAll(params) }),
-    'POST sms-admin/pause': (params) => operations.setPaused(params, true),
-    'POST sms-admin/resume': (params) => operations.setPaused(params, false),
-    'GET sms-admin/alarms': (params) => operations.alarmBoard(params),
-    'POST sms-admin/alarms/take': async ({ id, by }, user) => ({
-      alarm: await operations.takeAlarm(textOf(id), textOf(by) || user || 'the editor'),
-    }),
-    'POST sms-admin/alarms/clear': async ({ id }) => ({ alarm: await operations.clearAlarm(textOf(id)) }),
-    'POST sms-admin/on-call': (params) => operations.setOnCall(params),
-    'POST sms-admin/reply': async ({ provider, from, text }) => {
-      await operations.replyFromPhone(textOf(provider), from, text);
-      return {};
-    },
-    'POST sms-admin/test': async ({ id, settings, credentials }) =>
-      operations.testConnection(formSpec(RED, textOf(id), fieldsOf(settings), fieldsOf(credentials))),
-    'POST sms-admin/form': async (params) => ({ result: await operations.askKind(params) }),
-    'POST sms-admin/webhooks': async ({ id, webhookSecret }) => ({
-      httpNodeRoot: RED.settings.httpNodeRoot ?? '/',
-      paths: await operations.webhookPaths(textOf(id), credentialOf(RED, textOf(id), 'webhookSecret', webhookSecret)),
-    }),
-  };
-
-  const downloads: Downloads = {
-    'GET sms-admin/metrics': async (_params, response) => {
-      const text = await operations.metrics();
-      response.writeHead(200, { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' }).end(text);
-    },
-    'GET sms-admin/export': async (params, response) => {
-      const pieces = operations.exportMessages(params);
-      const { value: first = '' } = await pieces.next();
-      const disposition = 'attachment; filename="sms-messages.csv"';
-      response
-        .writeHead(200, { 'content-type': 'text/csv; charset=utf-8', 'content-disposition': disposition })
-        .write(first);
-      await pipe(pieces, response);
-    },
-  };
-
-  for (const [route, answer] of Object.entries(routes)) {
-    serve(RED, route, async (params, response, user) => response.json(await answer(params, user)));
-  }
-  for (const [route, send] of Object.entries(downloads)) serve(RED, route, send);
+/** Reads what the provider form sends, in which a credential may stand for the deployed one. */
+export interface ProviderForm {
+  formSpec(RED: Red, id: string, settings: Record<string, unknown>, credentials: Record<string, unknown>): ProviderSpec;
+  credentialOf(RED: Red, id: string, name: string, typed: unknown): unknown;
 }
 
-function serve(RED: Red, route: string, respond: Respond): void {
-  const [method, path] = route.split(' ');
-  const reads = method === 'GET';
-  RED.httpAdmin[reads ? 'get' : 'post'](
-    `/${path}`,
-    RED.auth.needsPermission(reads ? 'sms.read' : 'sms.write'),
-    (request, response) => {
-      response.setHeader('cache-control', 'no-store');
-      respond(fieldsOf(reads ? request.query : request.body), response, request.user?.username).catch((cause) => {
-        // A download that fails half-way has been cut off, so that it is not taken for whole.
-        if (response.headersSent) return;
-        const error = failureOf(cause, 'provider_error');
-        response.status(error.code === 'store' ? 503 : 400).json({ error });
-      });
+export function registerAdminRoutes(RED: Red, { operations }: Pipeline, providerForm: ProviderForm): void {
+  const callerOf = (user?: string): EditorCaller => ({
+    user,
+    form: {
+      specOf: (...values) => providerForm.formSpec(RED, ...values),
+      credentialOf: (...values) => providerForm.credentialOf(RED, ...values),
+      httpNodeRoot: RED.settings.httpNodeRoot ?? '/',
     },
-  );
+  });
+
+  for (const { action, path, permission, headers } of ADMIN_ROUTES) {
+    const reads = permission === 'read';
+    RED.httpAdmin[reads ? 'get' : 'post'](
+      `/sms-admin/${path}`,
+      RED.auth.needsPermission(`sms.${permission}`),
+      (request, response) => {
+        response.setHeader('cache-control', 'no-store');
+        operations
+          .serve(action, objectOf(reads ? request.query : request.body), callerOf(request.user?.username))
+          .then((answer) => (headers ? download(response, headers, answer as Download) : response.json(answer)))
+          .catch((cause) => refuse(response, cause));
+      },
+    );
+  }
+}
+
+async function download(response: Response, headers: AdminRoute['headers'], text: Download): Promise<void> {
+  if (typeof text === 'string') {
+    response.writeHead(200, headers).end(text);
+    return;
+  }
+  // A bad request fails at the first piece, while it can still be refused.
+  const { value: first = '' } = await text.next();
+  response.writeHead(200, headers).write(first);
+  await pipe(text, response);
+}
+
+function refuse(response: Response, cause: unknown): void {
+  // A download that fails half-way has been cut off, so that it is not taken for whole.
+  if (response.headersSent) return;
+  const error = failureOf(cause, 'provider_error');
+  response.status(error.code === 'store' ? 503 : 400).json({ error });
 }

@@ -1,5 +1,5 @@
+import { failureOf, SmsError } from '../../src/common/errors';
 import { Slicer } from '../../src/common/slicer';
-import { failureOf, SmsError } from '../../src/message/errors';
 import type { AlarmOutlet } from '../../src/pipeline/api';
 import { ALARM_COMMANDS_PER_CALL, type Pipeline } from '../../src/pipeline/pipeline';
 import { pipelineOf } from '../runtime/host';
@@ -69,6 +69,7 @@ function outletOf(RED: Red, node: Node, warn: (text: string) => void): AlarmOutl
   return {
     intact: () => wiresIntact(RED, node),
     problem: warn,
+    unsent: (error, msg) => node.error(error, msg),
     changed(msg) {
       const { state, code } = msg.alarm;
       const only = (wanted: typeof state): typeof msg | null => (state === wanted ? msg : null);

@@ -1,12 +1,20 @@
-import type { AlarmStep } from '../../src/message/alarm/steps';
-import { failureOf, SmsError } from '../../src/message/errors';
-import { isPlainObject } from '../../src/message/options';
+import type { AlarmStep } from '../../src/alarm/steps';
+import { failureOf, SmsError } from '../../src/common/errors';
+import { isPlainObject } from '../../src/common/values';
 import type { AlarmNodeHandle } from '../../src/pipeline/api';
+import { isBytes, kindOf } from '../../src/sms/plain-data';
+import { asText } from '../../src/sms/value-text';
 import type { Msg, Node, Red } from '../runtime/red';
 import { guarded, typedInput } from '../send/evaluate';
-import { asText, template } from '../send/template';
-import { fixed, type TypedInput } from '../send/typed-input';
+import { template } from '../send/template';
+import { fixed, type ReadOptions, type TypedInput } from '../send/typed-input';
+import { asRecipients, LONGEST_RECIPIENTS } from './recipients';
 import type { AlarmSettings } from './spec';
+
+/** An alarm goes without a value sooner than wait longer for a context store. */
+const PATIENCE_SECONDS = 5;
+/** More than an alarm keeps of its text. A key is read whole, since two may differ only at their ends. */
+const WANTED_TEXT = 4000;
 
 type Command = (handle: AlarmNodeHandle) => Promise<void>;
 
@@ -30,21 +38,34 @@ export class InputReader {
     node: Node,
     private readonly options: InputReaderOptions,
   ) {
-    const prepare = (value: string, type: string, label: string): TypedInput => {
+    const { settings, steps, warn } = options;
+    const reading = (write: ReadOptions['write']): ReadOptions => ({ write, warn, patienceSeconds: PATIENCE_SECONDS });
+    const prepare = (value: string, type: string, label: string, write: ReadOptions['write']): TypedInput => {
       try {
-        return guarded(() => typedInput(RED, node, value, type), 'invalid_option', label);
+        return guarded(() => typedInput(RED, node, value, type, reading(write)), 'invalid_option', label);
       } catch (cause) {
         const error = SmsError.from(failureOf(cause, 'invalid_option'));
-        options.warn(error.message);
+        warn(error.message);
         return fixed(error);
       }
     };
-    const { settings, steps } = options;
-    this.key = prepare(settings.key, settings.keyType, 'Key');
-    this.text = prepare(settings.text, settings.textType, 'Text');
+    this.key = prepare(settings.key, settings.keyType, 'Key', asText);
+    this.text = prepare(settings.text, settings.textType, 'Text', (value) => asText(value, WANTED_TEXT));
+    const onCut = (): void =>
+      warn(
+        `A placeholder in a step gave over ${LONGEST_RECIPIENTS} characters, and the rest is left out. Let it give only names or numbers.`,
+      );
     this.placeholders = steps
       .filter(({ to }) => to.includes('{{'))
-      .map(({ to }) => [to, template(RED, node, to, asRecipients)]);
+      .map(({ to }) => [
+        to,
+        template(
+          RED,
+          node,
+          to,
+          reading((value) => asRecipients(value, onCut)),
+        ),
+      ]);
   }
 
   /** Messages reach the alarms in the order they came, however long each takes to evaluate. */
@@ -60,14 +81,15 @@ export class InputReader {
   private async read(msg: Msg): Promise<Command> {
     const action = actionOf(msg);
     if (action === 'raise') {
-      const filled = Object.fromEntries(this.placeholders.map(([to, input]) => [to, String(input.read(msg))]));
-      const [givenKey, givenText] = await Promise.all([this.key.read(msg), this.text.read(msg)]);
+      const inputs = [this.key, this.text, ...this.placeholders.map(([, input]) => input)];
+      const [givenKey, givenText, ...people] = await Promise.all(inputs.map((input) => input.read(msg)));
+      const filled = Object.fromEntries(this.placeholders.map(([to], index) => [to, String(people[index])]));
       const key = this.keyOf(givenKey);
       const text = this.textOf(givenText, key);
       return (handle) => handle.raise({ key, text, filled: this.placeholders.length > 0 ? filled : undefined, msg });
     }
     const key = this.keyOf(await this.key.read(msg)) || (isPlainObject(msg.alarm) ? asText(msg.alarm.key) : '');
-    return (handle) => (action === 'ack' ? handle.take(key, msg.by) : handle.clear(key));
+    return (handle) => (action === 'ack' ? handle.take(key, takerIn(msg)) : handle.clear(key));
   }
 
   private keyOf(value: unknown): string {
@@ -82,7 +104,7 @@ export class InputReader {
 
   private textOf(value: unknown, key: string): string {
     const { warn, lastResort } = this.options;
-    const text = value instanceof SmsError ? '' : asText(value).trim();
+    const text = value instanceof SmsError ? '' : asText(value, WANTED_TEXT).trim();
     if (text !== '' && text !== 'true') {
       if (isObject(value))
         warn('The alarm\'s "Text" is an object, so its JSON is sent. Write a text such as {{payload.name}} stopped.');
@@ -98,20 +120,16 @@ export class InputReader {
 }
 
 function actionOf({ action, reset, payload }: Msg): 'raise' | 'ack' | 'clear' {
-  const named = typeof action === 'string' ? action.trim().toLowerCase() : undefined;
+  const named = action === undefined ? undefined : asText(action, WANTED_TEXT).trim().toLowerCase();
   if (named === 'ack' || named === 'clear') return named;
   // As in the core's nodes, `reset` needs no particular value. But `reset: false` must not silence an alarm.
   return (reset ?? false) !== false || payload === false ? 'clear' : 'raise';
 }
 
-function isObject(value: unknown): boolean {
-  return isPlainObject(value) || Array.isArray(value);
+function takerIn({ by }: Msg): unknown {
+  return typeof by === 'string' || isBytes(by) ? asText(by, WANTED_TEXT) : by;
 }
 
-/** A placeholder in a step may bring a list, or people as the query action `onCall` gives them. */
-function asRecipients(value: unknown): string {
-  return [value]
-    .flat()
-    .map((entry) => asText(isPlainObject(entry) ? (entry.number ?? entry.name ?? entry) : entry))
-    .join(',');
+function isObject(value: unknown): boolean {
+  return typeof value === 'object' && ['Object', 'Array', 'Map', 'Set'].includes(kindOf(value));
 }

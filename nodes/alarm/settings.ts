@@ -1,5 +1,6 @@
-import { WORDING, type Wording } from '../../src/message/alarm/wording';
-import type { SettingsTable, TextSetting } from '../../src/message/settings';
+import { WORDING, type Wording } from '../../src/alarm/wording';
+import type { SettingsTable, TextSetting } from '../../src/sms/settings';
+import { isOneOf } from '../../src/sms/words';
 import { SETTINGS as SEND } from '../send/settings';
 
 const YEAR_SECONDS = 31_536_000;
@@ -27,12 +28,36 @@ export const SETTINGS = {
   delaySeconds: { type: 'number', default: 0, min: 0, max: YEAR_SECONDS, advanced: true },
   groupSeconds: { type: 'number', default: 60, min: 0, max: DAY_SECONDS, advanced: true },
   rearmSeconds: { type: 'number', default: 3600, min: 0, max: YEAR_SECONDS, advanced: true },
+  failoverSeconds: { type: 'number', default: 0, min: 0, max: DAY_SECONDS, advanced: true },
+  chatterSeconds: { type: 'number', default: 0, min: 0, max: DAY_SECONDS, advanced: true },
   ackWords: { type: 'list', default: 'OK, ACK, YES, SI, VALE', advanced: true },
+  declineWords: { type: 'list', default: '', advanced: true },
+  firstCode: { type: 'number', default: 1, min: 1, max: 999_999, integer: true, advanced: true },
+  needCode: { type: 'boolean', default: false, advanced: true },
+  confirmTaken: { type: 'boolean', default: false, advanced: true },
   tellOthers: { type: 'boolean', default: true, advanced: true },
   tellCleared: { type: 'boolean', default: true, advanced: true },
   language: { type: 'choice', default: 'en', choices: ['en', 'es'], advanced: true },
   ...(TEMPLATES as Record<keyof Wording, typeof TEMPLATE>),
 } as const satisfies SettingsTable;
+
+/** What a new node saves. The table's defaults are for a saved node that lacks the property, and so never change. */
+export const NEW_NODE = {
+  failoverSeconds: 10,
+  chatterSeconds: 600,
+  declineWords: 'NO, PASS, PASO',
+  confirmTaken: true,
+} as const satisfies Partial<Record<keyof typeof SETTINGS, unknown>>;
+
+/** A list of nothing but commas would leave no way to take an alarm. */
+export function acceptedWords(ackWords: string[]): string[] {
+  return ackWords.length > 0 ? ackWords : SETTINGS.ackWords.default.split(', ');
+}
+
+/** The declining words that are accepted words too, compared as replies are. */
+export function wordsInBoth(ackWords: string[], declineWords: string[]): string[] {
+  return declineWords.filter((word) => isOneOf(word, acceptedWords(ackWords)));
+}
 
 /** The node's own templates, and the language's for those that are blank. */
 export function wordingOf(language: keyof typeof WORDING, own: Readonly<Record<string, unknown>>): Wording {

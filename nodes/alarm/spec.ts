@@ -1,11 +1,11 @@
-import { type AlarmStep, DEFAULT_WAIT_SECONDS, MAX_STEPS, readSteps } from '../../src/message/alarm/steps';
-import { SOMEBODY } from '../../src/message/alarm/wording';
-import { messageOf } from '../../src/message/errors';
-import { isBlank, parseSetting, type SettingsOf } from '../../src/message/settings';
+import { type AlarmStep, DEFAULT_WAIT_SECONDS, MAX_STEPS, readSteps } from '../../src/alarm/steps';
+import { SOMEBODY } from '../../src/alarm/wording';
+import { messageOf } from '../../src/common/errors';
 import type { AlarmNodeSpec } from '../../src/pipeline/api';
+import { isBlank, parseSetting, type SettingsOf } from '../../src/sms/settings';
 import type { NodeConfig } from '../runtime/red';
 import { routeOf } from '../send/spec';
-import { SETTINGS, wordingOf } from './settings';
+import { acceptedWords, SETTINGS, wordingOf, wordsInBoth } from './settings';
 
 const { provider: _provider, steps: _steps, ...PLAIN_SETTINGS } = SETTINGS;
 
@@ -16,6 +16,7 @@ export function readSpec(config: NodeConfig): { spec: AlarmNodeSpec; settings: A
   const problems: string[] = [];
   const settings = readSettings(config, problems);
   const { team, transliterate, rounds, delaySeconds, groupSeconds, rearmSeconds, tellOthers, tellCleared } = settings;
+  const { failoverSeconds, chatterSeconds, firstCode, needCode, confirmTaken } = settings;
   const spec: AlarmNodeSpec = {
     node: config.id,
     route: routeOf(config),
@@ -26,7 +27,13 @@ export function readSpec(config: NodeConfig): { spec: AlarmNodeSpec; settings: A
     delaySeconds,
     groupSeconds,
     rearmSeconds,
-    ackWords: settings.ackWords.length > 0 ? settings.ackWords : SETTINGS.ackWords.default.split(', '),
+    failoverSeconds,
+    chatterSeconds,
+    ackWords: acceptedWords(settings.ackWords),
+    declineWords: declineWordsOf(settings, problems),
+    firstCode,
+    needCode,
+    confirmTaken,
     tellOthers,
     tellCleared,
     wording: wordingOf(settings.language, settings),
@@ -49,6 +56,17 @@ function readSettings(config: NodeConfig, problems: string[]): AlarmSettings {
   if (isBlank(config.text)) settings.textType = 'msg';
   if (config.key !== undefined && isBlank(config.key)) return { ...settings, key: '', keyType: 'str' };
   return settings;
+}
+
+/** A word in both lists stays an accepted one, since the texts may ask for it. */
+function declineWordsOf({ ackWords, declineWords }: AlarmSettings, problems: string[]): string[] {
+  const both = wordsInBoth(ackWords, declineWords);
+  for (const word of both) {
+    problems.push(
+      `"${word}" is both an accepted and a declining word, so it takes an alarm. Remove it from one of the two lists.`,
+    );
+  }
+  return declineWords.filter((word) => !both.includes(word));
 }
 
 function stepsOf(saved: unknown, hasTeam: boolean, problems: string[]): AlarmStep[] {

@@ -1,4 +1,4 @@
-import type { SettingsTable } from '../../src/message/settings';
+import type { SettingsTable } from '../../src/sms/settings';
 
 export const SETTINGS = {
   provider: { type: 'node', default: '', nodeType: 'sms-provider' },

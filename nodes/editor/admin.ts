@@ -1,4 +1,4 @@
-import type { Failure } from '../../src/message/errors';
+import type { Failure } from '../../src/common/errors';
 import type { AdminApi, AdminDownloads } from '../admin/api';
 import { element, note } from './dom';
 import type { Translate } from './texts';

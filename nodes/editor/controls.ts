@@ -1,4 +1,4 @@
-import type { BooleanSetting, ChoiceSetting, ListSetting, Setting, TextSetting } from '../../src/message/settings';
+import type { BooleanSetting, ChoiceSetting, ListSetting, Setting, TextSetting } from '../../src/sms/settings';
 import { element, option } from './dom';
 import type { SettingTexts, Translate } from './texts';
 import { readSetting } from './validation';

@@ -26,7 +26,7 @@ export function option(value: string, text: string): JQuery {
   return element('option', '', text).attr('value', value);
 }
 
-export type Tone = 'good' | 'bad' | 'warning' | 'info' | 'busy';
+export type Tone = 'good' | 'bad' | 'warning' | 'info' | 'busy' | 'neutral';
 
 const TONE_ICONS: Record<Tone, string> = {
   good: 'check',
@@ -34,6 +34,7 @@ const TONE_ICONS: Record<Tone, string> = {
   warning: 'exclamation-triangle',
   info: 'info-circle',
   busy: 'spinner fa-spin',
+  neutral: 'circle-o',
 };
 
 /** One line with an icon, and optionally a quieter second line. */

@@ -1,4 +1,4 @@
-import { isBlank, type Setting } from '../../src/message/settings';
+import { isBlank, type Setting } from '../../src/sms/settings';
 import type { Control } from './controls';
 import { element, icon } from './dom';
 import type { SettingTexts } from './texts';
@@ -28,6 +28,7 @@ const ICONS: Record<string, string> = {
   wait: 'sign-out',
   sendAt: 'calendar',
   timeZone: 'clock-o',
+  firstCode: 'hashtag',
   table: 'table',
   action: 'bolt',
 };

@@ -1,4 +1,4 @@
-import type { Setting, SettingsTable } from '../../src/message/settings';
+import type { Setting, SettingsTable } from '../../src/sms/settings';
 import { type Control, type ControlContext, controlFor, NO_CONFIG_NODE, STORED_PASSWORD } from './controls';
 import { Field } from './field';
 import { type SettingTexts, settingTexts, type Translate } from './texts';

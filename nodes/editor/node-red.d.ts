@@ -39,7 +39,7 @@ interface EditorNodeType {
   oneditdelete(this: EditorNode): void;
 }
 
-interface EditorNotification {
+interface EditorNotification extends HTMLElement {
   close(): void;
 }
 

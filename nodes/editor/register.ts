@@ -1,4 +1,4 @@
-import type { Setting, SettingsTable } from '../../src/message/settings';
+import type { Setting, SettingsTable } from '../../src/sms/settings';
 import { type Check, Form, type Values } from './form';
 import { settingTexts, type Translate, translator } from './texts';
 import { problemWith } from './validation';

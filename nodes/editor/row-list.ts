@@ -30,7 +30,7 @@ interface EditableList<Row> {
 /** A list whose rows can be added, removed and dragged into order. Its value is an array. */
 export function rowList<Row>({ rows, blank, addLabel, controlOf }: RowListOptions<Row>): Control {
   const list = element('ol') as JQuery & EditableList<Row>;
-  const box = element('div', 'sms-row-list').append(list);
+  const box = element('div', 'sms-rows').append(list);
   const changed = (): void => void box.trigger('change');
   list.editableList({
     addButton: addLabel,

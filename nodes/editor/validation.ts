@@ -1,4 +1,4 @@
-import { isEnvReference, parseSetting, type Setting, SettingError } from '../../src/message/settings';
+import { isEnvReference, parseSetting, type Setting, SettingError } from '../../src/sms/settings';
 import type { Translate } from './texts';
 
 /** What the runtime would say against this value, in the user's language. `${NAME}` is judged only at deploy. */

@@ -1,6 +1,6 @@
 import { ListError } from '../../src/list/list-error';
 import { readList, type UnusableRow } from '../../src/list/read-list';
-import { isCountry } from '../../src/message/phone';
+import { isCountry } from '../../src/sms/phone';
 import { defineNode, handleInputs } from '../runtime/node';
 import type { Red } from '../runtime/red';
 import { SETTINGS } from './settings';

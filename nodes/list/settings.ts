@@ -1,5 +1,5 @@
 import { CODE_PAGES } from '../../src/list/code-pages';
-import type { SettingsTable } from '../../src/message/settings';
+import type { SettingsTable } from '../../src/sms/settings';
 
 export const SETTINGS = {
   column: { type: 'text', default: '' },

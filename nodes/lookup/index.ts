@@ -1,4 +1,4 @@
-import { type ErrorCode, type Failure, SmsError } from '../../src/message/errors';
+import { type ErrorCode, type Failure, SmsError } from '../../src/common/errors';
 import { pipelineOf } from '../runtime/host';
 import { defineNode, handleInputs } from '../runtime/node';
 import type { Red } from '../runtime/red';

@@ -1,6 +1,6 @@
-import { sameNumber, tryNumber } from '../../src/message/phone';
-import type { InboundRecord } from '../../src/message/record';
-import { isOneOf, startsWithOneOf } from '../../src/message/words';
+import { sameNumber, tryNumber } from '../../src/sms/phone';
+import type { InboundRecord } from '../../src/sms/record';
+import { isOneOf, startsWithOneOf } from '../../src/sms/words';
 
 /** Picks inbound messages by their first words and their sender. An empty list admits all. */
 export function inboundFilter(keywords: string[], senders: string[]): (sms: InboundRecord) => boolean {

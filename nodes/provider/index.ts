@@ -3,13 +3,14 @@ import { pipelineOf } from '../runtime/host';
 import { pipelineStatus } from '../runtime/node';
 import type { Red } from '../runtime/red';
 import { providerNodeStatus } from '../runtime/status';
+import { credentialOf, formSpec } from './form-spec';
 import { CREDENTIALS, specOf } from './spec';
 import { Webhooks } from './webhooks';
 
 export = function register(RED: Red): void {
   const pipeline = pipelineOf(RED);
   const webhooks = new Webhooks(RED, pipeline);
-  registerAdminRoutes(RED, pipeline);
+  registerAdminRoutes(RED, pipeline, { formSpec, credentialOf });
 
   RED.nodes.registerType(
     'sms-provider',

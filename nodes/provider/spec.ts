@@ -1,5 +1,5 @@
 import type { ConnectionOptions } from 'node:tls';
-import { SmsError } from '../../src/message/errors';
+import { SmsError } from '../../src/common/errors';
 import type { Log, ProviderSpec, ProxyOptions } from '../../src/pipeline/api';
 import { DEFINITIONS } from '../../src/pipeline/pipeline';
 import type { NodeConfig, Red } from '../runtime/red';

@@ -1,4 +1,4 @@
-import { SmsError } from '../../src/message/errors';
+import { SmsError } from '../../src/common/errors';
 import { pipelineOf } from '../runtime/host';
 import { defineNode, handleInputs, onClose } from '../runtime/node';
 import type { Red } from '../runtime/red';

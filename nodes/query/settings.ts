@@ -1,36 +1,8 @@
-import type { SettingsTable } from '../../src/message/settings';
+import { QUERY_ACTIONS } from '../../src/pipeline/views';
+import type { SettingsTable } from '../../src/sms/settings';
 
 export const SETTINGS = {
   provider: { type: 'node', default: '', nodeType: 'sms-provider' },
   /** Empty: `msg.action`. */
-  action: {
-    type: 'choice',
-    default: '',
-    choices: [
-      '',
-      'balance',
-      'prices',
-      'status',
-      'logs',
-      'reports',
-      'inbox',
-      'cancel',
-      'conversion',
-      'ussd',
-      'messages',
-      'stats',
-      'optOuts',
-      'optOut',
-      'optIn',
-      'pause',
-      'resume',
-      'cancelAll',
-      'resend',
-      'usage',
-      'metrics',
-      'alarms',
-      'onCall',
-      'setOnCall',
-    ],
-  },
+  action: { type: 'choice', default: '', choices: ['', ...QUERY_ACTIONS] },
 } as const satisfies SettingsTable;

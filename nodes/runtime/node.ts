@@ -1,7 +1,7 @@
-import { failureOf, messageOf, SmsError } from '../../src/message/errors';
-import { parseSettings, type SettingsOf, type SettingsTable } from '../../src/message/settings';
+import { failureOf, messageOf, SmsError } from '../../src/common/errors';
 import type { Close } from '../../src/pipeline/api';
 import type { Pipeline } from '../../src/pipeline/pipeline';
+import { parseSettings, type SettingsOf, type SettingsTable } from '../../src/sms/settings';
 import type { Done, Msg, Node, NodeStatus, Red } from './red';
 import { errorStatus, MISCONFIGURED, StatusLine } from './status';
 

@@ -1,5 +1,5 @@
-import { Timer } from '../../src/common/timer';
-import type { Failure } from '../../src/message/errors';
+import { systemClock, Timer } from '../../src/common/clock';
+import type { Failure } from '../../src/common/errors';
 import type { ProviderStatus } from '../../src/pipeline/api';
 import type { Node, NodeStatus, Red } from './red';
 
@@ -12,7 +12,7 @@ export class StatusLine {
   private shownAt = -Infinity;
   private pending = false;
   private closed = false;
-  private readonly timer = new Timer(() => this.show());
+  private readonly timer = new Timer(systemClock, () => this.show());
 
   constructor(
     private readonly node: Node,
@@ -27,7 +27,7 @@ export class StatusLine {
   readonly update = (): void => {
     if (this.pending || this.closed) return;
     this.pending = true;
-    this.timer.set(this.shownAt + SHORTEST_GAP_MS - performance.now());
+    this.timer.set(this.shownAt + SHORTEST_GAP_MS - systemClock.elapsed());
   };
 
   private show(): void {
@@ -36,7 +36,7 @@ export class StatusLine {
     const key = JSON.stringify(status);
     if (key === this.shown) return;
     this.shown = key;
-    this.shownAt = performance.now();
+    this.shownAt = systemClock.elapsed();
     this.node.status(status);
   }
 }

@@ -1,17 +1,18 @@
-import { promisify } from 'node:util';
-import { type ErrorCode, messageOf, SmsError } from '../../src/message/errors';
-import { isPlainObject } from '../../src/message/options';
+import { andThen } from '../../src/common/async';
+import { type ErrorCode, messageOf, SmsError } from '../../src/common/errors';
+import { isPlainObject } from '../../src/common/values';
 import type { Msg, Node, Red } from '../runtime/red';
+import { type ContextAnswer, contextReader } from './context';
 import { jsonata } from './jsonata';
 import { messageProperty } from './property';
 import { template } from './template';
-import { fixed, READS_NOTHING, type TypedInput } from './typed-input';
+import { fixed, READS_NOTHING, type ReadOptions, type TypedInput } from './typed-input';
 
 /** Prepares a value of one of Node-RED's input types for evaluation. */
-export function typedInput(RED: Red, node: Node, value: string, type: string): TypedInput {
+export function typedInput(RED: Red, node: Node, value: string, type: string, options: ReadOptions = {}): TypedInput {
   switch (type) {
     case 'str':
-      return value.includes('{{') ? template(RED, node, value) : fixed(value);
+      return value.includes('{{') ? template(RED, node, value, options) : fixed(value);
     // As a number it would lose its plus sign and leading zeros.
     case 'num':
       return fixed(value);
@@ -24,10 +25,15 @@ export function typedInput(RED: Red, node: Node, value: string, type: string): T
     case 'env':
       return { ...READS_NOTHING, isFixed: true, read: (msg) => RED.util.evaluateNodeProperty(value, type, node, msg) };
     default: {
-      const evaluate = promisify<string, string, Node, Msg, unknown>(RED.util.evaluateNodeProperty);
-      return { ...READS_NOTHING, read: (msg) => evaluate(value, type, node, msg) };
+      const ask = contextReader(RED, node, { scope: type, key: value }, options.patienceSeconds);
+      return { ...READS_NOTHING, read: (msg) => andThen(ask(msg), valueOf) };
     }
   }
+}
+
+function valueOf({ value, error }: ContextAnswer): unknown {
+  if (error) throw error;
+  return value;
 }
 
 /** The input's `read` then gives an `SmsError` in place of throwing. An input that cannot be prepared throws one here. */

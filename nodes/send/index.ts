@@ -1,4 +1,4 @@
-import { failureOf, SmsError } from '../../src/message/errors';
+import { failureOf, SmsError } from '../../src/common/errors';
 import type { SendNodeHandle } from '../../src/pipeline/api';
 import type { Pipeline } from '../../src/pipeline/pipeline';
 import { pipelineOf } from '../runtime/host';

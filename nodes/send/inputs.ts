@@ -1,12 +1,12 @@
-import { andThen } from '../../src/common/maybe-promise';
-import { quote, SmsError } from '../../src/message/errors';
-import { isPlainObject } from '../../src/message/options';
-import { isBlank } from '../../src/message/settings';
+import { andThen, type MaybePromise } from '../../src/common/async';
+import { quote, SmsError } from '../../src/common/errors';
+import { isPlainObject } from '../../src/common/values';
 import type { RowReader, SendRequest } from '../../src/pipeline/api';
+import { isBlank } from '../../src/sms/settings';
 import type { Msg, Node, Red } from '../runtime/red';
 import { guarded, typedInput } from './evaluate';
 import { attempt } from './property';
-import type { TypedInput } from './typed-input';
+import type { Reader, TypedInput } from './typed-input';
 
 const NOBODY = { value: undefined };
 
@@ -17,12 +17,20 @@ interface TypedInputs {
   textType: string;
 }
 
+interface Readers {
+  to?: Reader;
+  text?: Reader;
+}
+
 /** Evaluates the node's typed inputs for each message, and passes the requests on in the order they came. */
 export class RequestReader {
   private readonly sources: { to?: TypedInput; text?: TypedInput } = {};
   private readonly toLabel: string;
   private readonly isTemplate: boolean;
   private readonly isAsync: boolean;
+  private readonly usesContext: boolean;
+  /** How many messages are still being read, or wait behind one that is. */
+  private waiting = 0;
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(RED: Red, node: Node, { to, toType, text, textType }: TypedInputs) {
@@ -32,40 +40,53 @@ export class RequestReader {
     if (textType !== 'msg' || text.trim() !== 'payload')
       this.sources.text = guarded(() => typedInput(RED, node, text, textType), 'invalid_text', 'Text');
     this.isAsync = [toType, textType].some((type) => ['flow', 'global', 'jsonata'].includes(type));
+    this.usesContext = Boolean(this.sources.to?.withContext ?? this.sources.text?.withContext);
   }
 
   read(msg: Msg, take: (request: SendRequest) => void): void {
-    if (!this.isAsync) return take(this.readNow(msg));
-    const request = this.readLater(msg);
-    this.last = this.last.then(() => request).then(take);
+    const request = this.usesContext
+      ? andThen(this.withContext(msg), (readers) => this.readWith(readers, msg))
+      : this.readWith(this.sources, msg);
+    if (this.waiting === 0 && !(request instanceof Promise)) return take(request);
+    this.waiting++;
+    this.last = this.last
+      .then(() => request)
+      .then((read) => {
+        this.waiting--;
+        take(read);
+      });
   }
 
-  private readNow(msg: Msg): SendRequest {
-    const { to, text } = this.sources;
-    const request = this.begin(msg);
+  private withContext(msg: Msg): MaybePromise<Readers> {
+    const [to, text] = [this.sources.to, this.sources.text].map((input) => input?.withContext?.(msg) ?? input);
+    return andThen(to, (readsTo) => andThen(text, (readsText) => ({ to: readsTo, text: readsText })));
+  }
+
+  private readWith(readers: Readers, msg: Msg): MaybePromise<SendRequest> {
+    const { to, text } = readers;
+    const request = this.begin(readers, msg);
+    // A variable whose name depends on a list was not fetched beforehand.
+    if (this.isAsync || (this.usesContext && Array.isArray(msg.payload))) return this.readLater(readers, request);
     if (to && !request.to) this.setTo(request, to.read(msg));
     if (text && !request.text) this.setText(request, text.read(msg));
     return request;
   }
 
-  private async readLater(msg: Msg): Promise<SendRequest> {
-    const { to, text } = this.sources;
-    const request = this.begin(msg);
-    if (to && !request.to) this.setTo(request, await to.read(msg));
-    if (text && !request.text) this.setText(request, await text.read(msg));
+  private async readLater({ to, text }: Readers, request: SendRequest): Promise<SendRequest> {
+    if (to && !request.to) this.setTo(request, await to.read(request.msg));
+    if (text && !request.text) this.setText(request, await text.read(request.msg));
     return request;
   }
 
   /** Fills in the inputs that are read for each row of the payload. */
-  private begin(msg: Msg): SendRequest {
+  private begin({ to, text }: Readers, msg: Msg): SendRequest {
     const { sources } = this;
-    const { to, text } = sources;
     const request: SendRequest = { msg, to: undefined, text: undefined, sources };
-    if (to && readsRows(to, msg)) {
+    if (to && readsRows(sources.to, msg)) {
       const read = rowReader(to, msg);
       request.to = { ofRow: (row) => andThen(read(row), (value) => this.orNoRecipient(value)) };
     }
-    if (text && (this.isTemplate || readsRows(text, msg))) request.text = rowReader(text, msg);
+    if (text && (this.isTemplate || readsRows(sources.text, msg))) request.text = rowReader(text, msg);
     return request;
   }
 
@@ -89,11 +110,11 @@ export class RequestReader {
   }
 }
 
-function readsRows({ columns }: TypedInput, msg: Msg): boolean {
-  if (columns.length === 0) return false;
+function readsRows(input: TypedInput | undefined, msg: Msg): boolean {
+  if (!input?.columns.length) return false;
   return attempt(() => Array.isArray(msg.payload) && msg.payload.some(isPlainObject)) ?? false;
 }
 
-function rowReader(input: TypedInput, msg: Msg): RowReader {
+function rowReader(input: Reader, msg: Msg): RowReader {
   return (payload) => input.read(payload === msg.payload ? msg : { ...msg, payload });
 }

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
-import { findHeading, pathIn } from '../../src/message/headings';
-import { valueAt } from '../../src/message/path';
+import { findHeading, pathIn } from '../../src/sms/headings';
+import { valueAt } from '../../src/sms/path';
 import type { Msg, Node, Red } from '../runtime/red';
 import type { TypedInput } from './typed-input';
 

@@ -1,6 +1,6 @@
-import { type Failure, SmsError } from '../../src/message/errors';
-import type { SmsRecord } from '../../src/message/record';
+import { type Failure, SmsError } from '../../src/common/errors';
 import type { InputCallbacks, SendOutlet } from '../../src/pipeline/api';
+import type { SmsRecord } from '../../src/sms/record';
 import { wiresIntact } from '../runtime/node';
 import type { Done, Msg, Node, Red } from '../runtime/red';
 

@@ -1,5 +1,5 @@
-import { columnOf, pathIn } from '../../src/message/headings';
-import { type Path, valueAt } from '../../src/message/path';
+import { columnOf, pathIn } from '../../src/sms/headings';
+import { type Path, valueAt } from '../../src/sms/path';
 import type { Msg, Red } from '../runtime/red';
 import type { TypedInput } from './typed-input';
 
@@ -7,9 +7,13 @@ import type { TypedInput } from './typed-input';
 export function messageProperty(RED: Red, expression: string): TypedInput {
   const path = pathOf(RED, expression.replace(/^msg\./, ''));
   const column = path && columnOf(path);
-  const exactly = (msg: Msg): unknown => attempt(() => RED.util.getMessageProperty(msg, expression));
+  // The core's template node splits a name at its dots and nowhere else, so it also reads `data.Tank 1.level`.
+  const dotted = expression.split('.');
+  const asTemplate = (msg: Msg): unknown => attempt(() => valueAt(msg, dotted));
+  const exactly = (msg: Msg): unknown => attempt(() => RED.util.getMessageProperty(msg, expression)) ?? asTemplate(msg);
   if (!path || !column) return { read: exactly, path, columns: [], needs: path ? [path] : [] };
-  const read = (msg: Msg): unknown => attempt(() => valueAt(msg, path) ?? valueAt(msg, pathIn(msg.payload, path)));
+  const read = (msg: Msg): unknown =>
+    attempt(() => valueAt(msg, path) ?? valueAt(msg, pathIn(msg.payload, path))) ?? asTemplate(msg);
   return { read, path, columns: [column], needs: [path] };
 }
 
@@ -19,7 +23,7 @@ function pathOf(RED: Red, expression: string): Path | undefined {
   if (parts) return parts.some(Array.isArray) ? undefined : (parts as Path);
   // Node-RED refuses a heading that has a space, or that starts with an accent.
   const heading = /^payload\.(.+)/.exec(expression)?.[1];
-  return heading === undefined ? [expression] : ['payload', heading];
+  return heading === undefined ? expression.split('.') : ['payload', heading];
 }
 
 export function attempt<Value>(read: () => Value): Value | undefined {

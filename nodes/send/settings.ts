@@ -1,5 +1,5 @@
-import { OPTION_SETTINGS } from '../../src/message/options';
-import type { SettingsTable } from '../../src/message/settings';
+import { OPTION_SETTINGS } from '../../src/sms/options';
+import type { SettingsTable } from '../../src/sms/settings';
 
 export const SETTINGS = {
   provider: { type: 'node', default: '', nodeType: 'sms-provider', required: true },

@@ -1,9 +1,9 @@
-import { failureOf, quote, SmsError } from '../../src/message/errors';
-import { OPTION_SETTINGS, readOptions, type SendOptions } from '../../src/message/options';
-import { readSendHours, type SendHours } from '../../src/message/send-hours';
-import { isBlank, parseSettings, type SettingsOf } from '../../src/message/settings';
+import { failureOf, quote, SmsError } from '../../src/common/errors';
 import type { SendNodeSpec } from '../../src/pipeline/api';
 import { DEFINITIONS, type Pipeline } from '../../src/pipeline/pipeline';
+import { OPTION_SETTINGS, readOptions, type SendOptions } from '../../src/sms/options';
+import { readSendHours, type SendHours } from '../../src/sms/send-hours';
+import { isBlank, parseSettings, type SettingsOf } from '../../src/sms/settings';
 import type { NodeConfig } from '../runtime/red';
 import { SETTINGS } from './settings';
 

@@ -1,4 +1,4 @@
-import type { Failure } from '../../src/message/errors';
+import type { Failure } from '../../src/common/errors';
 import type { SendStatus } from '../../src/pipeline/api';
 import type { NodeStatus, Red } from '../runtime/red';
 import { errorStatus, MISCONFIGURED, PAUSED, providerNodeStatus, translated } from '../runtime/status';

@@ -1,5 +1,5 @@
-import { failureOf, quote, SmsError } from '../../src/message/errors';
-import { isPlainObject } from '../../src/message/options';
+import { failureOf, quote, SmsError } from '../../src/common/errors';
+import { isPlainObject } from '../../src/common/values';
 import type { LinkControl } from '../../src/pipeline/api';
 import { pipelineOf } from '../runtime/host';
 import { defineNode, onInput } from '../runtime/node';

@@ -1,5 +1,5 @@
-import { readTeam, type TeamProblem } from '../../src/message/alarm/team';
-import { quote } from '../../src/message/errors';
+import { readTeam, type TeamProblem } from '../../src/alarm/team';
+import { quote } from '../../src/common/errors';
 import { pipelineOf } from '../runtime/host';
 import { onClose } from '../runtime/node';
 import type { Red } from '../runtime/red';

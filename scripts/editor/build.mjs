@@ -59,7 +59,7 @@ export async function buildEditor() {
 
   rmSync(fromRoot('resources'), { recursive: true, force: true });
   await build({
-    entryPoints: { editor: fromRoot('nodes/editor/main.ts') },
+    entryPoints: { editor: fromRoot('nodes/bundle/editor.ts') },
     outdir: fromRoot('resources'),
     bundle: true,
     // The transliteration table becomes a file of its own, fetched when a preview first needs it.

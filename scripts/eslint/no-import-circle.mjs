@@ -1,6 +1,7 @@
-// An ESLint rule. It counts type imports too, which the usual plugins leave out.
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, relative, resolve } from 'node:path';
+// An ESLint rule that refuses circles between files and between folders. It counts type imports too, which the usual
+// plugins leave out. An import is taken to join the two entries, files or folders, at which its paths part.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, relative, resolve, sep } from 'node:path';
 import ts from 'typescript';
 
 function fileOf(specifier, from) {
@@ -12,21 +13,38 @@ function fileOf(specifier, from) {
 function importsOf(file, source) {
   return ts.preProcessFile(source).importedFiles.flatMap(({ fileName, pos }) => {
     const target = fileOf(fileName, file);
-    return target ? [{ target, pos }] : [];
+    return target ? [{ entries: entriesOf(file, target), pos }] : [];
   });
+}
+
+/** The entries of the files' nearest common folder that hold them. */
+function entriesOf(...files) {
+  const [from, to] = files.map((file) => file.split(sep));
+  const depth = from.findIndex((part, index) => part !== to[index]) + 1;
+  return [from, to].map((parts) => parts.slice(0, depth).join(sep));
 }
 
 const known = new Map();
 
-/** The chain of imports that leads from `file` to `goal`, if there is one. */
-function chainOf(file, goal, visited) {
-  if (file === goal) return [file];
-  if (visited.has(file)) return undefined;
-  visited.add(file);
-  if (!known.has(file)) known.set(file, importsOf(file, readFileSync(file, 'utf8')));
-  for (const { target } of known.get(file)) {
-    const rest = chainOf(target, goal, visited);
-    if (rest) return [file, ...rest];
+/** The entries beside this one that it imports. */
+function importedBy(entry) {
+  if (!known.has(entry)) {
+    const inside = entry.endsWith('.ts') ? [''] : readdirSync(entry, { recursive: true });
+    const files = inside.map((file) => join(entry, file)).filter((file) => file.endsWith('.ts'));
+    const imports = files.flatMap((file) => importsOf(file, readFileSync(file, 'utf8')));
+    known.set(entry, new Set(imports.flatMap(({ entries: [from, to] }) => (from === entry ? [to] : []))));
+  }
+  return known.get(entry);
+}
+
+/** The chain of imports that leads from `entry` to `goal`, if there is one. */
+function chainOf(entry, goal, visited) {
+  if (entry === goal) return [entry];
+  if (visited.has(entry)) return undefined;
+  visited.add(entry);
+  for (const next of importedBy(entry)) {
+    const rest = chainOf(next, goal, visited);
+    if (rest) return [entry, ...rest];
   }
   return undefined;
 }
@@ -36,8 +54,9 @@ export default {
   create: (context) => ({
     Program() {
       const { filename, sourceCode, cwd } = context;
-      for (const { target, pos } of importsOf(filename, sourceCode.text)) {
-        const chain = chainOf(target, filename, new Set())?.map((file) => relative(cwd, file));
+      for (const { entries, pos } of importsOf(filename, sourceCode.text)) {
+        const [from, to] = entries;
+        const chain = chainOf(to, from, new Set())?.map((entry) => relative(cwd, entry));
         if (!chain) continue;
         context.report({
           loc: sourceCode.getLocFromIndex(pos),

@@ -19,7 +19,7 @@ export class PendingWork {
     work.then(end, end);
   }
 
-  /** Resolves when nothing is in progress, or after `limitMs`. */
+  /** Resolves when nothing is in progress, or after `limitMs`. That is real time, since Node-RED's patience is. */
   idle(limitMs: number): Promise<void> {
     if (this.count === 0) return Promise.resolve();
     return new Promise((resolve) => {

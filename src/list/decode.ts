@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { decode } from 'iconv-lite';
-import { quote } from '../message/errors';
+import { quote } from '../common/errors';
 import { codePageOf, WESTERN } from './code-pages';
 import { ListError } from './list-error';
 

@@ -1,4 +1,4 @@
-import { headingKey } from '../message/headings';
+import { headingKey } from '../sms/headings';
 import { ListError } from './list-error';
 import { type ColumnChoice, findPhoneColumn, looksLikePhone, namesPhones } from './phone-column';
 import { type CsvRecord, isEmpty, sampleRecords } from './records';

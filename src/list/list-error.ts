@@ -1,4 +1,4 @@
-import { SmsError } from '../message/errors';
+import { SmsError } from '../common/errors';
 
 /** The whole file cannot be read as a list of recipients. */
 export class ListError extends SmsError {

@@ -1,7 +1,7 @@
-import { quote } from '../message/errors';
-import { headingKey } from '../message/headings';
-import { splitRecipients, tryNumber } from '../message/phone';
-import { fold } from '../message/words';
+import { quote } from '../common/errors';
+import { headingKey } from '../sms/headings';
+import { splitRecipients, tryNumber } from '../sms/phone';
+import { fold } from '../sms/words';
 import { ListError } from './list-error';
 
 /** Words in a heading, without their accents. The first kind goes before the second. */

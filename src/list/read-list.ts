@@ -1,5 +1,5 @@
-import { messageOf, quote } from '../message/errors';
-import { readNumber, splitRecipients } from '../message/phone';
+import { messageOf, quote } from '../common/errors';
+import { readNumber, splitRecipients } from '../sms/phone';
 import { decodeFile, type Decoding } from './decode';
 import { findLayout, type Layout } from './layout';
 import { type ColumnChoice, looksLikePhone } from './phone-column';

@@ -1,6 +1,6 @@
 import { type Options, parse } from 'csv-parse';
 import { parse as parseAtOnce } from 'csv-parse/sync';
-import { nextTurn } from '../common/next-turn';
+import { nextTurn } from '../common/async';
 import { ListError } from './list-error';
 
 const BYTES_PER_TURN = 16 * 1024;

@@ -1,31 +1,30 @@
 import type { ConnectionOptions } from 'node:tls';
-import type { Failure } from '../message/errors';
-import type { SendOptions } from '../message/options';
-import type { InboundRecord, SmsRecord } from '../message/record';
-import type { SendHours } from '../message/send-hours';
+import type { AlarmPlan, AlarmSummary } from '../alarm/alarm';
+import type { AlarmRecord } from '../alarm/record';
+import type { Clock } from '../common/clock';
+import type { Failure, SmsError } from '../common/errors';
+import type { Log } from '../common/log';
+import type { MessageBody } from '../outbox/body';
+import type { ReportEvent } from '../outbox/events';
 import type { Provider, ProxyOptions } from '../providers/adapter';
 import type { Channels } from '../providers/definition';
-import type { OpenBackend } from '../store/backend';
-import type { MessageBody } from '../store/body';
-import type { ReportEvent } from '../store/events';
-import type { StoreOptions } from '../store/store';
-import type { FlowMessage } from './common/flow-message';
-import type { Log } from './common/log';
-import type { InputCallbacks, SendRequest } from './intake/request';
+import type { SendOptions } from '../sms/options';
+import type { Path } from '../sms/path';
+import type { InboundRecord, SmsRecord } from '../sms/record';
+import type { SendHours } from '../sms/send-hours';
+import type { OpenBackend, StoreOptions } from '../store/store';
 import type { NodeBacklog, ProviderState } from './views';
 
 /** The terms in which the nodes speak to the pipeline. */
 
-export type { FlowMessage, InputCallbacks, Log, SendRequest };
+export type { Log } from '../common/log';
 export type { LinkControl, ProxyOptions, PushRequest } from '../providers/adapter';
-export type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet, AlarmStatus, Raise } from './alarms/spec';
-export type { SavedNodes } from './common/deploy';
-export type { RowReader, Source } from './intake/request';
 
 export interface PipelineOptions {
   /** Read each time the store is opened. It may throw for a bad setting. */
   store(): Omit<StoreOptions, 'instance'>;
   log: Log;
+  clock?: Clock;
   providers?: readonly Provider[];
   openBackend?: OpenBackend;
 }
@@ -122,9 +121,123 @@ export interface QueryRequest {
   provider?: string;
 }
 
+export type Permission = 'read' | 'write';
+
+/** An action as the editor reaches it. */
+export interface AdminRoute {
+  action: string;
+  /** Below `sms-admin/`. */
+  path: string;
+  permission: Permission;
+  /** The headers of a download. Without them, the answer is JSON. */
+  headers?: Record<string, string>;
+}
+
+/** Who calls an admin route, and what only the host can tell about the provider form. */
+export interface EditorCaller {
+  user?: string;
+  /** In the form's values, a credential may stand for the deployed one. */
+  form: {
+    specOf(id: string, settings: Record<string, unknown>, credentials: Record<string, unknown>): ProviderSpec;
+    credentialOf(id: string, name: string, typed: unknown): unknown;
+    httpNodeRoot: string | false;
+  };
+}
+
 export interface WebhookAnswer {
   status: number;
   text: string;
   /** Default: plain text. */
   type?: string;
 }
+
+/** An alarm node as it is deployed. */
+export interface AlarmNodeSpec extends Omit<AlarmPlan, 'team' | 'country'> {
+  /** A team node's id; empty for none. */
+  team: string;
+  transliterate: boolean;
+}
+
+export interface Raise {
+  key: string;
+  text: string;
+  /** By a step's `to` that has placeholders, what this message makes of it. */
+  filled?: Record<string, string>;
+  msg: FlowMessage;
+}
+
+/** Each call resolves once it is stored, and rejects with an SmsError. They take effect in the order they were made. */
+export interface AlarmNodeHandle {
+  raise(raise: Raise): Promise<void>;
+  /** `by` is a name, a number or `{ name, number }`. */
+  take(key: string, by: unknown): Promise<void>;
+  clear(key: string): Promise<void>;
+  status(): AlarmStatus;
+  /** What is wrong with the node's steps and providers, in sentences for the log. */
+  readonly problems: string[];
+  close(): Promise<void>;
+}
+
+export interface AlarmStatus extends Pick<AlarmSummary, 'open' | 'waitingFor'> {
+  /** The store cannot be used, so the alarms are kept in memory. */
+  inMemory: boolean;
+  /** Its texts are held, because somebody paused this very node. */
+  paused: boolean;
+}
+
+export interface AlarmOutlet extends Outlet {
+  /** An alarm's state or step has changed. `msg` is the message that raised it. */
+  changed(msg: FlowMessage & { alarm: AlarmRecord }): void;
+  /** A text failed, or a step could not reach somebody. */
+  problem(text: string): void;
+  /** None of an alarm's texts has left in time. */
+  unsent(error: SmsError, msg: FlowMessage & { alarm: AlarmRecord }): void;
+}
+
+/** Evaluates a typed input with a row as the payload. It may give a promise, and gives an `SmsError` if it fails. */
+export type RowReader = (payload: unknown) => unknown;
+
+/** What one of a send node's typed inputs reads from a flow message. */
+export interface Source {
+  /** The property, if its value is that and nothing more. */
+  path?: Path;
+  /** The columns that it reads from each row of a list. */
+  columns: readonly string[];
+  /** The values without which it would leave a blank. */
+  needs: readonly Path[];
+  /** It is the same for every message. */
+  isFixed?: boolean;
+}
+
+/** One flow message, with what the send node's typed inputs made of it. */
+export interface SendRequest {
+  msg: FlowMessage;
+  /** Present when the node names the recipients, even if that gave nothing. */
+  to?: { value?: unknown; ofRow?: RowReader };
+  /** Absent when the text is `msg.payload`. It is called once per row, with that row as the payload. */
+  text?: RowReader;
+  sources?: { to?: Source; text?: Source };
+  /** A typed input could not be evaluated. */
+  error?: SmsError;
+}
+
+/** How the taking in of one flow message went. */
+export interface InputCallbacks {
+  /** A message that the store would not take. It is the only outcome that cannot go through the store. */
+  unstored(sms: SmsRecord, msg: FlowMessage): void;
+  /** Every recipient's message is on disk or was `unstored`; or, with an error, the input could not be read. */
+  done(error?: Failure): void;
+}
+
+/** What the host knows of the nodes in the saved flows, whether or not they run. */
+export interface SavedNodes {
+  /** Whether the node, or the flow that it is on, is disabled. */
+  isDisabled(id: string): boolean;
+  /** The ids of the send and alarm nodes that have this id or name. */
+  idsOf(idOrName: string): string[];
+  /** Some send or alarm node is disabled, so there may be a backlog although nothing runs. */
+  hasDisabled: boolean;
+}
+
+/** The message that Node-RED passes along a wire. */
+export type FlowMessage = Record<string, unknown>;

@@ -1,47 +1,53 @@
-import { nextTurn } from '../common/next-turn';
-import type { Team } from '../message/alarm/team';
-import type { Failure } from '../message/errors';
+import type { Team } from '../alarm/team';
+import { nextTurn } from '../common/async';
+import { systemClock } from '../common/clock';
+import type { Failure } from '../common/errors';
+import { newId } from '../common/id';
+import { Job } from '../common/job';
+import { BackgroundLog } from '../common/log';
 import type { PushRequest } from '../providers/adapter';
 import type { ProviderDefinition } from '../providers/definition';
 import { PROVIDERS } from '../providers/registry';
-import type { Lane } from '../store/lane';
-import type { Signal } from '../store/store';
+import { createStore, openBackend } from '../store/open';
+import type { Signal, Store } from '../store/store';
 import { Account } from './accounts/account';
 import { Accounts } from './accounts/accounts';
 import { Alarms } from './alarms/alarms';
-import { EmergencyStore } from './alarms/emergency-store';
-import type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet } from './alarms/spec';
 import type {
+  AlarmNodeHandle,
+  AlarmNodeSpec,
+  AlarmOutlet,
   Close,
   Heard,
   Listener,
   PipelineOptions,
   ProviderSpec,
   ProviderStatus,
+  SavedNodes,
   SendNodeHandle,
   SendNodeSpec,
   SendOutlet,
   WebhookAnswer,
 } from './api';
 import { Batcher } from './common/batcher';
-import { Deploy, type SavedNodes } from './common/deploy';
-import { Job } from './common/job';
+import { Deploy } from './common/deploy';
 import { LiveProperties } from './common/live-properties';
+import type { LaneOwner, Services } from './common/services';
 import { StatusWatchers } from './common/status-watchers';
-import { StoreHolder } from './common/store-holder';
 import { Backlog } from './dispatch/backlog';
 import { Dispatcher } from './dispatch/dispatcher';
 import { Holds } from './dispatch/holds';
-import type { LaneOwner } from './dispatch/lane-owner';
+import type { Dispatch } from './dispatch/parts';
 import { Router } from './dispatch/router';
 import { Emitter } from './events/emitter';
-import { Pollers } from './inbound/pollers';
+import { noteListeners } from './inbound/listening';
+import { Poller } from './inbound/poller';
 import { Receiver } from './inbound/receiver';
 import { admitsWebhook, answerWebhook } from './inbound/webhook';
 import { sendNodeOf } from './intake/composer';
 import { Intake } from './intake/intake';
 import { Operations } from './operations/operations';
-import { Statuses } from './operations/statuses';
+import { Statuses } from './operations/overview';
 
 /** A notification from another instance can be missed, so a shared store is looked over this often. */
 const SHARED_REVIEW_MS = 2000;
@@ -51,14 +57,14 @@ export const DEFINITIONS: readonly ProviderDefinition[] = PROVIDERS.map(({ defin
 
 export { readStoreOptions } from '../store/options';
 export { ALARM_COMMANDS_PER_CALL } from './alarms/command-queue';
+export { ADMIN_ROUTES, type RouteAnswers } from './operations/actions';
 
 /** The front door, and the only file that knows all the parts. There is one per process, and it outlives deploys. */
 export class Pipeline {
   readonly operations: Operations;
 
   private readonly laneOwners = new Map<string, LaneOwner>();
-  private readonly storeHolder: StoreHolder;
-  private readonly emergency: EmergencyStore;
+  private readonly store: Store;
   private readonly deploy: Deploy;
   private readonly accounts: Accounts;
   private readonly intake: Intake;
@@ -66,69 +72,61 @@ export class Pipeline {
   private readonly backlog: Backlog;
   private readonly dispatcher: Dispatcher;
   private readonly receiver: Receiver;
-  private readonly pollers: Pollers;
+  private readonly parts: Dispatch & { emitter: Emitter };
   private readonly emitter: Emitter;
   private readonly alarms: Alarms;
   private readonly statuses: Statuses;
-  private readonly watchers = new StatusWatchers(() => [
-    this.backlog.refresh(),
-    this.alarms.refreshSummaries(),
-    this.emergency.takeSnapshot(),
-  ]);
-  private readonly reviewJob = new Job(() => this.review());
-  private readonly deployJob = new Job(() => this.saveDeployedNodes());
+  private readonly watchers: StatusWatchers;
+  private readonly reviewJob: Job;
+  private readonly deployJob: Job;
 
-  constructor({ store: settings, log, providers = PROVIDERS, openBackend }: PipelineOptions) {
-    const { laneOwners } = this;
-    const batcher = new Batcher();
-    const live = new LiveProperties();
-    const signal = (work: Signal): void => this.takeUp(work);
-    const health = (): void => this.storeHealthChanged();
-    const changed = (): void => this.scheduleStatus();
-    const retain = (): Close => this.retain();
-    const alarmsInMemory = (): boolean => this.emergency.isActive;
-
-    this.storeHolder = new StoreHolder({ settings, openBackend, listener: { signal, health }, log });
-    const { storeHolder } = this;
-    this.deploy = new Deploy(storeHolder);
-    this.emergency = new EmergencyStore({ storeHolder, log, plans: () => this.alarms.plans, signal, switched: health });
-    const { deploy, emergency } = this;
-    const { store } = emergency;
-
-    this.receiver = new Receiver({ store, batcher, alarmsInMemory });
-    this.backlog = new Backlog(store);
-    this.holds = new Holds({ store, laneOwners, deploy, changed: () => this.holdsChanged() });
-    this.accounts = new Accounts({
+  constructor(options: PipelineOptions) {
+    const { log, clock = systemClock, providers = PROVIDERS } = options;
+    const store = createStore({
+      clock,
+      log,
+      settings: options.store,
+      openBackend: options.openBackend ?? openBackend,
+      listener: { signal: (signal) => this.takeUp(signal), health: () => this.storeHealthChanged() },
+    });
+    this.store = store;
+    this.deploy = new Deploy(store);
+    const run = newId();
+    const services: Services = {
+      clock,
+      log,
       store,
+      deploy: this.deploy,
+      batcher: new Batcher(),
+      live: new LiveProperties(),
+      laneOwners: this.laneOwners,
+      tick: () => ({ run, elapsed: clock.elapsed() }),
+      retain: () => this.retain(),
+      statusChanged: () => this.scheduleStatus(),
+    };
+
+    this.receiver = new Receiver(services);
+    this.backlog = new Backlog(store);
+    this.holds = new Holds(services, () => this.holdsChanged());
+    this.accounts = new Accounts({
+      ...services,
       providers,
-      alarmsInMemory,
       receive: (account, events) => this.receiver.receive(account, events),
       healthChanged: () => this.routesChanged(),
     });
-    const { receiver, backlog, holds, accounts } = this;
-    const router = new Router({ accounts, laneOwners, holds, deploy });
-    const outbox = { accounts, laneOwners, backlog, holds, router };
+    this.emitter = new Emitter(services, (news, origin) => this.alarms.emit(news, origin));
+    const { receiver, backlog, holds, accounts, emitter } = this;
+    const router = new Router({ ...services, accounts, holds });
+    this.parts = { ...services, accounts, backlog, holds, router, receiver, emitter };
 
-    const expectIn = (lane: Lane): void => this.dispatcher.noteReady([lane]);
-    this.intake = new Intake({ store, storeHolder, batcher, accounts, live, expectIn, enqueued: changed });
-    this.dispatcher = new Dispatcher({ ...outbox, store, storeHolder, deploy, batcher, receiver, alarmsInMemory });
-    this.alarms = new Alarms({ store, storeHolder, accounts, holds, live, log, alarmsInMemory, changed });
-    const { alarms } = this;
-    this.emitter = new Emitter({ store, deploy, live, log, emitAlarm: (event, origin) => alarms.emit(event, origin) });
-    const { emitter } = this;
-    this.pollers = new Pollers({ store, storeHolder, emergency, deploy, accounts, receiver, emitter, retain });
-    this.statuses = new Statuses({ backlog, holds, router, deploy });
-    this.operations = new Operations({
-      ...outbox,
-      store,
-      storeHolder,
-      deploy,
-      providers,
-      receiver,
-      alarms,
-      alarmsInMemory,
-      retain,
-    });
+    this.intake = new Intake(this.parts, (lane) => this.dispatcher.noteReady([lane]));
+    this.dispatcher = new Dispatcher(this.parts);
+    this.alarms = new Alarms(this.parts);
+    this.statuses = new Statuses(this.parts);
+    this.operations = new Operations({ ...this.parts, providers, alarms: this.alarms });
+    this.watchers = new StatusWatchers(services, () => [backlog.refresh(), this.alarms.refreshSummaries()]);
+    this.reviewJob = new Job(services, 'Looking over the SMS store', () => this.review());
+    this.deployJob = new Job(services, 'Storing the deployed nodes', () => this.saveDeployedNodes());
   }
 
   addProvider(spec: ProviderSpec): Close {
@@ -169,7 +167,8 @@ export class Pipeline {
 
   addAlarmNode(spec: AlarmNodeSpec, outlet: AlarmOutlet): AlarmNodeHandle {
     const release = this.retain();
-    this.laneOwners.set(spec.node, { route: spec.route, waitOnAccountFault: true, isAlarm: true });
+    const { route, failoverSeconds } = spec;
+    this.laneOwners.set(spec.node, { route, waitOnAccountFault: true, isAlarm: true, failoverSeconds });
     const close = (): Promise<void> => {
       this.laneOwners.delete(spec.node);
       this.alarms.remove(spec.node);
@@ -218,11 +217,11 @@ export class Pipeline {
 
   /** Why the store is failing, while it is. */
   get storeError(): Failure | undefined {
-    return this.storeHolder.error;
+    return this.store.error;
   }
 
   get inUse(): boolean {
-    return this.storeHolder.isOpen;
+    return this.store.isOpen;
   }
 
   /** `watcher` is called, at a bounded rate, when something that a status shows may have changed. */
@@ -232,7 +231,7 @@ export class Pipeline {
 
   /** Keeps the store open until the function that it gives is called. The last call resolves once the store is shut. */
   retain(): Close {
-    this.storeHolder.retain();
+    this.store.retain();
     let released: Promise<void> | undefined;
     return () => (released ??= this.release());
   }
@@ -254,8 +253,9 @@ export class Pipeline {
   /** For when the last SMS node has been deleted: what still waits can never be sent, and the log must say so. */
   async failStranded(): Promise<void> {
     const release = this.retain();
-    // A store that fails has said so, and keeps its messages.
-    await this.dispatcher.review().catch(() => undefined);
+    await this.dispatcher
+      .review()
+      .catch(new BackgroundLog(this.parts.log, 'Failing the messages of deleted nodes').failed);
     await this.dispatcher.idle();
     this.emitter.wake();
     await this.emitter.idle();
@@ -265,9 +265,12 @@ export class Pipeline {
   private startAccount(account: Account): Close {
     const stopDispatch = this.dispatcher.add(account);
     account.start();
-    const stopPolling = this.pollers.add(account);
+    const poller = new Poller(account, this.parts);
+    poller.start();
     return async () => {
-      await Promise.allSettled([stopDispatch(), stopPolling(), account.stop()]);
+      const errors = new BackgroundLog(account.log, 'Stopping the provider');
+      const stopping = [stopDispatch(), poller.stop(), account.stop()];
+      await Promise.all(stopping.map((stop) => stop.catch((error) => errors.failed(account.failureOf(error).message))));
       await this.receiver.idle();
       account.health.stop();
     };
@@ -278,10 +281,11 @@ export class Pipeline {
     // During a deploy any release may turn out to be the one that closes the store, so each waits for the work in progress.
     if (this.deploy.phase === 'deploying')
       await Promise.all([this.intake.idle(), this.alarms.commands.idle(), this.emitter.idle()]);
-    const released = this.storeHolder.release();
+    const released = this.store.release();
     if (!this.inUse) {
       this.watchers.stop();
       this.backlog.clear();
+      this.dispatcher.forgetLanes();
     }
     await released;
   }
@@ -298,19 +302,22 @@ export class Pipeline {
   /** Takes up whatever the store holds: after a deploy, after a failure, and now and then on a shared store. */
   private async review(): Promise<void> {
     if (this.deploy.isSuspended) return;
-    if (this.storeError) await this.emergency.takeOverIfNeeded();
-    await this.dispatcher.review();
-    this.emitter.wake();
-    this.scheduleStatus();
-    if (this.storeHolder.shared) this.reviewJob.runIn(SHARED_REVIEW_MS);
-    this.watchers.notify();
+    try {
+      await this.dispatcher.review();
+    } finally {
+      this.emitter.wake();
+      this.scheduleStatus();
+      if (this.store.shared) this.reviewJob.runIn(SHARED_REVIEW_MS);
+      this.watchers.notify();
+    }
   }
 
   /** Tells the store what it must know of the deployed nodes. */
   private async saveDeployedNodes(): Promise<void> {
     if (this.deploy.isSuspended) return;
     await this.alarms.storePlans();
-    await this.pollers.noteListeners();
+    await noteListeners(this.parts);
+    await this.alarms.warnOfGoneNodes();
   }
 
   private storeHealthChanged(): void {

@@ -1,10 +1,40 @@
-import type { Person } from '../message/alarm/record';
-import type { Failure } from '../message/errors';
-import type { Price, SmsRecord } from '../message/record';
-import type { Status } from '../message/status';
+import type { Person } from '../alarm/record';
+import type { StandIn } from '../alarm/team';
+import type { Failure } from '../common/errors';
 import type { Channels } from '../providers/definition';
+import type { Price, SmsRecord } from '../sms/record';
+import type { Status } from '../sms/status';
 
 /** What people are shown. The editor's code imports this file, so it must not depend on Node.js. */
+
+/** The query node's menu. The editor cannot load `operations/actions.ts`, so the compiler holds the two to each other. */
+export const QUERY_ACTIONS = [
+  'balance',
+  'prices',
+  'status',
+  'logs',
+  'reports',
+  'inbox',
+  'cancel',
+  'conversion',
+  'ussd',
+  'messages',
+  'stats',
+  'optOuts',
+  'optOut',
+  'optIn',
+  'pause',
+  'resume',
+  'cancelAll',
+  'resend',
+  'usage',
+  'metrics',
+  'alarms',
+  'onCall',
+  'setOnCall',
+] as const;
+
+export type QueryAction = (typeof QUERY_ACTIONS)[number];
 
 /** What the sidebar and the query action `stats` are given. */
 export interface Overview {
@@ -130,8 +160,13 @@ export interface OnCall extends Partial<Person> {
   until?: string;
   /** They stand in for the person whose turn it is. */
   standIn: boolean;
-  /** Whom `@next` stands for. */
+  /** The stand-in as booked, from which the team's form works out what an edit does to them. */
+  booking?: StandIn;
+  /** Who is on call after them. With no turn to come, whom `@next` stands for. */
   next?: Person;
   handOvers: (Person & { at: string })[];
   people: Person[];
 }
+
+/** What a list of alarms holds when no limit is given. Up to `uncleared` that have not cleared are listed beyond `limit`. */
+export const ALARMS_LISTED = { limit: 50, uncleared: 1000 };

@@ -1,9 +1,9 @@
 import type { ConnectionOptions } from 'node:tls';
-import type { Failure } from '../message/errors';
-import type { ProviderEvent, Report } from '../message/events';
-import type { Outcome, Progress } from '../message/outcome';
-import type { Encoding, Price } from '../message/record';
-import type { SettingsOf, SettingsTable } from '../message/settings';
+import type { Failure } from '../common/errors';
+import type { ProviderEvent, Report } from '../sms/events';
+import type { Outcome, Progress } from '../sms/outcome';
+import type { Encoding, Price } from '../sms/record';
+import type { SettingsOf, SettingsTable } from '../sms/settings';
 import type { CodeTable } from './code-table';
 import type { Endpoint, ProviderDefinition } from './definition';
 
@@ -91,6 +91,8 @@ export interface Capabilities {
   settleSeconds?: number;
   /** When set, `locate` is asked about a message that has no final report after this long, then ever more rarely. */
   followUpSeconds?: number;
+  /** A send that works may take this long, so an alert in it is not sent another way sooner. */
+  slowSendSeconds?: number;
   /** Nothing is really sent. */
   simulated?: true;
 }

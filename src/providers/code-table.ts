@@ -1,4 +1,4 @@
-import type { Status } from '../message/status';
+import type { Status } from '../sms/status';
 
 /** The payload of the status-decode node. */
 export interface Decoded {

@@ -1,4 +1,4 @@
-import type { SettingsOf, SettingsTable } from '../message/settings';
+import type { SettingsOf, SettingsTable } from '../sms/settings';
 
 /** How reports or replies reach us: over the provider's own connection, by webhook, by polling, or not at all. */
 export type Channel = 'link' | 'push' | 'poll' | 'none';

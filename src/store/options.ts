@@ -1,10 +1,10 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { SmsError } from '../message/errors';
-import { parseSettings, type SettingsTable } from '../message/settings';
-import { isShared } from './open';
+import { SmsError } from '../common/errors';
+import { parseSettings, type SettingsTable } from '../sms/settings';
+import type { StoreOptions } from './engine/queries';
+import { isShared } from './handle';
 import { checkSchema, DEFAULT_SCHEMA } from './postgres/schema';
-import type { StoreOptions } from './store';
 
 const STORE_SETTINGS = {
   retentionDays: { type: 'number', default: 7, min: 0, max: 36500 },

@@ -1,6 +1,8 @@
 const assert = require('node:assert/strict');
-const { ClockWatch } = require('../../dist/src/store/clock-watch');
-const { Committer } = require('../../dist/src/store/committer');
+const { systemClock } = require('../../dist/src/common/clock');
+const { ClockWatch } = require('../../dist/src/store/engine/clock-watch');
+const { FEATURES } = require('../../dist/src/store/features');
+const { Committer } = require('../../dist/src/store/engine/committer');
 const { PostgresDatabase } = require('../../dist/src/store/postgres/database');
 const { explainPostgres } = require('../../dist/src/store/postgres/explain');
 const { SETTINGS } = require('../store/client');
@@ -22,7 +24,14 @@ describe('A commit that was lost in an outage', () => {
     const healths = [];
     const listener = { signal() {}, health: (error) => healths.push(error ? 'failed' : 'works') };
     const explain = (error) => explainPostgres(error, link.url);
-    const committer = new Committer(database, { ...SETTINGS, shared: true }, listener, explain, new ClockWatch());
+    const committer = new Committer(
+      FEATURES,
+      database,
+      { ...SETTINGS, shared: true },
+      listener,
+      explain,
+      new ClockWatch(systemClock),
+    );
     // Without rounds of housekeeping, the only commits are the test's.
     await committer.stop();
     const enqueue = (text) => committer.call('enqueue', [[{ origin: '{}', messages: [{ body: bodyOf({ text }) }] }]]);

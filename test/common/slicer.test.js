@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { nextTurn } = require('../../dist/src/common/next-turn');
+const { nextTurn } = require('../../dist/src/common/async');
 const { Slicer } = require('../../dist/src/common/slicer');
 
 describe('Slicer', () => {

@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { registerAdminRoutes } = require('../../dist/nodes/admin/routes');
+const { needsNodeRed } = require('../support/needs');
 const { Site, WEBHOOK_SECRET } = require('../support/provider-flow');
 const { KINDS } = require('../support/provider-setups');
 const { until } = require('../support/wait');
@@ -16,6 +17,7 @@ function adminRoutes() {
 }
 
 describe('Admin routes in a real Node-RED with adminAuth', () => {
+  needsNodeRed();
   const site = new Site({
     env: { SMS_TEST_PASSWORD: 'demo-pw' },
     settingsSource: `adminAuth: {

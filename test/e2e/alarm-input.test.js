@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { Plant, steps } = require('../support/alarm-plant');
+const { needsNodeRed } = require('../support/needs');
 const { until } = require('../support/wait');
 
 const PUMP = { topic: 'pump3', payload: 'Pump 3 stopped' };
@@ -8,6 +9,7 @@ const changes = async (desk, count) =>
   (await desk.hear('changed', count)).map(({ alarm }) => `${alarm.key} ${alarm.state}`);
 
 describe("The alarm node's input and settings, in a real Node-RED", () => {
+  needsNodeRed();
   let plant;
   before(async () => (plant = await Plant.start()));
   after(() => plant.stop());
@@ -187,6 +189,7 @@ describe("The alarm node's input and settings, in a real Node-RED", () => {
 });
 
 describe('A burst of alarms that a stop cuts short', () => {
+  needsNodeRed();
   let plant;
   after(() => plant.stop());
 

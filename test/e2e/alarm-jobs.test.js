@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { Plant, steps } = require('../support/alarm-plant');
+const { needsNodeRed } = require('../support/needs');
 const { until } = require('../support/wait');
 
 const PUMP = { topic: 'pump3', payload: 'Pump 3 stopped' };
@@ -8,6 +9,7 @@ const WAIT = 5;
 const DAY_MS = 86_400_000;
 
 describe('One alarm node and one team, in a real Node-RED', () => {
+  needsNodeRed();
   let plant;
   before(async () => {
     plant = await Plant.start();
@@ -53,7 +55,7 @@ describe('One alarm node and one team, in a real Node-RED', () => {
   });
 
   it('lets one OK from a team of three spare the boss', async () => {
-    const desk = await plant.run({ steps: steps(['Ana, Bo, Cy', WAIT], ['Boss']) });
+    const desk = await plant.run({ steps: steps(['Ana, Bo, Cy', WAIT], ['Boss']), groupSeconds: 0 });
     await desk.give(PUMP);
     for (const name of ['Ana', 'Bo', 'Cy']) await desk.reads(name, /Pump 3/);
     desk.reply('Bo', 'vale');
@@ -63,7 +65,7 @@ describe('One alarm node and one team, in a real Node-RED', () => {
   });
 
   it('stops when the fault clears', async () => {
-    const desk = await plant.run({ steps: steps(['Ana', WAIT], ['Bo']) });
+    const desk = await plant.run({ steps: steps(['Ana', WAIT], ['Bo']), groupSeconds: 0 });
     await desk.give(PUMP);
     await desk.reads('Ana', /Pump 3/);
     await desk.give({ topic: PUMP.topic, payload: false });

@@ -3,7 +3,7 @@ const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { Plant, steps } = require('../support/alarm-plant');
-const { needs } = require('../support/needs');
+const { needs, needsNodeRed } = require('../support/needs');
 const { cleanUp } = require('../support/rig');
 const { until } = require('../support/wait');
 
@@ -11,6 +11,7 @@ const PUMP = { topic: 'pump3', payload: 'Pump 3 stopped' };
 const ESCALATING = { steps: steps(['Ana', 0.3], ['Bo']), groupSeconds: 0 };
 
 describe('Alarms while the store is in trouble, in a real Node-RED', () => {
+  needsNodeRed();
   const keep = cleanUp();
   const fileOf = ({ red }) => path.join(red.userDir, 'sms', 'store.db');
 

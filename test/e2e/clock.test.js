@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
 const { FakeSmsc } = require('../support/fake-smsc');
+const { needsNodeRed } = require('../support/needs');
 const { NodeRed, providerNode } = require('../support/node-red');
 const { cleanUp } = require('../support/rig');
 const { scratchDir } = require('../support/scratch');
@@ -11,6 +12,7 @@ const HOUR_MS = 3_600_000;
 const MESSAGE = { to: '+34600000010', payload: 'Pump 3 stopped' };
 
 describe('A real Node-RED whose clock is set while it runs', () => {
+  needsNodeRed();
   const keep = cleanUp();
 
   /** Starts three days behind the time, with one message waiting for a provider that is down. */

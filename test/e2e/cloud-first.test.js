@@ -35,6 +35,7 @@ describe('The example "Cloud first, modem when the line is down"', () => {
     await reaches(cloud, /^ALARM 1: Pump 3 stopped/);
     await cloud.inbound({ from: OPERATOR, text: 'OK' });
     await red.hear(idOf('Taken by'));
+    await reaches(cloud, /^You have taken alarm 1/);
     await press('The fault clears');
     await reaches(cloud, /has cleared/);
     const listed = async () => (await red.request('GET', 'sms-admin/messages')).body.messages;
@@ -47,6 +48,7 @@ describe('The example "Cloud first, modem when the line is down"', () => {
     modem.inbound({ from: OPERATOR, text: 'Ok' });
     const [, { alarm }] = await red.hear(idOf('Taken by'), 2);
     assert.deepEqual([alarm.code, alarm.step, alarm.by], [2, 1, { name: 'Operator', number: OPERATOR }]);
-    assert.deepEqual([cloud.messages.length, modem.messages.length], [2, 1]);
+    await reaches(modem, /^You have taken alarm 2/);
+    assert.deepEqual([cloud.messages.length, modem.messages.length], [3, 2]);
   });
 });

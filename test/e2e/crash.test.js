@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { FakeSmsc } = require('../support/fake-smsc');
+const { needsNodeRed } = require('../support/needs');
 const { NodeRed, providerNode } = require('../support/node-red');
 const { seeded, SEED } = require('../support/random');
 const { cleanUp, numbered } = require('../support/rig');
@@ -9,6 +10,7 @@ const { sleep, until } = require('../support/wait');
 const KILLS = 20;
 
 describe('kill -9', () => {
+  needsNodeRed();
   const keep = cleanUp();
 
   it('keeps 50 messages given while the SMSC is down, then sends each once, in order, with its properties', async () => {

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { spawnSync } = require('node:child_process');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeSmsc } = require('../support/fake-smsc');
-const { needs } = require('../support/needs');
+const { needs, needsNodeRed } = require('../support/needs');
 const { NodeRed, providerNode } = require('../support/node-red');
 const { cleanUp, numbered } = require('../support/rig');
 const { until } = require('../support/wait');
@@ -27,6 +27,7 @@ const button = (action, payload, wires = [['answers']]) => [
 ];
 
 describe('Everyday jobs, each with at most four nodes and no code', () => {
+  needsNodeRed();
   const keep = cleanUp();
   const started = async (fake) => keep(await fake.start());
   const run = async (flow, options) => keep(await NodeRed.start(flow, options));
@@ -152,6 +153,7 @@ describe('Everyday jobs, each with at most four nodes and no code', () => {
 });
 
 describe('What people do in a panic', () => {
+  needsNodeRed();
   const keep = cleanUp();
   const tab = (id, disabled) => ({ id, type: 'tab', label: id, disabled });
 

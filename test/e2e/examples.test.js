@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
 const { FakeSmsc } = require('../support/fake-smsc');
+const { needsNodeRed } = require('../support/needs');
 const { NodeRed, ROOT } = require('../support/node-red');
 const { until } = require('../support/wait');
 
@@ -238,6 +239,7 @@ describe('the examples', () => {
   });
 
   describe('deployed side by side', () => {
+    needsNodeRed();
     before(async () => {
       for (const smsc of Object.values(smscs)) await smsc.start();
       await smscs['Main SMSC'].stop();

@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const { MIXED_TEXT } = require('../support/awkward-input');
 const { FakeGateway } = require('../support/fake-gateway');
 const { GATEWAYS } = require('../support/gateway-apis');
+const { needsNodeRed } = require('../support/needs');
 const { Site } = require('../support/provider-flow');
 
 const PHONE = '+34600000010';
@@ -9,6 +10,7 @@ const PHONE = '+34600000010';
 const LONG_TEXT = 'Tank 7 level is falling. '.repeat(8).trim();
 
 describe('The presets of Custom HTTP in a real Node-RED', () => {
+  needsNodeRed();
   const site = new Site();
 
   before(async () => {

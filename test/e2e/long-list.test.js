@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
+const { needsNodeRed } = require('../support/needs');
 const { NodeRed } = require('../support/node-red');
 
 const CSV_EXAMPLE = require('../../examples/05 - Campaign from a CSV file.json');
@@ -20,6 +21,7 @@ const TALLY = `
   if (++tally.outputs === ${ROWS}) return { ...tally, right: tally.right.size };`;
 
 describe('a list of 10,000 rows, in a Node-RED with a heap of 256 MB', function () {
+  needsNodeRed();
   this.timeout(240_000);
   let red;
   afterEach(() => red?.stop());
@@ -58,6 +60,7 @@ const WEIGH = `
   return { delivered: tally.delivered.size, bytes: tally.bytes };`;
 
 describe('the CSV example, with two wires on its first output', function () {
+  needsNodeRed();
   this.timeout(240_000);
   let red;
   after(() => red?.stop());

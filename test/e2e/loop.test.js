@@ -1,10 +1,12 @@
 const assert = require('node:assert/strict');
 const { FakeSmsc } = require('../support/fake-smsc');
+const { needsNodeRed } = require('../support/needs');
 const { NodeRed, providerNode } = require('../support/node-red');
 const { cleanUp } = require('../support/rig');
 const { until } = require('../support/wait');
 
 describe('a flow wired into a loop', () => {
+  needsNodeRed();
   const keep = cleanUp();
 
   it('stops at the daily limit and says so once, though no node handles the failures', async () => {

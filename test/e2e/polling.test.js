@@ -1,4 +1,5 @@
 const assert = require('node:assert/strict');
+const { needsNodeRed } = require('../support/needs');
 const { Site, WATCHERS } = require('../support/provider-flow');
 const { until } = require('../support/wait');
 
@@ -9,6 +10,7 @@ const calls = ({ fake }, path) => fake.requests.filter((request) => request.path
 const texts = (account) => account.heard('replies').map(({ payload }) => payload);
 
 describe('Polling in a real Node-RED', () => {
+  needsNodeRed();
   const site = new Site();
   const { accounts } = site;
 

@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { MIXED_TEXT } = require('../support/awkward-input');
+const { needsNodeRed } = require('../support/needs');
 const { Site } = require('../support/provider-flow');
 const { SETUPS } = require('../support/provider-setups');
 const { until } = require('../support/wait');
@@ -32,6 +33,7 @@ const fieldsOf = ({ price, error, ...sms }) => [
 const isNow = (time) => ISO_TIME.test(time) && Math.abs(Date.parse(time) - Date.now()) < 600_000;
 
 describe('Every provider in a real Node-RED', () => {
+  needsNodeRed();
   const site = new Site({ env: { TZ: 'Asia/Kathmandu' } });
   const { accounts } = site;
   const DOUBTS = ['infobip', 'labsmobile', 'smstrend', 'jasmin'];

@@ -1,10 +1,12 @@
 const assert = require('node:assert/strict');
+const { needsNodeRed } = require('../support/needs');
 const { Site } = require('../support/provider-flow');
 
 const PHONE = '+34600000010';
 const AT_PROVIDER = { sendAt: Date.now() + 86_400_000, scheduleBy: 'provider' };
 
 describe('Lookups, queries and decoding in a real Node-RED', () => {
+  needsNodeRed();
   const site = new Site({ env: { TZ: 'America/Bogota' } });
   const { accounts } = site;
   const statusOf = async (account, { id }) => (await account.query('messages', { id })).payload[0].status;

@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeSmsc } = require('../support/fake-smsc');
+const { needsNodeRed } = require('../support/needs');
 const { NodeRed, providerNode } = require('../support/node-red');
 const { seeded, SEED } = require('../support/random');
 const { cleanUp } = require('../support/rig');
@@ -13,6 +14,7 @@ const DEPLOYS = 50;
 const withoutCredentials = (flow) => flow.map((node) => ({ ...node, credentials: undefined }));
 
 describe('redeploys', () => {
+  needsNodeRed();
   const keep = cleanUp();
 
   it(`lose and repeat nothing in ${DEPLOYS} full and partial ones under load, and leak nothing`, async function () {

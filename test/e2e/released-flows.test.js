@@ -1,16 +1,19 @@
 const assert = require('node:assert/strict');
 const { FakeInfobip } = require('../support/fake-infobip');
+const { needsNodeRed } = require('../support/needs');
 const { NodeRed, providerNode } = require('../support/node-red');
 const { cleanUp } = require('../support/rig');
 const { until } = require('../support/wait');
 
 /** Debug nodes become wires to probes of their name, and the first person's wait is cut short. */
 function forTest(node) {
+  if (node.type === 'sms-alarm') return { ...node, steps: node.steps.with(0, { ...node.steps[0], waitSeconds: 0.3 }) };
   if (node.type === 'debug') return { id: node.id, z: node.z, type: 'change', rules: [], wires: [[node.name]] };
   return node.name === 'Operator' ? { ...node, waitSeconds: 0.3 } : node;
 }
 
-describe('Flows that version 1.0.0 saved', () => {
+describe('Flows that earlier versions saved', () => {
+  needsNodeRed();
   const keep = cleanUp();
 
   async function run(name) {
@@ -55,6 +58,46 @@ describe('Flows that version 1.0.0 saved', () => {
     for (const text of ['What?', 'ok!']) await reply('+447700900102', text);
     const [{ sms }] = await red.hear('Taken over by');
     assert.deepEqual([sms.to, sms.reply.text, await sentTo('447700900103')], ['+447700900102', 'ok!', []]);
+  });
+
+  it('pass an alarm on, with no word to its taker and a new alarm for each return of the fault', async () => {
+    const { red, press, reply } = await run('alarm');
+    const [operator, supervisor, manager] = ['+12025550101', '+12025550102', '+12025550103'];
+    const textsTo = async (number) => {
+      const { messages } = (await red.request('GET', 'sms-admin/phone')).body;
+      return messages
+        .filter((message) => message.number === number && /alarm/i.test(message.text))
+        .map(({ text }) => text);
+    };
+    const reads = (number, pattern) =>
+      until(async () => (await textsTo(number)).some((text) => pattern.test(text)), `${pattern}`);
+    await press('Raise the alarm');
+    await reads(supervisor, /^ALARM/);
+    await press('Raise the alarm');
+    await reply(supervisor, 'ok!');
+    const [{ alarm, payload }] = await red.hear('Taken by');
+    assert.deepEqual([alarm.by.name, alarm.step, alarm.count, payload], ['Supervisor', 2, 2, 'Pump 3 stopped']);
+    await reads(operator, /has taken/);
+    await press('The fault clears');
+    for (const number of [operator, supervisor]) await reads(number, /has cleared/);
+    const [alert, cleared] = ['ALARM 1: Pump 3 stopped\nReply OK to take it.', 'Alarm 1 has cleared: Pump 3 stopped'];
+    assert.deepEqual((await textsTo(operator)).sort(), [
+      alert,
+      cleared,
+      'Supervisor has taken alarm 1: Pump 3 stopped',
+    ]);
+    assert.deepEqual([(await textsTo(supervisor)).sort(), await textsTo(manager)], [[alert, cleared], []]);
+
+    const changes = () => red.heard('Every change').map(({ alarm }) => `${alarm.code} ${alarm.state}`);
+    for (const code of [2, 3, 4]) {
+      await press('Raise the alarm');
+      await press('The fault clears');
+      await until(
+        () => changes().includes(`${code} cleared`),
+        () => `alarm ${code} to clear: ${changes()}`,
+      );
+    }
+    assert.deepEqual(changes().slice(0, 4), ['1 raised', '1 raised', '1 taken', '1 cleared']);
   });
 
   it('fail on an empty account as they did, while a node with onAccountFault: wait keeps its message', async () => {

@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
+const { needsNodeRed } = require('../support/needs');
 const { Site } = require('../support/provider-flow');
 const { KINDS, setupOf } = require('../support/provider-setups');
 const { until } = require('../support/wait');
@@ -49,6 +50,7 @@ const CASES = [...KINDS.filter(({ kind }) => kind !== 'sandbox'), setupOf('infob
 );
 
 describe('Secrets in a real Node-RED', () => {
+  needsNodeRed();
   const site = new Site({ settings: { logging: { console: { level: 'trace', audit: true } } } });
   const { accounts } = site;
   const answers = [];

@@ -75,9 +75,13 @@ module.exports = function describeOutputs(bench, plain) {
     });
 
     it('leave a blank in a template', async () => {
-      const circular = '((value) => Object.assign(value, { value }))({})';
-      for (const payload of [throwing('value'), circular, '{ value() {} }'])
+      for (const payload of [throwing('value'), '{ value() {} }'])
         assert.equal((await sendOne(template, `{ payload: ${payload} }`)).text, 'Is .');
+    });
+
+    it('are written as JSON where they lead back to themselves', async () => {
+      const circular = '((value) => Object.assign(value, { value }))({ n: 12n })';
+      assert.equal((await sendOne(template, `{ payload: ${circular} }`)).text, 'Is {"n":12,"value":"[Circular]"}.');
     });
   });
 

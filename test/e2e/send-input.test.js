@@ -1,7 +1,9 @@
 const assert = require('node:assert/strict');
+const { needsNodeRed } = require('../support/needs');
 const { A, B, C, SendBench } = require('./send-input-bench');
 
 describe('how the send node reads its input', () => {
+  needsNodeRed();
   const bench = new SendBench();
   const { node, send, sendOne, assertFails } = bench;
   const recipients = (results) => results.map(({ sms }) => sms.to).sort();

@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
 const { FakeSmsc } = require('../support/fake-smsc');
+const { needsNodeRed } = require('../support/needs');
 const { NodeRed, providerNode } = require('../support/node-red');
 const { until } = require('../support/wait');
 
@@ -17,6 +18,7 @@ const SHEET = [
 ];
 
 describe('a Spanish spreadsheet, in a real Node-RED', () => {
+  needsNodeRed();
   const smsc = new FakeSmsc();
   const red = new NodeRed();
   const filename = path.join(red.userDir, 'clientes.csv');

@@ -3,7 +3,7 @@ const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { FakeSmsc } = require('../support/fake-smsc');
-const { needs } = require('../support/needs');
+const { needs, needsNodeRed } = require('../support/needs');
 const { NodeRed, providerNode } = require('../support/node-red');
 const { cleanUp, numbered } = require('../support/rig');
 const { scratchDir } = require('../support/scratch');
@@ -22,6 +22,7 @@ const SANDBOX = { id: 'provider', type: 'sms-provider' };
 const ALARM = { to: '+34600000010', payload: 'Alarm' };
 
 describe('a store in trouble', () => {
+  needsNodeRed();
   const keep = cleanUp();
 
   it('names a damaged file, fails each message visibly, and leaves the file as it is', async () => {

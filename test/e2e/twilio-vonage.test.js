@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { MIXED_TEXT } = require('../support/awkward-input');
 const { FakeVonage } = require('../support/fake-vonage');
+const { needsNodeRed } = require('../support/needs');
 const { Site, WEBHOOK_SECRET } = require('../support/provider-flow');
 const { until } = require('../support/wait');
 
@@ -8,6 +9,7 @@ const PHONE = '+34600000010';
 const LONG_TEXT = 'Tank 7 level is falling. '.repeat(8).trim();
 
 describe('Twilio and Vonage in a real Node-RED', () => {
+  needsNodeRed();
   const site = new Site();
   const { accounts } = site;
   const signedWith = (signatureSecret) => ({

@@ -4,6 +4,7 @@ const http = require('node:http');
 const { once } = require('node:events');
 const { gzipSync } = require('node:zlib');
 const { LONG_ID } = require('../support/awkward-input');
+const { needsNodeRed } = require('../support/needs');
 const { Site, WEBHOOK_SECRET } = require('../support/provider-flow');
 const { until } = require('../support/wait');
 const { BODIES, FORM, JSON_TYPE, SPELLINGS, TEXT, XML } = require('../support/webhook-bodies');
@@ -12,6 +13,7 @@ const PHONE = '+34600000010';
 const LIMIT = 5 * 1024 * 1024;
 
 describe('Webhooks in a real Node-RED', () => {
+  needsNodeRed();
   const site = new Site({ env: { TZ: 'America/Bogota' } });
   const { accounts } = site;
   const HTTP_IN = [

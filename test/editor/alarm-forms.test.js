@@ -8,6 +8,8 @@ const STEPS = ['Ana', 'bo', '@all'].map((to) => ({ to, waitSeconds: 300 }));
 const alarm = (id, more) => ({ id, type: 'sms-alarm', provider: 'sandbox', team: 'team', steps: STEPS, ...more });
 const team = (id, more) => ({ id, type: 'sms-team', name: id, people: PEOPLE, ...more });
 
+const NEW_NODE = { failoverSeconds: 10, chatterSeconds: 600, declineWords: 'NO, PASS, PASO', confirmTaken: true };
+
 const UNTOUCHED = [
   team('team', { rota: 'weekly', rotaStart: '2027-03-15T08:00', timeZone: 'Europe/Madrid' }),
   team('variable-team', { rota: '${ROTA}', rotaStart: '${START}', people: [{ name: 'Ana', number: '${ANA}' }] }),
@@ -25,6 +27,8 @@ const WRONG = [
   [alarm('national', { team: 'handwritten-team', steps: [{ to: '@all' }] }), /612 345 678 cannot be reached/],
   [alarm('one-way', { provider: 'transmitter' }), /No chosen provider brings replies/],
   [alarm('template', { alertText: '{{payload}}' }), /has no \{\{payload\}\}\. It can use \{\{code\}\}, \{\{text\}\}/],
+  [alarm('both', { declineWords: 'NO, sí' }), /sí is an accepted word too/],
+  [alarm('code', { firstCode: 1_000_000 }), /Give a whole number from 1 to 999999/],
   [alarm('rounds', { rounds: 0 }), /Give a whole number from 1/],
   [team('empty', { people: [] }), /Add at least one person/],
   [team('twice', { people: [...PEOPLE, { name: 'ANA', number: '+34600000019' }] }), /ANA is in the team twice/],
@@ -38,6 +42,8 @@ describe('the alarm and team forms, in a browser', function () {
     flow: [
       { id: 'sandbox', type: 'sms-provider', kind: 'sandbox' },
       { id: 'transmitter', type: 'sms-provider', d: true, kind: 'smpp', host: '127.0.0.1', bindMode: 'transmitter' },
+      { id: 'polled', type: 'sms-provider', d: true, kind: 'twilio' },
+      alarm('shared', { fallback: 'polled', text: 'Fire', textType: 'str' }),
       ...UNTOUCHED,
       ...WRONG.map(([node]) => node),
       alarm('with-fallback', { provider: 'transmitter', fallback: 'sandbox' }),
@@ -69,11 +75,56 @@ describe('the alarm and team forms, in a browser', function () {
     }
   });
 
+  it('give the better defaults to no node that is edited, copied or imported without them', async function () {
+    const { editor } = suite;
+    const [copy, imported] = await editor.page.evaluate((node) => {
+      const add = (nodes) =>
+        RED.nodes.import(nodes, { generateIds: true }).nodes.find(({ type }) => type === node.type).id;
+      return [add([RED.nodes.convertNode(RED.nodes.node('alarm'))]), add([{ ...node, x: 100, y: 100 }])];
+    }, alarm('imported'));
+    await editor.edit(copy);
+    await editor.page.fill('#node-input-name', 'Copy');
+    await editor.save();
+    for (const id of ['alarm', copy, imported]) {
+      const saved = await editor.saved(id);
+      assert.deepEqual(
+        Object.keys(NEW_NODE).filter((name) => name in saved),
+        [],
+      );
+    }
+  });
+
+  it('note a number that may be shared until the code is required, and read the folded settings back', async function () {
+    const { editor } = suite;
+    const { page } = editor;
+    await editor.edit('alarm');
+    assert.equal(await editor.form.locator('.sms-replies').textContent(), '');
+    await editor.cancel();
+    await editor.edit('shared');
+    await shows(editor.form.locator('.sms-replies'), 'If another site gets replies on the same number');
+    await editor.unfold();
+    await page.fill('#node-input-failoverSeconds', '10');
+    await page.fill('#node-input-firstCode', '2000');
+    await page.check('#node-input-needCode');
+    await shows(
+      editor.form.locator('.sms-plan'),
+      /not accepted in 10 seconds.*count from 2000\. A reply must give the code\.$/,
+    );
+    await shows(
+      editor.form.locator('.sms-length'),
+      `${'ALARM 2000: Fire\nReply OK 2000 to take it.'.length} characters`,
+    );
+    assert.equal(await editor.form.locator('.sms-replies').textContent(), '');
+    await editor.save();
+    const { failoverSeconds, firstCode, needCode } = await editor.saved('shared');
+    assert.deepEqual([failoverSeconds, firstCode, needCode], [10, 2000, true]);
+  });
+
   it('name what is wrong before the deploy, on the node and in its form', async function () {
     const { editor } = suite;
     for (const [{ id }, problem] of WRONG) assert.match((await editor.complaints(id)).join(), problem);
     assert.deepEqual(await editor.complaints('with-fallback'), []);
-    for (const [{ id }, problem] of WRONG.filter(([{ id }]) => /^(one-way|template|no-number|zone)$/.test(id))) {
+    for (const [{ id }, problem] of WRONG.filter(([{ id }]) => /^(one-way|both|template|no-number|zone)$/.test(id))) {
       await editor.edit(id);
       await shows(editor.form.locator('.sms-problem, .sms-replies'), problem);
       await editor.cancel();
@@ -159,7 +210,7 @@ describe('the alarm and team forms, in a browser', function () {
       /On call now: Ana[^]*Bo\s+Monday, March 22, 2027 at 8:00\sAM\s+Cy\s+Monday, March 29, 2027 at 8:00/,
     );
     await dragToTop(rows().last());
-    await shows(rota, 'On call now: Cy');
+    await shows(rota, /On call now: Ana[^]*Bo\s+Monday, March 22/);
     await editor.save();
     assert.deepEqual((await editor.saved('team')).people, [PEOPLE[2], PEOPLE[0], PEOPLE[1]]);
   });
@@ -177,6 +228,10 @@ describe('the alarm and team forms, in a browser', function () {
         editor.form.locator('.sms-plan'),
         /^Quien esté de guardia ahora; el siguiente de turno tras 5 minutos/,
       );
+      await shows(
+        editor.form.locator('.sms-plan'),
+        /en 10 minutos es una sola alarma\. Se rechaza con NO, PASS o PASO/,
+      );
       await editor.page.selectOption('#node-input-provider', 'sandbox');
       await editor.page.click('#node-input-btn-team-add');
       await editor.page.fill('.sms-person-name', 'Di');
@@ -186,6 +241,7 @@ describe('the alarm and team forms, in a browser', function () {
       await editor.save();
       await editor.save();
       const saved = await editor.saved(id);
+      assert.deepEqual(saved, { ...saved, ...NEW_NODE });
       const { people, timeZone } = await editor.saved(saved.team);
       assert.deepEqual(
         [saved.language, people, timeZone],

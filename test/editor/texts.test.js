@@ -2,8 +2,8 @@ const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const { readdirSync, readFileSync } = require('node:fs');
 const { dirname, join } = require('node:path');
-const { ERROR_CODES } = require('../../dist/src/message/errors');
-const { STATUSES } = require('../../dist/src/message/status');
+const { ERROR_CODES } = require('../../dist/src/common/errors');
+const { STATUSES } = require('../../dist/src/sms/status');
 const { PROVIDERS } = require('../../dist/src/providers/registry');
 const { nodes, plugins } = require('../../package.json')['node-red'];
 
@@ -99,7 +99,7 @@ describe('the help', function () {
   }
 
   it('names every option, action and table', function () {
-    const { OPTION_SETTINGS } = require('../../dist/src/message/options');
+    const { OPTION_SETTINGS } = require('../../dist/src/sms/options');
     const settingsOf = (folder) => require(`../../dist/nodes/${folder}/settings`).SETTINGS;
     const expected = {
       send: [...Object.keys(OPTION_SETTINGS), ...STATUSES, ...ERROR_CODES],

@@ -3,7 +3,7 @@ const { SETTINGS } = require('../../dist/nodes/query/settings');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { HelperFlow } = require('../support/helper-flow');
 const { providerNode } = require('../support/node-red');
-const { until } = require('../support/wait');
+const { clearOfMidnight, until } = require('../support/wait');
 
 const PHONE = '+34600000010';
 const TOMORROW = Date.now() + 86_400_000;
@@ -34,6 +34,7 @@ describe('sms-query', () => {
   });
 
   it('lists messages by words, status or id, newest first and up to a limit', async () => {
+    await clearOfMidnight(10_000);
     const sent = [await send('Pump one'), await send('Pump two'), await send('Valve')];
     const texts = async (payload) => (await result('messages', payload, 'bare')).map(({ text }) => text);
     assert.deepEqual(await texts(Date.now()), ['Valve', 'Pump two', 'Pump one']);

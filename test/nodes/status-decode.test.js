@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { SETTINGS } = require('../../dist/nodes/status-decode/settings');
-const { STATUSES } = require('../../dist/src/message/status');
+const { STATUSES } = require('../../dist/src/sms/status');
 const { PROVIDERS } = require('../../dist/src/providers/registry');
 const infobip = require('../../src/providers/infobip/codes.json');
 const smpp = require('../providers/smpp/fixtures/codes.json');

@@ -15,13 +15,43 @@ describe("ESLint's rules on imports", () => {
   async function broken(file, imported) {
     const source = `import type { Thing } from '${imported}';\n`;
     const [{ messages }] = await eslint.lintText(source, { filePath: path.join(ROOT, file) });
-    return messages.map(({ ruleId }) => ruleId);
+    return messages.map(({ ruleId }) => ruleId).sort();
   }
 
   it('refuses a circle of type imports, also a long one', async () => {
-    assert.deepEqual(await broken('src/store/lane.ts', './store'), ['local/no-import-circle']);
-    assert.deepEqual(await broken('src/pipeline/common/job.ts', '../pipeline'), ['local/no-import-circle']);
-    assert.deepEqual(await broken('src/store/store.ts', './lane'), []);
+    assert.deepEqual(await broken('src/outbox/lane.ts', './message'), ['local/no-import-circle']);
+    assert.deepEqual(await broken('src/pipeline/api.ts', './pipeline'), ['local/no-import-circle']);
+    assert.deepEqual(await broken('src/outbox/message.ts', './lane'), []);
+  });
+
+  it('refuses a circle between folders, although the files make none', async () => {
+    assert.deepEqual(await broken('src/store/outbox/resend.ts', '../inbound/parked'), ['local/no-import-circle']);
+    assert.deepEqual(await broken('src/pipeline/common/batcher.ts', '../dispatch/backlog'), ['local/no-import-circle']);
+  });
+
+  it('keeps the rules pure, and the outbox ignorant of alarms', async () => {
+    const refused = [
+      ...['alarm/life', 'outbox/doubt'].flatMap((file) =>
+        ['../store/store', '../pipeline/views', '../providers/adapter', '../common/clock', 'node:fs', 'pg'].map(
+          (imported) => [file, imported],
+        ),
+      ),
+      ['outbox/doubt', '../alarm/record'],
+      ['store/outbox/claim', '../alarms/alerts'],
+      ['store/outbox/claim', '../../alarm/record'],
+    ];
+    for (const [file, imported] of refused) {
+      assert.ok((await broken(`src/${file}.ts`, imported)).includes('no-restricted-imports'), `${file} ${imported}`);
+    }
+    assert.deepEqual(await broken('src/alarm/life.ts', '../outbox/message'), []);
+  });
+
+  it('lets the pipeline enter the store by three files', async () => {
+    const fromSender = (file) => broken('src/pipeline/dispatch/sender.ts', `../../store/${file}`);
+    for (const door of ['store', 'open', 'options']) assert.deepEqual(await fromSender(door), []);
+    for (const inside of ['features', 'handle', 'outbox/claim', 'fallback/fallback']) {
+      assert.deepEqual(await fromSender(inside), ['no-restricted-imports'], inside);
+    }
   });
 
   it('lets nodes use the front door, and nothing behind it', async () => {

@@ -17,7 +17,7 @@ describe('The large libraries', () => {
   });
 
   it('are loaded once a national number needs them', () => {
-    const read = "require('../../dist/src/message/phone').readNumber('612345678', 'ES')";
+    const read = "require('../../dist/src/sms/phone').readNumber('612345678', 'ES')";
     assert.deepEqual(loadedBy(`${start}; ${read}`), ['libphonenumber-js']);
   });
 });

@@ -7,6 +7,7 @@ class AlarmRig extends Rig {
   /** What the alarm node would emit, over all deploys. */
   changes = [];
   problems = [];
+  unsent = [];
 
   constructor(plan, options) {
     super(options);
@@ -31,11 +32,11 @@ class AlarmRig extends Rig {
   /** Waits until the flow has been told that the key's alarm is in this state, and gives the alarm. */
   async reaches(key, state) {
     const found = () => this.changes.find(({ alarm }) => alarm.key === key && alarm.state === state);
-    return (await until(found, () => `${key} to be ${state}; log: ${this.log}`)).alarm;
+    return (await this.signalled(found, () => `${key} to be ${state}; log: ${this.log}`)).alarm;
   }
 
   inMemory(expected = true) {
-    return until(
+    return this.until(
       () => this.alarm.status().inMemory === expected,
       () => `the alarms to move; log: ${this.log}`,
     );
@@ -54,7 +55,12 @@ class AlarmRig extends Rig {
     const closeTeam = pipeline.addTeam(plan.team);
     this.alarm = pipeline.addAlarmNode(
       { ...plan, route: Object.keys(this.providers), team: plan.team.id, transliterate: false },
-      { intact: () => true, changed: (msg) => this.changes.push(msg), problem: (text) => this.problems.push(text) },
+      {
+        intact: () => true,
+        changed: (msg) => this.note(this.changes, msg),
+        problem: (text) => this.problems.push(text),
+        unsent: (error, msg) => this.note(this.unsent, { error, ...msg }),
+      },
     );
     this.closers.push(closeTeam, this.alarm.close);
     pipeline.endDeploy();

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const http = require('node:http');
-const { SmsError } = require('../../dist/src/message/errors');
+const { SmsError } = require('../../dist/src/common/errors');
 const { PEOPLE, stepsOf } = require('../store/alarms/desk');
 const { fileIn } = require('../store/raw-file');
 const { FakeInfobip } = require('../support/fake-infobip');
@@ -18,6 +18,12 @@ const STRANGER = '+34600000077';
 const RUIN = 'This is no database. '.repeat(500);
 /** Ana's step is short, and nothing depends on how short. */
 const QUICK = { steps: [{ to: 'Ana', waitSeconds: 0.3 }, ...stepsOf('Bo')] };
+
+/** A store in memory that has never read the disk has codes of its own. Gives the one that the person was told. */
+async function codeTold(fake, name) {
+  const head = await until(() => headsAt(fake).find((text) => text.startsWith(`${name}: ALARM `)));
+  return /\d+/.exec(head)[0];
+}
 
 describe('Alarms while the embedded store cannot be used', () => {
   const keep = cleanUp();
@@ -56,7 +62,7 @@ describe('Alarms while the embedded store cannot be used', () => {
     const smsc = keep(await new FakeSmsc({ autoReport: true, redeliverMs: 200 }).start());
     const rig = start(smsc, QUICK, { ruined: true });
     await rig.raise('pump');
-    await texted(smsc, 'Bo: ALARM 1: pump');
+    const code = await codeTold(smsc, 'Bo');
     await rig.deploy();
     const [[other], [ok]] = [STRANGER, PEOPLE.Bo].map((from) => smsc.inbound({ from, to: '4455', text: 'OK' }));
     assert.equal((await rig.reaches('pump', 'taken')).by.name, 'Bo');
@@ -64,7 +70,7 @@ describe('Alarms while the embedded store cannot be used', () => {
     await rig.send().catch(() => undefined);
     assert.deepEqual([other.acknowledged, (await rig.wait('failed'))[0].error.code], [false, 'store']);
     assert.equal(rig.log.filter((line) => line.includes('alarms are kept in memory')).length, 1);
-    await texted(smsc, 'Ana: Bo has taken alarm 1: pump');
+    await texted(smsc, `Ana: Bo has taken alarm ${code}: pump`);
 
     const file = fileIn(rig.storeSettings.location);
     assert.equal(fs.readFileSync(file, 'utf8'), RUIN);
@@ -164,7 +170,7 @@ describe('Alarms while the embedded store cannot be used', () => {
     await fail(rig);
     await rig.deploy();
     await rig.raise('pump');
-    await texted(infobip, 'Ana: ALARM 1: pump');
+    await codeTold(infobip, 'Ana');
     assert.equal((await infobip.inbound({ from: PEOPLE.Ana, text: 'PUMP ON' })).status, 503);
     assert.equal((await infobip.inbound({ from: PEOPLE.Ana, text: 'OK' })).status, 200);
     await rig.reaches('pump', 'taken');
@@ -177,7 +183,7 @@ describe('Alarms while the embedded store cannot be used', () => {
       await rig.drained();
       await fail(rig);
       await rig.raise('pump');
-      await texted(fake, 'Ana: ALARM 1: pump');
+      await codeTold(fake, 'Ana');
       await fake.inbound({ from: PEOPLE.Ana, text: 'PUMP ON' });
       await fake.inbound({ from: PEOPLE.Ana, text: 'OK' });
       await rig.reaches('pump', 'taken');
@@ -195,7 +201,7 @@ describe('Alarms while the embedded store cannot be used', () => {
     const modem = keep(await new FakeModem().start());
     const rig = start(modem, QUICK, { ruined: true, settings: { from: '' } });
     await rig.raise('pump');
-    await texted(modem, 'Bo: ALARM 1: pump');
+    await codeTold(modem, 'Bo');
     modem.inbound({ from: STRANGER, text: 'PUMP ON' });
     modem.inbound({ from: PEOPLE.Ana, text: 'OK' });
     await rig.reaches('pump', 'taken');

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
-const { MAX_RAISED_ALARMS } = require('../../dist/src/store/alarms/commands');
+const { MAX_RAISED_ALARMS } = require('../../dist/src/alarm/alarm');
 const { usePostgres } = require('../cluster/cluster');
 const { keys, PEOPLE, stepsOf } = require('../store/alarms/desk');
+const { nextNoon, RunningClock } = require('../support/clock');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { cleanUp } = require('../support/rig');
 const { until } = require('../support/wait');
@@ -11,11 +12,15 @@ describe('Alarms in the pipeline', () => {
   const keep = cleanUp();
   let smsc;
   beforeEach(async () => (smsc = keep(await new FakeSmsc().start())));
-  const start = (plan, settings, store) =>
-    keep(new AlarmRig(plan, { store }).start({ only: [smsc, { from: 'Plant', ...settings }] }));
+  const start = (plan, settings, options) =>
+    keep(new AlarmRig(plan, options).start({ only: [smsc, { from: 'Plant', ...settings }] }));
 
   it('are sent after a flood has spent the daily limit, and the log tells of both limits', async () => {
-    const rig = start({ steps: stepsOf('Ana') }, { dailyLimit: 3, alarmReserve: 1 });
+    const rig = start(
+      { steps: stepsOf('Ana') },
+      { dailyLimit: 3, alarmReserve: 1 },
+      { clock: new RunningClock(nextNoon()) },
+    );
     await Promise.all(keys(6).map(() => rig.send({ payload: 'Ordinary' })));
     await rig.wait('failed', 3);
     await rig.raise('fire');
@@ -72,7 +77,7 @@ describe('Alarms in the pipeline', () => {
 
     it('are texted once when three instances raise them, and taken through any of them', async () => {
       const location = await postgres.createDatabase();
-      const rigs = keys(3).map(() => start({ steps: stepsOf('Ana, Bo') }, {}, { location }));
+      const rigs = keys(3).map(() => start({ steps: stepsOf('Ana, Bo') }, {}, { store: { location } }));
       await Promise.all(rigs.map((rig) => rig.drained()));
       for (const key of keys(5)) await Promise.all(rigs.map((rig) => rig.raise(key)));
       await until(async () => (await rigs[0].records()).every(({ status }) => status === 'accepted'));
@@ -88,7 +93,7 @@ describe('Alarms in the pipeline', () => {
     });
 
     it('fail visibly while the database is away, and are stored in order later, under the newest settings', async () => {
-      const rig = start({}, {}, { location: await postgres.createDatabase() });
+      const rig = start({}, {}, { store: { location: await postgres.createDatabase() } });
       await rig.drained();
       await postgres.stop('immediate');
       for (const asked of [() => rig.raise('flicker'), () => rig.raise('pump'), () => rig.alarm.clear('flicker')])

@@ -1,10 +1,11 @@
 const assert = require('node:assert/strict');
 const { openBackend } = require('../../dist/src/store/open');
+const { nextNoon } = require('../support/clock');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeJasmin } = require('../support/fake-jasmin');
 const { FakeSmsc } = require('../support/fake-smsc');
-const { Rig, cleanUp, numbered, withCapabilities } = require('../support/rig');
-const { sleep, until } = require('../support/wait');
+const { Rig, SkippingRig, cleanUp, numbered, withCapabilities } = require('../support/rig');
+const { sleep } = require('../support/wait');
 
 const isSend = ({ method, path }) => method === 'POST' || path === '/send';
 const recipients = (count) => Array.from({ length: count }, (_, index) => numbered(index));
@@ -38,7 +39,7 @@ describe('The one resend after a doubt', () => {
         first.fail({ ...fault, times: Infinity });
         const timeoutSeconds = fault.delayMs ? 1 : 30;
         const rig = keep(
-          Rig.start(
+          SkippingRig.start(
             {
               first: [first, { timeoutSeconds, pollSeconds: 3600, publicUrl: 'http://127.0.0.1:9' }],
               second: [second],
@@ -57,7 +58,13 @@ describe('The one resend after a doubt', () => {
   it('is not spent while the logs answer and lack the messages, and what was never sent is refunded', async () => {
     const infobip = await started(new FakeInfobip());
     infobip.fail({ status: 500, times: 3, when: isSend });
-    const rig = keep(Rig.start({ only: [infobip, { dailyLimit: 100 }] }, { send: { failOnDoubt: true } }, QUICK_LOGS));
+    const rig = keep(
+      SkippingRig.start(
+        { only: [infobip, { dailyLimit: 100 }] },
+        { send: { failOnDoubt: true } },
+        { ...QUICK_LOGS, startAt: nextNoon() },
+      ),
+    );
     await rig.send({ to: recipients(90) });
     const records = await rig.wait('succeeded', 90);
     assert.deepEqual([infobip.messages.length, records.some((sms) => sms.maybeDuplicate), rig.failed], [90, false, []]);
@@ -74,7 +81,9 @@ describe('The one resend after a doubt', () => {
       times: 2,
       when: ({ path }) => path.endsWith('/logs'),
     });
-    const rig = keep(Rig.start({ only: [infobip] }, { send: {} }, { kinds: withCapabilities({ doubtSeconds: 0.2 }) }));
+    const rig = keep(
+      SkippingRig.start({ only: [infobip] }, { send: {} }, { kinds: withCapabilities({ doubtSeconds: 0.2 }) }),
+    );
     await rig.send();
     assert.deepEqual([(await rig.wait('succeeded'))[0].attempts, infobip.messages.length], [1, 1]);
   });
@@ -82,11 +91,11 @@ describe('The one resend after a doubt', () => {
   it('waits for a sign that the provider works, through a deploy', async () => {
     const jasmin = await started(new FakeJasmin());
     jasmin.fail({ status: 500, body: 'Error "Unknown error: the broker is away"', times: Infinity });
-    const rig = keep(Rig.start({ only: [jasmin] }, { send: {} }));
+    const rig = keep(SkippingRig.start({ only: [jasmin] }, { send: {} }));
     await rig.send();
-    await until(() => jasmin.requests.length >= 2);
+    await rig.until(() => jasmin.requests.length >= 2);
     await rig.deploy();
-    await until(() => jasmin.requests.length >= 4);
+    await rig.until(() => jasmin.requests.length >= 4);
     assert.deepEqual([jasmin.requests.filter(isSend).length, rig.failed], [1, []]);
     jasmin.heal();
     assert.equal((await rig.wait('succeeded'))[0].maybeDuplicate, true);
@@ -95,9 +104,9 @@ describe('The one resend after a doubt', () => {
   it('does not take a passing test for that sign at once, when only sending fails', async () => {
     const jasmin = await started(new FakeJasmin());
     jasmin.fail({ status: 500, body: 'Error "Unknown error: the broker is away"', times: Infinity, when: isSend });
-    const rig = keep(Rig.start({ only: [jasmin] }, { send: {} }));
+    const rig = keep(SkippingRig.start({ only: [jasmin] }, { send: {} }));
     await rig.send({ payload: 'first' });
-    await until(() => jasmin.requests.some((request) => !isSend(request)));
+    await rig.until(() => jasmin.requests.some((request) => !isSend(request)));
     jasmin.heal();
     await rig.send({ payload: 'second' });
     assert.deepEqual(
@@ -109,6 +118,7 @@ describe('The one resend after a doubt', () => {
   it('is not overtaken by newer messages when the link is back before the doubt is stored', async () => {
     const smsc = await started(new FakeSmsc());
     smsc.fail({ reset: true });
+    // The link comes back in real time, so the store must be slow in real time too.
     const rig = keep(Rig.start({ only: [smsc, { window: 1 }] }, { send: {} }, { open: openSlowAtDoubts }));
     await rig.ready('only');
     await rig.send({ to: recipients(10) });
@@ -122,6 +132,7 @@ describe('The one resend after a doubt', () => {
   it('is spared when the SMPP response and its receipt come just after the time-out', async () => {
     const smsc = await started(new FakeSmsc({ autoReport: true }));
     smsc.fail({ delayMs: 1200 });
+    // The late answer comes in real time, so the wait for it may not be skipped.
     const rig = keep(Rig.start({ only: [smsc, { timeoutSeconds: 1 }] }, { send: {} }));
     await rig.send();
     const [report] = await rig.wait('reports');
@@ -138,12 +149,12 @@ describe('A provider whose reports should be pushed', () => {
   it('is asked before a message ends as unknown, and the log says that the URL seems unreachable', async () => {
     const infobip = keep(await new FakeInfobip().start());
     infobip.push = async () => ({ status: 0 });
-    const rig = keep(Rig.start({ only: [infobip, { publicUrl: 'http://127.0.0.1:9' }] }, { send: {} }));
+    const rig = keep(SkippingRig.start({ only: [infobip, { publicUrl: 'http://127.0.0.1:9' }] }, { send: {} }));
     await rig.ready('only');
     await rig.send({ smsOptions: { validityMinutes: 0.08 } });
     await rig.wait('succeeded');
     await infobip.report(infobip.messages[0], 'delivered');
     assert.equal((await rig.wait('reports'))[0].status, 'delivered');
-    await until(() => rig.log.some((line) => /public URL seems unreachable/.test(line)));
+    await rig.until(() => rig.log.some((line) => /public URL seems unreachable/.test(line)));
   });
 });

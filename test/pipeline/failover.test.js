@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { FakeSmsTrend } = require('../support/fake-smstrend');
-const { Rig, cleanUp, numbered } = require('../support/rig');
+const { SkippingRig, cleanUp, numbered } = require('../support/rig');
 const { until } = require('../support/wait');
 
 const isSend = ({ method }) => method === 'POST';
@@ -22,7 +22,7 @@ describe('failover', () => {
       await stopped(new FakeInfobip()),
       await started(new FakeSmsc()),
     ];
-    const rig = keep(Rig.start({ first: [first], second: [second], third: [third] }, { send: {} }));
+    const rig = keep(SkippingRig.start({ first: [first], second: [second], third: [third] }, { send: {} }));
     await rig.send({ payload: 'one' });
     const [sms] = await rig.wait('succeeded');
     assert.deepEqual([sms.provider, sms.attempts, sms.maybeDuplicate, sms.error], ['third', 1, false, undefined]);
@@ -37,7 +37,7 @@ describe('failover', () => {
   it('waits for a provider that is making its first connection', async () => {
     const [first, second] = [await started(new FakeSmsc()), await started(new FakeInfobip())];
     first.silence();
-    const rig = keep(Rig.start({ first: [first, { timeoutSeconds: 1 }], second: [second] }, { send: {} }));
+    const rig = keep(SkippingRig.start({ first: [first, { timeoutSeconds: 1 }], second: [second] }, { send: {} }));
     await rig.send();
     await until(() => {
       if (rig.status('first').state === 'connecting') assert.deepEqual(second.messages, []);
@@ -48,7 +48,7 @@ describe('failover', () => {
 
   it('moves a refused message on, and spares the refusing account the next ones', async () => {
     const [first, second] = [await started(new FakeInfobip()), await started(new FakeSmsc())];
-    const rig = keep(Rig.start({ first: [first, { apiKey: 'not-the-key' }], second: [second] }, { send: {} }));
+    const rig = keep(SkippingRig.start({ first: [first, { apiKey: 'not-the-key' }], second: [second] }, { send: {} }));
     await rig.send({ payload: 'one' });
     assert.equal((await rig.wait('succeeded'))[0].attempts, 2);
     await rig.send({ payload: 'two' });
@@ -60,7 +60,7 @@ describe('failover', () => {
 
   it('fails with the refusal when no other provider is left, every time', async () => {
     const only = await started(new FakeInfobip());
-    const rig = keep(Rig.start({ only: [only, { apiKey: 'not-the-key' }] }, { send: {} }));
+    const rig = keep(SkippingRig.start({ only: [only, { apiKey: 'not-the-key' }] }, { send: {} }));
     for (const count of [1, 2]) {
       await rig.send();
       const sms = (await rig.wait('failed', count)).at(-1);
@@ -71,7 +71,7 @@ describe('failover', () => {
   it('does not fail over a fault in the message itself', async () => {
     const [first, second] = [await started(new FakeSmsc()), await started(new FakeSmsc())];
     first.fail({ status: 0x01 });
-    const rig = keep(Rig.start({ first: [first], second: [second] }, { send: {} }));
+    const rig = keep(SkippingRig.start({ first: [first], second: [second] }, { send: {} }));
     await rig.send();
     assert.equal((await rig.wait('failed'))[0].error.code, 'too_long');
     assert.deepEqual(second.submits, []);
@@ -79,7 +79,9 @@ describe('failover', () => {
 
   it('passes a message that one provider cannot carry to one that can, and refuses it at once if none can', async () => {
     const [gsmOnly, second] = [await started(new FakeSmsTrend()), await started(new FakeSmsc())];
-    const rig = keep(Rig.start({ gsmOnly: [gsmOnly], second: [second] }, { both: {}, alone: { route: ['gsmOnly'] } }));
+    const rig = keep(
+      SkippingRig.start({ gsmOnly: [gsmOnly], second: [second] }, { both: {}, alone: { route: ['gsmOnly'] } }),
+    );
     await rig.send({ payload: 'Ж' }, 'both');
     await rig.send({ payload: 'Ж' }, 'alone');
     assert.equal((await rig.wait('succeeded'))[0].provider, 'second');
@@ -87,7 +89,7 @@ describe('failover', () => {
   });
 
   it('lets a message with nowhere to go wait until its validity ends', async () => {
-    const rig = keep(Rig.start({ only: [await stopped(new FakeInfobip())] }, { send: {} }));
+    const rig = keep(SkippingRig.start({ only: [await stopped(new FakeInfobip())] }, { send: {} }));
     await rig.send({ smsOptions: { validityMinutes: 0.05 } });
     const [sms] = await rig.wait('failed');
     assert.deepEqual([sms.status, sms.error.code, sms.attempts], ['expired', 'expired', 0]);
@@ -97,9 +99,9 @@ describe('failover', () => {
 
   it('names a wrong SMPP password once, and sends the backlog when it is corrected', async () => {
     const smsc = await started(new FakeSmsc());
-    const rig = keep(Rig.start({ only: [smsc, { password: 'xyzzy42' }] }, { send: {} }));
+    const rig = keep(SkippingRig.start({ only: [smsc, { password: 'xyzzy42' }] }, { send: {} }));
     await rig.send();
-    await until(() => rig.status('only').state === 'down');
+    await rig.signalled(() => rig.status('only').state === 'down');
     assert.equal(rig.log.filter((line) => /^error: .*password/i.test(line)).length, 1);
     await rig.deploy({ only: [smsc] });
     await rig.wait('succeeded');
@@ -108,7 +110,7 @@ describe('failover', () => {
   describe('after an edit', () => {
     async function backlog() {
       const [dead, live] = [await stopped(new FakeSmsc()), await started(new FakeSmsc())];
-      const rig = keep(Rig.start({ dead: [dead] }, { send: {} }));
+      const rig = keep(SkippingRig.start({ dead: [dead] }, { send: {} }));
       await rig.send({ to: [0, 1, 2].map(numbered) });
       return { rig, dead, live };
     }

@@ -1,10 +1,10 @@
 const assert = require('node:assert/strict');
-const { SmsError } = require('../../dist/src/message/errors');
-const { openBackend } = require('../../dist/src/store/open');
+const { SmsError } = require('../../dist/src/common/errors');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeSmsc } = require('../support/fake-smsc');
-const { Rig, cleanUp, numbered, withCapabilities } = require('../support/rig');
-const { sleep, until } = require('../support/wait');
+const { SkippingRig, cleanUp, numbered, withCapabilities } = require('../support/rig');
+const { storeInThisThread } = require('../support/thread-store');
+const { until } = require('../support/wait');
 
 const isSend = ({ method }) => method === 'POST';
 const recipients = (count) => Array.from({ length: count }, (_, index) => numbered(index));
@@ -18,13 +18,10 @@ describe('sending under faults', () => {
     async function setUp(fault, settings, node = {}, capabilities = { doubtSeconds: 1, settleSeconds: undefined }) {
       const fake = keep(await new FakeInfobip().start());
       const times = [];
-      fake.fail({ ...fault, when: (request) => isSend(request) && times.push(Date.now()) });
       const providers = { only: [fake, { batchSize: 10, ...settings }] };
-      return {
-        fake,
-        times,
-        rig: keep(Rig.start(providers, { send: node }, { kinds: withCapabilities(capabilities) })),
-      };
+      const rig = keep(SkippingRig.start(providers, { send: node }, { kinds: withCapabilities(capabilities) }));
+      fake.fail({ ...fault, when: (request) => isSend(request) && times.push(rig.clock.now()) });
+      return { fake, times, rig };
     }
 
     for (const status of [429, 503]) {
@@ -95,7 +92,7 @@ describe('sending under faults', () => {
   describe('over SMPP', () => {
     async function setUp(options, settings, node = {}) {
       const smsc = keep(await new FakeSmsc(options).start());
-      const rig = keep(Rig.start({ only: [smsc, settings] }, { send: node }));
+      const rig = keep(SkippingRig.start({ only: [smsc, settings] }, { send: node }));
       await Promise.all([rig.ready('only'), rig.waiting()]);
       return { smsc, rig };
     }
@@ -106,7 +103,7 @@ describe('sending under faults', () => {
       smsc.heal();
       // The link is to time out before the submits do, since their resends would otherwise wait for a late answer.
       // The rest of its time-out is what a busy machine has for writing them.
-      await sleep(1000);
+      await rig.clock.sleep(1000);
       await rig.send({ to: recipients(20) });
       const records = await rig.wait('succeeded', 20);
       assert.deepEqual(arrivals(smsc), recipients(20));
@@ -177,13 +174,13 @@ describe('sending under faults', () => {
       const smsc = keep(await new FakeSmsc({ autoReport: true }).start());
       smsc.fail({ silent: true, handled: false, when: ({ position }) => position[2] === 2 });
       const open = async (...given) => {
-        const backend = await openBackend(...given);
+        const backend = await storeInThisThread()(...given);
         const call = backend.call.bind(backend);
         backend.call = (name, args) =>
-          name === 'settle' ? sleep(1000).then(() => call(name, args)) : call(name, args);
+          name === 'settle' ? rig.clock.sleep(1000).then(() => call(name, args)) : call(name, args);
         return backend;
       };
-      const rig = keep(Rig.start({ only: [smsc, { timeoutSeconds: 0.7 }] }, { send: {} }, { open }));
+      const rig = keep(SkippingRig.start({ only: [smsc, { timeoutSeconds: 0.7 }] }, { send: {} }, { open }));
       await rig.send({ payload: THREE_PARTS });
       const [report] = await rig.wait('reports');
       assert.deepEqual([report.matched, report.status, report.parts], [true, 'delivered', 3]);

@@ -1,8 +1,8 @@
 const assert = require('node:assert/strict');
+const { nextNoon } = require('../support/clock');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeSmsc } = require('../support/fake-smsc');
-const { Rig, cleanUp, numbered } = require('../support/rig');
-const { until } = require('../support/wait');
+const { SkippingRig, cleanUp, numbered } = require('../support/rig');
 
 const PHONE = '+34600000010';
 const recipients = (count, from = 0) => Array.from({ length: count }, (_, index) => numbered(from + index));
@@ -14,8 +14,9 @@ describe('guards', () => {
   async function setUp(settings, node = {}, options = undefined) {
     const smsc = keep(await new FakeSmsc().start());
     const times = [];
-    smsc.fail({ when: () => void times.push(Date.now()) });
-    return { smsc, times, rig: keep(Rig.start({ only: [smsc, settings] }, { send: node, other: node }, options)) };
+    const rig = keep(SkippingRig.start({ only: [smsc, settings] }, { send: node, other: node }, options));
+    smsc.fail({ when: () => void times.push(rig.clock.now()) });
+    return { smsc, times, rig };
   }
 
   async function restart(rig) {
@@ -27,7 +28,7 @@ describe('guards', () => {
     it('counts parts, and lets no message go before its slot', async () => {
       const { rig, times } = await setUp({ rate: 40 });
       await rig.ready('only');
-      const start = Date.now();
+      const start = rig.clock.now();
       await rig.send({ to: recipients(20), payload: 'x'.repeat(200) });
       await rig.wait('succeeded', 20);
       times.forEach((time, part) =>
@@ -37,7 +38,7 @@ describe('guards', () => {
 
     it('is not reset by a restart', async () => {
       const { rig, times } = await setUp({ rate: 1 });
-      const start = Date.now();
+      const start = rig.clock.now();
       await rig.send({ payload: 'x'.repeat(200) });
       await rig.wait('succeeded');
       await restart(rig);
@@ -49,7 +50,7 @@ describe('guards', () => {
 
   describe('dailyLimit', () => {
     it('counts parts over restarts, refuses the rest, and says so once', async () => {
-      const { smsc, rig } = await setUp({ dailyLimit: 5 });
+      const { smsc, rig } = await setUp({ dailyLimit: 5 }, {}, { startAt: nextNoon() });
       await rig.send({ payload: 'x'.repeat(400) });
       await rig.wait('succeeded');
       await restart(rig);
@@ -60,7 +61,7 @@ describe('guards', () => {
     });
 
     it('does not count what the provider refused', async () => {
-      const { smsc, rig } = await setUp({ dailyLimit: 1 });
+      const { smsc, rig } = await setUp({ dailyLimit: 1 }, {}, { startAt: nextNoon() });
       smsc.fail({ status: 0x0b });
       await rig.send();
       await rig.wait('failed');
@@ -71,7 +72,11 @@ describe('guards', () => {
     it("hands over to a fallback, up to that one's own limit", async () => {
       const [first, second] = [keep(await new FakeSmsc().start()), keep(await new FakeSmsc().start())];
       const rig = keep(
-        Rig.start({ first: [first, { dailyLimit: 2 }], second: [second, { dailyLimit: 3 }] }, { send: {} }),
+        SkippingRig.start(
+          { first: [first, { dailyLimit: 2 }], second: [second, { dailyLimit: 3 }] },
+          { send: {} },
+          { startAt: nextNoon() },
+        ),
       );
       await rig.send({ to: recipients(100) });
       assert.deepEqual(codes(await rig.wait('failed', 95)), Array(95).fill('daily_limit'));
@@ -98,7 +103,7 @@ describe('guards', () => {
 
     it('lets the text through again once the time has passed', async () => {
       const { rig } = await setUp({}, { repeatSeconds: 0.3 });
-      await until(async () => {
+      await rig.until(async () => {
         await rig.send();
         return rig.succeeded.length >= 2;
       });
@@ -133,7 +138,7 @@ describe('guards', () => {
   describe('sendAt', () => {
     it('is held in the outbox over a restart, without holding up others', async () => {
       const { smsc, rig, times } = await setUp();
-      const sendAt = Date.now() + 2000;
+      const sendAt = rig.clock.now() + 2000;
       await rig.send({ payload: 'later', smsOptions: { sendAt } });
       await restart(rig);
       await rig.send({ payload: 'now' });
@@ -147,13 +152,13 @@ describe('guards', () => {
 
     it('goes to a provider that schedules dependably, and is held if a fallback that does not takes over', async () => {
       const [infobip, smsc] = [keep(await new FakeInfobip().start()), keep(await new FakeSmsc().start())];
-      const rig = keep(Rig.start({ infobip: [infobip], smsc: [smsc] }, { send: {} }));
-      await rig.send({ smsOptions: { sendAt: Date.now() + 3_600_000 } });
+      const rig = keep(SkippingRig.start({ infobip: [infobip], smsc: [smsc] }, { send: {} }));
+      await rig.send({ smsOptions: { sendAt: rig.clock.now() + 3_600_000 } });
       await rig.wait('succeeded');
       assert.ok(infobip.bodies[0].options.schedule.sendAt);
 
       await infobip.stop();
-      const sendAt = Date.now() + 500;
+      const sendAt = rig.clock.now() + 500;
       await rig.send({ smsOptions: { sendAt } });
       const [, sms] = await rig.wait('succeeded', 2);
       assert.ok(Date.parse(sms.sentAt) >= sendAt);
@@ -162,14 +167,14 @@ describe('guards', () => {
 
     it('can be cancelled, and then sent again by hand', async () => {
       const { smsc, rig } = await setUp();
-      await rig.send({ topic: 'kept', smsOptions: { sendAt: Date.now() + 3_600_000 } });
+      await rig.send({ topic: 'kept', smsOptions: { sendAt: rig.clock.now() + 3_600_000 } });
       const [sms] = await rig.records();
-      assert.equal((await rig.pipeline.operations.cancel(sms.id)).status, 'cancelled');
+      assert.equal((await rig.editor.cancel(sms.id)).status, 'cancelled');
       assert.equal((await rig.wait('failed'))[0].status, 'cancelled');
-      await assert.rejects(rig.pipeline.operations.cancel(sms.id), /cancelled already/);
+      await assert.rejects(rig.editor.cancel(sms.id), /cancelled already/);
       assert.deepEqual(smsc.submits, []);
 
-      const id = await rig.pipeline.operations.resend(sms.id);
+      const id = await rig.editor.resend(sms.id);
       await rig.wait('succeeded');
       assert.deepEqual([rig.succeeded[0].sms.id, rig.succeeded[0].topic], [id, 'kept']);
     });
@@ -184,7 +189,7 @@ describe('guards', () => {
       refused.map(({ to, error }) => [to, error.code]),
       recipients(2, 700).map((to) => [to, 'queue_full']),
     );
-    assert.equal(await rig.pipeline.operations.cancelAll(), 700);
+    assert.equal(await rig.editor.cancelAll(), 700);
     await rig.wait('failed', 702);
     await rig.send();
     assert.equal(await rig.waiting(), 1);
@@ -200,7 +205,7 @@ describe('guards', () => {
     async function outcome({ rig }) {
       const count = rig.all.length + 1;
       await rig.send();
-      await until(() => rig.all.length >= count);
+      await rig.signalled(() => rig.all.length >= count);
       return rig.all.at(-1).sms.error?.code ?? 'sent';
     }
 

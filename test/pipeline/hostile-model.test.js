@@ -1,8 +1,7 @@
 const assert = require('node:assert/strict');
+const { TestClock } = require('../support/clock');
 const { seeded, SEED } = require('../support/random');
 const { Rig } = require('../support/rig');
-const { storeInThisThread } = require('../support/thread-store');
-const { sleep, until } = require('../support/wait');
 const { GOOD, HostileWorld, STUCK } = require('./hostile-world');
 
 const RUNS = 4;
@@ -26,11 +25,12 @@ const PROVIDERS = {
 
 const hasWorkingProvider = ({ to, ref }) => !(STUCK.includes(to) && ref === 'counting');
 
-async function drive(seed) {
+async function drive(seed, clock) {
+  CLOCK_STEPS.forEach((byMs, index) => clock.after(900 * (index + 1), () => clock.step(byMs)));
   const random = seeded(seed);
-  const world = new HostileWorld(random);
+  const world = new HostileWorld(random, clock);
   const kinds = Object.keys(PROVIDERS).map((kind) => world.provider(kind));
-  const rig = Rig.start(PROVIDERS, NODES, { kinds, open: storeInThisThread() });
+  const rig = Rig.start(PROVIDERS, NODES, { kinds, clock });
   const send = (node, to) => {
     const smsOptions = { ref: node, validityMinutes: 30, priority: random.chance(0.1) };
     return rig.send({ to, payload: 'x'.repeat(random.pick([5, 5, 200])), smsOptions }, node);
@@ -41,7 +41,7 @@ async function drive(seed) {
     world.stir();
     void world.report(random.below(6));
     if (random.chance(0.15)) void world.write();
-    await sleep(random.below(25));
+    await clock.sleep(random.below(25));
     if (random.chance(0.012)) await rig.deploy();
   }
 
@@ -49,34 +49,24 @@ async function drive(seed) {
   let records;
   const isOver = (record) => !hasWorkingProvider(record) || record.final;
   // What is still open after the bound is for the checks to name.
-  await until(
-    async () => {
-      await world.report(100);
-      await sleep(200);
-      records = await rig.records();
-      return !world.hasEvents && records.every(isOver);
-    },
-    'the backlog',
-    BOUND_MS,
-  ).catch(() => false);
+  const bound = clock.elapsed() + BOUND_MS;
+  do {
+    await world.report(100);
+    await clock.sleep(200);
+    records = await rig.records();
+  } while ((world.hasEvents || !records.every(isOver)) && clock.elapsed() < bound);
   await rig.stop();
   return { seed, world, records };
 }
 
 describe('the pipeline in a hostile world', () => {
-  const realNow = Date.now;
-  let runs;
+  const runs = [];
 
-  before(async function () {
-    this.timeout(BOUND_MS + 120_000);
-    let offset = 0;
-    const steps = [...CLOCK_STEPS];
-    Date.now = () => realNow() + offset;
-    const stepper = setInterval(() => (offset += steps.shift() ?? 0), 900);
-    runs = await Promise.all(Array.from({ length: RUNS }, (_, index) => drive(SEED + index))).finally(() => {
-      clearInterval(stepper);
-      Date.now = realNow;
-    });
+  before(async () => {
+    for (let index = 0; index < RUNS; index++) {
+      const clock = new TestClock();
+      runs.push(await clock.passUntil(drive(SEED + index, clock)));
+    }
   });
 
   /** Fails with the first few records that `isWrong` picks. */

@@ -1,7 +1,6 @@
-const { failure, SmsError } = require('../../dist/src/message/errors');
+const { failure, SmsError } = require('../../dist/src/common/errors');
 const { COMMON_SETTINGS } = require('../../dist/src/providers/definition');
 const { numbered } = require('../support/rig');
-const { sleep } = require('../support/wait');
 
 const refused = (code, scope, retry, more) => ({
   kind: 'refused',
@@ -42,7 +41,8 @@ class HostileWorld {
   #events = [];
   #count = 0;
 
-  constructor(random) {
+  constructor(random, clock) {
+    this.clock = clock;
     this.random = random;
   }
 
@@ -83,7 +83,7 @@ class HostileWorld {
         test: async () => reach() ?? 'It works.',
         send: async (batch) => {
           const outcomes = batch.map((message) => this.#take(kind, message));
-          await sleep(this.random.below(15));
+          await this.clock.sleep(this.random.below(15));
           return outcomes;
         },
         locate: echoes ? locate : undefined,

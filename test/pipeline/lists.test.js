@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
-const { SmsError } = require('../../dist/src/message/errors');
+const { SmsError } = require('../../dist/src/common/errors');
 const { needs } = require('../support/needs');
 const { findPostgres, Postgres, query } = require('../support/postgres');
 const { cleanUp, numbered, Rig } = require('../support/rig');
@@ -73,7 +73,7 @@ describe('a long list', () => {
         rig.start(SANDBOX);
         await rig.wait('succeeded', rows.length);
         const [{ id }] = await rig.wait('reports', rows.length);
-        await rig.pipeline.operations.resend(id);
+        await rig.editor.resend(id);
         await rig.wait('reports', rows.length + 1);
 
         const expected = ({ to }) => ({ payload: rows.find((row) => row.to === to), topic: 'May' });

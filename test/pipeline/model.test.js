@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { failure } = require('../../dist/src/message/errors');
+const { failure } = require('../../dist/src/common/errors');
 const { COMMON_SETTINGS } = require('../../dist/src/providers/definition');
 const { seeded, SEED } = require('../support/random');
 const { Rig, numbered } = require('../support/rig');

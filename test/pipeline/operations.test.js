@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { parse } = require('csv-parse/sync');
+const { nextNoon, RunningClock } = require('../support/clock');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { Rig, cleanUp, numbered } = require('../support/rig');
 const { until } = require('../support/wait');
@@ -10,9 +11,9 @@ const texts = (fake) => fake.messages.map(({ text }) => text);
 describe('Operations', () => {
   const keep = cleanUp();
 
-  async function setUp(settings, nodes = { offers: {}, reminders: {} }) {
+  async function setUp(settings, nodes = { offers: {}, reminders: {} }, options = {}) {
     const smsc = keep(await new FakeSmsc().start());
-    return { smsc, rig: keep(Rig.start({ only: [smsc, settings] }, nodes)) };
+    return { smsc, rig: keep(Rig.start({ only: [smsc, settings] }, nodes, options)) };
   }
 
   describe('pause', () => {
@@ -100,7 +101,7 @@ describe('Operations', () => {
   });
 
   it('sends the failed messages of a filter again, once and in order, but none that would fail the same way', async () => {
-    const { smsc, rig } = await setUp({ dailyLimit: 1 });
+    const { smsc, rig } = await setUp({ dailyLimit: 1 }, undefined, { clock: new RunningClock(nextNoon()) });
     await rig.send({ to: [...recipients(700), 'nobody'] }, 'offers');
     await rig.send({}, 'reminders');
     await rig.wait('failed', 701);
@@ -135,7 +136,7 @@ describe('Operations', () => {
     const samples = ['=1+1', '+SUM(A1)', '-2', '@cmd', ' =1', 'Say "sí";\nnow'];
     for (const payload of samples) await rig.send({ payload });
     let csv = '';
-    for await (const piece of rig.pipeline.operations.exportMessages({ separator: ';' })) csv += piece;
+    for await (const piece of rig.editor.exportMessages({ separator: ';' })) csv += piece;
     const rows = parse(csv, { bom: true, columns: true, delimiter: ';' }).reverse();
     assert.equal(csv[0], '\uFEFF');
     assert.deepEqual(

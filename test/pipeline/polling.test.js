@@ -1,7 +1,6 @@
 const assert = require('node:assert/strict');
 const { FakeInfobip } = require('../support/fake-infobip');
-const { Rig, cleanUp } = require('../support/rig');
-const { storeInThisThread } = require('../support/thread-store');
+const { Rig, SkippingRig, cleanUp } = require('../support/rig');
 const { until } = require('../support/wait');
 
 const PHONE = '+34600000010';
@@ -10,24 +9,20 @@ const isInbox = ({ path }) => path === '/sms/1/inbox/reports';
 
 describe('Polled replies', () => {
   const keep = cleanUp();
-  const realNow = Date.now;
-  afterEach(() => (Date.now = realNow));
 
   async function leave(infobip, text, agoMs) {
     await infobip.inbound({ from: PHONE, text });
-    infobip.waitingInbox.at(-1).receivedAt = new Date(realNow() - agoMs).toISOString().replace('Z', '+0000');
+    infobip.waitingInbox.at(-1).receivedAt = new Date(Date.now() - agoMs).toISOString().replace('Z', '+0000');
   }
 
   it('are only stored if they are from before anything listened, and emitted if they came during an outage', async () => {
     const infobip = keep(await new FakeInfobip().start());
-    // Both clocks move, so the hours pass and are no step.
-    const rig = keep(new Rig({ open: storeInThisThread(() => Date.now()) }));
+    const rig = keep(new SkippingRig({ startAt: Date.now() - 10 * HOUR_MS }));
     await leave(infobip, 'PUMP ON', 30 * HOUR_MS);
-    Date.now = () => realNow() - 10 * HOUR_MS;
     rig.start({ only: [infobip, { pollSeconds: 0.1 }] }, {});
-    await until(() => infobip.requests.filter(isInbox).length > 1);
+    await rig.until(() => infobip.requests.filter(isInbox).length > 1);
     await rig.stop();
-    Date.now = realNow;
+    rig.clock.jump(Date.now() - rig.clock.now());
 
     await leave(infobip, 'PUMP OFF', 5 * HOUR_MS);
     rig.start();
@@ -36,7 +31,7 @@ describe('Polled replies', () => {
       ['PUMP OFF'],
     );
     assert.deepEqual(
-      (await rig.pipeline.operations.received({})).messages.map(({ text }) => text),
+      (await rig.editor.received({})).messages.map(({ text }) => text),
       ['PUMP OFF', 'PUMP ON'],
     );
 

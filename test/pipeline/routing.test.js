@@ -1,7 +1,6 @@
 const assert = require('node:assert/strict');
 const { FakeSmsc } = require('../support/fake-smsc');
-const { Rig, cleanUp, numbered } = require('../support/rig');
-const { until } = require('../support/wait');
+const { SkippingRig, cleanUp, numbered } = require('../support/rig');
 
 const [SPANISH, SWISS] = ['+34600000010', '+41793026727'];
 const recipients = (count) => Array.from({ length: count }, (_, index) => numbered(index));
@@ -22,7 +21,10 @@ describe('Routing', () => {
       const [home, world] = await fakes(2);
       await home.stop();
       const rig = keep(
-        Rig.start({ home: [home, { prefixes: '+34' }], world: [world, { exceptPrefixes: '0034' }] }, { send: {} }),
+        SkippingRig.start(
+          { home: [home, { prefixes: '+34' }], world: [world, { exceptPrefixes: '0034' }] },
+          { send: {} },
+        ),
       );
       await rig.send({ to: [...recipients(100), SWISS] });
       await rig.wait('succeeded');
@@ -35,7 +37,7 @@ describe('Routing', () => {
       const [home, other] = await fakes(2);
       home.fail({ status: 0x0b });
       const rig = keep(
-        Rig.start({ home: [home, { prefixes: '+34' }], other: [other, { prefixes: '+33' }] }, { send: {} }),
+        SkippingRig.start({ home: [home, { prefixes: '+34' }], other: [other, { prefixes: '+33' }] }, { send: {} }),
       );
       await rig.send({ to: [SWISS, SPANISH] });
       assert.deepEqual(
@@ -47,7 +49,7 @@ describe('Routing', () => {
     it('applies edited prefixes to the backlog', async () => {
       const [first, second] = await fakes(2);
       await Promise.all([first.stop(), second.stop()]);
-      const rig = keep(Rig.start({ first: [first], second: [second, { prefixes: '+33' }] }, { send: {} }));
+      const rig = keep(SkippingRig.start({ first: [first], second: [second, { prefixes: '+33' }] }, { send: {} }));
       await rig.send({ to: [SPANISH, SWISS, '+447400123456'] });
       await rig.deploy({ first: [first, { prefixes: '+41' }], second: [second, { prefixes: '+34' }] });
       await Promise.all([first.start(), second.start()]);
@@ -57,14 +59,14 @@ describe('Routing', () => {
     });
 
     it('names a prefix that is none', async () => {
-      const rig = keep(Rig.start({ only: { kind: 'sandbox', prefixes: '+34, Spain' } }, {}));
+      const rig = keep(SkippingRig.start({ only: { kind: 'sandbox', prefixes: '+34, Spain' } }, {}));
       assert.match(rig.status('only').error.message, /"Spain" is no prefix/);
     });
   });
 
   it('spreads the load, keeps each recipient on one provider, and shares out those of one that is down', async () => {
     const all = await fakes(3);
-    const rig = keep(Rig.start({ a: [all[0]], b: [all[1]], c: [all[2]] }, { send: { spread: true } }));
+    const rig = keep(SkippingRig.start({ a: [all[0]], b: [all[1]], c: [all[2]] }, { send: { spread: true } }));
     const round = async () => {
       const count = rig.succeeded.length + 300;
       await rig.send({ to: recipients(300) });
@@ -78,7 +80,7 @@ describe('Routing', () => {
     assert.deepEqual(await round(), first);
 
     await all[0].stop();
-    await until(() => rig.status('a').state === 'down');
+    await rig.signalled(() => rig.status('a').state === 'down');
     const without = await round();
     assert.ok(Object.keys(first).every((to) => first[to] === 'a' || without[to] === first[to]));
     for (const id of 'bc') assert.ok(shareOf(without, id) > 120, id);
@@ -88,7 +90,7 @@ describe('Routing', () => {
     it('holds all but priority messages, says when they are due, and releases them when the hours are edited', async () => {
       const [smsc] = await fakes(1);
       const sendHours = hoursFrom(120);
-      const rig = keep(Rig.start({ only: [smsc] }, { send: { sendHours } }));
+      const rig = keep(SkippingRig.start({ only: [smsc] }, { send: { sendHours } }));
       await rig.send({ payload: 'offer', smsOptions: { validityMinutes: 0.001 } });
       await rig.send({ payload: 'fire', smsOptions: { priority: true } });
       assert.equal((await rig.wait('succeeded'))[0].text, 'fire');
@@ -102,17 +104,16 @@ describe('Routing', () => {
     it('sends by itself when they open', async () => {
       const [smsc] = await fakes(1);
       const sendHours = hoursFrom(120);
-      const rig = keep(Rig.start({ only: [smsc] }, { send: { sendHours } }));
+      const rig = keep(SkippingRig.start({ only: [smsc] }, { send: { sendHours } }));
       await rig.send();
       assert.equal((await rig.query('stats')).nodes[0].held, 'hours');
-      // Moving the hours under the running node stands in for two hours' wait.
-      Object.assign(sendHours, hoursFrom(-60));
+      rig.clock.jump(2 * 3_600_000);
       await rig.wait('succeeded');
     });
 
     it('moves a scheduled message into them', async () => {
       const sendHours = hoursFrom(240);
-      const rig = keep(Rig.start({ only: { kind: 'sandbox' } }, { send: { sendHours } }));
+      const rig = keep(SkippingRig.start({ only: { kind: 'sandbox' } }, { send: { sendHours } }));
       await rig.send({ smsOptions: { sendAt: Date.now() + 3_600_000 } });
       assert.equal((Date.parse((await rig.records())[0].sendAt) / 60_000) % 1440, sendHours.from);
     });

@@ -1,8 +1,9 @@
 const assert = require('node:assert/strict');
+const { nextNoon } = require('../support/clock');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeJasmin } = require('../support/fake-jasmin');
 const { FakeSmsc } = require('../support/fake-smsc');
-const { Rig, cleanUp, numbered } = require('../support/rig');
+const { SkippingRig, cleanUp, numbered } = require('../support/rig');
 const { until } = require('../support/wait');
 
 const GOOD = '+34600000010';
@@ -28,9 +29,9 @@ describe('A failure holds up no more than its scope', () => {
       it(`lets a good message pass ${name} that SMPP always refuses, and sends those once it can`, async () => {
         const smsc = await started(new FakeSmsc());
         smsc.fail({ status: 0x08, times: Infinity, when: ({ to }) => to !== GOOD });
-        const rig = keep(Rig.start({ only: [smsc] }, { send: {} }));
+        const rig = keep(SkippingRig.start({ only: [smsc] }, { send: {} }));
         await Promise.all(stuck.map((to) => rig.send({ to })));
-        await until(() => smsc.submits.length >= stuck.length);
+        await rig.until(() => smsc.submits.length >= stuck.length);
         await rig.send({ to: GOOD });
         assert.equal((await rig.wait('succeeded'))[0].to, GOOD);
         smsc.heal();
@@ -48,9 +49,9 @@ describe('A failure holds up no more than its scope', () => {
         times: Infinity,
         when: isDeadRoute,
       });
-      const rig = keep(Rig.start({ only: [jasmin] }, { send: {} }));
+      const rig = keep(SkippingRig.start({ only: [jasmin] }, { send: {} }));
       await rig.send({ to: numbered(0) });
-      await until(() => jasmin.requests.length >= 2);
+      await rig.until(() => jasmin.requests.length >= 2);
       await rig.send({ to: GOOD });
       assert.equal((await rig.wait('succeeded'))[0].to, GOOD);
       assert.deepEqual([rig.status('only').error, rig.failed], [undefined, []]);
@@ -59,7 +60,7 @@ describe('A failure holds up no more than its scope', () => {
     it('fails over for that recipient alone, and blames the provider only when several fail and none succeeds', async () => {
       const [first, second] = [await started(new FakeSmsc()), await started(new FakeSmsc())];
       first.fail({ status: 0x14, times: Infinity, when: ({ to }) => to !== GOOD });
-      const rig = keep(Rig.start({ first: [first], second: [second] }, { send: {} }));
+      const rig = keep(SkippingRig.start({ first: [first], second: [second] }, { send: {} }));
       await Promise.all([rig.ready('first'), rig.ready('second')]);
       const sendThrough = async (to) => {
         const count = rig.succeeded.length + 1;
@@ -74,7 +75,7 @@ describe('A failure holds up no more than its scope', () => {
     it("fails over on a carrier's 0x0B", async () => {
       const [first, second] = [await started(new FakeSmsc()), await started(new FakeSmsc())];
       first.fail({ status: 0x0b });
-      const rig = keep(Rig.start({ first: [first], second: [second] }, { send: {} }));
+      const rig = keep(SkippingRig.start({ first: [first], second: [second] }, { send: {} }));
       await rig.send();
       assert.equal((await rig.wait('succeeded'))[0].provider, 'second');
     });
@@ -87,7 +88,7 @@ describe('A failure holds up no more than its scope', () => {
         times: Infinity,
         when: isSend,
       });
-      const rig = keep(Rig.start({ only: [jasmin, { dailyLimit: 2 }] }, { send: {} }));
+      const rig = keep(SkippingRig.start({ only: [jasmin, { dailyLimit: 2 }] }, { send: {} }, { startAt: nextNoon() }));
       await rig.send();
       assert.equal((await rig.wait('failed'))[0].error.code, 'daily_limit');
       assert.equal(jasmin.requests.filter(isSend).length, 2);
@@ -103,7 +104,7 @@ describe('A failure holds up no more than its scope', () => {
       it(`keeps the backlog behind a portal's ${answer.status}, probes with one request, and names who answered`, async () => {
         const infobip = await started(new FakeInfobip());
         infobip.fail({ ...answer, times: Infinity });
-        const rig = keep(Rig.start({ only: [infobip, { concurrency: 4, pollSeconds: 3600 }] }, { send: {} }));
+        const rig = keep(SkippingRig.start({ only: [infobip, { concurrency: 4, pollSeconds: 3600 }] }, { send: {} }));
         await rig.send({ to: recipients(10_000) });
         await until(() => infobip.requests.filter(isSend).length > 0 && rig.status('only').state === 'resting');
         assert.match(rig.status('only').detail, /portal\.example|Guest Wi-Fi/);
@@ -124,7 +125,7 @@ describe('A failure holds up no more than its scope', () => {
         times: Infinity,
         when: ({ body, rawQuery }) => /DROP|44524f50/i.test(`${body}${rawQuery}`),
       });
-      const rig = keep(Rig.start({ only: [jasmin] }, { send: {} }));
+      const rig = keep(SkippingRig.start({ only: [jasmin] }, { send: {} }));
       await rig.send({ to: recipients(6), payload: 'DROP TABLE' });
       await until(() => rig.status('only').state === 'resting');
       await rig.send({ to: GOOD });
@@ -137,7 +138,7 @@ describe('A failure holds up no more than its scope', () => {
       const [first, second] = [await started(new FakeInfobip()), await started(new FakeInfobip())];
       await second.stop();
       first.fail({ ...NO_CREDIT, when: isSend });
-      const rig = keep(Rig.start({ first: [first], second: [second] }, { send: {} }));
+      const rig = keep(SkippingRig.start({ first: [first], second: [second] }, { send: {} }));
       await rig.send();
       const [sms] = await rig.wait('succeeded');
       assert.deepEqual([sms.provider, sms.attempts], ['first', 2]);
@@ -147,7 +148,7 @@ describe('A failure holds up no more than its scope', () => {
       const fakes = [await started(new FakeInfobip()), await started(new FakeInfobip())];
       for (const fake of fakes) fake.fail({ ...NO_CREDIT, times: Infinity, when: isSend });
       const nodes = { waits: { waitOnAccountFault: true }, fails: {} };
-      const rig = keep(Rig.start({ first: [fakes[0]], second: [fakes[1]] }, nodes));
+      const rig = keep(SkippingRig.start({ first: [fakes[0]], second: [fakes[1]] }, nodes));
       await rig.send({ to: recipients(50) }, 'waits');
       await until(() => ['first', 'second'].every((id) => rig.status(id).error?.code === 'no_credit'));
       await rig.send({ to: recipients(500) }, 'fails');
@@ -159,7 +160,11 @@ describe('A failure holds up no more than its scope', () => {
 
     it('lets nothing pile up behind a daily limit, even when the node says to wait', async () => {
       const rig = keep(
-        Rig.start({ only: [await started(new FakeSmsc()), { dailyLimit: 3 }] }, { send: { waitOnAccountFault: true } }),
+        SkippingRig.start(
+          { only: [await started(new FakeSmsc()), { dailyLimit: 3 }] },
+          { send: { waitOnAccountFault: true } },
+          { startAt: nextNoon() },
+        ),
       );
       await rig.send({ to: recipients(200) });
       assert.equal((await rig.wait('failed', 197))[196].error.code, 'daily_limit');
@@ -169,9 +174,9 @@ describe('A failure holds up no more than its scope', () => {
       const smsc = await started(new FakeSmsc());
       // It takes one part in any half second. With doubling rests the eight would take minutes.
       let takenAt = -Infinity;
-      const isTooSoon = () => performance.now() - takenAt < 500 || !(takenAt = performance.now());
+      const isTooSoon = () => rig.clock.elapsed() - takenAt < 500 || !(takenAt = rig.clock.elapsed());
       smsc.fail({ status: 0x58, times: Infinity, when: isTooSoon });
-      const rig = keep(Rig.start({ only: [smsc] }, { send: {} }));
+      const rig = keep(SkippingRig.start({ only: [smsc] }, { send: {} }));
       await rig.send({ payload: 'x'.repeat(153 * 8) });
       await rig.wait('succeeded');
     });

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { FakeJasmin } = require('../support/fake-jasmin');
 const { FakeSmsc } = require('../support/fake-smsc');
-const { Rig, cleanUp } = require('../support/rig');
+const { SkippingRig, cleanUp } = require('../support/rig');
 const { until } = require('../support/wait');
 
 const PHONE = '+41793026727';
@@ -11,7 +11,7 @@ describe('waiting', () => {
 
   async function setUp(wait, settings) {
     const smsc = keep(await new FakeSmsc().start());
-    const rig = keep(Rig.start({ only: [smsc, settings] }, { send: { wait: { seconds: 300, ...wait } } }));
+    const rig = keep(SkippingRig.start({ only: [smsc, settings] }, { send: { wait: { seconds: 300, ...wait } } }));
     const send = async (payload = 'Alarm') => {
       const count = smsc.messages.length + 1;
       await rig.send({ to: PHONE, payload });
@@ -121,7 +121,7 @@ describe('waiting', () => {
   it("refuses at once to wait for what the provider's set-up cannot bring", async () => {
     const [jasmin, smsc] = [keep(await new FakeJasmin().start()), keep(await new FakeSmsc().start())];
     const rig = keep(
-      Rig.start(
+      SkippingRig.start(
         { http: [jasmin], transmitter: [smsc, { bindMode: 'transmitter' }] },
         {
           delivered: { route: ['http'], wait: { until: 'delivered', seconds: 300 } },
@@ -140,7 +140,9 @@ describe('waiting', () => {
   it('takes reports from a second node that receives for the same account', async () => {
     const smsc = keep(await new FakeSmsc({ autoReport: true }).start());
     const providers = { out: [smsc, { bindMode: 'transmitter' }], in: [smsc, { bindMode: 'receiver' }] };
-    const rig = keep(Rig.start(providers, { send: { route: ['out'], wait: { until: 'delivered', seconds: 300 } } }));
+    const rig = keep(
+      SkippingRig.start(providers, { send: { route: ['out'], wait: { until: 'delivered', seconds: 300 } } }),
+    );
     await rig.send();
     assert.equal((await rig.wait('succeeded'))[0].provider, 'out');
   });

@@ -2,7 +2,20 @@ const { withoutAlarms } = require('./alarms/desk');
 const { onBothEngines } = require('./engines');
 
 // The plans come last, as they are those of the statements that the others have run.
-const CHAPTERS = ['life', 'steps', 'grouping', 'answering', 'withdrawal', 'upkeep', 'model', 'plans'];
+const CHAPTERS = [
+  'life',
+  'steps',
+  'grouping',
+  'answering',
+  'meaning',
+  'mishaps',
+  'edits',
+  'story',
+  'withdrawal',
+  'upkeep',
+
+  'plans',
+];
 
 onBothEngines('Alarms in the store', () => {
   withoutAlarms();

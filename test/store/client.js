@@ -1,6 +1,7 @@
-const { ClockWatch } = require('../../dist/src/store/clock-watch');
-const { openBackend, openStore } = require('../../dist/src/store/open');
-const { INBOUND, readEvents, REPORTS } = require('../../dist/src/store/events');
+const { systemClock } = require('../../dist/src/common/clock');
+const { StoreHandle } = require('../../dist/src/store/handle');
+const { openBackend } = require('../../dist/src/store/open');
+const { INBOUND, readEvents, REPORTS } = require('../../dist/src/store/events/batch');
 const { bodyOf, accountOf, receivingOf } = require('./data');
 
 const SETTINGS = { instance: 'one', retentionDays: 7, maxQueued: 1_000_000 };
@@ -14,13 +15,26 @@ class Client {
 
   constructor(open) {
     const listener = { signal: (signal) => this.signals.push(signal), health: (error) => this.healths.push(error) };
-    this.store = openStore(listener, open);
+    const handle = new StoreHandle({
+      clock: systemClock,
+      log: { info() {}, warn() {}, error() {} },
+      settings: () => ({ location: '' }),
+      openBackend: (_options, backendListener, watch) => open(backendListener, watch),
+      listener,
+    });
+    handle.retain();
+    let closed;
+    this.store = {
+      ...handle.operations,
+      lead: (job) => handle.lead(job),
+      resign: (job) => handle.resign(job),
+      close: () => (closed ??= handle.release()),
+    };
   }
 
   /** The store as Node-RED opens it: a folder, or a URL. */
   static at(location, settings) {
-    const clock = new ClockWatch();
-    return new Client((listener) => openBackend({ ...SETTINGS, location, ...settings }, listener, clock));
+    return new Client((listener, watch) => openBackend({ ...SETTINGS, location, ...settings }, listener, watch));
   }
 
   /** Enqueues one input per body, and gives their ids. `hold` and `error` go beside the body. */

@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
-const { ClockWatch } = require('../../dist/src/store/clock-watch');
+const { systemClock } = require('../../dist/src/common/clock');
+const { ClockWatch } = require('../../dist/src/store/engine/clock-watch');
 const { accountOf, ANA, DAY, errorOf, HOUR, MINUTE, partOf, SECOND } = require('./data');
 const { onBothEngines, rule } = require('./engines');
 
@@ -74,7 +75,7 @@ onBothEngines('A step of the clock', () => {
 describe('ClockWatch', () => {
   it('takes a reading that was held up for no step', () => {
     let elapsed = 0;
-    const watch = new ClockWatch(() => elapsed);
+    const watch = new ClockWatch({ ...systemClock, elapsed: () => elapsed });
     watch.read(1_000_000, 0).keep();
     // The process was frozen for 20 s after the database had given its time.
     elapsed = 21_000;

@@ -1,5 +1,5 @@
-const { failure } = require('../../dist/src/message/errors');
-const { newId } = require('../../dist/src/message/id');
+const { failure } = require('../../dist/src/common/errors');
+const { newId } = require('../../dist/src/common/id');
 
 const SECOND = 1000;
 const MINUTE = 60 * SECOND;

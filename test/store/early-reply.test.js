@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
-const { initialState, Message } = require('../../dist/src/store/message');
-const { settle } = require('../../dist/src/store/rules/sending');
+const { initialState, Message } = require('../../dist/src/outbox/message');
+const { settle } = require('../../dist/src/outbox/sending');
 
 const WRITTEN_AT = Date.UTC(2027, 0, 1);
 const ACCOUNT = { via: { id: 'provider', name: 'provider', account: 'account' } };

@@ -1,5 +1,7 @@
-const { ClockWatch } = require('../../dist/src/store/clock-watch');
-const { Committer } = require('../../dist/src/store/committer');
+const { systemClock } = require('../../dist/src/common/clock');
+const { ClockWatch } = require('../../dist/src/store/engine/clock-watch');
+const { FEATURES } = require('../../dist/src/store/features');
+const { Committer } = require('../../dist/src/store/engine/committer');
 const { PostgresDatabase } = require('../../dist/src/store/postgres/database');
 const { explainPostgres } = require('../../dist/src/store/postgres/explain');
 const { SqliteDatabase } = require('../../dist/src/store/sqlite/database');
@@ -82,11 +84,12 @@ class TimedClient extends Client {
       transaction: (work) => this.#database.transaction((connection) => work(this.#recording(connection), this.now)),
     };
     this.#committer = new Committer(
+      FEATURES,
       database,
       this.settings,
       listener,
       this.#explain,
-      new ClockWatch(() => this.#elapsed),
+      new ClockWatch({ ...systemClock, elapsed: () => this.#elapsed }),
     );
     await this.#committer.start();
     return {
@@ -170,4 +173,4 @@ function rule(title, test) {
   });
 }
 
-module.exports = { onBothEngines, rule, TABLES };
+module.exports = { onBothEngines, rule, TABLES, TimedClient };

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
-const { COPIED } = require('../../dist/src/store/move/tables');
+const { TABLES } = require('../../dist/src/store/features');
 const { Link } = require('../cluster/link');
 const { needs } = require('../support/needs');
 const { findPostgres, Postgres, query } = require('../support/postgres');
@@ -65,7 +65,9 @@ describe('node-red-sms-move', () => {
 
     const tables = await query(url, "SELECT tablename FROM pg_tables WHERE schemaname = 'node_red_sms' ORDER BY 1");
     assert.deepEqual(
-      tables.map(({ tablename }) => tablename).filter((table) => !COPIED.some(({ name }) => name === table)),
+      tables
+        .map(({ tablename }) => tablename)
+        .filter((table) => !TABLES.some(({ name, move }) => name === table && move.key)),
       ['commits', 'counters', 'fragments', 'instances', 'lanes', 'marks', 'members', 'meta'],
       'A new table needs its place in the move',
     );

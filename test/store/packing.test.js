@@ -1,9 +1,9 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { differenceOf, readEvents } = require('../../dist/src/store/events');
-const { inputsOf, joinPacked, pack } = require('../../dist/src/store/packed-inputs');
-const { packArguments, stringifyWithRaw, unpackArguments } = require('../../dist/src/store/raw-json');
-const { readMarks, writeMarks } = require('../../dist/src/store/sql/marks');
+const { differenceOf, readEvents } = require('../../dist/src/store/events/batch');
+const { inputsOf, joinPacked, pack } = require('../../dist/src/store/outbox/inputs');
+const { packArguments, stringifyWithRaw, unpackArguments } = require('../../dist/src/store/engine/raw-json');
+const { readMarks, writeMarks } = require('../../dist/src/store/outbox/marks');
 const { SqliteDatabase, IN_MEMORY } = require('../../dist/src/store/sqlite/database');
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));

@@ -1,7 +1,7 @@
 // Writes the current schema's fixture. Run it once for each new version; a released version's file never changes.
 const fs = require('node:fs');
 const path = require('node:path');
-const { SCHEMA_VERSION } = require('../../dist/src/store/sql/migrations');
+const { SCHEMA_VERSION } = require('../../dist/src/store/features');
 const { scratchDir } = require('../support/scratch');
 const { Client } = require('./client');
 const { liveIn } = require('./lived-in');

@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
-const { ClockWatch } = require('../../dist/src/store/clock-watch');
+const { systemClock } = require('../../dist/src/common/clock');
+const { ClockWatch } = require('../../dist/src/store/engine/clock-watch');
 const { EmbeddedStore } = require('../../dist/src/store/sqlite/embedded-store');
 const { scratchDir } = require('../support/scratch');
 const { Client, SETTINGS } = require('./client');
@@ -30,7 +31,7 @@ describe('An embedded store with 12 MB of disk', () => {
     };
     const warn = (text) => warnings.push(text);
     sms = new Client((listener) =>
-      EmbeddedStore.open({ ...SETTINGS, location: folder }, { ...listener, warn }, new ClockWatch()),
+      EmbeddedStore.open({ ...SETTINGS, location: folder }, { ...listener, warn }, new ClockWatch(systemClock)),
     );
   });
   afterEach(() => {

@@ -1,6 +1,8 @@
 const assert = require('node:assert/strict');
-const { ClockWatch } = require('../../dist/src/store/clock-watch');
-const { Committer } = require('../../dist/src/store/committer');
+const { systemClock } = require('../../dist/src/common/clock');
+const { ClockWatch } = require('../../dist/src/store/engine/clock-watch');
+const { FEATURES } = require('../../dist/src/store/features');
+const { Committer } = require('../../dist/src/store/engine/committer');
 const { SqliteDatabase } = require('../../dist/src/store/sqlite/database');
 const { scratchDir } = require('../support/scratch');
 const { accountOf, bodyOf, receivingOf } = require('./data');
@@ -12,7 +14,14 @@ describe("The embedded store's commits", () => {
   it('are synced, unless they only take or delete events', async () => {
     const database = await SqliteDatabase.open(scratchDir());
     const settings = { instance: '', shared: false, retentionDays: 7, maxQueued: 10 };
-    const committer = new Committer(database, settings, { signal() {}, health() {} }, assert.ifError, new ClockWatch());
+    const committer = new Committer(
+      FEATURES,
+      database,
+      settings,
+      { signal() {}, health() {} },
+      assert.ifError,
+      new ClockWatch(systemClock),
+    );
     const enqueue = () => committer.call('enqueue', [[{ origin: '{}', messages: [{ body: bodyOf() }] }]]);
     const ack = () => committer.call('ackEvents', [[1]]);
     const modeOf = async (...calls) => {

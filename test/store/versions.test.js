@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
-const { SCHEMA_VERSION } = require('../../dist/src/store/sql/migrations');
+const { SCHEMA_VERSION } = require('../../dist/src/store/features');
 const { scratchDir } = require('../support/scratch');
 const { Client } = require('./client');
 const { assertCarriesOn } = require('./lived-in');

@@ -1,5 +1,5 @@
-const { parseSettings } = require('../../dist/src/message/settings');
-const { measure } = require('../../dist/src/message/text');
+const { parseSettings } = require('../../dist/src/sms/settings');
+const { measure } = require('../../dist/src/sms/text');
 const { Redactor } = require('../../dist/src/providers/common/redact');
 
 const WEBHOOK_SECRET = 'hook-secret-0123456789';

@@ -1,7 +1,6 @@
 /* global RED, $ */
 const { existsSync } = require('node:fs');
 const { delimiter, join } = require('node:path');
-const { chromium } = require('playwright-core');
 
 const PROGRAMS = ['chromium', 'chromium-browser', 'google-chrome', 'chrome.exe'];
 const FLAGS = [
@@ -19,7 +18,8 @@ function findChromium() {
   return PROGRAMS.flatMap((program) => folders.map((folder) => join(folder, program))).find(existsSync);
 }
 
-const launchBrowser = () => chromium.launch({ executablePath: findChromium(), args: FLAGS });
+// Playwright is slow to load, and the quick run loads this file without using it.
+const launchBrowser = () => require('playwright-core').chromium.launch({ executablePath: findChromium(), args: FLAGS });
 
 /** The Node-RED editor in a page. `problems` collects console errors, exceptions and requests that leave loopback. */
 class Editor {

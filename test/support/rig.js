@@ -1,13 +1,22 @@
+const { EventEmitter } = require('node:events');
+const { setImmediate: nextTurn } = require('node:timers/promises');
+const { systemClock } = require('../../dist/src/common/clock');
 const { Pipeline } = require('../../dist/src/pipeline/pipeline');
 const { PROVIDERS } = require('../../dist/src/providers/registry');
 const { openBackend } = require('../../dist/src/store/open');
+const { RunningClock } = require('./clock');
+const { editorOf, query } = require('./operations');
 const { scratchDir } = require('./scratch');
-const { until } = require('./wait');
+const { storeInThisThread } = require('./thread-store');
+const { timedOut } = require('./wait');
+
+const PATIENCE_MS = 40_000;
 
 /**
  * The pipeline on its real store, without Node-RED. It records what the nodes would emit, over all restarts.
  *
  * `providers` maps ids to `[fake, settings]` or to plain settings; `nodes` maps ids to the parts of a send node's spec.
+ * With a `clock` from clock.js the store is in the test's thread, since its own thread keeps the system's clock.
  */
 class Rig {
   succeeded = [];
@@ -22,29 +31,33 @@ class Rig {
   /** Whether the next deploy has a node for inbound messages. */
   hearsReplies = true;
 
-  constructor({ store = {}, kinds, open = openBackend } = {}) {
+  #signals = new EventEmitter().setMaxListeners(0);
+
+  constructor({ store = {}, kinds = PROVIDERS, clock, open = clock ? storeInThisThread() : openBackend } = {}) {
     this.storeSettings = { location: scratchDir(), retentionDays: 7, maxQueued: 2_000_000, ...store };
-    this.kinds = kinds;
+    this.clock = clock;
+    this.kinds = clock?.skip ? kinds.map((kind) => holding(clock, kind)) : kinds;
     this.open = open;
   }
 
   static start(providers, nodes, options) {
-    return new Rig(options).start(providers, nodes);
+    return new this(options).start(providers, nodes);
   }
 
   /** Without arguments, it starts again as it was. */
   start(providers = this.providers, nodes = this.nodes) {
     const run = (this.run = { crashed: false });
     const log = Object.fromEntries(
-      ['info', 'warn', 'error'].map((level) => [level, (text) => this.log.push(`${level}: ${text}`)]),
+      ['info', 'warn', 'error'].map((level) => [level, (text) => this.note(this.log, `${level}: ${text}`)]),
     );
     this.pipeline = new Pipeline({
+      clock: this.clock,
       store: () => this.storeSettings,
       log,
       providers: this.kinds,
-      openBackend: async (options, listener, clock) => {
+      openBackend: async (options, listener, watch) => {
         if (run.crashed) throw new Error('crashed');
-        const backend = await (run.opening = this.open(options, listener, clock));
+        const backend = await (run.opening = this.open(options, listener, watch));
         const call = (name, args) => {
           if (run.crashed) return Promise.reject(new Error('crashed'));
           if (!this.storeFault) return backend.call(name, args);
@@ -59,6 +72,7 @@ class Rig {
         };
       },
     });
+    this.pipeline.watch(() => this.#signals.emit('change'));
     this.logger = log;
     this.#startNodes(providers, nodes);
     return this;
@@ -88,23 +102,74 @@ class Rig {
     const request = { msg: { to: '+34600000010', payload: 'Alarm', ...msg } };
     return new Promise((resolve, reject) => {
       this.handles[node].send(request, {
-        unstored: (sms) => run.crashed || this.failed.push({ ...msg, sms }),
+        unstored: (sms) => run.crashed || this.note(this.failed, { ...msg, sms }),
         done: (error) => (error ? reject(new Error(error.message)) : resolve()),
       });
     });
+  }
+
+  get editor() {
+    return editorOf(this);
   }
 
   status(id) {
     return this.pipeline.providerStatus(id)();
   }
 
+  /** Adds to one of the rig's lists, and wakes whoever waits. */
+  note(list, entry) {
+    list.push(entry);
+    this.#signals.emit('change');
+  }
+
+  /**
+   * Waits until `check` gives something truthy, and returns that. It looks again whenever the pipeline emits, logs or
+   * changes a status, and after `lookMs` for what gives no signal. Meanwhile a running clock skips ahead.
+   */
+  async until(check, what = String(check), { timeoutMs = PATIENCE_MS, lookMs = 10 } = {}) {
+    const clock = this.clock?.skip && this.clock;
+    const elapsed = () => (clock || systemClock).elapsed();
+    const startedAt = elapsed();
+    let changed, wake;
+    const hear = () => {
+      changed = true;
+      wake?.();
+    };
+    this.#signals.on('change', hear);
+    try {
+      for (;;) {
+        changed = false;
+        const result = await check();
+        if (result) return result;
+        const leftMs = startedAt + timeoutMs - elapsed();
+        if (leftMs < 0) throw timedOut(what);
+        // Half of the time is never skipped, since the adapters and the fakes need real time.
+        const skips = clock && leftMs > timeoutMs / 2;
+        let timer;
+        const pauseMs = skips ? 1 : Math.min(lookMs, leftMs);
+        if (!changed) await new Promise((resolve) => (timer = setTimeout((wake = resolve), pauseMs)));
+        clearTimeout(timer);
+        // What the sockets already hold is read before any time is skipped.
+        await nextTurn();
+        if (skips && !changed) clock.skip();
+      }
+    } finally {
+      this.#signals.off('change', hear);
+    }
+  }
+
+  /** Like `until`, for what always comes with a signal. */
+  signalled(check, what, timeoutMs = PATIENCE_MS) {
+    return this.until(check, what, { timeoutMs, lookMs: Infinity });
+  }
+
   async ready(id) {
-    await until(() => this.status(id).state === 'ready', `provider ${id} to be ready`);
+    await this.signalled(() => this.status(id).state === 'ready', `provider ${id} to be ready`);
   }
 
   /** Waits until one of the lists has `count` entries, and gives their records. */
-  async wait(list, count = 1, timeoutMs = 40000) {
-    await until(
+  async wait(list, count = 1, timeoutMs = PATIENCE_MS) {
+    await this.signalled(
       () => this[list].length >= count,
       () =>
         `${count} ${list}, of which there are ${this[list].length}; failed: ${JSON.stringify(this.failed[0]?.sms.error)}; log: ${this.log}`,
@@ -114,11 +179,11 @@ class Rig {
   }
 
   async waiting() {
-    return (await this.pipeline.operations.overview()).queued;
+    return (await this.editor.overview()).queued;
   }
 
   query(action, payload, provider) {
-    return this.pipeline.operations.query({ action, payload, provider });
+    return query(this, action, payload, provider);
   }
 
   /** The stored messages, newest first. */
@@ -131,8 +196,8 @@ class Rig {
     Object.assign(this, { providers, nodes, handles: {}, closers: [pipeline.retain()] });
     const record = (list, entry, sms) => {
       if (run.crashed) return;
-      list.push(entry);
       if (sms) this.all.push({ sms, run, output: entry !== sms });
+      this.note(list, entry);
     };
     for (const [id, given] of Object.entries(providers)) {
       const [fake, overrides] = Array.isArray(given) ? given : [undefined, given];
@@ -161,6 +226,26 @@ class Rig {
   }
 }
 
+/** A rig whose waits skip over the pipeline's rests, back-offs and deadlines. The adapters' own time-outs stay real. */
+class SkippingRig extends Rig {
+  constructor({ startAt, ...options } = {}) {
+    super({ clock: new RunningClock(startAt), ...options });
+  }
+}
+
+/** The provider, with adapters that keep the clock from skipping while they wait for an answer. */
+function holding(clock, provider) {
+  const create = (settings, context) => {
+    const adapter = provider.create(settings, context);
+    for (const name of ['send', 'test', 'locate']) {
+      const ask = adapter[name]?.bind(adapter);
+      if (ask) adapter[name] = (...args) => clock.hold(ask(...args));
+    }
+    return adapter;
+  };
+  return { ...provider, create };
+}
+
 /** Gives `keep(thing)`, which returns its argument and has it stopped after the test, newest first. */
 function cleanUp() {
   const kept = [];
@@ -187,4 +272,4 @@ function withCapabilities(overrides) {
 
 const numbered = (index) => `+34600${100000 + index}`;
 
-module.exports = { Rig, cleanUp, numbered, withCapabilities };
+module.exports = { Rig, SkippingRig, cleanUp, numbered, withCapabilities };

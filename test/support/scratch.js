@@ -17,8 +17,8 @@ function scratchDir() {
   return made.at(-1);
 }
 
-const PORTS_EACH = 3000;
-const FIRST_PORT = 15000 + (Number(process.env.MOCHA_WORKER_ID ?? 0) % 5) * PORTS_EACH;
+const PORTS_EACH = 1000;
+const FIRST_PORT = 15000 + (Number(process.env.MOCHA_WORKER_ID ?? 0) % 16) * PORTS_EACH;
 let portsUsed = Math.floor(Math.random() * PORTS_EACH);
 
 /**

@@ -1,4 +1,4 @@
-import { DEFAULT_WAIT_SECONDS } from '../../../src/message/alarm/steps';
+import { DEFAULT_WAIT_SECONDS } from '../../../src/alarm/steps';
 import { asText } from '../../editor/controls';
 import { note } from '../../editor/dom';
 import type { Check, Form } from '../../editor/form';
@@ -6,10 +6,10 @@ import { registerNode } from '../../editor/register';
 import { translator } from '../../editor/texts';
 import { problemWith } from '../../editor/validation';
 import { addText, addTypedLine, textProblem, typedProblem, type TypedSetting } from '../../send/editor/typed-inputs';
-import { SETTINGS } from '../settings';
+import { NEW_NODE, SETTINGS } from '../settings';
 import './alarm.css';
 import { showPlan } from './plan';
-import { repliesProblem, stepsProblem } from './problems';
+import { declineProblem, mayShareNumber, repliesProblem, stepsProblem } from './problems';
 import { addSteps } from './steps';
 import { addWording, isTemplate, templateProblem } from './wording';
 
@@ -20,6 +20,7 @@ const check: Check = (name, setting, values) => {
   if (name === 'text') return textProblem(t, values);
   if (name === 'key') return typedProblem(KEY, values);
   if (name === 'steps') return stepsProblem(t, values);
+  if (name === 'declineWords') return problemWith(t, setting, values[name]) ?? declineProblem(t, values);
   return problemWith(t, setting, values[name]) ?? (isTemplate(name) ? templateProblem(t, name, values) : undefined);
 };
 
@@ -35,12 +36,13 @@ function prepare(form: Form): void {
     form.root
       .find('.sms-replies')
       .empty()
-      .append(problem ? note('warning', problem) : []);
+      .append(problem ? note('warning', problem) : [], mayShareNumber(values) ? note('info', t('sharedNumber')) : []);
   });
 }
 
 export function register(): void {
   const newNode: Record<string, unknown> = {
+    ...NEW_NODE,
     steps: ['@oncall', '@next', '@all'].map((to) => ({ to, waitSeconds: DEFAULT_WAIT_SECONDS })),
     language: RED.i18n.lang().startsWith('es') ? 'es' : 'en',
   };

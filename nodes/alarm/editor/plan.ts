@@ -1,13 +1,13 @@
-import { entriesOf, readSteps } from '../../../src/message/alarm/steps';
-import { findPerson, type Team } from '../../../src/message/alarm/team';
+import { entriesOf, readSteps } from '../../../src/alarm/steps';
+import { findPerson, type Team } from '../../../src/alarm/team';
 import { element } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
 import { formatNumber, type Translate } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
 import { SETTINGS } from '../settings';
-import { roleOf, teamOf } from './problems';
+import { providersOf, roleOf, teamOf, wordsIn } from './problems';
 
-/** Reads the steps back in a sentence. Each time is counted from the raise. */
+/** Reads the steps back in a sentence. Each time is counted from the raise. What is set in the folded sections follows. */
 export function showPlan(form: Form): void {
   const box = form.root.find('.sms-plan');
   form.onChange((values) => {
@@ -15,7 +15,7 @@ export function showPlan(form: Form): void {
     box
       .empty()
       .prop('hidden', !steps)
-      .append(element('div', '', steps), element('div', 'sms-hint', end));
+      .append(element('div', '', steps), element('div', 'sms-hint', [end, ...foldedRules(form.t, values)].join(' ')));
   });
 }
 
@@ -40,6 +40,23 @@ function describe(t: Translate, values: Values): string[] {
     sentence.charAt(0).toUpperCase() + sentence.slice(1),
     rounds > 1 ? `${t('plan.rounds', { count: rounds })} ${end}` : end,
   ];
+}
+
+function foldedRules(t: Translate, values: Values): string[] {
+  const read = (name: keyof typeof SETTINGS): unknown => readSetting(SETTINGS[name], values[name]);
+  const failover = Number(read('failoverSeconds'));
+  const chatter = Number(read('chatterSeconds'));
+  const code = Number(read('firstCode'));
+  const declining = wordsIn(values, 'declineWords');
+  const words = new Intl.ListFormat(RED.i18n.lang(), { type: 'disjunction' }).format(declining);
+  return [
+    failover > 0 && providersOf(values).length > 1 && t('plan.failover', { time: duration(failover) }),
+    chatter > 0 && t('plan.chatter', { time: duration(chatter) }),
+    code > 1 && t('plan.firstCode', { code }),
+    read('needCode') === true && t('plan.needCode'),
+    declining.length > 0 && t('plan.decline', { words }),
+    read('confirmTaken') === true && t('plan.confirm'),
+  ].filter((sentence) => sentence !== false);
 }
 
 function whoIn(t: Translate, to: string, team: Team | undefined): string {

@@ -1,13 +1,16 @@
-import { entriesOf, MAX_STEPS, readSteps, ROLES } from '../../../src/message/alarm/steps';
-import { findPerson, readTeam, type Team } from '../../../src/message/alarm/team';
-import { isPlainObject } from '../../../src/message/options';
-import { isEnvReference } from '../../../src/message/settings';
+import { entriesOf, MAX_STEPS, readSteps, ROLES } from '../../../src/alarm/steps';
+import { findPerson, readTeam, type Team } from '../../../src/alarm/team';
+import { isPlainObject } from '../../../src/common/values';
+import type { Channel } from '../../../src/providers/definition';
+import { isEnvReference } from '../../../src/sms/settings';
 import { asText } from '../../editor/controls';
 import type { Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
+import { readSetting } from '../../editor/validation';
 import { settingsIn } from '../../provider/editor/channels';
 import { definitionOf } from '../../provider/editor/kinds';
 import { countryOf, mayBeNumber } from '../../send/editor/recipients';
+import { SETTINGS, wordsInBoth } from '../settings';
 
 /** What would keep an alarm from reaching people, as far as that can be known before the deploy. */
 
@@ -54,11 +57,38 @@ function entryProblem(t: Translate, step: number, entry: string, values: Values)
   return roleOf(entry) ? t('problem.needsTeam') : t('problem.unknown', { step, entry });
 }
 
-export function repliesProblem(t: Translate, { provider, fallback, fallback2 }: Values): string | undefined {
-  const chosen = [provider, fallback, fallback2].map(asText).filter(Boolean);
+/** A list that comes from a variable has no words that can be known here. */
+export function wordsIn(values: Values, name: 'ackWords' | 'declineWords'): string[] {
+  return (readSetting(SETTINGS[name], values[name]) ?? []) as string[];
+}
+
+export function declineProblem(t: Translate, values: Values): string | undefined {
+  if (isEnvReference(values.ackWords)) return undefined;
+  const [word] = wordsInBoth(wordsIn(values, 'ackWords'), wordsIn(values, 'declineWords'));
+  return word && t('problem.acceptedToo', { word });
+}
+
+export function providersOf({ provider, fallback, fallback2 }: Values): string[] {
+  return [...new Set([provider, fallback, fallback2].map(asText).filter(Boolean))];
+}
+
+/**
+ * Whether a reply that is meant for another site could take an alarm. A webhook or a link brings a reply to one site,
+ * but any number of sites can poll for it. A first code of one's own shows that the number is shared too.
+ */
+export function mayShareNumber(values: Values): boolean {
+  if (readSetting(SETTINGS.needCode, values.needCode) !== false) return false;
+  if (Number(readSetting(SETTINGS.firstCode, values.firstCode)) > 1) return true;
+  return providersOf(values)
+    .flatMap((id) => RED.nodes.node(id) ?? [])
+    .some((provider) => repliesOf(provider) === 'poll');
+}
+
+export function repliesProblem(t: Translate, values: Values): string | undefined {
+  const chosen = providersOf(values);
   const isOneWay = (id: string): boolean => {
     const node = RED.nodes.node(id);
-    return node !== undefined && !mayShareLogin(node).some(mayBringReplies);
+    return node !== undefined && mayShareLogin(node).every((provider) => repliesOf(provider) === 'none');
   };
   return chosen.length > 0 && chosen.every(isOneWay) ? t('problem.noReplies') : undefined;
 }
@@ -73,7 +103,7 @@ function mayShareLogin(provider: EditorNode): EditorNode[] {
   return found;
 }
 
-function mayBringReplies(provider: EditorNode): boolean {
+function repliesOf(provider: EditorNode): Channel | undefined {
   const definition = definitionOf(provider.kind);
-  return definition?.channels(settingsIn(definition, provider)).replies !== 'none';
+  return definition?.channels(settingsIn(definition, provider)).replies;
 }

@@ -1,6 +1,6 @@
-import { DEFAULT_WAIT_SECONDS, entriesOf, ROLES } from '../../../src/message/alarm/steps';
-import { isPlainObject } from '../../../src/message/options';
-import { isBlank } from '../../../src/message/settings';
+import { DEFAULT_WAIT_SECONDS, entriesOf, ROLES } from '../../../src/alarm/steps';
+import { isPlainObject } from '../../../src/common/values';
+import { isBlank } from '../../../src/sms/settings';
 import { asText, type Control } from '../../editor/controls';
 import { element, option } from '../../editor/dom';
 import type { Form } from '../../editor/form';

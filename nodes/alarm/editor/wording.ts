@@ -1,10 +1,11 @@
-import { WORDING, type Wording, wordText } from '../../../src/message/alarm/wording';
+import { WORDING, type Wording, wordText } from '../../../src/alarm/wording';
 import { asText } from '../../editor/controls';
 import type { Form, Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
 import { previewText } from '../../send/editor/preview';
 import { SETTINGS, TEMPLATE_NAMES, wordingOf } from '../settings';
+import { wordsIn } from './problems';
 
 const SAMPLE_CODE = 123;
 
@@ -38,7 +39,9 @@ export function addWording(form: Form): void {
     });
   }
   previewText(form, (text, values) => {
-    const [ok = 'OK'] = (readSetting(SETTINGS.ackWords, values.ackWords) ?? []) as string[];
-    return wordText('alert', [{ code: SAMPLE_CODE, text }], 1, wordingOf(languageOf(values), values), ok).text;
+    const [ok = 'OK'] = wordsIn(values, 'ackWords');
+    const code = Math.max(SAMPLE_CODE, Number(readSetting(SETTINGS.firstCode, values.firstCode) ?? 1));
+    const needCode = readSetting(SETTINGS.needCode, values.needCode) === true;
+    return wordText('alert', [{ code, text }], 1, wordingOf(languageOf(values), values), ok, needCode).text;
   });
 }

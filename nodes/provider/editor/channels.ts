@@ -1,5 +1,5 @@
-import { isEnvReference, type SettingsOf, type SettingsTable } from '../../../src/message/settings';
 import type { ProviderDefinition } from '../../../src/providers/definition';
+import { isEnvReference, type SettingsOf, type SettingsTable } from '../../../src/sms/settings';
 import { note } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
 import { readSetting } from '../../editor/validation';

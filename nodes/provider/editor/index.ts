@@ -1,5 +1,5 @@
-import { readPrefix } from '../../../src/message/prefix';
-import { isEnvReference, type Setting } from '../../../src/message/settings';
+import { readPrefix } from '../../../src/sms/prefix';
+import { isEnvReference, type Setting } from '../../../src/sms/settings';
 import type { Check } from '../../editor/form';
 import { registerNode } from '../../editor/register';
 import { problemWith, readSetting } from '../../editor/validation';

@@ -1,6 +1,6 @@
 import { DEFINITIONS } from 'sms:definitions';
-import type { ChoiceSetting, Setting, SettingsTable } from '../../../src/message/settings';
 import type { ProviderDefinition } from '../../../src/providers/definition';
+import type { ChoiceSetting, Setting, SettingsTable } from '../../../src/sms/settings';
 import { type SettingTexts, settingTexts, translator } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
 

@@ -1,4 +1,4 @@
-import type { Setting } from '../../../src/message/settings';
+import type { Setting } from '../../../src/sms/settings';
 import { element } from '../../editor/dom';
 import type { Check, Form } from '../../editor/form';
 import { Tabs } from '../../editor/tabs';

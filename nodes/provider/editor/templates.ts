@@ -1,5 +1,5 @@
-import { isBlank } from '../../../src/message/settings';
 import { type Preset, PRESETS, TEMPLATE_SETTINGS } from '../../../src/providers/http/definition';
+import { isBlank } from '../../../src/sms/settings';
 import { asText, STORED_PASSWORD } from '../../editor/controls';
 import { button, element } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';

@@ -1,5 +1,5 @@
-import { isEnvReference } from '../../../src/message/settings';
 import { type Endpoint, WEBHOOK_SETTINGS } from '../../../src/providers/definition';
+import { isEnvReference } from '../../../src/sms/settings';
 import type { AdminApi } from '../../admin/api';
 import { callAdmin, errorNote, mayWrite } from '../../editor/admin';
 import { asText, STORED_PASSWORD } from '../../editor/controls';

@@ -1,6 +1,6 @@
-import { readTime } from '../../../src/message/options';
-import { readSendHours } from '../../../src/message/send-hours';
-import { isBlank, isEnvReference } from '../../../src/message/settings';
+import { readTime } from '../../../src/sms/options';
+import { readSendHours } from '../../../src/sms/send-hours';
+import { isBlank, isEnvReference } from '../../../src/sms/settings';
 import { asText } from '../../editor/controls';
 import type { Check, Form } from '../../editor/form';
 import { registerNode } from '../../editor/register';

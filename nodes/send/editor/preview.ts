@@ -1,9 +1,9 @@
-import { outsideGsm } from '../../../src/message/gsm';
-import type { Encoding } from '../../../src/message/record';
-import { isEnvReference } from '../../../src/message/settings';
-import { CAPACITY, splitText, unitsOf } from '../../../src/message/split';
-import { measure, type MeasuredText, readText } from '../../../src/message/text';
-import { loadTransliterator, type Transliterator } from '../../../src/message/transliterate';
+import { outsideGsm } from '../../../src/sms/gsm';
+import type { Encoding } from '../../../src/sms/record';
+import { isEnvReference } from '../../../src/sms/settings';
+import { CAPACITY, splitText, unitsOf } from '../../../src/sms/split';
+import { measure, type MeasuredText, readText } from '../../../src/sms/text';
+import { loadTransliterator, type Transliterator } from '../../../src/sms/transliterate';
 import { asText } from '../../editor/controls';
 import { element, icon, meter, note, type Tone } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';

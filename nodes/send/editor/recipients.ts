@@ -1,7 +1,7 @@
-import { numberingPlans } from '../../../src/message/numbering-plans';
-import { messageOf } from '../../../src/message/errors';
-import { readNumber, splitRecipients, tryNumber } from '../../../src/message/phone';
-import { isBlank, isEnvReference } from '../../../src/message/settings';
+import { messageOf } from '../../../src/common/errors';
+import { numberingPlans } from '../../../src/sms/numbering-plans';
+import { readNumber, splitRecipients, tryNumber } from '../../../src/sms/phone';
+import { isBlank, isEnvReference } from '../../../src/sms/settings';
 import { asText } from '../../editor/controls';
 import { note, type Tone } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';

@@ -1,4 +1,4 @@
-import { type ChoiceSetting, isBlank, type TextSetting } from '../../../src/message/settings';
+import { type ChoiceSetting, isBlank, type TextSetting } from '../../../src/sms/settings';
 import { asText } from '../../editor/controls';
 import { element } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';

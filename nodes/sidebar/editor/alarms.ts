@@ -1,28 +1,47 @@
-import { callAdmin } from '../../editor/admin';
+import type { ListedAlarm } from '../../../src/alarm/record';
+import { ALARMS_LISTED } from '../../../src/pipeline/views';
+import { callAdmin, mayWrite } from '../../editor/admin';
 import { element } from '../../editor/dom';
+import { formatNumber } from '../../editor/texts';
+import { takeAll } from './alarm-actions';
 import { drawAlarm } from './alarm-entry';
 import { EntryList } from './entry-list';
 import { teamCard } from './team-card';
-import { redraw, type Refresh, t, type View } from './view';
-
-const ALARMS_SHOWN = 100;
+import { actionButton, redraw, type Refresh, t, type View } from './view';
 
 /** Who is on call, then the open alarms and the recent ones. */
 export class AlarmsView implements View {
   readonly worksInMemory = true;
   private readonly teams = element('div', 'sms-teams');
+  private open: ListedAlarm[] = [];
+  private readonly openCount = element('strong');
+  private readonly allOpen = element('div', 'sms-line sms-all-open')
+    .prop('hidden', true)
+    .append(
+      this.openCount,
+      element('div', 'sms-actions').append(
+        actionButton('hand-paper-o', t('alarms.takeAll.button'), () => takeAll(this.open, this.refresh)),
+      ),
+    );
   private readonly list = new EntryList();
-  private readonly more = element('p', 'sms-empty', t('alarms.more', { limit: ALARMS_SHOWN })).prop('hidden', true);
+  private readonly more = element('p', 'sms-empty').prop('hidden', true);
   readonly element = element('div', 'sms-page').append(
-    element('div', 'sms-scroll').append(this.teams, this.list.element, this.more),
+    element('div', 'sms-scroll').append(this.teams, this.allOpen, this.list.element, this.more),
   );
 
   constructor(private readonly refresh: Refresh) {}
 
   async update(): Promise<void> {
-    const { alarms, teams } = await callAdmin('GET sms-admin/alarms', { limit: ALARMS_SHOWN });
+    const { alarms, teams } = await callAdmin('GET sms-admin/alarms', {});
     redraw(this.teams, teams, () => teams.map((team) => teamCard(team, this.refresh)));
     this.list.show(alarms, (alarm) => drawAlarm(alarm, this.refresh), t('alarms.none'));
-    this.more.prop('hidden', alarms.length < ALARMS_SHOWN);
+    this.open = alarms.filter(({ open }) => open);
+    this.openCount.text(t('alarms.open', { number: formatNumber(this.open.length) }));
+    this.allOpen.prop('hidden', this.open.length < 2 || !mayWrite());
+    const { limit, uncleared } = ALARMS_LISTED;
+    const isFull = alarms.filter(({ state, replaced }) => state !== 'cleared' && !replaced).length >= uncleared;
+    this.more
+      .text(isFull ? t('alarms.more', { limit: formatNumber(uncleared) }) : t('alarms.older'))
+      .prop('hidden', alarms.length < limit);
   }
 }

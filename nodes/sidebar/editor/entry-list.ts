@@ -11,6 +11,7 @@ export class EntryList {
 
   show<Item extends { id: string }>(items: Item[], draw: (item: Item) => JQuery[], whenEmpty: string): void {
     const entries = new Map(items.map(({ id }) => [id, this.entries.get(id) ?? element('details', 'sms-entry')]));
+    const restoreFocus = this.rememberFocus();
     for (const [id, entry] of this.entries) if (!entries.has(id)) entry.remove();
     for (const [index, item] of items.entries()) {
       const entry = entries.get(item.id) ?? $();
@@ -22,6 +23,18 @@ export class EntryList {
     }
     this.entries = entries;
     this.empty.text(whenEmpty).prop('hidden', items.length > 0);
+    restoreFocus();
+  }
+
+  /** An entry that is moved or redrawn loses the focus. It returns to the same button, or else to the entry. */
+  private rememberFocus(): () => void {
+    const focused = this.list.find(':focus');
+    const entry = focused.closest('.sms-entry');
+    return () => {
+      if (focused.length === 0 || focused.is(':focus')) return;
+      const same = [...entry.find('button:visible')].find(({ textContent }) => textContent === focused.text());
+      (same ?? entry.children('summary')[0])?.focus({ preventScroll: true });
+    };
   }
 }
 

@@ -1,5 +1,5 @@
-import { isFinal, type Status } from '../../../src/message/status';
 import type { MessageFilter } from '../../../src/pipeline/views';
+import { isFinal, type Status } from '../../../src/sms/status';
 import { downloadFromAdmin, mayWrite } from '../../editor/admin';
 import { element } from '../../editor/dom';
 import { cancelAll, resendAll, type Selection } from './outbox-actions';

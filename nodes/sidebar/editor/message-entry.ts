@@ -1,4 +1,4 @@
-import type { InboundRecord } from '../../../src/message/record';
+import type { InboundRecord } from '../../../src/sms/record';
 import type { MessagePage, TimelineEntry } from '../../admin/api';
 import { callAdmin, failureNote } from '../../editor/admin';
 import { element, note, type Tone } from '../../editor/dom';

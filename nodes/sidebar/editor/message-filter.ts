@@ -1,5 +1,5 @@
-import { STATUSES } from '../../../src/message/status';
 import type { MessageFilter } from '../../../src/pipeline/views';
+import { STATUSES } from '../../../src/sms/status';
 import type { Overview } from '../../admin/api';
 import { asText } from '../../editor/controls';
 import { element, iconButton, option } from '../../editor/dom';

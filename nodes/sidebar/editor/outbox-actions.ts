@@ -1,9 +1,8 @@
 import type { MessageFilter } from '../../../src/pipeline/views';
 import { callAdmin } from '../../editor/admin';
 import { element } from '../../editor/dom';
-import { formatNumber } from '../../editor/texts';
 import { confirm } from './dialog';
-import { act, actionButton, type Refresh, t } from './view';
+import { act, actionButton, counted, type Refresh, t } from './view';
 
 /** A filter, and the same in words for the user to check. */
 export interface Selection {
@@ -13,10 +12,6 @@ export interface Selection {
 
 function listOf({ words }: Selection): JQuery[] {
   return words.length > 0 ? [element('ul').append(words.map((line) => element('li', '', line)))] : [];
-}
-
-function counted(key: string, count: number): string {
-  return t(key, { count, number: formatNumber(count) });
 }
 
 /** Asks before cancelling, and whether the send node's output 2 is to hear of it. */

@@ -1,5 +1,5 @@
-import type { Person } from '../../../src/message/alarm/record';
-import { sameNumber } from '../../../src/message/phone';
+import type { Person } from '../../../src/alarm/record';
+import { sameNumber } from '../../../src/sms/phone';
 import type { PhoneMessage } from '../../admin/api';
 import { element } from '../../editor/dom';
 import { redraw, t } from './view';

@@ -1,5 +1,5 @@
-import type { Person } from '../../../src/message/alarm/record';
-import { sameNumber, tryNumber } from '../../../src/message/phone';
+import type { Person } from '../../../src/alarm/record';
+import { sameNumber, tryNumber } from '../../../src/sms/phone';
 import type { Overview, PhoneMessage, ProviderOverview } from '../../admin/api';
 import { callAdmin, mayWrite } from '../../editor/admin';
 import { asText } from '../../editor/controls';

@@ -15,17 +15,21 @@ function localInputTime(time: Date): string {
 function chooseStandIn({ team, people, next, until }: OnCall, refresh: Refresh): void {
   const person = element('select').append(people.map(({ name }) => option(name, name)));
   if (next) person.val(next.name);
-  const end = element('input')
-    .attr('type', 'datetime-local')
-    .val(localInputTime(new Date(until ?? Date.now() + DAY_MS)));
+  const offered = localInputTime(new Date(until ?? Date.now() + DAY_MS));
+  const end = element('input').attr('type', 'datetime-local').val(offered);
+  // An end that is left at the hand-over is not stated, so that it follows when the hand-over is moved.
+  const isHandOver = (): boolean => until !== undefined && end.val() === offered;
+  const hint = element('div', 'sms-quiet', t('team.followsHandOver')).toggle(isHandOver());
+  end.on('input', () => hint.toggle(isHandOver()));
   const save = async (): Promise<undefined> => {
-    const typed = asText(end.val());
+    const typed = isHandOver() ? '' : asText(end.val());
     const body = { team, name: asText(person.val()), until: typed && new Date(typed).toISOString() };
     await callAdmin('POST sms-admin/on-call', body);
   };
   confirm(t('team.question'), t('team.confirmed'), () => void act(save, refresh), [
     labelled(t('team.person'), person),
     labelled(t('team.end'), end),
+    hint,
   ]);
 }
 

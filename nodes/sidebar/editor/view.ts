@@ -1,7 +1,7 @@
 import type { Overview } from '../../admin/api';
 import { errorNote, mayWrite } from '../../editor/admin';
 import { button, element, type Tone } from '../../editor/dom';
-import { translator } from '../../editor/texts';
+import { formatNumber, translator } from '../../editor/texts';
 import './actions.css';
 
 const MINUTE_MS = 60_000;
@@ -26,6 +26,10 @@ export function redraw(target: JQuery, data: unknown, draw: () => JQuery | JQuer
   if (target.data('drawn') === drawn) return false;
   target.data('drawn', drawn).empty().append(draw());
   return true;
+}
+
+export function counted(key: string, count: number): string {
+  return t(key, { count, number: formatNumber(count) });
 }
 
 export function emptyState(text: string): JQuery {

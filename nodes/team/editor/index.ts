@@ -1,7 +1,7 @@
-import { readTeam } from '../../../src/message/alarm/team';
-import { toLocal } from '../../../src/message/local-time';
-import { isPlainObject } from '../../../src/message/options';
-import { isBlank, isEnvReference } from '../../../src/message/settings';
+import { readTeam } from '../../../src/alarm/team';
+import { toLocal } from '../../../src/common/local-time';
+import { isPlainObject } from '../../../src/common/values';
+import { isBlank, isEnvReference } from '../../../src/sms/settings';
 import { asText, type Control, type ControlContext, controlFor } from '../../editor/controls';
 import type { Check, Form, Values } from '../../editor/form';
 import { registerNode } from '../../editor/register';
@@ -10,6 +10,7 @@ import { translator } from '../../editor/texts';
 import { problemWith, readSetting } from '../../editor/validation';
 import { mayBeNumber } from '../../send/editor/recipients';
 import { SETTINGS } from '../settings';
+import { keepTurn } from './keep-turn';
 import { browserZone, showRota } from './rota';
 import './team.css';
 
@@ -63,6 +64,7 @@ function prepare(form: Form): void {
     form.field('rotaStart')?.row.prop('hidden', isUnused);
     form.field('timeZone')?.row.prop('hidden', isUnused && !check('timeZone', SETTINGS.timeZone, values));
   });
+  keepTurn(form);
   showRota(form);
 }
 

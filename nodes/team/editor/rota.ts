@@ -1,5 +1,6 @@
-import { nextHandOvers, onCall, readTeam } from '../../../src/message/alarm/team';
-import { isBlank } from '../../../src/message/settings';
+import { nextHandOvers, onCall, readTeam, type StandIn, standingIn, type Team } from '../../../src/alarm/team';
+import { isBlank } from '../../../src/sms/settings';
+import { callAdmin } from '../../editor/admin';
 import { element, note } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
@@ -8,30 +9,52 @@ const HAND_OVERS_SHOWN = 4;
 
 export const browserZone = (): string => new Intl.DateTimeFormat().resolvedOptions().timeZone;
 
+/** With a rota that is wrong, or comes from a variable, any name would be a guess. */
+export function knownTeam(values: Values): Team | undefined {
+  const { team, problems } = readTeam(values);
+  return problems.some(({ kind }) => ['rota', 'rotaStart', 'timeZone'].includes(kind)) ? undefined : team;
+}
+
 /** Shows who is on call and the next hand-overs, worked out by the runtime's own code. */
 export function showRota(form: Form): void {
   const box = form.root.find('.sms-rota');
-  form.onChange((values) => {
-    const lines = describe(form.t, values);
+  let standIn: StandIn | undefined;
+  const show = (values: Values): void => {
+    const lines = describe(form.t, values, standIn);
     box.empty().append(lines);
     box.prop('hidden', lines.length === 0);
-  });
+  };
+  form.onChange(show);
+  if (!RED.user.hasPermission('sms.read')) return;
+  callAdmin('GET sms-admin/alarms', { limit: 1 }).then(
+    ({ teams }) => {
+      standIn = teams.find(({ team }) => team === form.node.id)?.booking;
+      // The form may have closed meanwhile.
+      if (standIn && box[0]?.isConnected) show(form.values());
+    },
+    () => box.after(note('warning', form.t('rota.standInUnknown'))),
+  );
 }
 
-function describe(t: Translate, values: Values): JQuery[] {
-  const { team, problems } = readTeam(values);
-  const person = onCall(team, Date.now()).onCall;
-  // With a rota that is wrong, or comes from a variable, any name would be a guess.
-  if (!person || problems.some(({ kind }) => ['rota', 'rotaStart', 'timeZone'].includes(kind))) return [];
-  const lines = [element('strong', '', t('rota.now', { name: person.name }))];
-  if (!team.rota) return lines;
+function describe(t: Translate, values: Values, standIn?: StandIn): JQuery[] {
+  const now = Date.now();
+  const team = knownTeam(values);
+  const scheduled = team && onCall(team, now).onCall;
+  if (!scheduled) return standIn ? [element('strong', '', t('rota.standsIn', { name: standIn.name }))] : [];
   const format = new Intl.DateTimeFormat(RED.i18n.lang(), {
     dateStyle: 'full',
     timeStyle: 'short',
-    timeZone: team.rota.timeZone,
+    timeZone: team.rota?.timeZone,
   });
-  const handOvers = nextHandOvers(team, Date.now(), HAND_OVERS_SHOWN).flatMap(({ at, person: next }) => [
-    element('dt', '', next.name),
+  const standing = standingIn(team, now, standIn);
+  const lines = [element('strong', '', t('rota.now', { name: (standing?.person ?? scheduled).name }))];
+  if (standing) {
+    const [name, time] = [standing.person.name, format.format(standing.until)];
+    lines.push(note('info', t('rota.standsInFor', { name, away: scheduled.name, time })));
+  } else if (standIn) lines.push(note('warning', t('rota.standInEnds', { name: standIn.name })));
+  if (!team.rota) return lines;
+  const handOvers = nextHandOvers(team, now, HAND_OVERS_SHOWN, standIn).flatMap(({ at, person }) => [
+    element('dt', '', person.name),
     element('dd', '', format.format(at)),
   ]);
   lines.push(element('div', 'sms-hint', t('rota.next')), element('dl').append(handOvers));

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { unescape } from 'node:querystring';
-import { Timer } from '../../common/timer';
-import { type Failure, failure, failureOf, quote, SmsError } from '../../message/errors';
-import type { ProviderEvent } from '../../message/events';
-import { hasPrefix, readPrefixes } from '../../message/prefix';
-import { isBlank, parseSettings, type SettingsOf } from '../../message/settings';
+import { type Failure, failure, failureOf, quote, SmsError } from '../../common/errors';
+import { type Host, Job } from '../../common/job';
+import type { Log } from '../../common/log';
+import { isoTime } from '../../common/time';
+import type { ReceivingAccount, SendingAccount } from '../../outbox/account';
 import type { Adapter, AdapterContext, LinkHealth, Provider } from '../../providers/adapter';
 import { Redactor } from '../../providers/common/redact';
 import type {
@@ -15,11 +15,11 @@ import type {
   WEBHOOK_SETTINGS,
 } from '../../providers/definition';
 import { KINDS } from '../../providers/registry';
-import type { ReceivingAccount, SendingAccount } from '../../store/account';
+import type { ProviderEvent } from '../../sms/events';
+import { hasPrefix, readPrefixes } from '../../sms/prefix';
+import { isBlank, parseSettings, type SettingsOf } from '../../sms/settings';
 import type { Store } from '../../store/store';
 import type { ProviderSpec, ProviderStatus } from '../api';
-import type { Log } from '../common/log';
-import { STORE_RETRY_MS } from '../common/store-retry';
 import { Health } from './health';
 import { generatedSecret, newSecret, webhookPath } from './webhook-url';
 
@@ -35,14 +35,12 @@ const WEBHOOK_PATIENCE_SECONDS = 900;
 type Settings = CommonSettings &
   Partial<SettingsOf<typeof WEBHOOK_SETTINGS & typeof POLL_SETTINGS>> & { username?: string };
 
-export interface AccountDeps {
+export interface AccountDeps extends Host {
   store: Pick<Store, 'value' | 'setValue'>;
   providers: readonly Provider[];
   /** Resolves once the events are on disk. */
   receive(account: Account, events: ProviderEvent[]): Promise<void>;
   healthChanged(account: Account): void;
-  /** The store is failing, and alarms are kept in memory. */
-  alarmsInMemory?(): boolean;
 }
 
 /** One provider node: its checked settings, its adapter and its health. Making one opens nothing; it throws for bad settings. */
@@ -57,15 +55,15 @@ export class Account {
   /** Every prefix that its settings name, whether to serve or to pass over. */
   readonly prefixes: string[];
   readonly adapter: Adapter;
-  readonly health = new Health(() => this.deps.healthChanged(this));
+  readonly health: Health;
   /** What the store is told with the events that it brings. */
   readonly receiving: ReceivingAccount;
-  /** When a webhook call last came, by `performance.now()`. */
-  calledAt?: number;
+  /** When a webhook call last came, by the clock's `elapsed`. */
+  private calledAt?: number;
   /** Stands in for a generated webhook secret that a failing store cannot give, so that alarms can still be sent. */
   readonly interimSecret = newSecret();
   private readonly redactor = new Redactor();
-  private readonly secretRetry = new Timer(() => this.prepareWebhooks());
+  private readonly webhookSetUp: Job;
   private secret?: string;
   private reserveSpentOn?: string;
   private stopped = false;
@@ -74,6 +72,8 @@ export class Account {
     spec: ProviderSpec,
     private readonly deps: AccountDeps,
   ) {
+    this.health = new Health(deps.clock, () => deps.healthChanged(this));
+    this.webhookSetUp = new Job(deps, 'Reading the webhook secret', () => this.prepareWebhooks());
     const provider = providerOf(spec.kind, deps.providers);
     const parsed = parseSettings(provider.definition.settings, spec.values);
     this.definition = provider.definition;
@@ -118,9 +118,13 @@ export class Account {
     };
   }
 
+  noteWebhookCall(): void {
+    this.calledAt = this.deps.clock.elapsed();
+  }
+
   /** Reports should come by webhook, and no call has come for a while. */
   get isWebhookSilent(): boolean {
-    const silentMs = performance.now() - (this.calledAt ?? -Infinity);
+    const silentMs = this.deps.clock.elapsed() - (this.calledAt ?? -Infinity);
     return this.channels.reports === 'push' && silentMs > WEBHOOK_PATIENCE_SECONDS * 1000;
   }
 
@@ -142,18 +146,18 @@ export class Account {
   start(): void {
     if (this.adapter.start || this.settings.publicUrl) this.health.setLink({ state: 'connecting' });
     this.adapter.start?.();
-    if (this.definition.endpoints.length > 0) this.prepareWebhooks();
+    if (this.definition.endpoints.length > 0) this.webhookSetUp.run();
   }
 
   async stop(): Promise<void> {
     this.stopped = true;
-    this.secretRetry.clear();
+    void this.webhookSetUp.finish(0);
     await this.adapter.stop();
   }
 
   /** Logs, once a day, that even alarms are refused. */
   noteReserveSpent(): void {
-    const today = new Date(Date.now()).toISOString().slice(0, 10);
+    const today = isoTime(this.deps.clock.now()).slice(0, 10);
     if (this.reserveSpentOn === today) return;
     this.reserveSpentOn = today;
     this.log.error(
@@ -204,16 +208,21 @@ export class Account {
     }
   }
 
-  /** A send names its callback URL, so the account is not ready before it has the secret, or alarms need it. */
-  private prepareWebhooks(): void {
+  /** A send names its callback URL, so the account is not ready before it has the secret. */
+  private async prepareWebhooks(): Promise<void> {
     const setUp = (): void => {
-      if (!this.adapter.start) this.health.setLink({ state: 'up' });
+      if (!this.adapter.start && !this.stopped) this.health.setLink({ state: 'up' });
     };
-    this.webhookSecret().then(setUp, () => {
-      if (this.stopped) return;
-      this.secretRetry.set(STORE_RETRY_MS);
-      if (this.deps.alarmsInMemory?.()) setUp();
-    });
+    if (this.stopped) return;
+    try {
+      await this.webhookSecret();
+    } catch (error) {
+      // A store that takes a write may have texts to send, and those go with the interim secret.
+      await this.deps.store.setValue('probe', String(this.deps.clock.now()));
+      setUp();
+      throw error;
+    }
+    setUp();
   }
 
   private contextFor({ tlsOptions, proxy }: ProviderSpec): AdapterContext {

@@ -1,7 +1,7 @@
-import { type Failure, failureOf, SmsError } from '../../message/errors';
+import { type Failure, failureOf, SmsError } from '../../common/errors';
+import type { Log } from '../../common/log';
 import type { ProviderSpec, ProviderStatus } from '../api';
 import { Account, type AccountDeps, kindOf } from './account';
-import { FaultLog } from './fault-log';
 
 /** A provider node whose settings cannot be used. Its backlog waits until they are mended. */
 export interface MisconfiguredAccount {
@@ -32,7 +32,7 @@ export class Accounts {
     const account = this.create(spec);
     this.byId.set(spec.id, account);
     this.faults.forget(spec.id);
-    this.faults.update(spec.id, account.status.error, spec.log);
+    this.faults.update(spec.id, account.status.error, spec.log, this.deps.clock.now());
     return account;
   }
 
@@ -89,7 +89,40 @@ export class Accounts {
 
   private healthChanged(account: Account): void {
     if (this.byId.get(account.id) !== account) return;
-    this.faults.update(account.id, account.health.error, account.log);
+    this.faults.update(account.id, account.health.error, account.log, this.deps.clock.now());
     this.deps.healthChanged(account);
+  }
+}
+
+/** Faults that come and go by the minute are logged once in a span: throttling hourly, a daily limit daily. */
+const SPAN_MS: Partial<Record<Failure['code'], number>> = { throttled: 3_600_000, daily_limit: 86_400_000 };
+
+/** Logs a provider's fault when it begins and when it ends, never once per message or attempt. */
+class FaultLog {
+  private readonly current = new Map<string, Failure['code']>();
+  private readonly loggedInSpan = new Map<string, number>();
+
+  update(provider: string, error: Failure | undefined, log: Log, now: number): void {
+    const before = this.current.get(provider);
+    if (before === error?.code) return;
+    if (!error) {
+      this.current.delete(provider);
+      if (before && !SPAN_MS[before]) log.info('The provider works again.');
+      return;
+    }
+    this.current.set(provider, error.code);
+    const spanMs = SPAN_MS[error.code];
+    if (spanMs) {
+      const span = Math.floor(now / spanMs);
+      if (this.loggedInSpan.get(`${provider} ${error.code}`) === span) return;
+      this.loggedInSpan.set(`${provider} ${error.code}`, span);
+    }
+    if (error.permanent) log.error(error.message);
+    else log.warn(error.message);
+  }
+
+  /** A redeployed node logs its fault afresh. */
+  forget(provider: string): void {
+    this.current.delete(provider);
   }
 }

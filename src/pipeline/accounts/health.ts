@@ -1,5 +1,5 @@
-import { Timer } from '../../common/timer';
-import type { Failure } from '../../message/errors';
+import { type Clock, Timer } from '../../common/clock';
+import type { Failure } from '../../common/errors';
 import type { LinkHealth } from '../../providers/adapter';
 import type { ProviderState } from '../views';
 
@@ -7,6 +7,8 @@ import type { ProviderState } from '../views';
 const PASS_OVER_MS = 60_000;
 /** The account is blamed once this many recipients have failed with no success between. */
 const RECIPIENTS_TO_BLAME = 5;
+/** An account that kept an alert waiting only for its rate owes no answer, and counts as silent for this long. */
+const IDLE_SILENCE_MS = 10_000;
 
 /**
  * What a failure means for its account. After `rest` it is given nothing for a while, and after `doubt` also no resend
@@ -24,19 +26,32 @@ export class Health {
   failures = 0;
   /** The account's own word against all messages, until it accepts one. */
   refusal?: Failure;
-  /** Set until there is a sign that it works: at first, and after each doubt. Its time is `performance.now()`. */
+  /** Set until there is a sign that it works: at first, and after each doubt. Its time is the clock's `elapsed`. */
   unproven?: { doubts: number; since: number } = { doubts: 0, since: 0 };
+  /** Set from a request that did not reach it, until there is such a sign. */
+  unreached?: Health['unproven'];
+  /** It has kept an alert waiting too long, and neither a request nor its connecting has ended since. */
+  isSilent = false;
 
   private link: LinkHealth = { state: 'up' };
   private lastError?: Failure;
   private answeredBy?: string;
   private doubts = 0;
   private readonly failedRecipients = new Set<string>();
-  private readonly rest = new Timer(() => this.changed());
-  private readonly justRefused = new Timer(() => this.changed());
-  private readonly passOver = new Timer(() => this.changed());
+  private readonly rest: Timer;
+  private readonly justRefused: Timer;
+  private readonly passOver: Timer;
+  private readonly silence: Timer;
 
-  constructor(private readonly changed: () => void) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly changed: () => void,
+  ) {
+    this.rest = new Timer(clock, changed);
+    this.justRefused = new Timer(clock, changed);
+    this.passOver = new Timer(clock, changed);
+    this.silence = new Timer(clock, () => this.endSilence());
+  }
 
   get state(): ProviderState {
     if (this.link.state !== 'up') return this.link.state;
@@ -67,10 +82,35 @@ export class Health {
     return this.failures > 0 && !this.hasJustRefused;
   }
 
+  /** A request has ended in doubt, and nothing has shown since that it works. */
+  get isInDoubt(): boolean {
+    return !!this.unproven?.doubts;
+  }
+
+  /** Alarms' texts prefer any other account. */
+  get isSuspect(): boolean {
+    return this.isSilent || this.isInDoubt || this.unreached !== undefined;
+  }
+
+  fellSilent(hasOpenRequests: boolean): void {
+    if (this.isSilent) return;
+    this.isSilent = true;
+    if (!hasOpenRequests && this.link.state !== 'connecting') this.silence.restart(IDLE_SILENCE_MS);
+    this.changed();
+  }
+
+  endSilence(): void {
+    if (!this.isSilent) return;
+    this.isSilent = false;
+    this.silence.clear();
+    this.changed();
+  }
+
   setLink(link: LinkHealth): void {
     const cameUp = link.state === 'up' && this.link.state !== 'up';
     this.link = link;
     if (cameUp) this.recover();
+    if (link.state === 'down') this.isSilent = false;
     this.changed();
   }
 
@@ -89,7 +129,7 @@ export class Health {
   }
 
   proven(): void {
-    this.unproven = undefined;
+    this.unproven = this.unreached = undefined;
     this.changed();
   }
 
@@ -98,12 +138,14 @@ export class Health {
     const isNews = epoch === this.epoch;
     if (blame.kind === 'doubt') {
       if (isNews) this.doubts++;
-      this.unproven = { doubts: Math.max(1, this.doubts), since: performance.now() };
+      this.unproven = { doubts: Math.max(1, this.doubts), since: this.clock.elapsed() };
     }
     if (!isNews || (blame.kind === 'refusing' && this.hasJustRefused)) return;
     this.epoch++;
     this.failures++;
     this.lastError = blame.error;
+    if (blame.kind === 'rest' && ['timeout', 'unreachable'].includes(blame.error.code))
+      this.unreached = { doubts: 0, since: this.clock.elapsed() };
     this.answeredBy = blame.answeredBy;
     this.refusal = blame.kind === 'refusing' ? blame.error : undefined;
     if (blame.kind === 'refusing') {
@@ -116,7 +158,7 @@ export class Health {
   }
 
   stop(): void {
-    for (const timer of [this.rest, this.justRefused, this.passOver]) timer.clear();
+    for (const timer of [this.rest, this.justRefused, this.passOver, this.silence]) timer.clear();
   }
 
   private recipientFailed(error: Failure, recipient: string): void {
@@ -133,6 +175,7 @@ export class Health {
   private recover(): void {
     this.stop();
     this.failures = 0;
-    this.lastError = this.refusal = undefined;
+    this.isSilent = false;
+    this.lastError = this.refusal = this.unreached = undefined;
   }
 }

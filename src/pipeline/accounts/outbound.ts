@@ -1,11 +1,12 @@
-import { type Failure, failure } from '../../message/errors';
-import type { Progress } from '../../message/outcome';
+import { type Failure, failure } from '../../common/errors';
+import { type MessageBody, startOf, validityOf } from '../../outbox/body';
+import { optedOut } from '../../outbox/ending';
 import type { Outbound, SentMessage } from '../../providers/adapter';
-import { type MessageBody, startOf, validityOf } from '../../store/body';
-import type { Found } from '../../store/store';
+import type { Progress, Refused } from '../../sms/outcome';
+import type { Claimed, Found } from '../../store/store';
 import type { Account } from './account';
 
-/** Turns a stored message into what one account's adapter is given. */
+/** Turns a stored message into what one account's adapter is given, or says why it is not given. */
 
 type Body = Omit<MessageBody, 'queuedAt'> & { queuedAt?: number };
 
@@ -64,4 +65,31 @@ export function toSentMessage(
 ): SentMessage {
   const { id, to, from = settings.from || undefined, text, options } = body;
   return { id, to, from, text, providerIds, attemptedAt, sendAt: options?.sendAt, params: options?.params?.[kind] };
+}
+
+/** A refusal of our own, before anything is written. */
+export function localRefusal(error: Failure, failover: boolean): Refused {
+  return {
+    kind: 'refused',
+    error,
+    scope: error.code === 'daily_limit' ? 'account' : 'message',
+    retry: false,
+    failover,
+    unwritten: true,
+  };
+}
+
+/** The refusal of a message that one of the store's guards has barred. */
+export function barredBy({ barred, body }: Claimed, { name, settings }: Account): Refused {
+  if (barred === 'opted_out') return localRefusal(optedOut(body.to), false);
+  if (barred === 'reserve_share') {
+    const spent =
+      `The provider "${name}" is past its daily limit, and this alarm has used its quarter of the reserve until ` +
+      'midnight UTC. Mend what keeps raising it, or raise alarmReserve or dailyLimit.';
+    return localRefusal(failure('daily_limit', spent), true);
+  }
+  const message =
+    `The provider "${name}" has reached its daily limit of ${settings.dailyLimit} parts, and refuses messages until ` +
+    'midnight UTC. Check the flow for a loop, or raise dailyLimit.';
+  return localRefusal(failure('daily_limit', message), true);
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { type Failure, failure } from '../../message/errors';
-import type { Routing } from '../../store/lane';
+import { type Failure, failure } from '../../common/errors';
+import type { Routing } from '../../outbox/lane';
 import type { Account } from './account';
 
 /** How a message's recipient bears on its route: by the providers' prefixes, and by `spread`. */

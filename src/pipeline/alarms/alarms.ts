@@ -1,23 +1,20 @@
-import type { Team } from '../../message/alarm/team';
-import { clip } from '../../message/alarm/wording';
-import { SmsError } from '../../message/errors';
-import { newId } from '../../message/id';
-import { loadTransliterator, type Transliterator } from '../../message/transliterate';
-import type { AlarmCommand, AlarmPlan, AlarmSummary } from '../../store/alarms/alarm';
-import { MAX_RAISED_ALARMS } from '../../store/alarms/commands';
-import type { AlarmEvent } from '../../store/events';
-import { digest } from '../../store/sql/dedupe';
-import type { Store } from '../../store/store';
+import { type AlarmCommand, type AlarmPlan, type AlarmSummary, MAX_RAISED_ALARMS } from '../../alarm/alarm';
+import type { Team } from '../../alarm/team';
+import { clip } from '../../alarm/wording';
+import { digest } from '../../common/digest';
+import { SmsError } from '../../common/errors';
+import { newId } from '../../common/id';
+import { BackgroundLog } from '../../common/log';
+import { loadTransliterator, type Transliterator } from '../../sms/transliterate';
+import type { AlarmNews } from '../../store/store';
 import type { Account } from '../accounts/account';
 import type { Accounts } from '../accounts/accounts';
-import { capture, type FlowMessage } from '../common/flow-message';
-import type { LiveProperties } from '../common/live-properties';
-import type { Log } from '../common/log';
-import type { StoreHolder } from '../common/store-holder';
+import type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet, FlowMessage, Raise } from '../api';
+import { capture } from '../common/flow-message';
+import type { Services } from '../common/services';
 import type { Holds } from '../dispatch/holds';
 import { CommandQueue } from './command-queue';
 import { planOf, problemsOf, takerOf, transliterated } from './plan';
-import type { AlarmNodeHandle, AlarmNodeSpec, AlarmOutlet, Raise } from './spec';
 
 /** An alarm's own text is cut to this many characters, and its key to this many. */
 const LONGEST = { text: 1000, key: 500 };
@@ -26,18 +23,6 @@ const LONGEST = { text: 1000, key: 500 };
 function shortKey(key: string): string {
   const clipped = clip(key, LONGEST.key);
   return clipped === key ? key : clipped + digest(key);
-}
-
-export interface AlarmsDeps {
-  store: Pick<Store, 'commandAlarms' | 'setAlarmPlans' | 'alarmSummaries'>;
-  storeHolder: Pick<StoreHolder, 'isOpen'>;
-  accounts: Pick<Accounts, 'usable' | 'sharingLogin'>;
-  holds: Pick<Holds, 'reasonFor'>;
-  live: LiveProperties;
-  log: Log;
-  alarmsInMemory(): boolean;
-  /** Something that a status shows may have changed. */
-  changed(): void;
 }
 
 interface AlarmNode {
@@ -52,19 +37,11 @@ export class Alarms {
   readonly teams = new Map<string, Team>();
   readonly commands: CommandQueue;
   private readonly nodes = new Map<string, AlarmNode>();
+  private readonly warnedOf = new Set<string>();
   private summaries: AlarmSummary[] = [];
 
-  constructor(private readonly deps: AlarmsDeps) {
-    this.commands = new CommandQueue({
-      store: deps.store,
-      planOf: (node) => this.nodes.get(node)?.prepared,
-      isOpen: () => deps.storeHolder.isOpen,
-      stored: deps.changed,
-    });
-  }
-
-  get plans(): AlarmPlan[] {
-    return [...this.nodes.values()].map(({ plan }) => plan);
+  constructor(private readonly deps: Services & { accounts: Accounts; holds: Holds }) {
+    this.commands = new CommandQueue(deps, (node) => this.nodes.get(node)?.prepared);
   }
 
   planOf(node: string): AlarmPlan | undefined {
@@ -72,14 +49,17 @@ export class Alarms {
   }
 
   add(spec: AlarmNodeSpec, outlet: AlarmOutlet): Omit<AlarmNodeHandle, 'close'> {
-    const { accounts, holds, alarmsInMemory } = this.deps;
+    const { accounts, holds, store, clock } = this.deps;
     const { node } = spec;
     const usable = spec.route.flatMap((id) => accounts.usable(id) ?? []);
     const plan = planOf(spec, this.teams, usable);
     // Without the tables an alarm still goes, as it was written.
     const asWritten: Transliterator = (text) => text;
     const transliterator = spec.transliterate
-      ? loadTransliterator().catch(() => asWritten)
+      ? loadTransliterator().catch((error) => {
+          new BackgroundLog(this.deps.log, 'Loading the transliteration tables').failed(error);
+          return asWritten;
+        })
       : Promise.resolve(asWritten);
     const prepared = transliterator.then((loaded) => transliterated(plan, loaded));
     this.nodes.set(node, { plan, outlet, prepared });
@@ -87,7 +67,7 @@ export class Alarms {
       accounts.sharingLogin(account).some(({ channels }) => channels.replies !== 'none');
     const about = (key: string): { node: string; key: string } => ({ node, key: shortKey(key) });
     return {
-      problems: problemsOf(plan, usable, bringsReplies),
+      problems: problemsOf(plan, usable, bringsReplies, clock.now()),
       raise: (raise) => this.raise(node, raise, transliterator, prepared),
       take: async (key, by) => {
         await this.commands.add(node, { ...about(key), action: 'take', by: takerOf(by, plan) });
@@ -97,7 +77,7 @@ export class Alarms {
       },
       status: () => {
         const { open = 0, waitingFor = [] } = this.summaries.find((summary) => summary.node === node) ?? {};
-        return { open, waitingFor, inMemory: alarmsInMemory(), paused: holds.reasonFor(node) === 'paused' };
+        return { open, waitingFor, inMemory: store.inMemory, paused: holds.reasonFor(node) === 'paused' };
       },
     };
   }
@@ -108,9 +88,29 @@ export class Alarms {
 
   /** Tells the store the deployed settings, which its open alarms follow from then on. */
   async storePlans(): Promise<void> {
-    if (this.nodes.size === 0) return;
     await this.deps.store.setAlarmPlans(await Promise.all([...this.nodes.values()].map(({ prepared }) => prepared)));
     this.commands.wake();
+  }
+
+  /** Whether the node was deleted, as against disabled or not started yet. */
+  isGone(node: string): boolean {
+    const { deploy } = this.deps;
+    return deploy.isComplete && !this.nodes.has(node) && !deploy.saved.isDisabled(node);
+  }
+
+  /** A copy of a node has keys of its own, so the log must say that the old node's alarms wait for a clear in vain. */
+  async warnOfGoneNodes(): Promise<void> {
+    const { store, log, accounts, laneOwners } = this.deps;
+    const gone = (await store.countUncleared()).filter(([node]) => this.isGone(node) && !this.warnedOf.has(node));
+    if (gone.length === 0) return;
+    const elsewhere = await store.announce(accounts.ids, [...laneOwners.keys()]);
+    for (const [node, uncleared] of gone.filter(([id]) => !elsewhere.includes(id))) {
+      this.warnedOf.add(node);
+      log.warn(
+        `The alarm node ${node} was deleted, and ${uncleared} of its alarms have not cleared. No other node can clear them, ` +
+          "not even a copy of it. Clear them in the SMS sidebar's Alarms tab.",
+      );
+    }
   }
 
   async refreshSummaries(): Promise<void> {
@@ -118,12 +118,22 @@ export class Alarms {
   }
 
   /** Hands a stored event to its node, and gives that node. The log hears what a deleted node no longer can. */
-  emit(event: AlarmEvent, origin: FlowMessage): AlarmOutlet | undefined {
+  emit(event: AlarmNews, origin: FlowMessage): AlarmOutlet | undefined {
     const { live, log } = this.deps;
     const outlet = this.nodes.get(event.node)?.outlet;
     if ('problem' in event) {
       if (outlet) outlet.problem(event.problem);
       else log.warn(event.problem);
+      return outlet;
+    }
+    if ('ended' in event) {
+      live.release(event.id);
+      return undefined;
+    }
+    if ('unsent' in event) {
+      const msg = Object.assign(live.restore(event.id, origin), { alarm: event.unsent });
+      if (outlet) outlet.unsent(new SmsError('unsent', event.detail), msg);
+      else log.error(event.detail);
       return outlet;
     }
     const { id, alarm } = event;

@@ -1,52 +1,41 @@
-import { nextTurn } from '../../common/next-turn';
-import { failureOf, SmsError } from '../../message/errors';
-import type { AlarmCommand, AlarmPlan, CommandResult } from '../../store/alarms/alarm';
-import type { Store } from '../../store/store';
-import { Job } from '../common/job';
+import type { AlarmCommand, AlarmPlan, CommandResult } from '../../alarm/alarm';
+import { nextTurn } from '../../common/async';
+import { failureOf, SmsError } from '../../common/errors';
+import { Job } from '../../common/job';
+import type { Services } from '../common/services';
+import { type Caller, WaitingCommands } from './waiting-commands';
 
 export const ALARM_COMMANDS_PER_CALL = 500;
 /** While a shared store is away, this many commands wait for it in memory. */
 const MAX_WAITING = 50_000;
 const STOP_LIMIT_MS = 5000;
 
-export interface CommandQueueDeps {
-  store: Pick<Store, 'commandAlarms'>;
-  planOf(node: string): Promise<AlarmPlan> | undefined;
-  isOpen(): boolean;
-  stored(): void;
-}
-
-interface Waiting {
-  command: AlarmCommand | Promise<AlarmCommand>;
-  node: string;
-  /** For when a deploy removes the node before the command is stored. */
-  plan: Promise<AlarmPlan> | undefined;
-  resolve(result: CommandResult): void;
-  reject(error: SmsError): void;
-}
-
 /** Stores commands in order, many to a call. One that the store refuses fails for its caller, and is still stored later. */
 export class CommandQueue {
-  private readonly waiting: Waiting[] = [];
-  private readonly job = new Job(() => this.flush());
+  private readonly waiting: WaitingCommands;
+  /** A command may still be being prepared, and those after it keep their places. */
+  private admitting: Promise<void> = Promise.resolve();
+  /** The last call failed. */
+  private isAway = false;
+  private readonly job: Job;
 
-  constructor(private readonly deps: CommandQueueDeps) {}
+  constructor(
+    private readonly deps: Services,
+    private readonly planOf: (node: string) => Promise<AlarmPlan> | undefined,
+  ) {
+    this.waiting = new WaitingCommands((id) => deps.live.release(id));
+    this.job = new Job(deps, 'Storing changes of alarms', () => this.flush());
+  }
 
   add(
     node: string,
-    command: Waiting['command'],
-    plan: Waiting['plan'] = this.deps.planOf(node),
+    command: AlarmCommand | Promise<AlarmCommand>,
+    plan: Promise<AlarmPlan> | undefined = this.planOf(node),
   ): Promise<CommandResult> {
-    if (this.waiting.length >= MAX_WAITING) {
-      return Promise.reject(
-        new SmsError(
-          'queue_full',
-          `${MAX_WAITING} changes of alarms are waiting for the store already. Check that it works.`,
-        ),
-      );
-    }
     return new Promise((resolve, reject) => {
-      this.waiting.push({ command, node, plan, resolve, reject });
+      this.admitting = this.admitting
+        .then(async () => this.admit(await command, plan, { resolve, reject }))
+        .catch(reject);
       this.job.run();
     });
   }
@@ -59,22 +48,40 @@ export class CommandQueue {
     return this.job.finish(STOP_LIMIT_MS);
   }
 
+  private admit(command: AlarmCommand, plan: Promise<AlarmPlan> | undefined, caller: Caller): void {
+    const { waiting } = this;
+    if (waiting.merge(command, caller)) return;
+    if (waiting.size >= MAX_WAITING) {
+      if (command.action === 'raise') this.deps.live.release(command.id);
+      throw new SmsError(
+        'queue_full',
+        `${MAX_WAITING} changes of alarms are waiting for the store already. Check that it works.`,
+      );
+    }
+    waiting.add(command, plan, caller);
+    // A store that has gone silent fails no call, and shows only in the length of the queue.
+    if (this.isAway || waiting.size > MAX_WAITING / 2) waiting.shorten(command);
+  }
+
   private async flush(): Promise<void> {
-    const { store, planOf, isOpen, stored } = this.deps;
+    const { store, statusChanged } = this.deps;
     // Commands that come in the same turn share a commit, and so a text.
     await nextTurn();
-    while (this.waiting.length > 0 && isOpen()) {
-      const batch = this.waiting.slice(0, ALARM_COMMANDS_PER_CALL);
-      const commands = await Promise.all(batch.map(({ command }) => command));
-      const plans = await Promise.all([...new Set(batch.map(({ node, plan }) => planOf(node) ?? plan))]);
-      const results = await store
-        .commandAlarms(
-          plans.filter((plan) => plan !== undefined),
-          commands,
-        )
-        .catch((cause) => this.failAll(cause));
-      this.waiting.splice(0, batch.length).forEach(({ resolve }, index) => resolve(results[index] ?? 'unchanged'));
-      stored();
+    await this.admitting;
+    while (this.waiting.size > 0 && store.isOpen) {
+      await this.waiting.store(ALARM_COMMANDS_PER_CALL, async (batch) => {
+        const plans = await Promise.all([
+          ...new Set(batch.map(({ command, plan }) => this.planOf(command.node) ?? plan)),
+        ]);
+        return store
+          .commandAlarms(
+            plans.filter((plan) => plan !== undefined),
+            batch.map(({ command }) => command),
+          )
+          .catch((cause) => this.failAll(cause));
+      });
+      this.isAway = false;
+      statusChanged();
     }
   }
 
@@ -84,7 +91,8 @@ export class CommandQueue {
       'store',
       `${message} The alarm waits in memory, and nobody is texted until the store works.`,
     );
-    for (const { reject } of this.waiting) reject(error);
+    this.isAway = true;
+    this.waiting.reject(error);
     throw error;
   }
 }

@@ -1,13 +1,12 @@
-import type { Person } from '../../message/alarm/record';
-import { entriesOf, peopleOf, unreachableIn } from '../../message/alarm/steps';
-import type { Team } from '../../message/alarm/team';
-import { SOMEBODY, type Wording } from '../../message/alarm/wording';
-import { isPlainObject } from '../../message/options';
-import type { Transliterator } from '../../message/transliterate';
-import { stringOf } from '../../providers/common/values';
-import type { AlarmPlan } from '../../store/alarms/alarm';
+import type { AlarmPlan } from '../../alarm/alarm';
+import type { Person } from '../../alarm/record';
+import { entriesOf, peopleOf, unreachableIn } from '../../alarm/steps';
+import type { Team } from '../../alarm/team';
+import { SOMEBODY, type Wording } from '../../alarm/wording';
+import { isPlainObject, stringOf } from '../../common/values';
+import type { Transliterator } from '../../sms/transliterate';
 import type { Account } from '../accounts/account';
-import type { AlarmNodeSpec } from './spec';
+import type { AlarmNodeSpec } from '../api';
 
 /** The node's settings with what it takes from its team and its providers. */
 export function planOf(
@@ -32,6 +31,7 @@ export function problemsOf(
   plan: AlarmPlan,
   accounts: Account[],
   bringsReplies: (account: Account) => boolean,
+  now: number,
 ): string[] {
   const problems: string[] = [];
   if (accounts.length === 0) problems.push('The alarm node has no provider that can be used. Choose one in its form.');
@@ -43,10 +43,15 @@ export function problemsOf(
   if (plan.steps.length === 0) problems.push('The alarm node has no steps, so nobody is texted. Add one in its form.');
   for (const [index, { to }] of plan.steps.entries()) {
     const fixed = entriesOf(to).filter((entry) => !entry.includes('{{'));
-    const { unreachable } = peopleOf(fixed.join(), { ...plan, now: Date.now() });
+    const { unreachable } = peopleOf(fixed.join(), { ...plan, now });
     if (unreachable.length > 0 || entriesOf(to).length === 0) problems.push(unreachableIn(index + 1, unreachable));
   }
   return problems;
+}
+
+/** Who takes an alarm in an editor that has no login, in the language of the plan's texts. */
+export function editorIn({ somebody }: Pick<AlarmPlan, 'somebody'>): string {
+  return somebody === SOMEBODY.es ? 'el editor' : 'the editor';
 }
 
 /** Reads who took an alarm from a flow or the sidebar. Somebody in the team gets their name and number. */

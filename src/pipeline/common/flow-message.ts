@@ -1,9 +1,10 @@
-import { isPlainObject } from '../../message/options';
-import type { OwnValue } from '../../store/body';
+import { isPlainObject } from '../../common/values';
+import type { OwnValue } from '../../outbox/body';
+import { valueAt, withValueAt } from '../../sms/path';
+import { kindOf, PlainCopier } from '../../sms/plain-data';
+import type { FlowMessage } from '../api';
 
 /** The flow message behind a send: a JSON copy for the store, and the rest in memory while the process lives. */
-
-export type FlowMessage = Record<string, unknown>;
 
 const MAX_COPY_BYTES = 64 * 1024;
 const SHARED_ABOVE_BYTES = 2048;
@@ -12,7 +13,7 @@ const NEVER_COPIED = ['req', 'res'];
 /** What a property is taken to weigh when it is too large to measure, and at the least. */
 const ASSUMED_BYTES = { large: 1024 * 1024, least: 4096, reference: 256 };
 
-/** The properties that the JSON lacks or alters: `req`, `res`, Buffers, Dates, anything large. */
+/** The properties that the JSON lacks or alters: `req`, `res`, Buffers, Dates, BigInts, Maps, anything large. */
 export interface Live {
   properties: FlowMessage;
   /** Without `large`. */
@@ -37,6 +38,8 @@ interface Copy {
 class SizeMeter {
   size = 0;
   exact = true;
+  /** The objects on the way to the present one, by depth. */
+  private readonly way: object[] = [];
 
   measure(value: unknown, depth: number = 0): this {
     if (typeof value === 'string') this.size += value.length + 3;
@@ -47,8 +50,13 @@ class SizeMeter {
       this.size += value.byteLength * 2;
       this.exact = false;
     } else if (depth > MAX_DEPTH) this.size = Infinity;
-    else {
+    else if (depth > 0 && this.way.lastIndexOf(value, depth - 1) >= 0) {
+      this.exact = false;
+      // An instance that leads back to itself is something live, such as a connection, and no data for the disk.
+      this.size += Array.isArray(value) || isLiteral(value) ? 13 : Infinity;
+    } else {
       try {
+        this.way[depth] = value;
         this.measureChildren(value, depth + 1);
       } catch {
         // A getter threw, so the value cannot be copied.
@@ -64,15 +72,30 @@ class SizeMeter {
         this.measure(value[index], depth);
       return;
     }
-    // An object from a function node is plain too, though its prototype is another realm's.
-    const prototype: unknown = Object.getPrototypeOf(value);
-    if (prototype !== null && Object.getPrototypeOf(prototype) !== null) this.exact = false;
+    if (!isLiteral(value)) this.measureInstance(value, depth);
     for (const key in value) {
       if (this.size > MAX_COPY_BYTES) return;
       this.size += key.length + 3;
       this.measure((value as FlowMessage)[key], depth);
     }
   }
+
+  private measureInstance(value: object, depth: number): void {
+    this.exact = false;
+    const kind = kindOf(value);
+    if (kind === 'ArrayBuffer') this.size += (value as ArrayBuffer).byteLength * 2;
+    if (kind !== 'Map' && kind !== 'Set') return;
+    for (const item of value as Iterable<unknown>) {
+      if (this.size > MAX_COPY_BYTES) return;
+      this.measure(item, depth);
+    }
+  }
+}
+
+/** An object from a function node counts too, though its prototype is another realm's. */
+function isLiteral(value: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 export function capture(msg: FlowMessage): Captured {
@@ -126,7 +149,7 @@ function copyProperties(properties: [string, unknown][], neverCopied: string[]):
   for (const [key, value] of properties) {
     if (value === undefined) continue;
     const meter = neverCopied.includes(key) ? undefined : new SizeMeter().measure(value);
-    const json = meter && meter.size <= MAX_COPY_BYTES ? tryJson(key, value) : undefined;
+    const json = meter && meter.size <= MAX_COPY_BYTES ? tryJson(key, value, meter.exact) : undefined;
     if (json) copies.push({ key, value, json, bytes: Buffer.byteLength(json) + 1 });
     if (!json || !meter?.exact) keepLive(key, value, meter?.size ?? 0);
   }
@@ -144,9 +167,11 @@ function objectOf(copies: Copy[]): string {
   return `{${copies.map(({ json }) => json).join()}}`;
 }
 
-function tryJson(key: string, value: unknown): string | undefined {
+function tryJson(key: string, value: unknown, isPlain: boolean): string | undefined {
   try {
-    return JSON.stringify({ [key]: value }).slice(1, -1) || undefined;
+    const copier = new PlainCopier(MAX_COPY_BYTES);
+    const plain = isPlain ? value : copier.copy(value);
+    return (copier.isWhole && JSON.stringify({ [key]: plain }).slice(1, -1)) || undefined;
   } catch {
     return undefined;
   }
@@ -161,4 +186,12 @@ export function copierOf(origin: FlowMessage): () => FlowMessage {
     for (const [key, value] of large) copy[key] = value;
     return copy;
   };
+}
+
+/** Fills in a recipient's own values. A place that is taken stays as it is, as where the whole list is still at hand. */
+export function withOwnValues(shared: FlowMessage, own: readonly OwnValue[] | undefined): FlowMessage {
+  if (!own) return shared;
+  let msg = shared;
+  for (const [path, value] of own) msg = withValueAt(msg, path, valueAt(msg, path) ?? value);
+  return msg;
 }

@@ -1,4 +1,5 @@
-import type { FlowMessage, Live } from './flow-message';
+import type { FlowMessage } from '../api';
+import type { Live } from './flow-message';
 
 const LIVE_BUDGET_BYTES = 128 * 1024 * 1024;
 

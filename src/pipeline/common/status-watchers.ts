@@ -1,4 +1,6 @@
-import { Timer } from '../../common/timer';
+import { Timer } from '../../common/clock';
+import type { Host } from '../../common/job';
+import { BackgroundLog } from '../../common/log';
 
 /** Statuses follow the store at most this often. */
 const REFRESH_MS = 500;
@@ -6,10 +8,17 @@ const REFRESH_MS = 500;
 /** Tells the nodes when something that a status shows may have changed. */
 export class StatusWatchers {
   private readonly watchers = new Set<() => void>();
-  private readonly timer = new Timer(() => void Promise.allSettled(this.refresh()).then(() => this.notify()));
+  private readonly timer: Timer;
 
   /** `refresh` reads from the store again whatever statuses show of it. */
-  constructor(private readonly refresh: () => Promise<unknown>[]) {}
+  constructor({ clock, log }: Host, refresh: () => Promise<unknown>[]) {
+    const errors = new BackgroundLog(log, "Reading the nodes' statuses");
+    const show = async (): Promise<void> => {
+      await Promise.all(refresh().map((reading) => reading.catch(errors.failed)));
+      this.notify();
+    };
+    this.timer = new Timer(clock, () => void show().catch(errors.failed));
+  }
 
   /** Gives the function that removes the watcher. */
   add(watcher: () => void): () => void {

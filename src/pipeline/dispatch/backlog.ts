@@ -1,11 +1,11 @@
-import type { Lane } from '../../store/lane';
+import type { Lane } from '../../outbox/lane';
 import type { Claim, Store } from '../../store/store';
 
 interface ReadyLane {
   lane: Lane;
   /** The value of `clock` when it last gained a message. */
   since: number;
-  /** Its first message has no earlier place in the sending order. It is 0 until a claim has looked at the lane. */
+  /** Its first message has no earlier place in the sending order. It is 0 until a claim has looked at the lane, and below 0 for alerts. */
   front: number;
 }
 
@@ -21,6 +21,8 @@ export interface FirstLanes {
 export class Backlog {
   private sizes: { lane: Lane; size: number }[] = [];
   private readonly ready = new Map<number, ReadyLane>();
+  /** Those of them that hold alerts, so that a sender whose window is full need not look through all. */
+  private readonly alerts = new Set<number>();
   private clock = 0;
 
   constructor(private readonly store: Pick<Store, 'lanes'>) {}
@@ -28,6 +30,15 @@ export class Backlog {
   markReady(lane: Lane): void {
     this.clock++;
     this.ready.set(lane.id, { lane, since: this.clock, front: 0 });
+    if (lane.urgency === 'alert') this.alerts.add(lane.id);
+  }
+
+  get hasAlerts(): boolean {
+    return this.alerts.size > 0;
+  }
+
+  isReady({ id }: Lane): boolean {
+    return this.ready.has(id);
   }
 
   hasReady(picks: (lane: Lane) => boolean): boolean {
@@ -36,7 +47,7 @@ export class Backlog {
 
   /**
    * Of the ready lanes that `picks` chooses, those that can hold the next `count` messages, so that a claim need not
-   * look at them all. Lanes of retries are always among them, because their place depends on the claim.
+   * look at them all. Lanes of alerts are always among them, and so are those of retries, whose place depends on the claim.
    */
   firstLanes(count: number, picks: (lane: Lane) => boolean): FirstLanes {
     const lanes: Lane[] = [];
@@ -70,13 +81,18 @@ export class Backlog {
 
   clear(): void {
     this.ready.clear();
+    this.alerts.clear();
     this.sizes = [];
   }
 
   /** A lane that has gained a message since `askedAt` may hold what the claim did not see. */
   private learn({ drained, fronts }: Pick<Claim, 'drained' | 'fronts'>, askedAt: number): boolean {
     let isNews = drained.length > 0;
-    for (const id of drained) if ((this.ready.get(id)?.since ?? 0) <= askedAt) this.ready.delete(id);
+    for (const id of drained) {
+      if ((this.ready.get(id)?.since ?? 0) > askedAt) continue;
+      this.ready.delete(id);
+      this.alerts.delete(id);
+    }
     for (const [id, front] of fronts) {
       const entry = this.ready.get(id);
       if (!entry || entry.since > askedAt) continue;

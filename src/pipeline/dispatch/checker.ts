@@ -1,37 +1,31 @@
-import type { Failure } from '../../message/errors';
-import type { Report } from '../../message/events';
-import { isFinal } from '../../message/status';
-import type { Check, Resolution, Store } from '../../store/store';
+import type { Failure } from '../../common/errors';
+import { Job } from '../../common/job';
+import type { Report } from '../../sms/events';
+import { isFinal } from '../../sms/status';
+import type { Check, Resolution } from '../../store/store';
 import type { Account } from '../accounts/account';
 import { toSentMessage } from '../accounts/outbound';
-import type { Deploy } from '../common/deploy';
-import { Job } from '../common/job';
-import type { Receiver } from '../inbound/receiver';
+import type { Dispatch } from './parts';
 import { afterInquiry, type Inquiry } from './retry-policy';
-import { routedOf, type Router } from './router';
+import { routedOf } from './router';
 
 /** Between rounds, since providers limit how often their logs may be read. */
 const PAUSE_MS = 600;
 const STOP_LIMIT_MS = 9000;
 
-export interface CheckerDeps {
-  store: Pick<Store, 'takeChecks' | 'resolveDoubts'>;
-  router: Pick<Router, 'fallbackFor'>;
-  receiver: Pick<Receiver, 'receive'>;
-  deploy: Pick<Deploy, 'isSuspended'>;
-}
-
 /** Asks a provider about messages by id: those in doubt, and those whose report has to be fetched. */
 export class Checker {
-  private readonly job = new Job(() => this.runWhenAllowed());
+  private readonly job: Job;
   private notBefore = 0;
   private hasWarned = false;
   private stopped = false;
 
   constructor(
     private readonly account: Account,
-    private readonly deps: CheckerDeps,
-  ) {}
+    private readonly deps: Dispatch,
+  ) {
+    this.job = new Job(deps, 'Asking a provider about messages', () => this.runWhenAllowed());
+  }
 
   wake(): void {
     if (!this.stopped) this.job.runIn(0);
@@ -44,10 +38,10 @@ export class Checker {
 
   private async runWhenAllowed(): Promise<void> {
     if (this.stopped || this.deps.deploy.isSuspended) return;
-    const early = this.notBefore - performance.now();
+    const early = this.notBefore - this.deps.clock.elapsed();
     if (early > 0) return this.job.runIn(early);
     const nextInMs = await this.round();
-    this.notBefore = performance.now() + Math.min(PAUSE_MS, this.account.sending.followUpMs ?? PAUSE_MS);
+    this.notBefore = this.deps.clock.elapsed() + Math.min(PAUSE_MS, this.account.sending.followUpMs ?? PAUSE_MS);
     if (nextInMs !== undefined && !this.stopped) this.job.runIn(nextInMs);
   }
 

@@ -1,35 +1,31 @@
-import type { Lane } from '../../store/lane';
+import { Job } from '../../common/job';
+import { BackgroundLog } from '../../common/log';
+import type { Lane } from '../../outbox/lane';
 import type { Account } from '../accounts/account';
 import type { Close } from '../api';
-import { Job } from '../common/job';
-import type { Backlog } from './backlog';
-import { Checker, type CheckerDeps } from './checker';
-import type { Holds } from './holds';
-import { announce, failOrphans, type OrphanDeps } from './orphans';
-import { Prober, type ProberDeps } from './prober';
-import type { Router } from './router';
-import { Sender, type SenderDeps } from './sender';
+import { AlertWatch } from './alert-watch';
+import { Checker } from './checker';
+import { announce, failOrphans } from './orphans';
+import type { Dispatch } from './parts';
+import { Prober } from './prober';
+import { Sender } from './sender';
 
 const STOP_LIMIT_MS = 9000;
-
-export interface DispatcherDeps extends Omit<SenderDeps & CheckerDeps & ProberDeps & OrphanDeps, 'wakeSenders'> {
-  router: Router;
-  backlog: Backlog;
-  holds: Holds;
-  /** The store is failing, and holds nothing that could be sent but the alarms in memory. */
-  alarmsInMemory(): boolean;
-}
 
 /** Runs a sender, a checker and a prober for each account, and wakes the one that has work. */
 export class Dispatcher {
   private readonly workers = new Map<string, { sender: Sender; checker: Checker; prober: Prober }>();
-  private readonly orphans = new Job(() => failOrphans(this.deps));
+  private readonly orphans: Job;
+  private readonly alerts: AlertWatch;
 
-  constructor(private readonly deps: DispatcherDeps) {}
+  constructor(private readonly deps: Dispatch) {
+    this.orphans = new Job(deps, 'Failing the messages of deleted providers', () => failOrphans(deps));
+    this.alerts = new AlertWatch(deps, ({ id }) => this.workers.get(id)?.sender.noteOverdue());
+  }
 
   /** Gives the function that stops the account's workers. */
   add(account: Account): Close {
-    const sender = new Sender(account, { ...this.deps, wakeSenders: () => this.wakeSenders() });
+    const sender = new Sender(account, this.deps, this.alerts, () => this.wakeSenders());
     const checker = new Checker(account, this.deps);
     const prober = new Prober(account, this.deps);
     this.workers.set(account.id, { sender, checker, prober });
@@ -39,9 +35,11 @@ export class Dispatcher {
     };
   }
 
-  noteReady(lanes: readonly Lane[]): void {
+  /** Unless they `haveGained` a message, the lanes were only found to hold some. */
+  noteReady(lanes: readonly Lane[], haveGained: boolean = true): void {
     const { backlog, router, deploy } = this.deps;
     for (const lane of lanes) {
+      this.alerts.noteReady(lane, haveGained);
       backlog.markReady(lane);
       if (deploy.isSuspended) continue;
       if (lane.routing?.resend) for (const { prober } of this.workers.values()) prober.wake();
@@ -65,19 +63,30 @@ export class Dispatcher {
       sender.reroute();
       prober.wake();
     }
+    this.alerts.wake();
   }
 
   /** Other instances must know of a new provider before they see its first message. Each review repeats this. */
   announce(): void {
-    announce(this.deps).catch(() => undefined);
+    announce(this.deps).catch(new BackgroundLog(this.deps.log, 'Announcing the nodes').failed);
   }
 
   /** Takes up whatever the store holds, in case a signal was missed. */
   async review(): Promise<void> {
-    if (!this.deps.alarmsInMemory()) await this.deps.holds.load();
-    this.noteReady(await this.deps.backlog.refresh());
-    this.orphans.run();
-    this.noteChecks([...this.workers.keys()]);
+    try {
+      await this.deps.holds.load();
+    } finally {
+      // Alarms' texts leave even if the pauses cannot be read.
+      this.noteReady(await this.deps.backlog.refresh(), false);
+      for (const { prober } of this.workers.values()) prober.wake();
+      this.orphans.run();
+      this.noteChecks([...this.workers.keys()]);
+    }
+  }
+
+  /** For when the store has been shut. */
+  forgetLanes(): void {
+    this.alerts.clear();
   }
 
   idle(): Promise<void> {

@@ -1,9 +1,8 @@
-import { Timer } from '../../common/timer';
-import { nextOpening } from '../../message/send-hours';
-import type { Store } from '../../store/store';
-import type { Deploy } from '../common/deploy';
+import { Timer } from '../../common/clock';
+import type { Lane } from '../../outbox/lane';
+import { nextOpening } from '../../sms/send-hours';
+import type { Services } from '../common/services';
 import type { Pauses } from '../views';
-import type { LaneOwner } from './lane-owner';
 
 const PAUSE = 'pause:';
 /** The hours are looked at this often, so that a step of the clock is followed too. */
@@ -11,14 +10,6 @@ const HOURS_CHECK_MS = 1000;
 
 /** What a pause is about. With neither, it is everything but alarms. */
 export type PauseTarget = { node?: string; provider?: string };
-
-export interface HoldsDeps {
-  store: Pick<Store, 'valueNames' | 'setValue'>;
-  laneOwners: ReadonlyMap<string, LaneOwner>;
-  deploy: Pick<Deploy, 'saved'>;
-  /** Something was held or released. */
-  changed(): void;
-}
 
 function nameOf({ node, provider }: PauseTarget): string {
   if (node !== undefined) return `${PAUSE}node:${node}`;
@@ -32,15 +23,21 @@ export class Holds {
   private readonly cancelling = new Set<ReadonlySet<number>>();
   /** The nodes that are outside their hours. */
   private closed = new Set<string>();
-  private readonly hoursTimer = new Timer(() => this.followHours());
+  private readonly hoursTimer: Timer;
 
-  constructor(private readonly deps: HoldsDeps) {}
+  constructor(
+    private readonly deps: Services,
+    /** Something was held or released. */
+    private readonly changed: () => void,
+  ) {
+    this.hoursTimer = new Timer(deps.clock, () => this.followHours());
+  }
 
   async load(): Promise<void> {
     const names = await this.deps.store.valueNames(PAUSE);
     if (this.pauses?.size === names.length && names.every((name) => this.pauses?.has(name))) return;
     this.pauses = new Set(names);
-    this.deps.changed();
+    this.changed();
   }
 
   async setPaused(target: PauseTarget, paused: boolean): Promise<void> {
@@ -60,17 +57,19 @@ export class Holds {
   }
 
   /** Why none of a node's messages leave, if they do not. */
-  reasonFor(node: string): 'paused' | 'disabled' | undefined {
+  reasonFor(node: string, urgency?: Lane['urgency']): 'paused' | 'disabled' | undefined {
     const owner = this.deps.laneOwners.get(node);
     if (!owner && this.deps.deploy.saved.isDisabled(node)) return 'disabled';
     if (!this.pauses?.size) return undefined;
-    return this.pauses.has(nameOf({ node })) || (this.pauses.has(nameOf({})) && !owner?.isAlarm) ? 'paused' : undefined;
+    return this.pauses.has(nameOf({ node })) || (this.pauses.has(nameOf({})) && !this.isAlarms(node, urgency))
+      ? 'paused'
+      : undefined;
   }
 
-  isHeld({ id, node }: { id?: number; node: string }): boolean {
-    if (!this.pauses && !this.deps.laneOwners.get(node)?.isAlarm) return true;
+  isHeld({ id, node, urgency }: Pick<Lane, 'node' | 'urgency'> & { id?: number }): boolean {
+    if (!this.pauses && !this.isAlarms(node, urgency)) return true;
     for (const lanes of this.cancelling) if (id !== undefined && lanes.has(id)) return true;
-    return this.reasonFor(node) !== undefined;
+    return this.reasonFor(node, urgency) !== undefined;
   }
 
   isProviderPaused(provider: string): boolean {
@@ -84,12 +83,12 @@ export class Holds {
   /** When a node that is outside its hours may send again. */
   opensAt(node: string): number | undefined {
     const hours = this.deps.laneOwners.get(node)?.sendHours;
-    return hours && this.closed.has(node) ? nextOpening(hours, Date.now()) : undefined;
+    return hours && this.closed.has(node) ? nextOpening(hours, this.deps.clock.now()) : undefined;
   }
 
   /** Call it after each deploy. It goes on by itself for as long as some node has hours. */
   followHours(): void {
-    const now = Date.now();
+    const now = this.deps.clock.now();
     const timed = [...this.deps.laneOwners].flatMap(([node, { sendHours }]) =>
       sendHours ? [{ node, sendHours }] : [],
     );
@@ -97,7 +96,7 @@ export class Holds {
     const hasChanged = closed.size !== this.closed.size || [...closed].some((node) => !this.closed.has(node));
     this.closed = closed;
     if (timed.length > 0) this.hoursTimer.set(HOURS_CHECK_MS);
-    if (hasChanged) this.deps.changed();
+    if (hasChanged) this.changed();
   }
 
   /** Holds these lanes during `work`, so that none of their messages is sent while they are being cancelled. */
@@ -108,7 +107,12 @@ export class Holds {
       return await work();
     } finally {
       this.cancelling.delete(held);
-      this.deps.changed();
+      this.changed();
     }
+  }
+
+  /** The lanes of older releases have no urgency, so only their node can tell. */
+  private isAlarms(node: string, urgency: Lane['urgency']): boolean {
+    return urgency !== undefined || this.deps.laneOwners.get(node)?.isAlarm === true;
   }
 }

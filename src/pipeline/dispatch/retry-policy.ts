@@ -1,6 +1,6 @@
-import type { Failure } from '../../message/errors';
-import type { InDoubt, Refused } from '../../message/outcome';
-import type { Requeue, Disposition } from '../../store/store';
+import type { Failure } from '../../common/errors';
+import type { Disposition, Requeue } from '../../outbox/settlement';
+import type { InDoubt, Refused } from '../../sms/outcome';
 import type { Blame } from '../accounts/health';
 
 /**

@@ -1,26 +1,18 @@
-import type { Lane, Routing } from '../../store/lane';
+import type { Lane, Routing } from '../../outbox/lane';
 import type { Claimed } from '../../store/store';
 import type { Account } from '../accounts/account';
 import type { Accounts, DeployedAccount } from '../accounts/accounts';
 import { inShareOrder, routingOf } from '../accounts/recipient-routing';
-import type { Deploy } from '../common/deploy';
+import type { Services } from '../common/services';
 import type { Holds } from './holds';
-import type { LaneOwner } from './lane-owner';
 import { failsForAccount, type Fallback } from './retry-policy';
 
 /** The lane of one message, or what stands in for it. */
-export type Routed = Pick<Lane, 'node' | 'route'> & Partial<Pick<Lane, 'id' | 'skip' | 'routing'>>;
-
-export interface RouterDeps {
-  accounts: Pick<Accounts, 'get' | 'usable'>;
-  laneOwners: ReadonlyMap<string, LaneOwner>;
-  holds: Pick<Holds, 'isHeld' | 'isProviderPaused'>;
-  deploy: Pick<Deploy, 'isSuspended'>;
-}
+export type Routed = Pick<Lane, 'node' | 'route' | 'urgency'> & Partial<Pick<Lane, 'id' | 'skip' | 'routing'>>;
 
 /** Decides which account serves a lane. */
 export class Router {
-  constructor(private readonly deps: RouterDeps) {}
+  constructor(private readonly deps: Services & { accounts: Accounts; holds: Holds }) {}
 
   /** The provider that a lane waits for before any other, whether or not that is deployed. */
   firstChoice(routed: Routed): string | undefined {
@@ -45,20 +37,39 @@ export class Router {
 
   /** The account that should send the lane's messages now. With none, they wait. */
   choose(routed: Routed): Account | undefined {
+    const account = this.awaited(routed);
+    return account?.health.state === 'ready' ? account : undefined;
+  }
+
+  /** The account whose turn it is. One that is making its first connection is waited for. */
+  awaited(routed: Routed): Account | undefined {
     const { avoid = [], resend } = routed.routing ?? {};
     const { holds } = this.deps;
     if (holds.isHeld(routed)) return undefined;
     // Where no provider serves the lane's prefix any more, any may claim it, and then judges each recipient anew.
     const serving = this.serving(routed);
     const usable = serving.length > 0 ? serving : this.usable(this.openRoute(routed));
-    const allowed = usable.filter(({ id, health }) => !holds.isProviderPaused(id) && !(resend && health.unproven));
-    const preferred = allowed.find(
-      ({ id, health }) =>
-        !avoid.includes(id) && !health.isPassedOver && (health.state === 'ready' || health.state === 'connecting'),
-    );
-    // A provider that is making its first connection is waited for.
-    if (preferred) return preferred.health.state === 'ready' ? preferred : undefined;
-    return this.lastResort(routed, usable, allowed);
+    const needsProof = ({ health }: Account): boolean =>
+      routed.urgency === 'alert' ? health.isInDoubt : health.unproven !== undefined;
+    const allowed = usable.filter((account) => !holds.isProviderPaused(account.id) && !(resend && needsProof(account)));
+    const isFit = ({ id, health }: Account): boolean =>
+      !avoid.includes(id) && !health.isPassedOver && (health.state === 'ready' || health.state === 'connecting');
+    const preferred = allowed.find(isFit);
+    if (routed.urgency && preferred?.health.isSuspect) return soundest(allowed.filter(isFit)) ?? preferred;
+    return preferred ?? this.lastResort(routed, usable, allowed);
+  }
+
+  /** Whether a provider that has not had a try, and is not silent, would take the message from `current` now. */
+  hasNextUp(routed: Routed, current: string): boolean {
+    const next = this.choose({ ...routed, skip: [...(routed.skip ?? []), current] });
+    return next !== undefined && !next.health.isSilent && !routed.routing?.avoid?.includes(next.id);
+  }
+
+  /** How long the lane's messages wait for one provider before they also go through the next, if they do. */
+  failoverMs({ node, urgency }: Routed): number | undefined {
+    if (urgency !== 'alert') return undefined;
+    const owner = this.deps.laneOwners.get(node);
+    return owner?.failoverSeconds && owner.route.length > 1 ? owner.failoverSeconds * 1000 : undefined;
   }
 
   /** What the providers other than `current` offer a message. */
@@ -120,6 +131,12 @@ export class Router {
   }
 }
 
+/** Of those that are ready, the first that is the least likely to stay silent. */
+function soundest(accounts: Account[]): Account | undefined {
+  const ready = accounts.filter(({ health }) => health.state === 'ready');
+  return ready.find(({ health }) => !health.isSuspect) ?? ready.find(({ health }) => !health.isSilent) ?? ready[0];
+}
+
 export function routedOf({ body, skip, routing }: Pick<Claimed, 'body' | 'skip' | 'routing'>): Routed {
-  return { node: body.node, route: body.route, skip, routing };
+  return { node: body.node, route: body.route, urgency: body.urgency, skip, routing };
 }

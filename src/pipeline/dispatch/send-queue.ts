@@ -12,11 +12,13 @@ export class QueuedSend {
     readonly claimed: Claimed,
     readonly message: Outbound,
     readonly batchKey: string,
-    /** On the clock of `performance.now()`. */
+    /** By the clock's `elapsed`. */
     readonly notBefore: number,
     readonly expiresAt: number,
   ) {}
 }
+
+const isAlert = ({ claimed }: QueuedSend): boolean => claimed.body.urgency === 'alert';
 
 /** The marked messages that wait for the window or the rate. It cuts them into requests, keeping their order. */
 export class SendQueue {
@@ -27,8 +29,10 @@ export class SendQueue {
 
   constructor(private readonly account: Account) {}
 
+  /** An alert goes before all but earlier alerts. */
   add(send: QueuedSend): void {
-    this.waiting.push(send);
+    if (isAlert(send)) this.waiting.splice(this.waiting.findLastIndex(isAlert) + 1, 0, send);
+    else this.waiting.push(send);
   }
 
   /** How long the rate holds back what is waiting; undefined when nothing waits. */

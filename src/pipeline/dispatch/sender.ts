@@ -1,24 +1,26 @@
+import { Timer } from '../../common/clock';
+import { type Failure, failure } from '../../common/errors';
+import { RETRY_MS } from '../../common/job';
+import { BackgroundLog } from '../../common/log';
 import { PendingWork } from '../../common/pending-work';
-import { Timer } from '../../common/timer';
-import { failure } from '../../message/errors';
-import type { InDoubt, Outcome, Progress, Refused } from '../../message/outcome';
+import { expiryOf, mayUseReserve } from '../../outbox/body';
+import { type Lane, laneOf } from '../../outbox/lane';
+import type { Settlement } from '../../outbox/settlement';
 import type { Outbound } from '../../providers/adapter';
-import { expiryOf } from '../../store/body';
-import type { Lane } from '../../store/lane';
-import type { Claim, Claimed, Settlement, Store } from '../../store/store';
+import type { InDoubt, Outcome } from '../../sms/outcome';
+import type { Claim, Claimed } from '../../store/store';
 import type { Account } from '../accounts/account';
-import { outboxHolds, toOutbound, whyUnsendable } from '../accounts/outbound';
+import { barredBy, localRefusal, outboxHolds, toOutbound, whyUnsendable } from '../accounts/outbound';
 import { notServed } from '../accounts/recipient-routing';
 import { CALL_ORDER } from '../common/batcher';
-import type { Deploy } from '../common/deploy';
-import { STORE_RETRY_MS } from '../common/store-retry';
-import type { Backlog } from './backlog';
-import type { Holds } from './holds';
-import { barredBy, localRefusal } from './local-refusal';
-import { afterFailure } from './retry-policy';
-import { routedOf, type Router } from './router';
+import type { AlertWatch } from './alert-watch';
+import { Failover } from './failover';
+import { refusedBy } from './hold-causes';
+import { type Attempt, Outcomes } from './outcomes';
+import type { Dispatch } from './parts';
+import { routedOf } from './router';
 import { QueuedSend, SendQueue } from './send-queue';
-import { Settler, type SettlerDeps } from './settler';
+import { Settler } from './settler';
 
 /** One window is on the wire while the next is already marked, so a commit never leaves the link idle. */
 const WINDOWS_MARKED = 2;
@@ -32,29 +34,21 @@ const NO_OUTCOME: InDoubt = {
   error: failure('provider_error', 'The provider gave no answer for this message.'),
 };
 
-/** The account's epoch when a request was made, and the time. A refusal of our own has no time. */
-interface Attempt {
-  epoch: number;
-  writtenAt?: number;
-}
-
-export interface SenderDeps extends SettlerDeps {
-  store: Pick<Store, 'claim' | 'settle'>;
-  router: Pick<Router, 'choose' | 'rerouted' | 'fallbackFor' | 'waitsForAccount'>;
-  backlog: Pick<Backlog, 'firstLanes'>;
-  holds: Pick<Holds, 'isOutsideHours'>;
-  deploy: Pick<Deploy, 'isSuspended'>;
-}
-
 /** Moves messages from the outbox through one provider: claim, send, settle. */
 export class Sender {
   private readonly queue: SendQueue;
   private readonly settler: Settler;
+  private readonly outcomes: Outcomes;
+  private readonly failover: Failover;
+  private readonly doubtedEarly = new WeakSet<Claimed>();
   private readonly work = new PendingWork();
-  private readonly sendTimer = new Timer(() => this.sendQueued());
-  private readonly claimTimer = new Timer(() => this.wake());
+  private readonly sendTimer: Timer;
+  private readonly claimTimer: Timer;
+  private readonly errors: BackgroundLog;
   private readonly maxMarked: number;
   private markedParts = 0;
+  /** Those of the marked parts that are alerts'. */
+  private alertParts = 0;
   private openRequests = 0;
   private openClaims = 0;
   private freedSinceClaim = false;
@@ -67,12 +61,28 @@ export class Sender {
 
   constructor(
     private readonly account: Account,
-    private readonly deps: SenderDeps,
+    private readonly deps: Dispatch,
+    private readonly alerts: AlertWatch,
+    wakeSenders: () => void,
   ) {
+    this.sendTimer = new Timer(deps.clock, () => this.sendQueued());
+    this.claimTimer = new Timer(deps.clock, () => this.wake());
+    this.errors = new BackgroundLog(deps.log, 'Taking messages from the outbox');
     const { batchSize, concurrency } = account.adapter.capabilities;
     this.maxMarked = WINDOWS_MARKED * batchSize * concurrency;
     this.queue = new SendQueue(account);
-    this.settler = new Settler(account, deps, this.work);
+    this.settler = new Settler(account, deps, wakeSenders, this.work);
+    this.outcomes = new Outcomes(account, deps, (claimed, settlement) => this.settle(claimed, settlement));
+    this.failover = new Failover(account, deps, {
+      overdue: () => this.noteOverdue(),
+      giveBack: (send) => this.giveBack((queued) => queued === send, 'avoid'),
+      doubt: (send, error, attempt) => this.doubtEarly(send, error, attempt),
+    });
+  }
+
+  /** The account has kept an alert waiting too long, so alarms pass it over. */
+  noteOverdue(): void {
+    this.account.health.fellSilent(this.openRequests > 0);
   }
 
   wake(): void {
@@ -84,6 +94,7 @@ export class Sender {
     // What is being claimed right now was routed before the change too.
     this.rerouteDue = this.openClaims > 0;
     this.giveBack(this.goesElsewhere);
+    this.failover.wake();
     this.wake();
   }
 
@@ -99,6 +110,7 @@ export class Sender {
     this.stopped = true;
     this.claimTimer.clear();
     this.sendTimer.clear();
+    this.failover.stop();
     this.sendQueued();
     await this.work.idle(STOP_LIMIT_MS);
   }
@@ -109,16 +121,19 @@ export class Sender {
 
   private readonly claim = (): void => {
     if (!this.mayWork) return this.sendQueued();
-    if (this.deps.deploy.isSuspended || this.markedParts >= this.maxMarked || this.queue.lengthMs > LONGEST_QUEUE_MS)
-      return;
+    if (this.deps.deploy.isSuspended) return;
+    // Other messages never keep an alert from being marked, so it is the next to be written.
+    const alertsOnly = this.markedParts >= this.maxMarked || this.queue.lengthMs > LONGEST_QUEUE_MS;
+    if (alertsOnly && (!this.deps.backlog.hasAlerts || this.alertParts >= this.maxMarked)) return;
     if (this.settler.openDoubts > 0) return;
-    const early = this.claimNotBefore - performance.now();
+    const early = this.claimNotBefore - this.deps.clock.elapsed();
     if (early > 0) return this.claimTimer.set(early);
     // A second claim is of use only behind outcomes that free some marks.
     this.claimAgain = this.openClaims > 0 && !this.freedSinceClaim;
     if (this.claimAgain) return;
 
-    const isOurs = (lane: Lane): boolean => this.deps.router.choose(lane) === this.account;
+    const isOurs = (lane: Lane): boolean =>
+      (!alertsOnly || lane.urgency === 'alert') && this.deps.router.choose(lane) === this.account;
     const { lanes, before, learn } = this.deps.backlog.firstLanes(this.maxMarked, isOurs);
     if (lanes.length === 0) return;
     const { sending, settings } = this.account;
@@ -133,7 +148,7 @@ export class Sender {
       before,
       lastLanes: retries.map(({ id }) => id),
       priorityOnly: lanes.filter(({ node }) => this.deps.holds.isOutsideHours(node)).map(({ id }) => id),
-      maxMarked: this.maxMarked,
+      maxMarked: this.maxMarked + (alertsOnly ? this.markedParts - this.alertParts : 0),
       rate: settings.rate,
       dailyLimit: settings.dailyLimit,
       alarmReserve: settings.alarmReserve,
@@ -141,30 +156,35 @@ export class Sender {
     this.freedSinceClaim = false;
     this.openClaims++;
     this.work.track(
-      this.deps.store.claim(request).then(
-        (claim) => {
-          this.openClaims--;
-          // The lanes that were left out may have turned out to be the first.
-          if (learn(claim) && before !== undefined) this.claimAgain = true;
-          this.queueClaimed(claim);
-        },
-        () => {
-          this.openClaims--;
-          this.deferClaim(STORE_RETRY_MS);
-        },
-      ),
+      this.deps.store
+        .claim(request)
+        .then(
+          (claim) => {
+            this.openClaims--;
+            // The lanes that were left out may have turned out to be the first.
+            if (learn(claim) && before !== undefined) this.claimAgain = true;
+            this.queueClaimed(claim);
+          },
+          (error) => {
+            this.openClaims--;
+            this.errors.failed(error);
+            this.deferClaim(RETRY_MS);
+          },
+        )
+        .catch(this.errors.failed),
     );
   };
 
   private deferClaim(ms: number): void {
-    this.claimNotBefore = performance.now() + ms;
+    this.claimNotBefore = this.deps.clock.elapsed() + ms;
     if (!this.stopped) this.claimTimer.set(ms);
   }
 
   private queueClaimed({ messages, retryInMs, now }: Claim): void {
-    const arrived = performance.now();
+    const arrived = this.deps.clock.elapsed();
     for (const claimed of messages) {
       this.markedParts += claimed.body.parts;
+      if (claimed.body.urgency === 'alert') this.alertParts += claimed.body.parts;
       this.prepare(claimed, now, arrived);
     }
     if (this.recalled.length > 0) this.recall(this.recalled.splice(0));
@@ -185,27 +205,32 @@ export class Sender {
     }
     const routing = this.deps.router.rerouted(claimed);
     if (routing) return this.settle(claimed, { seq, kind: 'requeue', routing });
-    if (!account.serves(body.to)) return this.refuse(claimed, localRefusal(notServed(body.to), true));
-    if (claimed.barred === 'daily_limit' && body.alarm) account.noteReserveSpent();
-    if (claimed.barred) return this.refuse(claimed, barredBy(claimed, account));
+    if (!account.serves(body.to)) return this.outcomes.refuse(claimed, localRefusal(notServed(body.to), true));
+    if (claimed.barred === 'daily_limit' && mayUseReserve(body)) account.noteReserveSpent();
+    if (claimed.barred) return this.outcomes.refuse(claimed, barredBy(claimed, account));
     const message = toOutbound(account, body, now, claimed.progress);
     const obstacle = whyUnsendable(account, message);
-    if (obstacle) return this.refuse(claimed, localRefusal(obstacle, true));
+    if (obstacle) return this.outcomes.refuse(claimed, localRefusal(obstacle, true));
     const batchKey = account.adapter.batchKey?.(message) ?? '';
-    this.queue.add(new QueuedSend(claimed, message, batchKey, arrived + delayMs, arrived + expiryOf(body) - now));
+    const send = new QueuedSend(claimed, message, batchKey, arrived + delayMs, arrived + expiryOf(body) - now);
+    this.queue.add(send);
+    if (body.urgency !== 'alert' || this.stopped) return;
+    const laneSince = this.alerts.waitedSince(laneOf(body, claimed), account) ?? arrived;
+    this.failover.watch(send, Math.max(laneSince, arrived - Math.max(0, now - body.queuedAt)));
   }
 
   private readonly goesElsewhere = ({ claimed }: QueuedSend): boolean =>
     this.deps.router.choose(routedOf(claimed)) !== this.account;
 
-  private giveBack(picks: (send: QueuedSend) => boolean): void {
-    for (const { claimed } of this.queue.remove(picks)) this.settle(claimed, { seq: claimed.seq, kind: 'requeue' });
+  private giveBack(picks: (send: QueuedSend) => boolean, provider?: 'avoid'): void {
+    for (const { claimed } of this.queue.remove(picks))
+      this.settle(claimed, { seq: claimed.seq, kind: 'requeue', provider });
   }
 
   private sendQueued(): void {
     if (!this.mayWork) return this.giveBack(() => true);
     const limit = this.account.health.isRecovering ? 1 : this.account.adapter.capabilities.concurrency;
-    const now = performance.now();
+    const now = this.deps.clock.elapsed();
     while (this.openRequests < limit) {
       const batch = this.queue.take(now);
       if (batch.length > 0) {
@@ -219,7 +244,11 @@ export class Sender {
   }
 
   private send(taken: QueuedSend[], now: number): void {
-    const attempt = { epoch: this.account.health.epoch, writtenAt: Date.now() };
+    const attempt = {
+      epoch: this.account.health.epoch,
+      writtenAt: this.deps.clock.now(),
+      writtenTick: this.deps.tick(),
+    };
     const batch: QueuedSend[] = [];
     const messages: Outbound[] = [];
     for (const send of taken) {
@@ -228,12 +257,14 @@ export class Sender {
       } else {
         batch.push(send);
         messages.push(send.message);
+        if (this.alertParts > 0) this.failover.noteWritten(send, attempt, now);
       }
     }
     const finish = (outcomes: Outcome[], otherwise: InDoubt = NO_OUTCOME): void => {
       this.openRequests--;
       this.queue.finished(taken);
-      batch.forEach((send, index) => this.record(send, outcomes[index] ?? otherwise, attempt));
+      batch.forEach((send, index) => this.outcomes.record(send, outcomes[index] ?? otherwise, attempt));
+      this.account.health.endSilence();
       this.sendQueued();
       this.work.end();
     };
@@ -243,59 +274,36 @@ export class Sender {
     sent.then(finish, (error) => finish([], { kind: 'doubt', error: this.account.failureOf(error) }));
   }
 
-  private record({ claimed, message: { from } }: QueuedSend, outcome: Outcome, attempt: Attempt): void {
-    const { account } = this;
-    if (outcome.kind !== 'doubt' && outcome.raw) outcome.raw = account.redact(outcome.raw);
-    if (outcome.kind !== 'accepted') {
-      return this.handleFailure(claimed, { ...outcome, error: account.redactFailure(outcome.error) }, attempt, from);
-    }
-    account.health.succeeded(attempt.epoch);
-    // For speed the fields are spelt out: V8 makes a new hidden class for every spread that adds a property.
-    const { kind, ids, status, parts, price, noReport, oneReport, raw } = outcome;
-    const { seq, attempts, body } = claimed;
-    const writtenAt = (body.wait ?? body.alarm) && attempt.writtenAt;
-    this.settle(claimed, { seq, attempts, from, writtenAt, kind, ids, status, parts, price, noReport, oneReport, raw });
-  }
-
-  /** Refuses a message here, before anything is written. */
-  private refuse(claimed: Claimed, refusal: Refused): void {
-    this.handleFailure(claimed, refusal, { epoch: this.account.health.epoch });
-  }
-
-  private handleFailure(
-    claimed: Claimed,
-    outcome: Refused | InDoubt,
-    { epoch, writtenAt }: Attempt,
-    from?: string,
+  /** The request stays open, and its answer comes to `settle` a second time. */
+  private doubtEarly(
+    { claimed, message: { from } }: QueuedSend,
+    error: Failure,
+    { writtenAt, writtenTick }: Attempt,
   ): void {
-    const { id, health, sending } = this.account;
-    const { router } = this.deps;
-    const { seq, body, refusals = 0 } = claimed;
-    const routed = routedOf(claimed);
-    const progressed = acceptedParts(outcome.progress) > acceptedParts(claimed.progress);
-    if (progressed) health.progressed();
-    const decision = afterFailure(outcome, {
-      refusals: progressed ? 0 : refusals,
-      accountFailures: health.failures,
-      waitsForAccount: router.waitsForAccount(routed),
-      mayResend: !body.failOnDoubt && !claimed.routing?.resend,
-      doubtMs: sending.doubtMs,
-      fallback: router.fallbackFor(routed, id),
-      chance: Math.random(),
-    });
-    this.settle(claimed, { ...decision.message, seq, from, writtenAt });
-    if (decision.account) health.failed(epoch, decision.account, body.to);
+    this.settle(claimed, { seq: claimed.seq, kind: 'doubt', error, atOnce: true, from, writtenAt, writtenTick });
+    this.doubtedEarly.add(claimed);
   }
 
-  private settle({ body, attempts }: Claimed, settlement: Settlement): void {
+  private settle(claimed: Claimed, settlement: Settlement): void {
+    const { body, attempts } = claimed;
     settlement.attempts = attempts;
+    if (body.urgency === 'alert') {
+      // Its mark is lifted already, and only a late acceptance is still news.
+      if (this.doubtedEarly.has(claimed))
+        return settlement.kind === 'accepted' ? this.settler.add(settlement) : undefined;
+      this.alertParts -= body.parts;
+      this.failover.forget(claimed);
+      if (
+        settlement.kind === 'requeue' &&
+        settlement.holdMs &&
+        settlement.error &&
+        !claimed.routing?.avoid?.includes(this.account.id)
+      )
+        this.alerts.tell(body.node, refusedBy(this.account, settlement.error));
+    }
     this.markedParts -= body.parts;
     this.freedSinceClaim = true;
     this.settler.add(settlement);
     this.wake();
   }
-}
-
-function acceptedParts(progress: Progress | undefined): number {
-  return progress?.ids.filter((id) => id !== null).length ?? 0;
 }

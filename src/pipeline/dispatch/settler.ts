@@ -1,16 +1,9 @@
+import { retry } from '../../common/job';
 import type { PendingWork } from '../../common/pending-work';
-import type { Settlement, Store } from '../../store/store';
+import type { Settlement } from '../../outbox/settlement';
 import type { Account } from '../accounts/account';
-import { type Batcher, CALL_ORDER } from '../common/batcher';
-import type { StoreHolder } from '../common/store-holder';
-import { retryStoreCall } from '../common/store-retry';
-
-export interface SettlerDeps {
-  store: Pick<Store, 'settle'>;
-  batcher: Batcher;
-  storeHolder: Pick<StoreHolder, 'watchOpening'>;
-  wakeSenders(): void;
-}
+import { CALL_ORDER } from '../common/batcher';
+import type { Services } from '../common/services';
 
 /** Gets outcomes into the store, those of one turn in one call, and keeps trying while the store fails. */
 export class Settler {
@@ -20,7 +13,8 @@ export class Settler {
 
   constructor(
     private readonly account: Pick<Account, 'sending'>,
-    private readonly deps: SettlerDeps,
+    private readonly deps: Services,
+    private readonly wakeSenders: () => void,
     private readonly work: PendingWork,
   ) {}
 
@@ -40,25 +34,30 @@ export class Settler {
 
   /** If the store closes first, the marks remain, and the next start treats those messages as in doubt. */
   private async store(settlements: Settlement[]): Promise<void> {
-    const { store, storeHolder, wakeSenders } = this.deps;
+    const { store } = this.deps;
     let tries = 0;
-    await retryStoreCall(async () => {
-      tries++;
-      try {
-        await store.settle(this.account.sending, settlements);
-      } finally {
-        // Claims wait only for the first try, so that a failing store cannot hold up the alarms in memory.
-        if (tries === 1) this.closeDoubts(settlements);
-      }
-    }, storeHolder.watchOpening());
+    await retry(
+      this.deps,
+      'Storing outcomes',
+      async () => {
+        tries++;
+        try {
+          await store.settle(this.account.sending, settlements);
+        } finally {
+          // Claims wait only for the first try, so that a failing store cannot hold up the alarms in memory.
+          if (tries === 1) this.closeDoubts(settlements);
+        }
+      },
+      store.watchOpening(),
+    );
     // The marks have only now been lifted, so there is room to claim again.
-    if (tries > 1) wakeSenders();
+    if (tries > 1) this.wakeSenders();
   }
 
   private closeDoubts(settlements: Settlement[]): void {
     const doubts = settlements.filter(isDoubt).length;
     this.openDoubts -= doubts;
-    if (doubts > 0) this.deps.wakeSenders();
+    if (doubts > 0) this.wakeSenders();
   }
 }
 

@@ -1,43 +1,26 @@
-import { copyOf } from '../../common/copy';
-import { getOrMake } from '../../common/get-or-make';
-import { nextTurn } from '../../common/next-turn';
+import { nextTurn } from '../../common/async';
+import { messageOf } from '../../common/errors';
+import { Job, RETRY_MS } from '../../common/job';
 import { PendingWork } from '../../common/pending-work';
-import { messageOf } from '../../message/errors';
+import { copyOf, getOrMake } from '../../common/values';
+import type { InboundEvent, OutcomeEvent, ReportEvent } from '../../outbox/events';
 import {
-  type AlarmEvent,
-  ALARMS,
+  ALARM_CHANNEL,
+  type AlarmNews,
   type EventBatch,
   type EventList,
   INBOUND,
-  type InboundEvent,
-  type OutcomeEvent,
   readEvents,
-  type ReportEvent,
   REPORTS,
-} from '../../store/events';
-import type { Store } from '../../store/store';
-import type { Heard, Listener, Outlet, SendOutlet } from '../api';
-import type { Deploy } from '../common/deploy';
-import { copierOf, type FlowMessage } from '../common/flow-message';
-import { Job } from '../common/job';
-import type { LiveProperties } from '../common/live-properties';
-import type { Log } from '../common/log';
-import { withOwnValues } from '../common/own-values';
-import { STORE_RETRY_MS } from '../common/store-retry';
+} from '../../store/store';
+import type { FlowMessage, Heard, Listener, Outlet, SendOutlet } from '../api';
+import { copierOf, withOwnValues } from '../common/flow-message';
+import type { Services } from '../common/services';
 
 const EVENTS_PER_TURN = 200;
 /** A flow takes a turn per wire. Acknowledging this late lets a send node further down store its message first. */
 const TURNS_BEFORE_ACK = 8;
 const STOP_LIMIT_MS = 3000;
-
-export interface EmitterDeps {
-  store: Pick<Store, 'takeEvents' | 'ackEvents'>;
-  live: LiveProperties;
-  log: Log;
-  deploy: Pick<Deploy, 'isSuspended'>;
-  /** Hands an event to its alarm node, and gives that node. */
-  emitAlarm(event: AlarmEvent, origin: FlowMessage): Outlet | undefined;
-}
 
 interface Emitted {
   seq: number;
@@ -56,9 +39,14 @@ export class Emitter {
   private readonly inFlight = new Set<number>();
   private readonly unacknowledged: number[] = [];
   private readonly acknowledging = new PendingWork();
-  private readonly job = new Job(() => this.emitStored());
+  private readonly job: Job;
 
-  constructor(private readonly deps: EmitterDeps) {}
+  constructor(
+    private readonly deps: Services,
+    private readonly emitAlarm: (news: AlarmNews, origin: FlowMessage) => Outlet | undefined,
+  ) {
+    this.job = new Job(deps, 'Emitting SMS events', () => this.emitStored());
+  }
 
   wake(): void {
     this.job.run();
@@ -76,10 +64,14 @@ export class Emitter {
   private async emitStored(): Promise<void> {
     const { store, deploy } = this.deps;
     if (deploy.isSuspended) return;
-    if (this.unacknowledged.length > 0) await this.acknowledge(this.unacknowledged.splice(0));
-    const batches = await store.takeEvents([...this.inFlight]);
-    if (batches.length > 1) this.wake();
-    while (batches.length > 0 && !deploy.isSuspended) await this.emitSome(batches);
+    try {
+      if (this.unacknowledged.length > 0) await this.acknowledge(this.unacknowledged.splice(0));
+    } finally {
+      // Old events that cannot be deleted must not hold up new ones.
+      const batches = await store.takeEvents([...this.inFlight]);
+      if (batches.length > 1) this.wake();
+      while (batches.length > 0 && !deploy.isSuspended) await this.emitSome(batches);
+    }
   }
 
   private async emitSome(batches: EventBatch[]): Promise<void> {
@@ -114,7 +106,7 @@ export class Emitter {
       try {
         if (channel === INBOUND) this.broadcast(this.listeners.replies, event as InboundEvent, emitted);
         else if (channel === REPORTS) this.report(event, origin, emitted);
-        else if (channel === ALARMS) this.note(this.deps.emitAlarm(event, origin ?? {}), emitted);
+        else if (channel === ALARM_CHANNEL) this.note(this.emitAlarm(event, origin ?? {}), emitted);
         else if (!this.fireOutput(sendNode, event, origin ?? {}, emitted)) unheard++;
       } catch (error) {
         this.deps.log.error(`An SMS event could not be emitted: ${messageOf(error)}`);
@@ -171,16 +163,17 @@ export class Emitter {
 
   private async acknowledgeLater(seqs: number[]): Promise<void> {
     for (let turns = 1; turns < TURNS_BEFORE_ACK; turns++) await nextTurn();
-    await this.acknowledge(seqs);
+    // The job tries again, and logs what keeps it from succeeding.
+    await this.acknowledge(seqs).catch(() => this.job.runIn(RETRY_MS));
   }
 
   private async acknowledge(seqs: number[]): Promise<void> {
     try {
       await this.deps.store.ackEvents(seqs);
       for (const seq of seqs) this.inFlight.delete(seq);
-    } catch {
+    } catch (error) {
       this.unacknowledged.push(...seqs);
-      this.job.runIn(STORE_RETRY_MS);
+      throw error;
     }
   }
 }

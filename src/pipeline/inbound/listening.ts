@@ -1,6 +1,6 @@
-import type { Store } from '../../store/store';
-import type { Account } from '../accounts/account';
+import { Account } from '../accounts/account';
 import type { Accounts } from '../accounts/accounts';
+import type { Services } from '../common/services';
 import type { Emitter } from '../events/emitter';
 
 /**
@@ -8,17 +8,13 @@ import type { Emitter } from '../events/emitter';
  * flow, while those from a mere outage are. So the store remembers since when each account has had a listener.
  */
 
-export interface ListeningDeps {
-  store: Pick<Store, 'value' | 'setValue'>;
-  accounts: Pick<Accounts, 'all' | 'sharingLogin'>;
-  emitter: Pick<Emitter, 'hasListener'>;
-}
+export type Listeners = Services & { accounts: Accounts; emitter: Emitter };
 
 const nameOf = ({ loginKey }: Account): string => `listening:${loginKey}`;
 
 /** Undefined while no node listens to the account's replies. */
 export async function listeningSince(
-  { store, accounts, emitter }: ListeningDeps,
+  { store, clock, accounts, emitter }: Listeners,
   account: Account,
 ): Promise<number | undefined> {
   const name = nameOf(account);
@@ -31,16 +27,22 @@ export async function listeningSince(
   if (!isHeard) return undefined;
   if (stored !== null) return Number(stored);
   // The nodes that were listening when the store was upgraded are taken to have always done so.
-  const since = (await store.value('upgraded')) === null ? Date.now() : 0;
+  const since = (await store.value('upgraded')) === null ? clock.now() : 0;
   return Number(await store.value(name, String(since)));
 }
 
 /** Once a poll has taken all that the provider held, whatever comes next is new, however the provider dates it. */
-export function noteCaughtUp({ store }: ListeningDeps, account: Account): Promise<void> {
+export function noteCaughtUp({ store }: Listeners, account: Account): Promise<void> {
   return store.setValue(nameOf(account), '0');
 }
 
-/** Once the first deploy after an upgrade has been noted, any further listener is new. */
-export async function endUpgrade({ store }: ListeningDeps): Promise<void> {
-  if ((await store.value('upgraded')) !== null) await store.setValue('upgraded', null);
+/** After a deploy, this tells the store whose replies are listened to now. */
+export async function noteListeners(deps: Listeners): Promise<void> {
+  const { store, deploy, accounts } = deps;
+  for (const account of accounts.all) {
+    if (!deploy.isComplete) return;
+    if (account instanceof Account && account.adapter.feeds?.replies) await listeningSince(deps, account);
+  }
+  // Once the first deploy after an upgrade has been noted, any further listener is new.
+  if (deploy.isComplete && (await store.value('upgraded')) !== null) await store.setValue('upgraded', null);
 }

@@ -1,17 +1,14 @@
+import { Timer } from '../../common/clock';
+import { retry } from '../../common/job';
+import { BackgroundLog } from '../../common/log';
 import { PendingWork } from '../../common/pending-work';
-import { Timer } from '../../common/timer';
-import type { ProviderEvent } from '../../message/events';
+import type { Arrival } from '../../outbox/account';
 import type { Feed } from '../../providers/adapter';
 import { POLL_SETTINGS } from '../../providers/definition';
-import type { Arrival } from '../../store/account';
-import type { Store } from '../../store/store';
+import type { ProviderEvent } from '../../sms/events';
 import type { Account } from '../accounts/account';
-import type { EmergencyStore } from '../alarms/emergency-store';
-import type { Close, Heard } from '../api';
-import type { Deploy } from '../common/deploy';
-import type { StoreHolder } from '../common/store-holder';
-import { retryStoreCall } from '../common/store-retry';
-import { type ListeningDeps, listeningSince, noteCaughtUp } from './listening';
+import type { Heard } from '../api';
+import { type Listeners, listeningSince, noteCaughtUp } from './listening';
 import type { Receiver } from './receiver';
 
 const PAGES_PER_ROUND = 200;
@@ -20,29 +17,22 @@ const STOP_LIMIT_MS = 13_000;
 
 type What = keyof Heard;
 
-export interface PollerDeps extends ListeningDeps {
-  store: Pick<Store, 'lead' | 'resign' | 'value' | 'setValue' | 'isAwaited'>;
-  receiver: Pick<Receiver, 'receivePage'>;
-  deploy: Pick<Deploy, 'isSuspended'>;
-  storeHolder: Pick<StoreHolder, 'error'>;
-  emergency: Pick<EmergencyStore, 'isActive' | 'hasRoom'>;
-  /** Keeps the store open until the function that it gives is called. */
-  retain(): Close;
-}
-
 /** Fetches an account's reports and replies. Some providers hand each out only once, so what is fetched must be stored. */
 export class Poller {
-  private readonly timer = new Timer(() => this.work.track(this.round()));
+  private readonly timer: Timer;
   private readonly work = new PendingWork();
   private readonly led = new Set<string>();
   private readonly failing = new Set<What>();
+  private readonly caughtUp = new Set<What>();
   private fetching?: What;
   private stopped = false;
 
   constructor(
     private readonly account: Account,
-    private readonly deps: PollerDeps,
-  ) {}
+    private readonly deps: Listeners & { receiver: Receiver },
+  ) {
+    this.timer = new Timer(deps.clock, () => this.work.track(this.round()));
+  }
 
   start(): void {
     if (this.account.adapter.feeds) this.timer.set(Math.min(this.intervalMs, 1000));
@@ -57,7 +47,8 @@ export class Poller {
         `A poll for ${this.fetching} has not been stored yet. It goes on, but what it brings is lost if Node-RED ends first.`,
       );
     }
-    await Promise.allSettled([...this.led].map((job) => this.deps.store.resign(job)));
+    const errors = new BackgroundLog(this.account.log, 'Handing over the polling');
+    await Promise.all([...this.led].map((job) => this.deps.store.resign(job).catch(errors.failed)));
   }
 
   private get intervalMs(): number {
@@ -104,13 +95,20 @@ export class Poller {
   }
 
   private async isWanted(what: What, ids: string[]): Promise<boolean> {
-    const { store, emitter, emergency } = this.deps;
-    // While the store fails, only an alarm is worth the risk of holding polled events in memory.
+    const { store, emitter } = this.deps;
     const isListenedTo = emitter.hasListener(what, ids) || (what === 'replies' && this.account.settings.optOut);
-    if (isListenedTo && !emergency.isActive) return true;
+    if (isListenedTo && store.error) await this.probe(ids);
+    // While the store fails, only an answer that is awaited is worth the risk of fetching what cannot be stored.
+    if (isListenedTo && !store.error) return true;
     // A failed delivery ends the wait for a reply too.
     if (await store.isAwaited(ids, 'reply')) return true;
     return what === 'reports' && store.isAwaited(ids, 'delivered');
+  }
+
+  /** Nothing is taken from the provider until the store has shown that it can keep a page. */
+  private probe(ids: string[]): Promise<void> {
+    const { receiver, clock } = this.deps;
+    return receiver.receivePage(this.account, [], { sharedWith: ids }, { name: 'probe', value: String(clock.now()) });
   }
 
   /** Gives whether there is more. */
@@ -119,10 +117,13 @@ export class Poller {
     if (deps.deploy.isSuspended) return false;
     const emitFrom = what === 'replies' ? await listeningSince(deps, account) : undefined;
     const store = (events: ProviderEvent[], cursor: Arrival['cursor']): Promise<void> =>
-      deps.receiver.receivePage(account, events, { sharedWith: ids, emitFrom }, cursor);
-    // Nothing is taken from the provider until the store has shown that it can be written.
-    if (deps.emergency.isActive && !deps.emergency.hasRoom) return false;
-    if (deps.storeHolder.error) await store([], { name: 'probe', value: String(Date.now()) });
+      deps.receiver.receivePage(
+        account,
+        events,
+        { sharedWith: ids, emitFrom, isBacklog: !this.caughtUp.has(what) },
+        cursor,
+      );
+    if (deps.store.error) await this.probe(ids);
     const before = (await deps.store.value(cursorName)) ?? undefined;
     if (this.stopped) return false;
 
@@ -132,8 +133,9 @@ export class Poller {
     try {
       const { events, cursor, more } = await feed(before);
       const moved = cursor === undefined || cursor === before ? undefined : { name: cursorName, value: cursor };
-      if (events.length > 0 || moved) await retryStoreCall(() => store(events, moved));
+      if (events.length > 0 || moved) await retry(deps, 'Storing polled events', () => store(events, moved));
       if (!more && emitFrom && !this.stopped && deps.emitter.hasListener(what, ids)) await noteCaughtUp(deps, account);
+      if (!more) this.caughtUp.add(what);
       return more;
     } finally {
       this.fetching = undefined;

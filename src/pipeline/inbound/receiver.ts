@@ -1,45 +1,48 @@
 import { PendingWork } from '../../common/pending-work';
-import type { ProviderEvent } from '../../message/events';
-import { tryNumber } from '../../message/phone';
-import type { Arrival, ReceivingAccount } from '../../store/account';
-import type { Store } from '../../store/store';
+import type { Arrival, ReceivingAccount } from '../../outbox/account';
+import type { ProviderEvent } from '../../sms/events';
+import { tryNumber } from '../../sms/phone';
+import { PartlyStored } from '../../store/store';
 import type { Account } from '../accounts/account';
-import { type Batcher, CALL_ORDER } from '../common/batcher';
+import { CALL_ORDER } from '../common/batcher';
+import type { Services } from '../common/services';
 
 const STOP_LIMIT_MS = 3000;
-
-export interface ReceiverDeps {
-  store: Pick<Store, 'receive'>;
-  batcher: Batcher;
-  alarmsInMemory(): boolean;
-}
 
 /** The one way into the store for the providers' events, whether they came by link, webhook or polling. */
 export class Receiver {
   private readonly gathering = new Map<Account, { events: ProviderEvent[]; stored: Promise<void> }>();
   private readonly work = new PendingWork();
 
-  constructor(private readonly deps: ReceiverDeps) {}
+  constructor(private readonly deps: Services) {}
 
   /** Resolves once the events are on disk. An account's events of one turn share a store call. */
   receive(account: Account, events: readonly ProviderEvent[]): Promise<void> {
     if (events.length === 0) return Promise.resolve();
-    // While only the alarms' events can be stored, they must not fail with others that came in the same turn.
-    const gathered = (this.deps.alarmsInMemory() ? undefined : this.gathering.get(account)) ?? this.gather(account);
+    const gathered = this.gathering.get(account) ?? this.gather(account);
     for (const event of events) gathered.events.push(tidy(account, event));
-    return gathered.stored;
+    // Events that were kept must not fail with others that came in the same turn.
+    return gathered.stored.catch((error) => {
+      if (!(error instanceof PartlyStored && events.every((event) => error.stored.has(event)))) throw error;
+    });
   }
 
   /** A polled page belongs to all the nodes on the account, and moves its cursor in the same commit. */
   receivePage(
     account: Account,
     events: readonly ProviderEvent[],
-    polled: Pick<ReceivingAccount, 'sharedWith' | 'emitFrom'>,
+    polled: Pick<ReceivingAccount, 'sharedWith' | 'emitFrom' | 'isBacklog'>,
     cursor: Arrival['cursor'],
   ): Promise<void> {
     const receiving = { ...account.receiving, ...polled };
     return this.deps.store.receive([
-      { account: receiving, events: events.map((event) => tidy(account, event)), cursor, arrivedAt: Date.now() },
+      {
+        account: receiving,
+        events: events.map((event) => tidy(account, event)),
+        cursor,
+        arrivedAt: this.deps.clock.now(),
+        arrivedTick: this.deps.tick(),
+      },
     ]);
   }
 
@@ -49,13 +52,19 @@ export class Receiver {
 
   private gather(account: Account): { events: ProviderEvent[]; stored: Promise<void> } {
     const events: ProviderEvent[] = [];
-    const arrivedAt = Date.now();
+    const arrivedAt = this.deps.clock.now();
+    const arrivedTick = this.deps.tick();
     const stored = new Promise<void>((resolve) => {
       this.deps.batcher.add(CALL_ORDER.receive, () => {
         this.gathering.delete(account);
         resolve(
           this.deps.store.receive([
-            { account: { ...account.receiving, followUpMs: account.sending.followUpMs }, events, arrivedAt },
+            {
+              account: { ...account.receiving, followUpMs: account.sending.followUpMs },
+              events,
+              arrivedAt,
+              arrivedTick,
+            },
           ]),
         );
       });

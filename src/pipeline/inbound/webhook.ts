@@ -1,6 +1,6 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
-import type { ProviderEvent } from '../../message/events';
 import type { PushRequest } from '../../providers/adapter';
+import type { ProviderEvent } from '../../sms/events';
 import type { Account } from '../accounts/account';
 import type { WebhookAnswer } from '../api';
 import type { Receiver } from './receiver';
@@ -21,7 +21,7 @@ export async function answerWebhook(
   receiver: Pick<Receiver, 'receive'>,
 ): Promise<WebhookAnswer> {
   const { adapter } = account;
-  account.calledAt = performance.now();
+  account.noteWebhookCall();
   let events: ProviderEvent[];
   try {
     events = adapter.readPush?.(request) ?? [];

@@ -1,10 +1,10 @@
-import { type Failure, failure, quote } from '../../message/errors';
-import { columnOf, findHeading, pathIn } from '../../message/headings';
-import { isPlainObject } from '../../message/options';
-import { type Path, valueAt } from '../../message/path';
-import { isBlank } from '../../message/settings';
+import { type Failure, failure, quote } from '../../common/errors';
+import { isPlainObject } from '../../common/values';
+import { columnOf, findHeading, pathIn } from '../../sms/headings';
+import { type Path, valueAt } from '../../sms/path';
+import { isBlank } from '../../sms/settings';
+import type { SendRequest, Source } from '../api';
 import type { Recipients } from './recipients';
-import type { SendRequest, Source } from './request';
 
 const NAMED_HEADINGS = 20;
 

@@ -1,13 +1,14 @@
-import { type Failure, failureOf, SmsError } from '../../message/errors';
-import { newId } from '../../message/id';
-import { DEFAULT_MAX_PARTS, readOptions, type SendOptions } from '../../message/options';
-import { readNumber } from '../../message/phone';
-import { nextOpening, type SendHours } from '../../message/send-hours';
-import { CAPACITY } from '../../message/split';
-import { measure, type MeasuredText, readText } from '../../message/text';
-import type { Transliterator } from '../../message/transliterate';
+import type { Clock } from '../../common/clock';
+import { type Failure, failureOf, SmsError } from '../../common/errors';
+import { newId } from '../../common/id';
+import type { MessageBody } from '../../outbox/body';
 import { KINDS } from '../../providers/registry';
-import type { MessageBody } from '../../store/body';
+import { DEFAULT_MAX_PARTS, readOptions, type SendOptions } from '../../sms/options';
+import { readNumber } from '../../sms/phone';
+import { nextOpening, type SendHours } from '../../sms/send-hours';
+import { CAPACITY } from '../../sms/split';
+import { measure, type MeasuredText, readText } from '../../sms/text';
+import type { Transliterator } from '../../sms/transliterate';
 import type { NewMessage } from '../../store/store';
 import type { Account } from '../accounts/account';
 import type { Accounts, DeployedAccount } from '../accounts/accounts';
@@ -59,13 +60,14 @@ export class Composer {
     private readonly error: Failure | undefined,
     /** Present whenever `mayTransliterate` holds. */
     private readonly transliterator: Transliterator | undefined,
-    private readonly allAccounts: Pick<Accounts, 'sharingLogin'>,
+    private readonly deps: { accounts: Accounts; clock: Clock },
   ) {}
 
   compose({ to, content }: Entry): NewMessage {
     if (this.last?.content !== content) this.last = { content, prepared: this.prepare(content) };
     const { text = '', encoding = 'gsm7', parts = 0, from, options } = this.last.prepared;
     const { node, route, wait, repeatSeconds, failOnDoubt, accounts } = this.sendNode;
+    const now = this.deps.clock.now();
     const body = {
       id: newId(),
       node,
@@ -88,13 +90,16 @@ export class Composer {
       error = failureOf(cause, 'invalid_recipient');
     }
     error =
-      this.error ?? whyWaitIsFutile(accounts, body, this.allAccounts) ?? error ?? whyNobodyCarries(accounts, body);
+      this.error ??
+      whyWaitIsFutile(accounts, body, this.deps.accounts) ??
+      error ??
+      whyNobodyCarries(accounts, body, now);
     if (error) return { body, error };
     const { spread, sendHours, usable } = this.sendNode;
     const message: NewMessage = { body, routing: routingOf(body.to, usable, spread) };
-    if (sendHours && !options?.priority) keepHours(message.body, sendHours);
+    if (sendHours && !options?.priority) keepHours(message.body, sendHours, now);
     const first = options?.sendAt ? usable.find((account) => account.serves(body.to)) : undefined;
-    if (first && outboxHolds(first, body, Date.now())) message.hold = true;
+    if (first && outboxHolds(first, body, now)) message.hold = true;
     return message;
   }
 
@@ -148,8 +153,7 @@ function storedOptionsOf(all: SendOptions): MessageBody['options'] {
 }
 
 /** Validity and waits count from the opening. A scheduled message moves there, since a provider may be holding it. */
-function keepHours(body: NewMessage['body'], hours: SendHours): void {
-  const now = Date.now();
+function keepHours(body: NewMessage['body'], hours: SendHours, now: number): void {
   const { sendAt = 0 } = body.options ?? {};
   const opening = nextOpening(hours, Math.max(now, sendAt));
   if (sendAt > now) body.options = { ...body.options, sendAt: opening };

@@ -1,9 +1,8 @@
-import { type Failure, failureOf } from '../../message/errors';
-import { type Lane, laneOf } from '../../store/lane';
-import { joinPacked, pack, unpack } from '../../store/packed-inputs';
-import type { Input, PackedInputs, Store } from '../../store/store';
-import { type Batcher, CALL_ORDER } from '../common/batcher';
-import type { StoreHolder } from '../common/store-holder';
+import { type Failure, failureOf } from '../../common/errors';
+import { type Lane, laneOf } from '../../outbox/lane';
+import { type Input, joinPacked, pack, type PackedInputs, unpack } from '../../store/store';
+import { CALL_ORDER } from '../common/batcher';
+import type { Services } from '../common/services';
 
 /** Together these bound what one commit takes in, so that a flood of input leaves room for sending. */
 const MESSAGES_PER_CALL = 250;
@@ -26,27 +25,21 @@ class Waiting {
   }
 }
 
-export interface EnqueuerDeps {
-  store: Pick<Store, 'enqueue'>;
-  batcher: Batcher;
-  storeHolder: Pick<StoreHolder, 'error'>;
-  /** The lane is about to gain a message. */
-  expectIn(lane: Lane): void;
-  /** The backlog has changed in size. */
-  enqueued(): void;
-}
-
 /** Gathers inputs into a few store calls, in order. */
 export class Enqueuer {
   private waiting: Waiting[] = [];
   private openCalls = 0;
 
-  constructor(private readonly deps: EnqueuerDeps) {}
+  constructor(
+    private readonly deps: Services,
+    /** The lane is about to gain a message. */
+    private readonly expectIn: (lane: Lane) => void,
+  ) {}
 
   add(input: Input, onStored: OnStored): void {
     const [first] = input.messages;
     // The claim then shares the commit with the insert, and a lone message waits for one sync, not two.
-    if (first && this.waiting.length === 0) this.deps.expectIn(laneOf(first.body, first));
+    if (first && this.waiting.length === 0) this.expectIn(laneOf(first.body, first));
     this.waiting.push(new Waiting(input, onStored));
     if (this.waiting.length === 1) this.wake();
   }
@@ -57,7 +50,7 @@ export class Enqueuer {
 
   private readonly flush = (): void => {
     // Calls that a broken store has not answered must not keep new messages from failing visibly.
-    while (this.waiting.length > 0 && (this.openCalls < OPEN_CALLS || this.deps.storeHolder.error)) {
+    while (this.waiting.length > 0 && (this.openCalls < OPEN_CALLS || this.deps.store.error)) {
       void this.store(this.takeForOneCall());
     }
   };
@@ -83,7 +76,7 @@ export class Enqueuer {
       error = failureOf(cause, 'store');
     }
     this.openCalls--;
-    this.deps.enqueued();
+    this.deps.statusChanged();
     if (this.waiting.length > 0) this.wake();
     calls.forEach(({ packed, onStored }, index) =>
       onStored(handles[index] ?? null, error && { input: unpack(packed), error }),

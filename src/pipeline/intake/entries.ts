@@ -1,9 +1,9 @@
-import { andThen, type MaybePromise } from '../../common/maybe-promise';
-import type { Failure } from '../../message/errors';
-import { isPlainObject } from '../../message/options';
+import { andThen, type MaybePromise } from '../../common/async';
+import type { Failure } from '../../common/errors';
+import { isPlainObject } from '../../common/values';
+import type { SendRequest } from '../api';
 import { whyBlanks } from './blanks';
 import { listRecipients, type Recipient, type Recipients } from './recipients';
-import type { SendRequest } from './request';
 import { column, ownHeading, readEach, withTrimmedCells } from './rows';
 
 /** A recipient with what is to be sent. Entries with the same text and options share their `content`. */

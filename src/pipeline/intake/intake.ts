@@ -1,23 +1,19 @@
+import { type Failure, failureOf, SmsError } from '../../common/errors';
 import { PendingWork } from '../../common/pending-work';
-import { type Failure, failureOf, SmsError } from '../../message/errors';
-import { loadTransliterator, type Transliterator } from '../../message/transliterate';
+import type { Lane } from '../../outbox/lane';
+import { loadTransliterator, type Transliterator } from '../../sms/transliterate';
 import type { Input } from '../../store/store';
 import type { Accounts } from '../accounts/accounts';
-import type { LiveProperties } from '../common/live-properties';
+import type { InputCallbacks, SendRequest } from '../api';
+import type { Services } from '../common/services';
 import { Composer, mayTransliterate, type SendNode } from './composer';
-import { Enqueuer, type EnqueuerDeps } from './enqueuer';
+import { Enqueuer } from './enqueuer';
 import { listEntries, type Listing } from './entries';
 import { Origin } from './origin';
 import { PendingInput } from './pending-input';
-import type { InputCallbacks, SendRequest } from './request';
 
 const STOP_LIMIT_MS = 12_000;
 const NOBODY: Listing['entries'] = [{ to: undefined, content: { text: undefined } }];
-
-export interface IntakeDeps extends EnqueuerDeps {
-  accounts: Pick<Accounts, 'sharingLogin'>;
-  live: LiveProperties;
-}
 
 interface Incoming {
   sendNode: SendNode;
@@ -32,8 +28,11 @@ export class Intake {
   private transliterator?: Transliterator;
   private loading?: Promise<void>;
 
-  constructor(private readonly deps: IntakeDeps) {
-    this.enqueuer = new Enqueuer(deps);
+  constructor(
+    private readonly deps: Services & { accounts: Accounts },
+    expectIn: (lane: Lane) => void,
+  ) {
+    this.enqueuer = new Enqueuer(deps, expectIn);
   }
 
   take(sendNode: SendNode, request: SendRequest, callbacks: InputCallbacks): void {
@@ -75,7 +74,7 @@ export class Intake {
         return this.afterLoading(callbacks, () => this.compose(incoming, listing));
       }
       const error = request.error?.failure ?? listing.error;
-      const composer = new Composer(sendNode, smsOptions, error, this.transliterator, this.deps.accounts);
+      const composer = new Composer(sendNode, smsOptions, error, this.transliterator, this.deps);
       pending = new PendingInput(
         listing,
         new Origin(request.msg, listing, sendNode, this.deps.live),
@@ -106,7 +105,7 @@ export class Intake {
 
   private refuse(pending: PendingInput, callbacks: InputCallbacks, input: Input, error: Failure): void {
     try {
-      for (const { sms, msg } of pending.refused(input, error)) callbacks.unstored(sms, msg);
+      for (const { sms, msg } of pending.refused(input, error, this.deps.clock.now())) callbacks.unstored(sms, msg);
     } catch {
       return this.end(callbacks, SmsError.from(error));
     }

@@ -1,6 +1,6 @@
-import { isPlainObject } from '../../message/options';
-import type { SmsRecord } from '../../message/record';
-import type { FlowMessage } from '../common/flow-message';
+import { isPlainObject } from '../../common/values';
+import type { SmsRecord } from '../../sms/record';
+import type { FlowMessage } from '../api';
 
 /**
  * A message that left a send node stands for one recipient, even where it still holds its whole list. Fed to another

@@ -1,4 +1,4 @@
-import { type Failure, failure } from '../../message/errors';
+import { type Failure, failure } from '../../common/errors';
 import type { NewMessage } from '../../store/store';
 import { Account } from '../accounts/account';
 import type { Accounts, DeployedAccount } from '../accounts/accounts';
@@ -12,13 +12,11 @@ export const isUsable = (account: DeployedAccount): account is Account => accoun
 const passesOver = (account: DeployedAccount, to: string): boolean => isUsable(account) && !account.serves(to);
 
 /** The first serving provider's reason, if none of them could ever carry the message. */
-export function whyNobodyCarries(route: DeployedAccount[], body: Body): Failure | undefined {
+export function whyNobodyCarries(route: DeployedAccount[], body: Body, now: number): Failure | undefined {
   let first: Failure | undefined;
   for (const account of route) {
     if (passesOver(account, body.to)) continue;
-    const obstacle = isUsable(account)
-      ? whyUnsendable(account, toOutbound(account, body, Date.now()))
-      : account.status.error;
+    const obstacle = isUsable(account) ? whyUnsendable(account, toOutbound(account, body, now)) : account.status.error;
     if (!obstacle) return undefined;
     first ??= obstacle;
   }

@@ -1,11 +1,10 @@
-import { newId } from '../../message/id';
-import { type Path, valueAt, withValueAt } from '../../message/path';
-import type { OwnValue } from '../../store/body';
+import { newId } from '../../common/id';
+import type { OwnValue } from '../../outbox/body';
+import { type Path, valueAt, withValueAt } from '../../sms/path';
 import type { NewMessage } from '../../store/store';
-import type { SendNodeSpec } from '../api';
-import { capture, captureApart, copyValue, type FlowMessage, type Live } from '../common/flow-message';
+import type { FlowMessage, SendNodeSpec } from '../api';
+import { capture, captureApart, copyValue, type Live, withOwnValues } from '../common/flow-message';
 import type { LiveProperties } from '../common/live-properties';
-import { withOwnValues } from '../common/own-values';
 import type { Entry, Listing } from './entries';
 import { placeOf } from './list-place';
 

@@ -1,9 +1,8 @@
-import type { Failure } from '../../message/errors';
-import type { SmsRecord } from '../../message/record';
-import { initialState, Message } from '../../store/message';
+import type { Failure } from '../../common/errors';
+import { initialState, Message } from '../../outbox/message';
+import type { SmsRecord } from '../../sms/record';
 import type { Input, NewMessage } from '../../store/store';
-import type { SendNodeSpec } from '../api';
-import type { FlowMessage } from '../common/flow-message';
+import type { FlowMessage, SendNodeSpec } from '../api';
 import type { Composer } from './composer';
 import type { Entry, Listing } from './entries';
 import { fingerprintOf, type ListPlace, placeOf } from './list-place';
@@ -62,10 +61,10 @@ export class PendingInput {
   }
 
   /** Gives what the chunk's messages leave with. */
-  refused({ messages }: Input, storeError: Failure): { sms: SmsRecord; msg: FlowMessage }[] {
+  refused({ messages }: Input, storeError: Failure, now: number): { sms: SmsRecord; msg: FlowMessage }[] {
     this.storeError = storeError;
     return messages.map((message) => ({
-      sms: unstoredRecord(message, storeError),
+      sms: unstoredRecord(message, storeError, now),
       msg: this.origin.takeBack(message.body),
     }));
   }
@@ -90,8 +89,7 @@ function isFirst(seen: List['seen'], { to, text }: NewMessage['body']): boolean 
   return true;
 }
 
-function unstoredRecord({ body, error }: NewMessage, storeError: Failure): SmsRecord {
-  const now = Date.now();
+function unstoredRecord({ body, error }: NewMessage, storeError: Failure, now: number): SmsRecord {
   const state = { ...initialState(), status: 'rejected' as const, error: error ?? storeError, doneAt: now };
   const record = new Message(0, { ...body, queuedAt: now }, state, '{}', null).toRecord();
   return JSON.parse(JSON.stringify(record)) as SmsRecord;

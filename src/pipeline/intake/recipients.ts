@@ -1,13 +1,12 @@
-import { andThen, type MaybePromise } from '../../common/maybe-promise';
-import { SmsError } from '../../message/errors';
-import { pathIn } from '../../message/headings';
-import { isPlainObject } from '../../message/options';
-import { type Path, valueAt } from '../../message/path';
-import { splitRecipients, tryNumber } from '../../message/phone';
-import { isBlank } from '../../message/settings';
-import type { FlowMessage } from '../common/flow-message';
+import { andThen, type MaybePromise } from '../../common/async';
+import { SmsError } from '../../common/errors';
+import { isPlainObject } from '../../common/values';
+import { pathIn } from '../../sms/headings';
+import { type Path, valueAt } from '../../sms/path';
+import { splitRecipients, tryNumber } from '../../sms/phone';
+import { isBlank } from '../../sms/settings';
+import type { FlowMessage, SendRequest } from '../api';
 import { askOnce, fingerprintOf, type ListPlace, placeOf } from './list-place';
-import type { SendRequest } from './request';
 import { column, isEmptyRow, ownHeading, readEach } from './rows';
 
 export const MAX_RECIPIENTS = 100_000;

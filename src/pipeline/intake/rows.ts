@@ -1,7 +1,6 @@
-import type { MaybePromise } from '../../common/maybe-promise';
-import { nextTurn } from '../../common/next-turn';
-import { isPlainObject } from '../../message/options';
-import { isBlank } from '../../message/settings';
+import { type MaybePromise, nextTurn } from '../../common/async';
+import { isPlainObject } from '../../common/values';
+import { isBlank } from '../../sms/settings';
 
 const ROWS_PER_TURN = 2000;
 

@@ -1,106 +1,96 @@
-import type { ListedAlarm } from '../../message/alarm/record';
-import { findPerson, isSameName, nextHandOvers, onCall, type StandIn, type Team } from '../../message/alarm/team';
-import { quote, SmsError } from '../../message/errors';
-import { isId } from '../../message/id';
-import { readTime } from '../../message/options';
-import { isBlank, parseSettings, type SettingsTable } from '../../message/settings';
+import type { ListedAlarm, Person } from '../../alarm/record';
+import { quote, SmsError } from '../../common/errors';
+import { isId } from '../../common/id';
+import { trimmed } from '../../common/values';
 import type { QueryParams } from '../../providers/adapter';
-import { stringOf } from '../../providers/common/values';
-import { standInFrom, standInName } from '../../store/alarms/alarm';
-import { isoTime } from '../../store/message';
-import type { Store } from '../../store/store';
-import type { Alarms } from '../alarms/alarms';
-import { takerOf } from '../alarms/plan';
-import type { OnCall } from '../views';
-
-const HAND_OVERS_SHOWN = 4;
+import { isBlank, parseSettings, type SettingsTable } from '../../sms/settings';
+import { editorIn, takerOf } from '../alarms/plan';
+import { ALARMS_LISTED, type OnCall } from '../views';
+import { whoIsOnCall } from './on-call';
+import type { Parts } from './parts';
 
 const ALARM_QUERY = {
   node: { type: 'text', default: '' },
-  limit: { type: 'number', default: 50, min: 1, max: 1000, integer: true },
+  limit: { type: 'number', default: ALARMS_LISTED.limit, min: 1, max: 1000, integer: true },
 } as const satisfies SettingsTable;
 
-export interface AlarmActionDeps {
-  store: Pick<Store, 'alarms' | 'value' | 'setValue'>;
-  alarms: Pick<Alarms, 'teams' | 'commands' | 'planOf'>;
+const MOST_TAKEN_AT_ONCE = ALARMS_LISTED.limit + ALARMS_LISTED.uncleared;
+
+export const ALARM_PARAMS = Object.keys(ALARM_QUERY);
+
+export async function listAlarms(parts: Parts, params: QueryParams): Promise<ListedAlarm[]> {
+  const query = { ...parseSettings(ALARM_QUERY, params), ...(isBlank(params.limit) && ALARMS_LISTED) };
+  return markGone(parts, await parts.store.alarms(query));
 }
 
-export function listAlarms({ store }: AlarmActionDeps, params: QueryParams): Promise<ListedAlarm[]> {
-  return store.alarms(parseSettings(ALARM_QUERY, params));
+/** The open and recent alarms, and who is on call in each team. */
+export async function alarmBoard(
+  parts: Parts,
+  params: QueryParams,
+): Promise<{ alarms: ListedAlarm[]; teams: OnCall[] }> {
+  const teams = await Promise.all([...parts.alarms.teams.values()].map((team) => whoIsOnCall(parts, team)));
+  return { alarms: await listAlarms(parts, params), teams };
 }
 
-/** Takes or clears one alarm by its id, as from the sidebar. */
-export async function closeAlarm(
-  { store, alarms }: AlarmActionDeps,
-  action: 'take' | 'clear',
-  id: string,
-  by?: unknown,
-): Promise<ListedAlarm> {
-  const find = async (): Promise<ListedAlarm> => {
-    const [alarm] = isId(id) ? await store.alarms({ id, limit: 1 }) : [];
-    if (alarm) return alarm;
-    throw new SmsError('invalid_option', `There is no alarm with the id ${quote(id)}. Old ones are deleted in time.`);
-  };
-  const { node, key } = await find();
-  const taker = takerOf(by, alarms.planOf(node) ?? { country: '' });
-  await alarms.commands.add(node, action === 'take' ? { node, key, id, action, by: taker } : { node, key, id, action });
-  return find();
+/** Takes one alarm by its id. `taken` is false if it was no longer open, as when somebody else came first. */
+export async function takeAlarm(parts: Parts, id: string, by: string): Promise<{ alarm: ListedAlarm; taken: boolean }> {
+  const [taken = false] = await take(parts, [await alarmWith(parts, id)], by);
+  return { alarm: await alarmWith(parts, id), taken };
 }
 
-export async function whoIsOnCall({ store }: AlarmActionDeps, team: Team): Promise<OnCall> {
-  const now = Date.now();
-  const stored = standInFrom(await store.value(standInName(team.id)));
-  const standIn = stored && stored.until > now && findPerson(team, stored.name) ? stored : undefined;
-  const handOvers = nextHandOvers(team, now, HAND_OVERS_SHOWN).map(({ at, person }) => ({
-    ...person,
-    at: isoTime(at),
-  }));
-  const { onCall: current, next } = onCall(team, now, standIn);
-  return {
-    team: team.id,
-    teamName: team.name,
-    ...current,
-    until: standIn ? isoTime(standIn.until) : handOvers[0]?.at,
-    standIn: standIn !== undefined,
-    next,
-    handOvers,
-    people: team.people,
-  };
+/**
+ * Takes the alarms that the user saw, and so none that was raised since. `missed` are those that were no longer open.
+ * They are taken in one turn, so that the others hear of them in one text.
+ */
+export async function takeAlarms(
+  parts: Parts,
+  ids: unknown,
+  by: string,
+): Promise<{ taken: number; missed: ListedAlarm[] }> {
+  if (!Array.isArray(ids) || ids.length > MOST_TAKEN_AT_ONCE)
+    throw new SmsError('invalid_option', `Give "ids" as a list of up to ${MOST_TAKEN_AT_ONCE} ids of alarms.`);
+  const findAll = async (wanted: string[]): Promise<ListedAlarm[]> =>
+    (await Promise.all(wanted.map((id) => find(parts, id)))).flat();
+  const found = await findAll([...new Set(ids.map(trimmed))]);
+  const results = await take(parts, found, by);
+  const missed = found.filter((_alarm, index) => !results[index]).map(({ id }) => id);
+  return { taken: found.length - missed.length, missed: await findAll(missed) };
 }
 
-/** Without a name, the stand-in ends. Without `until`, it lasts until the next hand-over. */
-export async function setOnCall(deps: AlarmActionDeps, params: QueryParams): Promise<OnCall> {
-  const team = teamOf(deps, params.team);
-  const standIn = isBlank(params.name) ? null : readStandIn(team, params);
-  await deps.store.setValue(standInName(team.id), JSON.stringify(standIn));
-  return whoIsOnCall(deps, team);
+export async function clearAlarm(parts: Parts, id: string): Promise<{ alarm: ListedAlarm }> {
+  const { node, key } = await alarmWith(parts, id);
+  await parts.alarms.commands.add(node, { node, key, id, action: 'clear' });
+  return { alarm: await alarmWith(parts, id) };
 }
 
-function readStandIn(team: Team, { name, until }: QueryParams): StandIn {
-  const person = findPerson(team, stringOf(name) ?? '');
-  if (!person) {
-    const names = team.people.map((other) => other.name).join(', ');
-    throw new SmsError('invalid_option', `${quote(name)} is not in the team. Use one of: ${names}.`);
+/** Tells for each alarm whether this took it. */
+async function take({ alarms, store }: Parts, listed: ListedAlarm[], name: string): Promise<boolean[]> {
+  const takers = new Map<string, Partial<Person>>();
+  for (const node of new Set(listed.map((alarm) => alarm.node))) {
+    const plan = alarms.planOf(node) ?? (await store.alarmPlan(node)) ?? { country: '', somebody: undefined };
+    takers.set(node, takerOf(name || editorIn(plan), plan));
   }
-  const end = isBlank(until) ? nextHandOvers(team, Date.now(), 1)[0]?.at : readTime('until', until);
-  if (end === undefined || end <= Date.now()) {
-    throw new SmsError('invalid_option', 'A stand-in needs an end that lies ahead. Give it as "until".');
-  }
-  return { name: person.name, until: end };
-}
-
-/** By its id or its name. With only one team deployed, it need not be named. */
-export function teamOf({ alarms }: AlarmActionDeps, given: unknown): Team {
-  const teams = [...alarms.teams.values()];
-  const wanted = stringOf(given);
-  const team =
-    wanted === undefined && teams.length === 1
-      ? teams[0]
-      : (alarms.teams.get(wanted ?? '') ?? teams.find(({ name }) => name !== '' && isSameName(name, wanted ?? '')));
-  if (team) return team;
-  const known = teams.map(({ id, name }) => name || id).join(', ');
-  throw new SmsError(
-    'invalid_option',
-    known ? `Name the team as "team". Use one of: ${known}.` : 'No team node is deployed. Add one.',
+  const results = listed.map(({ node, key, id }) =>
+    alarms.commands.add(node, { node, key, id, action: 'take', by: takers.get(node) ?? {} }),
   );
+  return (await Promise.all(results)).map((result) => result === 'done');
+}
+
+async function find(parts: Parts, id: string): Promise<ListedAlarm[]> {
+  return isId(id) ? markGone(parts, await parts.store.alarms({ id, limit: 1 })) : [];
+}
+
+async function alarmWith(parts: Parts, id: string): Promise<ListedAlarm> {
+  const [alarm] = await find(parts, id);
+  if (alarm) return alarm;
+  throw new SmsError('invalid_option', `There is no alarm with the id ${quote(id)}. Old ones are deleted in time.`);
+}
+
+/** Marks those that wait for a clear from a node that was deleted. */
+function markGone({ alarms }: Parts, listed: ListedAlarm[]): ListedAlarm[] {
+  return listed.map((alarm) => {
+    const { node, state, replaced } = alarm;
+    const isGone = state !== 'cleared' && !replaced && alarms.isGone(node);
+    return isGone ? { ...alarm, nodeGone: true } : alarm;
+  });
 }

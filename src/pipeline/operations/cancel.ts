@@ -1,17 +1,14 @@
-import { failure, SmsError } from '../../message/errors';
-import type { SmsRecord } from '../../message/record';
-import { parseSettings, type SettingsTable } from '../../message/settings';
+import { failure, SmsError } from '../../common/errors';
+import type { Lane } from '../../outbox/lane';
 import type { QueryParams, SentMessage } from '../../providers/adapter';
-import type { Lane } from '../../store/lane';
-import type { Found, QueuePlace, Store } from '../../store/store';
+import type { SmsRecord } from '../../sms/record';
+import { parseSettings, type SettingsTable } from '../../sms/settings';
+import type { Found, QueuePlace } from '../../store/store';
 import type { Account } from '../accounts/account';
-import type { Accounts } from '../accounts/accounts';
 import { toSentMessage } from '../accounts/outbound';
-import type { Backlog } from '../dispatch/backlog';
-import type { Holds } from '../dispatch/holds';
-import type { Receiver } from '../inbound/receiver';
 import { readFilter, refuseLooseKeys } from './filter';
-import { type NameDeps, refuseUnknownNames } from './known-names';
+import { refuseUnknownNames } from './names';
+import type { Parts } from './parts';
 import { mustFind } from './search';
 
 const CALLED_OFF = failure('blocked', 'The wait was cancelled. The message itself had been sent already.', {
@@ -19,12 +16,6 @@ const CALLED_OFF = failure('blocked', 'The wait was cancelled. The message itsel
 });
 
 const QUIET = { quiet: { type: 'boolean', default: false } } as const satisfies SettingsTable;
-
-export interface CancelDeps {
-  store: Pick<Store, 'find' | 'withdraw' | 'endWait'>;
-  accounts: Pick<Accounts, 'get' | 'mustBeUsable'>;
-  receiver: Pick<Receiver, 'receive'>;
-}
 
 const CANCELLED = failure(
   'blocked',
@@ -52,28 +43,28 @@ export async function cancelAtProvider(
 
 /** Withdraws a message from the outbox or from the provider that holds it for later, or else ends its wait. */
 export async function cancel(
-  deps: CancelDeps,
+  parts: Parts,
   id: string,
   { quiet: given, ...params }: QueryParams = {},
 ): Promise<SmsRecord> {
-  const { store } = deps;
+  const { store, clock } = parts;
   const { quiet } = parseSettings(QUIET, { quiet: given });
   if ((await store.withdraw({ id }, 'cancelled', CANCELLED, quiet)) === 0) {
     const found = await mustFind(store, id);
     const { status, final } = found.sms;
     if (status === 'queued')
       throw new SmsError('unsupported', 'The message is being submitted right now. Try again in a moment.');
-    const isScheduled = (found.body.options?.sendAt ?? 0) > Date.now();
+    const isScheduled = (found.body.options?.sendAt ?? 0) > clock.now();
     if (found.isAwaited && !isScheduled) await store.endWait(id, CALLED_OFF, quiet);
     else if (final)
       throw new SmsError('unsupported', `The message is ${status} already, so it is too late to cancel it.`);
-    else await takeBack(deps, found, params, quiet);
+    else await takeBack(parts, found, params, quiet);
   }
   return (await mustFind(store, id)).sms;
 }
 
 async function takeBack(
-  { store, accounts, receiver }: CancelDeps,
+  { store, accounts, receiver }: Parts,
   found: Found,
   params: QueryParams,
   quiet: boolean,
@@ -87,27 +78,23 @@ async function takeBack(
   await receiver.receive(account, [{ type: 'report', id: body.id, status: 'cancelled', error: CANCELLED }]);
 }
 
-export interface CancelAllDeps extends NameDeps {
-  store: Pick<Store, 'withdrawMatching' | 'recallMatching'>;
-  backlog: Pick<Backlog, 'refresh' | 'lanes' | 'size'>;
-  holds: Pick<Holds, 'holdWhile' | 'paused'>;
-}
-
 /** As `cancelMatching`, for a filter that somebody has typed. */
-export async function cancelAll(deps: CancelAllDeps, params: QueryParams): Promise<number> {
-  const [{ node, provider }] = await Promise.all([readFilter(deps, params), deps.backlog.refresh()]);
-  refuseUnknownNames(deps, node, provider?.id);
-  return cancelMatching(deps, params);
+export async function cancelAll(parts: Parts, params: QueryParams): Promise<number> {
+  const [{ node, provider }] = await Promise.all([readFilter(parts, params), parts.backlog.refresh()]);
+  refuseUnknownNames(parts, node, provider?.id);
+  return cancelMatching(parts, params);
 }
 
 /** Cancels the waiting messages of a filter, and gives how many. Alarms' texts stay, unless it names their node. */
-export async function cancelMatching(deps: CancelAllDeps, params: QueryParams): Promise<number> {
-  const { store, backlog, laneOwners, holds } = deps;
+export async function cancelMatching(parts: Parts, params: QueryParams): Promise<number> {
+  const { store, backlog, laneOwners, holds } = parts;
   refuseLooseKeys(params, undefined, ['quiet']);
   const withdrawal = { status: 'cancelled', error: CANCELLED, ...parseSettings(QUIET, params) } as const;
-  const filter = await readFilter(deps, params);
-  const isMeant = ({ id, node }: Lane): boolean =>
-    (filter.node ? node === filter.node : !laneOwners.get(node)?.isAlarm) &&
+  const given = await readFilter(parts, params);
+  // The texts of older releases are in lanes without an urgency.
+  const filter = { ...given, sparesAlarms: !given.node };
+  const isMeant = ({ id, node, urgency }: Lane): boolean =>
+    (filter.node ? node === filter.node : !urgency && !laneOwners.get(node)?.isAlarm) &&
     (filter.provider?.lanes.includes(id) ?? true);
   const lanes = (await backlog.refresh()).filter(isMeant).map(({ id }) => id);
   const sizes = lanes.map((id) => backlog.size((lane) => lane.id === id));

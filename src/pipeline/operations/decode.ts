@@ -1,12 +1,11 @@
-import { quote, SmsError } from '../../message/errors';
-import { isPlainObject } from '../../message/options';
-import { isBlank } from '../../message/settings';
-import { isFinal, type Status, STATUSES } from '../../message/status';
+import { quote, SmsError } from '../../common/errors';
+import { compact, isPlainObject } from '../../common/values';
 import type { CodeTable, Decoded } from '../../providers/code-table';
 import { decodeBody } from '../../providers/common/body';
 import { documentOf } from '../../providers/common/fields';
-import { compact } from '../../providers/common/values';
 import { PROVIDERS } from '../../providers/registry';
+import { isBlank } from '../../sms/settings';
+import { isFinal, type Status, STATUSES } from '../../sms/status';
 
 const TABLES = PROVIDERS.flatMap(({ codeTables }) => codeTables);
 

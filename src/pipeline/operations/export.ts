@@ -1,8 +1,9 @@
-import { parseSettings, type SettingsTable } from '../../message/settings';
 import type { QueryParams } from '../../providers/adapter';
+import { parseSettings, type SettingsTable } from '../../sms/settings';
 import type { Listed } from '../../store/store';
 import { readFilter } from './filter';
-import { pagesOf, type SearchDeps } from './search';
+import type { Parts } from './parts';
+import { pagesOf } from './search';
 
 const EXPORT = { separator: { type: 'choice', default: ',', choices: [',', ';'] } } as const satisfies SettingsTable;
 
@@ -30,14 +31,20 @@ const COLUMNS: Record<string, (message: Listed) => string | number | undefined> 
 };
 
 /** The messages of a filter as CSV, newest first, in pieces. A bad filter fails before the first. */
-export async function* exportMessages(deps: SearchDeps, params: QueryParams): AsyncGenerator<string> {
+export async function* exportMessages(parts: Parts, params: QueryParams): AsyncGenerator<string> {
   const { separator } = parseSettings(EXPORT, params);
   const lineOf = (cells: (string | number | undefined)[]): string =>
     `${cells.map((cell) => cellOf(cell, separator)).join(separator)}\r\n`;
   let heading = BYTE_ORDER_MARK + Object.keys(COLUMNS).join(separator) + '\r\n';
-  for await (const page of pagesOf(deps, await readFilter(deps, params))) {
-    yield heading + page.map((message) => lineOf(Object.values(COLUMNS).map((read) => read(message)))).join('');
-    heading = '';
+  // The pieces are read after the call has returned, so the store is held here.
+  const release = parts.retain();
+  try {
+    for await (const page of pagesOf(parts, await readFilter(parts, params))) {
+      yield heading + page.map((message) => lineOf(Object.values(COLUMNS).map((read) => read(message)))).join('');
+      heading = '';
+    }
+  } finally {
+    void release();
   }
 }
 

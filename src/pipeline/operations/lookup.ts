@@ -1,9 +1,9 @@
-import { nextTurn } from '../../common/next-turn';
-import { failureOf, SmsError } from '../../message/errors';
-import { numberingPlans } from '../../message/numbering-plans';
-import { readNumber, splitRecipients } from '../../message/phone';
+import { nextTurn } from '../../common/async';
+import { failureOf, SmsError } from '../../common/errors';
+import { compact } from '../../common/values';
 import type { LookupResult } from '../../providers/adapter';
-import { compact } from '../../providers/common/values';
+import { numberingPlans } from '../../sms/numbering-plans';
+import { readNumber, splitRecipients } from '../../sms/phone';
 import type { Account } from '../accounts/account';
 import { MAX_RECIPIENTS } from '../intake/recipients';
 

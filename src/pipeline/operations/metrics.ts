@@ -1,24 +1,18 @@
-import type { Store } from '../../store/store';
-import type { Accounts } from '../accounts/accounts';
 import type { ProviderOverview, UsageRow } from '../views';
-import { type OverviewDeps, overviewOf } from './overview';
-import { totalsOf, type UsageDeps } from './usage';
+import { orNothing, overviewOf } from './overview';
+import type { Parts } from './parts';
+import { totalsOf } from './usage';
 
 type Sample = [labels: Record<string, string>, value: number | boolean];
-
-export interface MetricsDeps extends Omit<OverviewDeps & UsageDeps, 'store' | 'accounts'> {
-  store: Pick<Store, 'usage' | 'traffic' | 'alarmSummaries'>;
-  accounts: Pick<Accounts, 'all' | 'get' | 'usable'>;
-}
 
 const VERDICTS = ['delivered', 'undelivered', 'expired', 'rejected', 'cancelled', 'unknown'] as const;
 
 /** The figures in Prometheus's text format. While the store fails, those that need it are left out. */
-export async function metricsOf(deps: MetricsDeps): Promise<string> {
-  const { store, queued, providers, paused } = await overviewOf(deps);
+export async function metricsOf(parts: Parts): Promise<string> {
+  const { store, queued, providers, paused } = await overviewOf(parts);
   const isUp = store.state === 'open';
   const [totals = [], alarms = []] = isUp
-    ? await Promise.all([totalsOf(deps), deps.store.alarmSummaries()]).catch(() => [])
+    ? await orNothing(parts.errors.totals, Promise.all([totalsOf(parts), parts.store.alarmSummaries()]))
     : [];
   const perProvider = (valueOf: (provider: ProviderOverview) => Sample[1]): Sample[] =>
     providers.map((provider) => [{ provider: provider.name, id: provider.id }, valueOf(provider)]);

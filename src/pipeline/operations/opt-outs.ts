@@ -1,16 +1,17 @@
-import { SmsError } from '../../message/errors';
-import { isPlainObject } from '../../message/options';
-import { readNumber, splitRecipients, tryNumber } from '../../message/phone';
-import type { Store } from '../../store/store';
+import { SmsError } from '../../common/errors';
+import type { QueryParams } from '../../providers/adapter';
+import { readNumber, splitRecipients, tryNumber } from '../../sms/phone';
+import type { Parts } from './parts';
 
-/** Adds or removes the numbers in a payload, and gives them back as read. */
+/** Adds or removes the numbers that are given, and gives them back as read. They are read in the provider's country. */
 export async function setOptOuts(
-  store: Pick<Store, 'setOptOut'>,
-  payload: unknown,
-  country: string | undefined,
+  { store, accounts }: Parts,
+  params: QueryParams,
   optedOut: boolean,
+  provider: string = '',
 ): Promise<string[]> {
-  const given = splitRecipients(isPlainObject(payload) ? (payload.number ?? payload.numbers ?? payload.to) : payload);
+  const country = accounts.usable(provider)?.settings.country;
+  const given = splitRecipients(params.number ?? params.numbers ?? params.to);
   if (given.length === 0) throw new SmsError('invalid_recipient', 'Put the phone numbers in msg.payload.');
   const numbers = [...new Set(given.flatMap((value) => tryNumber(value, country) ?? []))];
   await store.setOptOut(numbers, optedOut);

@@ -1,16 +1,10 @@
-import { failure, quote, SmsError } from '../../message/errors';
-import { isId } from '../../message/id';
-import { isPlainObject } from '../../message/options';
-import type { Query, QueryParams } from '../../providers/adapter';
-import { stringOf } from '../../providers/common/values';
+import { failure, quote, SmsError } from '../../common/errors';
+import { stringOf } from '../../common/values';
+import type { LinkControl, Query, QueryParams } from '../../providers/adapter';
 import type { Account } from '../accounts/account';
-import type { Accounts } from '../accounts/accounts';
 import { toSentMessage } from '../accounts/outbound';
-import type { QueryRequest } from '../api';
-import { cancel, cancelAtProvider, type CancelDeps } from './cancel';
-
-/** Actions about one message, for which a string payload or `msg.sms` gives the id. */
-const BY_ID = ['status', 'cancel', 'conversion'];
+import { cancel, cancelAtProvider } from './cancel';
+import type { Caller, Parts } from './parts';
 
 const WITHDRAWN = failure(
   'blocked',
@@ -20,26 +14,21 @@ const WITHDRAWN = failure(
   },
 );
 
-export interface ProviderQueryDeps extends CancelDeps {
-  accounts: Pick<Accounts, 'get' | 'usable' | 'mustBeUsable'>;
-}
-
 /** Runs a query action that may concern a provider. `otherActions` are named in errors, beside the provider's own. */
 export async function askProvider(
-  deps: ProviderQueryDeps,
-  request: QueryRequest,
+  parts: Parts,
+  params: QueryParams,
+  { action, provider = '' }: Caller,
   otherActions: string[],
 ): Promise<unknown> {
-  const { store, accounts } = deps;
-  const { action, provider = '' } = request;
-  const params = paramsOf(request, accounts.usable(provider));
+  const { store, accounts } = parts;
   const id = stringOf(params.id);
   const found = id ? await store.find(id) : null;
   const deployed = accounts.get(found?.provider ?? '') ?? accounts.get(provider);
   if (action === 'cancel' && id && (found || !deployed)) {
-    const sms = await cancel(deps, id, params);
+    const sms = await cancel(parts, id, params);
     if (deployed && sms.status === 'cancelled' && found?.sms.status !== 'queued')
-      await noteWithdrawn(deps, accounts.mustBeUsable(deployed.id), params);
+      await noteWithdrawn(parts, accounts.mustBeUsable(deployed.id), params);
     return sms;
   }
   if (!deployed) {
@@ -51,7 +40,7 @@ export async function askProvider(
   const account = accounts.mustBeUsable(deployed.id);
   if (action === 'cancel') {
     await cancelAtProvider(account, { id }, params);
-    await noteWithdrawn(deps, account, params);
+    await noteWithdrawn(parts, account, params);
     return { ...params, status: 'cancelled' };
   }
   const query = queryOf(account, action, otherActions);
@@ -63,9 +52,16 @@ export async function askProvider(
 }
 
 /** Providers do not report what they withdrew, so our records of it would stay open until they end as unknown. */
-async function noteWithdrawn({ store, receiver }: CancelDeps, account: Account, params: QueryParams): Promise<void> {
+async function noteWithdrawn({ store, receiver, log }: Parts, account: Account, params: QueryParams): Promise<void> {
   // The cancellation stands even if the group's members cannot be listed.
-  const group = (await account.adapter.groupOf?.(params).catch(() => [])) ?? [];
+  const unlisted = (error: unknown): string[] => {
+    const { message } = account.failureOf(error);
+    log.warn(
+      `The provider "${account.name}" cancelled messages but could not list them, so some may end as unknown. ${message}`,
+    );
+    return [];
+  };
+  const group = (await account.adapter.groupOf?.(params).catch(unlisted)) ?? [];
   const named = idNamesOf(account).flatMap((name) => stringOf(params[name]) ?? []);
   const records = await Promise.all([...new Set([...named.slice(0, 1), ...group])].map((id) => store.find(id)));
   await receiver.receive(
@@ -76,7 +72,7 @@ async function noteWithdrawn({ store, receiver }: CancelDeps, account: Account, 
   );
 }
 
-function idNamesOf(account: Account | undefined): string[] {
+export function idNamesOf(account: Account | undefined): string[] {
   return ['id', 'providerId', ...(account?.adapter.idNames ?? [])];
 }
 
@@ -87,11 +83,19 @@ function queryOf({ adapter: { queries = {} }, name }: Account, action: string, o
   throw new SmsError('unsupported', `The provider "${name}" has no action ${quote(action)}. Use one of: ${offered}.`);
 }
 
-/** A payload that is no object, such as an inject node's time stamp, holds no parameters. */
-function paramsOf({ action, payload, sms }: QueryRequest, account: Account | undefined): QueryParams {
-  const params = isPlainObject(payload) ? payload : {};
-  if (!BY_ID.includes(action) || idNamesOf(account).some((name) => params[name] !== undefined)) return params;
-  const id = isPlainObject(sms) ? sms.id : undefined;
-  const named = typeof payload === 'string' && (id === undefined || isId(payload.trim())) ? payload : id;
-  return named === undefined ? params : { ...params, id: named };
+/** The bind node's handle on an account's connection. What it gives holds no secrets. */
+export function linkOf(account: Account): LinkControl {
+  const { link } = account.adapter;
+  if (!link) {
+    throw new SmsError('unsupported', `The provider "${account.name}" has no SMPP link. Choose an SMPP provider.`);
+  }
+  const refuse = (error: unknown): Promise<never> => Promise.reject(SmsError.from(account.failureOf(error)));
+  return {
+    bind: () => link.bind(),
+    unbind: () => link.unbind().catch(refuse),
+    state: () => account.redact({ ...link.state() }),
+    onState: (listener) => link.onState((state) => listener(account.redact({ ...state }))),
+    onPdu: (listener) => link.onPdu(listener),
+    submit: (fields) => link.submit(fields).catch(refuse),
+  };
 }

@@ -1,21 +1,24 @@
-import { SmsError } from '../../message/errors';
-import { isFinal, type Status } from '../../message/status';
+import { SmsError } from '../../common/errors';
+import { stringOf } from '../../common/values';
 import type { QueryParams } from '../../providers/adapter';
-import type { Listed, Store } from '../../store/store';
+import { isFinal, type Status } from '../../sms/status';
+import type { Listed } from '../../store/store';
 import { readFilter, refuseLooseKeys } from './filter';
-import { whyNotResend } from './resendable';
-import { describe, mustFind, pagesOf, type SearchDeps } from './search';
+import type { Parts } from './parts';
+import { describe, mustFind, pagesOf, whyNotResend } from './search';
 
 const RESEND_AT_ONCE = 500;
 /** A message that ended as `unknown` may have arrived, and one that was cancelled was not wanted. */
 const FAILED: readonly Status[] = ['undelivered', 'expired', 'rejected'];
 
-export interface ResendDeps extends SearchDeps {
-  store: Pick<Store, 'search' | 'find' | 'resend'>;
+/** Sends the message `id` again, or else those of a filter. */
+export async function resend(parts: Parts, params: QueryParams): Promise<{ resent: number; id?: string }> {
+  const id = stringOf(params.id);
+  return id ? { resent: 1, id: await resendOne(parts, id) } : { resent: await resendMatching(parts, params) };
 }
 
 /** Sends a finished message again as a new one, through the same send node. Gives the new id. */
-export async function resendOne({ store }: ResendDeps, id: string): Promise<string> {
+export async function resendOne({ store }: Parts, id: string): Promise<string> {
   const { sms, body } = await mustFind(store, id);
   const obstacle = whyNotResend(sms, body.alarm !== undefined);
   if (obstacle) throw new SmsError('unsupported', obstacle);
@@ -24,9 +27,9 @@ export async function resendOne({ store }: ResendDeps, id: string): Promise<stri
 }
 
 /** Sends the failed messages of a filter again, each only once, oldest first. Gives how many. */
-export async function resendMatching(deps: ResendDeps, params: QueryParams): Promise<number> {
+export async function resendMatching(parts: Parts, params: QueryParams): Promise<number> {
   refuseLooseKeys(params);
-  const filter = await readFilter(deps, params);
+  const filter = await readFilter(parts, params);
   if (filter.status && (filter.status === 'delivered' || !isFinal(filter.status))) {
     throw new SmsError(
       'invalid_option',
@@ -38,10 +41,10 @@ export async function resendMatching(deps: ResendDeps, params: QueryParams): Pro
     (filter.status !== undefined || FAILED.includes(listed.sms.status)) &&
     !listed.resent &&
     listed.sms.error?.code !== 'duplicate' &&
-    describe(deps, listed).canResend;
+    describe(parts, listed).canResend;
   const ids: string[] = [];
-  for await (const page of pagesOf(deps, filter)) ids.push(...page.filter(isWanted).map(({ sms }) => sms.id));
+  for await (const page of pagesOf(parts, filter)) ids.push(...page.filter(isWanted).map(({ sms }) => sms.id));
   let count = 0;
-  while (ids.length > 0) count += (await deps.store.resend(ids.splice(-RESEND_AT_ONCE), true)).length;
+  while (ids.length > 0) count += (await parts.store.resend(ids.splice(-RESEND_AT_ONCE), true)).length;
   return count;
 }

@@ -1,29 +1,24 @@
-import { quote, SmsError } from '../../message/errors';
-import { parseSettings, type SettingsOf, type SettingsTable } from '../../message/settings';
+import { quote, SmsError } from '../../common/errors';
+import { isoTime } from '../../common/time';
+import type { Filter } from '../../outbox/filter';
 import type { QueryParams } from '../../providers/adapter';
-import type { Filter } from '../../store/filter';
-import { isoTime } from '../../store/message';
+import type { InboundRecord, SmsRecord } from '../../sms/record';
+import { parseSettings, type SettingsOf, type SettingsTable } from '../../sms/settings';
 import type { Found, Listed, Store } from '../../store/store';
-import type { Accounts } from '../accounts/accounts';
-import type { Holds } from '../dispatch/holds';
-import type { Router } from '../dispatch/router';
 import type { ListedMessage, MessagePage } from '../views';
-import { type FilterDeps, readFilter } from './filter';
-import { whyNotResend } from './resendable';
+import { readFilter } from './filter';
+import type { Parts } from './parts';
 
 const PAGE = {
   before: { type: 'text', default: '' },
   limit: { type: 'number', default: 50, min: 1, max: 1000, integer: true },
 } as const satisfies SettingsTable;
 
-export interface SearchDeps extends FilterDeps {
-  store: Pick<Store, 'search'>;
-  accounts: Pick<Accounts, 'all' | 'usable'>;
-  router: Pick<Router, 'firstChoice' | 'candidates'>;
-  holds: Pick<Holds, 'opensAt'>;
-}
+const BEYOND_RESEND = ['invalid_recipient', 'invalid_sender', 'invalid_text', 'invalid_option', 'too_long'];
 
-export function readPage(params: QueryParams): SettingsOf<typeof PAGE> {
+export const PAGE_PARAMS = Object.keys(PAGE);
+
+function readPage(params: QueryParams): SettingsOf<typeof PAGE> {
   return parseSettings(PAGE, params);
 }
 
@@ -37,14 +32,24 @@ export async function mustFind(store: Pick<Store, 'find'>, id: string): Promise<
 }
 
 /** One page of the sidebar's list. */
-export async function messagePage(deps: SearchDeps, params: QueryParams): Promise<MessagePage> {
-  const { messages, next } = await deps.store.search({ ...(await readFilter(deps, params)), ...readPage(params) });
-  return { messages: messages.map((listed) => describe(deps, listed)), next };
+export async function messagePage(parts: Parts, params: QueryParams): Promise<MessagePage> {
+  const { messages, next } = await parts.store.search({ ...(await readFilter(parts, params)), ...readPage(params) });
+  return { messages: messages.map((listed) => describe(parts, listed)), next };
+}
+
+/** One page of the messages that were received, newest first. */
+export async function receivedPage(
+  { store }: Parts,
+  params: QueryParams,
+): Promise<{ messages: InboundRecord[]; next?: string }> {
+  const { limit, before } = readPage(params);
+  const rows = await store.inbox(limit, false, /^\d{1,16}$/.test(before) ? Number(before) : undefined);
+  return { messages: rows.map(({ sms }) => sms), next: rows.length === limit ? String(rows.at(-1)?.seq) : undefined };
 }
 
 /** Every message that matches, newest first, a page at a time. */
 export async function* pagesOf(
-  { store }: Pick<SearchDeps, 'store'>,
+  { store }: Parts,
   filter: Filter,
   before?: string,
   limit: number = PAGE.limit.max,
@@ -58,21 +63,21 @@ export async function* pagesOf(
 }
 
 /** Reads page after page, until the limit is reached or nothing is left. */
-export async function listMessages(deps: SearchDeps, params: QueryParams): Promise<ListedMessage[]> {
+export async function listMessages(parts: Parts, params: QueryParams): Promise<ListedMessage[]> {
   const { before, limit } = readPage(params);
   const found: Listed[] = [];
   // Larger pages get past messages that do not match sooner.
-  for await (const page of pagesOf(deps, await readFilter(deps, params), before, Math.max(limit, 200))) {
+  for await (const page of pagesOf(parts, await readFilter(parts, params), before, Math.max(limit, 200))) {
     found.push(...page);
     if (found.length >= limit) break;
   }
-  return found.slice(0, limit).map((listed) => describe(deps, listed));
+  return found.slice(0, limit).map((listed) => describe(parts, listed));
 }
 
-export function describe({ accounts, router, holds }: SearchDeps, listed: Listed): ListedMessage {
+export function describe({ accounts, router, holds, clock }: Parts, listed: Listed): ListedMessage {
   const { sms, timeline, lane, priority, isAwaited, provider = '', sendAt = 0 } = listed;
   const isQueued = sms.status === 'queued';
-  const isHeldByProvider = !sms.final && !isQueued && sendAt > Date.now();
+  const isHeldByProvider = !sms.final && !isQueued && sendAt > clock.now();
   const opensAt = isQueued && !priority ? holds.opensAt(lane.node) : undefined;
   const dueAt = isHeldByProvider ? sendAt : opensAt;
   return {
@@ -86,4 +91,12 @@ export function describe({ accounts, router, holds }: SearchDeps, listed: Listed
       sms.error?.code !== 'opted_out' &&
       router.candidates(lane).length > 0,
   };
+}
+
+/** Why a message cannot be sent again by hand, if it cannot. */
+export function whyNotResend({ final, status, parts, error }: SmsRecord, isAlarm: boolean): string | undefined {
+  if (!final) return `The message is still ${status}. Wait for its outcome, or cancel it first.`;
+  if (parts === 0 || BEYOND_RESEND.includes(error?.code ?? ''))
+    return `It would fail the same way again. ${error?.message}`;
+  return isAlarm ? "An alarm's text is not sent again by hand. Raise the alarm again instead." : undefined;
 }

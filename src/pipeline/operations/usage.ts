@@ -1,12 +1,11 @@
-import { parseSettings, type SettingsOf, type SettingsTable } from '../../message/settings';
+import { DAY_MS, isoTime } from '../../common/time';
 import type { QueryParams } from '../../providers/adapter';
-import { isoTime } from '../../store/message';
-import type { Store, TrafficFigure } from '../../store/store';
-import type { Accounts } from '../accounts/accounts';
+import { parseSettings, type SettingsOf, type SettingsTable } from '../../sms/settings';
+import type { TrafficFigure } from '../../store/store';
 import type { UsageRow } from '../views';
-import { providerIdOf, readPeriod } from './filter';
-
-const DAY_MS = 86_400_000;
+import { PERIOD_PARAMS, readPeriod } from './filter';
+import { providerIdOf } from './names';
+import type { Parts } from './parts';
 
 const USAGE = {
   period: { type: 'choice', default: '', choices: ['', 'today', 'yesterday', 'thisMonth', 'lastMonth'] },
@@ -14,37 +13,37 @@ const USAGE = {
   provider: { type: 'text', default: '' },
 } as const satisfies SettingsTable;
 
-export interface UsageDeps {
-  store: Pick<Store, 'traffic'>;
-  accounts: Pick<Accounts, 'all' | 'get'>;
-}
+export const USAGE_PARAMS = [...Object.keys(USAGE), ...PERIOD_PARAMS];
 
 /** The traffic of each provider in each UTC day or month of a period, oldest first. */
-export async function usageOf(deps: UsageDeps, params: QueryParams): Promise<UsageRow[]> {
+export async function usageOf(parts: Parts, params: QueryParams): Promise<UsageRow[]> {
   const { period, per, provider } = parseSettings(USAGE, params);
-  const { sentSince = 0, sentUntil = Date.now() + DAY_MS } = period ? spanOf(period) : readPeriod(params);
-  const wanted = provider && providerIdOf(deps, provider);
-  const figures = await deps.store.traffic([Math.floor(sentSince / DAY_MS), Math.ceil(sentUntil / DAY_MS) - 1]);
+  const now = parts.clock.now();
+  const { sentSince = 0, sentUntil = now + DAY_MS } = period ? spanOf(period, new Date(now)) : readPeriod(params);
+  const wanted = provider && providerIdOf(parts, provider);
+  const figures = await parts.store.traffic([Math.floor(sentSince / DAY_MS), Math.ceil(sentUntil / DAY_MS) - 1]);
   const rows = new Map<string, UsageRow>();
   for (const figure of figures.filter((other) => !wanted || other.provider === wanted)) {
     const day = isoTime((figure.day ?? 0) * DAY_MS).slice(0, per === 'day' ? 10 : 7);
-    const row = rows.get(`${day} ${figure.provider}`) ?? emptyRow(deps, day, figure.provider);
+    const row = rows.get(`${day} ${figure.provider}`) ?? emptyRow(parts, day, figure.provider);
     rows.set(`${day} ${figure.provider}`, addFigure(row, figure));
   }
   return [...rows.values()].sort((a, b) => a.day.localeCompare(b.day) || a.provider.localeCompare(b.provider));
 }
 
 /** Each provider's traffic since the store was made. */
-export async function totalsOf(deps: UsageDeps): Promise<UsageRow[]> {
-  const rows = new Map(deps.accounts.all.map(({ id }) => [id, emptyRow(deps, '', id)]));
-  for (const figure of await deps.store.traffic()) {
-    rows.set(figure.provider, addFigure(rows.get(figure.provider) ?? emptyRow(deps, '', figure.provider), figure));
+export async function totalsOf(parts: Parts): Promise<UsageRow[]> {
+  const rows = new Map(parts.accounts.all.map(({ id }) => [id, emptyRow(parts, '', id)]));
+  for (const figure of await parts.store.traffic()) {
+    rows.set(figure.provider, addFigure(rows.get(figure.provider) ?? emptyRow(parts, '', figure.provider), figure));
   }
   return [...rows.values()];
 }
 
-function spanOf(period: Exclude<SettingsOf<typeof USAGE>['period'], ''>): { sentSince: number; sentUntil: number } {
-  const now = new Date(Date.now());
+function spanOf(
+  period: Exclude<SettingsOf<typeof USAGE>['period'], ''>,
+  now: Date,
+): { sentSince: number; sentUntil: number } {
   const day = (offset: number): number => Date.UTC(now.getUTCFullYear(), now.getUTCMonth(), now.getUTCDate() + offset);
   const month = (offset: number): number => Date.UTC(now.getUTCFullYear(), now.getUTCMonth() + offset);
   const start = period === 'today' || period === 'yesterday' ? day : month;
@@ -53,7 +52,7 @@ function spanOf(period: Exclude<SettingsOf<typeof USAGE>['period'], ''>): { sent
 }
 
 /** A provider node that has been deleted goes by its id. */
-function emptyRow({ accounts }: UsageDeps, day: string, id: string): UsageRow {
+function emptyRow({ accounts }: Parts, day: string, id: string): UsageRow {
   const verdicts = { delivered: 0, undelivered: 0, expired: 0, rejected: 0, cancelled: 0, unknown: 0 };
   return { day, provider: accounts.get(id)?.name ?? id, id, accepted: 0, parts: 0, ...verdicts, failed: 0, cost: [] };
 }

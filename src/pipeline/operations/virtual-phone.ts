@@ -1,14 +1,15 @@
-import { SmsError } from '../../message/errors';
-import { readNumber } from '../../message/phone';
-import { readText } from '../../message/text';
-import type { Store } from '../../store/store';
-import type { Account } from '../accounts/account';
+import { SmsError } from '../../common/errors';
+import { trimmed } from '../../common/values';
+import type { QueryParams } from '../../providers/adapter';
+import { readNumber } from '../../sms/phone';
+import { readText } from '../../sms/text';
 import type { PhoneMessage } from '../views';
+import type { Parts } from './parts';
 
 const PHONE_MESSAGES = 100;
 
 /** What the sandbox delivered and what was answered, oldest first. */
-export async function phoneMessages(store: Pick<Store, 'search' | 'inbox'>): Promise<PhoneMessage[]> {
+export async function phoneMessages({ store }: Parts): Promise<{ messages: PhoneMessage[] }> {
   const [sent, received] = await Promise.all([
     store.search({ status: 'delivered', simulated: true, limit: PHONE_MESSAGES }),
     store.inbox(PHONE_MESSAGES, true),
@@ -21,13 +22,16 @@ export async function phoneMessages(store: Pick<Store, 'search' | 'inbox'>): Pro
       return { id, direction: 'fromPhone', number: from, peer: to, text, at: receivedAt, provider };
     }),
   ];
-  return messages
-    .reverse()
-    .sort((a, b) => a.at.localeCompare(b.at))
-    .slice(-PHONE_MESSAGES);
+  messages.reverse().sort((a, b) => a.at.localeCompare(b.at));
+  return { messages: messages.slice(-PHONE_MESSAGES) };
 }
 
-export async function replyFromPhone({ adapter, settings }: Account, from: unknown, text: unknown): Promise<void> {
+export async function replyFromPhone(
+  { accounts }: Parts,
+  { provider, from, text }: QueryParams,
+): Promise<Record<string, never>> {
+  const { adapter, settings } = accounts.mustBeUsable(trimmed(provider));
   if (!adapter.phone) throw new SmsError('unsupported', 'Only the sandbox has a virtual phone.');
   await adapter.phone.reply(readNumber(from, settings.country), readText(text));
+  return {};
 }

@@ -1,5 +1,5 @@
 import { type Element, xml2js } from 'xml-js';
-import { messageOf, SmsError } from '../../message/errors';
+import { messageOf, SmsError } from '../../common/errors';
 
 /** Reading what providers send: bytes to text, and text to JSON, XML or form fields. All throw only SmsError. */
 

@@ -1,7 +1,7 @@
-import { quote, SmsError } from '../../message/errors';
-import { numberingPlans } from '../../message/numbering-plans';
-import { isCountry, readNumber } from '../../message/phone';
-import { isBlank, parseSettings, type SettingsTable } from '../../message/settings';
+import { quote, SmsError } from '../../common/errors';
+import { numberingPlans } from '../../sms/numbering-plans';
+import { isCountry, readNumber } from '../../sms/phone';
+import { isBlank, parseSettings, type SettingsTable } from '../../sms/settings';
 import type { QueryParams } from '../adapter';
 
 const PARAMS = { countries: { type: 'list', default: '' } } as const satisfies SettingsTable;

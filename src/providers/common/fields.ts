@@ -1,8 +1,8 @@
-import { messageOf, SmsError } from '../../message/errors';
-import type { ProviderEvent } from '../../message/events';
+import { messageOf, SmsError } from '../../common/errors';
+import { listOf, objectOf, stringOf } from '../../common/values';
+import type { ProviderEvent } from '../../sms/events';
 import type { PushRequest } from '../adapter';
 import { decodeBody, parseJson, parseXml, pushFields } from './body';
-import { listOf, objectOf, stringOf } from './values';
 
 /** For providers whose answers and callbacks are flat sets of named fields. */
 

@@ -1,5 +1,5 @@
-import { type ErrorCode, failure } from '../../message/errors';
-import { type InDoubt, type Refused, usualScopeOf } from '../../message/outcome';
+import { type ErrorCode, failure } from '../../common/errors';
+import { type InDoubt, type Refused, usualScopeOf } from '../../sms/outcome';
 import { isHtml } from './body';
 
 /** What an HTTP status means when the body says nothing more exact. That depends on who answered. */

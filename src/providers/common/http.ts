@@ -1,11 +1,11 @@
 import type * as Library from 'axios';
-import { type ErrorCode, type Failure, failureOf, messageOf, SmsError } from '../../message/errors';
-import type { InDoubt, Refused } from '../../message/outcome';
+import { type ErrorCode, type Failure, failureOf, messageOf, SmsError } from '../../common/errors';
+import { compact, stringOf } from '../../common/values';
+import type { InDoubt, Refused } from '../../sms/outcome';
 import type { AdapterContext } from '../adapter';
 import { decodeBody } from './body';
 import { Connections } from './connections';
 import { type HttpAnswer, outcomeOfAnswer, retryAfterOf } from './http-answer';
-import { compact, stringOf } from './values';
 
 export { basicAuth } from './connections';
 export type { HttpAnswer } from './http-answer';

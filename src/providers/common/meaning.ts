@@ -1,9 +1,9 @@
-import { type ErrorCode, type Failure, failure } from '../../message/errors';
-import type { Report } from '../../message/events';
-import { type InDoubt, type Refused, type Scope, usualScopeOf } from '../../message/outcome';
-import { isFinal } from '../../message/status';
+import { type ErrorCode, type Failure, failure } from '../../common/errors';
+import { compact } from '../../common/values';
+import type { Report } from '../../sms/events';
+import { type InDoubt, type Refused, type Scope, usualScopeOf } from '../../sms/outcome';
+import { isFinal } from '../../sms/status';
 import type { Decoded } from '../code-table';
-import { compact } from './values';
 
 /** What may help after a refusal: the same provider later (or another one), only another one, or neither. */
 export type Recourse = 'retry' | 'failover' | 'none';

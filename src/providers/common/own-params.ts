@@ -1,5 +1,5 @@
-import { quote, SmsError } from '../../message/errors';
-import { isBlank, parseSetting, type SettingsOf, type SettingsTable } from '../../message/settings';
+import { quote, SmsError } from '../../common/errors';
+import { isBlank, parseSetting, type SettingsOf, type SettingsTable } from '../../sms/settings';
 
 export interface ParamRules<Table extends SettingsTable> {
   label: string;

@@ -1,8 +1,8 @@
-import { quote, SmsError } from '../../message/errors';
-import type { Report } from '../../message/events';
-import { isFinal } from '../../message/status';
+import { quote, SmsError } from '../../common/errors';
+import { stringOf } from '../../common/values';
+import type { Report } from '../../sms/events';
+import { isFinal } from '../../sms/status';
 import type { QueryParams, SentMessage } from '../adapter';
-import { stringOf } from './values';
 
 /** The id to ask a provider about: a stored message's, else the one given, also under the provider's name for it. */
 export function providerIdOf(message: Partial<SentMessage> | undefined, params: QueryParams, ownName: string): string {

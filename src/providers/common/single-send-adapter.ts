@@ -1,5 +1,5 @@
-import { type Failure, failureOf, SmsError } from '../../message/errors';
-import type { Outcome } from '../../message/outcome';
+import { type Failure, failureOf, SmsError } from '../../common/errors';
+import type { Outcome } from '../../sms/outcome';
 import type { AdapterContext, Capabilities, LookupResult, Outbound } from '../adapter';
 import { HttpClient, type HttpRequest, outcomeOfError } from './http';
 import type { HttpAnswer } from './http-answer';

@@ -1,5 +1,5 @@
-import { type Charset, decodeText } from '../../message/charset';
-import type { InboundPart } from '../../message/events';
+import { type Charset, decodeText } from '../../sms/charset';
+import type { InboundPart } from '../../sms/events';
 import { decodeField } from './body';
 
 /** An inbound message's bytes as the network hands them over: a data coding, and perhaps a user data header. */

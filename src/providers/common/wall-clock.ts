@@ -1,6 +1,7 @@
+import { DAY_MS } from '../../common/time';
+
 /** Times that providers write without a zone, as the fourteen digits `yyyyMMddHHmmss` of some zone's clock. */
 
-const DAY_MS = 86_400_000;
 const DIGITS = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)$/;
 
 export class WallClock {

@@ -1,6 +1,6 @@
-import { quote, SmsError } from '../../message/errors';
-import type { ProviderEvent } from '../../message/events';
-import type { Outcome } from '../../message/outcome';
+import { quote, SmsError } from '../../common/errors';
+import type { ProviderEvent } from '../../sms/events';
+import type { Outcome } from '../../sms/outcome';
 import type { Adapter, AdapterContext, Capabilities, Outbound, PushRequest } from '../adapter';
 import { isHtml } from '../common/body';
 import type { HttpRequest } from '../common/http';

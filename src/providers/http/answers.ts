@@ -1,8 +1,8 @@
-import { ERROR_CODES, type ErrorCode, failure } from '../../message/errors';
-import { type Outcome, usualScopeOf } from '../../message/outcome';
+import { ERROR_CODES, type ErrorCode, failure } from '../../common/errors';
+import { compact } from '../../common/values';
+import { type Outcome, usualScopeOf } from '../../sms/outcome';
 import { isHtml, parseFormBytes } from '../common/body';
 import { type HttpAnswer, isSuccess, outcomeOfAnswer } from '../common/http-answer';
-import { compact } from '../common/values';
 import { type CustomHttpSettings, definition } from './definition';
 import { type Content, documentIn, firstValue, isPattern, parsePlaces, type Places } from './places';
 import { ANY_OTHER, keyOf, parseStatusMap, type StatusMap } from './status-map';

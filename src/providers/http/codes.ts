@@ -1,5 +1,5 @@
-import type { Report } from '../../message/events';
-import { isFinal } from '../../message/status';
+import type { Report } from '../../sms/events';
+import { isFinal } from '../../sms/status';
 import type { CodeTable, Decoded } from '../code-table';
 import { PRESETS } from './presets';
 import { parseReportMap } from './push-rules';

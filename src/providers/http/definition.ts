@@ -1,4 +1,4 @@
-import { isBlank, type SettingsOf, type SettingsTable } from '../../message/settings';
+import { isBlank, type SettingsOf, type SettingsTable } from '../../sms/settings';
 import { COMMON_SETTINGS, HTTP_SETTINGS, type ProviderDefinition, WEBHOOK_SETTINGS } from '../definition';
 import { PRESETS } from './presets';
 

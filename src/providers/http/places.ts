@@ -1,6 +1,6 @@
-import { quote } from '../../message/errors';
+import { quote } from '../../common/errors';
+import { listOf, objectOf } from '../../common/values';
 import { decodeField, parseJson, parseXml } from '../common/body';
-import { listOf, objectOf } from '../common/values';
 import { matchPattern, VALUE } from './pattern';
 import { badSetting, pairsOf } from './syntax';
 

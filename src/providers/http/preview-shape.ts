@@ -1,4 +1,4 @@
-import type { Failure } from '../../message/errors';
+import type { Failure } from '../../common/errors';
 
 /** It shows how quotes, signs and spaces are escaped. */
 export const SAMPLE_TEXT = 'Tank 7: "low" & falling';

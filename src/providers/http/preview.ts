@@ -1,10 +1,10 @@
-import { failureOf, SmsError } from '../../message/errors';
-import { isEnvReference, type NumberSetting, parseSetting, parseSettings } from '../../message/settings';
-import { measure } from '../../message/text';
+import { failureOf, SmsError } from '../../common/errors';
+import { stringOf } from '../../common/values';
+import { isEnvReference, type NumberSetting, parseSetting, parseSettings } from '../../sms/settings';
+import { measure } from '../../sms/text';
 import type { Outbound, QueryParams } from '../adapter';
 import type { HttpRequest } from '../common/http';
 import { type HttpAnswer, outcomeOfAnswer } from '../common/http-answer';
-import { stringOf } from '../common/values';
 import { type CustomHttpSettings, definition, TEMPLATE_SETTINGS, withPreset } from './definition';
 import { type ParsedSettings, parseTemplates } from './parsed-settings';
 import { type Preview, SAMPLE_TEXT, type Verdict } from './preview-shape';

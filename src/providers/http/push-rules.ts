@@ -1,4 +1,4 @@
-import type { Report } from '../../message/events';
+import type { Report } from '../../sms/events';
 import type { CustomHttpSettings } from './definition';
 import { parsePlaces, type Places } from './places';
 import { ANY_OTHER, keyOf, parseStatusMap, type StatusMap } from './status-map';

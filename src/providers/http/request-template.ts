@@ -1,4 +1,4 @@
-import { quote, SmsError } from '../../message/errors';
+import { quote, SmsError } from '../../common/errors';
 import type { CustomHttpSettings } from './definition';
 import { type JsonTemplate, parseJsonTemplate, plainName, templatesIn } from './json-template';
 import { badSetting, pairsOf } from './syntax';

@@ -1,6 +1,6 @@
-import { encodeText } from '../../message/charset';
-import { quote, SmsError } from '../../message/errors';
-import { withoutPlus } from '../../message/phone';
+import { quote, SmsError } from '../../common/errors';
+import { encodeText } from '../../sms/charset';
+import { withoutPlus } from '../../sms/phone';
 import type { Outbound } from '../adapter';
 import { basicAuth } from '../common/connections';
 import { FORM, type HttpRequest } from '../common/http';

@@ -1,4 +1,4 @@
-import { quote } from '../../message/errors';
+import { quote } from '../../common/errors';
 import { badSetting } from './syntax';
 
 /** From a gateway's words, in lower case and with single spaces, to what they mean. */

@@ -1,4 +1,4 @@
-import { SmsError } from '../../message/errors';
+import { SmsError } from '../../common/errors';
 
 /** What the parsers of the templates and maps share. */
 

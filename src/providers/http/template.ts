@@ -1,4 +1,4 @@
-import { quote } from '../../message/errors';
+import { quote } from '../../common/errors';
 import { badSetting } from './syntax';
 
 /** Text with `{{placeholders}}`. It is parsed once and filled in once, so a value is never read as a template. */

@@ -1,6 +1,7 @@
-import type { Failure } from '../../message/errors';
-import type { ProviderEvent, Report } from '../../message/events';
-import type { Outcome } from '../../message/outcome';
+import type { Failure } from '../../common/errors';
+import { numberOf } from '../../common/values';
+import type { ProviderEvent, Report } from '../../sms/events';
+import type { Outcome } from '../../sms/outcome';
 import type {
   Adapter,
   AdapterContext,
@@ -14,7 +15,6 @@ import type {
 } from '../adapter';
 import { outcomeOfError } from '../common/http';
 import type { HttpAnswer } from '../common/http-answer';
-import { numberOf } from '../common/values';
 import { outcomesOf } from './answers';
 import { accountOf, detailOf, InfobipClient, isNotFound, succeeded } from './client';
 import { blame, BYSTANDER, complaintOf } from './complaints';

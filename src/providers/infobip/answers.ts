@@ -1,8 +1,8 @@
-import { failure } from '../../message/errors';
-import type { Outcome } from '../../message/outcome';
-import { fromProvider, withoutPlus } from '../../message/phone';
+import { failure } from '../../common/errors';
+import { booleanOf, compact, numberOf, objectOf, stringOf } from '../../common/values';
+import type { Outcome } from '../../sms/outcome';
+import { fromProvider, withoutPlus } from '../../sms/phone';
 import type { LookupResult, Network, Outbound } from '../adapter';
-import { booleanOf, compact, numberOf, objectOf, stringOf } from '../common/values';
 import { verdictOf } from './codes';
 import { failsOver, scopeOf } from './meanings';
 import { paramsOf } from './params';

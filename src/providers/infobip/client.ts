@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { messageOf, SmsError } from '../../message/errors';
+import { messageOf, SmsError } from '../../common/errors';
 import type { AdapterContext } from '../adapter';
 import { withBaseUrl } from '../common/base-url';
 import { isHtml } from '../common/body';

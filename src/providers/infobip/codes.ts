@@ -1,8 +1,8 @@
-import { type ErrorCode, type Failure, failure } from '../../message/errors';
-import type { Report } from '../../message/events';
-import { isFinal } from '../../message/status';
+import { type ErrorCode, type Failure, failure } from '../../common/errors';
+import { booleanOf, compact, numberOf, objectOf, stringOf } from '../../common/values';
+import type { Report } from '../../sms/events';
+import { isFinal } from '../../sms/status';
 import type { CodeTable, Decoded } from '../code-table';
-import { booleanOf, compact, numberOf, objectOf, stringOf } from '../common/values';
 import codes from './codes.json';
 import { ERROR_MEANINGS, remedyFor, STATUS_MEANINGS } from './meanings';
 import { type Fields, itemsOf, readDocument } from './wire';

@@ -1,7 +1,6 @@
-import { type ErrorCode, failure } from '../../message/errors';
-import { isPlainObject } from '../../message/options';
-import { type Refused, usualScopeOf } from '../../message/outcome';
-import { listOf, objectOf, stringOf } from '../common/values';
+import { type ErrorCode, failure } from '../../common/errors';
+import { isPlainObject, listOf, objectOf, stringOf } from '../../common/values';
+import { type Refused, usualScopeOf } from '../../sms/outcome';
 import { failsOver } from './meanings';
 import type { Run } from './requests';
 import { type Fields, itemsOf, readDocument } from './wire';

@@ -1,8 +1,8 @@
-import { readTime } from '../../message/options';
-import { withoutPlus } from '../../message/phone';
-import { isBlank } from '../../message/settings';
+import { listOf, stringOf } from '../../common/values';
+import { readTime } from '../../sms/options';
+import { withoutPlus } from '../../sms/phone';
+import { isBlank } from '../../sms/settings';
 import type { QueryParams } from '../adapter';
-import { listOf, stringOf } from '../common/values';
 import { oneOf, refuse, whole } from './rules';
 import { type Dialect, writeTime } from './wire';
 

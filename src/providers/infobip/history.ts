@@ -1,7 +1,7 @@
-import type { Inbound, Report } from '../../message/events';
-import { isFinal } from '../../message/status';
+import { compact, objectOf, stringOf } from '../../common/values';
+import type { Inbound, Report } from '../../sms/events';
+import { isFinal } from '../../sms/status';
 import type { SentMessage } from '../adapter';
-import { compact, objectOf, stringOf } from '../common/values';
 import { textOf } from './wire';
 
 /** Reading the logs, which unlike reports can be asked again and again. */

@@ -1,7 +1,7 @@
-import { failure, quote, SmsError } from '../../message/errors';
-import type { Report } from '../../message/events';
+import { failure, quote, SmsError } from '../../common/errors';
+import { objectOf, stringOf } from '../../common/values';
+import type { Report } from '../../sms/events';
 import type { SentMessage } from '../adapter';
-import { objectOf, stringOf } from '../common/values';
 import { get, type InfobipClient, isNotFound } from './client';
 import { LARGEST_PAGE, type Search } from './filters';
 import { bestReport, remoteIdOf } from './history';

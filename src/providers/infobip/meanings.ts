@@ -1,5 +1,5 @@
-import type { ErrorCode } from '../../message/errors';
-import { type Scope, usualScopeOf } from '../../message/outcome';
+import type { ErrorCode } from '../../common/errors';
+import { type Scope, usualScopeOf } from '../../sms/outcome';
 
 /** What Infobip's status and error ids mean in our terms. An id that is not listed is a `provider_error`. */
 

@@ -1,8 +1,8 @@
-import { type Failure, failure, failureOf, SmsError } from '../../message/errors';
-import { isGsm } from '../../message/gsm';
+import { type Failure, failure, failureOf, SmsError } from '../../common/errors';
+import { objectOf } from '../../common/values';
+import { isGsm } from '../../sms/gsm';
 import type { Outbound } from '../adapter';
-import { objectOf } from '../common/values';
-import { flag, list, oneOf, refuse, rule, type Rule, shape, text, whole } from './rules';
+import { flag, list, oneOf, refuse, type Rule, rule, shape, text, whole } from './rules';
 import type { Dialect, Fields } from './wire';
 
 /** `msg.smsOptions.infobip`, once checked. The names are Infobip's own, but for `endpoint`. */

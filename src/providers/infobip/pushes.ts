@@ -1,11 +1,11 @@
-import { SmsError } from '../../message/errors';
-import type { Click, Inbound, ProviderEvent, Report } from '../../message/events';
-import { fromProvider } from '../../message/phone';
-import type { Price } from '../../message/record';
+import { SmsError } from '../../common/errors';
+import { compact, numberOf, objectOf, stringOf } from '../../common/values';
+import type { Click, Inbound, ProviderEvent, Report } from '../../sms/events';
+import { fromProvider } from '../../sms/phone';
+import type { Price } from '../../sms/record';
 import type { PushRequest } from '../adapter';
 import { decodeBody, pushFields } from '../common/body';
 import { keepLostBytes } from '../common/fields';
-import { compact, numberOf, objectOf, stringOf } from '../common/values';
 import { verdictOf } from './codes';
 import { type ParameterNames, readTemplate } from './template';
 import { type Fields, readDocument, resultsOf, textOf, timeOf } from './wire';

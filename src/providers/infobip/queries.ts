@@ -1,8 +1,8 @@
-import { quote, SmsError } from '../../message/errors';
-import { withoutPlus } from '../../message/phone';
+import { quote, SmsError } from '../../common/errors';
+import { compact, numberOf, stringOf } from '../../common/values';
+import { withoutPlus } from '../../sms/phone';
 import type { AdapterContext, LookupResult, Query, QueryParams, SentMessage } from '../adapter';
 import type { HttpRequest } from '../common/http';
-import { compact, numberOf, stringOf } from '../common/values';
 import { lookupResultsOf } from './answers';
 import { get, type InfobipClient, isNotFound } from './client';
 import { inboxSearch, logSearch, MOST_PAGED_LOGS, reportSearch, word } from './filters';

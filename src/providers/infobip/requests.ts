@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { withoutPlus } from '../../message/phone';
+import { withoutPlus } from '../../sms/phone';
 import type { AdapterContext, Outbound } from '../adapter';
 import type { HttpRequest } from '../common/http';
 import { paramsOf } from './params';

@@ -1,5 +1,5 @@
-import { quote, SmsError } from '../../message/errors';
-import { isPlainObject } from '../../message/options';
+import { quote, SmsError } from '../../common/errors';
+import { isPlainObject } from '../../common/values';
 
 /** Checks a value that a flow gave, and throws `invalid_option` naming its path. */
 export type Rule = (value: unknown, path: string) => void;

@@ -1,7 +1,8 @@
-import { isHex, toHex } from '../../message/charset';
-import { SmsError } from '../../message/errors';
-import type { Inbound, InboundPart } from '../../message/events';
-import { fromProvider } from '../../message/phone';
+import { SmsError } from '../../common/errors';
+import { compact, numberOf, stringOf } from '../../common/values';
+import { isHex, toHex } from '../../sms/charset';
+import type { Inbound, InboundPart } from '../../sms/events';
+import { fromProvider } from '../../sms/phone';
 import { unescapeField } from '../common/body';
 import {
   charsetOf,
@@ -11,7 +12,6 @@ import {
   isOneOfSeveral,
   positionInHeader,
 } from '../common/user-data';
-import { compact, numberOf, stringOf } from '../common/values';
 import { timeOf } from './wire';
 
 const unreadable = (why: string): SmsError => new SmsError('provider_error', `The inbound call ${why}.`);

@@ -1,8 +1,8 @@
 import { js2xml } from 'xml-js';
-import { SmsError } from '../../message/errors';
-import { isPlainObject, readTime } from '../../message/options';
+import { SmsError } from '../../common/errors';
+import { isPlainObject, listOf, objectOf, stringOf } from '../../common/values';
+import { readTime } from '../../sms/options';
 import { parseJson, parseXml } from '../common/body';
-import { listOf, objectOf, stringOf } from '../common/values';
 import type { InfobipSettings } from './definition';
 
 /** How Infobip spells documents, lists and times, in JSON and XML. */

@@ -1,5 +1,5 @@
-import type { ProviderEvent } from '../../message/events';
-import type { Outcome } from '../../message/outcome';
+import type { ProviderEvent } from '../../sms/events';
+import type { Outcome } from '../../sms/outcome';
 import type { Adapter, AdapterContext, Capabilities, Outbound, PushRequest, Query } from '../adapter';
 import { withBaseUrl } from '../common/base-url';
 import type { HttpRequest } from '../common/http';

@@ -1,9 +1,9 @@
-import { SmsError } from '../../message/errors';
-import type { Accepted, Outcome } from '../../message/outcome';
+import { SmsError } from '../../common/errors';
+import { numberOf, objectOf } from '../../common/values';
+import type { Accepted, Outcome } from '../../sms/outcome';
 import { documentOf, type Fields } from '../common/fields';
 import type { HttpAnswer } from '../common/http-answer';
 import { failureFor, outcomeFor, unlisted } from '../common/meaning';
-import { numberOf, objectOf } from '../common/values';
 import { meaningOfError, readVerdict } from './errors';
 
 const UNLIMITED = 'ND';

@@ -1,8 +1,8 @@
-import type { ErrorCode } from '../../message/errors';
+import type { ErrorCode } from '../../common/errors';
+import { stringOf } from '../../common/values';
 import type { CodeTable } from '../code-table';
 import { documentOf, fieldsOf } from '../common/fields';
 import { decodedFor, failed, findMeaning, fine, type Meaning, unlisted } from '../common/meaning';
-import { stringOf } from '../common/values';
 import { ERRORS, meaningOfError, readVerdict } from './errors';
 
 const ASK_WHY = "Ask the gateway's administrator why.";

@@ -1,5 +1,5 @@
-import { encodeText } from '../../message/charset';
-import type { Encoding } from '../../message/record';
+import { encodeText } from '../../sms/charset';
+import type { Encoding } from '../../sms/record';
 import type { Outbound } from '../adapter';
 import type { JasminSettings } from './definition';
 

@@ -1,4 +1,4 @@
-import type { ErrorCode } from '../../message/errors';
+import type { ErrorCode } from '../../common/errors';
 import { failed, type Meaning, refusal } from '../common/meaning';
 
 /** Jasmin's error texts. They are told apart by wording, since one HTTP status covers several. */

@@ -1,12 +1,12 @@
-import { type Charset, isHex, toHex } from '../../message/charset';
-import type { Inbound, InboundPart, ProviderEvent, Report } from '../../message/events';
-import { fromProvider } from '../../message/phone';
+import { compact, stringOf } from '../../common/values';
+import { type Charset, isHex, toHex } from '../../sms/charset';
+import type { Inbound, InboundPart, ProviderEvent, Report } from '../../sms/events';
+import { fromProvider } from '../../sms/phone';
 import type { PushRequest } from '../adapter';
 import { pushFieldBytes, pushFields } from '../common/body';
 import { missingField, requiredField } from '../common/fields';
 import { verdictFor } from '../common/meaning';
 import { charsetOf, decodeUserData, guessHeaderLength, isOneOfSeveral, positionInHeader } from '../common/user-data';
-import { compact, stringOf } from '../common/values';
 import { meaningOfReceipt } from './codes';
 
 export function readPush(request: PushRequest, defaultAlphabet: Charset): ProviderEvent[] {

@@ -1,8 +1,8 @@
-import { toHex } from '../../message/charset';
-import { quote, SmsError } from '../../message/errors';
-import { readNumber, readSender, withoutPlus } from '../../message/phone';
-import { isBlank } from '../../message/settings';
-import { measure, readText } from '../../message/text';
+import { quote, SmsError } from '../../common/errors';
+import { toHex } from '../../sms/charset';
+import { readNumber, readSender, withoutPlus } from '../../sms/phone';
+import { isBlank } from '../../sms/settings';
+import { measure, readText } from '../../sms/text';
 import type { Outbound, QueryParams } from '../adapter';
 import { FORM, formOf, type HttpRequest } from '../common/http';
 import { type Content, contentOf } from './content';

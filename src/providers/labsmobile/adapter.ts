@@ -1,8 +1,8 @@
-import { SmsError } from '../../message/errors';
-import type { ProviderEvent, Report } from '../../message/events';
-import type { Outcome } from '../../message/outcome';
-import { readNumber } from '../../message/phone';
-import { isBlank } from '../../message/settings';
+import { SmsError } from '../../common/errors';
+import type { ProviderEvent, Report } from '../../sms/events';
+import type { Outcome } from '../../sms/outcome';
+import { readNumber } from '../../sms/phone';
+import { isBlank } from '../../sms/settings';
 import type {
   Adapter,
   AdapterContext,

@@ -1,12 +1,12 @@
-import { failure, SmsError } from '../../message/errors';
-import type { Report } from '../../message/events';
-import type { Accepted, Outcome } from '../../message/outcome';
-import { sameNumber } from '../../message/phone';
+import { failure, SmsError } from '../../common/errors';
+import { compact, listOf, numberOf, objectOf, stringOf } from '../../common/values';
+import type { Report } from '../../sms/events';
+import type { Accepted, Outcome } from '../../sms/outcome';
+import { sameNumber } from '../../sms/phone';
 import type { LookupResult } from '../adapter';
 import { documentOf, type Fields } from '../common/fields';
 import type { HttpAnswer } from '../common/http-answer';
 import { failureFor, type Meaning, outcomeFor } from '../common/meaning';
-import { compact, listOf, numberOf, objectOf, stringOf } from '../common/values';
 import { findAck, findCause, findResult, meaningOfResult } from './codes';
 import { reportOf } from './pushes';
 

@@ -1,4 +1,4 @@
-import { CAPACITY, splitText, unitsOf } from '../../message/split';
+import { CAPACITY, splitText, unitsOf } from '../../sms/split';
 import type { Outbound } from '../adapter';
 import { readParams } from './params';
 

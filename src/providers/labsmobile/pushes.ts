@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
-import type { Click, Inbound, MessageKeys, ProviderEvent, Report } from '../../message/events';
-import { fromProvider } from '../../message/phone';
-import { isFinal } from '../../message/status';
+import { compact, stringOf } from '../../common/values';
+import type { Click, Inbound, MessageKeys, ProviderEvent, Report } from '../../sms/events';
+import { fromProvider } from '../../sms/phone';
+import { isFinal } from '../../sms/status';
 import { type Fields, requiredField, textField } from '../common/fields';
 import { type Meaning, unlisted, verdictFor } from '../common/meaning';
-import { compact, stringOf } from '../common/values';
 import { utcTimeOf } from '../common/wall-clock';
 import type { Endpoint } from '../definition';
 import { findAck } from './codes';

@@ -1,9 +1,9 @@
-import { quote, SmsError } from '../../message/errors';
-import { withoutPlus } from '../../message/phone';
-import { parseSettings, type SettingsTable } from '../../message/settings';
+import { quote, SmsError } from '../../common/errors';
+import { compact } from '../../common/values';
+import { withoutPlus } from '../../sms/phone';
+import { parseSettings, type SettingsTable } from '../../sms/settings';
 import type { Outbound, QueryParams } from '../adapter';
 import { FORM, formOf, type HttpRequest } from '../common/http';
-import { compact } from '../common/values';
 import { contentOf } from './content';
 import type { LabsMobileSettings } from './definition';
 import { readParams } from './params';

@@ -1,5 +1,5 @@
-import { type Failure, failure, quote, SmsError } from '../../message/errors';
-import { type Outcome, usualScopeOf } from '../../message/outcome';
+import { type Failure, failure, quote, SmsError } from '../../common/errors';
+import { type Outcome, usualScopeOf } from '../../sms/outcome';
 import type { Adapter, AdapterContext, Capabilities, Outbound, Query } from '../adapter';
 import type { Commands } from './at/commands';
 import { checkDevice } from './at/port';
@@ -28,6 +28,7 @@ export class ModemAdapter implements Adapter {
     scheduling: 'none',
     // A message in doubt has no reference, so no report can settle it.
     doubtSeconds: 0,
+    slowSendSeconds: 120,
   };
   readonly account: string;
   readonly queries: Readonly<Record<string, Query>> = {

@@ -1,5 +1,5 @@
-import type { ErrorCode } from '../../message/errors';
-import type { Scope } from '../../message/outcome';
+import type { ErrorCode } from '../../common/errors';
+import type { Scope } from '../../sms/outcome';
 import type { CodeTable } from '../code-table';
 import { decodedFor, failed, findMeaning, type Meaning } from '../common/meaning';
 

@@ -1,4 +1,4 @@
-import type { SettingsOf, SettingsTable } from '../../message/settings';
+import type { SettingsOf, SettingsTable } from '../../sms/settings';
 import { COMMON_SETTINGS, POLL_SETTINGS, type ProviderDefinition } from '../definition';
 
 const settings = {

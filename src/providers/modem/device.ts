@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { Timer } from '../../common/timer';
+import { systemClock, Timer } from '../../common/clock';
 import { Channel } from './at/channel';
 import { type Line, valuesOf } from './at/lines';
 import { openPort } from './at/port';
@@ -35,7 +35,7 @@ export class Device {
   hasSent = false;
   private readonly users = new Set<object>();
   private readonly storedKeys = new Set<string>();
-  private readonly linger = new Timer(() => void this.closeIfUnused());
+  private readonly linger = new Timer(systemClock, () => void this.closeIfUnused());
   private open?: { channel: Channel; baudRate: number };
   private reference = randomInt(256);
 

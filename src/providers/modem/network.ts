@@ -1,4 +1,4 @@
-import { SmsError } from '../../message/errors';
+import { SmsError } from '../../common/errors';
 import { type Commands, fromUcs2IfHex } from './at/commands';
 import { valuesOf } from './at/lines';
 

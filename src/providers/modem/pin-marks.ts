@@ -1,6 +1,6 @@
 import { randomBytes, scrypt } from 'node:crypto';
 import { promisify } from 'node:util';
-import { messageOf, SmsError } from '../../message/errors';
+import { messageOf, SmsError } from '../../common/errors';
 import type { AdapterContext } from '../adapter';
 
 /** A PIN that was given to a SIM and not accepted. It is stored before the PIN is written, so it survives a crash. */

@@ -1,4 +1,4 @@
-import { quote, SmsError } from '../../message/errors';
+import { quote, SmsError } from '../../common/errors';
 import type { Commands } from './at/commands';
 import { valuesOf } from './at/lines';
 import type { ModemSettings } from './definition';

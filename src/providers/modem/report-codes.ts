@@ -1,7 +1,7 @@
-import type { ErrorCode } from '../../message/errors';
+import type { ErrorCode } from '../../common/errors';
+import { objectOf } from '../../common/values';
 import type { CodeTable } from '../code-table';
 import { decodedFor, findMeaning, type Meaning } from '../common/meaning';
-import { objectOf } from '../common/values';
 
 /** The status octet of a delivery report (TP-ST in 3GPP 23.040). Its range gives the verdict. */
 

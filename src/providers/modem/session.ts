@@ -1,5 +1,5 @@
-import { Timer } from '../../common/timer';
-import { failureOf } from '../../message/errors';
+import { systemClock, Timer } from '../../common/clock';
+import { failureOf } from '../../common/errors';
 import type { AdapterContext, LinkHealth } from '../adapter';
 import type { Channel } from './at/channel';
 import { Commands, stoppedError } from './at/commands';
@@ -16,7 +16,7 @@ export class Session {
   readonly stopped = this.stopper.signal;
   private readonly storage = new Storage();
   private readonly inbox: Inbox;
-  private readonly nextCheck = new Timer(() => this.queueCheck());
+  private readonly nextCheck = new Timer(systemClock, () => this.queueCheck());
   private readonly warned = new Set<string>();
   private setUp?: { channel: Channel; restarts: number; indications: Indications };
   private emptiedAll = false;

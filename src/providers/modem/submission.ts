@@ -1,5 +1,5 @@
-import { failure, type Failure, failureOf } from '../../message/errors';
-import type { Accepted, Outcome, Progress, Refused } from '../../message/outcome';
+import { failure, type Failure, failureOf } from '../../common/errors';
+import type { Accepted, Outcome, Progress, Refused } from '../../sms/outcome';
 import type { Outbound } from '../adapter';
 import { outcomeFor } from '../common/meaning';
 import type { Channel } from './at/channel';

@@ -1,8 +1,8 @@
-import { decodeText, fromHex, isHex, toHex } from '../../message/charset';
-import { quote, SmsError } from '../../message/errors';
-import { decodeGsm, encodeGsm } from '../../message/gsm';
+import { quote, SmsError } from '../../common/errors';
+import { stringOf } from '../../common/values';
+import { decodeText, fromHex, isHex, toHex } from '../../sms/charset';
+import { decodeGsm, encodeGsm } from '../../sms/gsm';
 import type { QueryParams } from '../adapter';
-import { stringOf } from '../common/values';
 import { type Commands, fromUcs2IfHex, refusalOf } from './at/commands';
 import type { Line } from './at/lines';
 import { pack, unpack } from './pdu/septets';

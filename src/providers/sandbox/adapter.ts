@@ -1,6 +1,6 @@
-import { failure, messageOf } from '../../message/errors';
-import type { Report } from '../../message/events';
-import type { Outcome } from '../../message/outcome';
+import { failure, messageOf } from '../../common/errors';
+import type { Report } from '../../sms/events';
+import type { Outcome } from '../../sms/outcome';
 import type {
   Adapter,
   AdapterContext,

@@ -1,4 +1,4 @@
-import type { SettingsTable } from '../../message/settings';
+import type { SettingsTable } from '../../sms/settings';
 import { COMMON_SETTINGS, type ProviderDefinition } from '../definition';
 
 const settings = { ...COMMON_SETTINGS } as const satisfies SettingsTable;

@@ -1,5 +1,5 @@
-import { failure, type Failure, failureOf, SmsError } from '../../message/errors';
-import type { Outcome } from '../../message/outcome';
+import { failure, type Failure, failureOf, SmsError } from '../../common/errors';
+import type { Outcome } from '../../sms/outcome';
 import type {
   Adapter,
   AdapterContext,

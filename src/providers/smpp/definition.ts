@@ -1,4 +1,4 @@
-import type { SettingsOf, SettingsTable } from '../../message/settings';
+import type { SettingsOf, SettingsTable } from '../../sms/settings';
 import { COMMON_SETTINGS, type ProviderDefinition } from '../definition';
 
 const OCTET = { type: 'number', default: 0, min: 0, max: 255, integer: true, advanced: true } as const;

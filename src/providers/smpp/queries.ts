@@ -1,9 +1,9 @@
-import { quote, SmsError } from '../../message/errors';
-import type { Report } from '../../message/events';
-import { readNumber, readSender } from '../../message/phone';
+import { quote, SmsError } from '../../common/errors';
+import { compact, numberOf, stringOf } from '../../common/values';
+import type { Report } from '../../sms/events';
+import { readNumber, readSender } from '../../sms/phone';
 import type { QueryParams, SentMessage } from '../adapter';
 import { providerIdOf, type StatusRecord, statusRecordOf } from '../common/query-params';
-import { compact, numberOf, stringOf } from '../common/values';
 import { verdictOf } from './codes/receipt-errors';
 import { stateOf } from './codes/states';
 import { requestFailureOf } from './codes/statuses';

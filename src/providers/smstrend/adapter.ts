@@ -1,7 +1,7 @@
-import type { ProviderEvent, Report } from '../../message/events';
-import type { Outcome } from '../../message/outcome';
-import { readNumber } from '../../message/phone';
-import { isBlank } from '../../message/settings';
+import type { ProviderEvent, Report } from '../../sms/events';
+import type { Outcome } from '../../sms/outcome';
+import { readNumber } from '../../sms/phone';
+import { isBlank } from '../../sms/settings';
 import type {
   Adapter,
   AdapterContext,

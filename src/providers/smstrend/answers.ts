@@ -1,11 +1,11 @@
-import { SmsError } from '../../message/errors';
-import type { Report } from '../../message/events';
-import { type Outcome, usualScopeOf } from '../../message/outcome';
-import { sameNumber } from '../../message/phone';
+import { SmsError } from '../../common/errors';
+import { compact, numberOf } from '../../common/values';
+import type { Report } from '../../sms/events';
+import { type Outcome, usualScopeOf } from '../../sms/outcome';
+import { sameNumber } from '../../sms/phone';
 import type { LookupResult } from '../adapter';
 import type { HttpAnswer } from '../common/http-answer';
 import { failureFor, outcomeFor } from '../common/meaning';
-import { compact, numberOf } from '../common/values';
 import type { WallClock } from '../common/wall-clock';
 import { meaningOfDenial, NO_RECIPIENT } from './codes';
 import { type Locale, reportOf } from './pushes';

@@ -1,8 +1,8 @@
-import type { ErrorCode } from '../../message/errors';
+import type { ErrorCode } from '../../common/errors';
+import { stringOf } from '../../common/values';
 import type { CodeTable } from '../code-table';
 import { fieldsOf } from '../common/fields';
 import { decodedFor, failed, findMeaning, fine, type Meaning, refusal, unlisted } from '../common/meaning';
-import { stringOf } from '../common/values';
 import { type Denial, parseReply } from './rows';
 
 const LATER = 'Send it later or through another provider.';

@@ -1,5 +1,5 @@
-import { quote, SmsError } from '../../message/errors';
-import type { SettingsOf, SettingsTable } from '../../message/settings';
+import { quote, SmsError } from '../../common/errors';
+import type { SettingsOf, SettingsTable } from '../../sms/settings';
 import type { Outbound } from '../adapter';
 import { readOwnParams } from '../common/own-params';
 

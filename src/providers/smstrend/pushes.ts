@@ -1,8 +1,8 @@
-import type { Inbound, ProviderEvent, Report } from '../../message/events';
-import { tryNumber } from '../../message/phone';
+import { compact, stringOf } from '../../common/values';
+import type { Inbound, ProviderEvent, Report } from '../../sms/events';
+import { tryNumber } from '../../sms/phone';
 import { type Fields, requiredField, textField } from '../common/fields';
 import { verdictFor } from '../common/meaning';
-import { compact, stringOf } from '../common/values';
 import type { WallClock } from '../common/wall-clock';
 import { findStatus } from './codes';
 import { nameFields, type Row } from './rows';

@@ -1,6 +1,6 @@
+import { numberOf, objectOf, stringOf } from '../../common/values';
 import type { FeedPage } from '../adapter';
 import { documentOf } from '../common/fields';
-import { numberOf, objectOf, stringOf } from '../common/values';
 import type { Received } from './pushes';
 import type { Period } from './requests';
 

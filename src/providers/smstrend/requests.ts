@@ -1,18 +1,18 @@
-import { quote, SmsError } from '../../message/errors';
-import { gsmLength, outsideGsm } from '../../message/gsm';
-import { readTime } from '../../message/options';
-import { fromProvider } from '../../message/phone';
-import { isBlank } from '../../message/settings';
+import { quote, SmsError } from '../../common/errors';
+import { DAY_MS } from '../../common/time';
+import { stringOf } from '../../common/values';
+import { gsmLength, outsideGsm } from '../../sms/gsm';
+import { readTime } from '../../sms/options';
+import { fromProvider } from '../../sms/phone';
+import { isBlank } from '../../sms/settings';
 import type { Outbound, QueryParams } from '../adapter';
 import { FORM, formOf, type HttpRequest } from '../common/http';
-import { stringOf } from '../common/values';
 import type { WallClock } from '../common/wall-clock';
 import type { SmsTrendSettings } from './definition';
 import { readParams } from './params';
 
 const LONGEST_TEXT = 1000;
 const LONGEST_NAME = 11;
-const DAY_MS = 86_400_000;
 /** A period that ends now must hold the newest message, even if the end does not count or a clock is a little off. */
 const MARGIN_MS = 60_000;
 

@@ -1,6 +1,6 @@
-import { SmsError } from '../../message/errors';
-import type { ProviderEvent, Report } from '../../message/events';
-import type { Outcome } from '../../message/outcome';
+import { SmsError } from '../../common/errors';
+import type { ProviderEvent, Report } from '../../sms/events';
+import type { Outcome } from '../../sms/outcome';
 import type {
   Adapter,
   AdapterContext,

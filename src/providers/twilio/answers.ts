@@ -1,10 +1,10 @@
-import { failure, SmsError } from '../../message/errors';
-import type { Accepted, Outcome } from '../../message/outcome';
+import { failure, SmsError } from '../../common/errors';
+import { booleanOf, compact, listOf, numberOf, objectOf, stringOf } from '../../common/values';
+import type { Accepted, Outcome } from '../../sms/outcome';
 import type { LookupResult } from '../adapter';
 import { documentOf, type Fields } from '../common/fields';
 import { type HttpAnswer, isSuccess } from '../common/http-answer';
 import { failureFor, outcomeFor } from '../common/meaning';
-import { booleanOf, compact, listOf, numberOf, objectOf, stringOf } from '../common/values';
 import { meaningOfRefusal } from './codes';
 import { partsOf, priceOf, sidOf } from './records';
 

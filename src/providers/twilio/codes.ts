@@ -1,8 +1,8 @@
-import type { ErrorCode } from '../../message/errors';
+import type { ErrorCode } from '../../common/errors';
+import { stringOf } from '../../common/values';
 import type { CodeTable } from '../code-table';
 import { type Fields, fieldsOf } from '../common/fields';
 import { decodedFor, failed, findMeaning, fine, type Meaning, refusal, unlisted } from '../common/meaning';
-import { stringOf } from '../common/values';
 
 const SEE_LOG = "See the message in Twilio's log.";
 const LOWER_RATE = "Lower the provider node's rate.";

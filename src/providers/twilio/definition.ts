@@ -1,4 +1,4 @@
-import type { SettingsOf, SettingsTable } from '../../message/settings';
+import type { SettingsOf, SettingsTable } from '../../sms/settings';
 import {
   COMMON_SETTINGS,
   HTTP_SETTINGS,

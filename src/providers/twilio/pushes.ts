@@ -1,11 +1,11 @@
-import type { Inbound, ProviderEvent, Report } from '../../message/events';
+import { compact, stringOf } from '../../common/values';
+import type { Inbound, ProviderEvent, Report } from '../../sms/events';
 import type { PushRequest } from '../adapter';
 import { pushFields } from '../common/body';
 import { type Fields, keepLostBytes, requiredField, textField } from '../common/fields';
 import { verdictFor } from '../common/meaning';
-import { compact, stringOf } from '../common/values';
 import { meaningOfStatus } from './codes';
-import { isOtherChannel, partsOf } from './records';
+import { addressOf, isOtherChannel, partsOf } from './records';
 
 export function readPush(request: PushRequest, warn: (text: string) => void): ProviderEvent[] {
   const fields = pushFields(request);
@@ -22,8 +22,8 @@ function readReport(raw: Fields): Report {
     type: 'report',
     id: stringOf(raw.ref),
     providerId: requiredField(raw, 'MessageSid'),
-    to: stringOf(raw.To),
-    from: stringOf(raw.From),
+    to: addressOf(raw.To),
+    from: addressOf(raw.From),
     ...verdictFor(meaningOfStatus(requiredField(raw, 'MessageStatus'), raw.ErrorCode)),
     raw,
   });
@@ -33,8 +33,8 @@ function readInbound(raw: Fields): Inbound {
   return compact({
     type: 'inbound',
     key: requiredField(raw, 'MessageSid'),
-    from: textField(raw, 'From').trim(),
-    to: stringOf(raw.To),
+    from: addressOf(textField(raw, 'From')) ?? '',
+    to: addressOf(raw.To),
     text: textField(raw, 'Body'),
     parts: partsOf(raw.NumSegments),
     raw,

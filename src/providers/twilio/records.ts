@@ -1,9 +1,9 @@
-import type { Inbound, Report } from '../../message/events';
-import type { Price } from '../../message/record';
-import { isFinal } from '../../message/status';
+import { compact, numberOf, stringOf } from '../../common/values';
+import type { Inbound, Report } from '../../sms/events';
+import type { Price } from '../../sms/record';
+import { isFinal } from '../../sms/status';
 import type { Fields } from '../common/fields';
 import { verdictFor } from '../common/meaning';
-import { compact, numberOf, stringOf } from '../common/values';
 import { meaningOfStatus } from './codes';
 
 /** Reading the message records that Twilio's API gives. */
@@ -40,7 +40,12 @@ export function isOutbound({ direction }: Fields): boolean {
 
 /** The same account may carry WhatsApp and other channels, whose addresses begin with the channel's name. */
 export function isOtherChannel(address: string): boolean {
-  return /^(whatsapp|messenger|rcs):/.test(address);
+  return /^(whatsapp|messenger):/.test(address);
+}
+
+/** A Messaging Service moves texts to RCS by itself, so `rcs:` and a number is that phone. An agent keeps its prefix. */
+export function addressOf(address: unknown): string | undefined {
+  return stringOf(address)?.replace(/^rcs:(?=\+?\d+$)/i, '');
 }
 
 export function reportOf(raw: Fields): Report | undefined {
@@ -50,8 +55,8 @@ export function reportOf(raw: Fields): Report | undefined {
   return compact<Report>({
     type: 'report',
     providerId: sidOf(raw),
-    to: stringOf(raw.to),
-    from: stringOf(raw.from),
+    to: addressOf(raw.to),
+    from: addressOf(raw.from),
     ...verdict,
     parts: partsOf(raw.num_segments),
     price: priceOf(raw),
@@ -62,15 +67,15 @@ export function reportOf(raw: Fields): Report | undefined {
 
 export type Reply = Inbound & { key: string };
 
-/** Undefined for all but an SMS that has wholly arrived. */
+/** Undefined for all but a text by SMS or RCS that has wholly arrived. */
 export function replyOf(raw: Fields): Reply | undefined {
-  const [key, from = ''] = [sidOf(raw), stringOf(raw.from)];
+  const [key, from = ''] = [sidOf(raw), addressOf(raw.from)];
   if (!key || raw.direction !== 'inbound' || raw.status !== 'received' || isOtherChannel(from)) return undefined;
   return compact<Reply>({
     type: 'inbound',
     key,
     from,
-    to: stringOf(raw.to),
+    to: addressOf(raw.to),
     text: typeof raw.body === 'string' ? raw.body : '',
     receivedAt: isoOf(raw.date_sent ?? raw.date_created),
     parts: partsOf(raw.num_segments),

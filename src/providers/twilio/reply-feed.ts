@@ -1,6 +1,6 @@
+import { numberOf, objectOf, stringOf } from '../../common/values';
 import type { FeedPage } from '../adapter';
 import { documentOf, type Fields } from '../common/fields';
-import { numberOf, objectOf, stringOf } from '../common/values';
 import type { Page } from './answers';
 import { type Reply, replyOf } from './records';
 import { timeText } from './requests';

@@ -1,5 +1,5 @@
-import { SmsError } from '../../message/errors';
-import type { SettingsTable } from '../../message/settings';
+import { SmsError } from '../../common/errors';
+import type { SettingsTable } from '../../sms/settings';
 import type { Outbound } from '../adapter';
 import { FORM, formOf, type HttpRequest } from '../common/http';
 import { readOwnParams } from '../common/own-params';

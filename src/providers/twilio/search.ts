@@ -1,9 +1,9 @@
-import { sameNumber } from '../../message/phone';
+import { stringOf } from '../../common/values';
+import { sameNumber } from '../../sms/phone';
 import type { SentMessage } from '../adapter';
 import type { Fields } from '../common/fields';
-import { stringOf } from '../common/values';
 import type { Page } from './answers';
-import { isOutbound, sidOf, timeOf } from './records';
+import { addressOf, isOutbound, sidOf, timeOf } from './records';
 
 /** Twilio takes no id of ours, so a send whose answer was lost is found by its recipient, text and time. */
 
@@ -48,7 +48,7 @@ function looksLike(record: Fields, { to, from, text }: SentMessage): boolean {
   return (
     isOutbound(record) &&
     (record.body === text || record.body === TRIAL_PREFIX + text) &&
-    sameNumber(stringOf(record.to) ?? '', to) &&
-    (!from || !sender || sameNumber(sender, from))
+    sameNumber(addressOf(record.to) ?? '', to) &&
+    (!from || !sender || sender.startsWith('rcs:') || sameNumber(sender, from))
   );
 }

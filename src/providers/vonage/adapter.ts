@@ -1,6 +1,6 @@
-import { SmsError } from '../../message/errors';
-import type { ProviderEvent } from '../../message/events';
-import type { Outcome } from '../../message/outcome';
+import { SmsError } from '../../common/errors';
+import type { ProviderEvent } from '../../sms/events';
+import type { Outcome } from '../../sms/outcome';
 import type { Adapter, AdapterContext, Capabilities, Outbound, PushRequest, Query } from '../adapter';
 import { basicAuth } from '../common/connections';
 import { countriesOf } from '../common/countries';

@@ -1,10 +1,10 @@
-import { failure, SmsError } from '../../message/errors';
-import type { Accepted, Outcome } from '../../message/outcome';
-import type { Price } from '../../message/record';
+import { failure, SmsError } from '../../common/errors';
+import { compact, listOf, numberOf, objectOf, stringOf } from '../../common/values';
+import type { Accepted, Outcome } from '../../sms/outcome';
+import type { Price } from '../../sms/record';
 import { documentOf, type Fields } from '../common/fields';
 import { type HttpAnswer, isSuccess } from '../common/http-answer';
 import { failureFor, type Meaning, outcomeFor } from '../common/meaning';
-import { compact, listOf, numberOf, objectOf, stringOf } from '../common/values';
 import { UNAUTHORIZED } from './meanings';
 import { meaningOfError } from './messages-codes';
 import { meaningOfSendStatus } from './sms-codes';

@@ -1,7 +1,7 @@
+import { listOf, objectOf, stringOf } from '../../common/values';
 import type { CodeTable } from '../code-table';
 import { type Fields, fieldsOf } from '../common/fields';
 import { decodedFor, findMeaning, type Meaning } from '../common/meaning';
-import { listOf, objectOf, stringOf } from '../common/values';
 import { meaningOfStatus, MESSAGE_CODES, MESSAGE_STATUSES } from './messages-codes';
 import { meaningOfReceipt, meaningOfSendStatus, RECEIPT_ERRORS, RECEIPT_STATUSES, SEND_STATUSES } from './sms-codes';
 

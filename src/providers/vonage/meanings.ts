@@ -1,4 +1,4 @@
-import type { ErrorCode } from '../../message/errors';
+import type { ErrorCode } from '../../common/errors';
 import { failed, fine, type Meaning, refusal } from '../common/meaning';
 
 /** What the code tables of both APIs share. */

@@ -1,7 +1,7 @@
-import type { ErrorCode } from '../../message/errors';
+import type { ErrorCode } from '../../common/errors';
+import { listOf, objectOf, stringOf } from '../../common/values';
 import type { Fields } from '../common/fields';
 import { failed, findMeaning, fine, type Meaning, refusal, unlisted } from '../common/meaning';
-import { listOf, objectOf, stringOf } from '../common/values';
 import {
   ASK_SUPPORT,
   CHECK_NUMBER,

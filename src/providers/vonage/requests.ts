@@ -1,6 +1,6 @@
-import { quote, SmsError } from '../../message/errors';
-import { withoutPlus } from '../../message/phone';
-import type { SettingsOf, SettingsTable } from '../../message/settings';
+import { quote, SmsError } from '../../common/errors';
+import { withoutPlus } from '../../sms/phone';
+import type { SettingsOf, SettingsTable } from '../../sms/settings';
 import type { Outbound } from '../adapter';
 import { FORM, formOf, type HttpRequest } from '../common/http';
 import { readOwnParams } from '../common/own-params';

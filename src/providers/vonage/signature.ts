@@ -1,8 +1,8 @@
 import { createHash, createHmac } from 'node:crypto';
+import { objectOf } from '../../common/values';
 import type { PushRequest } from '../adapter';
 import { documentOf, type Fields } from '../common/fields';
 import { sameSignature } from '../common/same-signature';
-import { objectOf } from '../common/values';
 
 const HMAC_HASHES = ['md5', 'sha1', 'sha256', 'sha512'];
 

@@ -1,5 +1,5 @@
+import { stringOf } from '../../common/values';
 import { failed, findMeaning, fine, type Meaning, refusal, unlisted } from '../common/meaning';
-import { stringOf } from '../common/values';
 import {
   ASK_SUPPORT,
   CHECK_NUMBER,

@@ -1,94 +1,102 @@
-import type { Person } from '../../message/alarm/record';
-import { numberKey } from '../../message/phone';
-import type { Transaction } from '../sql/transaction';
-import type { Alarm } from './alarm';
-import type { Loaded } from './rows';
-import { noticeFor } from './rules';
-import { asksForReply, namesAny, textsAbout, withdrawTexts } from './withdrawal';
+import type { Alarm, Alert, OwedKind } from '../../alarm/alarm';
+import type { HoldCause } from '../../alarm/record';
+import { getOrMake } from '../../common/values';
+import { numberKey } from '../../sms/phone';
+import type { Parameter } from '../engine/database';
+import type { Transaction } from '../engine/transaction';
 
-/** The table `alerts`, which says who is to be told of which alarm, and who has been. */
+/** The table `alerts`. `name` is JSON, since a text column holds neither NUL nor half a surrogate pair. */
 
-/** Said plainly, these would let a planner walk the index of all that is told, or owed, in search of a few rows. */
-export const IS_TOLD = 'coalesce(told_at, -1) >= 0';
-const OWES_ALERT = "coalesce(owed, '') = 'alert'";
+/** Its columns, of which `step` holds the serial; and then the status of its text while that has not left. */
+export type AlertRow = [
+  alarm: string,
+  number: string,
+  serial: number,
+  node: string,
+  peer: number,
+  name: string,
+  code: number,
+  owed: OwedKind | null,
+  message: string | null,
+  toldAt: number | null,
+  simulated: number,
+  failed: number,
+  held: HoldCause | null,
+  details: string | null,
+  status?: string | null,
+];
 
-export interface Alert {
-  alarm: Alarm;
-  person: Person;
-}
+/** What is never searched for is kept as JSON. */
+type Details = Pick<Alert, 'step' | 'round' | 'sent' | 'provider' | 'failedBy' | 'mayRetry' | 'declined'>;
 
-/** The key of a row. */
-export type AlertKey = [alarm: string, number: string, step: number];
-
-export async function addAlerts(tx: Transaction, alerts: Alert[]): Promise<void> {
-  // Somebody whose text from an earlier step has not left yet does not get a second one behind it.
-  const unsent = await tx.queryBatch<AlertKey>(
-    `SELECT alarm, number, step FROM alerts WHERE alarm IN LIST($1, text) AND told_at IS NULL
-     AND (owed IS NOT NULL OR (SELECT status FROM messages WHERE id = alerts.message) = 'queued')`,
-    alerts.filter(({ alarm }) => alarm.stepsBegun > 1).map(({ alarm }) => alarm.id),
-  );
-  const earlierSteps = new Map(unsent.map(([id, number, step]) => [`${id} ${number}`, step]));
-  const moved: unknown[][] = [];
-  const added: unknown[][] = [];
-  for (const { alarm, person } of alerts) {
-    const { id, node, code, stepsBegun: step } = alarm;
-    const { number } = person;
-    const name = JSON.stringify(person.name);
-    const earlier = earlierSteps.get(`${id} ${number}`);
-    if (earlier !== undefined) moved.push([id, number, earlier, step]);
-    else added.push([id, number, step, node, numberKey(number), name, code, 'alert', null, null, 0, 0]);
-    tx.alarms.addGroup({ node, number, kind: 'alert' });
-  }
-  await insertAlerts(tx, added);
-  await tx.runBatch(
-    `UPDATE alerts SET step = r.later FROM ROWS($1, alarm text, number text, step bigint, later bigint) AS r
-     WHERE alerts.alarm = KEY(r.alarm) AND alerts.number = r.number AND alerts.step = r.step`,
-    moved,
-  );
-}
-
-export function insertAlerts(tx: Transaction, rows: readonly unknown[][]): Promise<void> {
-  return tx.runBatch(
-    `INSERT INTO alerts SELECT * FROM ROWS($1, alarm text, number text, step bigint, node text, peer bigint, name text,
-       code bigint, owed text, message text, told_at bigint, simulated bigint, failed bigint) AS r WHERE true
-     ON CONFLICT DO NOTHING`,
-    rows,
-  );
-}
-
-/** For alarms that are no longer open: nobody else is alerted, and those who were get their notice. */
-export async function closeAlerts(tx: Transaction, closed: Loaded[]): Promise<void> {
-  const ids = closed.map(({ alarm }) => alarm.id);
-  await tx.runBatch(`UPDATE alerts SET owed = NULL WHERE alarm IN LIST($1, text) AND ${OWES_ALERT}`, ids);
-  await oweNotices(tx, closed, await firstTold(tx, ids));
-  const named = new Set(ids);
-  const outdated = (await textsAbout(tx, ids)).filter((text) => asksForReply(text) && namesAny(text, named));
-  await withdrawTexts(tx, outdated);
-}
-
-/** For each of the alarms and each person who was told of it, the first step that told them. */
-export function firstTold(tx: Transaction, alarms: string[]): Promise<AlertKey[]> {
-  return tx.queryBatch<AlertKey>(
-    `SELECT alarm, number, min(step) FROM alerts WHERE alarm IN LIST($1, text) AND ${IS_TOLD}
-     GROUP BY alarm, number`,
+/** By alarm, and oldest first. */
+export async function readAlerts(tx: Transaction, alarms: string[]): Promise<Map<string, AlertRow[]>> {
+  const rows = await tx.queryBatch<AlertRow>(
+    `SELECT *, CASE WHEN told_at IS NULL THEN (SELECT status FROM messages WHERE id = alerts.message) END
+     FROM alerts WHERE alarm IN LIST($1, text)`,
     alarms,
   );
+  const byAlarm = new Map<string, AlertRow[]>();
+  for (const row of rows.sort((a, b) => a[2] - b[2])) getOrMake(byAlarm, row[0], () => []).push(row);
+  return byAlarm;
 }
 
-/** A notice takes the place of an earlier one that is still owed. */
-export async function oweNotices(tx: Transaction, closed: Loaded[], told: AlertKey[]): Promise<void> {
-  const byId = new Map(closed.map((loaded) => [loaded.alarm.id, loaded]));
-  const rows: unknown[][] = [];
-  for (const [id, number, step] of told) {
-    const loaded = byId.get(id);
-    const kind = loaded && noticeFor(loaded.alarm, number, loaded.context.plan);
-    if (!kind) continue;
-    rows.push([id, number, step, kind]);
-    tx.alarms.addGroup({ node: loaded.alarm.node, number, kind });
+export function alertFrom(row: AlertRow): Alert {
+  const [, number, serial, , , name, , owed, message, toldAt, simulated, failed, held, json, status] = row;
+  // Version 2 of the store had one row for each step, and no details.
+  const details = json
+    ? (JSON.parse(json) as Details)
+    : { step: serial, round: 1, sent: toldAt === null ? undefined : ('accepted' as const) };
+  return {
+    name: JSON.parse(name) as string,
+    number,
+    serial,
+    owed: owed ?? undefined,
+    held: held ?? undefined,
+    textId: message ?? undefined,
+    isQueued: status === 'queued',
+    toldAt: toldAt ?? undefined,
+    simulated: simulated === 1,
+    failed: failed === 1,
+    ...details,
+  };
+}
+
+function rowOf({ id, node, code }: Alarm, alert: Alert): AlertRow {
+  const { name, number, serial, owed = null, textId = null, toldAt = null, simulated, failed, held = null } = alert;
+  const { step, round, sent, provider, failedBy, mayRetry, declined } = alert;
+  const details = JSON.stringify({ step, round, sent, provider, failedBy, mayRetry, declined } satisfies Details);
+  const person = [numberKey(number), JSON.stringify(name)] as const;
+  return [id, number, serial, node, ...person, code, owed, textId, toldAt, +simulated, +failed, held, details];
+}
+
+/** Writes what differs from the rows that were read. Gives whether anything did. */
+export async function writeAlerts(
+  tx: Transaction,
+  alarms: { alarm: Alarm; stored?: { alerts: AlertRow[] } }[],
+): Promise<boolean> {
+  const gone: Parameter[][] = [];
+  const changed: AlertRow[] = [];
+  for (const { alarm, stored } of alarms) {
+    const left = new Map(stored?.alerts.map((row) => [`${row[1]} ${row[2]}`, row]));
+    for (const alert of alarm.alerts) {
+      const row = rowOf(alarm, alert);
+      const key = `${alert.number} ${alert.serial}`;
+      const before = left.get(key);
+      left.delete(key);
+      if (!before || row.some((value, column) => value !== before[column])) changed.push(row);
+    }
+    for (const [id, number, serial] of left.values()) gone.push([id, number, serial]);
   }
+  await tx.runBatch('DELETE FROM alerts WHERE AMONG(alerts, $1, alarm text, number text, step bigint)', gone);
   await tx.runBatch(
-    `UPDATE alerts SET owed = r.owed FROM ROWS($1, alarm text, number text, step bigint, owed text) AS r
-     WHERE alerts.alarm = KEY(r.alarm) AND alerts.number = r.number AND alerts.step = r.step`,
-    rows,
+    `INSERT INTO alerts SELECT * FROM ROWS($1, alarm text, number text, step bigint, node text, peer bigint, name text,
+       code bigint, owed text, message text, told_at bigint, simulated bigint, failed bigint, held text, details text) AS r
+     WHERE true
+     ON CONFLICT (alarm, number, step) DO UPDATE SET name = excluded.name, code = excluded.code, owed = excluded.owed,
+       message = excluded.message, told_at = excluded.told_at, simulated = excluded.simulated, failed = excluded.failed,
+       held = excluded.held, details = excluded.details`,
+    changed,
   );
+  return gone.length + changed.length > 0;
 }

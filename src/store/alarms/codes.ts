@@ -1,46 +1,47 @@
-import type { Transaction } from '../sql/transaction';
-import { setValue, value } from '../sql/values';
+import type { AlarmPlan } from '../../alarm/alarm';
+import { type Codes, nextCode, noteInUse, SHORT_CODES } from '../../alarm/codes';
+import type { Transaction } from '../engine/transaction';
+import { setValue, value } from '../engine/values';
 
-/** Codes start again at 1 after this, unless so many are in use that they would soon be given out twice. */
-const LAST_SHORT_CODE = 999;
-/** The name of the value that holds the code that was given last. */
+/** The names of the values that hold the last code of a series begin with this. */
 export const LAST_CODE = 'alarmCode';
-/** The condition of the index `alarms_code`. */
-const IN_USE = 'slot IS NOT NULL AND code > 0';
+/** A store that has this value counts codes from there, as one in memory does that knows nothing of the disk's alarms. */
+export const CODE_BASE = 'alarmCodeBase';
+/** This is the condition of the index `alarms_code`. */
+const IN_USE = 'SELECT code FROM alarms WHERE slot IS NOT NULL AND code > 0';
 
-/** Hands out short codes in turn, passing over those that are in use. */
-export class Codes {
-  private last?: number;
-  private shortInUse?: Set<number>;
+const nameOf = (first: number): string => (first === 1 ? LAST_CODE : `${LAST_CODE}:${first}`);
+
+/** Gives out codes during one call. */
+export class CodeBook {
+  private readonly series = new Map<number, Codes>();
+  private readonly given: number[] = [];
+  private base?: Promise<string | null>;
 
   constructor(private readonly tx: Transaction) {}
 
-  async next(): Promise<number> {
-    const { tx } = this;
-    this.last ??= Number((await value(tx, LAST_CODE)) ?? 0);
-    this.shortInUse ??= new Set(
-      await tx.column<number>(`SELECT code FROM alarms WHERE ${IN_USE} AND code <= ${LAST_SHORT_CODE}`),
-    );
-    do {
-      if (this.last >= LAST_SHORT_CODE) await this.leaveShortCodes(this.shortInUse.size);
-      this.last++;
-    } while (this.shortInUse.has(this.last));
-    if (this.last <= LAST_SHORT_CODE) this.shortInUse.add(this.last);
-    return this.last;
+  async next({ firstCode = 1 }: AlarmPlan): Promise<number> {
+    const first = Number((await (this.base ??= value(this.tx, CODE_BASE))) ?? firstCode);
+    const code = nextCode(this.series.get(first) ?? (await this.read(first)));
+    for (const codes of this.series.values()) noteInUse(codes, code);
+    this.given.push(code);
+    return code;
   }
 
   async save(): Promise<void> {
-    if (this.last !== undefined) await setValue(this.tx, LAST_CODE, String(this.last));
+    for (const { first, last } of this.series.values()) await setValue(this.tx, nameOf(first), String(last));
   }
 
-  private async leaveShortCodes(inUse: number): Promise<void> {
-    if (inUse < LAST_SHORT_CODE / 2) {
-      this.last = 0;
-    } else if (this.last === LAST_SHORT_CODE) {
-      const [highest = 0] = await this.tx.column<number>(
-        `SELECT code FROM alarms WHERE ${IN_USE} ORDER BY code DESC LIMIT 1`,
-      );
-      this.last = Math.max(LAST_SHORT_CODE, highest);
-    }
+  private async read(first: number): Promise<Codes> {
+    const { tx } = this;
+    const [last, short, [highest = 0]] = await Promise.all([
+      value(tx, nameOf(first)),
+      tx.column<number>(`${IN_USE} AND code >= $1 AND code < $2`, first, first + SHORT_CODES),
+      tx.column<number>(`${IN_USE} ORDER BY code DESC LIMIT 1`),
+    ]);
+    const codes = { first, last: Number(last ?? 0), short: new Set(short), highest };
+    for (const code of this.given) noteInUse(codes, code);
+    this.series.set(first, codes);
+    return codes;
   }
 }

@@ -1,13 +1,12 @@
-import type { Transaction } from '../sql/transaction';
-import type { AlarmCommand, AlarmPlan, CommandResult } from './alarm';
-import { Codes } from './codes';
-import { saveAlarms } from './effects';
-import { contextOf, lockAlarms, setAlarmPlans } from './plans';
-import { loadAlarms, type Loaded, slotOf, STAGE } from './rows';
-import { clear, isCurrent, isRearmed, newAlarm, start, supersede, take } from './rules';
-
-/** Per alarm node. It counts those that are still being passed from step to step. */
-export const MAX_RAISED_ALARMS = 20_000;
+import { type AlarmCommand, type AlarmPlan, type CommandResult, isCurrent, MAX_RAISED_ALARMS } from '../../alarm/alarm';
+import { newAlarm } from '../../alarm/life';
+import { isRearmed, toMs } from '../../alarm/waits';
+import { getOrMake } from '../../common/values';
+import type { Transaction } from '../engine/transaction';
+import { CodeBook } from './codes';
+import { setAlarmPlans } from './plans';
+import { apply, loadAlarms, type Loaded, saveAlarms, slotOf, STAGE } from './rows';
+import { contextOf, lockAlarms } from './work';
 
 export async function commandAlarms(
   tx: Transaction,
@@ -18,9 +17,10 @@ export async function commandAlarms(
   await setAlarmPlans(tx, plans);
   const slots = commands.map(slotOf);
   const current = new Map((await loadAlarms(tx, 'slot', slots)).map((loaded) => [slotOf(loaded.alarm), loaded]));
-  const changed = new Set<Loaded>();
-  const codes = new Codes(tx);
+  const touched = new Set(current.values());
   const room = new Map<string, number>();
+  const codes = new CodeBook(tx);
+  const cleared = await recentRaises(tx, commands, slots);
 
   const raise = async (
     command: AlarmCommand & { action: 'raise' },
@@ -30,33 +30,32 @@ export async function commandAlarms(
     // A command whose answer was lost may be made again.
     if (earlier?.alarm.id === command.id) return 'done';
     if (earlier && !isRearmed(earlier.alarm, earlier.context)) {
-      earlier.alarm.count++;
-      changed.add(earlier);
+      apply(earlier, { type: 'repeat', times: 1 + (command.repeats ?? 0), filled: command.filled });
       return 'unchanged';
     }
     const context = await contextOf(tx, command.node);
     const left = room.get(command.node) ?? MAX_RAISED_ALARMS - (await countRaised(tx, command.node));
     room.set(command.node, left - 1);
     if (!context || left <= 0) return 'refused';
-    if (earlier) {
-      earlier.effects.push(...supersede(earlier.alarm));
-      changed.add(earlier);
-    }
-    const alarm = newAlarm(command, await codes.next(), tx.now);
+    if (earlier) apply(earlier, { type: 'supersede' });
+    const isRecent = (time: number): boolean => time <= tx.now && time > tx.now - toMs(context.plan.chatterSeconds);
+    const past = { recentlyCleared: cleared.get(slot)?.filter(isRecent).length ?? 0, replaced: earlier?.alarm };
+    const alarm = newAlarm(command, await codes.next(context.plan), past, context);
     if (tx.settings.shared) alarm.home = tx.settings.instance;
-    const loaded = { alarm, origin: command.origin, context, effects: start(alarm, context) };
+    const loaded: Loaded = { alarm, origin: command.origin, context, effects: [] };
+    apply(loaded, { type: 'start' });
     current.set(slot, loaded);
-    changed.add(loaded);
+    touched.add(loaded);
     return 'done';
   };
 
   const close = (command: Exclude<AlarmCommand, { action: 'raise' }>, loaded: Loaded | undefined): CommandResult => {
     if (!loaded || (command.id ?? loaded.alarm.id) !== loaded.alarm.id) return 'unchanged';
-    const { alarm, context } = loaded;
-    const effects = command.action === 'take' ? take(alarm, command.by, context) : clear(alarm, context);
-    if (effects.length === 0) return 'unchanged';
-    loaded.effects.push(...effects);
-    changed.add(loaded);
+    if (command.action === 'take') return apply(loaded, { type: 'take', by: command.by }) ? 'done' : 'unchanged';
+    const { alarm } = loaded;
+    const wasQuiet = alarm.since.quiet !== undefined;
+    if (!apply(loaded, { type: 'clear', byHand: command.id !== undefined })) return wasQuiet ? 'unchanged' : 'done';
+    getOrMake(cleared, slotOf(alarm), () => []).push(alarm.raisedAt);
     return 'done';
   };
 
@@ -68,7 +67,7 @@ export async function commandAlarms(
     results.push(command.action === 'raise' ? await raise(command, slot, loaded) : close(command, loaded));
   }
   await codes.save();
-  await saveAlarms(tx, [...changed]);
+  await saveAlarms(tx, [...touched]);
   return results;
 }
 
@@ -78,4 +77,28 @@ async function countRaised(tx: Transaction, node: string): Promise<number> {
     node,
   );
   return count;
+}
+
+/** For the nodes that look for chatter: by slot, when the recent alarms were raised that have cleared. */
+async function recentRaises(
+  tx: Transaction,
+  commands: AlarmCommand[],
+  slots: string[],
+): Promise<Map<string, number[]>> {
+  const raised = new Set<string>();
+  let longestMs = 0;
+  for (const [index, { node, action }] of commands.entries()) {
+    const chatterMs = action === 'raise' ? toMs((await contextOf(tx, node))?.plan.chatterSeconds) : 0;
+    if (chatterMs > 0) raised.add(slots[index] ?? '');
+    longestMs = Math.max(longestMs, chatterMs);
+  }
+  // Without the sum, a planner may walk another index by the time.
+  const rows = await tx.queryBatch<[string, number]>(
+    'SELECT cleared_slot, raised_at FROM alarms WHERE cleared_slot IN LIST($1, text) AND raised_at + 0 > $2',
+    [...raised],
+    tx.now - longestMs,
+  );
+  const times = new Map<string, number[]>();
+  for (const [slot, time] of rows) getOrMake(times, slot, () => []).push(time);
+  return times;
 }

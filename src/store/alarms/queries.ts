@@ -1,32 +1,38 @@
-import type { ListedAlarm } from '../../message/alarm/record';
-import { isoTime } from '../message';
-import type { Transaction } from '../sql/transaction';
-import type { Alarm, AlarmSummary } from './alarm';
+import type { AlarmSummary } from '../../alarm/alarm';
+import type { ListedAlarm } from '../../alarm/record';
+import { listingOf, waitingFor } from '../../alarm/story';
+import type { Transaction } from '../engine/transaction';
 import { loadAlarms, STAGE } from './rows';
-import { isOpen, recordOf } from './rules';
+
+export interface AlarmQuery {
+  node?: string;
+  id?: string;
+  limit: number;
+  /** Up to so many alarms that have not cleared are listed, whatever the limit. */
+  uncleared?: number;
+}
+
+/** The open ones, then those that are taken and have not cleared, then the rest. Each group is newest first. */
+const GROUPS = [
+  `stage IN (${STAGE.passedOn}, ${STAGE.unanswered})`,
+  // This is the condition of the index `alarms_code`, which has only those that have not cleared.
+  `slot IS NOT NULL AND code > 0 AND stage + 0 = ${STAGE.closed}`,
+  `stage = ${STAGE.closed} AND slot IS NULL`,
+];
 
 export async function alarms(
   tx: Transaction,
-  { node, id, limit }: { node?: string; id?: string; limit: number },
+  { node = '', id, limit, uncleared = 0 }: AlarmQuery,
 ): Promise<ListedAlarm[]> {
-  const newest = (stages: string): Promise<string[]> =>
-    tx.column<string>(
-      `SELECT id FROM alarms WHERE stage IN (${stages}) AND (node = $1 OR $1 = '') ORDER BY raised_at DESC, code DESC LIMIT $2`,
-      node ?? '',
-      limit,
-    );
-  const ids = id
-    ? [id]
-    : [...(await newest(`${STAGE.passedOn}, ${STAGE.unanswered}`)), ...(await newest(`${STAGE.closed}`))];
-  return (await loadAlarms(tx, 'id', ids.slice(0, limit)))
-    .map(({ alarm, context }) => ({
-      ...recordOf(alarm, context.plan),
-      node: alarm.node,
-      open: isOpen(alarm),
-      story: alarm.story.map((entry) => ({ ...entry, at: isoTime(entry.at) })),
-    }))
-    .reverse()
-    .sort((a, b) => Number(b.open) - Number(a.open));
+  const ids = id ? [id] : [];
+  for (const group of id ? [] : GROUPS) {
+    const room = (group === GROUPS.at(-1) ? limit : Math.max(limit, uncleared)) - ids.length;
+    if (room <= 0) continue;
+    const newest = `SELECT id FROM alarms WHERE ${group} AND (node = $1 OR $1 = '') ORDER BY raised_at DESC, code DESC LIMIT $2`;
+    ids.push(...(await tx.column<string>(newest, node, room)));
+  }
+  const found = new Map((await loadAlarms(tx, 'id', ids)).map(({ alarm }) => [alarm.id, listingOf(alarm)]));
+  return ids.flatMap((one) => found.get(one) ?? []);
 }
 
 export async function alarmSummaries(tx: Transaction): Promise<AlarmSummary[]> {
@@ -35,12 +41,13 @@ export async function alarmSummaries(tx: Transaction): Promise<AlarmSummary[]> {
   );
   const summaries: AlarmSummary[] = [];
   for (const [node, open] of counts) {
-    const [json] = await tx.column<string>(
-      `SELECT alarm FROM alarms WHERE stage = ${STAGE.passedOn} AND node = $1 ORDER BY raised_at DESC LIMIT 1`,
-      node,
-    );
-    const story = json ? (JSON.parse(json) as Alarm).story : [];
-    summaries.push({ node, open, waitingFor: story.findLast(({ event }) => event === 'alerted')?.who ?? [] });
+    const newest = `SELECT id FROM alarms WHERE stage = ${STAGE.passedOn} AND node = $1 ORDER BY raised_at DESC LIMIT 1`;
+    const [loaded] = await loadAlarms(tx, 'id', await tx.column<string>(newest, node));
+    summaries.push({ node, open, waitingFor: loaded ? waitingFor(loaded.alarm) : [] });
   }
   return summaries;
+}
+
+export function countUncleared(tx: Transaction): Promise<[node: string, count: number][]> {
+  return tx.query('SELECT node, count(*) FROM alarms WHERE slot IS NOT NULL AND code > 0 GROUP BY node');
 }

@@ -1,110 +1,104 @@
-import { type Acknowledgement, readAcknowledgement } from '../../message/alarm/acknowledgement';
-import type { Message } from '../message';
-import { answer, likeliest, type Reply } from '../rules/reply-matching';
-import { DAY_MS } from '../sql/counters';
-import { digest, findRepeats } from '../sql/dedupe';
-import { changeMessages } from '../sql/messages';
-import type { Transaction } from '../sql/transaction';
-import { saveAlarms } from './effects';
-import { followTexts } from './follow-texts';
-import { contextOf, lockAlarms } from './plans';
-import { loadAlarms } from './rows';
-import { take } from './rules';
-import { writeReminder } from './texts';
-import { codesIn, textsSeen, type TextsSeen, type Told, toldOf, wasEverTold } from './told';
+import { readAcknowledgement, readReaction } from '../../alarm/acknowledgement';
+import type { AlarmPlan } from '../../alarm/alarm';
+import { type Hearing, judgeReply, textsSeen, type Told } from '../../alarm/reply';
+import { tagOf } from '../../alarm/text';
+import { DAY_MS } from '../../common/time';
+import type { Message } from '../../outbox/message';
+import { answer, type Circumstances, type Reply } from '../../outbox/reply-matching';
+import { numberKey, sameNumber } from '../../sms/phone';
+import { findRepeats } from '../engine/repeats';
+import type { Transaction } from '../engine/transaction';
+import { changeMessages, latestMessagesTo } from '../outbox/messages';
+import { changeAlarms, STAGE } from './rows';
+import { followTexts, writeAnswer } from './texts';
+import { contextOf, lockAlarms } from './work';
 
-interface Hearing {
-  arrivedAt: number;
-  /** The latest messages to the reply's sender. */
-  latest: Message[];
-  /** The send node's wait that it would otherwise answer. */
-  rival?: Message;
-  /** A reply that was kept aside for a text is heard again for that text's alarms alone, since others may be newer. */
-  only?: string[];
-}
-
-/** Lets a reply take the alarms that it asks for. Gives whether the reply was the alarms'. */
-export async function answerAlarms(tx: Transaction, reply: Reply, hearing: Hearing): Promise<boolean> {
-  const { arrivedAt, latest, rival, only } = hearing;
+/** Gathers what is known of a reply's sender, has the reply judged, and stores the verdict. Gives whether it was the alarms'. */
+export async function hearReply(
+  tx: Transaction,
+  reply: Reply,
+  { arrivedAt, latest, rival }: Circumstances,
+  only?: string[],
+): Promise<boolean> {
+  const { from } = reply.sms;
   await followTexts(tx);
-  const texts = await textsSeen(tx, reply, latest);
+  // The texts are read again under their locks, since another instance may be settling one.
+  const seqs = latest.filter((text) => tagOf(text) && sameNumber(text.body.to, from)).map(({ seq }) => seq);
+  const all: Message[] = [];
+  await changeMessages(tx, seqs, (messages) => all.push(...messages.values()));
   // Only a reply that may matter makes the other instances wait.
-  if (texts.all.length === 0 && !(await wasEverTold(tx, reply))) return false;
+  if (all.length === 0 && (await tx.query(`SELECT 1 ${TOLD} LIMIT 1`, numberKey(from))).length === 0) return false;
   await lockAlarms(tx);
-  const told = await toldOf(tx, reply);
-  const asks = await readByNode(tx, reply, [...told, ...texts.all.map(({ body }) => body)]);
-  const [ask] = asks.values();
-  if (!ask) return false;
 
-  const open = told.filter((entry) => entry.open);
-  const takeable = open.filter(({ node }) => asks.has(node));
-  const namesUnconfirmed = (await codesIn(tx, texts.unconfirmed)).some((code) => ask.codes.includes(code));
-  const namesCode = namesUnconfirmed || told.some(({ code }) => ask.codes.includes(code));
-  const isOurs = rival
-    ? namesCode || askedLast(texts, rival, reply, takeable.length > 0)
-    : takeable.length > 0 || texts.unconfirmed !== undefined;
-  if (!isOurs) return false;
+  const texts = textsSeen(reply, all);
+  const alerts = await alertsTo(tx, from);
+  const plans = await plansOf(tx, [...alerts, ...all.map(({ body }) => body)]);
+  const unconfirmedCodes = texts.unconfirmed
+    ? await tx.column<number>('SELECT code FROM alerts WHERE message = $1', texts.unconfirmed.body.id)
+    : [];
+  const verdict = judgeReply({ reply, alerts, texts, unconfirmedCodes, plans, rival, only });
 
-  const taken = askedFor(ask, namesCode, takeable, texts).filter(({ id }) => !only || only.includes(id));
-  // A reply that may have overtaken the provider's answer is heard again once that text is known to have left.
-  const early = namesUnconfirmed || ask.all || taken.length === 0 ? texts.unconfirmed : undefined;
-  const answered = early ?? texts.question;
+  const { answered, taken, declined, confirmed, stillOpen, remindOnceAs } = verdict;
   await changeMessages(tx, answered ? [answered.seq] : [], (messages) =>
     messages.forEach((text) => answer(text, reply, arrivedAt)),
   );
-  await takeAll(tx, taken);
-
-  const gone = new Set(taken);
-  const others = open.filter((entry) => !gone.has(entry));
-  if (others[0] && (taken.length > 0 || (!early && (await isFirstInVain(tx, others[0].number, texts))))) {
-    const ids = others.map(({ id }) => id);
-    await writeReminder(tx, others[0].number, ids);
-  }
-  return true;
+  const people = new Map([...taken, ...declined].map(({ id, name, number }) => [id, { name, number }]));
+  const type = taken.length > 0 ? 'take' : 'decline';
+  await changeAlarms(tx, [...people.keys()], ({ id }) => ({
+    type,
+    by: people.get(id) ?? { name: from, number: from },
+  }));
+  const send = async (kind: 'confirmed' | 'stillOpen', about: Told[]): Promise<void> => {
+    if (about[0])
+      await writeAnswer(
+        tx,
+        kind,
+        about[0].number,
+        about.map(({ id }) => id),
+      );
+  };
+  await send('confirmed', confirmed);
+  const repeats = await findRepeats(tx, stillOpen.slice(0, 1), () =>
+    remindOnceAs ? [remindOnceAs, DAY_MS] : undefined,
+  );
+  if (repeats.size === 0) await send('stillOpen', stillOpen);
+  return verdict.isOurs;
 }
 
-/** Replies that take nothing get one reminder until there is news, so that an automatic answer cannot go on for ever. */
-async function isFirstInVain(tx: Transaction, number: string, { all }: TextsSeen): Promise<boolean> {
-  const news = all.findLast(({ body }) => body.alarm?.kind !== 'stillOpen');
-  const repeats = await findRepeats(tx, [number], () => [digest('reminded', number, news?.body.id), DAY_MS]);
-  return repeats.size === 0;
+/** Whether a text reads as a take, a reaction or a decline to any node that has texted its sender. */
+export async function isAboutAlarms(tx: Transaction, text: string, from: string): Promise<boolean> {
+  const texts = (await latestMessagesTo(tx, from)).filter(({ body }) => sameNumber(body.to, from));
+  const plans = await plansOf(
+    tx,
+    texts.map(({ body }) => body),
+  );
+  return plans.some((plan) => readReaction(text) ?? readAcknowledgement(text, plan));
 }
 
-/** Each node has its own words. Gives what the reply asks of those that understand it. */
-async function readByNode(
-  tx: Transaction,
-  { sms }: Reply,
-  about: { node: string }[],
-): Promise<Map<string, Acknowledgement>> {
-  const asks = new Map<string, Acknowledgement>();
+const TOLD = 'FROM alerts WHERE peer = $1 AND told_at IS NOT NULL';
+
+async function alertsTo(tx: Transaction, number: string): Promise<Hearing['alerts']> {
+  const rows = await tx.query<[string, string, number, string, string, number, number, number | null]>(
+    `SELECT alarm, node, code, name, number, told_at, simulated, (SELECT stage FROM alarms WHERE id = alerts.alarm) ${TOLD}`,
+    numberKey(number),
+  );
+  return rows.map(([id, node, code, name, to, toldAt, simulated, stage]) => ({
+    id,
+    node,
+    code,
+    name: JSON.parse(name) as string,
+    number: to,
+    toldAt,
+    simulated: simulated === 1,
+    open: stage !== null && stage < STAGE.closed,
+  }));
+}
+
+async function plansOf(tx: Transaction, about: { node: string }[]): Promise<AlarmPlan[]> {
+  const plans: AlarmPlan[] = [];
   for (const node of new Set(about.map((entry) => entry.node))) {
-    const ask = readAcknowledgement(sms.text, (await contextOf(tx, node))?.plan.ackWords ?? []);
-    if (ask) asks.set(node, ask);
+    const context = await contextOf(tx, node);
+    if (context) plans.push(context.plan);
   }
-  return asks;
-}
-
-/** An "OK" for an alarm that somebody else has just taken must not answer an older question. The next reply may. */
-function askedLast({ question }: TextsSeen, rival: Message, reply: Reply, anyOpen: boolean): boolean {
-  if (!question || (question.state.reply && !anyOpen)) return false;
-  return likeliest([question, rival], reply) === question;
-}
-
-/** Only an alarm's code shows that a text in doubt was read. Any other reply may be about something else. */
-function askedFor(ask: Acknowledgement, namesCode: boolean, told: Told[], { newest, unsure }: TextsSeen): Told[] {
-  if (!ask.all && (namesCode || (ask.codes.length > 0 && !ask.mayBeProse)))
-    return told.filter(({ code }) => ask.codes.includes(code));
-  const open = told.filter(({ id }) => !unsure.has(id));
-  if (ask.all) return open;
-  if (newest) return open.filter(({ id }) => newest.body.alarm?.named.includes(id));
-  // Their newest text has been deleted, or lies behind many other messages.
-  const last = open.reduce((latest, { toldAt }) => Math.max(latest, toldAt), 0);
-  return open.filter(({ toldAt }) => toldAt === last);
-}
-
-async function takeAll(tx: Transaction, taken: Told[]): Promise<void> {
-  const takers = new Map(taken.map(({ id, name, number }) => [id, { name, number }]));
-  const loaded = await loadAlarms(tx, 'id', [...takers.keys()]);
-  for (const { alarm, effects, context } of loaded) effects.push(...take(alarm, takers.get(alarm.id) ?? {}, context));
-  await saveAlarms(tx, loaded);
+  return plans;
 }

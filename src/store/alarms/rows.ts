@@ -1,8 +1,29 @@
-import { digest } from '../sql/dedupe';
-import type { Transaction } from '../sql/transaction';
-import type { Alarm } from './alarm';
-import { contextOf } from './plans';
-import { type Context, type Effect, isCurrent, isOpen } from './rules';
+import { type Alarm, type Context, type Effect, isCurrent, isOpen } from '../../alarm/alarm';
+import { advance, type AlarmEvent } from '../../alarm/life';
+import type { AlarmRecord } from '../../alarm/record';
+import { asksForReply, namesAny, tagOf, WITHDRAWALS } from '../../alarm/text';
+import { upgradeAlarm } from '../../alarm/upgrade';
+import { endOf, nextWakeOf } from '../../alarm/waits';
+import { digest } from '../../common/digest';
+import { getOrMake } from '../../common/values';
+import type { Withdrawal } from '../../outbox/ending';
+import type { Message } from '../../outbox/message';
+import type { Parameter } from '../engine/database';
+import type { Transaction } from '../engine/transaction';
+import { eventsOf } from '../events/writer';
+import { latestMessagesTo, readMessages, seqsOfIds } from '../outbox/messages';
+import { withdrawAmong } from '../outbox/withdraw';
+import { alertFrom, type AlertRow, readAlerts, writeAlerts } from './alerts';
+import { contextOf, workOf } from './work';
+
+/** Reads and writes alarms with their alerts, and carries out the effects that the rules ask for. */
+
+export const ALARM_CHANNEL = ':alarms';
+
+/** What an alarm node is to hear: a change of an alarm, an error for Catch nodes, something to log, or that it has ended. */
+export type AlarmNews = { node: string; id: string } & (
+  { alarm: AlarmRecord } | { unsent: AlarmRecord; detail: string } | { problem: string } | { ended: true }
+);
 
 /** An alarm while a transaction works on it. */
 export interface Loaded {
@@ -10,51 +31,143 @@ export interface Loaded {
   /** The flow message that raised it, as JSON. */
   origin: string;
   context: Context;
-  /** What the rules have said must follow. */
   effects: Effect[];
+  /** What is stored of it, so that only changes are written. Absent for a new one. */
+  stored?: { json: string; count: number; due: number | null; alerts: AlertRow[] };
 }
 
 export const STAGE = { passedOn: 0, unanswered: 1, closed: 2 } as const;
 
 export const slotOf = ({ node, key }: Pick<Alarm, 'node' | 'key'>): string => digest(node, key);
 
+/** Oldest first. An alarm whose node has no plan is left out. */
 export async function loadAlarms(tx: Transaction, by: 'id' | 'slot', values: string[]): Promise<Loaded[]> {
-  const sql = `SELECT alarm, origin FROM alarms WHERE ${by} IN LIST($1, text)`;
-  const rows = await tx.queryBatch<[string, string]>(sql, [...new Set(values)]);
+  const sql = `SELECT id, alarm, origin, due FROM alarms WHERE ${by} IN LIST($1, text)`;
+  const rows = await tx.queryBatch<[string, string, string, number | null]>(sql, [...new Set(values)]);
+  const alertsById = await readAlerts(
+    tx,
+    rows.map(([id]) => id),
+  );
   const loaded: Loaded[] = [];
-  for (const [json, origin] of rows) {
+  for (const [id, json, origin, due] of rows) {
     const alarm = JSON.parse(json) as Alarm;
+    const alerts = alertsById.get(id) ?? [];
+    alarm.alerts = alerts.map(alertFrom);
     const context = await contextOf(tx, alarm.node);
-    if (context) loaded.push({ alarm, origin, context, effects: [] });
+    if (!context) continue;
+    if (!alarm.since) upgradeAlarm(alarm, context.plan);
+    loaded.push({ alarm, origin, context, effects: [], stored: { json, count: alarm.count, due, alerts } });
+    alarm.count = Math.max(alarm.count, unsavedCounts(tx)?.get(id) ?? 0);
   }
   return loaded.sort((a, b) => a.alarm.raisedAt - b.alarm.raisedAt || a.alarm.code - b.alarm.code);
 }
 
-export async function writeAlarms(tx: Transaction, loaded: Loaded[]): Promise<void> {
-  const rows = loaded.map(({ alarm, origin, context }) => {
-    const { id, node, code, raisedAt, due = null } = alarm;
+/** Applies an event to an alarm. Gives whether anything follows from it. */
+export function apply(loaded: Loaded, event: AlarmEvent): boolean {
+  const effects = advance(loaded.alarm, event, loaded.context);
+  loaded.effects.push(...effects);
+  return effects.length > 0;
+}
+
+/** The one way to change stored alarms: reads them, lets an event happen to each, and stores all that follows. */
+export async function changeAlarms(
+  tx: Transaction,
+  ids: string[],
+  eventFor: (alarm: Alarm) => AlarmEvent,
+): Promise<Alarm[]> {
+  const loaded = await loadAlarms(tx, 'id', ids);
+  for (const one of loaded) apply(one, eventFor(one.alarm));
+  await saveAlarms(tx, loaded);
+  return loaded.map(({ alarm }) => alarm);
+}
+
+export async function saveAlarms(tx: Transaction, loaded: Loaded[]): Promise<void> {
+  const closed: Alarm[] = [];
+  const recalled: string[] = [];
+  const problems = new Set<string>();
+  for (const { alarm, origin, effects } of loaded) {
+    const { id, node, home } = alarm;
+    for (const effect of effects.splice(0)) {
+      if (effect.kind === 'emit') tell(tx, { node, id, alarm: effect.record }, home, origin);
+      else if (effect.kind === 'unsent')
+        tell(tx, { node, id, unsent: effect.record, detail: effect.detail }, home, origin);
+      else if (effect.kind === 'forget') tell(tx, { node, id, ended: true }, home);
+      else if (effect.kind === 'write') workOf(tx).addGroup(effect.group);
+      else if (effect.kind === 'withdraw') closed.push(alarm);
+      else if (effect.kind === 'recall') recalled.push(...effect.textIds);
+      else if (!problems.has(node + effect.detail)) {
+        // A flood of alarms meets the same problem, which is logged once.
+        problems.add(node + effect.detail);
+        tell(tx, { node, id, problem: effect.detail });
+      }
+    }
+  }
+  await writeAlarms(tx, loaded, tx.memory !== undefined);
+  const ids = new Set(closed.map(({ id }) => id));
+  await withdrawTexts(
+    tx,
+    (await textsAbout(tx, closed)).filter((text) => asksForReply(text) && namesAny(text, ids)),
+  );
+  await withdrawAmong(tx, await seqsOfIds(tx, recalled), WITHDRAWALS.corrected);
+}
+
+export function tell(tx: Transaction, news: AlarmNews, home?: string, origin?: string): void {
+  eventsOf(tx).add(ALARM_CHANNEL, news, { owner: news.node, origin, home });
+}
+
+/** By alarm, the counts that are higher than the stored ones. A fault that repeats all day must not wear out an SD card. */
+function unsavedCounts({ memory }: Transaction): Map<string, number> | undefined {
+  return memory && (getOrMake(memory, unsavedCounts, () => new Map()) as Map<string, number>);
+}
+
+async function saveCounts(tx: Transaction): Promise<void> {
+  const counts = unsavedCounts(tx);
+  await writeAlarms(tx, await loadAlarms(tx, 'id', [...(counts?.keys() ?? [])]), false);
+  counts?.clear();
+}
+
+async function writeAlarms(tx: Transaction, loaded: Loaded[], countsMayWait: boolean): Promise<void> {
+  const counts = unsavedCounts(tx);
+  const rows: Parameter[][] = [];
+  for (const { alarm, origin, context, stored } of loaded) {
+    const { id, node, code, count, raisedAt } = alarm;
+    const due = nextWakeOf(alarm, context.plan) ?? null;
+    const jsonWith = (shown: number): string => JSON.stringify({ ...alarm, count: shown, alerts: undefined });
+    const json = jsonWith(stored?.count ?? count);
+    const isSameButForCount = json === stored?.json && due === stored.due;
+    if (isSameButForCount && count === stored.count) continue;
+    if (isSameButForCount && countsMayWait) {
+      counts?.set(id, count);
+      tx.defer(saveCounts);
+      continue;
+    }
+    counts?.delete(id);
     if (due !== null) tx.wakeBy(due);
-    const slot = isCurrent(alarm) ? slotOf(alarm) : null;
-    return [
+    const slot = slotOf(alarm);
+    rows.push([
       id,
       node,
-      slot,
+      isCurrent(alarm) ? slot : null,
       code,
       stageOf(alarm),
       raisedAt,
       due,
-      doneAtOf(alarm, context),
-      JSON.stringify(alarm),
+      endOf(alarm, context) ?? null,
+      stored && count !== stored.count ? jsonWith(count) : json,
       origin,
-    ];
-  });
+      alarm.state === 'cleared' ? slot : null,
+      tx.now,
+    ]);
+  }
   await tx.runBatch(
     `INSERT INTO alarms SELECT * FROM ROWS($1, id text, node text, slot text, code bigint, stage bigint, raised_at bigint,
-       due bigint, done_at bigint, alarm text, origin text) AS r WHERE true
-     ON CONFLICT (id) DO UPDATE SET slot = excluded.slot, stage = excluded.stage, raised_at = excluded.raised_at,
-       due = excluded.due, done_at = excluded.done_at, alarm = excluded.alarm`,
+       due bigint, done_at bigint, alarm text, origin text, cleared_slot text, changed_at bigint) AS r WHERE true
+     ON CONFLICT (id) DO UPDATE SET slot = excluded.slot, code = excluded.code, stage = excluded.stage,
+       raised_at = excluded.raised_at, due = excluded.due, done_at = excluded.done_at, alarm = excluded.alarm,
+       cleared_slot = excluded.cleared_slot, changed_at = excluded.changed_at`,
     rows,
   );
+  if ((await writeAlerts(tx, loaded)) || rows.length > 0) tx.news.alarms = true;
 }
 
 function stageOf(alarm: Alarm): number {
@@ -62,9 +175,28 @@ function stageOf(alarm: Alarm): number {
   return alarm.state === 'raised' ? STAGE.passedOn : STAGE.unanswered;
 }
 
-/** Retention starts once the alarm neither moves on by itself nor keeps its key from being raised anew. */
-function doneAtOf(alarm: Alarm, { plan, now }: Context): number | null {
-  if (!isCurrent(alarm)) return now;
-  if (alarm.state === 'raised') return null;
-  return Math.ceil(Math.max(now, (alarm.takenAt ?? alarm.unansweredAt ?? now) + plan.rearmSeconds * 1000));
+/** The texts that alert somebody to one of these alarms, and the notices and reminders that name one. Oldest first. */
+export async function textsAbout(tx: Transaction, alarms: Alarm[]): Promise<Message[]> {
+  const alerts = alarms.flatMap((alarm) => alarm.alerts);
+  const alerting = new Set(alerts.flatMap(({ textId }) => textId ?? []));
+  const texts = await readMessages(tx, await seqsOfIds(tx, [...alerting]));
+  // Notices and reminders have no rows of their own, so they are looked for among their recipients' latest messages.
+  const ids = new Set(alarms.map(({ id }) => id));
+  for (const number of new Set(alerts.map((alert) => alert.number))) {
+    const latest = await latestMessagesTo(tx, number);
+    texts.push(...latest.filter((text) => tagOf(text)?.kind !== 'alert' && namesAny(text, ids)));
+  }
+  return texts.sort((a, b) => a.seq - b.seq);
+}
+
+export async function withdrawTexts(
+  tx: Transaction,
+  texts: Message[],
+  withdrawal: Withdrawal = WITHDRAWALS.closed,
+): Promise<void> {
+  await withdrawAmong(
+    tx,
+    texts.filter(({ isWaiting }) => isWaiting).map(({ seq }) => seq),
+    withdrawal,
+  );
 }

@@ -1,21 +1,49 @@
-import { isDefinite } from '../../message/status';
-import { type AlarmEvent, ALARMS, readEvents } from '../events';
-import { Message } from '../message';
-import type { Parameter } from '../sql/database';
-import { changeMessages, insertMessages, readMessages } from '../sql/messages';
-import type { Transaction } from '../sql/transaction';
-import { value } from '../sql/values';
-import { type AlarmPlan, type AlarmSnapshot, standInName } from './alarm';
-import { insertAlerts } from './alerts';
-import { LAST_CODE } from './codes';
-import { saveAlarms } from './effects';
-import type { Group } from './pending';
-import { contextOf, setAlarmPlans } from './plans';
-import { loadAlarms, type Loaded, slotOf, writeAlarms } from './rows';
-import { isOpen, supersede } from './rules';
-import { seqsOfTexts, textsAbout, withdrawTexts } from './withdrawal';
+import { type Alarm, type AlarmPlan, isOpen, type OwedKind, standInName } from '../../alarm/alarm';
+import { SHORT_CODES } from '../../alarm/codes';
+import { namesAny } from '../../alarm/text';
+import { HOUR_MS } from '../../common/time';
+import type { MessageBody } from '../../outbox/body';
+import { Message, type MessageState } from '../../outbox/message';
+import { isDefinite } from '../../sms/status';
+import type { Transaction } from '../engine/transaction';
+import { value } from '../engine/values';
+import { readEvents } from '../events/batch';
+import { eventsOf } from '../events/writer';
+import { marksOf } from '../outbox/marks';
+import { changeMessages, insertMessages, readMessages, seqsOfIds } from '../outbox/messages';
+import { CODE_BASE, LAST_CODE } from './codes';
+import { setAlarmPlans } from './plans';
+import {
+  ALARM_CHANNEL,
+  type AlarmNews,
+  apply,
+  loadAlarms,
+  type Loaded,
+  saveAlarms,
+  slotOf,
+  textsAbout,
+  withdrawTexts,
+} from './rows';
+import { contextOf, workOf } from './work';
 
 /** Carries alarms between the store on disk and the one in memory that stands in for it. */
+
+/** A last code that is lower by more than this has started again from the first. */
+const HALF_OF_CODES = SHORT_CODES / 2;
+
+const JUST_ENDED = { ms: HOUR_MS, alarms: 20 };
+
+/** Alarms with all that belongs to them. */
+export interface AlarmSnapshot {
+  alarms: { alarm: Alarm; origin: string }[];
+  /** The plans that they have followed so far. */
+  plans?: AlarmPlan[];
+  texts: { body: MessageBody; state: MessageState }[];
+  /** Named values: the stand-ins, and the last codes. */
+  values: [string, string][];
+  /** Rows of the table `seen`, so that a reply which is polled again does not count twice. */
+  seen: [string, number][];
+}
 
 export async function exportAlarms(tx: Transaction, which: number | 'all'): Promise<AlarmSnapshot | null> {
   const all = which === 'all';
@@ -23,29 +51,53 @@ export async function exportAlarms(tx: Transaction, which: number | 'all'): Prom
   const ids = await (all
     ? tx.column<string>('SELECT id FROM alarms')
     : tx.column<string>('SELECT id FROM alarms WHERE slot IS NOT NULL ORDER BY stage, raised_at DESC LIMIT $1', which));
+  const loaded = await loadAlarms(tx, 'id', ids);
   const texts = all
     ? await readMessages(tx, await tx.column<number>('SELECT seq FROM messages'))
-    : await textsAbout(tx, ids);
+    : await textsToCarry(
+        tx,
+        loaded.map(({ alarm }) => alarm),
+      );
   return {
-    alarms: (await loadAlarms(tx, 'id', ids)).map(({ alarm, origin }) => ({ alarm, origin })),
-    alerts: await tx.queryBatch<Parameter[]>('SELECT * FROM alerts WHERE alarm IN LIST($1, text)', ids),
+    alarms: loaded.map(({ alarm, origin }) => ({ alarm, origin })),
+    plans: [...new Map(loaded.map(({ context: { plan } }) => [plan.node, plan])).values()],
     texts: texts.map(({ body, state }) => ({ body, state })),
-    values: await tx.query<[string, string]>(
-      `SELECT name, value FROM meta WHERE name = '${LAST_CODE}' OR name LIKE '${standInName('%')}'`,
-    ),
-    seen: all ? await tx.query<[string, number]>('SELECT name, until FROM seen') : [],
+    values: await exportValues(tx),
+    seen: all ? await tx.query<[string, number]>('SELECT name, until FROM seen ORDER BY until') : [],
   };
 }
 
+/** A reply that is on its way may answer an alarm that has just ended. Without that text, it would take the next one. */
+async function textsToCarry(tx: Transaction, alarms: Alarm[]): Promise<Message[]> {
+  const ids = await tx.column<string>(
+    `SELECT message FROM alerts WHERE told_at IS NOT NULL AND alarm IN (
+       SELECT id FROM alarms WHERE done_at > $1 AND done_at <= $2 ORDER BY done_at DESC LIMIT ${JUST_ENDED.alarms})`,
+    tx.now - JUST_ENDED.ms,
+    tx.now,
+  );
+  const texts = [...(await readMessages(tx, await seqsOfIds(tx, ids))), ...(await textsAbout(tx, alarms))];
+  return [...new Map(texts.map((text) => [text.seq, text])).values()].sort((a, b) => a.seq - b.seq);
+}
+
+/** A base of codes belongs to one store, as does its count. */
+async function exportValues(tx: Transaction): Promise<[string, string][]> {
+  const own = [CODE_BASE, `${LAST_CODE}:${await value(tx, CODE_BASE)}`];
+  const values = await tx.query<[string, string]>(
+    `SELECT name, value FROM meta WHERE name LIKE '${LAST_CODE}%' OR name LIKE '${standInName('%')}'`,
+  );
+  return values.filter(([name]) => !own.includes(name));
+}
+
 async function isBusy(tx: Transaction): Promise<boolean> {
-  await tx.events.flush();
+  await eventsOf(tx).flush();
   return (
-    (await tx.marks.any()) || (await tx.query('SELECT 1 FROM events UNION ALL SELECT 1 FROM parked LIMIT 1')).length > 0
+    (await marksOf(tx).any()) ||
+    (await tx.query('SELECT 1 FROM events UNION ALL SELECT 1 FROM parked LIMIT 1')).length > 0
   );
 }
 
 export async function importAlarms(tx: Transaction, plans: AlarmPlan[], snapshot: AlarmSnapshot): Promise<void> {
-  await setAlarmPlans(tx, plans);
+  await setAlarmPlans(tx, snapshot.plans ?? []);
   for (const [name, text] of snapshot.values) await importValue(tx, name, text);
   await tx.runBatch(
     'INSERT INTO seen SELECT * FROM ROWS($1, name text, until bigint) AS r WHERE true ON CONFLICT DO NOTHING',
@@ -64,7 +116,12 @@ export async function importAlarms(tx: Transaction, plans: AlarmPlan[], snapshot
   const textIds = new Set(snapshot.texts.map(({ body }) => body.id));
   await withdrawTexts(
     tx,
-    (await textsAbout(tx, [...ids])).filter(({ body }) => !textIds.has(body.id)),
+    (
+      await textsAbout(
+        tx,
+        own.map(({ alarm }) => alarm).filter(({ id }) => ids.has(id)),
+      )
+    ).filter(({ body }) => !textIds.has(body.id)),
   );
   await dropEvents(tx, new Set([...ids].filter((id) => !closedHere.has(id))));
   await tx.runBatch('DELETE FROM alerts WHERE alarm IN LIST($1, text)', [...ids]);
@@ -75,27 +132,26 @@ export async function importAlarms(tx: Transaction, plans: AlarmPlan[], snapshot
       incoming.map(({ alarm }) => slotOf(alarm)),
     )
   ).filter(({ alarm }) => !ids.has(alarm.id));
-  for (const { alarm, effects } of rivals) effects.push(...supersede(alarm));
+  for (const rival of rivals) apply(rival, { type: 'supersede' });
   await saveAlarms(tx, rivals);
 
-  await writeAlarms(tx, incoming);
-  await insertAlerts(
-    tx,
-    snapshot.alerts.filter(([alarm]) => ids.has(String(alarm))),
-  );
+  await saveAlarms(tx, incoming);
+  await separateCodes(tx, ids);
   await importTexts(
     tx,
-    snapshot.texts.filter(({ body }) => body.alarm?.named.some((id) => ids.has(id))),
+    snapshot.texts.filter((text) => text.state.sentAt !== undefined || namesAny(text, ids)),
   );
-  const owed = await tx.query<[string, string, Group['kind']]>(
+  const owed = await tx.query<[string, string, OwedKind]>(
     'SELECT DISTINCT node, number, owed FROM alerts WHERE owed IS NOT NULL',
   );
-  for (const [node, number, kind] of owed) tx.alarms.addGroup({ node, number, kind });
+  for (const [node, number, kind] of owed) workOf(tx).addGroup({ node, number, kind });
+  await setAlarmPlans(tx, plans);
 }
 
 /** Codes only go forward, so that none is given out twice. `text` is as it is stored. */
 async function importValue(tx: Transaction, name: string, text: string): Promise<void> {
-  if (name === LAST_CODE && Number(await value(tx, name)) > Number(text)) return;
+  const behind = name.startsWith(LAST_CODE) ? Number(await value(tx, name)) - Number(text) : 0;
+  if (behind > 0 && behind < HALF_OF_CODES) return;
   await tx.run('INSERT INTO meta VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = excluded.value', name, text);
 }
 
@@ -109,13 +165,33 @@ async function chooseAlarms(tx: Transaction, { alarms }: AlarmSnapshot, closed: 
   return chosen;
 }
 
+/** Of two alarms with one code, the one that has come in keeps it, since its texts are the newer. */
+async function separateCodes(tx: Transaction, incoming: Set<string>): Promise<void> {
+  const rows = await tx.query<[string, number]>('SELECT id, code FROM alarms WHERE slot IS NOT NULL');
+  const theirs = new Set(rows.filter(([id]) => incoming.has(id)).map(([, code]) => code));
+  const clashing = rows.filter(([id, code]) => !incoming.has(id) && theirs.has(code)).map(([id]) => id);
+  if (clashing.length === 0) return;
+  // A late reply may still name the code of an alarm that has cleared.
+  const used = new Set(await tx.column<number>('SELECT code FROM alarms'));
+  for (const [id, json] of await tx.queryBatch<[string, string]>(
+    'SELECT id, alarm FROM alarms WHERE id IN LIST($1, text)',
+    clashing,
+  )) {
+    const alarm = JSON.parse(json) as Alarm;
+    while (used.has(alarm.code)) alarm.code++;
+    used.add(alarm.code);
+    await tx.run('UPDATE alarms SET code = $2, alarm = $3 WHERE id = $1', id, alarm.code, JSON.stringify(alarm));
+    await tx.run('UPDATE alerts SET code = $2 WHERE alarm = $1', id, alarm.code);
+  }
+}
+
 async function dropEvents(tx: Transaction, alarms: Set<string>): Promise<void> {
-  await tx.events.flush();
+  await eventsOf(tx).flush();
   for (const [seq, data] of await tx.query<[number, string]>(
     'SELECT seq, data FROM events WHERE channel = $1',
-    ALARMS,
+    ALARM_CHANNEL,
   )) {
-    const list = readEvents<AlarmEvent>(data);
+    const list = readEvents<AlarmNews>(data);
     const entries = list.entries.filter(([{ id }]) => !alarms.has(id));
     await tx.run('UPDATE events SET data = $1 WHERE seq = $2', JSON.stringify({ ...list, entries }), seq);
   }
@@ -123,7 +199,7 @@ async function dropEvents(tx: Transaction, alarms: Set<string>): Promise<void> {
 
 async function importTexts(tx: Transaction, texts: AlarmSnapshot['texts']): Promise<void> {
   const missing = new Map(texts.map((text) => [text.body.id, text]));
-  await changeMessages(tx, await seqsOfTexts(tx, [...missing.keys()]), (messages) => {
+  await changeMessages(tx, await seqsOfIds(tx, [...missing.keys()]), (messages) => {
     for (const message of messages.values()) {
       const { state } = missing.get(message.body.id) ?? {};
       missing.delete(message.body.id);

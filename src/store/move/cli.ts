@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { resolve } from 'node:path';
 import { parseArgs } from 'node:util';
-import { messageOf } from '../../message/errors';
-import { isShared } from '../open';
+import { messageOf } from '../../common/errors';
+import { isShared } from '../handle';
 import { checkSchema, DEFAULT_SCHEMA } from '../postgres/schema';
 import type { Moved } from './copy';
 import { moveStore } from './move';

@@ -1,11 +1,11 @@
-import { SmsError } from '../../message/errors';
-import { parseWithAccount } from '../account';
-import type { Lane } from '../lane';
+import { SmsError } from '../../common/errors';
+import type { Lane } from '../../outbox/lane';
+import type { Connection, Parameter } from '../engine/database';
+import type { RowCopy } from '../engine/feature';
+import type { Transaction } from '../engine/transaction';
+import { TABLES } from '../features';
+import { filledLanes } from '../outbox/lanes';
 import { LEASE_MS } from '../postgres/lease';
-import type { Connection } from '../sql/database';
-import { type Group, receivePart } from '../sql/reassembly';
-import type { Transaction } from '../sql/transaction';
-import { COPIED, copyTable } from './tables';
 
 export interface Moved {
   /** By table. */
@@ -17,28 +17,17 @@ export interface Moved {
 
 /** Adds all that an embedded store holds to a database that may be in use. The source must have no marks. */
 export async function copyStore(source: Connection, tx: Transaction, offset: number): Promise<Moved> {
-  const lanes = (await source.query<[string, number]>('SELECT lane, size FROM lanes WHERE size > 0')).map(
-    ([lane, size]) => ({ lane: JSON.parse(lane) as Lane, size }),
-  );
+  const lanes = await filledLanes(source);
   await refuseStranding(
     tx,
     lanes.map(({ lane }) => lane),
   );
   const rows: Moved['rows'] = {};
-  for (const table of COPIED) rows[table.name] = await copyTable(table, source, tx.connection, offset);
-
-  // The other parts of an inbound message may be in the database already.
-  for (const [json] of await source.query<[string]>('SELECT parts FROM fragments')) {
-    const group = parseWithAccount<Group>(json);
-    for (const part of group.parts) await receivePart(tx, group.account, part);
-  }
-  const counters = "SELECT name, value FROM counters WHERE name NOT LIKE 'pace:%'";
-  for (const [name, value] of await source.query<[string, number]>(counters)) tx.counters.add(name, value);
-  for (const { lane, size } of lanes) {
-    tx.lanes.add(lane, size);
-    tx.readyLanes.add(lane);
-  }
-  const kept = await copyValues(source, tx);
+  const copied = TABLES.flatMap(({ name, move }) => (typeof move === 'object' ? [{ name, ...move }] : []));
+  for (const table of [...copied.filter(({ last }) => !last), ...copied.filter(({ last }) => last)])
+    rows[table.name] = await copyTable(table, source, tx.connection, offset);
+  const kept: string[] = [];
+  for (const { move } of TABLES) if (typeof move === 'function') kept.push(...((await move(source, tx)) ?? []));
   await tx.finish();
   return { rows, waiting: lanes.reduce((sum, { size }) => sum + size, 0), kept };
 }
@@ -56,14 +45,40 @@ async function refuseStranding(tx: Transaction, lanes: Lane[]): Promise<void> {
   );
 }
 
-/** The values with a colon in their name belong to a node or an account. The others are the store's own. */
-async function copyValues(source: Connection, tx: Transaction): Promise<string[]> {
-  const kept: string[] = [];
-  const named = "SELECT name, value FROM meta WHERE name LIKE '%:%'";
-  for (const [name, value] of await source.query<[string, string]>(named)) {
-    await tx.run('INSERT INTO meta VALUES ($1, $2) ON CONFLICT DO NOTHING', name, value);
-    const [stored] = await tx.column<string>('SELECT value FROM meta WHERE name = $1', name);
-    if (stored !== value) kept.push(name);
-  }
-  return kept;
+/** The columns that hold numbers from `reserve`. */
+const NUMBERED = ['seq', 'shared_origin'];
+
+/** Copies a table, adding `offset` to its numbers. Gives how many rows it had. */
+async function copyTable(
+  table: RowCopy & { name: string },
+  source: Connection,
+  target: Connection,
+  offset: number,
+): Promise<number> {
+  const columns = await target.query<[name: string, type: string]>(
+    `SELECT attname::text, atttypid::regtype::text FROM pg_attribute
+     WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum`,
+    [table.name],
+  );
+  const names = columns.map(([name]) => name);
+  const values = names.map((name) => (NUMBERED.includes(name) ? `${name} + ${offset}` : name));
+  const insert = `INSERT INTO ${table.name} SELECT ${values.join(', ')}
+    FROM ROWS($1, ${columns.map((column) => column.join(' ')).join(', ')}) AS r ${table.onConflict ?? ''}`;
+
+  const key = table.key.split(', ').map((name) => names.indexOf(name));
+  const afterLast = `WHERE (${table.key}) > (${key.map((_, index) => `$${index + 1}`).join(', ')})`;
+  let count = 0;
+  let rows: Parameter[][] = [];
+  do {
+    const last = rows.at(-1);
+    rows = await source.query<Parameter[]>(
+      `SELECT ${names.join(', ')} FROM ${table.name} ${last ? afterLast : ''}
+       ORDER BY ${table.key} LIMIT ${table.rowsAtOnce}`,
+      last && key.map((index) => last[index] ?? null),
+    );
+    // Waiting for its answer keeps one chunk in memory at a time.
+    await target.query(insert, [JSON.stringify(rows)]);
+    count += rows.length;
+  } while (rows.length === table.rowsAtOnce);
+  return count;
 }

@@ -1,15 +1,17 @@
-import { SmsError } from '../../message/errors';
-import { newId } from '../../message/id';
+import { systemClock } from '../../common/clock';
+import { SmsError } from '../../common/errors';
+import { newId } from '../../common/id';
+import { CommitPending, type Connection } from '../engine/database';
+import { Housekeeping } from '../engine/housekeeping';
+import { Queries, type Settings } from '../engine/queries';
+import { readSeal, type Seal, writeSeal } from '../engine/seal';
+import { Transaction } from '../engine/transaction';
+import { value } from '../engine/values';
+import { FEATURES } from '../features';
 import { PostgresDatabase } from '../postgres/database';
 import { explainPostgres } from '../postgres/explain';
 import type { Address } from '../postgres/schema';
 import { sqlStateOf } from '../postgres/session';
-import { CommitPending, type Connection } from '../sql/database';
-import { recover } from '../sql/housekeeping';
-import { OPERATIONS } from '../sql/operations';
-import type { Settings } from '../sql/queries';
-import { readSeal, type Seal, writeSeal } from '../sql/seal';
-import { Transaction } from '../sql/transaction';
 import { checkAtOnce } from '../sqlite/check';
 import { SqliteDatabase } from '../sqlite/database';
 import { explainSqlite, isSqliteError } from '../sqlite/explain';
@@ -43,22 +45,22 @@ export async function moveStore(folder: string, address: Address): Promise<Moved
 
 async function openSource(folder: string): Promise<SqliteDatabase> {
   requireStore(folder);
-  return SqliteDatabase.open(folder, checkAtOnce).catch((error) =>
+  return SqliteDatabase.open(folder, systemClock, checkAtOnce).catch((error) =>
     Promise.reject(SmsError.from(explainSqlite(error, folder).error)),
   );
 }
 
 async function seal(source: SqliteDatabase, target: PostgresDatabase, { url, schema }: Address): Promise<Seal> {
   const database = await target.transaction((connection, now) =>
-    OPERATIONS.value(new Transaction(connection, now, SETTINGS), 'database', newId()),
+    value(new Queries(connection, now, SETTINGS), 'database', newId()),
   );
   const { host = '', pathname = '' } = URL.canParse(url) ? new URL(url) : {};
   const sealed = await source.transaction(async (connection, now) => {
     const earlier = await readSeal(connection);
     if (earlier) return earlier;
     // As at a start, what a crash left marked is put in doubt.
-    const tx = new Transaction(connection, now, SETTINGS);
-    await recover(tx);
+    const tx = new Transaction(connection, now, SETTINGS, FEATURES);
+    await new Housekeeping(FEATURES).recover(tx);
     await tx.finish();
     const fresh = { move: newId(), database: database ?? '', place: `${host}${pathname} (schema ${schema})` };
     await writeSeal(connection, fresh);
@@ -84,7 +86,7 @@ async function copyOnce(source: SqliteDatabase, target: PostgresDatabase, { move
       ]);
       surelyAbsent = noted.length > 0;
       if (surelyAbsent)
-        return copyStore(source, new Transaction(connection, now, { ...SETTINGS, shared: true }), offset);
+        return copyStore(source, new Transaction(connection, now, { ...SETTINGS, shared: true }, FEATURES), offset);
       return undefined;
     });
   } catch (error) {

@@ -1,7 +1,7 @@
-import { getOrMake } from '../../common/get-or-make';
-import { type Connection, type Dialect, expandMacros, type Parameter } from '../sql/database';
-import { migrate } from '../sql/migrations';
-import type { Signal } from '../store';
+import { getOrMake } from '../../common/values';
+import { type Connection, type Dialect, expandMacros, type Parameter, type Signal } from '../engine/database';
+import { migrate } from '../engine/migrations';
+import { FEATURES } from '../features';
 import type { Session } from './session';
 
 /** A notification holds under 8,000 bytes. What does not fit is found by the next periodic look. */
@@ -75,7 +75,7 @@ export class PostgresConnection implements Connection {
     // Creating needs a right that the owner of a ready-made schema may lack, even with IF NOT EXISTS.
     if (existing.length === 0) await session.query(`CREATE SCHEMA "${schema}"`);
     await session.query(`CREATE SEQUENCE IF NOT EXISTS "${schema}".seq`);
-    await migrate(this, { key: 'bigint PRIMARY KEY', clustered: '', name: 'text COLLATE "C"', shared: true });
+    await migrate(this, { key: 'bigint PRIMARY KEY', clustered: '', name: 'text COLLATE "C"', shared: true }, FEATURES);
     await session.query('COMMIT');
   }
 

@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import { SmsError } from '../../message/errors';
-import { newId } from '../../message/id';
-import { CommitPending, type Database, type Work } from '../sql/database';
-import { NewerSchema, SCHEMA_VERSION } from '../sql/migrations';
+import { SmsError } from '../../common/errors';
+import { newId } from '../../common/id';
+import { CommitPending, type Database, type Work } from '../engine/database';
+import { NewerSchema } from '../engine/migrations';
+import { SCHEMA_VERSION } from '../features';
 import { PostgresConnection } from './connection';
 import { refuseTransactionPooling } from './pooler';
 import { DEFAULT_SCHEMA } from './schema';
@@ -83,7 +84,7 @@ export class PostgresDatabase implements Database {
     const [[now, version] = [0, '']] = await session.query<[number, string]>(
       `BEGIN; SET LOCAL lock_timeout = ${lockTimeoutMs}; SELECT ${NOW}, value FROM meta WHERE name = 'version'`,
     );
-    if (Number(version) !== SCHEMA_VERSION) throw new NewerSchema(Number(version));
+    if (Number(version) !== SCHEMA_VERSION) throw new NewerSchema(Number(version), SCHEMA_VERSION);
     return now;
   }
 

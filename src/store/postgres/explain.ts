@@ -1,5 +1,5 @@
-import { failure, messageOf, SmsError } from '../../message/errors';
-import type { Explanation } from '../committer';
+import { failure, messageOf, SmsError } from '../../common/errors';
+import type { Explanation } from '../engine/committer';
 import { DEFAULT_SCHEMA } from './schema';
 import { ConnectionLost, sqlStateOf } from './session';
 

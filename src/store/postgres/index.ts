@@ -1,13 +1,14 @@
-import { SmsError } from '../../message/errors';
-import type { OpenBackend } from '../backend';
-import { Committer, type Explanation } from '../committer';
-import { NewerSchema } from '../sql/migrations';
+import { SmsError } from '../../common/errors';
+import { Committer, type Explanation } from '../engine/committer';
+import { NewerSchema } from '../engine/migrations';
+import { FEATURES } from '../features';
+import type { OpenBackend } from '../store';
 import { PostgresDatabase } from './database';
 import { explainPostgres } from './explain';
 import { Lease } from './lease';
 import { DEFAULT_SCHEMA } from './schema';
 
-export const openPostgres: OpenBackend = async (options, listener, clock) => {
+export const openPostgres: OpenBackend = async (options, listener, watch) => {
   const { location, instance, schema = DEFAULT_SCHEMA } = options;
   const explain = (error: unknown): Explanation => explainPostgres(error, location, schema);
   const database = new PostgresDatabase(location, instance, schema);
@@ -21,7 +22,7 @@ export const openPostgres: OpenBackend = async (options, listener, clock) => {
     if (error instanceof NewerSchema) lease.close();
     return explain(error);
   };
-  const committer = new Committer(database, { ...options, shared: true }, listener, explainCommit, clock);
+  const committer = new Committer(FEATURES, database, { ...options, shared: true }, listener, explainCommit, watch);
   const close = async (): Promise<void> => {
     await committer.stop();
     lease.close();

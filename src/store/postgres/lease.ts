@@ -1,4 +1,4 @@
-import type { Signal } from '../store';
+import type { Signal } from '../engine/database';
 import type { Address } from './schema';
 import { endSessions, NOW, Session } from './session';
 

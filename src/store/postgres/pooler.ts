@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { newId } from '../../message/id';
+import { newId } from '../../common/id';
 import { Session } from './session';
 
 const QUERY_TIMEOUT_MS = 10_000;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { quote, SmsError } from '../../message/errors';
+import { quote, SmsError } from '../../common/errors';
 
 /** The tables live in a schema of their own, so the database may be one that is used for other things. */
 export const DEFAULT_SCHEMA = 'node_red_sms';

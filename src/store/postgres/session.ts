@@ -1,6 +1,6 @@
 import pg from 'pg';
-import { messageOf, SmsError } from '../../message/errors';
-import type { Parameter } from '../sql/database';
+import { messageOf, SmsError } from '../../common/errors';
+import type { Parameter } from '../engine/database';
 import { type Address, applicationOf } from './schema';
 
 export const NOW = '(extract(epoch FROM clock_timestamp()) * 1000)::bigint';

@@ -1,4 +1,4 @@
-import type { Parameter } from '../sql/database';
+import type { Parameter } from '../engine/database';
 import { isGarbled } from '../sqlite/check';
 import type { Pages } from './pages';
 

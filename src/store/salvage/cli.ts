@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { resolve } from 'node:path';
-import { isShared } from '../open';
+import { isShared } from '../handle';
 import { explainSqlite } from '../sqlite/explain';
 import { describe } from './report';
 import { salvageStore } from './salvage';

@@ -1,4 +1,4 @@
-import type { Parameter } from '../sql/database';
+import type { Parameter } from '../engine/database';
 import type { SqliteFile } from '../sqlite/file';
 import { type Column, type Table, tablesOf } from '../sqlite/tables';
 import type { Entry } from './cells';

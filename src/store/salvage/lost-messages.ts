@@ -1,9 +1,10 @@
-import { failure } from '../../message/errors';
-import { isId } from '../../message/id';
-import type { Lane } from '../lane';
-import { initialState, Message } from '../message';
-import { giveUp } from '../rules/ending';
-import type { Transaction } from '../sql/transaction';
+import { failure } from '../../common/errors';
+import { isId } from '../../common/id';
+import { giveUp } from '../../outbox/ending';
+import type { Lane } from '../../outbox/lane';
+import { initialState, Message } from '../../outbox/message';
+import type { Transaction } from '../engine/transaction';
+import { eventsOf } from '../events/writer';
 import type { DamagedFile } from './damaged-file';
 
 /** A message whose row is lost, as far as the indexes and the queue still tell of it. */
@@ -46,6 +47,6 @@ export function failLostMessages(tx: Transaction, lost: LostMessage[]): void {
     const body = { id, node, route, to: '', text: '', encoding: 'gsm7', parts: 0, queuedAt: tx.now } as const;
     const message = new Message(0, body, initialState(), '{}', null);
     giveUp(message, 'unknown', LOST, tx.now);
-    if (message.outcome) tx.events.add(node, message.outcome, { owner: node, origin: message.origin });
+    if (message.outcome) eventsOf(tx).add(node, message.outcome, { owner: node, origin: message.origin });
   }
 }

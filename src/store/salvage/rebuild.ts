@@ -1,13 +1,16 @@
-import { failure } from '../../message/errors';
-import type { Message } from '../message';
-import { giveUp } from '../rules/ending';
-import { IndexWriter, NO_INDEX_ROWS } from '../sql/index-rows';
-import { readMarks } from '../sql/marks';
-import { changeMessages, readMessages } from '../sql/messages';
-import { Transaction } from '../sql/transaction';
+import { failure } from '../../common/errors';
+import { giveUp } from '../../outbox/ending';
+import type { Message } from '../../outbox/message';
+import { DERIVED } from '../engine/feature';
+import { Transaction } from '../engine/transaction';
+import { TABLES } from '../features';
+import { IndexWriter, NO_INDEX_ROWS } from '../outbox/index-rows';
+import { lanesOf } from '../outbox/lanes';
+import { readMarks } from '../outbox/marks';
+import { changeMessages, readMessages } from '../outbox/messages';
 
 /** The tables that follow from the messages alone. */
-export const DERIVED = ['lanes', 'queue', 'refs', 'waits', 'checks'];
+export const REBUILT = TABLES.filter(({ loss }) => loss === DERIVED).map(({ name }) => name);
 const MESSAGES_AT_ONCE = 2000;
 
 const MAYBE_SENT = failure('in_doubt', 'The SMS store was damaged, and cannot tell whether the message was submitted.');
@@ -17,7 +20,7 @@ export async function rebuild(tx: Transaction, areMarksWhole: boolean): Promise<
   const marks = (await tx.column<string>('SELECT entries FROM marks')).flatMap(readMarks);
   const marked = new Set(marks.map(([seq]) => seq));
   const queued = areMarksWhole ? undefined : new Set(await tx.column<number>('SELECT seq FROM queue'));
-  for (const table of DERIVED) await tx.run(`DELETE FROM ${table}`);
+  for (const table of REBUILT) await tx.run(`DELETE FROM ${table}`);
 
   const maybeSent: number[] = [];
   const seqs = await tx.column<number>('SELECT seq FROM messages ORDER BY seq');
@@ -35,11 +38,11 @@ export async function rebuild(tx: Transaction, areMarksWhole: boolean): Promise<
 
 /** The hourly figures count these messages already, so this uses a Transaction whose counters are never written. */
 async function writeIndexes({ connection, now, settings }: Transaction, messages: Message[]): Promise<void> {
-  const uncounted = new Transaction(connection, now, settings);
+  const uncounted = new Transaction(connection, now, settings, []);
   const indexes = new IndexWriter(uncounted);
   for (const message of messages) indexes.add(message, NO_INDEX_ROWS);
   await indexes.write();
-  await uncounted.lanes.flush();
+  await lanesOf(uncounted).flushLast();
 }
 
 /** A message whose flow message is lost goes on with an empty one. An origin without messages may serve an event. */

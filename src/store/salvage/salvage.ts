@@ -1,8 +1,9 @@
 import { chownSync, copyFileSync, existsSync, linkSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { NewerSchema, SCHEMA_VERSION } from '../sql/migrations';
-import type { Settings } from '../sql/queries';
-import { Transaction } from '../sql/transaction';
+import { NewerSchema } from '../engine/migrations';
+import type { Settings } from '../engine/queries';
+import { Transaction } from '../engine/transaction';
+import { FEATURES, SCHEMA_VERSION } from '../features';
 import { checkAtOnce } from '../sqlite/check';
 import { SqliteDatabase } from '../sqlite/database';
 import { detailOf, isDamage } from '../sqlite/explain';
@@ -11,7 +12,7 @@ import { requireStore, storeFileIn, StoreFolder } from '../sqlite/folder';
 import { copyRows } from './copy';
 import { DamagedFile } from './damaged-file';
 import { failLostMessages, findLostMessages, type LostMessage } from './lost-messages';
-import { DERIVED, rebuild } from './rebuild';
+import { rebuild, REBUILT } from './rebuild';
 
 /** The limits play no part in a salvage. */
 const SETTINGS: Settings = { instance: '', shared: false, retentionDays: Infinity, maxQueued: Infinity };
@@ -72,14 +73,14 @@ async function buildStore(damagedPath: string, workFolder: string): Promise<Omit
     const damaged = await copyInto(workFolder, source);
     database = await SqliteDatabase.open(workFolder);
     const result = await database.transaction(async (connection, now) => {
-      const tx = new Transaction(connection, now, SETTINGS);
+      const tx = new Transaction(connection, now, SETTINGS, FEATURES);
       const lost = await findLostMessages(tx, source);
       await rebuild(tx, !damaged.includes('marks'));
       failLostMessages(tx, lost);
       await tx.finish();
       const [messages = 0] = await tx.column<number>('SELECT count(*) FROM messages');
       const [waiting = 0] = await tx.column<number>('SELECT coalesce(sum(size), 0) FROM lanes');
-      return { messages, waiting, lost, damagedTables: damaged.filter((name) => !DERIVED.includes(name)) };
+      return { messages, waiting, lost, damagedTables: damaged.filter((name) => !REBUILT.includes(name)) };
     });
     // Only the file is taken over, so nothing may be left in its log.
     database.file.set('journal_mode = DELETE');
@@ -93,7 +94,7 @@ async function buildStore(damagedPath: string, workFolder: string): Promise<Omit
 /** An older store is copied in its own schema, so that opening the copy migrates its rows as usual. */
 async function copyInto(workFolder: string, source: DamagedFile): Promise<string[]> {
   const version = versionOf(source) ?? SCHEMA_VERSION;
-  if (version > SCHEMA_VERSION) throw new NewerSchema(version);
+  if (version > SCHEMA_VERSION) throw new NewerSchema(version, SCHEMA_VERSION);
   const isOlder = version < SCHEMA_VERSION && source.isSchemaWhole;
   if (!isOlder) (await SqliteDatabase.open(workFolder)).close();
   const target = await SqliteFile.open(storeFileIn(workFolder));

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { Parameter } from '../sql/database';
+import type { Parameter } from '../engine/database';
 import { Damage } from './explain';
 import type { SqliteFile } from './file';
 import { type Table, tablesOf } from './tables';

@@ -1,6 +1,8 @@
 import { mkdirSync } from 'node:fs';
-import type { Connection, Database, Durability, Parameter, Work } from '../sql/database';
-import { migrate } from '../sql/migrations';
+import { type Clock, systemClock } from '../../common/clock';
+import type { Connection, Database, Durability, Parameter, Work } from '../engine/database';
+import { migrate } from '../engine/migrations';
+import { FEATURES } from '../features';
 import { PAGE_BYTES, SqliteFile } from './file';
 import { storeFileIn } from './folder';
 import { tablesOf } from './tables';
@@ -23,18 +25,29 @@ export class SqliteDatabase implements Database, Connection {
   readonly shared = false;
   private durability: Durability = 'synced';
 
-  private constructor(readonly file: SqliteFile) {}
+  private constructor(
+    readonly file: SqliteFile,
+    readonly clock: Clock,
+  ) {}
 
   /** `inspect` sees the file before anything is written to it, and may throw to refuse it. */
-  static async open(folder: string, inspect?: (file: SqliteFile) => void): Promise<SqliteDatabase> {
+  static async open(
+    folder: string,
+    clock: Clock = systemClock,
+    inspect?: (file: SqliteFile) => void,
+  ): Promise<SqliteDatabase> {
     if (folder !== IN_MEMORY) mkdirSync(folder, { recursive: true, mode: 0o700 });
     const file = await SqliteFile.open(folder === IN_MEMORY ? IN_MEMORY : storeFileIn(folder));
     try {
       inspect?.(file);
       for (const pragma of PRAGMAS) file.set(pragma);
-      const database = new SqliteDatabase(file);
+      const database = new SqliteDatabase(file, clock);
       await file.transaction(() =>
-        migrate(database, { key: 'INTEGER PRIMARY KEY', clustered: 'WITHOUT ROWID', name: 'text', shared: false }),
+        migrate(
+          database,
+          { key: 'INTEGER PRIMARY KEY', clustered: 'WITHOUT ROWID', name: 'text', shared: false },
+          FEATURES,
+        ),
       );
       for (const { name } of tablesOf(file).filter(({ key }) => key[0] === 'seq')) {
         const [[highest] = [0]] = file.query<[number]>(`SELECT coalesce(max(seq), 0) FROM ${name}`);
@@ -50,7 +63,7 @@ export class SqliteDatabase implements Database, Connection {
   async transaction<Result>(work: Work<Result>, durability: Durability = 'synced'): Promise<Result> {
     if (durability !== this.durability) this.file.set(SYNCHRONOUS[durability]);
     this.durability = durability;
-    return this.file.transaction(() => work(this, Date.now()));
+    return this.file.transaction(() => work(this, this.clock.now()));
   }
 
   async query<Row extends unknown[]>(sql: string, parameters: Parameter[] = []): Promise<Row[]> {

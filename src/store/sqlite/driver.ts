@@ -1,6 +1,6 @@
 import type Libsql from 'libsql';
-import { messageOf, SmsError } from '../../message/errors';
-import type { Parameter } from '../sql/database';
+import { messageOf, SmsError } from '../../common/errors';
+import type { Parameter } from '../engine/database';
 
 export interface Statement {
   /** Rows as arrays. */

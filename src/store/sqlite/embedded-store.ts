@@ -1,9 +1,10 @@
-import { SmsError } from '../../message/errors';
-import type { OperationName } from '../backend';
-import type { ClockWatch } from '../clock-watch';
-import { Committer } from '../committer';
-import { inputsOf } from '../packed-inputs';
-import type { Input, PackedInputs, StoreListener, StoreOptions } from '../store';
+import { SmsError } from '../../common/errors';
+import type { ClockWatch } from '../engine/clock-watch';
+import { Committer } from '../engine/committer';
+import type { StoreListener } from '../engine/database';
+import type { StoreOptions } from '../engine/queries';
+import { FEATURES, type OperationName } from '../features';
+import { type Input, inputsOf, type PackedInputs } from '../outbox/inputs';
 import { IN_MEMORY, SqliteDatabase } from './database';
 import { explainSqlite, storeFailure } from './explain';
 import { GuardedDatabase, type GuardListener } from './guarded-database';
@@ -23,25 +24,26 @@ export class EmbeddedStore {
     private readonly database: GuardedDatabase | SqliteDatabase,
     private readonly options: StoreOptions,
     private readonly listener: EmbeddedListener,
-    clock: ClockWatch,
+    private readonly watch: ClockWatch,
   ) {
     // The lock makes this the only instance, so every run goes by the same name.
     const settings = { ...options, instance: '', shared: false };
     this.committer = new Committer(
+      FEATURES,
       database,
       settings,
       listener,
       (error) => explainSqlite(error, options.location),
-      clock,
+      watch,
     );
   }
 
-  static async open(options: StoreOptions, listener: EmbeddedListener, clock: ClockWatch): Promise<EmbeddedStore> {
+  static async open(options: StoreOptions, listener: EmbeddedListener, watch: ClockWatch): Promise<EmbeddedStore> {
     const { location } = options;
     const database = await (location === IN_MEMORY
-      ? SqliteDatabase.open(IN_MEMORY)
-      : GuardedDatabase.open(location, listener));
-    const store = new EmbeddedStore(database, options, listener, clock);
+      ? SqliteDatabase.open(IN_MEMORY, watch.clock)
+      : GuardedDatabase.open(location, watch.clock, listener));
+    const store = new EmbeddedStore(database, options, listener, watch);
     try {
       await store.committer.start();
       return store;
@@ -78,8 +80,8 @@ export class EmbeddedStore {
       'takes no new messages, because the disk is full but for the room that sending the stored ones needs. ' +
         'Free some space, or lower sms.retentionDays.',
     );
-    if (performance.now() - this.warnedAt >= REPEAT_WARNING_MS) {
-      this.warnedAt = performance.now();
+    if (this.watch.clock.elapsed() - this.warnedAt >= REPEAT_WARNING_MS) {
+      this.warnedAt = this.watch.clock.elapsed();
       this.listener.warn(error.message);
     }
     return SmsError.from(error);

@@ -1,5 +1,5 @@
-import { type Failure, failure, messageOf, SmsError } from '../../message/errors';
-import type { Explanation } from '../committer';
+import { type Failure, failure, messageOf, SmsError } from '../../common/errors';
+import type { Explanation } from '../engine/committer';
 import { storeFileIn } from './folder';
 
 /** Damage that was found by other means than an error of SQLite's. */

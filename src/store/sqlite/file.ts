@@ -1,4 +1,4 @@
-import type { Parameter } from '../sql/database';
+import type { Parameter } from '../engine/database';
 import { connect, type Driver } from './driver';
 import { Statements } from './statements';
 

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, rmSync, type Stats, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SmsError } from '../../message/errors';
+import { SmsError } from '../../common/errors';
 
 const STORE_FILE = 'store.db';
 /** Its presence shows that the folder has held a store. */

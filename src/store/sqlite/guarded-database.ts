@@ -1,6 +1,6 @@
-import { Timer } from '../../common/timer';
-import { type Failure, SmsError } from '../../message/errors';
-import type { Database, Durability, Work } from '../sql/database';
+import { type Clock, Timer } from '../../common/clock';
+import { type Failure, SmsError } from '../../common/errors';
+import type { Database, Durability, Work } from '../engine/database';
 import { checkAtOnce, checkInSteps } from './check';
 import { SqliteDatabase } from './database';
 import { DiskSpace } from './disk-space';
@@ -25,7 +25,7 @@ export class GuardedDatabase implements Database {
   readonly shared = false;
   private readonly space: DiskSpace;
   private readonly inode: number | undefined;
-  private readonly nextCheck = new Timer(() => this.checkSome());
+  private readonly nextCheck: Timer;
   private failure?: Failure;
 
   private constructor(
@@ -35,12 +35,13 @@ export class GuardedDatabase implements Database {
     /** What is left of the check of a large file. */
     private check: Generator<void> | undefined,
   ) {
+    this.nextCheck = new Timer(database.clock, () => this.checkSome());
     this.space = new DiskSpace(database.file, folder.path);
     this.inode = folder.stat()?.ino;
     if (check) this.nextCheck.set(0);
   }
 
-  static async open(path: string, listener: GuardListener): Promise<GuardedDatabase> {
+  static async open(path: string, clock: Clock, listener: GuardListener): Promise<GuardedDatabase> {
     const folder = new StoreFolder(path);
     const loss = folder.loss();
     if (loss && !warnedOfLoss.has(path)) {
@@ -52,7 +53,7 @@ export class GuardedDatabase implements Database {
     if (finding?.damage) throw new Damage(finding.damage);
     const isSmall = (folder.stat()?.size ?? 0) <= CHECK_AT_ONCE_BYTES;
     try {
-      const database = await SqliteDatabase.open(path, isSmall ? checkAtOnce : undefined);
+      const database = await SqliteDatabase.open(path, clock, isSmall ? checkAtOnce : undefined);
       folder.noteOpened();
       warnedOfLoss.delete(path);
       return new GuardedDatabase(

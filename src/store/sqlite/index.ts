@@ -1,12 +1,13 @@
-import { type Failure, SmsError } from '../../message/errors';
-import { type Backend, type BackendListener, CLOSED, type OpenBackend, type OperationName } from '../backend';
-import type { ClockWatch } from '../clock-watch';
-import type { StoreOptions } from '../store';
+import { type Failure, SmsError } from '../../common/errors';
+import type { ClockWatch } from '../engine/clock-watch';
+import type { StoreOptions } from '../engine/queries';
+import type { OperationName } from '../features';
+import { type Backend, type BackendListener, CLOSED, type OpenBackend, SOLE_LEADER } from '../store';
 import type { Notice } from './protocol';
 import { StoreThread } from './thread';
 
-export const openSqlite: OpenBackend = async (options, listener, clock) => {
-  const backend = new SqliteBackend(options, listener, clock);
+export const openSqlite: OpenBackend = async (options, listener, watch) => {
+  const backend = new SqliteBackend(options, listener, watch);
   await backend.open();
   return backend;
 };
@@ -14,6 +15,8 @@ export const openSqlite: OpenBackend = async (options, listener, clock) => {
 /** The embedded store, as the main thread holds it. */
 class SqliteBackend implements Backend {
   private readonly thread = StoreThread.take((notice) => this.hear(notice));
+  readonly lead = SOLE_LEADER.lead;
+  readonly resign = SOLE_LEADER.resign;
   private isOpen = false;
   private unusable?: Failure;
   private closing?: Promise<void>;
@@ -22,12 +25,12 @@ class SqliteBackend implements Backend {
     private readonly options: StoreOptions,
     private readonly listener: BackendListener,
     /** The thread has a watch of its own, which takes over this one's reading and gives it back. */
-    private readonly clock: ClockWatch,
+    private readonly watch: ClockWatch,
   ) {}
 
   async open(): Promise<void> {
     try {
-      await this.thread.ask('open', [this.options, this.clock.last]);
+      await this.thread.ask('open', [this.options, this.watch.last]);
       if (this.unusable) throw SmsError.from(this.unusable);
       this.isOpen = true;
     } catch (error) {
@@ -42,17 +45,9 @@ class SqliteBackend implements Backend {
     return this.thread.ask(name, args);
   }
 
-  async lead(): Promise<boolean> {
-    return true;
-  }
-
-  async resign(): Promise<void> {
-    // The only instance leads every job.
-  }
-
   close(): Promise<void> {
     this.closing ??= this.thread.release().then((reading) => {
-      this.clock.last = reading;
+      this.watch.last = reading;
     });
     return this.closing;
   }

@@ -1,6 +1,6 @@
-import type { Failure } from '../../message/errors';
-import type { OperationName } from '../backend';
-import type { Signal } from '../store';
+import type { Failure } from '../../common/errors';
+import type { Signal } from '../engine/database';
+import type { OperationName } from '../features';
 
 /** What crosses between the threads: arrays of these. Their bulk goes as JSON, which is quicker than a structured clone. */
 

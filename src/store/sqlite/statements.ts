@@ -1,5 +1,5 @@
-import { getOrMake } from '../../common/get-or-make';
-import { type Dialect, expandMacros, type Parameter } from '../sql/database';
+import { getOrMake } from '../../common/values';
+import { type Dialect, expandMacros, type Parameter } from '../engine/database';
 import type { Driver, Statement } from './driver';
 
 const FROM_JSON: Dialect = {

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { type Failure, failure, messageOf, SmsError } from '../../message/errors';
-import type { ClockReading } from '../clock-watch';
-import { packArguments } from '../raw-json';
+import { type Failure, failure, messageOf, SmsError } from '../../common/errors';
+import type { ClockReading } from '../engine/clock-watch';
+import { packArguments } from '../engine/raw-json';
 import type { Notice, Reply, Request } from './protocol';
 
 /** Threads that serve no store. A deploy takes up the same one again, because ending one can crash libsql. */

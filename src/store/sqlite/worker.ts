@@ -1,9 +1,10 @@
 import { parentPort } from 'node:worker_threads';
-import { failureOf, SmsError } from '../../message/errors';
-import { CLOSED } from '../backend';
-import { type ClockReading, ClockWatch } from '../clock-watch';
-import { unpackArguments } from '../raw-json';
-import type { StoreOptions } from '../store';
+import { systemClock } from '../../common/clock';
+import { failureOf, SmsError } from '../../common/errors';
+import { type ClockReading, ClockWatch } from '../engine/clock-watch';
+import type { StoreOptions } from '../engine/queries';
+import { unpackArguments } from '../engine/raw-json';
+import { CLOSED } from '../store';
 import { EmbeddedStore } from './embedded-store';
 import { explainSqlite } from './explain';
 import type { Reply, Request } from './protocol';
@@ -11,7 +12,7 @@ import type { Reply, Request } from './protocol';
 /** The entry of the embedded store's thread. It serves one store at a time, from `open` to `close`. */
 
 let store: EmbeddedStore | undefined;
-const clock = new ClockWatch();
+const watch = new ClockWatch(systemClock);
 let replies: Reply[] = [];
 
 function reply(next: Reply): void {
@@ -31,7 +32,7 @@ function replyUnescaped(next: Reply): void {
 }
 
 async function open(options: StoreOptions, lastReading: ClockReading | null): Promise<void> {
-  clock.last = lastReading ?? undefined;
+  watch.last = lastReading ?? undefined;
   try {
     store = await EmbeddedStore.open(
       options,
@@ -41,7 +42,7 @@ async function open(options: StoreOptions, lastReading: ClockReading | null): Pr
         unusable: (error) => reply({ unusable: error }),
         warn: (warning) => reply({ warning }),
       },
-      clock,
+      watch,
     );
   } catch (error) {
     throw SmsError.from(explainSqlite(error, options.location).error);
@@ -52,7 +53,7 @@ async function close(): Promise<ClockReading | undefined> {
   const closing = store;
   store = undefined;
   await closing?.close();
-  return clock.last;
+  return watch.last;
 }
 
 function serve(name: Request[1], args: unknown[]): Promise<unknown> {

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { SmsError } = require('../../../dist/src/message/errors');
+const { SmsError } = require('../../../dist/src/common/errors');
 const body = require('../../../dist/src/providers/common/body');
 
 const { decodeBody, parseJson, parseXml, parseFormBytes, pushFields, unescapeField } = body;

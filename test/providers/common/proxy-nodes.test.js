@@ -5,6 +5,7 @@ const net = require('node:net');
 const { pipeline } = require('node:stream');
 const tls = require('node:tls');
 const { FakeMiddlebox } = require('../../support/fake-middlebox');
+const { needsNodeRed } = require('../../support/needs');
 const { Site } = require('../../support/provider-flow');
 const { until } = require('../../support/wait');
 
@@ -27,6 +28,7 @@ async function tlsBefore(portOf, { cert, key } = { cert: CERT, key: KEY }) {
 }
 
 describe("Node-RED's own proxy and TLS nodes", () => {
+  needsNodeRed();
   const site = new Site();
   const { accounts } = site;
   const boxes = {};
@@ -82,6 +84,7 @@ describe("Node-RED's own proxy and TLS nodes", () => {
 });
 
 describe('A proxy that is itself reached over TLS', () => {
+  needsNodeRed();
   const site = new Site({ env: { NODE_EXTRA_CA_CERTS: CERT } });
   const { accounts } = site;
   const boxes = {};

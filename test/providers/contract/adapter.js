@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { parseSettings } = require('../../../dist/src/message/settings');
+const { parseSettings } = require('../../../dist/src/sms/settings');
 const { outbound } = require('../../support/adapter-harness');
 const { MIXED_TEXT } = require('../../support/awkward-input');
 const { until } = require('../../support/wait');

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { ERROR_CODES, SmsError } = require('../../../dist/src/message/errors');
-const { STATUSES } = require('../../../dist/src/message/status');
+const { ERROR_CODES, SmsError } = require('../../../dist/src/common/errors');
+const { STATUSES } = require('../../../dist/src/sms/status');
 const { outbound } = require('../../support/adapter-harness');
 
 /** Noise, and the provider's own examples with a piece cut out or put in. */

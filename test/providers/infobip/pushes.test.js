@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { joinParts } = require('../../../dist/src/message/charset');
-const { SmsError } = require('../../../dist/src/message/errors');
+const { joinParts } = require('../../../dist/src/sms/charset');
+const { SmsError } = require('../../../dist/src/common/errors');
 const { infobip } = require('../../../dist/src/providers/infobip');
 const { outcomesOf, lookupResultsOf } = require('../../../dist/src/providers/infobip/answers');
 const { complaintOf } = require('../../../dist/src/providers/infobip/complaints');

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { PassThrough } = require('node:stream');
 const fc = require('fast-check');
-const { ERROR_CODES, SmsError } = require('../../../dist/src/message/errors');
+const { ERROR_CODES, SmsError } = require('../../../dist/src/common/errors');
 const { Channel } = require('../../../dist/src/providers/modem/at/channel');
 const { LineReader } = require('../../../dist/src/providers/modem/at/lines');
 const { readPdu } = require('../../../dist/src/providers/modem/pdu/incoming');

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { joinParts } = require('../../../dist/src/message/charset');
+const { joinParts } = require('../../../dist/src/sms/charset');
 const { deliverPdus, lengthOf } = require('../../support/fake-modem-pdu');
 const { until } = require('../../support/wait');
 const wire = require('./fixtures/wire.json');

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { decodeText, fromHex } = require('../../../dist/src/message/charset');
+const { decodeText, fromHex } = require('../../../dist/src/sms/charset');
 const { readPdu } = require('../../../dist/src/providers/modem/pdu/incoming');
 const { encodeSubmit } = require('../../../dist/src/providers/modem/pdu/submit');
 const { outbound } = require('../../support/adapter-harness');

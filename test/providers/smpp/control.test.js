@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { SmsError } = require('../../../dist/src/message/errors');
+const { SmsError } = require('../../../dist/src/common/errors');
 const { cstring, frame } = require('../../support/smsc-wire');
 const { until } = require('../../support/wait');
 const { like, PHONE, useRig } = require('./rig');

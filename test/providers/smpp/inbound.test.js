@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { joinParts } = require('../../../dist/src/message/charset');
+const { joinParts } = require('../../../dist/src/sms/charset');
 const { frame } = require('../../support/smsc-wire');
 const { until } = require('../../support/wait');
 const { like, PHONE, useRig } = require('./rig');

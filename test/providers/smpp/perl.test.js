@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { joinParts } = require('../../../dist/src/message/charset');
+const { joinParts } = require('../../../dist/src/sms/charset');
 const { needs } = require('../../support/needs');
 const { hasNetSmpp, PerlSmsc } = require('../../support/perl-smsc');
 const { until } = require('../../support/wait');

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const smpp = require('smpp');
-const { readReceipt } = require('../../../dist/src/providers/smpp/inbound/receipt');
+const { readReceipt } = require('../../../dist/src/providers/smpp/codes/receipt');
 const { readServer } = require('../../../dist/src/providers/smpp/link/socket');
 const { encodeUserData } = require('../../../dist/src/providers/smpp/outbound/user-data');
 const { FrameReader } = require('../../../dist/src/providers/smpp/wire/frames');

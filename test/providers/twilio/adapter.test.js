@@ -147,6 +147,13 @@ describe('The Twilio adapter', () => {
       assert.deepEqual(await poll(), [...'12345']);
     });
 
+    it("gives a reply by RCS as that phone's", async () => {
+      bench.open({ from: 'Plant7' });
+      await reply('OK', { from: `rcs:${PHONE}`, to: 'rcs:plant_agent' });
+      const [{ from, to, text }] = (await bench.adapter.feeds.replies(undefined)).events;
+      assert.deepEqual([from, to, text], [PHONE, 'rcs:plant_agent', 'OK']);
+    });
+
     it('gives a reply that has no sender', async () => {
       await reply('Anonymous', { from: '' });
       assert.deepEqual(await poll(), ['Anonymous']);
@@ -207,6 +214,13 @@ describe('The Twilio adapter', () => {
       const body = Buffer.from('MessageSid=SM1&From=&Body=%C3%A9%C3%A9%C3');
       const [{ from, raw }] = bench.adapter.readPush({ endpoint: 'mo', query: '', contentType: '', body });
       assert.deepEqual([from, raw.callHex], ['', body.toString('hex')]);
+    });
+
+    it("reads a reply or a report by RCS as that phone's", () => {
+      const [reply] = bench.read('mo', { body: 'MessageSid=SM1&From=rcs%3A%2B41793026101&To=rcs%3Aagent&Body=OK' });
+      const [report] = bench.read('dlr', { body: 'MessageSid=SM2&To=rcs%3A%2B41793026101&MessageStatus=read' });
+      assert.deepEqual([reply.from, reply.text], ['+41793026101', 'OK']);
+      assert.deepEqual([report.to, report.status, bench.warnings], ['+41793026101', 'delivered', []]);
     });
 
     it('passes over another channel', () => {

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { joinParts } = require('../../../dist/src/message/charset');
+const { joinParts } = require('../../../dist/src/sms/charset');
 const { decodeStatus } = require('../../../dist/src/pipeline/operations/decode');
 const { vonage } = require('../../../dist/src/providers/vonage');
 const { FakeVonage } = require('../../support/fake-vonage');

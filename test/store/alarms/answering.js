@@ -63,7 +63,7 @@ module.exports = () => {
         for (const text of ['OK', 'OK 1', 'OK ALL']) await desk.reply(name, text);
       for (const text of ['not OK', 'Okapi', '', '1']) await desk.reply('Ana', text);
       await desk.reply('Ana', 'OK', { automatic: true });
-      assert.deepEqual([await desk.states(), await desk.send()], [['pump raised'], []]);
+      assert.deepEqual([await desk.states(), await desk.heads()], [['pump raised'], ['Ana: Still open']]);
     },
   );
 

@@ -1,7 +1,7 @@
-const { readTeam } = require('../../../dist/src/message/alarm/team');
-const { WORDING } = require('../../../dist/src/message/alarm/wording');
-const { newId } = require('../../../dist/src/message/id');
-const { ALARMS } = require('../../../dist/src/store/events');
+const { readTeam } = require('../../../dist/src/alarm/team');
+const { WORDING } = require('../../../dist/src/alarm/wording');
+const { newId } = require('../../../dist/src/common/id');
+const { ALARM_CHANNEL } = require('../../../dist/src/store/store');
 const { accountOf, receivingOf } = require('../data');
 
 const PEOPLE = { Ana: '+34600000011', Bo: '+34600000012', Cy: '+41793026727' };
@@ -91,8 +91,21 @@ class Desk {
     return (await this.list()).sort((a, b) => a.code - b.code).map(brief);
   }
 
+  raiseOf = raiseOf;
+
+  /** The first alarm of the list, in lines such as `alerted Ana,Bo` and `held Ana group`. */
+  async story() {
+    const [{ story }] = await this.list();
+    return story.map(({ event, who = [], cause }) => [event, who.toSorted().join(), cause].filter(Boolean).join(' '));
+  }
+
+  /** What Catch nodes were told. */
+  async unsent() {
+    return (await this.events()).flatMap(({ unsent, detail }) => (unsent ? detail : []));
+  }
+
   async events() {
-    return (await this.sms.events()).filter(({ channel }) => channel === ALARMS);
+    return (await this.sms.events()).filter(({ channel }) => channel === ALARM_CHANNEL);
   }
 
   /** What the flow was told, as `raised 1`: the state and the step. */
@@ -121,7 +134,8 @@ function withoutAlarms() {
 /** A test that is handed a desk and its client. */
 function rule(title, test) {
   it(title, function () {
-    return test.call(this, new Desk(this.sms), this.sms);
+    const rows = (table) => this.engine.database.transaction((sql) => sql.query(`SELECT * FROM ${table}`));
+    return test.call(this, Object.assign(new Desk(this.sms), { rows }), this.sms);
   });
 }
 

@@ -28,9 +28,11 @@ module.exports = () => {
     await desk.raise('tank', 'door');
     await desk.clear('door');
     await sms.pass(10 * SECOND);
-    assert.deepEqual(await desk.heads(), ['Bo: 2 ALARMS']);
+    assert.deepEqual(await desk.heads(), ['Bo: ALARM 1: pump']);
     await sms.pass(50 * SECOND);
     assert.deepEqual(await desk.heads(), ['Ana: ALARM 2: tank']);
+    await sms.pass(10 * SECOND);
+    assert.deepEqual(await desk.heads(), ['Bo: ALARM 2: tank']);
   });
 
   rule('does not hold back the next round of the same alarm', async (desk, sms) => {

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { MAX_RAISED_ALARMS } = require('../../../dist/src/store/alarms/commands');
+const { MAX_RAISED_ALARMS } = require('../../../dist/src/alarm/alarm');
 const { HOUR, MINUTE, SECOND } = require('../data');
 const { Desk, keys, PEOPLE, raiseOf, rule, stepsOf } = require('./desk');
 
@@ -24,7 +24,7 @@ module.exports = () => {
     const [{ story }] = await desk.list();
     assert.deepEqual(
       story.map(({ event, who = [] }) => [event, ...who].join(' ')),
-      ['raised', 'alerted Ana', 'taken Ana', 'cleared'],
+      ['raised', 'step Ana', 'alerted Ana', 'taken Ana', 'cleared'],
     );
   });
 

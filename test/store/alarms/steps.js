@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { standInName } = require('../../../dist/src/store/alarms/alarm');
+const { standInName } = require('../../../dist/src/alarm/alarm');
 const { DAY, errorOf, HOUR, MINUTE } = require('../data');
 const { PEOPLE, raiseOf, rule, stepsOf, teamOf } = require('./desk');
 
@@ -84,6 +84,7 @@ module.exports = () => {
     await desk.raise('pump');
     await desk.send();
     await sms.store.setAlarmPlans([desk.with({ steps: stepsOf('Bo', 'Cy') }).plan]);
+    assert.deepEqual(whom(await desk.send()), ['Bo']);
     await sms.pass(5 * MINUTE);
     assert.deepEqual(whom(await desk.send()), ['Cy']);
   });

@@ -15,7 +15,7 @@ module.exports = () => {
       assert.deepEqual(await desk.heads(), ['Ana: ALARM 2: tank']);
       await desk.reply('Ana', 'OK 1');
       await desk.send();
-      await sms.pass(4 * MINUTE - SECOND);
+      await sms.pass(5 * MINUTE - SECOND);
       assert.deepEqual([await desk.send(), await desk.raise('pump')], [[], ['unchanged']]);
       await sms.pass(SECOND);
       assert.deepEqual(await desk.heads(), ['Bo: ALARM 2: tank']);
@@ -49,6 +49,17 @@ module.exports = () => {
       assert.deepEqual(await this.engine.database.transaction((sql) => sql.query(`SELECT 1 FROM ${table}`)), []);
   });
 
+  rule('clears an alarm that version 2 stored under a padded key', async function (desk, sms) {
+    await desk.raise('pump\0\0\0');
+    const [row] = await desk.rows('alarms');
+    const released = { ...JSON.parse(row[8]), since: undefined, step: undefined, round: undefined };
+    await this.engine.database.transaction((sql) =>
+      sql.run('UPDATE alarms SET alarm = $1, changed_at = NULL WHERE id = $2', [JSON.stringify(released), row[0]]),
+    );
+    await sms.restart();
+    assert.deepEqual(await desk.clear('pump'), ['done']);
+  });
+
   rule('asks for replies to be polled for as long as an alarm is open', async (desk, sms) => {
     const awaited = () => Promise.all(['main', 'other'].map((id) => sms.store.isAwaited([id], 'reply')));
     await desk.with({ steps: stepsOf('Ana') }).raise('pump');
@@ -62,6 +73,8 @@ module.exports = () => {
     await desk.raise('a', 'b', 'c');
     await sms.pass(5 * MINUTE);
     await desk.take('a');
-    assert.deepEqual(await sms.store.alarmSummaries(), [{ node: 'alarm', open: 2, waitingFor: ['Bo'] }]);
+    assert.deepEqual(await sms.store.alarmSummaries(), [{ node: 'alarm', open: 2, waitingFor: [] }]);
+    await desk.send();
+    assert.deepEqual((await sms.store.alarmSummaries())[0].waitingFor, ['Bo']);
   });
 };

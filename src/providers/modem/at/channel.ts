@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { SmsError } from '../../../message/errors';
+import { SmsError } from '../../../common/errors';
 import { type Line, LineReader, PROMPT, RESULT } from './lines';
 import type { Port } from './serial';
 

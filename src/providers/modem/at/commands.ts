@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { decodeText, fromHex } from '../../../message/charset';
-import { SmsError } from '../../../message/errors';
+import { SmsError } from '../../../common/errors';
+import { decodeText, fromHex } from '../../../sms/charset';
 import { failureFor } from '../../common/meaning';
 import { meaningOfResult } from '../codes';
 import type { Answer, Channel, Expectation } from './channel';

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { quote, SmsError } from '../../../message/errors';
+import { quote, SmsError } from '../../../common/errors';
 import type { ModemSettings } from '../definition';
 import { openSerial, type Port } from './serial';
 

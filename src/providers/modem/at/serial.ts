@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import type { Duplex } from 'node:stream';
 import type { SerialPort } from 'serialport';
-import { messageOf, SmsError } from '../../../message/errors';
+import { messageOf, SmsError } from '../../../common/errors';
 import { replaceEndlessRead } from './serial-read';
 
 /** A serial port or a TCP connection, once it is open. */

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
-import { decodeText, toHex } from '../../../message/charset';
-import { messageOf } from '../../../message/errors';
-import type { Inbound, InboundPart, ProviderEvent, Report } from '../../../message/events';
+import { messageOf } from '../../../common/errors';
+import { compact } from '../../../common/values';
+import { decodeText, toHex } from '../../../sms/charset';
+import type { Inbound, InboundPart, ProviderEvent, Report } from '../../../sms/events';
 import { verdictFor } from '../../common/meaning';
 import { charsetOf, headerLengthOf, isOneOfSeveral, positionInHeader } from '../../common/user-data';
-import { compact } from '../../common/values';
 import { meaningOfStatus } from '../report-codes';
 import { PduReader } from './reader';
 import { octetsIn, septetsIn, unpack } from './septets';

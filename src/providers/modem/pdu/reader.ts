@@ -1,5 +1,5 @@
-import { isHex } from '../../../message/charset';
-import { decodeGsm } from '../../../message/gsm';
+import { isHex } from '../../../sms/charset';
+import { decodeGsm } from '../../../sms/gsm';
 import { unpack } from './septets';
 
 const NUMBER_TYPE = { mask: 0x70, international: 0x10, name: 0x50 } as const;

@@ -1,6 +1,6 @@
-import { encodeText } from '../../../message/charset';
-import type { Encoding } from '../../../message/record';
-import { splitText } from '../../../message/split';
+import { encodeText } from '../../../sms/charset';
+import type { Encoding } from '../../../sms/record';
+import { splitText } from '../../../sms/split';
 import type { Outbound } from '../../adapter';
 import { pack, septetsIn } from './septets';
 

@@ -1,9 +1,9 @@
-import { type ErrorCode, type Failure, failure, quote } from '../../../message/errors';
-import type { Report } from '../../../message/events';
+import { type ErrorCode, type Failure, failure, quote } from '../../../common/errors';
+import type { Report } from '../../../sms/events';
 import infobipCodes from '../../infobip/codes.json';
 import { ERROR_MEANINGS, remedyFor } from '../../infobip/meanings';
 import type { Profile } from '../definition';
-import type { Receipt } from '../inbound/receipt';
+import type { Receipt } from './receipt';
 import { stateOf } from './states';
 
 /** What a receipt says of its message. */

@@ -1,5 +1,5 @@
-import type { ErrorCode } from '../../../message/errors';
-import type { Report } from '../../../message/events';
+import type { ErrorCode } from '../../../common/errors';
+import type { Report } from '../../../sms/events';
 import codes from '../codes.json';
 
 interface Handling {

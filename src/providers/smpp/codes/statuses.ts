@@ -1,5 +1,5 @@
-import { type ErrorCode, failure, type Failure } from '../../../message/errors';
-import type { Refused, Scope } from '../../../message/outcome';
+import { type ErrorCode, failure, type Failure } from '../../../common/errors';
+import type { Refused, Scope } from '../../../sms/outcome';
 import infobipCodes from '../../infobip/codes.json';
 import codes from '../codes.json';
 import type { Profile } from '../definition';

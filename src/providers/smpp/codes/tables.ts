@@ -1,10 +1,10 @@
-import { failure } from '../../../message/errors';
-import { isFinal } from '../../../message/status';
+import { failure } from '../../../common/errors';
+import { compact, numberOf, objectOf, stringOf } from '../../../common/values';
+import { isFinal } from '../../../sms/status';
 import type { CodeTable, Decoded } from '../../code-table';
-import { compact, numberOf, objectOf, stringOf } from '../../common/values';
 import { type Profile, PROFILES } from '../definition';
-import { readReceipt, type Receipt } from '../inbound/receipt';
 import { STATUS, toHexCode } from '../wire/protocol';
+import { readReceipt, type Receipt } from './receipt';
 import { verdictOf } from './receipt-errors';
 import { stateOf } from './states';
 import { INFOBIP_STATUSES, meaningOf, STANDARD_STATUSES, type StatusMeaning, UNLISTED_STATUS } from './statuses';

@@ -1,5 +1,5 @@
-import { type Charset, encodeText } from '../../../message/charset';
-import { isGsm } from '../../../message/gsm';
+import { type Charset, encodeText } from '../../../sms/charset';
+import { isGsm } from '../../../sms/gsm';
 import {
   decodeUserData,
   guessHeaderLength,

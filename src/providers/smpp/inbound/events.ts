@@ -1,4 +1,5 @@
-import type { Inbound, InboundPart, Report } from '../../../message/events';
+import type { Inbound, InboundPart, Report } from '../../../sms/events';
+import { readReceipt, type Receipt } from '../codes/receipt';
 import { verdictOf } from '../codes/receipt-errors';
 import { stateOf } from '../codes/states';
 import type { SmppSettings } from '../definition';
@@ -8,7 +9,6 @@ import { MESSAGE_TYPE, TAG } from '../wire/protocol';
 import { findTlv, listTlvs, textOf } from '../wire/tlv';
 import { losesBytes, readContent, textOfContent, userDataOf } from './content';
 import { isNotice } from './notices';
-import { readReceipt, type Receipt } from './receipt';
 import { keysOf } from './receipt-ids';
 
 const RECEIPT_KEYS = /\b(id|stat):/i;

@@ -1,6 +1,6 @@
-import type { MessageKeys } from '../../../message/events';
+import type { MessageKeys } from '../../../sms/events';
+import type { Receipt } from '../codes/receipt';
 import type { SmppSettings } from '../definition';
-import type { Receipt } from './receipt';
 
 const decimalToHex = (id: string): string | undefined => (/^\d{1,64}$/.test(id) ? BigInt(id).toString(16) : undefined);
 

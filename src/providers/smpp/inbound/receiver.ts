@@ -1,6 +1,7 @@
-import { messageOf } from '../../../message/errors';
-import type { Accepted } from '../../../message/outcome';
+import { messageOf } from '../../../common/errors';
+import type { Accepted } from '../../../sms/outcome';
 import type { AdapterContext, Outbound } from '../../adapter';
+import type { Receipt } from '../codes/receipt';
 import type { SmppSettings } from '../definition';
 import { Listeners } from '../link/listeners';
 import type { RequestHandler } from '../link/responder';
@@ -8,7 +9,6 @@ import type { Pdu } from '../wire/pdu';
 import { STATUS } from '../wire/protocol';
 import { isReceipt, messageOfPdu, receiptOf, reportOf } from './events';
 import { plainPdu } from './plain-pdu';
-import type { Receipt } from './receipt';
 
 /** Takes the receipts that are not about messages. */
 export interface ReceiptClaimant {

@@ -1,8 +1,8 @@
+import { compact } from '../../../common/values';
 import type { LookupResult, Network } from '../../adapter';
-import { compact } from '../../common/values';
 import infobipCodes from '../../infobip/codes.json';
+import { fieldsPart, type Receipt } from '../codes/receipt';
 import { verdictOf } from '../codes/receipt-errors';
-import { fieldsPart, type Receipt } from '../inbound/receipt';
 import { findTlv, integerOf, textOf, type Tlv } from '../wire/tlv';
 
 type Values = Record<string, string | number | undefined>;

@@ -1,11 +1,11 @@
-import { type Failure, failure } from '../../../message/errors';
-import { isFinal } from '../../../message/status';
+import { type Failure, failure } from '../../../common/errors';
+import { isFinal } from '../../../sms/status';
 import type { LookupResult } from '../../adapter';
+import type { Receipt } from '../codes/receipt';
 import { stateOf } from '../codes/states';
 import { refusalOf } from '../codes/statuses';
 import type { SmppSettings } from '../definition';
 import { receiptTextOf } from '../inbound/events';
-import type { Receipt } from '../inbound/receipt';
 import { comparable } from '../inbound/receipt-ids';
 import type { ReceiptClaimant } from '../inbound/receiver';
 import type { Connection } from '../link/connection';

@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { quote, SmsError } from '../../../message/errors';
+import { quote, SmsError } from '../../../common/errors';
 import type { SmppSettings } from '../definition';
 import { isPrintableAscii } from '../wire/address';
 import { type BindType, requestFrame } from '../wire/pdu';

@@ -1,4 +1,4 @@
-import { SmsError } from '../../../message/errors';
+import { SmsError } from '../../../common/errors';
 import type { SmppSettings } from '../definition';
 import { BRIEF_BIND_OVER, withBriefBind } from './brief-bind';
 import type { Connection } from './connection';

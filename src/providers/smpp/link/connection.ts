@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
-import { type Failure, failure } from '../../../message/errors';
+import { type Failure, failure } from '../../../common/errors';
 import { bindFailureOf, refusalOf } from '../codes/statuses';
 import type { SmppSettings } from '../definition';
 import { bareFrame, commandOf, FrameReader, readCString, sequenceOf, statusOf } from '../wire/frames';

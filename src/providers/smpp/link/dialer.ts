@@ -1,4 +1,4 @@
-import { type Failure, failure, SmsError } from '../../../message/errors';
+import { type Failure, failure, SmsError } from '../../../common/errors';
 import type { AdapterContext } from '../../adapter';
 import type { SmppSettings } from '../definition';
 import type { Role } from './bind';

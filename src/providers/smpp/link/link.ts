@@ -1,4 +1,4 @@
-import { failure, type Failure } from '../../../message/errors';
+import { failure, type Failure } from '../../../common/errors';
 import type { AdapterContext, BindState, LinkHealth } from '../../adapter';
 import type { SmppSettings } from '../definition';
 import type { BindType } from '../wire/pdu';

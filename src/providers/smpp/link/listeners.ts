@@ -1,4 +1,4 @@
-import { messageOf } from '../../../message/errors';
+import { messageOf } from '../../../common/errors';
 
 /** Listeners whose faults are logged, so that they cannot break the connection that called them. */
 export class Listeners<Value> {

@@ -1,4 +1,4 @@
-import { type Failure, failureOf } from '../../../message/errors';
+import { type Failure, failureOf } from '../../../common/errors';
 import type { Role } from './bind';
 import type { Connection } from './connection';
 import type { Dialer } from './dialer';

@@ -1,4 +1,4 @@
-import { failure } from '../../../message/errors';
+import { failure } from '../../../common/errors';
 import type { Role } from './bind';
 import type { Connection } from './connection';
 import type { Dialer } from './dialer';

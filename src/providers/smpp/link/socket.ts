@@ -1,6 +1,6 @@
 import net from 'node:net';
 import tls, { type ConnectionOptions } from 'node:tls';
-import { type Failure, failure, messageOf, quote, SmsError } from '../../../message/errors';
+import { type Failure, failure, messageOf, quote, SmsError } from '../../../common/errors';
 
 export interface Server {
   host: string;

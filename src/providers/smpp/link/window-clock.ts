@@ -1,5 +1,5 @@
-import { Timer } from '../../../common/timer';
-import { failure } from '../../../message/errors';
+import { systemClock, Timer } from '../../../common/clock';
+import { failure } from '../../../common/errors';
 import type { SmppSettings } from '../definition';
 import type { KeepAlive } from './keep-alive';
 import type { Server } from './socket';
@@ -24,7 +24,7 @@ export class WindowClock {
     private readonly changed: () => void,
   ) {
     this.timeoutMs = settings.timeoutSeconds * 1000;
-    this.partGap = new Timer(changed);
+    this.partGap = new Timer(systemClock, changed);
   }
 
   /** Appends the frames that may be written now to `output`. */

@@ -1,4 +1,4 @@
-import type { Failure } from '../../../message/errors';
+import type { Failure } from '../../../common/errors';
 import { STATUS } from '../wire/protocol';
 
 export interface Answered {

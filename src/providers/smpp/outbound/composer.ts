@@ -1,8 +1,8 @@
 import { randomInt } from 'node:crypto';
-import { quote, SmsError } from '../../../message/errors';
-import type { Progress } from '../../../message/outcome';
-import type { Encoding } from '../../../message/record';
-import { splitText } from '../../../message/split';
+import { quote, SmsError } from '../../../common/errors';
+import type { Progress } from '../../../sms/outcome';
+import type { Encoding } from '../../../sms/record';
+import { splitText } from '../../../sms/split';
 import type { Outbound } from '../../adapter';
 import type { SmppSettings } from '../definition';
 import { isPrintableAscii } from '../wire/address';

@@ -1,7 +1,7 @@
 import smpp from 'smpp';
-import { isHex } from '../../../message/charset';
-import { quote, SmsError } from '../../../message/errors';
-import { isPlainObject } from '../../../message/options';
+import { quote, SmsError } from '../../../common/errors';
+import { isPlainObject } from '../../../common/values';
+import { isHex } from '../../../sms/charset';
 import { isPrintableAscii } from '../wire/address';
 import { TAG } from '../wire/protocol';
 import type { SubmitFields } from '../wire/submit-sm';

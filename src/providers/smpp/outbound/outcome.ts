@@ -1,4 +1,4 @@
-import type { Failure } from '../../../message/errors';
+import type { Failure } from '../../../common/errors';
 import {
   type Accepted,
   type InDoubt,
@@ -6,7 +6,7 @@ import {
   type Progress,
   type Refused,
   usualScopeOf,
-} from '../../../message/outcome';
+} from '../../../sms/outcome';
 import { refusalOf } from '../codes/statuses';
 import type { SmppSettings } from '../definition';
 import type { Answer, Unanswered } from '../link/window';

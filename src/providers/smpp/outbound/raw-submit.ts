@@ -1,5 +1,5 @@
-import { SmsError } from '../../../message/errors';
-import { isPlainObject } from '../../../message/options';
+import { SmsError } from '../../../common/errors';
+import { isPlainObject } from '../../../common/values';
 import type { SmppSettings } from '../definition';
 import { alphabetOf } from '../wire/alphabet';
 import { TAG, UDHI } from '../wire/protocol';

@@ -1,4 +1,4 @@
-import { messageOf, quote, SmsError } from '../../../message/errors';
+import { messageOf, quote, SmsError } from '../../../common/errors';
 import { SAR_TAGS, TAG } from '../wire/protocol';
 import type { Tlv } from '../wire/tlv';
 import { checkLength, integerSizeOf, readTlv, tagNamed } from './fields';

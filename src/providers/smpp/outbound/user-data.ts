@@ -1,5 +1,5 @@
-import { encodeText } from '../../../message/charset';
-import { isGsm } from '../../../message/gsm';
+import { encodeText } from '../../../sms/charset';
+import { isGsm } from '../../../sms/gsm';
 import type { Alphabet } from '../wire/alphabet';
 import { packSeptets } from '../wire/packing';
 

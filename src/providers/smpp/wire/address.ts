@@ -1,5 +1,5 @@
-import { type CountryCode, numberingPlans } from '../../../message/numbering-plans';
-import { fromProvider, tryNumber } from '../../../message/phone';
+import { type CountryCode, numberingPlans } from '../../../sms/numbering-plans';
+import { fromProvider, tryNumber } from '../../../sms/phone';
 
 export interface Address {
   ton: number;

@@ -1,4 +1,4 @@
-import type { Charset } from '../../../message/charset';
+import type { Charset } from '../../../sms/charset';
 import { charsetOf } from '../../common/user-data';
 import type { SmppSettings } from '../definition';
 

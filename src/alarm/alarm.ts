@@ -1,0 +1,218 @@
+import { getOrMake } from '../common/values';
+import type { AlarmRecord, AlarmState, HoldCause, Person, StoryEntry } from './record';
+import { type AlarmStep, peopleOf, type Reach } from './steps';
+import type { StandIn, Team } from './team';
+import type { TextKind, Wording } from './wording';
+
+/** The shapes in this file are stored as JSON, so their names are part of the store format. */
+
+/** An alarm node's settings. The store keeps them, since its deadlines run without the node. */
+export interface AlarmPlan {
+  node: string;
+  route: string[];
+  team?: Team;
+  country: string;
+  steps: AlarmStep[];
+  rounds: number;
+  delaySeconds: number;
+  groupSeconds: number;
+  rearmSeconds: number;
+  ackWords: string[];
+  tellOthers: boolean;
+  tellCleared: boolean;
+  wording: Wording;
+  /** The name of whoever takes an alarm without giving one, in the texts' language. */
+  somebody?: string;
+  /** A plan that an earlier release stored lacks the rest. Absent, each is off. */
+  failoverSeconds?: number;
+  chatterSeconds?: number;
+  confirmTaken?: boolean;
+  declineWords?: string[];
+  firstCode?: number;
+  needCode?: boolean;
+}
+
+export interface Alarm {
+  id: string;
+  node: string;
+  key: string;
+  code: number;
+  text: string;
+  state: AlarmState;
+  count: number;
+  /** How many steps have begun, over all rounds. */
+  stepsBegun: number;
+  /** The step that it is at, from 1, and 0 before the first; and the round. */
+  step: number;
+  round: number;
+  /** When the delay or the present step ends, or when an alarm that told nobody tries again. */
+  due?: number;
+  /** How long the present step waits, and how long the round must last. */
+  waitMs?: number;
+  roundMs?: number;
+  /** When its waits began. They are kept apart from its story, since a wrong clock may have to move them. */
+  since: Since;
+  /** By a step's `to` that has placeholders, what the raising message made of it. */
+  filled?: Record<string, string>;
+  by?: Partial<Person>;
+  raisedAt: number;
+  takenAt?: number;
+  unansweredAt?: number;
+  clearedAt?: number;
+  /** Its key was raised anew, so nothing more happens to it. */
+  superseded?: true;
+  chattering?: true;
+  /** The flow has been given the error `unsent`. */
+  unsentTold?: true;
+  /** The instance that raised it. */
+  home?: string;
+  story: StoryEntry<number>[];
+  /** These are stored as rows of their own, so that they can be found by person and by text. */
+  alerts: Alert[];
+}
+
+export interface Since {
+  /** The wait that `due` ends. */
+  due?: number;
+  round?: number;
+  /** A text could first have left. */
+  text?: number;
+  /** It was taken, or left unanswered. */
+  rest?: number;
+  /** It chatters, and its key has not been raised since this clear. */
+  quiet?: number;
+}
+
+/** The kinds of text that somebody can be owed. A reminder only ever answers a reply. */
+export type OwedKind = Exclude<TextKind, 'stillOpen' | 'confirmed'>;
+
+/** One try to tell one person of an alarm. */
+export interface Alert extends Person {
+  /** Tells it from the alarm's other alerts. It rises. */
+  serial: number;
+  /** The alarm's `stepsBegun` and `round` that it serves. */
+  step: number;
+  round: number;
+  /** The text that is still to be written to them. */
+  owed?: OwedKind;
+  /** Why it has not left, as far as the story has said so. */
+  held?: HoldCause;
+  /** The id of the text that alerts them, and whether that is still in the outbox. */
+  textId?: string;
+  isQueued?: boolean;
+  /** When that text left, as long as it may have arrived. */
+  toldAt?: number;
+  /** How far it has surely got, and through which provider. */
+  sent?: 'accepted' | 'delivered';
+  provider?: string;
+  /** It went to the virtual phone. */
+  simulated: boolean;
+  /** The providers that have failed the earlier tries of this step, the most recent last. */
+  failedBy?: string[];
+  failed: boolean;
+  /** It failed for a cause that may pass. */
+  mayRetry?: true;
+  declined?: true;
+}
+
+/** After one text to a person, the next of its kind is held until this time. */
+export interface GroupWait {
+  until: number;
+  /** The alarm that the text was about, if it was about only one. */
+  lone?: string;
+}
+
+/** The texts of one kind that one alarm node owes one person. They go as one. */
+export interface Group {
+  node: string;
+  number: string;
+  kind: OwedKind;
+}
+
+/** What the rules are told beside an alarm and an event. */
+export interface Context {
+  plan: AlarmPlan;
+  now: number;
+  /** Whom a step's `to` stands for at present. */
+  reach(to: string): Reach;
+  /** By number, the waits of the node's groups of alerts. */
+  groupWaits: Map<string, GroupWait>;
+}
+
+/** What must follow from a change of an alarm. */
+export type Effect =
+  /** Tell the flow of the alarm as it is now. */
+  | { kind: 'emit'; record: AlarmRecord }
+  | { kind: 'problem'; detail: string }
+  /** Give Catch nodes the error `unsent`. */
+  | { kind: 'unsent'; record: AlarmRecord; detail: string }
+  /** The flow will hear no more of it. */
+  | { kind: 'forget' }
+  /** Somebody is owed a text. */
+  | { kind: 'write'; group: Group }
+  /** Withdraw the texts that ask for a reply about it, and have not left. */
+  | { kind: 'withdraw' }
+  /** Withdraw these texts, which are on their way to a number that was corrected. */
+  | { kind: 'recall'; textIds: string[] };
+
+/** Whether it still waits for somebody to take it. */
+export function isOpen({ state, superseded }: Alarm): boolean {
+  return (state === 'raised' || state === 'unanswered') && !superseded;
+}
+
+/** Whether a raise, take or clear of its key is about this alarm. */
+export function isCurrent({ state, superseded }: Alarm): boolean {
+  return state !== 'cleared' && !superseded;
+}
+
+/** What a flow or a person asks of the alarm that a node has for a key. */
+export type AlarmCommand = { node: string; key: string } & (
+  | {
+      action: 'raise';
+      id: string;
+      text: string;
+      filled?: Alarm['filled'];
+      /** How many further raises of its key were merged into it. */
+      repeats?: number;
+      /** The flow message as JSON. */ origin: string;
+    }
+  | { action: 'take'; by: Partial<Person>; /** Only if this is still the key's alarm. */ id?: string }
+  | { action: 'clear'; id?: string }
+);
+
+/** Per alarm node. It counts those that are still being passed from step to step. */
+export const MAX_RAISED_ALARMS = 20_000;
+
+/** `unchanged` is a raise that was only counted, or a take or clear that found nothing to do. */
+export type CommandResult = 'done' | 'unchanged' | 'refused';
+
+/** What a node's status shows. */
+export interface AlarmSummary {
+  node: string;
+  open: number;
+  /** Who has been told in the present step of the newest alarm that is still being passed on. */
+  waitingFor: string[];
+}
+
+/** The name of the value that holds a team's stand-in. */
+export const standInName = (team: string): string => `standIn:${team}`;
+
+/** A stand-in that was ended is stored as a JSON null, so that its end can be carried from store to store. */
+export const standInFrom = (stored: string | null): StandIn | undefined =>
+  (JSON.parse(stored ?? 'null') as StandIn | null) ?? undefined;
+
+export function contextFor(
+  plan: AlarmPlan,
+  standIn: StandIn | undefined,
+  groupWaits: Map<string, GroupWait>,
+  now: number,
+): Context {
+  // Rotas and national numbers are slow to work out, and a flood of alarms asks for the same step again and again.
+  const reached = new Map<string, Reach>();
+  return {
+    plan,
+    now,
+    groupWaits,
+    reach: (to) => getOrMake(reached, to, () => peopleOf(to, { ...plan, standIn, now })),
+  };
+}

@@ -1,0 +1,62 @@
+export type AlarmState = 'raised' | 'taken' | 'unanswered' | 'cleared';
+
+/** Somebody who is texted, or who took an alarm. One who took it from a dashboard may have no number. */
+export interface Person {
+  name: string;
+  number: string;
+}
+
+/** `msg.alarm`. */
+export interface AlarmRecord {
+  id: string;
+  /** The short number that its texts name it by. */
+  code: number;
+  key: string;
+  text: string;
+  state: AlarmState;
+  /** How often it was raised. */
+  count: number;
+  /** The step that it is at, from 1, and the round of the steps. The step is 0 during the delay. */
+  step: number;
+  round: number;
+  by?: Partial<Person>;
+  raisedAt: string;
+  takenAt?: string;
+  clearedAt?: string;
+  /** Its key keeps being raised and cleared, so it clears only once that has been quiet for a while. */
+  chattering?: true;
+}
+
+/** Why a text has not left: its group's wait, a pause, a disabled flow, or a provider that is down or refuses it. */
+export type HoldCause = 'group' | 'paused' | 'disabled' | 'provider';
+
+/**
+ * One line of an alarm's story. `step` begins a step, `alerted` says that a provider has accepted a text, and `problem`
+ * is a text that failed or a name that is unknown.
+ */
+export interface StoryEntry<Time = string> {
+  at: Time;
+  event: AlarmState | 'step' | 'held' | 'alerted' | 'delivered' | 'declined' | 'replaced' | 'problem';
+  /** With `held`. */
+  cause?: HoldCause;
+  /** Names, or numbers where there are none. */
+  who?: string[];
+  detail?: string;
+}
+
+/** An alarm as the sidebar and the query action `alarms` give it. */
+export interface ListedAlarm extends AlarmRecord {
+  /** The id of its alarm node. */
+  node: string;
+  /** Nobody has taken it, and it has neither cleared nor been raised anew. */
+  open: boolean;
+  /** Who has been told in the present step, and has not declined. */
+  waitingFor: string[];
+  /** Its key was raised anew, and another alarm has taken its place. */
+  replaced?: true;
+  /** It cleared before anybody took it. */
+  unseen?: true;
+  /** Its node was deleted, so no flow can clear it. */
+  nodeGone?: true;
+  story: StoryEntry[];
+}

@@ -1,0 +1,96 @@
+import { quote } from '../common/errors';
+import { isPlainObject } from '../common/values';
+import { tryNumber } from '../sms/phone';
+import { isBlank } from '../sms/settings';
+import type { Person } from './record';
+import { findPerson, onCall, type StandIn, type Team } from './team';
+
+export const DEFAULT_WAIT_SECONDS = 300;
+export const MAX_STEPS = 50;
+const LONGEST_WAIT_SECONDS = 31_536_000;
+/** A placeholder may bring a long list, and an alarm is no campaign. */
+const MAX_PEOPLE_IN_STEP = 200;
+
+export const ROLES = ['@oncall', '@next', '@all'] as const;
+
+export interface AlarmStep {
+  /** Numbers, the team's names, roles and placeholders, between commas. */
+  to: string;
+  waitSeconds: number;
+}
+
+/** Reads a saved node's steps. A wait that cannot be read is the default one, and its step's number, from 1, is given. */
+export function readSteps(saved: unknown): { steps: AlarmStep[]; badWaits: number[] } {
+  const badWaits: number[] = [];
+  const steps = (Array.isArray(saved) ? saved : []).slice(0, MAX_STEPS).map((row: unknown, index) => {
+    const { to = '', waitSeconds } = isPlainObject(row) ? row : { to: row, waitSeconds: undefined };
+    const seconds = isBlank(waitSeconds) ? DEFAULT_WAIT_SECONDS : Number(waitSeconds);
+    const isGood = seconds >= 0 && seconds <= LONGEST_WAIT_SECONDS;
+    if (!isGood) badWaits.push(index + 1);
+    return { to: [to].flat().join(', '), waitSeconds: isGood ? seconds : DEFAULT_WAIT_SECONDS };
+  });
+  return { steps, badWaits };
+}
+
+export function entriesOf(to: string): string[] {
+  return to
+    .split(/[,;\r\n]/)
+    .map((entry) => entry.trim())
+    .filter((entry) => entry !== '');
+}
+
+/** What a step's entries are read against. */
+export interface Roster {
+  team?: Team;
+  standIn?: StandIn;
+  /** For national numbers. */
+  country: string;
+  now: number;
+}
+
+/** The people that a step's `to` stands for, each once, and the entries or names that reach nobody. */
+export interface Reach {
+  people: Person[];
+  unreachable: string[];
+}
+
+export function peopleOf(to: string, roster: Roster): Reach {
+  const people = new Map<string, Person>();
+  const unreachable: string[] = [];
+  for (const entry of entriesOf(to)) {
+    const named = namedBy(entry, roster);
+    if (named.length === 0) unreachable.push(entry);
+    for (const { name, number: typed } of named) {
+      const number = tryNumber(typed, roster.country);
+      if (number === undefined || people.size >= MAX_PEOPLE_IN_STEP) unreachable.push(name);
+      else if (!people.has(number))
+        people.set(number, { name: name === typed ? nameOf(number, roster) : name, number });
+    }
+  }
+  return { people: [...people.values()], unreachable };
+}
+
+function namedBy(entry: string, { team, standIn, now }: Roster): Person[] {
+  switch (entry.toLowerCase()) {
+    case '@all':
+      return team?.people ?? [];
+    case '@oncall':
+      return [team && onCall(team, now, standIn).onCall].filter((person) => person !== undefined);
+    case '@next':
+      return [team && onCall(team, now, standIn).next].filter((person) => person !== undefined);
+    default:
+      return [findPerson(team, entry) ?? { name: entry, number: entry }];
+  }
+}
+
+/** Somebody who is listed by number still has their name, if the team knows them. */
+function nameOf(number: string, { team, country }: Roster): string {
+  return team?.people.find((person) => tryNumber(person.number, country) === number)?.name ?? number;
+}
+
+/** Says why a step, counted from 1, does not reach everybody. */
+export function unreachableIn(step: number, entries: string[]): string {
+  if (entries.length === 0) return `Step ${step} names nobody. Fill it in.`;
+  const named = entries.slice(0, 5).map((entry) => quote(entry));
+  return `Step ${step} cannot reach ${named.join(', ')}. Give a phone number, or a name in the team that has one.`;
+}

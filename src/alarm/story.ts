@@ -1,0 +1,74 @@
+import { isoTime } from '../common/time';
+import { type Alarm, type Effect, isOpen } from './alarm';
+import type { AlarmRecord, AlarmState, ListedAlarm, StoryEntry } from './record';
+
+/** What an alarm says of itself: its story, its record for the flow, and its entry in a list. */
+
+const MAX_STORY = 100;
+
+/** Adds a line to the story. A long story keeps its first line and its latest ones. */
+export function note({ story }: Alarm, entry: StoryEntry<number>): void {
+  const last = story.at(-1);
+  const { at, event, detail, who } = entry;
+  const isSame = last?.at === at && last.event === event && last.detail === detail && event !== 'step';
+  if (isSame && who && last.who) last.who = [...new Set([...last.who, ...who])];
+  else story.push(entry);
+  if (story.length > MAX_STORY) story.splice(1, 1);
+}
+
+export function problem(alarm: Alarm, detail: string, now: number): Effect {
+  note(alarm, { at: now, event: 'problem', detail });
+  return { kind: 'problem', detail };
+}
+
+export function emit(alarm: Alarm): Effect {
+  return { kind: 'emit', record: recordOf(alarm) };
+}
+
+export function enter(alarm: Alarm, state: AlarmState, now: number): Effect {
+  alarm.state = state;
+  alarm.due = undefined;
+  const name = state === 'taken' ? alarm.by?.name : undefined;
+  note(alarm, { at: now, event: state, who: name ? [name] : undefined });
+  return emit(alarm);
+}
+
+export function recordOf(alarm: Alarm): AlarmRecord {
+  const { id, code, key, text, state, count, step, round, by, raisedAt, takenAt, clearedAt, chattering } = alarm;
+  return {
+    id,
+    code,
+    key,
+    text,
+    state,
+    count,
+    step,
+    round,
+    by,
+    raisedAt: isoTime(raisedAt),
+    takenAt: takenAt === undefined ? undefined : isoTime(takenAt),
+    clearedAt: clearedAt === undefined ? undefined : isoTime(clearedAt),
+    chattering,
+  };
+}
+
+/** Who has been told in the present step, and may still answer. */
+export function waitingFor(alarm: Alarm): string[] {
+  if (alarm.state !== 'raised' || !isOpen(alarm)) return [];
+  const told = alarm.alerts.filter(
+    ({ step, sent, failed, declined }) => step === alarm.stepsBegun && sent && !failed && !declined,
+  );
+  return [...new Set(told.map(({ name }) => name))];
+}
+
+export function listingOf(alarm: Alarm): ListedAlarm {
+  return {
+    ...recordOf(alarm),
+    node: alarm.node,
+    open: isOpen(alarm),
+    waitingFor: waitingFor(alarm),
+    replaced: alarm.superseded,
+    unseen: (alarm.state === 'cleared' && alarm.takenAt === undefined) || undefined,
+    story: alarm.story.map((entry) => ({ ...entry, at: isoTime(entry.at) })),
+  };
+}

@@ -1,0 +1,71 @@
+import { type Alarm, type AlarmPlan, type Context, isCurrent, isOpen, type Since } from './alarm';
+
+/** An alarm's waits. None is longer than it was set, whatever happens to the clock. */
+
+/** Catch nodes are told if no text has left this long after one could have. */
+export const UNSENT_AFTER_MS = 30_000;
+
+export const toMs = (seconds: number = 0): number => Math.ceil(seconds * 1000);
+
+export function waitUntil(alarm: Alarm, due: number, now: number): void {
+  alarm.due = due;
+  alarm.since.due = now;
+}
+
+/** When a chattering alarm has been quiet for long enough to clear. */
+export function clearsAt(alarm: Alarm, plan: AlarmPlan): number {
+  const { quiet } = alarm.since;
+  return quiet !== undefined && isCurrent(alarm) ? quiet + toMs(plan.chatterSeconds) : Infinity;
+}
+
+export function unsentAt(alarm: Alarm): number {
+  const { text } = alarm.since;
+  if (text === undefined || alarm.unsentTold || !isOpen(alarm)) return Infinity;
+  return alarm.alerts.some(({ sent }) => sent) ? Infinity : text + UNSENT_AFTER_MS;
+}
+
+/** When something next happens to it by time alone. */
+export function nextWakeOf(alarm: Alarm, plan: AlarmPlan): number | undefined {
+  const time = Math.min(alarm.due ?? Infinity, clearsAt(alarm, plan), unsentAt(alarm));
+  return time === Infinity ? undefined : time;
+}
+
+/** Whether a raise starts a new alarm in place of this one. */
+export function isRearmed({ state, since }: Alarm, { plan, now }: Context): boolean {
+  return state !== 'raised' && now >= (since.rest ?? 0) + toMs(plan.rearmSeconds);
+}
+
+/** Retention starts once the alarm neither moves on by itself nor keeps its key from being raised anew. */
+export function endOf(alarm: Alarm, { plan, now }: Context): number | undefined {
+  if (!isCurrent(alarm)) return now;
+  if (alarm.state === 'raised' || nextWakeOf(alarm, plan) !== undefined) return undefined;
+  // A wait that began again on a wrong clock may lie far in the past once that is set right.
+  const restedAt = Math.max(alarm.since.rest ?? now, alarm.takenAt ?? alarm.unansweredAt ?? 0);
+  return Math.max(now, restedAt + toMs(plan.rearmSeconds));
+}
+
+function moveWaits(alarm: Alarm, moved: (time: number) => number): void {
+  const { since } = alarm;
+  if (alarm.due !== undefined && since.due !== undefined) alarm.due += moved(since.due) - since.due;
+  for (const name of Object.keys(since) as (keyof Since)[]) {
+    const time = since[name];
+    if (time !== undefined) since[name] = moved(time);
+  }
+}
+
+/** The computer has started with its clock behind. Nobody knows how long it was off, so its waits begin again. */
+export function restartWaitsAhead(alarm: Alarm, now: number): void {
+  moveWaits(alarm, (time) => Math.min(time, now));
+}
+
+/** The clock was set, and the times from `from` to `to` were read before that. */
+export function followClock(alarm: Alarm, { byMs, from, to }: { byMs: number; from: number; to: number }): void {
+  const moved = (time: number): number => (time >= from && time <= to ? time + byMs : time);
+  moveWaits(alarm, moved);
+  for (const name of ['raisedAt', 'takenAt', 'unansweredAt', 'clearedAt'] as const) {
+    const time = alarm[name];
+    if (time !== undefined) alarm[name] = moved(time);
+  }
+  for (const entry of alarm.story) entry.at = moved(entry.at);
+  for (const alert of alarm.alerts) if (alert.toldAt !== undefined) alert.toldAt = moved(alert.toldAt);
+}

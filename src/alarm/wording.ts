@@ -1,0 +1,138 @@
+import { measure, type MeasuredText, readText } from '../sms/text';
+import { type About, askingForCode } from './ask-for-code';
+import { keepToGsm } from './keep-to-gsm';
+
+/** The most that a text about several alarms may take, and one about a single alarm. */
+const MAX_PARTS = { group: 3, single: 10 };
+/** In a list, each alarm's text is cut to this many characters, or to fewer where even one does not fit. */
+const LONGEST_LINE = 80;
+const SHORTEST_LINE = 20;
+/** More lines than this never fit in three parts. */
+export const MAX_LINES = 100;
+
+/**
+ * Every kind of text, under the name of its property. A text about one alarm has {{code}} and {{text}}, and one about
+ * several has {{count}}, {{list}} and the first {{code}}. {{ok}} is the first of the words that take an alarm, and
+ * {{by}} is who took it.
+ */
+export const WORDING = {
+  en: {
+    alertText: 'ALARM {{code}}: {{text}}\nReply {{ok}} to take it.',
+    alertGroupText: '{{count}} ALARMS\n{{list}}\nReply {{ok}} and a number, or {{ok}} ALL.',
+    takenText: '{{by}} has taken alarm {{code}}: {{text}}',
+    takenGroupText: '{{count}} alarms were taken by {{by}}\n{{list}}',
+    confirmedText: 'You have taken alarm {{code}}: {{text}}',
+    confirmedGroupText: 'You have taken {{count}} alarms\n{{list}}',
+    clearedText: 'Alarm {{code}} has cleared: {{text}}',
+    clearedGroupText: '{{count}} alarms have cleared\n{{list}}',
+    stillOpenText: 'Still open\n{{list}}\nReply {{ok}} and a number, or {{ok}} ALL.',
+    moreText: 'and {{count}} more',
+  },
+  // GSM has no á, í, ó or ú, so these do without the words that need them.
+  es: {
+    alertText: 'ALARMA {{code}}: {{text}}\nResponde {{ok}} para atenderla.',
+    alertGroupText:
+      '{{count}} ALARMAS\n{{list}}\nPara atenderlas, responde {{ok}} TODAS o, de una en una, {{ok}} {{code}}.',
+    takenText: '{{by}} atiende la alarma {{code}}: {{text}}',
+    takenGroupText: '{{count}} alarmas atendidas por {{by}}\n{{list}}',
+    confirmedText: 'Atiendes la alarma {{code}}: {{text}}',
+    confirmedGroupText: 'Atiendes {{count}} alarmas\n{{list}}',
+    clearedText: 'La alarma {{code}} ha cesado: {{text}}',
+    clearedGroupText: 'Han cesado {{count}} alarmas\n{{list}}',
+    stillOpenText: 'Sin atender\n{{list}}\nResponde {{ok}} TODAS o, de una en una, {{ok}} {{code}}.',
+    moreText: 'y {{count}} sin listar',
+  },
+};
+
+export const SOMEBODY = { en: 'somebody', es: 'alguien' };
+
+export type Wording = (typeof WORDING)['en'];
+
+export type TextKind = 'alert' | 'taken' | 'confirmed' | 'cleared' | 'stillOpen';
+
+/** What a text says of one alarm. */
+export interface Line {
+  code: number;
+  text: string;
+  by?: string;
+}
+
+type Values = Record<string, string | number>;
+
+/** A value is filled in once, so that braces in an alarm's own text stay as they are. */
+function fill(template: string, values: Values): string {
+  return template.replace(/\{\{\s*(\w+)\s*\}\}/g, (whole, name: string) =>
+    Object.hasOwn(values, name) ? String(values[name]) : whole,
+  );
+}
+
+export function clip(text: string, length: number): string {
+  if (text.length <= length) return text;
+  const characters = [...text.slice(0, 2 * length + 2)];
+  return characters.length > length ? `${characters.slice(0, length - 3).join('')}...` : text;
+}
+
+/**
+ * Words one text about `total` alarms, of which `lines` are the first. Gives how many of them it names; it counts the
+ * others. With `needCode`, a text that asks for a reply asks for a code.
+ */
+export function wordText(
+  kind: TextKind,
+  lines: Line[],
+  total: number,
+  wording: Wording,
+  ok: string,
+  needCode: boolean = false,
+): MeasuredText & { named: number } {
+  const takers = [...new Set(lines.flatMap((line) => line.by ?? []))].join(', ');
+  const [{ code, text } = { code: 0, text: '' }] = lines;
+  const common = (length: number): Values => ({ code, ok, by: clip(takers, Math.min(length, LONGEST_LINE)) });
+  const asking = (template: string, about: About): string =>
+    needCode && (kind === 'alert' || kind === 'stillOpen')
+      ? askingForCode(template, about, ok, languageOf(wording))
+      : template;
+  if (total === 1 && kind !== 'stillOpen') {
+    const template = withSlot(asking(wording[`${kind}Text`], 'one'), 'code');
+    const single = (length: number): string => fill(template, { ...common(length), text: clip(text, length) });
+    return { ...withinParts(single, Math.max(text.length, LONGEST_LINE), MAX_PARTS.single), named: 1 };
+  }
+  const template = asking(
+    withSlot(kind === 'stillOpen' ? wording.stillOpenText : wording[`${kind}GroupText`], 'list'),
+    'list',
+  );
+  const naming = (named: number, length: number = LONGEST_LINE): string => {
+    const list = lines.slice(0, named).map((line) => `${line.code}: ${clip(line.text.replace(/\s+/g, ' '), length)}`);
+    if (named < total) list.push(fill(wording.moreText, { count: total - named }));
+    return keepToGsm(readText(fill(template, { ...common(length), count: total, list: list.join('\n') })));
+  };
+  let named = 1;
+  while (named < lines.length && measureText(naming(named + 1)).parts <= MAX_PARTS.group) named++;
+  return { ...withinParts((length) => naming(named, length), LONGEST_LINE, MAX_PARTS.group), named };
+}
+
+/** A plan does not name its language, but the templates that were left blank show it. */
+function languageOf(wording: Wording): keyof typeof WORDING {
+  const spanish: string[] = Object.values(WORDING.es);
+  return Object.values(wording).some((template) => spanish.includes(template)) ? 'es' : 'en';
+}
+
+/** Every text names its alarms' codes, also when its template has no place for them. */
+function withSlot(template: string, name: 'code' | 'list'): string {
+  if (new RegExp(`\\{\\{\\s*${name}\\s*\\}\\}`).test(template)) return template;
+  return name === 'code' ? `${template} ({{code}})` : `${template}\n{{list}}`;
+}
+
+/** Half a surrogate pair, in a name or a template, could not be sent. */
+const measureText = (text: string): MeasuredText => measure(readText(text));
+
+/** Cuts what is filled in first, so that the codes, the count and how to answer stay. Only a long template is cut itself. */
+function withinParts(word: (length: number) => string, longest: number, maxParts: number): MeasuredText {
+  let measured = measureText(word(longest));
+  for (let length = longest; measured.parts > maxParts && length > SHORTEST_LINE;) {
+    length = Math.floor(length * 0.9);
+    measured = measureText(word(length));
+  }
+  while (measured.parts > maxParts)
+    measured = measure(clip(measured.text, Math.floor([...measured.text].length * 0.9)));
+  return measured;
+}

@@ -1,0 +1,32 @@
+import { DAY_MS } from './time';
+
+/** Wall-clock time in a named zone. A local time is written as milliseconds since 1970, as if the zone were UTC. */
+
+const formats = new Map<string, Intl.DateTimeFormat>();
+
+/** An empty zone is the host's. */
+export function toLocal(time: number, zone: string): number {
+  let format = formats.get(zone);
+  if (!format) {
+    const numeric = {
+      year: 'numeric',
+      month: 'numeric',
+      day: 'numeric',
+      hour: 'numeric',
+      minute: 'numeric',
+      second: 'numeric',
+    } as const;
+    format = new Intl.DateTimeFormat('en-US', { ...numeric, hourCycle: 'h23', timeZone: zone || undefined });
+    formats.set(zone, format);
+  }
+  const [month = 1, day, year = 1970, hour, minute, second] = (format.format(time).match(/\d+/g) ?? []).map(Number);
+  return Date.UTC(year, month - 1, day, hour, minute, second) + (time - Math.floor(time / 1000) * 1000);
+}
+
+/** A time that the clocks skip comes as much later as they jump, and one that they show twice comes the first time. */
+export function fromLocal(local: number, zone: string): number {
+  const [before = local, after = local] = [local - DAY_MS, local + DAY_MS].map(
+    (near) => local - (toLocal(near, zone) - near),
+  );
+  return toLocal(before, zone) !== local && toLocal(after, zone) === local ? after : before;
+}

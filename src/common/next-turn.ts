@@ -1,4 +1,0 @@
-/** Lets everything else that waits in the event loop run first. */
-export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
-}

@@ -1,0 +1,21 @@
+import type { BackgroundLog } from '../../common/log';
+import type { Provider } from '../../providers/adapter';
+import type { Alarms } from '../alarms/alarms';
+import type { Dispatch } from '../dispatch/parts';
+
+/** What the actions work with. */
+export interface Parts extends Dispatch {
+  providers: readonly Provider[];
+  alarms: Alarms;
+  /** The figures are asked for every few seconds, so a failure to read them is logged only once. */
+  errors: Record<'overview' | 'totals', BackgroundLog>;
+}
+
+/** How an action was asked for. */
+export interface Caller {
+  action: string;
+  /** The id of the provider that is chosen on the query node. */
+  provider?: string;
+  /** The user who is logged in to the editor. */
+  user?: string;
+}

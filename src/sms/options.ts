@@ -1,0 +1,135 @@
+import { quote, SmsError } from '../common/errors';
+import { isPlainObject } from '../common/values';
+import { readSender } from './phone';
+import type { Encoding } from './record';
+import { isBlank, parseSetting, type SettingsTable } from './settings';
+
+export const DEFAULT_VALIDITY_MINUTES = 2880;
+export const DEFAULT_MAX_PARTS = 10;
+
+/** The options that are both send-node properties and keys of `msg.smsOptions`. */
+export const OPTION_SETTINGS = {
+  from: { type: 'text', default: '', format: 'sender' },
+  ref: { type: 'text', default: '', advanced: true },
+  encoding: { type: 'choice', default: 'auto', choices: ['auto', 'gsm7', 'ucs2', 'latin1', 'binary'], advanced: true },
+  transliterate: { type: 'boolean', default: false },
+  maxParts: { type: 'number', default: DEFAULT_MAX_PARTS, min: 1, max: 255, integer: true, advanced: true },
+  flash: { type: 'boolean', default: false, advanced: true },
+  priority: { type: 'boolean', default: false, advanced: true },
+  validityMinutes: { type: 'number', default: undefined, min: 0.001, max: 525600, advanced: true },
+  sendAt: { type: 'text', default: '', advanced: true },
+  scheduleBy: { type: 'choice', default: 'auto', choices: ['auto', 'provider', 'outbox'], advanced: true },
+  trackLinks: { type: 'boolean', default: false, advanced: true },
+  test: { type: 'boolean', default: false, advanced: true },
+} as const satisfies SettingsTable;
+
+/** Options as read. Absent means the default. */
+export interface SendOptions {
+  from?: string;
+  ref?: unknown;
+  encoding?: Encoding | 'auto';
+  transliterate?: boolean;
+  maxParts?: number;
+  flash?: boolean;
+  priority?: boolean;
+  validityMinutes?: number;
+  /** Milliseconds since 1970. */
+  sendAt?: number;
+  scheduleBy?: 'auto' | 'provider' | 'outbox';
+  trackLinks?: boolean;
+  test?: boolean;
+  /** By provider kind, that provider's own parameters. */
+  params?: Record<string, Record<string, unknown>>;
+}
+
+type OptionName = keyof typeof OPTION_SETTINGS;
+
+const NAMES = new Map(Object.keys(OPTION_SETTINGS).map((name) => [name.toLowerCase(), name as OptionName]));
+const MAX_JSON_OPTION = 16 * 1024;
+
+/**
+ * Lays the options in `source` over `base`. Keys may be in any letter case, and blank values count as absent.
+ * Other keys are refused in `msg.smsOptions`, where they are typing errors, and ignored in a CSV row or a saved node.
+ */
+export function readOptions(
+  base: SendOptions,
+  source: unknown,
+  kinds: readonly string[],
+  otherKeys: 'refuse' | 'ignore',
+): SendOptions {
+  if (isBlank(source)) return base;
+  if (!isPlainObject(source)) {
+    throw new SmsError('invalid_option', `msg.smsOptions must be an object, not ${quote(source)}.`);
+  }
+  const options: SendOptions = { ...base };
+  for (const [given, value] of Object.entries(source)) {
+    const key = given.trim().toLowerCase();
+    const name = NAMES.get(key);
+    if (isBlank(value)) continue;
+    if (name) {
+      Object.assign(options, { [name]: readOption(name, value) });
+    } else if (kinds.includes(key)) {
+      options.params = { ...options.params, [key]: { ...options.params?.[key], ...readParams(key, value) } };
+    } else if (otherKeys === 'refuse') {
+      const known = [...NAMES.values(), ...kinds].join(', ');
+      throw new SmsError('invalid_option', `There is no option ${quote(given)}. Use one of: ${known}.`);
+    }
+  }
+  return options;
+}
+
+function readOption(name: OptionName, value: unknown): unknown {
+  if (name === 'from') return readSender(value);
+  if (name === 'ref') return asJson(name, value);
+  if (name === 'sendAt') return readTime(name, value);
+  return parseSetting(name, OPTION_SETTINGS[name], value);
+}
+
+function readParams(kind: string, value: unknown): Record<string, unknown> {
+  const params = isPlainObject(value) ? asJson(kind, value) : undefined;
+  if (isPlainObject(params)) return params;
+  throw new SmsError('invalid_option', `The option "${kind}" must be an object of parameters, not ${quote(value)}.`);
+}
+
+function asJson(name: string, value: unknown): unknown {
+  try {
+    const json = JSON.stringify(value);
+    if (json.length <= MAX_JSON_OPTION) return JSON.parse(json);
+  } catch {
+    // Circular or not JSON at all: refused below.
+  }
+  throw new SmsError('invalid_option', `The option "${name}" must be plain JSON data of at most 16 KiB.`);
+}
+
+const ISO_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)$/i;
+const DAYS_IN_EVERY_MONTH = 28;
+const EARLIEST = Date.UTC(2001, 0);
+const LATEST = Date.UTC(2100, 0);
+
+/** A Date, milliseconds since 1970, or ISO 8601 with its offset: without one the host's zone would decide. */
+export function readTime(name: string, value: unknown): number {
+  const time = timeOf(value);
+  if (time >= EARLIEST && time < LATEST) return Math.round(time);
+  throw new SmsError(
+    'invalid_option',
+    `"${name}" must be a Date, milliseconds since 1970, or a time with its zone such as 2027-01-31T08:00:00+01:00, not ${quote(value)}.`,
+  );
+}
+
+function timeOf(value: unknown): number {
+  // Function nodes run in another realm, where `instanceof Date` fails.
+  if (Object.prototype.toString.call(value) === '[object Date]' || typeof value === 'number') return Number(value);
+  if (typeof value !== 'string') return NaN;
+  const [, day, clock, zone] = ISO_TIME.exec(value.trim()) ?? [];
+  if (!day || !zone) return Number(value);
+  // `Date` would take 30 February for a day in March.
+  const dayOfMonth = Number(day.slice(-2));
+  if (dayOfMonth > DAYS_IN_EVERY_MONTH && new Date(day).getUTCDate() !== dayOfMonth) return NaN;
+  return Date.parse(`${day}T${clock}${standardZone(zone)}`);
+}
+
+/** `Z`, or an offset such as `+01:00`. */
+function standardZone(zone: string): string {
+  if (zone.length === 'Z'.length) return 'Z';
+  return zone.length === '+01'.length ? `${zone}:00` : `${zone.slice(0, 3)}:${zone.slice(-2)}`;
+}

@@ -1,0 +1,16 @@
+import type { Feature } from '../engine/feature';
+import { find, inbox, search } from './search';
+import { traffic, usage } from './usage';
+
+/** Reads what the other features have kept. */
+export const HISTORY = {
+  tables: [],
+  operations: {
+    find: { run: find },
+    search: { run: search },
+    inbox: { run: inbox },
+    usage: { run: usage },
+    /** The figures of a span of UTC days, both ends included; or with none, those of all time. */
+    traffic: { run: traffic },
+  },
+} satisfies Feature;

@@ -1,0 +1,121 @@
+import { digest } from '../../common/digest';
+import { newId } from '../../common/id';
+import { DAY_MS, isoTime } from '../../common/time';
+import type { ReceivingAccount } from '../../outbox/account';
+import {
+  answer,
+  CLOCK_TOLERANCE_MS,
+  likeliest,
+  linkReply,
+  mayHaveRead,
+  type Reply,
+  waitsFor,
+} from '../../outbox/reply-matching';
+import type { Tick } from '../../outbox/tick';
+import type { Inbound } from '../../sms/events';
+import { looksLikeReceipt } from '../../sms/notice';
+import { numberKey } from '../../sms/phone';
+import type { InboundRecord } from '../../sms/record';
+import { splitKeyword } from '../../sms/words';
+import { findRepeats } from '../engine/repeats';
+import type { Transaction } from '../engine/transaction';
+import { INBOUND } from '../events/batch';
+import { eventsOf } from '../events/writer';
+import { changeMessages, latestMessagesTo, NEWEST_TO_PEER, readMessages } from '../outbox/messages';
+import { obeyStopWords } from '../outbox/opt-outs';
+
+export const REPEAT_MEMORY_MS = 3 * DAY_MS;
+
+/** The name under which a message is remembered, if it can be told from its repeats. */
+export function repeatNameOf({ via }: ReceivingAccount, { key }: Inbound): string | undefined {
+  return key === undefined ? undefined : digest('inbound', via.account, key);
+}
+
+/** A machine's notice is never a person's reply. */
+export function isFromPerson({ automatic, text }: Inbound): boolean {
+  return !automatic && !looksLikeReceipt(text);
+}
+
+export function recordOf({ via }: ReceivingAccount, event: Inbound, now: number): InboundRecord {
+  const words = splitKeyword(event.text);
+  return {
+    id: newId(),
+    from: event.from,
+    to: event.to,
+    text: event.text,
+    encoding: event.encoding,
+    keyword: event.keyword ?? words.keyword,
+    cleanText: event.cleanText ?? words.cleanText,
+    receivedAt: event.receivedAt ?? isoTime(now),
+    parts: event.parts ?? 1,
+    incomplete: event.incomplete ?? false,
+    provider: via.name,
+    raw: event.raw,
+    simulated: via.simulated,
+  };
+}
+
+export async function receiveInbound(
+  tx: Transaction,
+  account: ReceivingAccount,
+  event: Inbound,
+  arrivedAt: number = tx.now,
+  arrivedTick?: Tick,
+): Promise<void> {
+  const { via, optOutWords, sharedWith, emitFrom = 0 } = account;
+  const name = repeatNameOf(account, event);
+  const repeats = await findRepeats(tx, [event], () => (name ? [name, REPEAT_MEMORY_MS] : undefined));
+  if (repeats.size > 0) return;
+
+  const sms = recordOf(account, event, tx.now);
+  if (isFromPerson(event)) {
+    const reply = { sms, polled: sharedWith !== undefined, isBacklog: account.isBacklog, now: tx.now, arrivedTick };
+    await applyReply(tx, reply, arrivedAt);
+    if (optOutWords) await obeyStopWords(tx, sms, optOutWords);
+  }
+
+  const [seq = 0] = await tx.connection.reserve(1);
+  await tx.run(
+    'INSERT INTO inbox VALUES ($1, $2, $3, $4, $5)',
+    seq,
+    tx.now,
+    via.id,
+    via.simulated ? 1 : 0,
+    JSON.stringify(sms),
+  );
+  // An old command must not start a pump because somebody has only now begun to listen.
+  if (Date.parse(sms.receivedAt) + CLOCK_TOLERANCE_MS < emitFrom) return;
+  eventsOf(tx).add(INBOUND, { providers: sharedWith ?? [via.id], sms }, { owner: via.id });
+}
+
+export async function isAwaited(tx: Transaction, providers: string[], what: 'delivered' | 'reply'): Promise<boolean> {
+  if (what === 'reply') for (const hooks of tx.hooks) if (await hooks.awaitsReply?.(tx, providers)) return true;
+  const sql = 'SELECT 1 FROM waits WHERE provider IN LIST($1, text) AND until = $2 LIMIT 1';
+  return (await tx.queryBatch(sql, providers, what)).length > 0;
+}
+
+/** One reply goes either to a feature that claims it, or to a send node's wait. */
+async function applyReply(tx: Transaction, reply: Reply, arrivedAt: number): Promise<void> {
+  const { sms } = reply;
+  const latest = await latestMessagesTo(tx, sms.from);
+  const read = latest.filter((message) => mayHaveRead(message, reply));
+  const waits = await tx.column<number>(
+    `SELECT seq FROM waits WHERE until = 'reply' AND ${NEWEST_TO_PEER}`,
+    numberKey(sms.from),
+  );
+  const rival = likeliest(
+    (await readMessages(tx, waits)).filter((message) => waitsFor(message, reply)),
+    reply,
+  );
+  for (const hooks of tx.hooks) if (await hooks.replyCame?.(tx, reply, { arrivedAt, latest, rival })) return;
+
+  await changeMessages(tx, waits, (messages) => {
+    const answered = likeliest(
+      [...messages.values()].filter((message) => waitsFor(message, reply)),
+      reply,
+    );
+    if (answered) answer(answered, reply, arrivedAt);
+  });
+  const guess = sms.inReplyTo ? undefined : likeliest(read, reply);
+  if (guess) linkReply(sms, guess);
+}

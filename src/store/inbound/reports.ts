@@ -1,0 +1,185 @@
+import { isId } from '../../common/id';
+import { DAY_MS } from '../../common/time';
+import type { Message } from '../../outbox/message';
+import { ID_BASES, type IdBase, matchByOwnId, matchByRef, refsNamedBy } from '../../outbox/report-matching';
+import { applyReport } from '../../outbox/reports';
+import { sameNumber } from '../../sms/phone';
+import { findRepeats } from '../engine/repeats';
+import type { Transaction } from '../engine/transaction';
+import { setValue } from '../engine/values';
+import { marksOf } from '../outbox/marks';
+import { changeMessages, readMessages } from '../outbox/messages';
+import { park, takeParked, wakeParked } from './parked';
+import { type Incoming, memoryOf, publishUnmatched } from './unmatched';
+
+/** How long a report steps aside for other instances, before it waits for its message. */
+const YIELD_MS = 5000;
+/** A report that shows the id base waits this long for open answers, which could give it a second meaning. */
+const EVIDENCE_WAIT_MS = 1000;
+/** An ambiguous report waits this long for another to show the id base. */
+const AMBIGUOUS_WAIT_MS = DAY_MS;
+/** How soon a parked report is looked at again. All of them are, as soon as an id base is learnt. */
+const PARK_STEP_MS = {
+  usual: { shortest: 25, longest: 2000 },
+  furtherEvidence: { shortest: EVIDENCE_WAIT_MS, longest: 2000 },
+  ambiguous: { shortest: 25, longest: 600_000 },
+};
+
+const baseName = ({ account }: Incoming): string => `idBase:${account.via.account}`;
+const isInferred = ({ event }: Incoming): boolean => event.type === 'report' && event.inferred === true;
+const isLateAnswer = ({ event }: Incoming): boolean => event.type === 'report' && event.acceptedAs !== undefined;
+
+/** Applies reports and clicks to their messages. One that may have overtaken the answer to a submission is parked. */
+export async function receiveReports(tx: Transaction, incoming: Incoming[]): Promise<void> {
+  // A late answer brings the ids by which the reports beside it find their message.
+  await matchReports(tx, incoming.filter(isLateAnswer));
+  const learnt = await matchReports(
+    tx,
+    incoming.filter((item) => !isLateAnswer(item)),
+  );
+  if (learnt) await wakeParked(tx);
+}
+
+/** Gives whether anything was learnt about an account's id base. */
+async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<boolean> {
+  if (incoming.length === 0) return false;
+  await marksOf(tx).flush();
+  const [answersPending, { byId, byRef }, bases] = await Promise.all([
+    // This is asked first, since another instance may commit an answer, and lift its last mark, between two statements.
+    marksOf(tx).any(),
+    findSeqs(tx, incoming),
+    readBases(tx, incoming),
+  ]);
+  const repeatedClicks = await findRepeats(tx, incoming, (item) =>
+    item.event.type === 'click' ? memoryOf(item) : undefined,
+  );
+  const learnt = new Set<string>();
+  const messageBusy: Incoming[] = [];
+  const showsIdBase: Incoming[] = [];
+  const ambiguous: Incoming[] = [];
+  const unmatched: Incoming[] = [];
+
+  // The reports on a message's parts reach several instances at once, and those would deadlock if each one waited.
+  const skipLocked =
+    tx.settings.shared && incoming.every(({ event, at }) => event.type === 'report' && tx.now < at + YIELD_MS);
+
+  const classify = (messages: Map<number, Message>): void => {
+    const messagesWith = (ref: string): Message[] => byRef.get(ref)?.flatMap((seq) => messages.get(seq) ?? []) ?? [];
+    for (const item of incoming) {
+      const { event, account, at } = item;
+      if (repeatedClicks.has(item)) continue;
+      if (skipLocked && candidatesOf(item, byId, byRef).some((seq) => !messages.has(seq))) {
+        messageBusy.push(item);
+        continue;
+      }
+      const own = messages.get(byId.get(ownIdOf(item)) ?? -1);
+      if (
+        isInferred(item) &&
+        refsNamedBy(item.event)
+          .flatMap(messagesWith)
+          .some((other) => other !== own)
+      )
+        continue;
+      const possible = (event.guesses && bases.get(baseName(item))) ?? ID_BASES;
+      const match = own ? matchByOwnId(event, own) : matchByRef(event, account.via, possible, messagesWith);
+      const { message, ref, remainingBases } = match ?? {};
+      if (remainingBases && answersPending && tx.now < at + EVIDENCE_WAIT_MS) {
+        showsIdBase.push(item);
+        continue;
+      }
+      if (event.type === 'report' && message?.isMarked) {
+        messageBusy.push(item);
+        continue;
+      }
+      if (remainingBases) {
+        bases.set(baseName(item), remainingBases);
+        learnt.add(baseName(item));
+      }
+      if (message) apply(message, ref, item, tx.now);
+      else if (match && tx.now < at + AMBIGUOUS_WAIT_MS) ambiguous.push(item);
+      else unmatched.push(item);
+    }
+  };
+  await changeMessages(tx, [...byId.values(), ...[...byRef.values()].flat()], classify, { skipLocked });
+
+  const mayBeEarly = ({ event, account, at }: Incoming): boolean =>
+    event.type === 'report' && tx.now < at + account.parkMs;
+  const early = unmatched.filter(mayBeEarly);
+  const keepsEarly = early.length > 0 && (answersPending || (await hasDoubts(tx, early)));
+  // One report is enough to show the id base, so only the first is looked at again soon.
+  await park(tx, [...messageBusy, ...showsIdBase.slice(0, 1), ...(keepsEarly ? early : [])], PARK_STEP_MS.usual);
+  await park(tx, showsIdBase.slice(1), PARK_STEP_MS.furtherEvidence);
+  await park(tx, ambiguous, PARK_STEP_MS.ambiguous);
+  await publishUnmatched(tx, keepsEarly ? unmatched.filter((item) => !mayBeEarly(item)) : unmatched);
+  for (const name of learnt) await setValue(tx, name, bases.get(name)?.join() ?? null);
+  return learnt.size > 0;
+}
+
+/** The messages that the reports may be about, by our own id and by the provider's. */
+async function findSeqs(
+  tx: Transaction,
+  incoming: Incoming[],
+): Promise<{ byId: Map<string, number>; byRef: Map<string, number[]> }> {
+  const byId = new Map(
+    await tx.queryBatch<[string, number]>(
+      'SELECT id, seq FROM messages WHERE id IN LIST($1, text)',
+      incoming.map(ownIdOf).filter(isId),
+    ),
+  );
+  const others = incoming.filter((item) => !byId.has(ownIdOf(item)) || isInferred(item));
+  return { byId, byRef: await seqsByRef(tx, others) };
+}
+
+/** The stored messages that a report may be about. */
+export async function messagesNamedBy(tx: Transaction, item: Incoming): Promise<Message[]> {
+  const { byId, byRef } = await findSeqs(tx, [item]);
+  const { to } = item.event;
+  const messages = await readMessages(tx, candidatesOf(item, byId, byRef));
+  return messages.filter(({ body }) => byId.size > 0 || !to || sameNumber(to, body.to));
+}
+
+async function readBases(tx: Transaction, incoming: Incoming[]): Promise<Map<string, IdBase[]>> {
+  const names = new Set(incoming.filter(({ event }) => event.guesses).map(baseName));
+  const rows = await tx.queryBatch<[string, string]>('SELECT name, value FROM meta WHERE name IN LIST($1, text)', [
+    ...names,
+  ]);
+  return new Map(rows.map(([name, bases]) => [name, bases.split(',') as IdBase[]]));
+}
+
+/** The answer to a message in doubt may yet come, and bring its id. */
+async function hasDoubts(tx: Transaction, incoming: Incoming[]): Promise<boolean> {
+  const providers = [...new Set(incoming.map(({ account }) => account.via.id))];
+  const rows = await tx.queryBatch(
+    'SELECT 1 FROM checks WHERE provider IN LIST($1, text) AND in_doubt = 1 LIMIT 1',
+    providers,
+  );
+  return rows.length > 0;
+}
+
+function ownIdOf({ event }: Incoming): string {
+  return (event.id ?? event.providerId ?? '').toLowerCase();
+}
+
+function candidatesOf(item: Incoming, byId: Map<string, number>, byRef: Map<string, number[]>): number[] {
+  const own = byId.get(ownIdOf(item));
+  return own === undefined ? refsNamedBy(item.event).flatMap((ref) => byRef.get(ref) ?? []) : [own];
+}
+
+async function seqsByRef(tx: Transaction, incoming: Incoming[]): Promise<Map<string, number[]>> {
+  const refs: string[] = [];
+  incoming.forEach(({ event }) => refs.push(...refsNamedBy(event)));
+  const rows = await tx.queryBatch<[string, number]>('SELECT ref, seq FROM refs WHERE ref IN LIST($1, text)', refs);
+  const seqs = new Map<string, number[]>();
+  for (const [ref, seq] of rows) seqs.set(ref, [...(seqs.get(ref) ?? []), seq]);
+  return seqs;
+}
+
+function apply(message: Message, ref: string | undefined, { event, account }: Incoming, now: number): void {
+  if (event.type === 'report') return applyReport(message, event, ref, account, now);
+  const sms = { ...message.toRecord(), matched: true, click: event.click, raw: event.raw };
+  message.addReport({ providers: [message.state.via?.id ?? account.via.id], sms });
+}
+
+export async function retryParked(tx: Transaction, dueBy: number): Promise<void> {
+  await receiveReports(tx, await takeParked(tx, dueBy));
+}

@@ -1,0 +1,72 @@
+import type { MessageBody } from '../../outbox/body';
+import { giveUp, optedOut, queueFull, repeated } from '../../outbox/ending';
+import { initialState, Message } from '../../outbox/message';
+import { hold } from '../../outbox/sending';
+import type { Transaction } from '../engine/transaction';
+import { type Input, inputsOf, type NewMessage, type PackedInputs } from './inputs';
+import { lanesOf } from './lanes';
+import { insertMessages } from './messages';
+import { findOptedOut } from './opt-outs';
+import { releaseRepeats, takeRepeatGuards } from './repeat-guard';
+import { storeSharedOrigins } from './shared-origins';
+
+export async function enqueue(tx: Transaction, given: Input[] | PackedInputs): Promise<(number | null)[]> {
+  const inputs = inputsOf(given);
+  const handles = await storeSharedOrigins(tx, inputs);
+
+  const numbers = numbersIn(inputs);
+  const [seqs, barred, backlog] = await Promise.all([
+    tx.connection.reserve(numbers.length),
+    findOptedOut(tx, numbers),
+    lanesOf(tx).total(),
+  ]);
+  const messages: Message[] = [];
+  inputs.forEach(({ messages: added, origin }, index) => {
+    for (const one of added)
+      messages.push(admit(tx, one, seqs[messages.length] ?? 0, handles[index] ?? origin, barred));
+  });
+  await applyGuards(tx, messages, backlog);
+  await insertMessages(tx, messages);
+  return handles;
+}
+
+function numbersIn(inputs: Input[]): string[] {
+  const numbers: string[] = [];
+  for (const { messages } of inputs) for (const { body } of messages) numbers.push(body.to);
+  return numbers;
+}
+
+function admit(
+  { now, settings }: Transaction,
+  { body: given, json, error, hold: held, routing }: NewMessage,
+  seq: number,
+  origin: Message['origin'],
+  barred: Set<string>,
+): Message {
+  const body = given as MessageBody;
+  body.queuedAt = now;
+  if (settings.shared) body.home = settings.instance;
+  const message = new Message(seq, body, initialState(), origin, null);
+  // The body's JSON lacks only the time, which spares serialising it again.
+  if (json && !settings.shared) message.bodyJson = `${json.slice(0, -1)},"queuedAt":${now}}`;
+  if (routing) message.state.routing = routing;
+  const sendAt = body.options?.sendAt ?? 0;
+  if (error) giveUp(message, 'rejected', error, now);
+  else if (barred.has(body.to)) giveUp(message, 'rejected', optedOut(body.to), now);
+  else if (held && sendAt > now) hold(message, sendAt);
+  return message;
+}
+
+async function applyGuards(tx: Transaction, messages: Message[], backlog: number): Promise<void> {
+  const { now, settings } = tx;
+  const waiting = (): Message[] => messages.filter((message) => message.isWaiting);
+  for (const message of await takeRepeatGuards(tx, waiting())) {
+    giveUp(message, 'rejected', repeated(message.body.repeatSeconds ?? 0), now);
+  }
+  const excess = waiting().slice(Math.max(0, settings.maxQueued - backlog));
+  for (const message of excess) giveUp(message, 'rejected', queueFull(settings.maxQueued), now);
+  await releaseRepeats(
+    tx,
+    excess.map(({ body }) => body).filter((body) => body.repeatSeconds),
+  );
+}

@@ -1,0 +1,36 @@
+import { newId } from '../../common/id';
+import type { MessageBody } from '../../outbox/body';
+import type { Transaction } from '../engine/transaction';
+import { enqueue } from './enqueue';
+import type { Input, NewMessage } from './inputs';
+import { changeMessages, seqsOfIds } from './messages';
+
+/** Enqueues a copy of each finished message. Gives the copies' ids, in the order of the messages' age. */
+export async function resend(tx: Transaction, ids: string[], onlyOnce: boolean): Promise<string[]> {
+  const inputs: Input[] = [];
+  await changeMessages(tx, await seqsOfIds(tx, ids), (messages) => {
+    for (const message of messages.values()) {
+      const { state, origin } = message;
+      if (message.state.phase !== 'done' || (onlyOnce && state.resent)) continue;
+      state.resent = true;
+      message.changed = true;
+      inputs.push({
+        origin,
+        shared: typeof origin === 'number' || undefined,
+        messages: [{ body: copyOfBody(message.body) }],
+      });
+    }
+  });
+  await enqueue(tx, inputs);
+  return inputs.flatMap(({ messages }) => messages.map(({ body }) => body.id));
+}
+
+/** The copy goes now, past the repeat guard, and has none of what the first held in memory. */
+function copyOfBody({ queuedAt, opensAt, home, repeatSeconds, ...kept }: MessageBody): NewMessage['body'] {
+  return {
+    ...kept,
+    id: newId(),
+    live: kept.live && newId(),
+    options: kept.options && { ...kept.options, sendAt: undefined },
+  };
+}

@@ -1,0 +1,107 @@
+const assert = require('node:assert/strict');
+const { answer, dialogOf, editorSuite, press, shows } = require('./suite');
+
+const DAY_MS = 86_400_000;
+const PEOPLE = ['Ana', 'Bo', 'Cy'].map((name, index) => ({ name, number: `+3460000001${index}` }));
+const daysAgo = (days, clock = '09:00') =>
+  `${new Date(Date.now() - days * DAY_MS).toISOString().slice(0, 10)}T${clock}`;
+/** It is the middle of the fifth week, which is Bo's. */
+const START = daysAgo(31);
+const weeksOn = (weeks) => new Date(Date.parse(`${START}Z`) + weeks * 7 * DAY_MS).toISOString().slice(0, 16);
+const team = (id, more) => ({
+  id,
+  type: 'sms-team',
+  name: `Team ${id}`,
+  people: PEOPLE,
+  rota: 'weekly',
+  rotaStart: START,
+  timeZone: 'UTC',
+  ...more,
+});
+
+describe('the team form, in a browser', function () {
+  const suite = editorSuite({
+    flow: [
+      { id: 'sandbox', type: 'sms-provider' },
+      ...['growing', 'crew', 'covered'].map((id) => team(id)),
+      team('variable', { rotaStart: '${START}' }),
+      { id: 'alarm', type: 'sms-alarm', provider: 'sandbox', team: 'covered', steps: [{ to: '@oncall' }] },
+    ],
+  });
+  const part = (selector) => suite.editor.form.locator(selector);
+  const rows = () => part('.red-ui-editableList-list > li');
+  const start = () => part('#node-config-input-rotaStart');
+  const remove = (index) => rows().nth(index).locator('.red-ui-editableList-item-remove').click();
+
+  async function addDi() {
+    await part('.red-ui-editableList-addButton').click();
+    await part('.sms-person-name').last().fill('Di');
+    await part('.sms-person-number').last().fill('+34600000013');
+  }
+
+  it('keeps the present turn when somebody is added, and saves the start that does so', async function () {
+    const { editor } = suite;
+    await editor.edit('growing');
+    await addDi();
+    await shows(part('.sms-turn-kept'), 'First shift was moved, so that it is still the turn of Bo.');
+    await shows(part('.sms-rota'), /On call now: Bo[^]*Cy[^]*Di[^]*Ana/);
+    await editor.save();
+    assert.equal((await editor.saved('growing')).rotaStart, weeksOn(3));
+  });
+
+  it('keeps it for somebody who is renamed and dragged, until the start is put back', async function () {
+    const { editor } = suite;
+    await editor.edit('crew');
+    await part('.sms-person-name').nth(1).fill('Bea');
+    assert.deepEqual([await start().inputValue(), await part('.sms-turn-kept').isVisible()], [START, false]);
+    const top = await rows().first().boundingBox();
+    await rows().nth(1).locator('.red-ui-editableList-item-handle').hover();
+    await editor.page.mouse.down();
+    await editor.page.mouse.move(top.x + 10, top.y + 4, { steps: 20 });
+    await editor.page.mouse.up();
+    await shows(part('.sms-turn-kept'), 'still the turn of Bea');
+    assert.equal(await start().inputValue(), weeksOn(4));
+    await part('.sms-turn-kept button').click();
+    await shows(part('.sms-rota'), 'On call now: Ana');
+    assert.equal(await start().inputValue(), START);
+    await editor.cancel();
+  });
+
+  it('passes the turn of somebody who is removed to the next', async function () {
+    const { editor } = suite;
+    await editor.edit('crew');
+    await remove(1);
+    await shows(part('.sms-turn-kept'), 'It was the turn of Bo, who is no longer in the list. It passes to Cy.');
+    await shows(part('.sms-rota'), 'On call now: Cy');
+    await editor.cancel();
+  });
+
+  it('warns where the start is a variable, and leaves it', async function () {
+    const { editor } = suite;
+    await editor.edit('variable');
+    await addDi();
+    await shows(part('.sms-turn-kept'), 'may put somebody else on call');
+    assert.equal(await start().inputValue(), '${START}');
+    await editor.cancel();
+  });
+
+  it('shows a stand-in from the sidebar, who follows the hand-over and a new name', async function () {
+    const { editor } = suite;
+    const card = (await editor.sidebar('alarms')).locator('.sms-team', { hasText: 'covered' });
+    await press(card, 'Stand-in');
+    await shows(dialogOf(editor), 'If that is moved, the end moves with it.');
+    await answer(editor, 'Put on call');
+    await shows(card, 'Cy is standing in');
+
+    await editor.edit('covered');
+    await shows(part('.sms-rota'), /On call now: Cy\s+Cy stands in for Bo until .* 9:00\sAM/);
+    await start().fill(START.replace('09:00', '17:00'));
+    await part('.sms-person-name').nth(2).fill('Cyril');
+    await part('.sms-person-number').nth(2).fill('600 000 012');
+    await addDi();
+    await shows(part('.sms-rota'), /Cyril stands in for Bo until .* 5:00\sPM/);
+    await remove(2);
+    await shows(part('.sms-rota'), /On call now: Bo\s+Cy is standing in now\. With these changes, that ends/);
+    await editor.cancel();
+  });
+});

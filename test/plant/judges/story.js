@@ -1,0 +1,99 @@
+const { MODES } = require('../carrier');
+const { MINUTE, SECOND, START } = require('../time');
+const { DISK_FAULTS, OUTAGES } = require('../troubles');
+const { alertsTo, MARGIN_MS, RECOVERY_MS } = require('./bound');
+
+const UPSETS = [...OUTAGES, ...DISK_FAULTS];
+
+/** Every line of an alarm's story happened, and so did all that the flow and the notices say. */
+class Story {
+  /** The alarms that the flow has heard of, and not yet heard the end of. */
+  #uncleared = new Set();
+
+  constructor(plant) {
+    this.plant = plant;
+  }
+
+  listed(raise, { story, waitingFor }) {
+    const { plant } = this;
+    const isClockRight = !plant.troubles.since(raise.at, ['wrongClock', 'clockStep']);
+    const lines = [...story, { event: 'alerted', who: waitingFor }];
+    for (const line of lines) {
+      const by =
+        isClockRight && line.at && raise.at > plant.troubles.lastEnd('clockStep')
+          ? Date.parse(line.at) - START
+          : plant.now;
+      if (line.at) plant.count(`story: ${line.event}`);
+      if (this.#happened(raise, line, by + SECOND)) continue;
+      plant.fail('Untrue story', `${raise.name} has the line ${JSON.stringify(line)}`, raise);
+    }
+  }
+
+  #happened(raise, { event, who = [], cause }, by) {
+    const { phones, plan, troubles } = this.plant;
+    const each = (holds) => who.every((name) => [...phones.values()].some((one) => one.name === name && holds(one)));
+    const had = (holds) => each(({ sent }) => sent.some((text) => alertsTo(text, [raise]) && holds(text)));
+    const wrote = (holds) => each(({ replies }) => replies.some((reply) => reply.writtenAt <= by && holds(reply)));
+    switch (event) {
+      case 'alerted':
+        return had(({ isLost, sentAt }) => !isLost && sentAt <= by);
+      case 'delivered':
+        return had(({ deliveredAt }) => deliveredAt <= by);
+      case 'declined':
+        return wrote(({ form, arrivedAt = by }) => form === 'declining' && arrivedAt >= raise.at);
+      case 'taken':
+        return wrote(({ form }) => ['plain', 'coded', 'all', 'quoting'].includes(form));
+      case 'cleared':
+        return raise.fault.clearedAt >= raise.at;
+      case 'replaced':
+        return raise.fault.raises.at(-1) !== raise;
+      case 'held':
+        if (cause === 'group') return plan.settings.groupSeconds > 0 || raise.fault.key.startsWith('flood');
+        return cause === 'provider' && troubles.since(raise.at - RECOVERY_MS, [...MODES, ...UPSETS]);
+      default:
+        return true;
+    }
+  }
+
+  heard(raise, { state }) {
+    const { plant } = this;
+    const before = raise.heard?.state;
+    if (state !== 'cleared') this.#uncleared.add(raise);
+    // The flow may hear a change twice if the store failed before it could note that the flow had heard it.
+    const mayRepeat = raise.isShaken || plant.troubles.since(raise.heardAt, [...DISK_FAULTS, 'away']);
+    if (raise.closedAt !== undefined && !mayRepeat && (before === 'cleared' || state !== 'cleared'))
+      plant.fail('Reopened', `${raise.name} is ${state} after it was ${before}`, raise);
+    if (state === 'cleared' && !(raise.fault.clearedAt >= raise.at))
+      plant.fail('Untrue story', `${raise.name} has cleared, and its fault has not`, raise);
+    plant.count(state);
+  }
+
+  sent(text) {
+    const { plant } = this;
+    for (const name of text.codes.keys()) {
+      const raise = plant.flow.raises.get(name);
+      const about = { fault: raise.fault, number: text.to };
+      const isStale = raise.closedAt < plant.now && !raise.isShaken && !plant.troubles.since(raise.at, DISK_FAULTS);
+      if (alertsTo(text, [raise]) && isStale) plant.fail('Woken in vain', `${name} was closed already`, about);
+      if (text.kind === 'cleared' && !(raise.fault.clearedAt >= raise.at))
+        plant.fail('Untrue notice', `${name} has not cleared`, about);
+    }
+  }
+
+  /** A fault that has gone ends its alarm. Nothing is watched for this, since it may be seen late. */
+  look() {
+    const { plant } = this;
+    const chatterMs = (plant.plan.settings.chatterSeconds ?? 0) * SECOND;
+    for (const raise of this.#uncleared) {
+      const { fault } = raise;
+      if (raise.isOver || raise.isShaken) this.#uncleared.delete(raise);
+      else if (
+        !fault.isOn &&
+        plant.now > Math.max(fault.clearedAt, plant.troubles.lastEnd(UPSETS)) + chatterMs + MINUTE + MARGIN_MS
+      )
+        plant.fail('Forgotten', `${raise.name} did not clear`, raise);
+    }
+  }
+}
+
+module.exports = { Story };

@@ -1,0 +1,77 @@
+const { MINUTE, SECOND } = require('./time');
+
+const PLAIN = ['OK', 'ok', 'Okay', 'Acknowledged', 'ОК', '👍', 'ok thanks', 'Vale!', 'Sí', 'OK\n1-202-555-0171 Ana'];
+const CODED = ['OK #', 'ok#', '# ok', 'OK I take #', 'Okay, alarm #', 'si #'];
+const ALL = ['OK ALL', 'ok all thanks', 'Vale todas'];
+const QUOTING = ['Liked “#”', '\u200b👍\u200b to “\u200a#\u200a”'];
+const NOTHING = ['On my way', 'What?', 'Si no va Bo, avisadme', 'Disliked “#”', 'Questioned “#”'];
+const DECLINING = ['NO', 'pass', 'Paso'];
+const AUTOMATIC = "I'm driving, and will see your message later.";
+
+const asks = ({ kind }) => kind === 'alert' || kind === 'reminder';
+
+/** One number, and whoever holds it. A reply's `form` and `meant` say what they meant by it. */
+class Phone {
+  /** All that was handed to a carrier for it, all that arrived, and all that it sent. */
+  sent = [];
+  inbox = [];
+  replies = [];
+  /** `awake`, `slow`, `asleep` or `driving`. */
+  mood = 'awake';
+  #isAboutToAnswer = false;
+
+  constructor(plant, number, name) {
+    Object.assign(this, { plant, number, name });
+  }
+
+  receive(text) {
+    const { clock, random } = this.plant;
+    this.inbox.push(text);
+    if (this.mood === 'driving') return clock.plan(SECOND, () => this.#send(text, AUTOMATIC, 'automatic'));
+    if (this.mood === 'asleep' || this.#isAboutToAnswer || !random.chance(asks(text) ? 0.8 : 0.15)) return;
+    this.#isAboutToAnswer = true;
+    clock.plan(5 * SECOND + random.below(this.mood === 'slow' ? 15 * MINUTE : 40 * SECOND), () => {
+      this.#isAboutToAnswer = false;
+      this.#answer();
+    });
+  }
+
+  /** They answer what they see on the screen by then. */
+  #answer() {
+    const { pick } = this.plant.random;
+    const question = this.inbox.findLast(asks);
+    if (!question) return;
+    const listed = [...question.codes.keys()];
+    const codeOf = (name) => question.codes.get(name);
+    const one = pick(listed);
+    const send = (spellings, filling, form, meant) =>
+      this.#send(question, pick(spellings).replace('#', filling), form, meant);
+    const run = listed.slice(0, 3);
+    const isRun = run.length === 3 && run.every((name, place) => codeOf(name) === codeOf(run[0]) + place);
+    const plain = () => send(PLAIN, '', 'plain', question.kind === 'reminder' && listed.length > 1 ? [] : listed);
+    const coded = () => send(CODED, codeOf(one), 'coded', [one]);
+    pick([
+      plain,
+      plain,
+      plain,
+      coded,
+      coded,
+      () => send(['OK #'], isRun ? `${codeOf(run[0])}-${codeOf(run[2])}` : run.map(codeOf).join(' '), 'coded', run),
+      () => send(ALL, '', 'all', listed),
+      () => (listed.length === 1 ? send(QUOTING, question.words, 'quoting', listed) : coded()),
+      () => send(NOTHING, question.words, 'nothing'),
+      () => send(DECLINING, '', 'declining'),
+    ])();
+  }
+
+  #send(question, words, form, meant = []) {
+    const { plant, number: from } = this;
+    const { carrier } = question;
+    const reply = { from, words, form, meant, question, carrier, last: this.inbox.at(-1), writtenAt: plant.now };
+    this.replies.push(reply);
+    plant.replied(reply);
+    carrier.bring(reply);
+  }
+}
+
+module.exports = { asks, Phone };

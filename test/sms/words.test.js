@@ -1,0 +1,34 @@
+const assert = require('node:assert/strict');
+const fc = require('fast-check');
+const { isOneOf, splitKeyword, startsWithOneOf } = require('../../dist/src/sms/words');
+
+describe('words in a reply', () => {
+  it('match whatever their case, accents and punctuation', () => {
+    for (const text of ['stop', ' STOP.\n', '"Stop!!"', 'ＳＴＯＰ', 'stop,  all', '¡Sí!', 'SI\u0301', '\u200fда'])
+      assert.ok(isOneOf(text, ['STOP', 'STOP ALL', 'si', 'Да']), text);
+  });
+
+  it('must be the whole text for isOneOf', () => {
+    for (const text of ['stop the pump', 'do not stop', 'stopped', '', '...'])
+      assert.equal(isOneOf(text, ['STOP', '?']), false, text);
+    assert.ok(isOneOf(' ? ', ['?']));
+  });
+
+  it('must open the text, whole, for startsWithOneOf', () => {
+    const opens = (text) => startsWithOneOf(text, ['OK', 'on my way', '👍', '#']);
+    for (const text of ['ok', 'OK, going', 'Ok👍', 'On my way!', '👍🏽', '👍👍', '👍ok', '#1'])
+      assert.ok(opens(text), text);
+    for (const text of ['not ok', 'okra', 'on my', '👎', '']) assert.equal(opens(text), false, text);
+  });
+
+  it('always match themselves', () => {
+    const words = fc.string({ unit: 'binary', minLength: 1 }).map((word) => word.trim() || '?');
+    fc.assert(fc.property(words, (word) => isOneOf(word, [word]) && startsWithOneOf(`${word} more`, [word])));
+  });
+
+  it('split into a keyword and the rest', () => {
+    assert.deepEqual(splitKeyword('  PUMP\n 3  on '), { keyword: 'PUMP', cleanText: '3  on' });
+    assert.deepEqual(splitKeyword('PUMP'), { keyword: 'PUMP', cleanText: '' });
+    assert.deepEqual(splitKeyword(' '), { keyword: '', cleanText: '' });
+  });
+});
