@@ -1,4 +1,5 @@
 import type { AlarmStep } from '../../src/alarm/steps';
+import { allOf, andThen, InOrder, type MaybePromise } from '../../src/common/async';
 import { failureOf, SmsError } from '../../src/common/errors';
 import { isPlainObject } from '../../src/common/values';
 import type { AlarmNodeHandle } from '../../src/pipeline/api';
@@ -31,7 +32,7 @@ export class InputReader {
   private readonly key: TypedInput;
   private readonly text: TypedInput;
   private readonly placeholders: [string, TypedInput][];
-  private last: Promise<unknown> = Promise.resolve();
+  private readonly order = new InOrder();
 
   constructor(
     RED: Red,
@@ -70,26 +71,27 @@ export class InputReader {
 
   /** Messages reach the alarms in the order they came, however long each takes to evaluate. */
   async pass(msg: Msg, handle: AlarmNodeHandle): Promise<void> {
-    const turn = Promise.allSettled([this.read(msg), this.last]);
-    // Only the order is kept here, so that a burst shares its commits.
-    this.last = turn.then(() => undefined);
-    const [command] = await turn;
-    if (command.status === 'rejected') throw command.reason;
-    return command.value(handle);
+    await this.order.pass(this.read(msg), (command) => command(handle));
   }
 
-  private async read(msg: Msg): Promise<Command> {
+  private read(msg: Msg): MaybePromise<Command> {
     const action = actionOf(msg);
     if (action === 'raise') {
       const inputs = [this.key, this.text, ...this.placeholders.map(([, input]) => input)];
-      const [givenKey, givenText, ...people] = await Promise.all(inputs.map((input) => input.read(msg)));
-      const filled = Object.fromEntries(this.placeholders.map(([to], index) => [to, String(people[index])]));
-      const key = this.keyOf(givenKey);
-      const text = this.textOf(givenText, key);
-      return (handle) => handle.raise({ key, text, filled: this.placeholders.length > 0 ? filled : undefined, msg });
+      return andThen(allOf(inputs.map((input) => input.read(msg))), (values) => this.raiseOf(msg, values));
     }
-    const key = this.keyOf(await this.key.read(msg)) || (isPlainObject(msg.alarm) ? asText(msg.alarm.key) : '');
-    return (handle) => (action === 'ack' ? handle.take(key, takerIn(msg)) : handle.clear(key));
+    return andThen(this.key.read(msg), (given): Command => {
+      const key = this.keyOf(given) || (isPlainObject(msg.alarm) ? asText(msg.alarm.key) : '');
+      return (handle) => (action === 'ack' ? handle.take(key, takerIn(msg)) : handle.clear(key));
+    });
+  }
+
+  private raiseOf(msg: Msg, [givenKey, givenText, ...people]: unknown[]): Command {
+    const named = this.placeholders.map(([to], index) => [to, String(people[index])] as const);
+    const key = this.keyOf(givenKey);
+    const text = this.textOf(givenText, key);
+    return (handle) =>
+      handle.raise({ key, text, filled: named.length > 0 ? Object.fromEntries(named) : undefined, msg });
   }
 
   private keyOf(value: unknown): string {

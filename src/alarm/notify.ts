@@ -38,11 +38,11 @@ export function notify(alarm: Alarm, kind: OwedKind, people: Person[], context: 
   const effects: Effect[] = [];
   for (const person of new Map(people.map((one) => [one.number, one])).values()) {
     if (STAGES.some((holds) => holds({ kind, alarm, person, context }))) continue;
-    const { name, number } = person;
+    const { number } = person;
     const told = alarm.alerts.find((alert) => alert.number === number && alert.toldAt !== undefined);
     // A notice goes with the alert that first told them, and takes the place of an earlier one that is still owed.
     if (kind !== 'alert' && told) told.owed = kind;
-    else alertAnew(alarm, { name, number }, context);
+    else alertAnew(alarm, person, context);
     effects.push({ kind: 'write', group: { node: alarm.node, number, kind } });
   }
   return effects;
@@ -53,9 +53,9 @@ export function noticeOfEnd(alarm: Alarm, people: Person[], context: Context): E
   return alarm.state === 'taken' || alarm.state === 'cleared' ? notify(alarm, alarm.state, people, context) : [];
 }
 
-function alertAnew(alarm: Alarm, person: Person, { groupWaits, now }: Context): void {
-  const alert = addAlert(alarm, { ...person, step: alarm.stepsBegun, round: alarm.round });
-  const wait = groupWaits.get(person.number);
+function alertAnew(alarm: Alarm, { name, number }: Person, { groupWaits, now }: Context): void {
+  const alert = addAlert(alarm, { name, number, step: alarm.stepsBegun, round: alarm.round });
+  const wait = groupWaits.get(number);
   if (!wait || !mustWait('alert', wait, [alarm.id], now)) alarm.since.text ??= now;
   else hold(alarm, alert, 'group', undefined, now);
 }
@@ -64,9 +64,10 @@ function alertAnew(alarm: Alarm, person: Person, { groupWaits, now }: Context): 
 const ALERTS_KEPT = 6;
 
 export function addAlert(alarm: Alarm, given: Person & Pick<Alert, 'step' | 'round' | 'failedBy'>): Alert {
+  const { name, number, step, round, failedBy } = given;
   const serial = (alarm.alerts.at(-1)?.serial ?? 0) + 1;
-  const alert: Alert = { ...given, serial, owed: 'alert', simulated: false, failed: false };
-  const earlier = alarm.alerts.filter(({ number }) => number === given.number);
+  const alert: Alert = { name, number, serial, step, round, failedBy, owed: 'alert', simulated: false, failed: false };
+  const earlier = alarm.alerts.filter((other) => other.number === number);
   if (earlier.length >= ALERTS_KEPT) {
     const firstTold = earlier.find(({ toldAt, sent }) => sent && toldAt !== undefined);
     const oldest = earlier.find((other) => other !== firstTold && !other.owed && !other.isQueued);

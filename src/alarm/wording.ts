@@ -106,7 +106,8 @@ export function wordText(
     return keepToGsm(readText(fill(template, { ...common(length), count: total, list: list.join('\n') })));
   };
   let named = 1;
-  while (named < lines.length && measureText(naming(named + 1)).parts <= MAX_PARTS.group) named++;
+  for (let more = 2 ** Math.floor(Math.log2(lines.length)); more >= 1; more /= 2)
+    if (named + more <= lines.length && measureText(naming(named + more)).parts <= MAX_PARTS.group) named += more;
   return { ...withinParts((length) => naming(named, length), LONGEST_LINE, MAX_PARTS.group), named };
 }
 

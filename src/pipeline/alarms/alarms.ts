@@ -1,6 +1,7 @@
 import { type AlarmCommand, type AlarmPlan, type AlarmSummary, MAX_RAISED_ALARMS } from '../../alarm/alarm';
 import type { Team } from '../../alarm/team';
 import { clip } from '../../alarm/wording';
+import { andThen, type MaybePromise } from '../../common/async';
 import { digest } from '../../common/digest';
 import { SmsError } from '../../common/errors';
 import { newId } from '../../common/id';
@@ -60,8 +61,8 @@ export class Alarms {
           new BackgroundLog(this.deps.log, 'Loading the transliteration tables').failed(error);
           return asWritten;
         })
-      : Promise.resolve(asWritten);
-    const prepared = transliterator.then((loaded) => transliterated(plan, loaded));
+      : asWritten;
+    const prepared = Promise.resolve(transliterator).then((loaded) => transliterated(plan, loaded));
     this.nodes.set(node, { plan, outlet, prepared });
     const bringsReplies = (account: Account): boolean =>
       accounts.sharingLogin(account).some(({ channels }) => channels.replies !== 'none');
@@ -147,14 +148,14 @@ export class Alarms {
   private async raise(
     node: string,
     { key, text, filled, msg }: Raise,
-    transliterator: Promise<Transliterator>,
+    transliterator: MaybePromise<Transliterator>,
     plan: Promise<AlarmPlan>,
   ): Promise<void> {
     const { live } = this.deps;
     const id = newId();
     const captured = capture(msg.alarm === undefined ? msg : { ...msg, alarm: undefined });
     if (captured.live) live.keep(id, captured.live, 1);
-    const command = transliterator.then((convert): AlarmCommand => {
+    const command = andThen(transliterator, (convert): AlarmCommand => {
       const short = convert(clip(text, LONGEST.text));
       return { node, key: shortKey(key), action: 'raise', id, text: short, filled, origin: captured.json };
     });

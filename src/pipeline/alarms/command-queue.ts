@@ -1,5 +1,5 @@
 import type { AlarmCommand, AlarmPlan, CommandResult } from '../../alarm/alarm';
-import { nextTurn } from '../../common/async';
+import { InOrder, type MaybePromise, nextTurn } from '../../common/async';
 import { failureOf, SmsError } from '../../common/errors';
 import { Job } from '../../common/job';
 import type { Services } from '../common/services';
@@ -14,7 +14,7 @@ const STOP_LIMIT_MS = 5000;
 export class CommandQueue {
   private readonly waiting: WaitingCommands;
   /** A command may still be being prepared, and those after it keep their places. */
-  private admitting: Promise<void> = Promise.resolve();
+  private readonly order = new InOrder();
   /** The last call failed. */
   private isAway = false;
   private readonly job: Job;
@@ -29,15 +29,14 @@ export class CommandQueue {
 
   add(
     node: string,
-    command: AlarmCommand | Promise<AlarmCommand>,
+    command: MaybePromise<AlarmCommand>,
     plan: Promise<AlarmPlan> | undefined = this.planOf(node),
   ): Promise<CommandResult> {
-    return new Promise((resolve, reject) => {
-      this.admitting = this.admitting
-        .then(async () => this.admit(await command, plan, { resolve, reject }))
-        .catch(reject);
-      this.job.run();
-    });
+    this.job.run();
+    return this.order.pass(
+      command,
+      (ready) => new Promise((resolve, reject) => this.admit(ready, plan, { resolve, reject })),
+    );
   }
 
   wake(): void {
@@ -67,7 +66,7 @@ export class CommandQueue {
     const { store, statusChanged } = this.deps;
     // Commands that come in the same turn share a commit, and so a text.
     await nextTurn();
-    await this.admitting;
+    await this.order.idle();
     while (this.waiting.size > 0 && store.isOpen) {
       await this.waiting.store(ALARM_COMMANDS_PER_CALL, async (batch) => {
         const plans = await Promise.all([

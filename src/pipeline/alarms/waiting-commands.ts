@@ -22,12 +22,11 @@ export interface Waiting {
   isSent: boolean;
 }
 
-const nameOf = ({ node, key }: AlarmCommand): string => JSON.stringify([node, key]);
-
 /** The commands that are not stored yet, in order. However often one key changes, it need take only a few places. */
 export class WaitingCommands {
   private readonly all = new Set<Waiting>();
-  private readonly byKey = new Map<string, Waiting[]>();
+  /** By node, and then by key. */
+  private readonly byKey = new Map<string, Map<string, Waiting[]>>();
 
   /** `forget` is given the id of each raise that will not become an alarm of its own. */
   constructor(private readonly forget: (id: string) => void) {}
@@ -39,12 +38,12 @@ export class WaitingCommands {
   add(command: AlarmCommand, plan: Waiting['plan'], caller: Caller): void {
     const entry: Waiting = { command, plan, caller, others: [], isSent: false };
     this.all.add(entry);
-    getOrMake(this.byKey, nameOf(command), () => []).push(entry);
+    getOrMake(this.keysOf(command), command.key, () => []).push(entry);
   }
 
   /** Makes one of a command and its key's last, if it only repeats that. Gives whether it did. */
   merge(command: AlarmCommand, caller: Caller): boolean {
-    const last = this.byKey.get(nameOf(command))?.at(-1);
+    const last = this.keysOf(command).get(command.key)?.at(-1);
     if (!last || last.isSent || last.command.action !== command.action) return false;
     if (command.action !== 'raise' && command.id !== last.command.id) return false;
     // A repeat may name people where the first raise named nobody, but never takes the place of those it did name.
@@ -60,7 +59,7 @@ export class WaitingCommands {
 
   /** Drops the turns of the command's key from which nothing follows that its later ones would not bring. */
   shorten(command: AlarmCommand): void {
-    const entries = this.byKey.get(nameOf(command)) ?? [];
+    const entries = this.keysOf(command).get(command.key) ?? [];
     // A key is in the same state after one clear as after the next, and likewise after two takes with no clear between.
     this.dropTurns(entries, 'clear', 0);
     this.dropTurns(
@@ -76,23 +75,27 @@ export class WaitingCommands {
     for (const entry of this.all) if (batch.push(entry) === limit) break;
     for (const entry of batch) entry.isSent = true;
     const results = await call(batch).finally(() => batch.forEach((entry) => (entry.isSent = false)));
-    for (const [index, entry] of batch.entries()) {
+    batch.forEach((entry, index) => {
       const result = results[index] ?? 'unchanged';
       entry.caller.resolve(result);
       for (const { resolve } of entry.others) resolve(result === 'refused' ? result : 'unchanged');
       // A caller that was given a failure no longer hears of this.
       if (entry.command.action === 'raise' && result !== 'done') this.forget(entry.command.id);
       this.all.delete(entry);
-      const name = nameOf(entry.command);
-      const entries = this.byKey.get(name) ?? [];
+      const keys = this.keysOf(entry.command);
+      const entries = keys.get(entry.command.key) ?? [];
       entries.shift();
-      if (entries.length === 0) this.byKey.delete(name);
-    }
+      if (entries.length === 0) keys.delete(entry.command.key);
+    });
   }
 
   /** Fails every caller. The commands stay. */
   reject(error: unknown): void {
     for (const { caller, others } of this.all) for (const { reject } of [caller, ...others.splice(0)]) reject(error);
+  }
+
+  private keysOf({ node }: AlarmCommand): Map<string, Waiting[]> {
+    return getOrMake(this.byKey, node, () => new Map());
   }
 
   /** Of the turns that end in `action`, from the place `from` on, it keeps the first two and the last. */

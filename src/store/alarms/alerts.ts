@@ -78,7 +78,11 @@ export async function writeAlerts(
   const gone: Parameter[][] = [];
   const changed: AlertRow[] = [];
   for (const { alarm, stored } of alarms) {
-    const left = new Map(stored?.alerts.map((row) => [`${row[1]} ${row[2]}`, row]));
+    if (!stored) {
+      for (const alert of alarm.alerts) changed.push(rowOf(alarm, alert));
+      continue;
+    }
+    const left = new Map(stored.alerts.map((row) => [`${row[1]} ${row[2]}`, row]));
     for (const alert of alarm.alerts) {
       const row = rowOf(alarm, alert);
       const key = `${alert.number} ${alert.serial}`;

@@ -42,7 +42,7 @@ export async function commandAlarms(
     const past = { recentlyCleared: cleared.get(slot)?.filter(isRecent).length ?? 0, replaced: earlier?.alarm };
     const alarm = newAlarm(command, await codes.next(context.plan), past, context);
     if (tx.settings.shared) alarm.home = tx.settings.instance;
-    const loaded: Loaded = { alarm, origin: command.origin, context, effects: [] };
+    const loaded: Loaded = { alarm, slot, origin: command.origin, context, effects: [] };
     apply(loaded, { type: 'start' });
     current.set(slot, loaded);
     touched.add(loaded);
@@ -85,13 +85,11 @@ async function recentRaises(
   commands: AlarmCommand[],
   slots: string[],
 ): Promise<Map<string, number[]>> {
-  const raised = new Set<string>();
-  let longestMs = 0;
-  for (const [index, { node, action }] of commands.entries()) {
-    const chatterMs = action === 'raise' ? toMs((await contextOf(tx, node))?.plan.chatterSeconds) : 0;
-    if (chatterMs > 0) raised.add(slots[index] ?? '');
-    longestMs = Math.max(longestMs, chatterMs);
-  }
+  const chatterMs = new Map<string, number>();
+  for (const node of new Set(commands.map((command) => command.node)))
+    chatterMs.set(node, toMs((await contextOf(tx, node))?.plan.chatterSeconds));
+  const raised = new Set(slots.filter((_, i) => commands[i]?.action === 'raise' && chatterMs.get(commands[i].node)));
+  const longestMs = Math.max(0, ...chatterMs.values());
   // Without the sum, a planner may walk another index by the time.
   const rows = await tx.queryBatch<[string, number]>(
     'SELECT cleared_slot, raised_at FROM alarms WHERE cleared_slot IN LIST($1, text) AND raised_at + 0 > $2',

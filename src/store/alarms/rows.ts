@@ -28,6 +28,8 @@ export type AlarmNews = { node: string; id: string } & (
 /** An alarm while a transaction works on it. */
 export interface Loaded {
   alarm: Alarm;
+  /** Its `slotOf`, once that has been worked out. */
+  slot?: string;
   /** The flow message that raised it, as JSON. */
   origin: string;
   context: Context;
@@ -85,7 +87,7 @@ export async function saveAlarms(tx: Transaction, loaded: Loaded[]): Promise<voi
   const closed: Alarm[] = [];
   const recalled: string[] = [];
   const problems = new Set<string>();
-  for (const { alarm, origin, effects } of loaded) {
+  loaded.forEach(({ alarm, origin, effects }) => {
     const { id, node, home } = alarm;
     for (const effect of effects.splice(0)) {
       if (effect.kind === 'emit') tell(tx, { node, id, alarm: effect.record }, home, origin);
@@ -101,7 +103,7 @@ export async function saveAlarms(tx: Transaction, loaded: Loaded[]): Promise<voi
         tell(tx, { node, id, problem: effect.detail });
       }
     }
-  }
+  });
   await writeAlarms(tx, loaded, tx.memory !== undefined);
   const ids = new Set(closed.map(({ id }) => id));
   await withdrawTexts(
@@ -126,39 +128,52 @@ async function saveCounts(tx: Transaction): Promise<void> {
   counts?.clear();
 }
 
-async function writeAlarms(tx: Transaction, loaded: Loaded[], countsMayWait: boolean): Promise<void> {
+/** The alarm's row, or none if the stored one will do for now. */
+function rowOf(tx: Transaction, loaded: Loaded, countsMayWait: boolean): Parameter[] | undefined {
+  const { alarm, origin, context, stored } = loaded;
+  const { id, node, code, count, raisedAt } = alarm;
   const counts = unsavedCounts(tx);
-  const rows: Parameter[][] = [];
-  for (const { alarm, origin, context, stored } of loaded) {
-    const { id, node, code, count, raisedAt } = alarm;
-    const due = nextWakeOf(alarm, context.plan) ?? null;
-    const jsonWith = (shown: number): string => JSON.stringify({ ...alarm, count: shown, alerts: undefined });
-    const json = jsonWith(stored?.count ?? count);
-    const isSameButForCount = json === stored?.json && due === stored.due;
-    if (isSameButForCount && count === stored.count) continue;
-    if (isSameButForCount && countsMayWait) {
-      counts?.set(id, count);
-      tx.defer(saveCounts);
-      continue;
-    }
-    counts?.delete(id);
-    if (due !== null) tx.wakeBy(due);
-    const slot = slotOf(alarm);
-    rows.push([
-      id,
-      node,
-      isCurrent(alarm) ? slot : null,
-      code,
-      stageOf(alarm),
-      raisedAt,
-      due,
-      endOf(alarm, context) ?? null,
-      stored && count !== stored.count ? jsonWith(count) : json,
-      origin,
-      alarm.state === 'cleared' ? slot : null,
-      tx.now,
-    ]);
+  const due = nextWakeOf(alarm, context.plan) ?? null;
+  const json = jsonOf(alarm, stored?.count ?? count);
+  const isSameButForCount = json === stored?.json && due === stored.due;
+  if (isSameButForCount && count === stored.count) return undefined;
+  if (isSameButForCount && countsMayWait) {
+    counts?.set(id, count);
+    tx.defer(saveCounts);
+    return undefined;
   }
+  counts?.delete(id);
+  if (due !== null) tx.wakeBy(due);
+  const slot = loaded.slot ?? slotOf(alarm);
+  return [
+    id,
+    node,
+    isCurrent(alarm) ? slot : null,
+    code,
+    stageOf(alarm),
+    raisedAt,
+    due,
+    endOf(alarm, context) ?? null,
+    stored && count !== stored.count ? jsonOf(alarm, count) : json,
+    origin,
+    alarm.state === 'cleared' ? slot : null,
+    tx.now,
+  ];
+}
+
+/** Without its alerts, and with this count. They are swapped in place, since copying 10,000 alarms slows a flood. */
+function jsonOf(alarm: Partial<Alarm>, shownCount: number): string {
+  const { alerts, count } = alarm;
+  alarm.alerts = undefined;
+  alarm.count = shownCount;
+  const json = JSON.stringify(alarm);
+  alarm.alerts = alerts;
+  alarm.count = count;
+  return json;
+}
+
+async function writeAlarms(tx: Transaction, loaded: Loaded[], countsMayWait: boolean): Promise<void> {
+  const rows = loaded.map((one) => rowOf(tx, one, countsMayWait)).filter((row) => row !== undefined);
   await tx.runBatch(
     `INSERT INTO alarms SELECT * FROM ROWS($1, id text, node text, slot text, code bigint, stage bigint, raised_at bigint,
        due bigint, done_at bigint, alarm text, origin text, cleared_slot text, changed_at bigint) AS r WHERE true
