@@ -1,4 +1,7 @@
 import { name as packageName } from '../../package.json';
+import { timeText, zoneName } from '../../src/common/local-time';
+
+const BROWSER_ZONE = zoneName();
 
 export interface Translate {
   (key: string, values?: Record<string, unknown>): string;
@@ -22,4 +25,9 @@ export function settingTexts(t: Translate, name: string, sections: readonly stri
 
 export function formatNumber(value: number, options?: Intl.NumberFormatOptions): string {
   return value.toLocaleString(RED.i18n.lang(), options);
+}
+
+/** In the browser's zone, unless `options` has another, which is then named. */
+export function formatMoment(time: number | string, options: Intl.DateTimeFormatOptions): string {
+  return timeText(new Date(time).getTime(), RED.i18n.lang(), options, BROWSER_ZONE);
 }

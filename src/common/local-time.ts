@@ -30,3 +30,23 @@ export function fromLocal(local: number, zone: string): number {
   );
   return toLocal(before, zone) !== local && toLocal(after, zone) === local ? after : before;
 }
+
+/** A zone's name as `Intl` spells it. An empty zone is the host's, or in the editor the browser's. */
+export function zoneName(zone: string = ''): string {
+  return new Intl.DateTimeFormat('en-US', { timeZone: zone || undefined }).resolvedOptions().timeZone;
+}
+
+/**
+ * Writes a time for a person, with its zone unless that is the reader's own. A node's status cannot know who reads it,
+ * so it gives no `readerZone`.
+ */
+export function timeText(
+  time: number,
+  language: string,
+  options: Intl.DateTimeFormatOptions,
+  readerZone?: string,
+): string {
+  const format = new Intl.DateTimeFormat(language, { ...options, timeZone: options.timeZone || undefined });
+  const { timeZone } = format.resolvedOptions();
+  return timeZone === readerZone ? format.format(time) : `${format.format(time)} (${timeZone})`;
+}
