@@ -1,125 +1,61 @@
 import { quote, SmsError } from '../common/errors';
 import { isGsm } from './gsm';
-import { type CountryCode, numberingPlans } from './numbering-plans';
+import {
+  countriesOf,
+  inFull,
+  LONGEST_BARE_NATIONAL,
+  type NumberRules,
+  SETTLED,
+  TRUNK_ZERO,
+  withCallingCode,
+} from './number-country';
+import { CLEAN_INTERNATIONAL, dialled, mayBeMobile, numberingPlans } from './numbering-plans';
 import { withoutPadding } from './padding';
 import { bytesOf } from './plain-data';
+import { INVISIBLE, SEPARATORS, THOUSANDS, typedNumber } from './typed-number';
 
-const CLEAN_INTERNATIONAL = /^\+[1-9]\d{6,14}$/;
-/** Digits in a national number without a trunk zero, in most countries that write it so. */
-const LONGEST_BARE_NATIONAL = 10;
-const INVISIBLE = /[\p{Cf}]/gu;
-const SEPARATORS = /[\s.\p{Pd}\u2212()[\]/]/gu;
-const SCIENTIFIC = /^\+?\d+(?:[.,]\d+)?e\+?\d+$/i;
-const THOUSANDS = /^\+?\d{1,3}(?:,\d{3}){2,}(?:\.0+)?$/;
-/** A spreadsheet reads +41-79-302 as a sum, and a reading such as 21.5 must not become the short code 215. */
-const ARITHMETIC = /^[-\u2212]\d|^\d{1,3}\.\d{1,3}$/;
+export { FOREIGN_NUMBERS, type ForeignNumbers, type NumberRules } from './number-country';
+export { isCountry } from './numbering-plans';
+export { NumberError } from './typed-number';
+
+const SHORT_CODE = /^\d{3,6}$/;
 const LINE_OR_SEMICOLON = /[;\r\n\v\f\x85\u2028\u2029\u060c\u061b\u3001\uff0c\uff1b]/;
 /** Not the decimal comma of a spreadsheet's 4,17930E+10 or 41793026727,00. */
 const LIST_COMMA = /,(?!\d+e\+?\d|0{1,2}\s*$)/i;
-const DECIMAL_DIGIT = /\p{Nd}/u;
-/** Italy, San Marino, the Vatican, Côte d'Ivoire, Benin, Gabon and Congo keep a leading zero when dialled from abroad. */
-const KEEPS_LEADING_ZERO = /^\+?\s*(39|378|379|225|229|241|242)\D*\(/;
-const BRACKETED_TRUNK_ZERO = /^(\+?\s*[1-9]\d{0,2}[^\d(]*\(\s*)0/;
 
-export function isCountry(code: string): boolean {
-  return numberingPlans().isSupportedCountry(code.toUpperCase());
-}
-
-/** Reads a number as people type it. Gives `+` and digits, or a short code; throws `invalid_recipient`. */
-export function readNumber(value: unknown, country: string = ''): string {
-  if (typeof value === 'string' && CLEAN_INTERNATIONAL.test(value)) return value;
-  const refuse = (why: string): never => {
-    throw new SmsError('invalid_recipient', `The recipient ${quote(value)} ${why}`);
-  };
-  if (typeof value !== 'string' && typeof value !== 'bigint' && !Number.isSafeInteger(value)) {
-    refuse('is not a phone number. Give it as text, such as +41793026727.');
-  }
-
-  const typed = tidy(String(value));
-  if (SCIENTIFIC.test(typed)) {
-    refuse('is in scientific notation, so its last digits are lost. Format the spreadsheet column as text.');
-  }
-  if (THOUSANDS.test(typed)) {
-    refuse(
-      'has thousands separators. Format the spreadsheet column as text, or put spaces after the commas of a list.',
-    );
-  }
-  if (ARITHMETIC.test(typed)) refuse('is a negative number or a fraction. Write it as text, like +41793026727.');
-  const compact = withoutTrunkZero(typed.replace(/^\(?(00|\+)/, '+')).replace(SEPARATORS, '');
-  if (!/^\+?\d+$/.test(compact)) refuse('is not a phone number. Write it like +41793026727.');
-  if (/^(?!00)\d{3,6}$/.test(compact)) return compact;
-
-  if (!compact.startsWith('+')) {
-    const national = asNational(compact, country);
-    if (national) return national;
-    if (compact.startsWith('0')) {
-      refuse(
-        country
-          ? `is not a valid national number in ${country.toUpperCase()}. Check it, or write it with + and its country code.`
-          : "is a national number, and the provider has no country. Write it with + and its country code, or set the provider's country.",
-      );
-    }
-  }
-  const international = compact.startsWith('+') ? compact : `+${compact}`;
-  if (!CLEAN_INTERNATIONAL.test(international)) {
-    refuse('needs 7 to 15 digits and a country code, or 3 to 6 digits for a short code.');
-  }
-  if (international === compact) return international;
-  return (
-    asInternational(compact) ??
-    refuse(
-      "has no country code that fits its length, so it may be a national number. Write it with + and its country code, or set the provider's country.",
-    )
-  );
-}
-
-/** Only a typed + vouches for a range that is in no table. Spain's 612345678 must not become a number in Australia. */
-function asInternational(digits: string): string | undefined {
-  const parsed = numberingPlans().parsePhoneNumberFromString(`+${digits}`);
-  return parsed?.isValid() || (parsed?.isPossible() && digits.length > LONGEST_BARE_NATIONAL)
-    ? parsed.number
-    : undefined;
-}
-
-function tidy(typed: string): string {
-  return (
-    withoutPadding(typed)
-      .normalize('NFKC')
-      .replace(INVISIBLE, '')
-      .replace(/[^\P{Nd}0-9]/gu, latinDigit)
-      .trim()
-      // Spreadsheets guard a number with a leading apostrophe or ="…", and export one as a decimal.
-      .replace(/^=?["'](.*?)["']?$/, '$1')
-      .replace(/^(\+?\d{7,})[.,]0+$/, '$1')
-      .replace(/^(tel|sms):(\/\/)?\s*/i, '')
-  );
-}
-
-// Every script's digits stand in runs of ten, from zero.
-function latinDigit(digit: string): string {
-  const code = digit.codePointAt(0) ?? 0;
-  let first = code;
-  while (DECIMAL_DIGIT.test(String.fromCodePoint(first - 1))) first--;
-  return String((code - first) % 10);
-}
-
-function withoutTrunkZero(typed: string): string {
-  return KEEPS_LEADING_ZERO.test(typed) ? typed : typed.replace(BRACKETED_TRUNK_ZERO, '$1');
-}
-
-function asNational(digits: string, country: string): string | undefined {
-  if (!isCountry(country)) return undefined;
-  const parsed = numberingPlans().parsePhoneNumberFromString(digits, country.toUpperCase() as CountryCode);
-  return parsed?.isValid() && CLEAN_INTERNATIONAL.test(parsed.number) ? parsed.number : undefined;
+/** Reads a number as people type it, in a country or by rules. Gives `+` and digits, or a short code; throws `NumberError`. */
+export function readNumber(value: unknown, rules: string | NumberRules = ''): string {
+  if (typeof value === 'string' && SETTLED.test(value)) return value;
+  const typed = typedNumber(value);
+  if (SHORT_CODE.test(typed.digits)) return typed.digits;
+  return inFull(typed, typeof rules === 'string' ? { country: rules } : rules);
 }
 
 /** Like `readNumber`, but gives undefined for what is not a number. */
-export function tryNumber(value: unknown, country?: string): string | undefined {
+export function tryNumber(value: unknown, rules?: string | NumberRules): string | undefined {
   try {
-    return readNumber(value, country);
+    return readNumber(value, rules);
   } catch {
     return undefined;
   }
+}
+
+/** Only the digits of what was typed, after a + if it had one. Undefined for what is not a number. */
+export function typedDigits(value: unknown): string | undefined {
+  try {
+    return typedNumber(value).digits;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Every number that a text to this may have gone to, in any of the countries or in none. It is for finding, not for sending. */
+export function possibleNumbers(value: unknown, countries: readonly string[] = []): string[] {
+  const readings = [...countries, ''].map((country) => tryNumber(value, country));
+  // An earlier release sent to such a number with its trunk zero or mobile token.
+  const asTyped = typedDigits(value)?.replace(/^00/, '+') ?? '';
+  if (CLEAN_INTERNATIONAL.test(asTyped)) readings.push(asTyped);
+  return [...new Set(readings.filter((number) => number !== undefined))];
 }
 
 /** Flattens one value, an array or a list split by commas, semicolons or line breaks. Blank entries are dropped. */
@@ -161,6 +97,15 @@ export function readSender(value: unknown): string {
   );
 }
 
+/** A sender in full, if it is a national number of the country. Any other passes. */
+export function senderIn(sender: string, country: string): string {
+  if (!/^\d{7,}$/.test(sender)) return sender;
+  const [own] = countriesOf({ country });
+  const number = own ? dialled(sender, own) : undefined;
+  // A foreign number without its + may pass for a fixed line at home.
+  return number && (mayBeMobile(number) || !dialled(`+${sender}`)) ? number.number : sender;
+}
+
 /** The digits that a provider wants for `+41793026727`. Short codes and names pass unchanged. */
 export function withoutPlus(address: string): string {
   return address.startsWith('+') ? address.slice(1) : address;
@@ -170,6 +115,24 @@ export function withoutPlus(address: string): string {
 export function fromProvider(address: string): string {
   const digits = /^(?:\+|00)?([1-9]\d{6,14})$/.exec(address.trim())?.[1];
   return digits ? `+${digits}` : address.trim();
+}
+
+/**
+ * An address from a phone, a network or a service that may write national numbers as well as international ones.
+ * What cannot be told stays without a +, since a reply goes to what this gives.
+ */
+export function fromNetwork(address: string, country: string): string {
+  if (CLEAN_INTERNATIONAL.test(address)) return address;
+  const digits = typedDigits(address) ?? '';
+  if (digits.length < KEY_DIGITS) return address.trim();
+  if (/^[+0]/.test(digits)) return tryNumber(digits, country) ?? digits;
+  const isLong = digits.length > LONGEST_BARE_NATIONAL;
+  const [own] = countriesOf({ country });
+  const national = own ? dialled(digits, own) : undefined;
+  if (!national) return isLong ? fromProvider(digits) : (withCallingCode(digits) ?? digits);
+  // Networks do not drop a trunk zero, so in Germany 15123456789 is a number in the USA.
+  const isAsDialled = !isLong || national.formatNational().replace(/\D/g, '') === digits;
+  return (isAsDialled && mayBeMobile(national) ? national : (dialled(`+${digits}`) ?? national)).number;
 }
 
 const KEY_DIGITS = 7;
@@ -189,7 +152,7 @@ export function sameNumber(a: string, b: string): boolean {
   if (a === b) return true;
   if (/\p{L}/u.test(a + b)) return a.toLowerCase() === b.toLowerCase();
   const [short = '', long = ''] = [a, b]
-    .map((address) => withoutMobileToken(significantDigits(address)))
+    .map((address) => withoutMobileToken(significantDigits(address.replace(TRUNK_ZERO, '$1'))))
     .sort((x, y) => x.length - y.length);
   if (short === long) return short !== '';
   if (short.length < KEY_DIGITS || !long.endsWith(short)) return false;

@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
+const { isValidPhoneNumber } = require('libphonenumber-js/max');
 const phone = require('../../dist/src/sms/phone');
 const { anyValue, assertRefused, unlessRefused } = require('./refusal');
 
@@ -43,11 +44,13 @@ describe('reading a number', () => {
     assert.equal(readNumber('011 44 20 7946 0123', 'US'), LONDON);
   });
 
-  it('passes any + number of 7 to 15 digits, however it is spaced', () => {
+  it('passes any + number of 7 to 15 digits, however it is spaced, and changes it only to make it valid', () => {
     const gaps = fc.array(fc.constantFrom('', '', ' ', '-', '\u200e'), { minLength: 16, maxLength: 16 });
     fc.assert(
       fc.property(international, gaps, (number, between) => {
-        assert.equal(readNumber(Array.from(number, (digit, at) => digit + between[at]).join(''), 'CH'), number);
+        const read = readNumber(Array.from(number, (digit, at) => digit + between[at]).join(''), 'CH');
+        assert.equal(read, readNumber(number));
+        if (read !== number) assert.ok(isValidPhoneNumber(read) && read.length <= number.length, read);
       }),
     );
   });
@@ -72,7 +75,7 @@ describe('reading a number', () => {
   it('refuses the rest with the cause named', () => {
     for (const [cause, ...values] of REFUSALS)
       for (const value of values) assertRefused(() => readNumber(value), 'invalid_recipient', cause);
-    assertRefused(() => readNumber('020 7946', 'GB'), 'invalid_recipient', /not a valid national number in GB/);
+    assertRefused(() => readNumber('020 7946', 'GB'), 'invalid_recipient', /not a valid number in GB/);
     assert.equal(tryNumber('Ada'), undefined);
   });
 
@@ -91,7 +94,7 @@ describe('reading a number', () => {
   });
 
   it('refuses a national number that is too long once it has its country code', () => {
-    assertRefused(() => readNumber('030 123456789012', 'DE'), 'invalid_recipient', /national number in DE/);
+    assertRefused(() => readNumber('030 123456789012', 'DE'), 'invalid_recipient', /not a valid number in DE/);
   });
 });
 
