@@ -44,9 +44,21 @@ export interface ProviderSpec {
   log: Log;
 }
 
+/** That a provider does not work, since when, and why. */
+export interface Outage {
+  /** In milliseconds since 1970. */
+  since: number;
+  error: Failure;
+  /** How many messages in a row it has refused, where that is the reason. */
+  refused?: number;
+}
+
 export interface ProviderStatus {
   state: ProviderState;
   error?: Failure;
+  outage?: Outage;
+  /** Why it cannot send a message that brings no sender, until it has accepted any. */
+  senderFault?: Failure;
   simulated: boolean;
   /** It keeps a connection, as SMPP does. */
   hasLink: boolean;
@@ -81,7 +93,7 @@ export interface SendNodeHandle {
 }
 
 export interface SendStatus {
-  /** The provider that would take the next message, or else the first. Absent when none is deployed. */
+  /** The provider that holds up its backlog, or would take the next message, or else the first. Absent when none is deployed. */
   provider?: ProviderStatus;
   onFallback: boolean;
   queued: number;

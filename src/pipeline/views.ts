@@ -68,6 +68,8 @@ export interface NodeBacklog {
   held?: 'paused' | 'disabled' | 'stopped' | 'hours';
   /** With `hours`: when they open. */
   sendAt?: string;
+  /** The provider that some of it needs, while that does not work. */
+  waitsFor?: Pick<ProviderOverview, 'name' | 'state' | 'error'>;
 }
 
 /** Which messages a person means. `node` and `provider` are ids or names, and the times are ISO 8601 or dates. */
@@ -93,8 +95,12 @@ export interface UsageRow extends Record<Exclude<Status, 'queued' | 'pending'>, 
   cost: Price[];
 }
 
-/** `limited`: it has reached its daily limit. */
-export type ProviderState = 'connecting' | 'ready' | 'resting' | 'down' | 'misconfigured' | 'paused' | 'limited';
+/**
+ * `limited`: it has reached its daily limit. `failing`: it is given messages, but its last ones failed.
+ * `incomplete`: it lacks a sender, so it can send only messages that bring their own.
+ */
+export type ProviderState =
+  'connecting' | 'ready' | 'resting' | 'down' | 'misconfigured' | 'paused' | 'limited' | 'failing' | 'incomplete';
 
 export interface ProviderOverview {
   id: string;
@@ -103,6 +109,9 @@ export interface ProviderOverview {
   simulated: boolean;
   state: ProviderState;
   error?: Failure;
+  /** Since when it has not worked, and how many messages in a row it has refused, where that is the reason. */
+  failingSince?: string;
+  refused?: number;
   channels: Channels;
   /** Waiting messages whose first choice it is. */
   queued: number;
@@ -149,7 +158,9 @@ export interface PhoneMessage {
   provider: string;
 }
 
-export type ConnectionTest = { ok: true; finding: string } | { ok: false; error: Failure };
+/** With `incomplete` nothing failed, but something is missing or was not tested. `tried` is the address of the last request. */
+export type ConnectionTest =
+  { ok: true; finding: string } | { ok: false; error: Failure; incomplete?: true; tried?: string };
 
 /** Who is on call in a team. `name` and `number` are theirs, and are absent in an empty team. */
 export interface OnCall extends Partial<Person> {

@@ -25,6 +25,8 @@ export interface Adapter {
   readonly capabilities: Capabilities;
   /** Names the account without secrets (such as host and user), so that nodes that share it share reports and polls. */
   readonly account: string;
+  /** The provider refuses a message without a sender. Not needed where `check` says so. */
+  readonly needsSender?: boolean;
 
   /** Starts connecting. An adapter that has it reports through `linkChanged`, and is used only while `up`. */
   start?(): void;
@@ -38,7 +40,8 @@ export interface Adapter {
   /** One request. Gives an outcome per message, in the same order, and does not reject. */
   send(batch: readonly Outbound[]): Promise<Outcome[]>;
   /**
-   * Proves the settings without sending an SMS or consuming pull-once data. Gives a short finding, or rejects.
+   * Proves the settings without sending an SMS or consuming pull-once data. Gives a short finding, or rejects:
+   * with an IncompleteTest where nothing failed, but something is missing or could not be tested.
    * The pipeline also calls it on a running adapter, to learn whether a provider is back before a resend.
    */
   test(): Promise<string>;
@@ -113,6 +116,8 @@ export interface AdapterContext {
   linkChanged(health: LinkHealth): void;
   /** Logs something that was passed over, such as one unreadable entry of a batch. */
   warn(text: string): void;
+  /** Set during a connection test. It is told the URL of each HTTP request, less the query. */
+  noteRequest?: (url: string) => void;
   /** Removes this account's credentials and webhook secret, in any spelling, from text or JSON data. */
   redact<Value>(value: Value): Value;
 }

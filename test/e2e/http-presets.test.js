@@ -66,7 +66,11 @@ describe('The presets of Custom HTTP in a real Node-RED', () => {
 
         const { settings, credentials } = account.fake.config();
         const test = async (password) => {
-          const form = { id: 'new', settings, credentials: { ...credentials, password } };
+          const form = {
+            id: 'new',
+            settings: { from: '+34600000099', ...settings },
+            credentials: { ...credentials, password },
+          };
           return (await site.red.request('POST', 'sms-admin/test', form)).body;
         };
         assert.equal((await test(credentials.password)).ok, true);

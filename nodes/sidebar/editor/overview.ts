@@ -17,6 +17,8 @@ const STATE_TONES: Record<ProviderOverview['state'], Tone> = {
   misconfigured: 'bad',
   paused: 'warning',
   limited: 'bad',
+  failing: 'bad',
+  incomplete: 'warning',
 };
 
 function figure(name: string, value: string): JQuery {

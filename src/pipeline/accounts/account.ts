@@ -32,6 +32,8 @@ const PARK_MARGIN_MS = 5000;
 /** While a webhook has been silent for this long, the provider is asked for the reports that it should have pushed. */
 const WEBHOOK_PATIENCE_SECONDS = 900;
 
+const PLAIN_MESSAGE = { id: 'sample', to: '+34600000000', text: 'Test', encoding: 'gsm7', parts: 1 } as const;
+
 type Settings = CommonSettings &
   Partial<SettingsOf<typeof WEBHOOK_SETTINGS & typeof POLL_SETTINGS>> & { username?: string };
 
@@ -41,6 +43,7 @@ export interface AccountDeps extends Host {
   /** Resolves once the events are on disk. */
   receive(account: Account, events: ProviderEvent[]): Promise<void>;
   healthChanged(account: Account): void;
+  noteRequest?: AdapterContext['noteRequest'];
 }
 
 /** One provider node: its checked settings, its adapter and its health. Making one opens nothing; it throws for bad settings. */
@@ -56,6 +59,8 @@ export class Account {
   readonly prefixes: string[];
   readonly adapter: Adapter;
   readonly health: Health;
+  /** Why it cannot send a message that brings no sender of its own. */
+  readonly senderFault?: Failure;
   /** What the store is told with the events that it brings. */
   readonly receiving: ReceivingAccount;
   /** When a webhook call last came, by the clock's `elapsed`. */
@@ -87,6 +92,8 @@ export class Account {
     this.learnSecrets(parsed);
     this.redactor.add(this.interimSecret);
     this.adapter = provider.create(parsed, this.contextFor(spec));
+    const senderFault = senderFaultOf(this.adapter, this.settings.from);
+    this.senderFault = senderFault && this.redactFailure(senderFault);
 
     const { account, capabilities } = this.adapter;
     const { optOut, stopWords, startWords, timeoutSeconds } = this.settings;
@@ -136,11 +143,16 @@ export class Account {
 
   get status(): ProviderStatus {
     const { health, adapter, channels } = this;
-    const { error, detail, refusal } = health;
+    const { outage, refusal } = health;
+    const error = outage?.error ?? health.error;
+    // A link's detail, such as the signal, does not explain a refusal.
+    const detail = error === health.error ? health.detail : undefined;
+    const senderFault = health.hasAccepted ? undefined : this.senderFault;
     // A daily limit ends by itself at midnight. Any other refusal stands until a message is accepted.
     const isRefusing = refusal !== undefined && refusal.code !== 'daily_limit';
     const state = health.state === 'ready' && (health.isPassedOver || isRefusing) ? 'resting' : health.state;
-    return { state, error, detail, channels, simulated: !!adapter.capabilities.simulated, hasLink: !!adapter.start };
+    const simulated = !!adapter.capabilities.simulated;
+    return { state, error, outage, senderFault, detail, channels, simulated, hasLink: !!adapter.start };
   }
 
   start(): void {
@@ -153,6 +165,11 @@ export class Account {
     this.stopped = true;
     void this.webhookSetUp.finish(0);
     await this.adapter.stop();
+  }
+
+  /** A message was not given to the adapter. That counts against the account only if its own sender was the cause. */
+  noteObstacle(error: Failure, message: { id: string; to: string; from?: string }): void {
+    if (error.code === 'invalid_sender' && !message.from) this.health.refused({ error, scope: 'message' }, message);
   }
 
   /** Logs, once a day, that even alarms are refused. */
@@ -226,7 +243,7 @@ export class Account {
   }
 
   private contextFor({ tlsOptions, proxy }: ProviderSpec): AdapterContext {
-    const { store, receive } = this.deps;
+    const { store, receive, noteRequest } = this.deps;
     return {
       webhookUrl: (endpoint) => {
         const { publicUrl } = this.settings;
@@ -235,6 +252,7 @@ export class Account {
           : undefined;
       },
       tlsOptions,
+      noteRequest,
       proxy: () => {
         const options = proxy();
         this.redactor.add(options?.password ?? '', options?.username);
@@ -247,6 +265,20 @@ export class Account {
       warn: (text) => this.log.warn(this.redact(text)),
       redact: (value) => this.redact(value),
     };
+  }
+}
+
+/** Asks the adapter about the plainest message. */
+function senderFaultOf(adapter: Adapter, from: string): Failure | undefined {
+  if (adapter.needsSender && !from) {
+    return failure('invalid_sender', 'This service needs a sender. Set one on the provider node.');
+  }
+  try {
+    const fault = adapter.check?.({ ...PLAIN_MESSAGE, from: from || undefined });
+    return fault?.code === 'invalid_sender' ? fault : undefined;
+  } catch {
+    // Each real message is checked too, and fails with what was thrown.
+    return undefined;
   }
 }
 

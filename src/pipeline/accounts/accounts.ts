@@ -78,11 +78,12 @@ export class Accounts {
       const { message, ...rest } = failureOf(cause, 'invalid_option');
       const error = { ...rest, message: `The provider node "${name}" cannot be used. ${message}` };
       const channels = { reports: 'none', replies: 'none' } as const;
+      const outage = { since: this.deps.clock.now(), error };
       return {
         id: spec.id,
         name,
         kind,
-        status: { state: 'misconfigured', error, simulated: false, hasLink: false, channels },
+        status: { state: 'misconfigured', error, outage, simulated: false, hasLink: false, channels },
       };
     }
   }

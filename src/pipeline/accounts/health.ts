@@ -1,7 +1,10 @@
 import { type Clock, Timer } from '../../common/clock';
 import type { Failure } from '../../common/errors';
 import type { LinkHealth } from '../../providers/adapter';
+import type { Refused } from '../../sms/outcome';
+import type { Outage } from '../api';
 import type { ProviderState } from '../views';
+import { RefusalRun } from './refusal-run';
 
 /** An account that answers but refuses everything is used only as a last resort, for this long. */
 const PASS_OVER_MS = 60_000;
@@ -37,6 +40,10 @@ export class Health {
   private lastError?: Failure;
   private answeredBy?: string;
   private doubts = 0;
+  private outageSince?: number;
+  /** The provider turned down the login in a connection test. */
+  private loginFault?: Failure;
+  private readonly run = new RefusalRun();
   private readonly failedRecipients = new Set<string>();
   private readonly rest: Timer;
   private readonly justRefused: Timer;
@@ -45,8 +52,9 @@ export class Health {
 
   constructor(
     private readonly clock: Clock,
-    private readonly changed: () => void,
+    private readonly onChange: () => void,
   ) {
+    const changed = (): void => this.changed();
     this.rest = new Timer(clock, changed);
     this.justRefused = new Timer(clock, changed);
     this.passOver = new Timer(clock, changed);
@@ -58,7 +66,18 @@ export class Health {
     return this.rest.isSet ? 'resting' : 'ready';
   }
 
-  /** What is wrong, until a message is accepted again. */
+  /** Set for as long as it does not work. Unlike `error`, this has no bearing on where messages go. */
+  get outage(): Outage | undefined {
+    const { cause: error, outageSince: since, run } = this;
+    if (!error || since === undefined) return undefined;
+    return error === run.cause ? { since, error, refused: run.count } : { since, error };
+  }
+
+  get hasAccepted(): boolean {
+    return this.run.hasAccepted;
+  }
+
+  /** What is wrong with the account or the way there, until a message is accepted again. */
   get error(): Failure | undefined {
     return this.link.state === 'down' ? this.link.error : this.lastError;
   }
@@ -117,6 +136,11 @@ export class Health {
   /** A message was accepted, in a request that was made at `epoch`. */
   succeeded(epoch: number): void {
     if (this.failedRecipients.size > 0) this.failedRecipients.clear();
+    if (this.run.count > 0 || !this.run.hasAccepted || this.loginFault) {
+      this.run.end();
+      this.loginFault = undefined;
+      this.changed();
+    }
     if (epoch !== this.epoch || (!this.lastError && !this.unproven)) return;
     this.recover();
     this.doubts = 0;
@@ -157,8 +181,32 @@ export class Health {
     this.changed();
   }
 
+  /** A message was refused for good, for a cause that holds up no other. */
+  refused(refusal: Pick<Refused, 'error' | 'scope'>, message: { id: string; to: string }): void {
+    const before = this.run.cause?.code;
+    this.run.add(refusal, message);
+    if (this.run.cause?.code !== before) this.changed();
+  }
+
+  /** A connection test got in with the deployed settings, or was turned down with `fault`. */
+  loginTested(fault?: Failure): void {
+    this.loginFault = fault;
+    this.changed();
+  }
+
   stop(): void {
     for (const timer of [this.rest, this.justRefused, this.passOver, this.silence]) timer.clear();
+  }
+
+  /** A daily limit is our own doing, and ends by itself at midnight. */
+  private get cause(): Failure | undefined {
+    const { error } = this;
+    return error && error.code !== 'daily_limit' ? error : (this.loginFault ?? this.run.cause);
+  }
+
+  private changed(): void {
+    this.outageSince = this.cause && (this.outageSince ?? this.clock.now());
+    this.onChange();
   }
 
   private recipientFailed(error: Failure, recipient: string): void {

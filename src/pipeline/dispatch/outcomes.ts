@@ -84,6 +84,8 @@ export class Outcomes {
     const disposition = body.urgency === 'alert' ? this.hurried(claimed, decision.message) : decision.message;
     this.settle(claimed, { ...disposition, seq, from, writtenAt, writtenTick });
     if (decision.account) health.failed(epoch, decision.account, body.to);
+    else if (outcome.kind === 'refused' && outcome.unwritten) this.account.noteObstacle(outcome.error, body);
+    else if (outcome.kind === 'refused') health.refused(outcome, body);
   }
 
   /** An alert does not wait for this provider where another can be tried. */

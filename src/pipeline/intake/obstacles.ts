@@ -11,16 +11,17 @@ export const isUsable = (account: DeployedAccount): account is Account => accoun
 
 const passesOver = (account: DeployedAccount, to: string): boolean => isUsable(account) && !account.serves(to);
 
-/** The first serving provider's reason, if none of them could ever carry the message. */
+/** The first serving provider's reason, if none of them could ever carry the message. Their health then hears of it. */
 export function whyNobodyCarries(route: DeployedAccount[], body: Body, now: number): Failure | undefined {
-  let first: Failure | undefined;
+  const obstacles: [DeployedAccount, Failure][] = [];
   for (const account of route) {
     if (passesOver(account, body.to)) continue;
     const obstacle = isUsable(account) ? whyUnsendable(account, toOutbound(account, body, now)) : account.status.error;
     if (!obstacle) return undefined;
-    first ??= obstacle;
+    obstacles.push([account, obstacle]);
   }
-  if (first) return first;
+  for (const [account, obstacle] of obstacles) if (isUsable(account)) account.noteObstacle(obstacle, body);
+  if (obstacles[0]) return obstacles[0][1];
   if (route.length === 0) return failure('no_route', 'The send node has no provider. Choose one in its form.');
   return notServed(body.to);
 }

@@ -34,7 +34,7 @@ export async function metricsOf(parts: Parts): Promise<string> {
     family(
       'provider_up',
       'Whether the provider takes messages.',
-      perProvider(({ state, error }) => state === 'ready' && (!error || error.code === 'daily_limit')),
+      perProvider(({ state }) => state === 'ready' || state === 'incomplete'),
     ),
     family(
       'provider_queued_messages',

@@ -1,7 +1,9 @@
 import { sleep } from '../../common/clock';
 import type { BackgroundLog } from '../../common/log';
 import { isoTime } from '../../common/time';
+import type { Lane } from '../../outbox/lane';
 import type { Store } from '../../store/store';
+import { Account } from '../accounts/account';
 import type { DeployedAccount } from '../accounts/accounts';
 import type { ProviderStatus, SendStatus } from '../api';
 import type { Dispatch } from '../dispatch/parts';
@@ -32,12 +34,14 @@ export async function overviewOf(parts: Parts): Promise<Overview> {
     },
     queued: backlog.size(() => true),
     providers: all.map(({ id, name, kind, status }, index) => {
-      const { error, simulated, channels } = status;
+      const { outage, simulated, channels } = status;
+      const error = status.error ?? status.senderFault;
       const { partsToday = 0, hours = [] } = usage?.providers[index] ?? {};
       const dailyLimit = accounts.usable(id)?.settings.dailyLimit ?? 0;
       const queued = backlog.size((lane) => router.firstChoice(lane) === id);
       const state = holds.isProviderPaused(id) ? 'paused' : stateOf(status, partsToday, dailyLimit);
-      return { id, name, kind, simulated, state, error, channels, queued, dailyLimit, partsToday, hours };
+      const failing = outage && { failingSince: isoTime(outage.since), refused: outage.refused };
+      return { id, name, kind, simulated, state, error, ...failing, channels, queued, dailyLimit, partsToday, hours };
     }),
     paused: holds.paused,
     nodes: [...new Set(backlog.lanes.map(({ node }) => node))].map((node) => backlogOf(parts, node)),
@@ -61,34 +65,79 @@ function storeStateOf({ isOpen, error }: Store): Overview['store']['state'] {
   return error ? 'failed' : 'open';
 }
 
-function stateOf({ state, error }: ProviderStatus, partsToday: number, dailyLimit: number): ProviderState {
+function stateOf(status: ProviderStatus, partsToday: number = 0, dailyLimit: number = 0): ProviderState {
+  const { state, error, outage, senderFault } = status;
   // A long message may have been refused although a few parts were left.
   const isLimited =
     (dailyLimit > 0 && partsToday >= dailyLimit) || (error?.code === 'daily_limit' && state === 'resting');
-  return isLimited && (state === 'ready' || state === 'resting') ? 'limited' : state;
+  if (isLimited && (state === 'ready' || state === 'resting')) return 'limited';
+  if (state !== 'ready') return state;
+  if (outage) return 'failing';
+  return senderFault ? 'incomplete' : state;
 }
 
 /** The facts behind a node's status. The `status.ts` in the node's own folder decides how they are shown. */
 export class Statuses {
   constructor(private readonly parts: Dispatch) {}
 
-  ofProvider({ id, status }: DeployedAccount): ProviderStatus {
-    return this.parts.holds.isProviderPaused(id) ? { ...status, state: 'paused' } : status;
+  ofProvider(account: DeployedAccount): ProviderStatus {
+    return statusOf(this.parts, account);
   }
 
-  ofSendNode({ node, route, accounts: [first] }: SendNode): SendStatus {
-    const serving = this.parts.router.choose({ node, route }) ?? first;
+  /** The provider that holds up some of a node's messages, if one does. */
+  ofAwaitedProvider(node: string): ProviderStatus | undefined {
+    const awaited = awaitedBy(this.parts, node);
+    return awaited && this.ofProvider(awaited);
+  }
+
+  ofSendNode({ node, route, accounts, options }: SendNode): SendStatus {
+    const [first] = accounts;
+    const { router } = this.parts;
+    const chosen = router.choose({ node, route }) ?? first;
+    // What one provider refuses goes on to the next, unless prefixes leave it none.
+    const hasPrefixes = accounts.some((account) => account instanceof Account && account.prefixes.length > 0);
+    const standIn =
+      chosen?.status.outage?.refused && !hasPrefixes && accounts.find((other) => works(this.parts, other));
+    const serving = awaitedBy(this.parts, node) ?? (standIn || chosen);
+    const provider = serving && this.ofProvider(serving);
     return {
       ...backlogOf(this.parts, node),
-      provider: serving && this.ofProvider(serving),
+      provider: provider && options.from ? { ...provider, senderFault: undefined } : provider,
       onFallback: serving !== first,
     };
   }
 }
 
-function backlogOf({ backlog, holds, deploy }: Dispatch, node: string): NodeBacklog {
+function statusOf({ holds }: Dispatch, { id, status }: DeployedAccount): ProviderStatus {
+  return holds.isProviderPaused(id) ? { ...status, state: 'paused' } : status;
+}
+
+function works(parts: Dispatch, account: DeployedAccount): boolean {
+  const { state, outage } = statusOf(parts, account);
+  return state === 'ready' && !outage;
+}
+
+/** The first choice of a node's waiting messages that no working provider serves. */
+function awaitedBy(parts: Dispatch, node: string): DeployedAccount | undefined {
+  const { backlog, router, accounts } = parts;
+  const isStalled = (lane: Lane): boolean => {
+    const prefix = lane.routing?.prefix;
+    const serves = (account: DeployedAccount): boolean =>
+      account instanceof Account && (prefix === undefined || account.serves(prefix));
+    return !router.candidates(lane).some((account) => serves(account) && works(parts, account));
+  };
+  const stalled = backlog.lanes.find((lane) => lane.node === node && isStalled(lane));
+  return stalled && accounts.get(router.firstChoice(stalled) ?? '');
+}
+
+function backlogOf(parts: Dispatch, node: string): NodeBacklog {
+  const { backlog, holds, deploy } = parts;
   const queued = backlog.size((lane) => lane.node === node);
   const held = holds.reasonFor(node) ?? (deploy.phase === 'deploying' ? 'stopped' : undefined);
   const opensAt = held ? undefined : holds.opensAt(node);
-  return opensAt === undefined ? { node, queued, held } : { node, queued, held: 'hours', sendAt: isoTime(opensAt) };
+  if (opensAt !== undefined) return { node, queued, held: 'hours', sendAt: isoTime(opensAt) };
+  const awaited = held ? undefined : awaitedBy(parts, node);
+  if (!awaited) return { node, queued, held };
+  const status = statusOf(parts, awaited);
+  return { node, queued, waitsFor: { name: awaited.name, state: stateOf(status), error: status.error } };
 }

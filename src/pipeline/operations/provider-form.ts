@@ -1,6 +1,7 @@
-import { failureOf, SmsError } from '../../common/errors';
+import { type Failure, failureOf, SmsError } from '../../common/errors';
 import { objectOf, trimmed } from '../../common/values';
 import type { QueryParams } from '../../providers/adapter';
+import { IncompleteTest } from '../../providers/common/incomplete-test';
 import { type Endpoint, WEBHOOK_SETTINGS } from '../../providers/definition';
 import { parseSetting } from '../../sms/settings';
 import { Account, providerOf } from '../accounts/account';
@@ -19,18 +20,50 @@ export async function testConnection(
   const spec = form.specOf(trimmed(id), objectOf(settings), objectOf(credentials));
   const receive = (): Promise<void> => Promise.reject(new SmsError('store', 'A connection test takes no events.'));
   let trial: Account | undefined;
+  let running: Account | undefined;
+  let tried: string | undefined;
+  const noteRequest = (url: string): void => {
+    tried = url.replace(/\/\/[^/]*@/, '//');
+  };
   try {
-    trial = new Account(spec, { store, clock, log, providers, receive, healthChanged: () => undefined });
-    // An account has few binds, so unchanged settings are tested on the connection that they already have.
+    trial = new Account(spec, { store, clock, log, providers, receive, noteRequest, healthChanged: () => undefined });
     const deployed = accounts.usable(spec.id);
     const unchanged =
       deployed?.kind === trial.kind && JSON.stringify(deployed.settings) === JSON.stringify(trial.settings);
-    return { ok: true, finding: trial.redact(await (unchanged ? deployed : trial).adapter.test()) };
-  } catch (error) {
-    return { ok: false, error: trial ? trial.failureOf(error) : failureOf(error, 'invalid_option') };
+    running = unchanged ? deployed : undefined;
+    // An account has few binds, so unchanged settings are tested on the connection that they already have.
+    const finding = trial.redact(await (running?.adapter.start ? running : trial).adapter.test());
+    running?.health.loginTested();
+    const gap = gapOf(trial, running);
+    if (!gap) return { ok: true, finding };
+    return { ok: false, incomplete: true, error: { ...gap, message: `${finding} ${gap.message}` } };
+  } catch (cause) {
+    if (!trial) return { ok: false, error: failureOf(cause, 'invalid_option') };
+    const error = trial.failureOf(cause);
+    const failed = { ok: false, error, tried: trial.redact(tried) } as const;
+    if (!(cause instanceof IncompleteTest)) {
+      // A link reports its own login.
+      if (error.code === 'auth' && !trial.adapter.start) running?.health.loginTested(error);
+      return failed;
+    }
+    running?.health.loginTested();
+    const gap = gapOf(trial, running);
+    return { ...failed, incomplete: true, error: gap ? { ...gap, message: `${error.message} ${gap.message}` } : error };
   } finally {
     await trial?.stop();
   }
+}
+
+/** Why messages may not leave although the provider answers. `running` is the deployed node, if it has these settings. */
+function gapOf({ senderFault }: Account, running: Account | undefined): Failure | undefined {
+  if (senderFault) {
+    return { ...senderFault, message: `${senderFault.message} Until then, each message must bring its own sender.` };
+  }
+  const { outage, refusal } = running?.health ?? {};
+  if (!outage || (!outage.refused && outage.error !== refusal)) return undefined;
+  const what = outage.refused ? `the last ${outage.refused} messages` : 'the last message';
+  const message = `But the provider refused ${what}, and only one that it accepts can show that this is mended. ${outage.error.message}`;
+  return { ...outage.error, message };
 }
 
 /** Without a webhook secret in the form, the generated secret is used. */

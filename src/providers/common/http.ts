@@ -59,7 +59,7 @@ export class HttpClient {
 
   constructor(
     private readonly options: HttpOptions,
-    private readonly context: Pick<AdapterContext, 'proxy' | 'redact' | 'tlsOptions'>,
+    private readonly context: Pick<AdapterContext, 'noteRequest' | 'proxy' | 'redact' | 'tlsOptions'>,
   ) {
     this.connections = new Connections(new URL(options.url), options.timeoutSeconds, context);
   }
@@ -71,6 +71,7 @@ export class HttpClient {
     const deadline = setTimeout(() => abort.abort('timeout'), this.options.timeoutSeconds * 1000);
     if (this.closed) abort.abort('closing');
     let written = false;
+    this.context.noteRequest?.(this.options.url + path.replace(/\?.*/s, ''));
     try {
       const pending = this.axios.request<Buffer>({
         method,

@@ -5,22 +5,28 @@ import type { Adapter, AdapterContext, Capabilities, Outbound, PushRequest } fro
 import { isHtml } from '../common/body';
 import type { HttpRequest } from '../common/http';
 import type { HttpAnswer } from '../common/http-answer';
+import { IncompleteTest } from '../common/incomplete-test';
 import { referenceOf } from '../common/reference';
 import { SingleSendAdapter } from '../common/single-send-adapter';
-import { type CustomHttpSettings, definition } from './definition';
+import { type CustomHttpSettings, definition, PRESETS } from './definition';
 import type { ParsedSettings } from './parsed-settings';
 import { readPush } from './pushes';
 import { accountValues, headersOf, messageValues, sendRequest, testRequest } from './requests';
-import { slotsOf, type Values } from './template';
+import { carries, slotsOf, type Template, type Values } from './template';
 
 /** A gateway that refuses the test request as incomplete is there, and has taken the credentials. */
 const INCOMPLETE = [400, 422];
+/** The services that take no message without a sender, when asked as their preset asks. */
+const NEED_A_SENDER = ['telnyx', '46elks'];
 
 export class CustomHttpAdapter extends SingleSendAdapter<CustomHttpSettings> implements Adapter {
   readonly capabilities: Capabilities;
 
   /** Kannel and 46elks text any other answer back to the sender. */
   readonly pushAnswer = '';
+
+  readonly needsSender =
+    NEED_A_SENDER.includes(this.settings.preset) && this.settings.fields === PRESETS[this.settings.preset]?.fields;
 
   private readonly credentials: Values = accountValues(this.settings);
   private readonly reported = definition.channels(this.settings).reports !== 'none';
@@ -45,9 +51,23 @@ export class CustomHttpAdapter extends SingleSendAdapter<CustomHttpSettings> imp
   }
 
   async test(): Promise<string> {
-    const { testPath, headers } = this.parsed.request;
-    if (!testPath) return this.ask({ method: 'GET', path: '' }, readConnection);
-    return this.ask(testRequest(testPath, headers, this.credentials), (answer) => this.readTest(answer));
+    const { testPath, headers, all } = this.parsed.request;
+    if (!testPath) {
+      const status = await this.ask({ method: 'GET', path: '' }, readConnection);
+      throw new IncompleteTest(
+        'unsupported',
+        `Only the connection was tested, and the server answered HTTP ${status}. The credentials and the path were not tested. Set a Test path.`,
+      );
+    }
+    const finding = await this.ask(testRequest(testPath, headers, this.credentials), (answer) => this.readTest(answer));
+    const logsIn = (templates: readonly Template[]): boolean => carries(templates, 'password', 'basic');
+    if (logsIn(all) && !logsIn([testPath, ...headers.map(([, value]) => value)])) {
+      throw new IncompleteTest(
+        'unsupported',
+        'The gateway answered, but the credentials were not tested: the test request lacks them. Put {{password}} in the Test path.',
+      );
+    }
+    return finding;
   }
 
   readPush(request: PushRequest): ProviderEvent[] {
@@ -89,7 +109,6 @@ export class CustomHttpAdapter extends SingleSendAdapter<CustomHttpSettings> imp
 }
 
 /** The bare URL may answer anything. Only a proxy's refusal or a server that is down fails. */
-function readConnection({ status }: HttpAnswer): string | undefined {
-  if (status === 407 || status >= 502) return undefined;
-  return 'Only the connection was tested. Set a test path to test the credentials too.';
+function readConnection({ status }: HttpAnswer): number | undefined {
+  return status === 407 || status >= 502 ? undefined : status;
 }

@@ -4,6 +4,7 @@ import type { Adapter, AdapterContext, Capabilities, Outbound, PushRequest, Quer
 import { withBaseUrl } from '../common/base-url';
 import type { HttpRequest } from '../common/http';
 import type { HttpAnswer } from '../common/http-answer';
+import { IncompleteTest, needingCredit } from '../common/incomplete-test';
 import { SingleSendAdapter } from '../common/single-send-adapter';
 import { readBalance, readFinding, readRate, sendOutcome } from './answers';
 import { contentOf } from './content';
@@ -46,8 +47,9 @@ export class JasminAdapter extends SingleSendAdapter<JasminSettings> implements 
   }
 
   async test(): Promise<string> {
-    const finding = await this.ask(balanceRequest(this.settings), readFinding);
-    return holdsLogin(this.settings.publicUrl) ? `${finding} ${NO_CALLBACKS}` : finding;
+    const { finding, isEmpty } = await this.ask(balanceRequest(this.settings), readFinding);
+    if (holdsLogin(this.settings.publicUrl)) throw new IncompleteTest('invalid_option', `${finding} ${NO_CALLBACKS}`);
+    return needingCredit(finding, isEmpty);
   }
 
   readPush(request: PushRequest): ProviderEvent[] {

@@ -51,14 +51,15 @@ export function readBalance(answer: HttpAnswer): Balance[] | undefined {
 }
 
 /** Jasmin checks the login before the permission, so being denied the balance still proves the settings. */
-export function readFinding(answer: HttpAnswer): string | undefined {
+export function readFinding(answer: HttpAnswer): { finding: string; isEmpty: boolean } | undefined {
   if (meaningOfError(errorOf(answer.text) ?? '')?.name === 'BALANCE_DENIED') {
-    return 'Logged in. The account may not read its balance.';
+    return { finding: 'Logged in. The account may not read its balance.', isEmpty: false };
   }
-  const amounts = readBalance(answer)?.map(
-    (entry) => `${'amount' in entry ? entry.amount : 'unlimited'} ${entry.unit}`,
-  );
-  return amounts && `Logged in. Balance: ${amounts.join(', ')}.`;
+  const limits = readBalance(answer);
+  if (!limits) return undefined;
+  const amounts = limits.map((entry) => `${'amount' in entry ? entry.amount : 'unlimited'} ${entry.unit}`);
+  const isEmpty = limits.some((entry) => 'amount' in entry && entry.amount <= 0);
+  return { finding: `Logged in. Balance: ${amounts.join(', ')}.`, isEmpty };
 }
 
 export interface Rate {

@@ -19,6 +19,7 @@ import { basicAuth } from '../common/connections';
 import { readPushEntries } from '../common/fields';
 import type { HttpRequest } from '../common/http';
 import type { HttpAnswer } from '../common/http-answer';
+import { needingCredit } from '../common/incomplete-test';
 import { providerIdOf, statusRecordOf } from '../common/query-params';
 import { SingleSendAdapter } from '../common/single-send-adapter';
 import { readBalance, readCancelled, readLookup, readPrices, readStatus, sendOutcome } from './answers';
@@ -72,7 +73,7 @@ export class LabsMobileAdapter extends SingleSendAdapter<LabsMobileSettings> imp
 
   async test(): Promise<string> {
     const { amount, unit } = await this.freshBalance();
-    return `Logged in. Balance: ${amount} ${unit}.`;
+    return needingCredit(`Logged in. Balance: ${amount} ${unit}.`, amount <= 0);
   }
 
   readPush(request: PushRequest): ProviderEvent[] {

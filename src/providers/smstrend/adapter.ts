@@ -17,6 +17,7 @@ import type {
 import { readPushEntries } from '../common/fields';
 import type { HttpRequest } from '../common/http';
 import type { HttpAnswer } from '../common/http-answer';
+import { needingCredit } from '../common/incomplete-test';
 import { providerIdOf, statusRecordOf } from '../common/query-params';
 import { SingleSendAdapter } from '../common/single-send-adapter';
 import { WallClock } from '../common/wall-clock';
@@ -80,7 +81,11 @@ export class SmsTrendAdapter extends SingleSendAdapter<SmsTrendSettings> impleme
   }
 
   async test(): Promise<string> {
-    return findingOf(await this.credits());
+    const credits = await this.credits();
+    return needingCredit(
+      findingOf(credits),
+      credits.every(({ amount }) => amount <= 0),
+    );
   }
 
   readPush(request: PushRequest): ProviderEvent[] {

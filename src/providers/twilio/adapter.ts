@@ -16,6 +16,7 @@ import { basicAuth } from '../common/connections';
 import { countriesOf } from '../common/countries';
 import type { HttpClient, HttpRequest } from '../common/http';
 import type { HttpAnswer } from '../common/http-answer';
+import { IncompleteTest } from '../common/incomplete-test';
 import { providerIdOf, statusRecordOf } from '../common/query-params';
 import { Redactor } from '../common/redact';
 import { SingleSendAdapter } from '../common/single-send-adapter';
@@ -106,7 +107,7 @@ export class TwilioAdapter extends SingleSendAdapter<TwilioSettings> implements 
       return 'Logged in.';
     } catch (error) {
       if (!(error instanceof SmsError) || error.failure.providerCode !== TEST_CREDENTIALS) throw error;
-      return 'Logged in with test credentials, so no message will really be sent.';
+      throw new IncompleteTest('unsupported', 'Logged in with test credentials, so no message will really be sent.');
     }
   }
 

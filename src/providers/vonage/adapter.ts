@@ -7,6 +7,7 @@ import { countriesOf } from '../common/countries';
 import { keepLostBytes } from '../common/fields';
 import type { HttpClient, HttpRequest } from '../common/http';
 import type { HttpAnswer } from '../common/http-answer';
+import { needingCredit } from '../common/incomplete-test';
 import { SingleSendAdapter } from '../common/single-send-adapter';
 import { readBalance, readPrices, sendOutcome } from './answers';
 import { definition, type VonageSettings } from './definition';
@@ -52,7 +53,7 @@ export class VonageAdapter extends SingleSendAdapter<VonageSettings> implements 
 
   async test(): Promise<string> {
     const { amount, unit } = await this.ask(BALANCE_REQUEST, readBalance, this.rest);
-    return `Logged in. Balance: ${amount} ${unit}.`;
+    return needingCredit(`Logged in. Balance: ${amount} ${unit}.`, amount <= 0);
   }
 
   readPush(request: PushRequest): ProviderEvent[] {

@@ -124,7 +124,7 @@ describe('Custom HTTP: the answer', () => {
     it('only connects without a test path, and says so', async () => {
       bench.open({ path: '/send', headers: 'X-Key: {{password}}' });
       bench.answerWith({ status: 404, body: PAGE });
-      assert.match(await bench.adapter.test(), /Only the connection/);
+      await assert.rejects(bench.adapter.test(), /Only the connection.*HTTP 404.*not tested/);
       const [{ method, path, rawQuery, headers }] = bench.fake.requests;
       assert.deepEqual([method, path, rawQuery, headers['x-key']], ['GET', '/', '', undefined]);
       bench.answerWith({ status: 502, body: PAGE });

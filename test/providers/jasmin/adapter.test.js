@@ -205,7 +205,7 @@ describe('Jasmin adapter', () => {
     it('cannot come to a URL with a login, which the form, the log and the test say', async () => {
       const publicUrl = 'https://jo:secret@flows.example.com';
       const adapter = bench.open({ publicUrl });
-      assert.match(await adapter.test(), /^Logged in.*holds a login/);
+      await assert.rejects(adapter.test(), /Logged in.*holds a login/);
       assert.match(bench.warnings.join(), /holds a login/);
       assert.deepEqual(jasmin.definition.warnings({ from: 'Café', publicUrl }), ['sender', 'login']);
       assert.deepEqual(jasmin.definition.warnings({ from: 'Cafe', publicUrl: 'https://example.com/@me' }), []);

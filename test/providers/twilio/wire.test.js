@@ -125,7 +125,7 @@ describe("Twilio's example exchanges", () => {
     'test-credentials': async (example) => {
       await refuses('auth failover', 'account')(example);
       answerWith(example);
-      assert.match(await bench.adapter.test(), /test credentials/);
+      await assert.rejects(bench.adapter.test(), /test credentials/);
     },
     'wrong-account-path': refuses('auth failover', 'account'),
     'too-many-requests': refuses('throttled retry failover', 'account'),
