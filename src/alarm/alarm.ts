@@ -1,4 +1,5 @@
 import { getOrMake } from '../common/values';
+import type { NumberRules } from '../sms/phone';
 import type { AlarmRecord, AlarmState, HoldCause, Person, StoryEntry } from './record';
 import { type AlarmStep, peopleOf, type Reach } from './steps';
 import type { StandIn, Team } from './team';
@@ -7,7 +8,7 @@ import type { TextKind, Wording } from './wording';
 /** The shapes in this file are stored as JSON, so their names are part of the store format. */
 
 /** An alarm node's settings. The store keeps them, since its deadlines run without the node. */
-export interface AlarmPlan {
+export interface AlarmPlan extends Omit<NumberRules, 'onGuess'> {
   node: string;
   route: string[];
   team?: Team;

@@ -1,5 +1,5 @@
 import { DAY_MS } from '../common/time';
-import { tryNumber } from '../sms/phone';
+import { type NumberRules, tryNumber } from '../sms/phone';
 import { type Alarm, type AlarmPlan, type Context, type Effect, isOpen } from './alarm';
 import { isUnsent, notify } from './notify';
 import type { Person } from './record';
@@ -158,10 +158,13 @@ export function restartIfItCan(alarm: Alarm, context: Context): Effect[] {
   return nextStep(alarm, context);
 }
 
+const readingOf = ({ country, otherCountries, prefersFirst, foreignNumbers }: NumberRules): string =>
+  [country, otherCountries, prefersFirst, foreignNumbers].join();
+
 /** Whether an edit bears on whom the alarms tell, or when they clear. */
 export function isReplanned(before: AlarmPlan, after: AlarmPlan): boolean {
-  const essence = ({ steps, team, country, chatterSeconds = 0 }: AlarmPlan): string =>
-    JSON.stringify([steps.map(({ to }) => to), team?.people, team?.rota, country, chatterSeconds]);
+  const essence = ({ steps, team, chatterSeconds = 0, ...plan }: AlarmPlan): string =>
+    JSON.stringify([steps.map(({ to }) => to), team?.people, team?.rota, readingOf(plan), chatterSeconds]);
   return essence(before) !== essence(after);
 }
 
@@ -201,8 +204,8 @@ function correctedNumbers(before: AlarmPlan, after: AlarmPlan): Map<string, Pers
   const corrected = new Map<string, Person>();
   for (const { name, number: typed } of before.team?.people ?? []) {
     const typedNow = findPerson(after.team, name)?.number ?? typed;
-    if (typedNow === typed && before.country === after.country) continue;
-    const [old, number] = [tryNumber(typed, before.country), tryNumber(typedNow, after.country)];
+    if (typedNow === typed && readingOf(before) === readingOf(after)) continue;
+    const [old, number] = [tryNumber(typed, before), tryNumber(typedNow, after)];
     if (old && number && old !== number) corrected.set(old, { name, number });
   }
   return corrected;

@@ -1,6 +1,6 @@
 import { quote } from '../common/errors';
 import { isPlainObject } from '../common/values';
-import { tryNumber } from '../sms/phone';
+import { type NumberRules, tryNumber } from '../sms/phone';
 import { isBlank } from '../sms/settings';
 import type { Person } from './record';
 import { findPerson, onCall, type StandIn, type Team } from './team';
@@ -40,7 +40,7 @@ export function entriesOf(to: string): string[] {
 }
 
 /** What a step's entries are read against. */
-export interface Roster {
+export interface Roster extends NumberRules {
   team?: Team;
   standIn?: StandIn;
   /** For national numbers. */
@@ -61,7 +61,7 @@ export function peopleOf(to: string, roster: Roster): Reach {
     const named = namedBy(entry, roster);
     if (named.length === 0) unreachable.push(entry);
     for (const { name, number: typed } of named) {
-      const number = tryNumber(typed, roster.country);
+      const number = tryNumber(typed, roster);
       if (number === undefined || people.size >= MAX_PEOPLE_IN_STEP) unreachable.push(name);
       else if (!people.has(number))
         people.set(number, { name: name === typed ? nameOf(number, roster) : name, number });
@@ -84,8 +84,8 @@ function namedBy(entry: string, { team, standIn, now }: Roster): Person[] {
 }
 
 /** Somebody who is listed by number still has their name, if the team knows them. */
-function nameOf(number: string, { team, country }: Roster): string {
-  return team?.people.find((person) => tryNumber(person.number, country) === number)?.name ?? number;
+function nameOf(number: string, { team, onGuess, ...rules }: Roster): string {
+  return team?.people.find((person) => tryNumber(person.number, rules) === number)?.name ?? number;
 }
 
 /** Says why a step, counted from 1, does not reach everybody. */

@@ -12,6 +12,7 @@ import { createStore, openBackend } from '../store/open';
 import type { Signal, Store } from '../store/store';
 import { Account } from './accounts/account';
 import { Accounts } from './accounts/accounts';
+import { countriesOf } from './accounts/number-rules';
 import { Alarms } from './alarms/alarms';
 import type {
   AlarmNodeHandle,
@@ -142,7 +143,7 @@ export class Pipeline {
 
   addSendNode(spec: SendNodeSpec, outlet: SendOutlet): SendNodeHandle {
     const release = this.retain();
-    const sendNode = sendNodeOf(spec, this.accounts);
+    const sendNode = sendNodeOf(spec, this.accounts, this.parts.clock);
     this.laneOwners.set(spec.node, spec);
     this.emitter.sendOutlets.set(spec.node, outlet);
     return {
@@ -194,6 +195,11 @@ export class Pipeline {
   /** Rejects when the call's events could not be stored. */
   async answerWebhook(provider: string, request: PushRequest): Promise<WebhookAnswer> {
     return answerWebhook(this.accounts.mustBeUsable(provider), request, this.receiver);
+  }
+
+  /** The country of one provider node, or those of all if `id` is empty. */
+  countries(id: string): string[] {
+    return countriesOf((id ? [id] : this.accounts.ids).flatMap((each) => this.accounts.usable(each) ?? []));
   }
 
   hasProvider(id: string): boolean {

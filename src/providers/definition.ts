@@ -1,3 +1,4 @@
+import { FOREIGN_NUMBERS } from '../sms/phone';
 import type { SettingsOf, SettingsTable } from '../sms/settings';
 
 /** How reports or replies reach us: over the provider's own connection, by webhook, by polling, or not at all. */
@@ -12,6 +13,7 @@ export interface Channels {
 export const COMMON_SETTINGS = {
   from: { type: 'text', default: '', format: 'sender' },
   country: { type: 'text', default: '', format: 'country' },
+  foreignNumbers: { type: 'choice', default: 'guess', choices: FOREIGN_NUMBERS, advanced: true },
   rate: { type: 'number', default: 0, min: 0 },
   dailyLimit: { type: 'number', default: 1000, min: 0, integer: true },
   prefixes: { type: 'list', default: '', advanced: true },
@@ -26,6 +28,12 @@ export const COMMON_SETTINGS = {
   startWords: { type: 'list', default: 'START, UNSTOP, SUBSCRIBE, ALTA, INICIAR, COMENZAR', advanced: true },
   timeoutSeconds: { type: 'number', default: 30, min: 0.05, max: 600, advanced: true },
 } as const satisfies SettingsTable;
+
+/** What a new provider node saves. A saved node that lacks one of these keeps the table's default. */
+export const NEW_PROVIDER = {
+  foreignNumbers: 'plus',
+  stopWords: `${COMMON_SETTINGS.stopWords.default}, REVOKE, OPTOUT, OPT OUT, STOPP, ARRET`,
+} as const;
 
 /** What providers with webhooks add. */
 export const WEBHOOK_SETTINGS = {

@@ -9,7 +9,7 @@ import {
   TRUNK_ZERO,
   withCallingCode,
 } from './number-country';
-import { CLEAN_INTERNATIONAL, dialled, mayBeMobile, numberingPlans } from './numbering-plans';
+import { CLEAN_INTERNATIONAL, dialled, isOneDigitFrom, mayBeMobile, numberingPlans } from './numbering-plans';
 import { withoutPadding } from './padding';
 import { bytesOf } from './plain-data';
 import { INVISIBLE, SEPARATORS, THOUSANDS, typedNumber } from './typed-number';
@@ -38,6 +38,14 @@ export function tryNumber(value: unknown, rules?: string | NumberRules): string 
   } catch {
     return undefined;
   }
+}
+
+/** Whether a number in full has a digit too many or too few. One that is merely in no known range does not. */
+export function isSlip(number: string): boolean {
+  if (!number.startsWith('+') || dialled(number)) return false;
+  const parsed = numberingPlans().parsePhoneNumberFromString(number);
+  if (!parsed?.isPossible()) return true;
+  return parsed.country !== undefined && isOneDigitFrom(parsed.nationalNumber, parsed.country, 'MOBILE');
 }
 
 /** Only the digits of what was typed, after a + if it had one. Undefined for what is not a number. */

@@ -15,6 +15,24 @@ export function isOneOf(text: string, words: readonly string[]): boolean {
   return words.some((word) => (folded ? fold(word) === folded : word === text.trim()));
 }
 
+/** In the folded form, and in the languages of the usual stop words and their neighbours. */
+const COURTESY =
+  'please|pls|plz|(?:many |no )?thanks(?: a lot)?|thank ?(?:you|u)(?: very much| so much)?|thx|ty|cheers|sorry|' +
+  '(?:kind |best )?regards|por ?favor|porfa|(?:muchas |no )?gracias|(?:un )?saludos?|obrigad[oa]|' +
+  'merci(?: beaucoup)?|svp|s il vous plait|bitte|danke(?: schon)?|vielen dank|grazie(?: mille)?|per favore|\\p{So}';
+const ONLY_COURTESIES = new RegExp(`^(?:(?:${COURTESY}) ){0,8}$`, 'u');
+
+/** Whether the text is one of the words or phrases, however spaced, with nothing but courtesies around it. */
+export function saysOneOf(text: string, words: readonly string[]): boolean {
+  if (isOneOf(text, words)) return true;
+  const folded = `${fold(text)} `;
+  return words.some((word) => {
+    const letters = Array.from(fold(word).replaceAll(' ', ''));
+    const [, rest] = new RegExp(`^(?:please |por favor )?${letters.join(' ?')} (.*)$`, 'u').exec(folded) ?? [];
+    return letters.length > 0 && rest !== undefined && ONLY_COURTESIES.test(rest);
+  });
+}
+
 /** Whether the text opens with one of the words or phrases. */
 export function startsWithOneOf(text: string, words: readonly string[]): boolean {
   const folded = `${fold(text)} `;

@@ -1,5 +1,5 @@
 import { readTeam } from '../../../src/alarm/team';
-import { toLocal } from '../../../src/common/local-time';
+import { toLocal, zoneName } from '../../../src/common/local-time';
 import { isPlainObject } from '../../../src/common/values';
 import { isBlank, isEnvReference } from '../../../src/sms/settings';
 import { asText, type Control, type ControlContext, controlFor } from '../../editor/controls';
@@ -8,10 +8,10 @@ import { registerNode } from '../../editor/register';
 import { rowInput, rowList } from '../../editor/row-list';
 import { translator } from '../../editor/texts';
 import { problemWith, readSetting } from '../../editor/validation';
-import { mayBeNumber } from '../../send/editor/recipients';
 import { SETTINGS } from '../settings';
 import { keepTurn } from './keep-turn';
-import { browserZone, showRota } from './rota';
+import { numbersProblem } from './numbers';
+import { showRota } from './rota';
 import './team.css';
 
 const t = translator('sms-team');
@@ -21,9 +21,7 @@ function peopleProblem(values: Values): string | undefined {
   const { team, problems } = readTeam(values);
   const problem = problems.find(({ kind }) => ['empty', 'name', 'twice'].includes(kind));
   if (problem) return t(`problem.${problem.kind}`, { value: problem.value });
-  // A national number is judged by the alarm node, which knows the provider's country.
-  const person = team.people.find(({ number }) => !isEnvReference(number) && !mayBeNumber(number, undefined));
-  return person && t('problem.phone', { value: person.name });
+  return numbersProblem(t, team.people);
 }
 
 const check: Check = (name, setting, values) => {
@@ -71,7 +69,7 @@ function prepare(form: Form): void {
 export function register(): void {
   // A new rota began at the latest 08:00. Its zone is the user's, since a server's is often left at UTC.
   const day = new Date(toLocal(Date.now(), '') - EIGHT_HOURS_MS).toISOString().slice(0, 10);
-  const newNode: Values = { people: [], rotaStart: `${day}T08:00`, timeZone: browserZone() };
+  const newNode: Values = { people: [], rotaStart: `${day}T08:00`, timeZone: zoneName() };
   registerNode({
     type: 'sms-team',
     settings: SETTINGS,

@@ -1,13 +1,12 @@
 import { nextHandOvers, onCall, readTeam, type StandIn, standingIn, type Team } from '../../../src/alarm/team';
+import { zoneName } from '../../../src/common/local-time';
 import { isBlank } from '../../../src/sms/settings';
 import { callAdmin } from '../../editor/admin';
 import { element, note } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
-import type { Translate } from '../../editor/texts';
+import { formatMoment, type Translate } from '../../editor/texts';
 
 const HAND_OVERS_SHOWN = 4;
-
-export const browserZone = (): string => new Intl.DateTimeFormat().resolvedOptions().timeZone;
 
 /** With a rota that is wrong, or comes from a variable, any name would be a guess. */
 export function knownTeam(values: Values): Team | undefined {
@@ -41,23 +40,19 @@ function describe(t: Translate, values: Values, standIn?: StandIn): JQuery[] {
   const team = knownTeam(values);
   const scheduled = team && onCall(team, now).onCall;
   if (!scheduled) return standIn ? [element('strong', '', t('rota.standsIn', { name: standIn.name }))] : [];
-  const format = new Intl.DateTimeFormat(RED.i18n.lang(), {
-    dateStyle: 'full',
-    timeStyle: 'short',
-    timeZone: team.rota?.timeZone,
-  });
+  const format = (time: number): string => formatMoment(time, { dateStyle: 'full', timeStyle: 'short', timeZone: team.rota?.timeZone });
   const standing = standingIn(team, now, standIn);
   const lines = [element('strong', '', t('rota.now', { name: (standing?.person ?? scheduled).name }))];
   if (standing) {
-    const [name, time] = [standing.person.name, format.format(standing.until)];
+    const [name, time] = [standing.person.name, format(standing.until)];
     lines.push(note('info', t('rota.standsInFor', { name, away: scheduled.name, time })));
   } else if (standIn) lines.push(note('warning', t('rota.standInEnds', { name: standIn.name })));
   if (!team.rota) return lines;
   const handOvers = nextHandOvers(team, now, HAND_OVERS_SHOWN, standIn).flatMap(({ at, person }) => [
     element('dt', '', person.name),
-    element('dd', '', format.format(at)),
+    element('dd', '', format(at)),
   ]);
   lines.push(element('div', 'sms-hint', t('rota.next')), element('dl').append(handOvers));
-  if (isBlank(values.timeZone)) lines.push(note('info', t('rota.browserZone', { zone: browserZone() })));
+  if (isBlank(values.timeZone)) lines.push(note('info', t('rota.browserZone', { zone: zoneName() })));
   return lines;
 }

@@ -16,6 +16,7 @@ import type {
 } from '../../providers/definition';
 import { KINDS } from '../../providers/registry';
 import type { ProviderEvent } from '../../sms/events';
+import { senderIn } from '../../sms/phone';
 import { hasPrefix, readPrefixes } from '../../sms/prefix';
 import { isBlank, parseSettings, type SettingsOf } from '../../sms/settings';
 import type { Store } from '../../store/store';
@@ -69,6 +70,7 @@ export class Account {
   readonly interimSecret = newSecret();
   private readonly redactor = new Redactor();
   private readonly webhookSetUp: Job;
+  private lastSender?: { typed: string; read: string };
   private secret?: string;
   private reserveSpentOn?: string;
   private stopped = false;
@@ -83,6 +85,7 @@ export class Account {
     const parsed = parseSettings(provider.definition.settings, spec.values);
     this.definition = provider.definition;
     this.settings = parsed as unknown as Settings;
+    this.settings.from = senderIn(this.settings.from, this.settings.country);
     this.id = spec.id;
     this.kind = this.definition.kind;
     this.name = spec.name || this.kind;
@@ -133,6 +136,13 @@ export class Account {
   get isWebhookSilent(): boolean {
     const silentMs = this.deps.clock.elapsed() - (this.calledAt ?? -Infinity);
     return this.channels.reports === 'push' && silentMs > WEBHOOK_PATIENCE_SECONDS * 1000;
+  }
+
+  /** A message's own sender, with a national number written in full, or else the node's. */
+  senderFor(typed: string | undefined): string | undefined {
+    if (typed === undefined) return this.settings.from || undefined;
+    if (this.lastSender?.typed !== typed) this.lastSender = { typed, read: senderIn(typed, this.settings.country) };
+    return this.lastSender.read;
   }
 
   /** Whether the node's prefixes admit this recipient. */

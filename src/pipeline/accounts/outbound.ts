@@ -21,7 +21,7 @@ export function outboxHolds({ adapter }: Account, { options }: Body, now: number
 
 export function toOutbound(account: Account, body: Body, now: number, progress?: Progress): Outbound {
   const { id, to, text, encoding, parts, options } = body;
-  const message: Outbound = { id, to, from: body.from ?? (account.settings.from || undefined), text, encoding, parts };
+  const message: Outbound = { id, to, from: account.senderFor(body.from), text, encoding, parts };
   if (progress) message.progress = progress;
   if (!options) return message;
   const stored = { ...body, queuedAt: body.queuedAt ?? now };
@@ -60,11 +60,12 @@ export function whyUnsendable(account: Account, message: Outbound): Failure | un
 }
 
 export function toSentMessage(
-  { kind, settings }: Account,
+  account: Account,
   { body, providerIds, attemptedAt }: Pick<Found, 'body' | 'providerIds' | 'attemptedAt'>,
 ): SentMessage {
-  const { id, to, from = settings.from || undefined, text, options } = body;
-  return { id, to, from, text, providerIds, attemptedAt, sendAt: options?.sendAt, params: options?.params?.[kind] };
+  const { id, to, text, options } = body;
+  const [from, params] = [account.senderFor(body.from), options?.params?.[account.kind]];
+  return { id, to, from, text, providerIds, attemptedAt, sendAt: options?.sendAt, params };
 }
 
 /** A refusal of our own, before anything is written. */

@@ -4,8 +4,10 @@ import { entriesOf, peopleOf, unreachableIn } from '../../alarm/steps';
 import type { Team } from '../../alarm/team';
 import { SOMEBODY, type Wording } from '../../alarm/wording';
 import { isPlainObject, stringOf } from '../../common/values';
+import { NumberError, readNumber } from '../../sms/phone';
 import type { Transliterator } from '../../sms/transliterate';
 import type { Account } from '../accounts/account';
+import { numberRulesOf } from '../accounts/number-rules';
 import type { AlarmNodeSpec } from '../api';
 
 /** The node's settings with what it takes from its team and its providers. */
@@ -17,7 +19,7 @@ export function planOf(
   return {
     ...spec,
     team: teams.get(team),
-    country: accounts.find(({ settings }) => settings.country)?.settings.country ?? '',
+    ...numberRulesOf(accounts),
   };
 }
 
@@ -46,7 +48,21 @@ export function problemsOf(
     const { unreachable } = peopleOf(fixed.join(), { ...plan, now });
     if (unreachable.length > 0 || entriesOf(to).length === 0) problems.push(unreachableIn(index + 1, unreachable));
   }
-  return problems;
+  return [...problems, ...doubtfulNumbers(plan)];
+}
+
+/** Says which numbers of the steps and the team may be in another country than was meant. */
+function doubtfulNumbers(plan: AlarmPlan): string[] {
+  const doubts = new Set<string>();
+  const inTeam = plan.team?.people.map(({ number }) => number) ?? [];
+  for (const typed of [...inTeam, ...plan.steps.flatMap(({ to }) => entriesOf(to))]) {
+    try {
+      readNumber(typed, { ...plan, onGuess: (warning) => doubts.add(warning) });
+    } catch (error) {
+      if (error instanceof NumberError && ['needsPlus', 'ambiguous'].includes(error.problem)) doubts.add(error.message);
+    }
+  }
+  return [...doubts];
 }
 
 /** Who takes an alarm in an editor that has no login, in the language of the plan's texts. */
@@ -57,11 +73,11 @@ export function editorIn({ somebody }: Pick<AlarmPlan, 'somebody'>): string {
 /** Reads who took an alarm from a flow or the sidebar. Somebody in the team gets their name and number. */
 export function takerOf(
   by: unknown,
-  { team, country, somebody = SOMEBODY.en }: Pick<AlarmPlan, 'team' | 'country' | 'somebody'>,
+  { somebody = SOMEBODY.en, ...plan }: Pick<AlarmPlan, 'team' | 'country' | 'somebody'>,
 ): Partial<Person> {
   const fields = isPlainObject(by) ? by : { name: by };
   const [name, typed] = [fields.name, fields.number].map((value) => stringOf(value)?.slice(0, 64));
-  const [person] = peopleOf(typed ?? name ?? '', { team, country, now: 0 }).people;
+  const [person] = peopleOf(typed ?? name ?? '', { ...plan, now: 0 }).people;
   if (person && !name?.startsWith('@')) return { name: typed && name ? name : person.name, number: person.number };
   return { name: name ?? somebody, number: typed };
 }

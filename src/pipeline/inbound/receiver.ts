@@ -1,7 +1,7 @@
 import { PendingWork } from '../../common/pending-work';
 import type { Arrival, ReceivingAccount } from '../../outbox/account';
 import type { ProviderEvent } from '../../sms/events';
-import { tryNumber } from '../../sms/phone';
+import { fromNetwork, tryNumber } from '../../sms/phone';
 import { PartlyStored } from '../../store/store';
 import type { Account } from '../accounts/account';
 import { CALL_ORDER } from '../common/batcher';
@@ -81,8 +81,8 @@ function tidy(account: Account, event: ProviderEvent): ProviderEvent {
   if (event.type === 'report') {
     if (event.error) event.error = account.redactFailure(event.error);
     if (event.otherwise) tidy(account, event.otherwise);
-  } else if (event.type !== 'click' && /^\d{7,}$/.test(event.from)) {
-    event.from = tryNumber(event.from, account.settings.country) ?? event.from;
+  } else if (event.type !== 'click' && tryNumber(event.from, account.settings.country)) {
+    event.from = fromNetwork(event.from, account.settings.country);
   }
   return event;
 }

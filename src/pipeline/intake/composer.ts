@@ -4,7 +4,7 @@ import { newId } from '../../common/id';
 import type { MessageBody } from '../../outbox/body';
 import { KINDS } from '../../providers/registry';
 import { DEFAULT_MAX_PARTS, readOptions, type SendOptions } from '../../sms/options';
-import { readNumber } from '../../sms/phone';
+import { type NumberRules, readNumber } from '../../sms/phone';
 import { nextOpening, type SendHours } from '../../sms/send-hours';
 import { CAPACITY } from '../../sms/split';
 import { measure, type MeasuredText, readText } from '../../sms/text';
@@ -12,6 +12,7 @@ import type { Transliterator } from '../../sms/transliterate';
 import type { NewMessage } from '../../store/store';
 import type { Account } from '../accounts/account';
 import type { Accounts, DeployedAccount } from '../accounts/accounts';
+import { guessLogger, numberRulesOf } from '../accounts/number-rules';
 import { outboxHolds } from '../accounts/outbound';
 import { routingOf } from '../accounts/recipient-routing';
 import type { SendNodeSpec } from '../api';
@@ -31,21 +32,24 @@ interface Prepared extends Partial<Omit<MeasuredText, 'units'>> {
 }
 
 /** A send node with its deployed providers, in order of preference. */
-export interface SendNode extends SendNodeSpec {
+export interface SendNode extends SendNodeSpec, NumberRules {
   accounts: DeployedAccount[];
   usable: Account[];
   /** That of the numbers that are written without one. */
   country: string;
 }
 
-export function sendNodeOf(spec: SendNodeSpec, deployed: Pick<Accounts, 'get'>): SendNode {
+export function sendNodeOf(spec: SendNodeSpec, deployed: Pick<Accounts, 'get'>, clock: Clock): SendNode {
   const accounts = spec.route.flatMap((id) => deployed.get(id) ?? []);
   const usable = accounts.filter(isUsable);
+  const rules = numberRulesOf(usable);
+  const decider = usable.find(({ settings }) => settings.country === rules.country);
   return {
     ...spec,
     accounts,
     usable,
-    country: usable.find(({ settings }) => settings.country)?.settings.country ?? '',
+    ...rules,
+    onGuess: decider && guessLogger(decider.log, clock),
   };
 }
 
@@ -105,7 +109,7 @@ export class Composer {
 
   private readRecipient(to: unknown): string {
     if (to instanceof SmsError) throw to;
-    if (to !== undefined) return readNumber(to, this.sendNode.country);
+    if (to !== undefined) return readNumber(to, this.sendNode);
     throw new SmsError('invalid_recipient', 'There is no recipient. Fill in "To" on the node, or set msg.to.');
   }
 

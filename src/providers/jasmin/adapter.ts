@@ -53,7 +53,7 @@ export class JasminAdapter extends SingleSendAdapter<JasminSettings> implements 
   }
 
   readPush(request: PushRequest): ProviderEvent[] {
-    return readPush(request, this.settings.defaultAlphabet);
+    return readPush(request, this.settings);
   }
 
   protected sendRequest(message: Outbound): HttpRequest {

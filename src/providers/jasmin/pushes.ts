@@ -1,7 +1,7 @@
 import { compact, stringOf } from '../../common/values';
 import { type Charset, isHex, toHex } from '../../sms/charset';
 import type { Inbound, InboundPart, ProviderEvent, Report } from '../../sms/events';
-import { fromProvider } from '../../sms/phone';
+import { fromNetwork } from '../../sms/phone';
 import type { PushRequest } from '../adapter';
 import { pushFieldBytes, pushFields } from '../common/body';
 import { missingField, requiredField } from '../common/fields';
@@ -9,8 +9,13 @@ import { verdictFor } from '../common/meaning';
 import { charsetOf, decodeUserData, guessHeaderLength, isOneOfSeveral, positionInHeader } from '../common/user-data';
 import { meaningOfReceipt } from './codes';
 
-export function readPush(request: PushRequest, defaultAlphabet: Charset): ProviderEvent[] {
-  return [request.endpoint === 'mo' ? readInbound(request, defaultAlphabet) : readReceipt(pushFields(request))];
+interface Locale {
+  defaultAlphabet: Charset;
+  country: string;
+}
+
+export function readPush(request: PushRequest, locale: Locale): ProviderEvent[] {
+  return [request.endpoint === 'mo' ? readInbound(request, locale) : readReceipt(pushFields(request))];
 }
 
 /** The receipt's dates are in an unknown zone, so they stay in `raw`. */
@@ -21,7 +26,7 @@ function readReceipt(raw: Record<string, string>): Report {
   return compact({ type: 'report', id: stringOf(raw.ref), providerId, ...verdictFor(meaning, networkCode), raw });
 }
 
-function readInbound(request: PushRequest, defaultAlphabet: Charset): Inbound | InboundPart {
+function readInbound(request: PushRequest, { defaultAlphabet, country }: Locale): Inbound | InboundPart {
   const { content, ...fields } = pushFields(request);
   const fieldBytes = pushFieldBytes(request);
   const hex = fields.binary?.trim();
@@ -32,8 +37,8 @@ function readInbound(request: PushRequest, defaultAlphabet: Charset): Inbound | 
   const charset = charsetOf(coding) === 'gsm7' ? defaultAlphabet : charsetOf(coding);
   const to = stringOf(fields.to);
   const common = compact({
-    from: fromProvider(fields.from ?? ''),
-    to: to && fromProvider(to),
+    from: fromNetwork(fields.from ?? '', country),
+    to: to && fromNetwork(to, country),
     raw: { ...fields, binary: toHex(bytes), coding },
   });
 

@@ -1,6 +1,6 @@
 import { compact, stringOf } from '../../common/values';
 import type { Inbound, ProviderEvent, Report } from '../../sms/events';
-import { tryNumber } from '../../sms/phone';
+import { fromNetwork } from '../../sms/phone';
 import { type Fields, requiredField, textField } from '../common/fields';
 import { verdictFor } from '../common/meaning';
 import type { WallClock } from '../common/wall-clock';
@@ -48,7 +48,7 @@ function inboundOf(raw: Fields, locale: Locale): Inbound {
 
 function addressOf(field: unknown, { country }: Locale): string | undefined {
   const address = stringOf(field);
-  return address && (tryNumber(address, country) ?? address);
+  return address && fromNetwork(address, country);
 }
 
 /** A polled message. */

@@ -2,7 +2,7 @@ import { isoTime } from '../../common/time';
 import type { ReceivingAccount } from '../../outbox/account';
 import { numberKey, sameNumber } from '../../sms/phone';
 import type { InboundRecord } from '../../sms/record';
-import { isOneOf } from '../../sms/words';
+import { isOneOf, saysOneOf } from '../../sms/words';
 import { type Feature, KEEP_EXISTING, type SchemaDialect } from '../engine/feature';
 import type { Queries } from '../engine/queries';
 
@@ -62,7 +62,7 @@ export async function obeyStopWords(
 ): Promise<void> {
   if (!/^\+?\d+$/.test(from)) return;
   const list = simulated ? 'simulated_opt_outs' : 'opt_outs';
-  if (isOneOf(text, words.stop)) await add(tx, list, [from]);
+  if (saysOneOf(text, words.stop)) await add(tx, list, [from]);
   else if (isOneOf(text, words.start)) await remove(tx, list, [from]);
 }
 
