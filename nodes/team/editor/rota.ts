@@ -40,7 +40,8 @@ function describe(t: Translate, values: Values, standIn?: StandIn): JQuery[] {
   const team = knownTeam(values);
   const scheduled = team && onCall(team, now).onCall;
   if (!scheduled) return standIn ? [element('strong', '', t('rota.standsIn', { name: standIn.name }))] : [];
-  const format = (time: number): string => formatMoment(time, { dateStyle: 'full', timeStyle: 'short', timeZone: team.rota?.timeZone });
+  const format = (time: number): string =>
+    formatMoment(time, { dateStyle: 'full', timeStyle: 'short', timeZone: team.rota?.timeZone });
   const standing = standingIn(team, now, standIn);
   const lines = [element('strong', '', t('rota.now', { name: (standing?.person ?? scheduled).name }))];
   if (standing) {
