@@ -7,7 +7,8 @@ import type { Tabs } from '../../editor/tabs';
 import { readSetting } from '../../editor/validation';
 import { definitionOf, textsOf } from './kinds';
 import { panelOf } from './pages';
-import { TemplatePreview, templateText } from './template-preview';
+import { templateText } from './template-findings';
+import { TemplatePreview } from './template-preview';
 import './templates.css';
 
 /** The settings whose box shows the preset's value while it is empty. */
@@ -67,6 +68,8 @@ export function showTemplates(form: Form, tabs: Tabs): void {
     rows.append(Object.keys(TEMPLATE_SETTINGS).flatMap((name) => form.field(name)?.row ?? []));
     form.field('headers')?.row.after(preview.requestRows);
     form.field('answerMap')?.row.after(preview.answerRows);
+    form.field('reportMap')?.row.after(preview.reportRows);
+    form.field('inboundFields')?.row.after(preview.replyRows);
     form.field('preset')?.row.append(advice);
   };
 

@@ -1,15 +1,14 @@
-import { ERROR_CODES, type ErrorCode, failure } from '../../common/errors';
+import { type ErrorCode, failure } from '../../common/errors';
 import { compact } from '../../common/values';
 import { type Outcome, usualScopeOf } from '../../sms/outcome';
 import { isHtml, parseFormBytes } from '../common/body';
 import { type HttpAnswer, isSuccess, outcomeOfAnswer } from '../common/http-answer';
-import { type CustomHttpSettings, definition } from './definition';
-import { type Content, documentIn, firstValue, isPattern, parsePlaces, type Places } from './places';
-import { ANY_OTHER, keyOf, parseStatusMap, type StatusMap } from './status-map';
-import { badSetting } from './syntax';
+import { type AnswerRules, NAMES, type Verdict } from './answer-rules';
+import { type Content, documentIn, firstValue } from './content';
+import { definition } from './definition';
+import { isPattern } from './places';
+import { ANY_OTHER, keyOf } from './status-map';
 
-const NAMES = ['status', 'id', 'error'] as const;
-const VERDICTS = ['accepted', 'doubt', ...ERROR_CODES] as const;
 const LONGEST_QUOTE = 300;
 
 /** These judge the request itself. A proxy or a portal that gives one sends a web page with it, or nothing. */
@@ -27,30 +26,19 @@ const REMEDIES: Partial<Record<ErrorCode, string>> = {
   throttled: "Lower the provider node's rate.",
 };
 
-type Verdict = (typeof VERDICTS)[number];
-
 type Found = Partial<Record<(typeof NAMES)[number], string>>;
 
 /** Judges the answer to a send by the settings `answerFields` and `answerMap`. */
 export class AnswerReader {
-  private readonly places: Places<(typeof NAMES)[number]>;
-  private readonly map: StatusMap<Verdict>;
-
-  /** Throws an SmsError that names the setting at fault. */
   constructor(
-    { answerFields, answerMap }: CustomHttpSettings,
+    private readonly rules: AnswerRules,
     private readonly redact: (text: string) => string,
   ) {
-    this.places = parsePlaces('answerFields', answerFields, NAMES);
-    this.map = parseStatusMap('answerMap', answerMap, VERDICTS);
-    if (this.places.status && !this.places.id && !this.listsSuccess && !this.map.has(ANY_OTHER)) {
-      throw badSetting('answerMap', 'does not say which status is a success. Add a line like OK = accepted');
-    }
   }
 
   /** Whether a success shows in the body, so that an empty one is not the gateway's. */
   get expectsBody(): boolean {
-    return Boolean(this.places.status ?? this.places.id);
+    return Boolean(this.rules.places.status ?? this.rules.places.id);
   }
 
   find({ text }: HttpAnswer): Found {
@@ -70,34 +58,30 @@ export class AnswerReader {
     return outcomeOfAnswer(answer, said, { label: definition.label, via: '', redact: this.redact });
   }
 
-  private get listsSuccess(): boolean {
-    return [...this.map].some(([key, verdict]) => verdict === 'accepted' && !/^http [^2]\d\d$/.test(key));
-  }
-
   /** Secrets go first, so that none is cut in two and missed. */
   private excerpt(text: string): string {
-    return this.redact(text).replace(/\s+/g, ' ').slice(0, LONGEST_QUOTE);
+    return this.redact(text).slice(0, 100 * LONGEST_QUOTE).replace(/\s+/g, ' ').slice(0, LONGEST_QUOTE);
   }
 
   private findIn(content: Content): Found {
-    const [status, id, error] = NAMES.map((name) => firstValue(content, this.places[name]));
+    const [status, id, error] = NAMES.map((name) => firstValue(content, this.rules.places[name]));
     // Many gateways write "error": false or 0 in a success.
     return compact({ status, id, error: error === 'false' || error === '0' ? undefined : error });
   }
 
   private verdictOn(answer: HttpAnswer, { status, id, error }: Found): Verdict | undefined {
-    const byStatus = status === undefined ? undefined : this.map.get(keyOf(status));
+    const byStatus = status === undefined ? undefined : this.rules.map.get(keyOf(status));
     // A web page is a portal's or a proxy's, unless a pattern finds one of the gateway's own words in it.
     if (byStatus || isHtml(answer.text)) return byStatus;
     const byStart = FROM_A_BALANCER.includes(answer.status) ? undefined : this.byStartOf(answer.text);
-    const listed = byStart ?? this.map.get(`http ${answer.status}`);
+    const listed = byStart ?? this.rules.map.get(`http ${answer.status}`);
     if (listed || !isSuccess(answer)) return listed;
 
-    const otherwise = this.map.get(ANY_OTHER);
+    const otherwise = this.rules.map.get(ANY_OTHER);
     if (status !== undefined) return otherwise ?? 'provider_error';
     if (this.expectsBody) return id === undefined ? undefined : 'accepted';
     if (error !== undefined) return 'provider_error';
-    return otherwise ?? (this.listsSuccess ? 'doubt' : 'accepted');
+    return otherwise ?? (this.rules.listsSuccess ? 'doubt' : 'accepted');
   }
 
   /** A number must be the whole body, or the entry 500 would match any server's "500 Internal Server Error". */
@@ -105,13 +89,13 @@ export class AnswerReader {
     const body = keyOf(text.slice(0, LONGEST_QUOTE)).replace(/^"(.*)"$/, '$1');
     const starts = (key: string): boolean =>
       body === key || (/\p{L}/u.test(key) && body.startsWith(key) && !/^[\p{L}\d_]/u.test(body.slice(key.length)));
-    const [longest] = [...this.map.keys()].filter(starts).sort((a, b) => b.length - a.length);
-    return longest === undefined ? undefined : this.map.get(longest);
+    const [longest] = [...this.rules.map.keys()].filter(starts).sort((a, b) => b.length - a.length);
+    return longest === undefined ? undefined : this.rules.map.get(longest);
   }
 
   /** A pattern that starts with its value fits too many texts to tell whose they are. */
   private isOwnRefusal({ status, text }: HttpAnswer, content: Content): boolean {
-    const telling = [...(this.places.status ?? []), ...(this.places.error ?? [])].filter(
+    const telling = [...(this.rules.places.status ?? []), ...(this.rules.places.error ?? [])].filter(
       (place) => !isPattern(place) || !place.startsWith('{{'),
     );
     if (text.trim() === '' || isHtml(text) || ABOUT_THE_ADDRESS.includes(status)) return false;

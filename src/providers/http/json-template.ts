@@ -1,5 +1,5 @@
 import { badSetting } from './syntax';
-import { fill, parseTemplate, type Template, type Values } from './template';
+import { parseTemplate, type Template } from './template';
 
 /** A JSON document whose strings are templates. */
 export type JsonTemplate =
@@ -10,8 +10,7 @@ export function parseJsonTemplate(setting: string, text: string): JsonTemplate {
   try {
     document = JSON.parse(text);
   } catch {
-    const advice = 'Check its commas and brackets, and put each placeholder inside straight quotes, like "{{text}}"';
-    throw badSetting(setting, `is not valid JSON. ${advice}`);
+    throw badSetting(setting, 'notJson');
   }
   return templateOf(setting, document);
 }
@@ -20,7 +19,7 @@ function templateOf(setting: string, value: unknown): JsonTemplate {
   if (typeof value === 'string') return { text: parseTemplate(setting, value) };
   if (Array.isArray(value)) return { items: value.map((item) => templateOf(setting, item)) };
   if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
-    throw badSetting(setting, 'has a number that is too long to stay exact. Put it inside quotes');
+    throw badSetting(setting, 'longNumber');
   }
   if (typeof value !== 'object' || value === null) return { constant: value };
   return {
@@ -29,7 +28,7 @@ function templateOf(setting: string, value: unknown): JsonTemplate {
 }
 
 export function plainName(setting: string, name: string): string {
-  if (name.includes('{{')) throw badSetting(setting, 'has a placeholder in a name. Use placeholders in values only');
+  if (name.includes('{{')) throw badSetting(setting, 'placeholderInName');
   return name;
 }
 
@@ -39,10 +38,3 @@ export function templatesIn(json: JsonTemplate): Template[] {
   return 'members' in json ? json.members.flatMap(([, member]) => templatesIn(member)) : [];
 }
 
-/** A string that has no value is undefined, which `JSON.stringify` leaves out of an object. */
-export function fillJson(json: JsonTemplate, values: Values): unknown {
-  if ('text' in json) return fill(json.text, values)?.toString();
-  if ('items' in json) return json.items.map((item) => fillJson(item, values)).filter((item) => item !== undefined);
-  if ('constant' in json) return json.constant;
-  return Object.fromEntries(json.members.map(([name, member]) => [name, fillJson(member, values)]));
-}

@@ -1,3 +1,4 @@
+import { parseAnswerRules } from './answer-rules';
 import { AnswerReader } from './answers';
 import { type CustomHttpSettings, withPreset } from './definition';
 import { parsePushRules, type PushRules } from './push-rules';
@@ -20,7 +21,7 @@ export function parseTemplates(own: CustomHttpSettings, redact: (text: string) =
   return {
     settings: { ...settings, url: request.url },
     request,
-    answers: new AnswerReader(settings, redact),
+    answers: new AnswerReader(parseAnswerRules(settings), redact),
     pushes: parsePushRules(settings, carries(request.all, 'reportUrl')),
   };
 }

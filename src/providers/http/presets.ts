@@ -14,6 +14,15 @@ export interface Preset {
   partLimit?: number;
 }
 
+/** All that the templates and maps are parsed from. */
+export type Templates = Record<
+  Exclude<keyof Preset, 'format' | 'partLimit'> | 'username' | 'password' | 'publicUrl' | 'webhookSecret',
+  string
+> & { format: NonNullable<Preset['format']> | '' };
+
+/** In minutes. Sinch takes no later end, which is its default too. */
+export const LONGEST_VALIDITY: Readonly<Record<string, number>> = { sinch: 3 * 24 * 60 };
+
 const lines = (...entries: string[]): string => entries.join('\n');
 
 const kannel: Preset = {
@@ -52,7 +61,7 @@ const kannel: Preset = {
 const android: Preset = {
   format: 'json',
   path: '/message',
-  fields: '{"id": "{{id}}", "phoneNumbers": ["{{to}}"], "message": "{{text}}"}',
+  fields: lines('{"id": "{{id}}", "phoneNumbers": ["{{to}}"], "message": "{{text}}",', ' "ttl": "{{validitySeconds|number}}"}'),
   headers: 'Authorization: {{basic}}',
   answerFields: lines('id=id', 'error=message'),
   // The app answers 409 when it has this id already, so a resend is no duplicate.
@@ -82,19 +91,23 @@ const seven: Preset = {
   url: 'https://gateway.seven.io',
   format: 'json',
   path: '/api/sms',
-  fields: lines('to={{to}}', 'from={{from}}', 'text={{text}}', 'foreign_id={{id}}'),
+  fields: lines('to={{to}}', 'from={{from}}', 'text={{text}}', 'foreign_id={{id}}', 'ttl={{validityMinutes|number}}'),
   headers: lines('X-Api-Key: {{password}}', 'Accept: application/json'),
   answerFields: lines('status=messages.0.success', 'status=success', 'id=messages.0.id', 'error=messages.0.error_text'),
   answerMap: lines(
     'true = accepted',
     // A bare 100 has no verdict for the recipient, and 700 is an unknown error.
     '100, 700 = doubt',
-    '201 = invalid_sender',
-    '202 = invalid_recipient',
+    '201, 306 = invalid_sender',
+    '202, 301 = invalid_recipient',
+    '305 = invalid_text',
+    '304, 400 = invalid_option',
+    // 403 is the day's limit for one recipient, and 600 the carrier's refusal.
+    '403, 600 = provider_error',
     '401 = too_long',
     '402 = duplicate',
     '500 = no_credit',
-    '900, 902, 903 = auth',
+    '300, 900, 901, 902, 903 = auth',
   ),
   reportFields: lines('status=data.status', 'providerId=data.msg_id'),
   reportMap: lines(
@@ -153,6 +166,7 @@ const sinch: Preset = {
   fields: lines(
     '{"to": ["{{to}}"], "from": "{{from}}", "body": "{{text}}",',
     ' "client_reference": "{{id}}",',
+    ' "expire_at": "{{validUntil}}",',
     ' "delivery_report": "{{reportUrl?per_recipient}}",',
     ' "callback_url": "{{reportUrl}}"}',
   ),

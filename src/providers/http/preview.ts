@@ -1,42 +1,53 @@
-import { failureOf, SmsError } from '../../common/errors';
-import { stringOf } from '../../common/values';
-import { isEnvReference, type NumberSetting, parseSetting, parseSettings } from '../../sms/settings';
+import { failureOf } from '../../common/errors';
+import { compact, stringOf } from '../../common/values';
+import { isEnvReference, parseSettings } from '../../sms/settings';
 import { measure } from '../../sms/text';
 import type { Outbound, QueryParams } from '../adapter';
 import type { HttpRequest } from '../common/http';
 import { type HttpAnswer, outcomeOfAnswer } from '../common/http-answer';
 import { type CustomHttpSettings, definition, TEMPLATE_SETTINGS, withPreset } from './definition';
+import { HARMLESS } from './mistakes';
 import { type ParsedSettings, parseTemplates } from './parsed-settings';
+import { Mistake } from './phrases';
 import { type Preview, SAMPLE_TEXT, type Verdict } from './preview-shape';
 import { accountValues, messageValues, sendRequest } from './requests';
+import { tryCall } from './sample-call';
 
 /** What the form shows while somebody fills in the templates. It never has the credentials, and sends nothing. */
 
 const MASK = '***';
 const SAMPLE = { id: 'm0sample000000000001', to: '+447700900123' };
-const HTTP_STATUS: NumberSetting = { type: 'number', default: 200, min: 200, max: 599, integer: true };
-const ANY_URL = 'https://gateway.example.com';
 
 /** What stands in for a setting that comes from an environment variable. */
 const STAND_INS: Readonly<Record<string, string>> = {
-  url: ANY_URL,
+  url: HARMLESS.url,
   publicUrl: 'https://node-red.example.com',
   from: 'Sender',
 };
 
 const unchanged = (text: string): string => text;
 
-/** `params` has the sample's `text`, and a pasted `answer` with its HTTP `status`. */
+/** `params` has the sample's `text`, a pasted `answer` with its HTTP `status`, and a pasted `report` and `reply`. */
 export async function preview(values: Readonly<Record<string, unknown>>, params: QueryParams): Promise<Preview> {
   try {
     const parsed = parseTemplates(settingsOf(values), unchanged);
     const request = describeRequest(parsed, stringOf(params.text) ?? SAMPLE_TEXT);
-    if (typeof params.answer !== 'string') return { request };
-    const status = parseSetting('HTTP status', HTTP_STATUS, params.status) as number;
-    return { request, verdict: verdictOn(parsed, { status, text: params.answer }) };
+    const { answer, report, reply } = params;
+    return compact({
+      request,
+      verdict: typeof answer === 'string' ? verdictOn(parsed, { status: statusOf(params), text: answer }) : undefined,
+      report: typeof report === 'string' ? tryCall(parsed, 'dlr', report) : undefined,
+      reply: typeof reply === 'string' ? tryCall(parsed, 'mo', reply) : undefined,
+    });
   } catch (error) {
-    return { problem: failureOf(error, 'invalid_option') };
+    return { problem: failureOf(error, 'invalid_option'), phrase: error instanceof Mistake ? error.phrase : undefined };
   }
+}
+
+function statusOf({ status }: QueryParams): number {
+  const given = stringOf(status) ?? '200';
+  if (/^[2-5]\d\d$/.test(given)) return Number(given);
+  throw new Mistake({ key: 'badStatus' });
 }
 
 function settingsOf(values: Readonly<Record<string, unknown>>): CustomHttpSettings {
@@ -44,11 +55,11 @@ function settingsOf(values: Readonly<Record<string, unknown>>): CustomHttpSettin
   for (const name of ['preset', ...Object.keys(STAND_INS), ...Object.keys(TEMPLATE_SETTINGS)]) {
     known[name] = isEnvReference(values[name]) ? STAND_INS[name] : values[name];
     if (isEnvReference(values[name]) && known[name] === undefined) {
-      throw new SmsError('unsupported', `The setting "${name}" is an environment variable, so there is no preview.`);
+      throw new Mistake({ key: 'variable', setting: name }, 'unsupported');
     }
   }
   const settings = withPreset(parseSettings(definition.settings, known));
-  return { ...settings, url: settings.url || ANY_URL };
+  return { ...settings, url: settings.url || HARMLESS.url };
 }
 
 function describeRequest({ settings, request, pushes }: ParsedSettings, text: string): string {

@@ -1,6 +1,6 @@
 import type { Report } from '../../sms/events';
-import type { CustomHttpSettings } from './definition';
 import { parsePlaces, type Places } from './places';
+import type { Templates } from './presets';
 import { ANY_OTHER, keyOf, parseStatusMap, type StatusMap } from './status-map';
 import { badSetting } from './syntax';
 
@@ -36,7 +36,7 @@ export interface PushRules {
 }
 
 /** `sendsReportUrl` says that each message has a report URL of its own. Throws an SmsError. */
-export function parsePushRules(settings: CustomHttpSettings, sendsReportUrl: boolean): PushRules {
+export function parsePushRules(settings: Templates, sendsReportUrl: boolean): PushRules {
   return {
     reports: settings.reportFields ? parseReportRules(settings, sendsReportUrl) : undefined,
     inbound: settings.inboundFields ? parseInboundRules(settings.inboundFields) : undefined,
@@ -47,21 +47,19 @@ export function parseReportMap(text: string): ReportRules['map'] {
   return parseStatusMap('reportMap', text, REPORT_STATUSES);
 }
 
-function parseReportRules({ reportFields, reportMap }: CustomHttpSettings, sendsReportUrl: boolean): ReportRules {
+function parseReportRules({ reportFields, reportMap }: Templates, sendsReportUrl: boolean): ReportRules {
   const places = parsePlaces('reportFields', reportFields, REPORT_NAMES);
   const map = parseReportMap(reportMap);
-  if (!places.status) throw badSetting('reportFields', 'lacks the status. Add a line like status=status');
+  if (!places.status) throw badSetting('reportFields', 'noStatus');
   if (!places.id && !places.providerId && !sendsReportUrl) {
-    const remedy = 'Add a line like providerId=id, or send {{reportUrl}} with each message';
-    throw badSetting('reportFields', `does not say which message a report is about. ${remedy}`);
+    throw badSetting('reportFields', 'noId');
   }
   if (places.part && !places.id && !sendsReportUrl) {
-    const remedy = 'Add a line like id=reference, or send {{reportUrl}} with each message';
-    throw badSetting('reportFields', `can count parts only by our id. ${remedy}`);
+    throw badSetting('reportFields', 'partsNeedId');
   }
-  if (map.size === 0) throw badSetting('reportMap', 'is empty. Add lines like DELIVRD = delivered');
+  if (map.size === 0) throw badSetting('reportMap', 'emptyMap');
   if (map.get(ANY_OTHER) === 'delivered') {
-    throw badSetting('reportMap', 'would call any unknown status delivered. List the statuses that mean it');
+    throw badSetting('reportMap', 'allDelivered');
   }
   return { places, map };
 }
@@ -69,12 +67,12 @@ function parseReportRules({ reportFields, reportMap }: CustomHttpSettings, sends
 function parseInboundRules(text: string): InboundRules {
   const places = parsePlaces('inboundFields', text, INBOUND_NAMES);
   for (const name of ['from', 'text'] as const) {
-    if (!places[name]) throw badSetting('inboundFields', `lacks "${name}". Add a line like ${name}=${name}`);
+    if (!places[name]) throw badSetting('inboundFields', 'lacksName', { name });
   }
   if (!places.if) return { places };
   const [, place, value] = /^(.+)=(.+)$/.exec(places.if[0] ?? '') ?? [];
   if (!place || !value || places.if.length > 1) {
-    throw badSetting('inboundFields', 'takes one condition, with a place and a value. Write it like if=type=inbound');
+    throw badSetting('inboundFields', 'badCondition');
   }
   return { places, condition: { place: place.trim(), value: keyOf(value) } };
 }

@@ -9,15 +9,20 @@ import { decodeBody, decodeField, parseFormBytes, pushFieldBytes } from '../comm
 import { keepLostBytes } from '../common/fields';
 import { readReference } from '../common/reference';
 import type { Endpoint } from '../definition';
+import { type Content, documentIn, firstValue, isNullAt, valueAt } from './content';
 import { completesMessage } from './delivered-parts';
-import { type Content, documentIn, firstValue, valueAt } from './places';
+import { inEnglish, type Phrase } from './phrases';
 import type { InboundRules, PushRules, ReportRules } from './push-rules';
 import { ANY_OTHER, keyOf } from './status-map';
 
 const LONGEST_QUOTE = 300;
 
 /** An event, or why there is none. */
-type Reading = ProviderEvent | string;
+export type Reading = Report | Inbound | { passedOver: Phrase };
+
+const passOver = (key: Phrase['key'], setting: string, values?: Phrase['values']): Reading => ({
+  passedOver: { key, setting, values },
+});
 
 /** What matches nothing is logged and passed over, since a gateway would repeat a call that is refused. */
 export function readPush(
@@ -25,16 +30,22 @@ export function readPush(
   rules: PushRules,
   { warn, redact }: Pick<AdapterContext, 'warn' | 'redact'>,
 ): ProviderEvent[] {
+  const readings = readCall(request, rules, redact);
+  const reasons = readings.filter((reading) => 'passedOver' in reading);
+  if (reasons[0]) {
+    const why = inEnglish(reasons[0].passedOver);
+    warn(`Passed over ${reasons.length} of ${readings.length} events of a webhook call. ${why}`);
+  }
+  const events = readings.filter((reading) => 'type' in reading);
+  return keepLostBytes(events, request);
+}
+
+/** Throws an SmsError for a body that is broken. */
+export function readCall(request: PushRequest, rules: PushRules, redact: (text: string) => string): Reading[] {
   const contents = contentsOf(request);
   // The URL names one message, so it must not vouch for a list of them.
   const ref = contents.length === 1 ? stringOf(parseFormBytes(request.query).get('ref')?.toString()) : undefined;
-  const readings = contents.map((content) => readEvent(content, request.endpoint, rules, ref, redact));
-  const reasons = readings.filter((reading) => typeof reading === 'string');
-  if (reasons.length > 0) {
-    warn(`Passed over ${reasons.length} of ${contents.length} events of a webhook call. ${reasons[0]}`);
-  }
-  const events = readings.filter((reading) => typeof reading !== 'string');
-  return keepLostBytes(events, request);
+  return contents.map((content) => readEvent(content, request.endpoint, rules, ref, redact));
 }
 
 function contentsOf(request: PushRequest): Content[] {
@@ -57,8 +68,8 @@ function readEvent(
 ): Reading {
   const condition = inbound?.condition;
   const isInbound = condition ? keyOf(valueAt(content, condition.place) ?? '') === condition.value : endpoint === 'mo';
-  if (isInbound) return inbound ? readInbound(content, inbound) : 'Fill in "inboundFields" to read replies.';
-  return reports ? readReport(content, reports, ref, redact) : 'Fill in "reportFields" to read reports.';
+  if (isInbound) return inbound ? readInbound(content, inbound) : passOver('noReplyRules', 'inboundFields');
+  return reports ? readReport(content, reports, ref, redact) : passOver('noReportRules', 'reportFields');
 }
 
 function readReport(
@@ -70,7 +81,7 @@ function readReport(
   const word = firstValue(content, places.status);
   if (word === undefined) return missing('status', 'reportFields', content);
   const status = map.get(keyOf(word)) ?? map.get(ANY_OTHER);
-  if (!status) return `The status ${quote(redact(word))} is not in "reportMap". Add it there.`;
+  if (!status) return passOver('unknownStatus', 'reportMap', { given: quote(redact(word)) });
   const reference = ref ?? firstValue(content, places.id);
   const providerId = firstValue(content, places.providerId);
   if (reference === undefined && providerId === undefined) return missing('id', 'reportFields', content);
@@ -90,7 +101,8 @@ function readReport(
 }
 
 function readInbound(content: Content, { places }: InboundRules): Reading {
-  const place = places.text?.find((candidate) => valueAt(content, candidate) !== undefined);
+  // A picture without words has a text of null.
+  const place = places.text?.find((candidate) => valueAt(content, candidate) !== undefined) ?? places.text?.find((candidate) => isNullAt(content, candidate));
   if (place === undefined) return missing('text', 'inboundFields', content);
   const body = bodyOf(content, place, firstValue(content, places.charset));
   const from = fromProvider(firstValue(content, places.from) ?? '');
@@ -122,7 +134,7 @@ function rawOf({ document, form }: Content): unknown {
 }
 
 /** Lists what the call does have, which is what somebody needs to mend the setting. */
-function missing(name: string, setting: string, content: Content): string {
+function missing(name: string, setting: string, content: Content): Reading {
   const names = Object.keys(objectOf(rawOf(content))).join(', ');
-  return `It has no ${name} where "${setting}" says. Its fields are: ${names.slice(0, LONGEST_QUOTE) || 'none'}.`;
+  return passOver('notFound', setting, { name, known: names.slice(0, LONGEST_QUOTE) || '-' });
 }

@@ -1,6 +1,7 @@
-import { quote, SmsError } from '../../common/errors';
-import type { CustomHttpSettings } from './definition';
+import { quote } from '../../common/errors';
 import { type JsonTemplate, parseJsonTemplate, plainName, templatesIn } from './json-template';
+import { Mistake } from './phrases';
+import type { Templates } from './presets';
 import { badSetting, pairsOf } from './syntax';
 import { ACCOUNT_PLACEHOLDERS, carries, parseTemplate, slotsOf, type Template } from './template';
 
@@ -24,12 +25,13 @@ export interface RequestTemplate {
 /** Every URL parser reads `.` or `..` as a step to another path, however it is escaped. */
 export const DOT_SEGMENT = /^[^?]*\/\.\.?($|[/?])/;
 
+const JSON_START = /^(\[|\{(?!\{))/;
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 /** These decide where a request goes and where it ends. */
 const MANAGED_HEADER = /^(host|content-length|transfer-encoding|connection)$/i;
 
 /** Throws an SmsError that names the setting at fault. */
-export function parseRequestTemplate(settings: CustomHttpSettings): RequestTemplate {
+export function parseRequestTemplate(settings: Templates): RequestTemplate {
   const url = baseUrlOf(settings);
   const path = parsePath('path', settings.path);
   const fields = parseFields(settings);
@@ -38,8 +40,9 @@ export function parseRequestTemplate(settings: CustomHttpSettings): RequestTempl
   const fieldTemplates = fields.format === 'json' ? templatesIn(fields.document) : templatesOf(fields.pairs);
   const all = [path, ...fieldTemplates, ...templatesOf(headers)];
 
-  if (!carries(all, 'to', 'toDigits')) throw badSetting('fields', 'lacks the recipient. Add a line like to={{to}}');
-  if (!carries(all, 'text', 'textBytes')) throw badSetting('fields', 'lacks the text. Add a line like text={{text}}');
+  const isJson = JSON_START.test(settings.fields);
+  if (!carries(all, 'to', 'toDigits')) throw badSetting('fields', isJson ? 'noRecipientInJson' : 'noRecipient');
+  if (!carries(all, 'text', 'textBytes')) throw badSetting('fields', isJson ? 'noTextInJson' : 'noText');
   if (fields.format === 'json') refuseTextBytes('fields', fieldTemplates);
   refuseTextBytes('headers', templatesOf(headers));
   requireCredentials(settings, [...all, testPath ?? []]);
@@ -52,9 +55,9 @@ function templatesOf(named: NamedTemplates): Template[] {
 }
 
 /** Manuals print whole endpoints, and people paste those, so the URL's end may repeat the start of the path. */
-function baseUrlOf({ url, path }: CustomHttpSettings): string {
-  if (url === '') throw badSetting('url', "is empty. Fill in the gateway's address");
-  if (/\{\{|%7B%7B/i.test(url)) throw badSetting('url', 'has a placeholder. Move that part to the setting "path"');
+function baseUrlOf({ url, path }: Templates): string {
+  if (url === '') throw badSetting('url', 'noUrl');
+  if (/\{\{|%7B%7B/i.test(url)) throw badSetting('url', 'placeholderInUrl');
   const base = new URL(url);
   const own = base.pathname.split('/').filter(Boolean);
   const wanted = path.replace(/\?.*/, '').split('/').filter(Boolean);
@@ -67,9 +70,9 @@ function baseUrlOf({ url, path }: CustomHttpSettings): string {
 }
 
 function parsePath(setting: string, text: string): Template {
-  if (/^https?:/i.test(text)) throw badSetting(setting, 'is a whole address. Give only what follows the URL');
-  if (/[#\\\p{Cc}]/u.test(text)) throw badSetting(setting, 'has a #, a \\ or a line break. Remove it');
-  if (DOT_SEGMENT.test(`/${text}`)) throw badSetting(setting, 'has a part that is only dots. Give the path in full');
+  if (/^https?:/i.test(text)) throw badSetting(setting, 'wholeAddress');
+  if (/[#\\\p{Cc}]/u.test(text)) throw badSetting(setting, 'badCharacter');
+  if (DOT_SEGMENT.test(`/${text}`)) throw badSetting(setting, 'onlyDots');
   // The slash keeps a value from running on into the host.
   return parseTemplate(setting, /^($|[/?])/.test(text) ? text : `/${text}`);
 }
@@ -77,17 +80,17 @@ function parsePath(setting: string, text: string): Template {
 function parseTestPath(text: string): Template {
   const template = parsePath('testPath', text);
   if (slotsOf([template]).every(({ name }) => ACCOUNT_PLACEHOLDERS.some((known) => known === name))) return template;
-  throw badSetting('testPath', 'must send nothing. Use no placeholder in it but {{username}} and {{password}}');
+  throw badSetting('testPath', 'testSends');
 }
 
-function parseFields({ format, fields }: CustomHttpSettings): Fields {
-  if (/^(\[|\{(?!\{))/.test(fields)) {
+function parseFields({ format, fields }: Templates): Fields {
+  if (JSON_START.test(fields)) {
     if (format === '' || format === 'json') return { format: 'json', document: parseJsonTemplate('fields', fields) };
-    throw badSetting('fields', `is JSON, but the format is ${format}. Choose json, or write one name=value a line`);
+    throw badSetting('fields', 'wrongFormat', { given: format });
   }
   const pairs = pairsOf('fields', fields, /=/, 'to={{to}}').map(([name, value]): [string, Template] => {
     if (/&[\w-]+=\{\{/.test(value) && !/^(https?:|\{\{\s*reportUrl)/i.test(value)) {
-      throw badSetting('fields', `has several fields in the line of ${quote(name)}. Put each on a line of its own`);
+      throw badSetting('fields', 'severalFields', { given: quote(name) });
     }
     return [plainName('fields', name), parseTemplate('fields', value)];
   });
@@ -97,31 +100,29 @@ function parseFields({ format, fields }: CustomHttpSettings): Fields {
 
 function parseHeaders(text: string): NamedTemplates {
   return pairsOf('headers', text, /:/, 'X-Api-Key: {{password}}').map(([name, value]) => {
-    if (!HEADER_NAME.test(name)) throw badSetting('headers', 'has a name that is not one plain word. Correct it');
-    if (MANAGED_HEADER.test(name)) throw badSetting('headers', `sets ${name}, which is set automatically. Remove it`);
+    if (!HEADER_NAME.test(name)) throw badSetting('headers', 'badHeaderName');
+    if (MANAGED_HEADER.test(name)) throw badSetting('headers', 'managedHeader', { name });
     return [name, parseTemplate('headers', value)];
   });
 }
 
 function refuseTextBytes(setting: string, templates: Template[]): void {
   if (!carries(templates, 'textBytes')) return;
-  throw badSetting(setting, 'has {{textBytes}}, which only a query or a form can carry. Use {{text}}');
+  throw badSetting(setting, 'textBytes');
 }
 
-function requireCredentials({ username, password }: CustomHttpSettings, templates: Template[]): void {
-  const missing = (name: string): SmsError =>
-    new SmsError('auth', `The setting "${name}" is empty, and the request needs it. Fill it in.`);
+function requireCredentials({ username, password }: Templates, templates: Template[]): void {
+  const missing = (setting: string): Mistake => new Mistake({ key: 'noCredential', setting }, 'auth');
   if (!username && carries(templates, 'username')) throw missing('username');
   if (!password && carries(templates, 'password')) throw missing('password');
   if (!username && !password && carries(templates, 'basic')) throw missing('password');
 }
 
 /** A gateway that fills in codes such as `%d` after the report URL, as Kannel does, takes every % in it for one. */
-function refusePercentInReportUrl({ publicUrl, webhookSecret }: CustomHttpSettings, templates: Template[]): void {
+function refusePercentInReportUrl({ publicUrl, webhookSecret }: Templates, templates: Template[]): void {
   const hasCodes = (template: Template): boolean =>
     template.some((piece) => typeof piece === 'string' && /=%[a-z](&|$)/i.test(piece));
   if (!publicUrl || !carries(templates.filter(hasCodes), 'reportUrl')) return;
-  const why = 'would put a % in the report URL, which this gateway garbles. Use only plain letters and digits in it';
-  if (publicUrl.includes('%')) throw badSetting('publicUrl', why);
-  if (/[^\w.!~*'()-]/.test(webhookSecret)) throw badSetting('webhookSecret', why);
+  if (publicUrl.includes('%')) throw badSetting('publicUrl', 'percent');
+  if (/[^\w.!~*'()-]/.test(webhookSecret)) throw badSetting('webhookSecret', 'percent');
 }

@@ -1,12 +1,13 @@
 import { quote, SmsError } from '../../common/errors';
+import { isoTime } from '../../common/time';
 import { encodeText } from '../../sms/charset';
 import { withoutPlus } from '../../sms/phone';
 import type { Outbound } from '../adapter';
 import { basicAuth } from '../common/connections';
 import { FORM, type HttpRequest } from '../common/http';
-import { fillJson } from './json-template';
+import { fill, fillJson, fillSlot } from './fill';
 import { DOT_SEGMENT, type NamedTemplates, type RequestTemplate } from './request-template';
-import { carries, fill, fillSlot, type Template, type Values } from './template';
+import { carries, type Template, type Values } from './template';
 
 /** Fills a request's templates in, and then encodes each value for the place where it stands. */
 
@@ -25,7 +26,11 @@ export function messageValues(message: Outbound, webhookUrl: string | undefined)
     text,
     textBytes: unicode ? encodeText(text, encoding) : text,
     reportUrl: webhookUrl && `${webhookUrl}?ref=${id}`,
-    validityMinutes: validityMinutes?.toString(),
+    ...(validityMinutes !== undefined && {
+      validityMinutes: String(validityMinutes),
+      validitySeconds: String(validityMinutes * 60),
+      validUntil: isoTime(Date.now() + validityMinutes * 60_000),
+    }),
     unicode: unicode ? 'yes' : '',
     flash: flash ? 'yes' : '',
   };
@@ -71,7 +76,7 @@ function pathOf(template: Template, values: Values): string {
     .map((piece) => (typeof piece === 'string' ? piece : percentEncoded(fillSlot(piece, values))))
     .join('');
   if (DOT_SEGMENT.test(path)) {
-    const remedy = 'Change the value, or move its placeholder from "path" to "fields".';
+    const remedy = 'Change the value, or move its placeholder from the setting "path" to the setting "fields".';
     throw new SmsError('invalid_text', `A part of the path cannot be only one or two dots. ${remedy}`);
   }
   return path;
@@ -85,7 +90,7 @@ export function headersOf(templates: NamedTemplates, values: Values): Record<str
     if (value === undefined) continue;
     if (/(?!\t)\p{Cc}/u.test(value)) {
       const code = carries([template], 'text') ? 'invalid_text' : 'invalid_option';
-      const remedy = 'Remove it, or move the placeholder from "headers" to "fields".';
+      const remedy = 'Remove it, or move the placeholder from the setting "headers" to the setting "fields".';
       throw new SmsError(code, `The header ${quote(name)} cannot carry a line break or control character. ${remedy}`);
     }
     // Node.js writes each character of a header as one byte, so this sends UTF-8.

@@ -24,15 +24,15 @@ export function parseStatusMap<Meaning extends string>(
     if (keys.length === 0) {
       throw badSetting(
         setting,
-        `cannot be read at ${quote(entry.trim())}. Write each line like 0, OK = ${meanings[0]}`,
+        'badEntry', { given: quote(entry.trim()), example: meanings[0] ?? '' },
       );
     }
     const given = keyOf(entry.slice(at + 1));
     const meaning = meanings.find((known) => known === given);
-    if (!meaning) throw badSetting(setting, `has ${quote(given)} after an =. Use one of ${meanings.join(', ')}`);
+    if (!meaning) throw badSetting(setting, 'unknownMeaning', { given: quote(given), known: meanings.join(', ') });
     for (const key of keys) {
       if ((map.get(key) ?? meaning) !== meaning)
-        throw badSetting(setting, `gives ${quote(key)} two meanings. Keep one`);
+        throw badSetting(setting, 'twoMeanings', { given: quote(key) });
       map.set(key, meaning);
     }
   }

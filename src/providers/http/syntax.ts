@@ -1,10 +1,10 @@
-import { SmsError } from '../../common/errors';
+import { Mistake, type Phrase } from './phrases';
 
 /** What the parsers of the templates and maps share. */
 
-/** `why` must quote no value from a template, since somebody may have typed a key there. */
-export function badSetting(setting: string, why: string): SmsError {
-  return new SmsError('invalid_option', `The setting "${setting}" ${why}.`);
+/** `values` must hold no value from a template, since somebody may have typed a key there. */
+export function badSetting(setting: string, key: Phrase['key'], values?: Phrase['values']): Mistake {
+  return new Mistake({ key, setting, values });
 }
 
 /** Cuts each line that is not blank in two, at the first `separator`. */
@@ -13,7 +13,7 @@ export function pairsOf(setting: string, text: string, separator: RegExp, exampl
     if (line.trim() === '') return [];
     const at = line.search(separator);
     const name = line.slice(0, Math.max(at, 0)).trim();
-    if (name === '') throw badSetting(setting, `cannot be read in line ${index + 1}. Write each line like ${example}`);
+    if (name === '') throw badSetting(setting, 'badLine', { line: index + 1, example });
     return [[name, line.slice(at + 1).trim()]];
   });
 }

@@ -13,6 +13,8 @@ const MESSAGE_PLACEHOLDERS = [
   'id',
   'reportUrl',
   'validityMinutes',
+  'validitySeconds',
+  'validUntil',
 ] as const;
 /** These have no text of their own, and only choose. */
 const CONDITIONS = ['unicode', 'flash'] as const;
@@ -23,10 +25,12 @@ export type Placeholder = (typeof PLACEHOLDERS)[number];
 /** An absent or empty value is no value. */
 export type Values = Partial<Record<Placeholder, string | Uint8Array>>;
 
-interface Slot {
+export interface Slot {
   name: Placeholder;
   /** From `{{name?one:other}}`: what stands here with a value, and without one. */
   choice?: [string, string];
+  /** From `{{name|number}}`: JSON gets it without quotes. */
+  isNumber?: boolean;
 }
 
 export type Template = readonly (string | Slot)[];
@@ -34,22 +38,23 @@ export type Template = readonly (string | Slot)[];
 export function parseTemplate(setting: string, text: string): Template {
   return text.split(/\{\{([^{}]*)\}\}/).map((piece, index) => {
     if (index % 2 === 1) return parseSlot(setting, piece);
-    if (piece.includes('{{')) throw badSetting(setting, 'has a {{ that is not closed. End each placeholder with }}');
+    if (piece.includes('{{')) throw badSetting(setting, 'unclosed');
     return piece;
   });
 }
 
 function parseSlot(setting: string, text: string): Slot {
   const [, given = '', one, other = ''] = /^([^?]*)(?:\?([^:]*)(?::(.*))?)?$/s.exec(text) ?? [];
-  const name = PLACEHOLDERS.find((known) => known.toLowerCase() === given.trim().toLowerCase());
+  const numeric = /^\s*(validity(?:minutes|seconds))\s*\|\s*number\s*$/i.exec(given)?.[1];
+  const name = PLACEHOLDERS.find((known) => known.toLowerCase() === (numeric ?? given).trim().toLowerCase());
   if (!name) {
-    throw badSetting(setting, `has the unknown placeholder ${quote(given)}. Use one of ${PLACEHOLDERS.join(', ')}`);
+    throw badSetting(setting, 'unknownPlaceholder', { given: quote(given), known: PLACEHOLDERS.join(', ') });
   }
   if (one !== undefined) return { name, choice: [one.trim(), other.trim()] };
   if (CONDITIONS.some((condition) => condition === name)) {
-    throw badSetting(setting, `has {{${name}}} without its two values. Write it like {{${name}?1:0}}`);
+    throw badSetting(setting, 'noChoice', { name });
   }
-  return { name };
+  return { name, isNumber: numeric !== undefined };
 }
 
 export function slotsOf(templates: readonly Template[]): Slot[] {
@@ -61,19 +66,3 @@ export function carries(templates: readonly Template[], ...names: Placeholder[])
   return slotsOf(templates).some(({ name, choice }) => !choice && names.includes(name));
 }
 
-/** Empty when the slot has no value. */
-export function fillSlot({ name, choice }: Slot, values: Values): Buffer {
-  const value = values[name] ?? '';
-  return Buffer.from(choice ? choice[value.length > 0 ? 0 : 1] : value);
-}
-
-/** Gives bytes, since `textBytes` need not be UTF-8, or undefined when a placeholder has no value. */
-export function fill(template: Template, values: Values): Buffer | undefined {
-  const pieces: Buffer[] = [];
-  for (const piece of template) {
-    const bytes = typeof piece === 'string' ? Buffer.from(piece) : fillSlot(piece, values);
-    if (bytes.length === 0 && typeof piece !== 'string') return undefined;
-    pieces.push(bytes);
-  }
-  return Buffer.concat(pieces);
-}
