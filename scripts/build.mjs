@@ -20,5 +20,7 @@ for (const fileName of runtimeFiles.filter((file) => file.endsWith('.ts') && !fi
   const { outputText } = ts.transpileModule(readFileSync(fileName, 'utf8'), { fileName, compilerOptions });
   writeFileSync(output, outputText, { mode: outputText.startsWith('#!') ? 0o755 : 0o644 });
 }
-for (const file of runtimeFiles.filter((file) => file.endsWith('.json'))) cpSync(file, join('dist', file));
+// Custom HTTP's errors are the English ones of its form.
+const data = [...runtimeFiles.filter((file) => file.endsWith('.json')), 'src/providers/http/locales/en-US.json'];
+for (const file of data) cpSync(file, join('dist', file));
 await buildEditor();

@@ -6,7 +6,7 @@ const MAX_BODY_BYTES = 5 * 1024 * 1024;
 
 export class BodyError extends Error {
   constructor(
-    readonly status: 400 | 413,
+    readonly status: 400 | 413 | 503,
     message: string,
   ) {
     super(message);

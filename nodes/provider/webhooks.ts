@@ -4,6 +4,7 @@ import type { Pipeline } from '../../src/pipeline/pipeline';
 import type { Endpoint } from '../../src/providers/definition';
 import type { App, Handler, Red, Request, Response } from '../runtime/red';
 import { BodyError, readBody } from './body';
+import { LargeCalls } from './large-calls';
 
 const PATH = /\/sms\/([^/]+)\/([^/]+)\/(dlr|mo|click)\/?$/;
 /** A call that comes during a deploy waits this long for its node, as some providers retry little or never. */
@@ -24,6 +25,7 @@ interface Target {
 /** Serves every provider node's webhooks from one handler, since Express cannot remove a route. */
 export class Webhooks {
   private readonly nodes = new Map<string, 'running' | 'restarting'>();
+  private readonly largeCalls = new LargeCalls();
   private started = false;
 
   constructor(
@@ -109,13 +111,15 @@ export class Webhooks {
     const { pipeline } = this;
     if (!(await this.isDeployed(id)) || !(await pipeline.admitsWebhook(id, endpoint, secret))) return NOT_FOUND;
     const body = await readBody(request);
-    // A deploy may have replaced the node while the body came in.
-    if (!(await this.isDeployed(id))) return NOT_FOUND;
     const { headers } = request;
     const method = request.method === 'GET' ? 'GET' : 'POST';
     const query = request.originalUrl.replace(/^[^?]*\??/, '');
     const contentType = headers['content-type'] ?? '';
-    return pipeline.answerWebhook(id, { endpoint, method, query, headers, contentType, body });
+    return this.largeCalls.run(body, async () => {
+      // A deploy may have replaced the node while the body came in.
+      if (!(await this.isDeployed(id))) return NOT_FOUND;
+      return pipeline.answerWebhook(id, { endpoint, method, query, headers, contentType, body });
+    });
   }
 
   private async isDeployed(id: string): Promise<boolean> {

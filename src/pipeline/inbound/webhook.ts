@@ -1,9 +1,14 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { PushRequest } from '../../providers/adapter';
+import { TooMuch } from '../../providers/common/bounds';
 import type { ProviderEvent } from '../../sms/events';
 import type { Account } from '../accounts/account';
 import type { WebhookAnswer } from '../api';
 import type { Receiver } from './receiver';
+
+/** In characters of JSON. The longest SMS has 39,015. Flows are handed many events at once, so each must stay small. */
+const LARGEST_ENTRY = 128 * 1024;
+const CLIPPED_RAW = 16 * 1024;
 
 const hashOf = (text: string): Buffer => createHash('sha256').update(text).digest();
 
@@ -25,10 +30,22 @@ export async function answerWebhook(
   let events: ProviderEvent[];
   try {
     events = adapter.readPush?.(request) ?? [];
+    if (request.body.length > CLIPPED_RAW) for (const event of events) boundSize(event, account);
   } catch (error) {
     const { code, message } = account.failureOf(error);
-    return { status: code === 'auth' ? 403 : 400, text: message };
+    if (!(error instanceof TooMuch)) return { status: code === 'auth' ? 403 : 400, text: message };
+    account.log.warn(`A webhook call was refused. ${message}`);
+    return { status: 413, text: message };
   }
   await receiver.receive(account, events);
   return { status: 200, text: adapter.pushAnswer ?? 'OK', type: adapter.pushAnswerType };
+}
+
+/** An attachment must not cost the reply that it came with, so a large `raw` is cut down. */
+function boundSize(event: ProviderEvent, account: Account): void {
+  if (JSON.stringify({ ...event, raw: undefined }).length > LARGEST_ENTRY) {
+    throw new TooMuch(LARGEST_ENTRY, 'characters in one entry');
+  }
+  if (JSON.stringify(event.raw ?? '').length <= LARGEST_ENTRY) return;
+  event.raw = { clipped: JSON.stringify(account.redact(event.raw)).slice(0, CLIPPED_RAW) };
 }

@@ -1,9 +1,12 @@
 import { type Element, xml2js } from 'xml-js';
 import { messageOf, SmsError } from '../../common/errors';
+import { MOST_ENTRIES, MOST_VALUES, TooMuch } from './bounds';
 
 /** Reading what providers send: bytes to text, and text to JSON, XML or form fields. All throw only SmsError. */
 
 const MAX_DEPTH = 64;
+/** The parser takes some 30 bytes for each character of a comment, an attribute or a CDATA section. */
+const LONGEST_XML = 5 * 1024 * 1024;
 const UTF8_MARK = '\xef\xbb\xbf';
 
 const unreadable = (why: string): SmsError => new SmsError('provider_error', why);
@@ -34,8 +37,11 @@ function wideEncodingOf(bytes: Uint8Array): string | undefined {
 /** For bytes that are not valid UTF-8. One stray byte, as of a character cut in two, must not garble the others. */
 function decodeUndeclared(bytes: Uint8Array): string {
   const text = new TextDecoder().decode(bytes);
-  const whole = text.replace(/[\0-\x7f\ufffd]+/g, '').length;
-  const stray = text.replace(/[^\ufffd]+/g, '').length;
+  let [whole, stray] = [0, 0];
+  for (let at = 0; at < text.length; at++) {
+    if (text.charAt(at) === '\ufffd') stray++;
+    else if (text.charCodeAt(at) > 0x7f) whole++;
+  }
   return whole >= stray ? text : decodeLegacy(bytes);
 }
 
@@ -49,8 +55,9 @@ function decodeLegacy(bytes: Uint8Array, label: string = 'windows-1252'): string
   } catch {
     // A label that nobody knows: fall through to the Western set.
   }
-  const latin1 = Buffer.from(bytes).toString('latin1');
-  return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80));
+  const wide = Buffer.alloc(bytes.length * 2);
+  bytes.forEach((byte, at) => wide.writeUInt16LE(WINDOWS_1252.charCodeAt(byte - 0x80) || byte, at * 2));
+  return wide.toString('utf16le');
 }
 
 /** A web page, or a piece of one, as from a portal or a wrong base URL. */
@@ -77,17 +84,24 @@ export function parseJson(text: string): unknown {
   }
 }
 
+const FIRST_COUNT = { '[': 1, '{': -Infinity };
+
 /** Strings are passed over with `indexOf`, which leaves few characters to look at. */
 function guardJson(text: string): string {
   let guarded = '';
   let copied = 0;
-  let depth = 0;
+  let values = 0;
+  // How many entries each open list has so far. An object's members are not entries.
+  const open: number[] = [];
   for (let at = 0; at < text.length; at++) {
     const character = text.charAt(at);
     if (character === '"') at = endOfString(text, at) - 1;
-    else if (character === ']' || character === '}') depth--;
-    else if (character === '[' || character === '{') {
-      if (++depth > MAX_DEPTH) throw unreadable(`The JSON is nested more than ${MAX_DEPTH} levels deep.`);
+    else if (character === ']' || character === '}') open.pop();
+    else if (character === '[' || character === '{' || character === ',') {
+      const entries = character === ',' ? (open.pop() ?? 0) + 1 : FIRST_COUNT[character];
+      if (open.push(entries) > MAX_DEPTH) throw unreadable(`The JSON is nested more than ${MAX_DEPTH} levels deep.`);
+      if (entries > MOST_ENTRIES) throw new TooMuch(MOST_ENTRIES, 'entries');
+      if (++values > MOST_VALUES) throw new TooMuch(MOST_VALUES, 'values');
     } else if (character === '-' || (character >= '0' && character <= '9')) {
       const end = endOfNumber(text, at);
       if (end - at >= 16 && /^-?\d+$/.test(text.slice(at, end))) {
@@ -130,6 +144,10 @@ export function parseXml(text: string): { root: string; value: XmlValue } {
 function readDocument(text: string): Element {
   // The parser would build an error for every character of plain text.
   if (!text.startsWith('<') || !text.endsWith('>')) throw unreadable('The body is not valid XML.');
+  if (text.length > LONGEST_XML) throw new TooMuch(LONGEST_XML, 'characters of XML');
+  // Each element, comment and attribute becomes an object.
+  const starts = /<(?!\/)|=\s*["']/g;
+  for (let values = 1; starts.test(text); values++) if (values > MOST_VALUES) throw new TooMuch(MOST_VALUES, 'values');
   const doctypeFn = (): never => {
     throw unreadable('The XML has a DTD, which is not accepted.');
   };
@@ -149,7 +167,8 @@ function valueOf({ elements = [] }: Element, depth: number): XmlValue {
   for (const child of elements) {
     if (child.type !== 'element' || !child.name) continue;
     if (!children.has(child.name)) children.set(child.name, []);
-    children.get(child.name)?.push(valueOf(child, depth + 1));
+    const entries = children.get(child.name)?.push(valueOf(child, depth + 1)) ?? 0;
+    if (entries > MOST_ENTRIES) throw new TooMuch(MOST_ENTRIES, 'entries');
   }
   if (children.size === 0) return elements.map((node) => String(node.text ?? node.cdata ?? '')).join('');
   return Object.fromEntries(
@@ -163,7 +182,9 @@ export function parseFormBytes(form: string | Buffer): Map<string, Buffer> {
     'latin1',
   );
   const fields = new Map<string, Buffer>();
-  for (const pair of source.replace(/^\xef\xbb\xbf/, '').split('&')) {
+  const pairs = source.replace(/^\xef\xbb\xbf/, '').split('&', MOST_ENTRIES + 1);
+  if (pairs.length > MOST_ENTRIES) throw new TooMuch(MOST_ENTRIES, 'fields');
+  for (const pair of pairs) {
     const trimmed = pair.replace(/\r?\n$/, '');
     const equals = trimmed.includes('=') ? trimmed.indexOf('=') : trimmed.length;
     const name = unescapeBytes(trimmed.slice(0, equals)).toString().trim();
@@ -172,11 +193,18 @@ export function parseFormBytes(form: string | Buffer): Map<string, Buffer> {
   return fields;
 }
 
+/** In place, since a replacement would hold all its matches at once. */
 function unescapeBytes(latin1: string): Buffer {
-  const plain = latin1.replace(/\+|%([0-9a-f]{2})/gi, (_, hex?: string) =>
-    hex ? String.fromCharCode(parseInt(hex, 16)) : ' ',
-  );
-  return Buffer.from(plain, 'latin1');
+  const bytes = Buffer.from(latin1, 'latin1');
+  let length = 0;
+  for (let at = 0; at < latin1.length; at++) {
+    const hex = latin1[at] === '%' ? latin1.slice(at + 1, at + 3) : '';
+    if (hex && /^[0-9a-f]{2}$/i.test(hex)) {
+      bytes[length++] = parseInt(hex, 16);
+      at += 2;
+    } else bytes[length++] = latin1[at] === '+' ? 0x20 : latin1.charCodeAt(at);
+  }
+  return bytes.subarray(0, length);
 }
 
 /** One form value as text: UTF-8 if it mostly is, else the Western set. */

@@ -68,11 +68,10 @@ export function readPushEntries(
   return keepLostBytes(events, request);
 }
 
-/** Where decoding left a replacement mark in a text, `raw.callHex` keeps the call's body, or its query, as it came. */
+/** The first text in which decoding left a replacement mark keeps the call's body, or its query, in `raw.callHex`. */
 export function keepLostBytes(events: ProviderEvent[], { body, query }: PushRequest): ProviderEvent[] {
-  return events.map((event) => {
-    if (event.type !== 'inbound' || !event.text.includes('\ufffd')) return event;
-    const bytes = body.length > 0 ? body : Buffer.from(query);
-    return { ...event, raw: { ...objectOf(event.raw), callHex: bytes.toString('hex', 0, MOST_KEPT_BYTES) } };
-  });
+  const first = events.find((event) => event.type === 'inbound' && event.text.includes('\ufffd'));
+  const bytes = body.length > 0 ? body : Buffer.from(query);
+  if (first) first.raw = { ...objectOf(first.raw), callHex: bytes.toString('hex', 0, MOST_KEPT_BYTES) };
+  return events;
 }

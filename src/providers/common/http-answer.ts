@@ -40,13 +40,13 @@ export interface Asked {
 
 /** `detail` is the provider's wording. Without it, the answer is not the provider's own. */
 export function outcomeOfAnswer(answer: HttpAnswer, detail: string | undefined, asked: Asked): Refused | InDoubt {
-  const { status, retryAfterMs } = answer;
+  const { status } = answer;
   const own = detail !== undefined && !isRedirect(status) && status !== 407 && status !== 511;
   const [code, remedy] = own ? ownMeaningOf(status) : foreignMeaningOf(status);
   const foreign = own ? undefined : describeForeign(answer, asked);
   const what =
     foreign?.text ?? `${asked.label} answered HTTP ${status}: ${clip(asked.redact(detail ?? ''), LONGEST_DETAIL)}`;
-  const more = { retryAfterMs, ...(foreign?.name && { answeredBy: foreign.name }) };
+  const more = { retryAfterMs: waitAskedIn(answer, code), ...(foreign?.name && { answeredBy: foreign.name }) };
   const error = failure(code, `${what}. ${remedy}`, { providerCode: String(status) });
   const retry = code === 'throttled' || code === 'unreachable';
   if (!retry && (status < 300 || status >= 500)) return { kind: 'doubt', error, ...more };
@@ -108,10 +108,28 @@ function hostOf(location: string | undefined): string | undefined {
 
 function clip(text: string, length: number): string {
   return text
+    .slice(0, 100 * length)
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .trim()
     .slice(0, length)
     .replace(/\.$/, '');
+}
+
+/** Vonage's "please wait [ 250 ]" is in milliseconds. Others write a unit, or have a field in seconds. */
+const STATED_WAITS: [RegExp, unitMs: number][] = [
+  [/\bwait \[ *(\d+) *\]/i, 1],
+  [/\b(?:wait|retry|try again)(?: for| after| in)? (\d+) ?(?:ms|milliseconds?)\b/i, 1],
+  [/\b(?:wait|retry|try again)(?: for| after| in)? (\d+(?:\.\d+)?) ?(?:s|secs?|seconds?)\b/i, 1000],
+  [/\b(?:wait|retry|try again)(?: for| after| in)? (\d+(?:\.\d+)?) ?(?:mins?|minutes?)\b/i, 60_000],
+  [/"retry_?after" *: *"?(\d+(?:\.\d+)?)/i, 1000],
+];
+
+/** The longest wait that an answer asks for: in its header or, if it throttles, in its body. */
+export function waitAskedIn({ text, retryAfterMs }: HttpAnswer, code: ErrorCode): number | undefined {
+  if (code !== 'throttled') return retryAfterMs;
+  const stated = STATED_WAITS.map(([pattern, unitMs]) => Number(pattern.exec(text)?.[1] ?? 0) * unitMs);
+  const longest = Math.min(Math.ceil(Math.max(...stated)), LONGEST_RETRY_AFTER_MS);
+  return longest > (retryAfterMs ?? 0) ? longest : retryAfterMs;
 }
 
 export function retryAfterOf(header: unknown): number | undefined {

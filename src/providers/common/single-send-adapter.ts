@@ -2,7 +2,7 @@ import { type Failure, failureOf, SmsError } from '../../common/errors';
 import type { Outcome } from '../../sms/outcome';
 import type { AdapterContext, Capabilities, LookupResult, Outbound } from '../adapter';
 import { HttpClient, type HttpRequest, outcomeOfError } from './http';
-import type { HttpAnswer } from './http-answer';
+import { type HttpAnswer, waitAskedIn } from './http-answer';
 
 const LONGEST_MESSAGE = 600;
 const LONGEST_DOUBT_SECONDS = 45;
@@ -151,8 +151,9 @@ export abstract class SingleSendAdapter<Settings extends AccountSettings> {
       const answer = await this.exchange(request);
       const outcome = this.sendOutcome(answer, message);
       if (!outcome) return this.http.outcomeOf(answer);
-      const { retryAfterMs } = answer;
-      return this.redacted(outcome.kind === 'accepted' || !retryAfterMs ? outcome : { ...outcome, retryAfterMs });
+      if (outcome.kind === 'accepted') return this.redacted(outcome);
+      const retryAfterMs = waitAskedIn(answer, outcome.error.code);
+      return this.redacted(retryAfterMs ? { ...outcome, retryAfterMs } : outcome);
     } catch (error) {
       return outcomeOfError(error);
     }

@@ -10,6 +10,7 @@ import { referenceOf } from '../common/reference';
 import { SingleSendAdapter } from '../common/single-send-adapter';
 import { type CustomHttpSettings, definition, PRESETS } from './definition';
 import type { ParsedSettings } from './parsed-settings';
+import { LONGEST_VALIDITY } from './presets';
 import { readPush } from './pushes';
 import { accountValues, headersOf, messageValues, sendRequest, testRequest } from './requests';
 import { carries, slotsOf, type Template, type Values } from './template';
@@ -78,7 +79,7 @@ export class CustomHttpAdapter extends SingleSendAdapter<CustomHttpSettings> imp
     const { partLimit = Infinity } = this.settings;
     const [param] = Object.keys(message.params ?? {});
     if (param !== undefined) {
-      const remedy = 'Put it in the provider node\'s "fields".';
+      const remedy = 'Put it in the provider node\'s setting "fields".';
       throw new SmsError('invalid_option', `${definition.label} takes no parameter such as ${quote(param)}. ${remedy}`);
     }
     if (message.parts > partLimit) {
@@ -86,7 +87,10 @@ export class CustomHttpAdapter extends SingleSendAdapter<CustomHttpSettings> imp
       throw new SmsError('too_long', `The text needs ${message.parts} parts, and the limit is ${partLimit}. ${remedy}`);
     }
     const id = this.parsed.pushes.reports?.places.part ? referenceOf(message) : message.id;
-    const values = messageValues({ ...message, id }, this.reported ? this.context.webhookUrl('dlr') : undefined);
+    const isPassed = (message.validityMinutes ?? 0) < (LONGEST_VALIDITY[this.settings.preset] ?? Infinity);
+    const validityMinutes = isPassed ? message.validityMinutes : undefined;
+    const reportUrl = this.reported ? this.context.webhookUrl('dlr') : undefined;
+    const values = messageValues({ ...message, id, validityMinutes }, reportUrl);
     return sendRequest(this.parsed.request, { ...this.credentials, ...values });
   }
 

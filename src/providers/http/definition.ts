@@ -3,8 +3,10 @@ import { COMMON_SETTINGS, HTTP_SETTINGS, type ProviderDefinition, WEBHOOK_SETTIN
 import { PRESETS } from './presets';
 
 // The form takes these from here, since the editor imports nothing else of a provider.
+export { HARMLESS, mistakesIn } from './mistakes';
+export type { Phrase } from './phrases';
 export { type Preset, PRESETS } from './presets';
-export { type Preview, SAMPLE_TEXT, type Verdict } from './preview-shape';
+export { type Finding, type Preview, SAMPLE_TEXT, type Verdict } from './preview-shape';
 
 /** How to talk to the gateway. None has a default, since the preset supplies what is empty. */
 export const TEMPLATE_SETTINGS = {

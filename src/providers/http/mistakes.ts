@@ -22,6 +22,7 @@ export const HARMLESS: Templates = {
   testPath: '',
   username: 'username',
   password: 'password',
+  country: '',
   publicUrl: '',
   webhookSecret: '',
 };

@@ -2,8 +2,8 @@
 
 export const VALUE = '{{value}}';
 
-/** Only ASCII, so that every position stays where it is. */
-const lowerCase = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+/** Only the dotted capital I would grow, and every position must stay where it is. */
+const lowerCase = (text: string): string => text.replaceAll('\u0130', 'i').toLowerCase();
 
 /** The pattern covers the whole text, and `*` stands for anything. Directly before a `*`, the value is one word. */
 export function matchPattern(pattern: string, text: string): string | undefined {

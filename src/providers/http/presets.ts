@@ -16,7 +16,7 @@ export interface Preset {
 
 /** All that the templates and maps are parsed from. */
 export type Templates = Record<
-  Exclude<keyof Preset, 'format' | 'partLimit'> | 'username' | 'password' | 'publicUrl' | 'webhookSecret',
+  Exclude<keyof Preset, 'format' | 'partLimit'> | 'username' | 'password' | 'country' | 'publicUrl' | 'webhookSecret',
   string
 > & { format: NonNullable<Preset['format']> | '' };
 

@@ -23,6 +23,7 @@ const STAND_INS: Readonly<Record<string, string>> = {
   url: HARMLESS.url,
   publicUrl: 'https://node-red.example.com',
   from: 'Sender',
+  country: '',
 };
 
 const unchanged = (text: string): string => text;

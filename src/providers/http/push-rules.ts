@@ -28,6 +28,8 @@ export interface InboundRules {
   places: Places<(typeof INBOUND_NAMES)[number]>;
   /** What tells a reply from other events. */
   condition?: { place: string; value: string };
+  /** Where a national number is from. */
+  country: string;
 }
 
 export interface PushRules {
@@ -39,7 +41,7 @@ export interface PushRules {
 export function parsePushRules(settings: Templates, sendsReportUrl: boolean): PushRules {
   return {
     reports: settings.reportFields ? parseReportRules(settings, sendsReportUrl) : undefined,
-    inbound: settings.inboundFields ? parseInboundRules(settings.inboundFields) : undefined,
+    inbound: settings.inboundFields ? parseInboundRules(settings) : undefined,
   };
 }
 
@@ -64,15 +66,15 @@ function parseReportRules({ reportFields, reportMap }: Templates, sendsReportUrl
   return { places, map };
 }
 
-function parseInboundRules(text: string): InboundRules {
-  const places = parsePlaces('inboundFields', text, INBOUND_NAMES);
+function parseInboundRules({ inboundFields, country }: Templates): InboundRules {
+  const places = parsePlaces('inboundFields', inboundFields, INBOUND_NAMES);
   for (const name of ['from', 'text'] as const) {
     if (!places[name]) throw badSetting('inboundFields', 'lacksName', { name });
   }
-  if (!places.if) return { places };
+  if (!places.if) return { places, country };
   const [, place, value] = /^(.+)=(.+)$/.exec(places.if[0] ?? '') ?? [];
   if (!place || !value || places.if.length > 1) {
     throw badSetting('inboundFields', 'badCondition');
   }
-  return { places, condition: { place: place.trim(), value: keyOf(value) } };
+  return { places, country, condition: { place: place.trim(), value: keyOf(value) } };
 }

@@ -2,7 +2,7 @@ import { failure, quote } from '../../common/errors';
 import { compact, listOf, objectOf, stringOf } from '../../common/values';
 import { decodeText } from '../../sms/charset';
 import type { Inbound, ProviderEvent, Report } from '../../sms/events';
-import { fromProvider } from '../../sms/phone';
+import { fromNetwork } from '../../sms/phone';
 import { isFinal } from '../../sms/status';
 import type { AdapterContext, PushRequest } from '../adapter';
 import { decodeBody, decodeField, parseFormBytes, pushFieldBytes } from '../common/body';
@@ -100,18 +100,18 @@ function readReport(
   return { ...report, error: failure(status === 'expired' ? 'expired' : 'provider_error', message, { providerCode }) };
 }
 
-function readInbound(content: Content, { places }: InboundRules): Reading {
+function readInbound(content: Content, { places, country }: InboundRules): Reading {
   // A picture without words has a text of null.
   const place = places.text?.find((candidate) => valueAt(content, candidate) !== undefined) ?? places.text?.find((candidate) => isNullAt(content, candidate));
   if (place === undefined) return missing('text', 'inboundFields', content);
   const body = bodyOf(content, place, firstValue(content, places.charset));
-  const from = fromProvider(firstValue(content, places.from) ?? '');
+  const from = fromNetwork(firstValue(content, places.from) ?? '', country);
   const to = firstValue(content, places.to);
   const keys = places.key?.map((each) => firstValue(content, [each])) ?? [];
   // With the sender and the text in it, a key that the gateway reuses cannot drop a different message.
   const key = keys.some(Boolean) ? JSON.stringify([...keys, from, body.text]) : undefined;
   const raw = content.form.has(place) ? { ...objectOf(rawOf(content)), [place]: body.text } : rawOf(content);
-  return compact<Inbound>({ type: 'inbound', key, from, to: to && fromProvider(to), ...body, raw });
+  return compact<Inbound>({ type: 'inbound', key, from, to: to && fromNetwork(to, country), ...body, raw });
 }
 
 /** Only a form or a query carries bytes, which are in the charset that the call names. */

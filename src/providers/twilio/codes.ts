@@ -68,6 +68,8 @@ const BY_NUMBER: Record<number, Meaning> = {
   30450: { ...failed('FRAUD_BLOCK', 'rejected', 'blocked', "Twilio's fraud protection bars the number for a while.", 'Try again later.'), permanent: false },
   35114: elsewhere('INVALID_SEND_AT', 'invalid_option', 'Twilio schedules from 15 minutes to 35 days ahead.', 'Set "scheduleBy" to "outbox".'),
   35118: elsewhere('SCHEDULING_NEEDS_SERVICE', 'invalid_option', 'Twilio schedules only through a Messaging Service.', 'Set "scheduleBy" to "outbox".'),
+  572002: elsewhere('TRIAL_RECIPIENT_NOT_VERIFIED', 'no_route', 'A trial account reaches verified numbers only.', 'Verify the number, or upgrade the account.'),
+  572006: elsewhere('TRIAL_TEMPLATES_ONLY', 'unsupported', "A trial account sends only Twilio's own templates, and no free text.", 'Upgrade the account.'),
 };
 
 const CODES: readonly Meaning[] = Object.entries(BY_NUMBER).map(([code, meaning]) => ({ ...meaning, code }));
@@ -99,10 +101,10 @@ export function meaningOfStatus(word: string, errorCode: unknown): Meaning {
   return cause.status === 'expired' ? cause : { ...cause, status: meaning.status };
 }
 
-/** Undefined unless the fields are a refusal of Twilio's own. Its codes have five digits, unlike a proxy's. */
+/** Undefined unless the fields are a refusal of Twilio's own. Its codes have five digits or more, unlike a proxy's. */
 export function meaningOfRefusal({ code: given, message }: Fields, httpStatus: number): Meaning | undefined {
   const code = stringOf(given) ?? '';
-  if (!/^\d{5}$/.test(code) || typeof message !== 'string') return undefined;
+  if (!/^\d{5,9}$/.test(code) || typeof message !== 'string') return undefined;
   const listed = findMeaning(CODES, code);
   if (listed) return listed;
   if (!(httpStatus >= 400 && httpStatus < 500)) return unlisted(code, 'Twilio');

@@ -35,7 +35,8 @@ function readInbound(raw: Fields): Inbound {
     key: requiredField(raw, 'MessageSid'),
     from: addressOf(textField(raw, 'From')) ?? '',
     to: addressOf(raw.To),
-    text: textField(raw, 'Body'),
+    // A picture may come without a text.
+    text: raw.Body === undefined && Number(raw.NumMedia) > 0 ? '' : textField(raw, 'Body'),
     parts: partsOf(raw.NumSegments),
     raw,
   });

@@ -15,6 +15,10 @@ import { hostsOf } from './hosts';
 import { fieldsOfPush, readPush } from './pushes';
 import { BALANCE_REQUEST, LONGEST_SMS_CALLBACK, pricesRequest, sendRequest } from './requests';
 import { isSigned } from './signature';
+import { Spacer } from './spacer';
+
+/** Vonage allows one request for prices a second. */
+const PRICES_GAP_MS = 1000;
 
 export class VonageAdapter extends SingleSendAdapter<VonageSettings> implements Adapter {
   declare readonly account: string;
@@ -34,12 +38,13 @@ export class VonageAdapter extends SingleSendAdapter<VonageSettings> implements 
     balance: async () => [await this.ask(BALANCE_REQUEST, readBalance, this.rest)],
     prices: async (params) =>
       this.askEach(countriesOf(params, this.settings.country), (country) =>
-        this.ask(pricesRequest(country), readPrices, this.rest),
+        this.priceRequests.run(() => this.ask(pricesRequest(country), readPrices, this.rest)),
       ),
   };
 
   /** For the balance and the prices, whichever API sends. */
   private readonly rest: HttpClient;
+  private readonly priceRequests = new Spacer(PRICES_GAP_MS);
   private hasWarnedOfCallback = false;
 
   constructor(settings: VonageSettings, context: AdapterContext) {
@@ -49,6 +54,11 @@ export class VonageAdapter extends SingleSendAdapter<VonageSettings> implements 
     this.rest = this.clientFor(hosts.sms);
     // The account is the same through both APIs.
     this.account = `${settings.username}@${new URL(hosts.sms).host}`;
+  }
+
+  override stop(): Promise<void> {
+    this.priceRequests.stop();
+    return super.stop();
   }
 
   async test(): Promise<string> {
