@@ -1,5 +1,6 @@
 const assert = require('node:assert/strict');
 const { FakeGateway } = require('../support/fake-gateway');
+const { Editor } = require('../support/browser');
 const { until } = require('../support/wait');
 const { editorSuite, shows } = require('./suite');
 
@@ -9,6 +10,7 @@ describe('the form of Custom HTTP, in a browser', function () {
       { id: 'gateway', type: 'sms-provider', name: 'Gateway' },
       { id: 'send', type: 'sms-send', provider: 'gateway', wires: [['sent'], ['failed']] },
       { id: 'cloud', type: 'sms-provider', d: true, kind: 'http', preset: 'seven', credentials: { password: 'key-1' } },
+      { id: 'broken', type: 'sms-provider', kind: 'http', preset: '46elks', reportMap: 'sent', credentials: { password: 'key-2' } },
     ],
   });
   const input = (name) => suite.editor.page.locator(`#node-config-input-${name}`);
@@ -72,6 +74,43 @@ describe('the form of Custom HTTP, in a browser', function () {
     assert.deepEqual([await input('path').inputValue(), await input('format').inputValue()], ['/mine', 'json']);
     assert.match(await input('headers').inputValue(), /^X-Api-Key: {{password}}\n/);
     await editor.cancel();
+  });
+
+  it('shows what is read from a pasted report or reply', async function () {
+    const { editor } = suite;
+    await editor.edit('cloud');
+    await editor.turnTo('request');
+    await editor.form.getByLabel('Try a report').fill('{"data": {"msg_id": "<i>7</i>", "status": "DELIVERED"}}');
+    await shows(part('.sms-report-findings'), /status delivered.*providerId = <i>7<\/i>.*matched by the gateway's id/s);
+    await input('reportFields').fill('status=data.status\nid=data.msg_id');
+    await shows(part('.sms-report-findings'), /would match no message.*write providerId in place of id/);
+    await input('reportMap').fill('SENT = pending');
+    await shows(part('.sms-report-findings'), 'The status "DELIVERED" is not in "Report meanings"');
+    const reply = { webhook_event: 'sms_mo', data: { sender: '34600000010', text: 'Yes' } };
+    await editor.form.getByLabel('Try a reply').fill(JSON.stringify(reply));
+    await shows(part('.sms-reply-findings'), 'from = +34600000010, text = Yes');
+    await editor.cancel();
+  });
+
+  it('names a setting by its label in the log', function () {
+    assert.match(suite.red.log, /The setting "Report meanings" cannot be read at "sent"/);
+  });
+
+  it("words mistakes in the editor's language, by their labels, with advice that fits JSON", async function () {
+    const editor = await Editor.open(suite.browser, suite.red.url, { language: 'es-ES' });
+    const fill = (name, text) => editor.page.locator(`#node-config-input-${name}`).fill(text);
+    await editor.edit('cloud');
+    await editor.turnTo('request');
+    await editor.form.getByLabel('Probar un informe').fill('{"data": {"msg_id": 7, "status": "NUEVO"}}');
+    await shows(editor.form.locator('.sms-report-findings'), 'El estado "NUEVO" no está en "Significado del informe"');
+    const request = editor.form.locator('.sms-request');
+    await fill('testPath', '/send?to={{to}}');
+    await shows(request, /^\s*El ajuste "Ruta de prueba" no debe enviar nada\./);
+    await fill('testPath', '');
+    await fill('fields', '{"text": "{{text}}"}');
+    await shows(request, 'El ajuste "Campos" no lleva el destinatario. Ponlo en el JSON, como "to": "{{to}}".');
+    await editor.cancel();
+    assert.deepEqual(editor.problems, []);
   });
 
   it("never hands one preset's key to another, and leaves other kinds' forms alone", async function () {

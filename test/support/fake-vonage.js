@@ -55,6 +55,9 @@ class FakeVonage extends FakeHttpProvider {
     if (route === 'POST /v1/messages' && isJson) return this.#sendMessage(JSON.parse(body));
     if (route === 'GET /account/get-balance') return json(200, { value: 12.4588, autoReload: false });
     if (route !== 'GET /account/get-pricing/outbound/sms') return problem(404, 'not-found');
+    const isTooSoon = performance.now() - this.pricedAt < 990;
+    this.pricedAt = performance.now();
+    if (isTooSoon) return problem(429, 'throttled');
     return json(200, { countryCode: query.get('country'), currency: 'EUR', defaultPrice: '0.08000000' });
   }
 

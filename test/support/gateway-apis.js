@@ -58,7 +58,8 @@ const android = {
   takesAnyNumber: true,
   authorize: (request, fake) => demand(hasBasic(request, fake), 401, ''),
   read(request, { messages }) {
-    const { id, phoneNumbers, message } = jsonOf(request, ['id', 'phoneNumbers', 'message']);
+    const { id, phoneNumbers, message, ttl = 5 } = jsonOf(request, ['id', 'phoneNumbers', 'message', 'ttl']);
+    demand(Number.isInteger(ttl) && ttl >= 5, 400, { message: 'Bad ttl' });
     demand(phoneNumbers.length > 0, 400, { message: 'phoneNumbers is empty' });
     demand(!messages.some(({ providerId }) => providerId === id), 409, { message: 'The id exists' });
     return { providerId: id, to: phoneNumbers[0], text: message, deliveredParts: 0 };
@@ -85,7 +86,7 @@ const seven = {
   testRoute: 'GET /api/balance',
   authorize: ({ headers }, { password }) => demand(headers['x-api-key'] === password, 200, '900'),
   read(request) {
-    const { to, from, text } = jsonOf(request, ['to', 'from', 'text', 'foreign_id']);
+    const { to, from, text } = jsonOf(request, ['to', 'from', 'text', 'foreign_id', 'ttl']);
     demand(request.headers.accept === 'application/json', 200, '100');
     demand(E164.test(to), 200, { success: '202' });
     return { to, from, text };
@@ -139,7 +140,7 @@ const sinch = {
   bareRefusals: [401],
   authorize: (request, fake) => demand(hasBearer(request, fake), 401, ''),
   read(request) {
-    const fields = jsonOf(request, ['to', 'from', 'body', 'client_reference', 'delivery_report', 'callback_url']);
+    const fields = jsonOf(request, ['to', 'from', 'body', 'client_reference', 'delivery_report', 'callback_url', 'expire_at']);
     const { to, from, body, client_reference: reference, callback_url: reportUrl } = fields;
     demand(to.length === 1 && E164.test(to[0]), 400, { code: 'syntax_invalid_parameter_format', text: 'Bad MSISDN' });
     demand(!fields.delivery_report || reportUrl, 403, { code: 'missing_callback_url', text: 'No callback URL' });

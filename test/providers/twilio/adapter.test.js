@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { twilio } = require('../../../dist/src/providers/twilio');
 const { hostsOf } = require('../../../dist/src/providers/twilio/hosts');
+const { ReplyFeed } = require('../../../dist/src/providers/twilio/reply-feed');
 const { FakeTwilio } = require('../../support/fake-twilio');
 const { ProviderBench } = require('../../support/provider-bench');
 
@@ -254,5 +255,45 @@ describe('The Twilio adapter', () => {
   it('makes only the free lookup when told so', async () => {
     const [{ valid, type }] = await bench.open({ lookupLineType: false }).lookup([PHONE]);
     assert.deepEqual([valid, type, bench.fake.requests[0].rawQuery], [true, undefined, '']);
+  });
+
+  it("reads a code of six digits as Twilio's own refusal", async () => {
+    for (const [code, verdict, remedy] of [
+      [572006, 'unsupported failover', /no free text. Upgrade the account/],
+      [572002, 'no_route failover', /Verify the number/],
+      [572999, 'provider_error failover', /error dictionary/],
+    ]) {
+      const body = JSON.stringify({ code, message: 'Not on a trial', status: 400 });
+      assert.equal(await bench.verdictOn({ status: 400, body }), verdict);
+      assert.match(bench.outcome.error.message, remedy);
+    }
+  });
+
+  it('reads a picture without a Body as an empty text, but no report as a reply', () => {
+    const body = 'MessageSid=MM1&From=%2B12025550199';
+    assert.equal(bench.read('mo', { body: `${body}&NumMedia=1` })[0].text, '');
+    assert.throws(() => bench.read('mo', { body: `${body}&MessageStatus=sent` }), /"Body" is missing/);
+  });
+
+  it('takes a long backlog of replies in bounded rounds, each once and in order', async () => {
+    const now = Date.parse('2027-01-15T12:00:00Z');
+    const since = now - 7_200_000;
+    const sids = Array.from({ length: 4500 }, (_, index) => `SM${String(index).padStart(32, '0')}`);
+    const newestFirst = sids
+      .map((sid, index) => {
+        const date_sent = new Date(since + Math.floor(index / 7) * 1000).toUTCString();
+        return { sid, direction: 'inbound', status: 'received', from: '+12025550199', body: 'Yes', date_sent };
+      })
+      .reverse();
+    const feed = new ReplyFeed(async ({ from = 0 }) => {
+      const to = Number(from) + 1000;
+      return { records: newestFirst.slice(from, to), next: to < sids.length ? `from=${to}` : undefined, now };
+    });
+    const rounds = [];
+    for (let page = { cursor: JSON.stringify({ since }), more: true }; page.more; ) {
+      page = await feed.next(page.cursor);
+      rounds.push(page.events.map(({ key }) => key));
+    }
+    assert.deepEqual([rounds.map(({ length }) => length), rounds.flat()], [[2000, 2000, 500], sids]);
   });
 });

@@ -43,6 +43,19 @@ describe('The Vonage adapter', () => {
     }
   });
 
+  it('passes on the wait that a throttling answer names', async () => {
+    bench.open({ api: 'sms' });
+    const messages = [{ status: '1', 'error-text': 'Throughput Rate Exceeded - please wait [ 4500 ] and retry' }];
+    const body = JSON.stringify({ 'message-count': '1', messages });
+    assert.deepEqual([await bench.verdictOn({ body }), bench.outcome.retryAfterMs], ['throttled retry failover', 4500]);
+  });
+
+  it('asks for one price a second, also across queries', async () => {
+    const { prices } = bench.adapter.queries;
+    const answers = await Promise.all([prices({ countries: 'ES, PT' }), prices({ countries: 'FR' })]);
+    assert.deepEqual(answers.flat().map(({ country }) => country), ['ES', 'PT', 'FR']);
+  });
+
   it('caps the validity at a week', async () => {
     bench.open({ api: 'sms' });
     assert.equal((await bench.deliver({ validityMinutes: 20_000 })).fields.ttl, '604800000');
