@@ -52,7 +52,10 @@ describe('What a webhook call may hold, in a Node-RED with a heap of 256 MB', ()
       ...KINDS.map((kind) => [kind, filled('a&')]),
       ...['http', 'infobip', 'labsmobile', 'smstrend'].map((kind) => [kind, json.entries]),
       ...['http', 'infobip', 'vonage'].map((kind) => [kind, json.values]),
-      ...xml.flatMap((body) => [['http', body], ['infobip', body]]),
+      ...xml.flatMap((body) => [
+        ['http', body],
+        ['infobip', body],
+      ]),
       ['http', list(20_000, () => ({ from: '1', text: '\ufffd' }))],
       ['http', JSON.stringify({ from: '1', text: filled('a') })],
     ];
@@ -74,7 +77,10 @@ describe('What a webhook call may hold, in a Node-RED with a heap of 256 MB', ()
     ];
     const answers = Promise.all(calls.map(([, body]) => statusOf('http', body)));
     await goodCallGetsThrough();
-    assert.deepEqual(await answers, calls.map(([status]) => status));
+    assert.deepEqual(
+      await answers,
+      calls.map(([status]) => status),
+    );
     assert.match((await reply('Junk')).sms.raw.clipped, /^{"from":"1","text":"Junk"/);
   });
 

@@ -10,7 +10,14 @@ describe('the form of Custom HTTP, in a browser', function () {
       { id: 'gateway', type: 'sms-provider', name: 'Gateway' },
       { id: 'send', type: 'sms-send', provider: 'gateway', wires: [['sent'], ['failed']] },
       { id: 'cloud', type: 'sms-provider', d: true, kind: 'http', preset: 'seven', credentials: { password: 'key-1' } },
-      { id: 'broken', type: 'sms-provider', kind: 'http', preset: '46elks', reportMap: 'sent', credentials: { password: 'key-2' } },
+      {
+        id: 'broken',
+        type: 'sms-provider',
+        kind: 'http',
+        preset: '46elks',
+        reportMap: 'sent',
+        credentials: { password: 'key-2' },
+      },
     ],
   });
   const input = (name) => suite.editor.page.locator(`#node-config-input-${name}`);

@@ -25,6 +25,9 @@ function partCount(text, type) {
 
 /** Both of Vonage's APIs on one host. `webhooks` is the account's format, and `calls` how the SMS API's are made. */
 class FakeVonage extends FakeHttpProvider {
+  /** Vonage takes one request for prices a second. A test that is about that sets this. */
+  pricesGapMs = 0;
+
   username = 'ab12cd34';
   password = 'demo-api-secret';
   signatureSecret = 'demo-signature-secret';
@@ -55,7 +58,7 @@ class FakeVonage extends FakeHttpProvider {
     if (route === 'POST /v1/messages' && isJson) return this.#sendMessage(JSON.parse(body));
     if (route === 'GET /account/get-balance') return json(200, { value: 12.4588, autoReload: false });
     if (route !== 'GET /account/get-pricing/outbound/sms') return problem(404, 'not-found');
-    const isTooSoon = performance.now() - this.pricedAt < 990;
+    const isTooSoon = performance.now() - this.pricedAt < this.pricesGapMs;
     this.pricedAt = performance.now();
     if (isTooSoon) return problem(429, 'throttled');
     return json(200, { countryCode: query.get('country'), currency: 'EUR', defaultPrice: '0.08000000' });

@@ -140,7 +140,15 @@ const sinch = {
   bareRefusals: [401],
   authorize: (request, fake) => demand(hasBearer(request, fake), 401, ''),
   read(request) {
-    const fields = jsonOf(request, ['to', 'from', 'body', 'client_reference', 'delivery_report', 'callback_url', 'expire_at']);
+    const fields = jsonOf(request, [
+      'to',
+      'from',
+      'body',
+      'client_reference',
+      'delivery_report',
+      'callback_url',
+      'expire_at',
+    ]);
     const { to, from, body, client_reference: reference, callback_url: reportUrl } = fields;
     demand(to.length === 1 && E164.test(to[0]), 400, { code: 'syntax_invalid_parameter_format', text: 'Bad MSISDN' });
     demand(!fields.delivery_report || reportUrl, 403, { code: 'missing_callback_url', text: 'No callback URL' });

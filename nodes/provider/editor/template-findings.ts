@@ -20,7 +20,9 @@ export function templateText(key: string, values?: Record<string, unknown>): str
 
 function listed(found: Record<string, string>): string {
   const values = Object.entries(found).map(([name, value]) => `${name} = ${value}`);
-  return values.length > 0 ? `${templateText('preview.found')} ${values.join(', ')}` : templateText('preview.foundNothing');
+  return values.length > 0
+    ? `${templateText('preview.found')} ${values.join(', ')}`
+    : templateText('preview.foundNothing');
 }
 
 export function describeVerdict({ result, found, error }: Verdict): JQuery[] {
@@ -35,7 +37,11 @@ function describeFinding(finding: Finding): JQuery {
   if (finding.type === 'inbound') return note('good', templateText('preview.inbound'), listed(finding.found));
   const { status, match, id, found } = finding;
   const tone = match === 'byOurId' || match === 'byTheirId' ? 'good' : 'warning';
-  return note(tone, templateText('preview.report', { status }), `${listed(found)}. ${templateText(`preview.${match}`, { id })}`);
+  return note(
+    tone,
+    templateText('preview.report', { status }),
+    `${listed(found)}. ${templateText(`preview.${match}`, { id })}`,
+  );
 }
 
 export function describeCall(findings: Finding[]): JQuery[] {

@@ -38,9 +38,12 @@ export function providerFailureNote(kind: unknown, failure: Failure): JQuery {
   const provider = definitionOf(kind);
   const labelOf = (name: string): string | undefined => textsOf(provider, name)('label');
   const message = withLabels(failure.message, labelOf);
-  const [, name = '', variable] = /^The setting "(\w+)"(?: names the environment variable (\S+),)?/.exec(failure.message) ?? [];
+  const [, name = '', variable] =
+    /^The setting "(\w+)"(?: names the environment variable (\S+),)?/.exec(failure.message) ?? [];
   const setting = labelOf(name);
   if (!setting) return failureNote(t, { ...failure, message });
-  const rule = variable ? t('faults.unset', { variable }) : t.optional(`faults.rules.${name}`);
+  let rule = t.optional(`faults.rules.${name}`);
+  if (message.endsWith('Use ASCII.')) rule = t('faults.ascii');
+  if (variable) rule = t('faults.unset', { variable });
   return note('bad', t('faults.correct', { setting }), rule ?? message);
 }

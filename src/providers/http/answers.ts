@@ -33,8 +33,7 @@ export class AnswerReader {
   constructor(
     private readonly rules: AnswerRules,
     private readonly redact: (text: string) => string,
-  ) {
-  }
+  ) {}
 
   /** Whether a success shows in the body, so that an empty one is not the gateway's. */
   get expectsBody(): boolean {
@@ -60,7 +59,10 @@ export class AnswerReader {
 
   /** Secrets go first, so that none is cut in two and missed. */
   private excerpt(text: string): string {
-    return this.redact(text).slice(0, 100 * LONGEST_QUOTE).replace(/\s+/g, ' ').slice(0, LONGEST_QUOTE);
+    return this.redact(text)
+      .slice(0, 100 * LONGEST_QUOTE)
+      .replace(/\s+/g, ' ')
+      .slice(0, LONGEST_QUOTE);
   }
 
   private findIn(content: Content): Found {

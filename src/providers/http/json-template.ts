@@ -37,4 +37,3 @@ export function templatesIn(json: JsonTemplate): Template[] {
   if ('items' in json) return json.items.flatMap(templatesIn);
   return 'members' in json ? json.members.flatMap(([, member]) => templatesIn(member)) : [];
 }
-

@@ -24,4 +24,3 @@ export function parsePlaces<Name extends string>(setting: string, text: string, 
 export function isPattern(place: string): boolean {
   return place.includes(VALUE);
 }
-

@@ -61,7 +61,10 @@ const kannel: Preset = {
 const android: Preset = {
   format: 'json',
   path: '/message',
-  fields: lines('{"id": "{{id}}", "phoneNumbers": ["{{to}}"], "message": "{{text}}",', ' "ttl": "{{validitySeconds|number}}"}'),
+  fields: lines(
+    '{"id": "{{id}}", "phoneNumbers": ["{{to}}"], "message": "{{text}}",',
+    ' "ttl": "{{validitySeconds|number}}"}',
+  ),
   headers: 'Authorization: {{basic}}',
   answerFields: lines('id=id', 'error=message'),
   // The app answers 409 when it has this id already, so a resend is no duplicate.

@@ -6,8 +6,7 @@ export const SAMPLE_TEXT = 'Tank 7: "low" & falling';
 
 /** The answer to the form query `preview`. The editor imports it, so it imports nothing from Node.js. */
 export type Preview =
-  | { request: string; verdict?: Verdict; report?: Finding[]; reply?: Finding[] }
-  | { problem: Failure; phrase?: Phrase };
+  { request: string; verdict?: Verdict; report?: Finding[]; reply?: Finding[] } | { problem: Failure; phrase?: Phrase };
 
 /** What is read from one event of a pasted webhook call. */
 export type Finding =

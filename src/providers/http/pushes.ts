@@ -102,7 +102,9 @@ function readReport(
 
 function readInbound(content: Content, { places, country }: InboundRules): Reading {
   // A picture without words has a text of null.
-  const place = places.text?.find((candidate) => valueAt(content, candidate) !== undefined) ?? places.text?.find((candidate) => isNullAt(content, candidate));
+  const place =
+    places.text?.find((candidate) => valueAt(content, candidate) !== undefined) ??
+    places.text?.find((candidate) => isNullAt(content, candidate));
   if (place === undefined) return missing('text', 'inboundFields', content);
   const body = bodyOf(content, place, firstValue(content, places.charset));
   const from = fromNetwork(firstValue(content, places.from) ?? '', country);

@@ -22,17 +22,13 @@ export function parseStatusMap<Meaning extends string>(
     const at = entry.lastIndexOf('=');
     const keys = entry.slice(0, Math.max(at, 0)).split(',').map(keyOf).filter(Boolean);
     if (keys.length === 0) {
-      throw badSetting(
-        setting,
-        'badEntry', { given: quote(entry.trim()), example: meanings[0] ?? '' },
-      );
+      throw badSetting(setting, 'badEntry', { given: quote(entry.trim()), example: meanings[0] ?? '' });
     }
     const given = keyOf(entry.slice(at + 1));
     const meaning = meanings.find((known) => known === given);
     if (!meaning) throw badSetting(setting, 'unknownMeaning', { given: quote(given), known: meanings.join(', ') });
     for (const key of keys) {
-      if ((map.get(key) ?? meaning) !== meaning)
-        throw badSetting(setting, 'twoMeanings', { given: quote(key) });
+      if ((map.get(key) ?? meaning) !== meaning) throw badSetting(setting, 'twoMeanings', { given: quote(key) });
       map.set(key, meaning);
     }
   }

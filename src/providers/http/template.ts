@@ -65,4 +65,3 @@ export function slotsOf(templates: readonly Template[]): Slot[] {
 export function carries(templates: readonly Template[], ...names: Placeholder[]): boolean {
   return slotsOf(templates).some(({ name, choice }) => !choice && names.includes(name));
 }
-

@@ -62,7 +62,10 @@ export class ReplyFeed {
   }
 
   /** Reads every page, since Twilio lists the newest first and replies must be given in their order. It keeps the oldest. */
-  private async listSince(since: number, isNew: (reply: Reply) => boolean): Promise<{ replies: Reply[]; now: number; more: boolean }> {
+  private async listSince(
+    since: number,
+    isNew: (reply: Reply) => boolean,
+  ): Promise<{ replies: Reply[]; now: number; more: boolean }> {
     const PageSize = this.ownNumber ? PAGE_SIZE.oneNumber : PAGE_SIZE.wholeAccount;
     let page = await this.list({ To: this.ownNumber, 'DateSent>': timeText(since), PageSize });
     const { now } = page;

@@ -50,7 +50,9 @@ describe("Custom HTTP: what the presets' services state", () => {
   it('reads a picture whose text is null as an empty reply', () => {
     open('telnyx');
     const payload = { id: '1', from: { phone_number: '+12025550199' }, text: null };
-    const [{ text }] = bench.read('mo', { body: JSON.stringify({ data: { event_type: 'message.received', payload } }) });
+    const [{ text }] = bench.read('mo', {
+      body: JSON.stringify({ data: { event_type: 'message.received', payload } }),
+    });
     assert.equal(text, '');
   });
 });

@@ -53,23 +53,39 @@ describe("Custom HTTP: the form's preview", () => {
     const own = { reportMap: 'OK = delivered', answerFields: 'id=id' };
     const matchOf = async (values, report) => (await read({ ...own, ...values }, report))[0].match;
     const theirs = 'status=s\nproviderId=id';
-    for (const call of ['s=ok&id=a81', '?s=ok&id=a81', 'GET /dlr?s=ok&id=a81 HTTP/1.1', ' {"s":"OK","id":"a81"}', '<r><s>ok</s><id>a81</id></r>']) {
+    for (const call of [
+      's=ok&id=a81',
+      '?s=ok&id=a81',
+      'GET /dlr?s=ok&id=a81 HTTP/1.1',
+      ' {"s":"OK","id":"a81"}',
+      '<r><s>ok</s><id>a81</id></r>',
+    ]) {
       assert.deepEqual(await read({ ...own, reportFields: theirs }, call), [
         { type: 'report', status: 'delivered', id: 'a81', match: 'byTheirId', found: { providerId: 'a81' } },
       ]);
     }
     assert.equal(await matchOf({ reportFields: 'status=s\nid=id' }, 's=ok&id=a81'), 'notOurId');
     assert.equal(await matchOf({ reportFields: theirs, answerFields: '' }, 's=ok&id=a81'), 'noAnswerId');
-    assert.equal(await matchOf({ reportFields: theirs }, 'https://example.com/dlr?ref=m0sample000000000001\ns=ok'), 'byOurId');
+    assert.equal(
+      await matchOf({ reportFields: theirs }, 'https://example.com/dlr?ref=m0sample000000000001\ns=ok'),
+      'byOurId',
+    );
     const keyOf = async (report) => (await read({ ...own, reportFields: theirs }, report))[0].passedOver.key;
-    assert.deepEqual(await Promise.all(['s=new&id=1', 'x=1', '{"s":'].map(keyOf)), ['unknownStatus', 'notFound', 'unreadable']);
+    assert.deepEqual(await Promise.all(['s=new&id=1', 'x=1', '{"s":'].map(keyOf)), [
+      'unknownStatus',
+      'notFound',
+      'unreadable',
+    ]);
     const { reply } = await preview({ preset: '46elks', country: 'US' }, { reply: 'from=6505550123&message=Yes' });
     assert.deepEqual(reply, [{ type: 'inbound', found: { from: '+16505550123', text: 'Yes' } }]);
   });
 
   it("finds each field's mistake at once, and none in a preset", () => {
     const broken = { url: '', path: '/#', fields: '{', headers: 'x', answerMap: 'x', inboundFields: 'from=f' };
-    assert.deepEqual(mistakesIn({ ...HARMLESS, ...broken }).map(({ setting }) => setting), Object.keys(broken));
+    assert.deepEqual(
+      mistakesIn({ ...HARMLESS, ...broken }).map(({ setting }) => setting),
+      Object.keys(broken),
+    );
     for (const preset of Object.values(PRESETS)) assert.deepEqual(mistakesIn({ ...HARMLESS, ...preset }), []);
   });
 });

@@ -290,7 +290,7 @@ describe('The Twilio adapter', () => {
       return { records: newestFirst.slice(from, to), next: to < sids.length ? `from=${to}` : undefined, now };
     });
     const rounds = [];
-    for (let page = { cursor: JSON.stringify({ since }), more: true }; page.more; ) {
+    for (let page = { cursor: JSON.stringify({ since }), more: true }; page.more;) {
       page = await feed.next(page.cursor);
       rounds.push(page.events.map(({ key }) => key));
     }

@@ -51,9 +51,13 @@ describe('The Vonage adapter', () => {
   });
 
   it('asks for one price a second, also across queries', async () => {
+    bench.fake.pricesGapMs = 990;
     const { prices } = bench.adapter.queries;
     const answers = await Promise.all([prices({ countries: 'ES, PT' }), prices({ countries: 'FR' })]);
-    assert.deepEqual(answers.flat().map(({ country }) => country), ['ES', 'PT', 'FR']);
+    assert.deepEqual(
+      answers.flat().map(({ country }) => country),
+      ['ES', 'PT', 'FR'],
+    );
   });
 
   it('caps the validity at a week', async () => {
