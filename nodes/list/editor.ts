@@ -1,6 +1,11 @@
 import { registerNode } from '../editor/register';
-import { SETTINGS } from './settings';
+import { NEW_NODE, SETTINGS } from './settings';
 
 export function register(): void {
-  registerNode({ type: 'sms-list', settings: SETTINGS, ports: { inputs: 1, outputs: 2 } });
+  registerNode({
+    type: 'sms-list',
+    settings: SETTINGS,
+    ports: { inputs: 1, outputs: 2 },
+    initial: (name, setting) => NEW_NODE[name] ?? setting.default,
+  });
 }

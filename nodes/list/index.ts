@@ -1,5 +1,5 @@
 import { ListError } from '../../src/list/list-error';
-import { readList, type UnusableRow } from '../../src/list/read-list';
+import { readList, type RowProblem } from '../../src/list/read-list';
 import { isCountry } from '../../src/sms/phone';
 import { defineNode, handleInputs } from '../runtime/node';
 import type { Red } from '../runtime/red';
@@ -9,7 +9,7 @@ export = function register(RED: Red): void {
   defineNode(RED, 'sms-list', SETTINGS, (node, settings) => {
     handleInputs(node, async (msg) => {
       const country = settings.country || countryOfProviders(RED);
-      const { rows, unusable } = await readList(msg.payload, { ...settings, country });
+      const { rows, unusable, guessed = [] } = await readList(msg.payload, { ...settings, country });
       const withPayload = (payload: unknown[]): typeof msg | null => (payload.length > 0 ? { ...msg, payload } : null);
       node.send([withPayload(rows), withPayload(unusable)]);
 
@@ -19,6 +19,7 @@ export = function register(RED: Red): void {
           first ? `No row can be used. ${describe(first)}` : 'The list has no rows below its header.',
         );
       if (first && !node.wires[1]?.length) node.warn(`Rows left out: ${unusable.length}. ${describe(first)}`);
+      if (guessed[0]) node.warn(`Rows with a doubtful number: ${guessed.length}. ${describe(guessed[0])}`);
       const counts = { rows: rows.length, unusable: unusable.length };
       return first
         ? { fill: 'yellow', shape: 'dot', text: RED._('list.someUnusable', counts) }
@@ -27,7 +28,7 @@ export = function register(RED: Red): void {
   });
 };
 
-function describe({ line, cause }: UnusableRow): string {
+function describe({ line, cause }: RowProblem): string {
   return `Line ${line}: ${cause}`;
 }
 

@@ -15,6 +15,7 @@ interface TypedInputs {
   toType: string;
   text: string;
   textType: string;
+  rowOptions: boolean;
 }
 
 interface Readers {
@@ -29,11 +30,15 @@ export class RequestReader {
   private readonly isTemplate: boolean;
   private readonly isAsync: boolean;
   private readonly usesContext: boolean;
+  private readonly rowsAreData: boolean;
+  private readonly warn: SendRequest['warn'];
   /** How many messages are still being read, or wait behind one that is. */
   private waiting = 0;
   private last: Promise<unknown> = Promise.resolve();
 
-  constructor(RED: Red, node: Node, { to, toType, text, textType }: TypedInputs) {
+  constructor(RED: Red, node: Node, { to, toType, text, textType, rowOptions }: TypedInputs) {
+    this.rowsAreData = !rowOptions;
+    this.warn = (problem) => node.warn(problem);
     if (to !== '') this.sources.to = guarded(() => typedInput(RED, node, to, toType), 'invalid_recipient', 'To');
     this.toLabel = ['msg', 'flow', 'global', 'env'].includes(toType) ? `${toType}.${to}` : quote(to);
     this.isTemplate = textType === 'str' || textType === 'msg';
@@ -80,8 +85,8 @@ export class RequestReader {
 
   /** Fills in the inputs that are read for each row of the payload. */
   private begin({ to, text }: Readers, msg: Msg): SendRequest {
-    const { sources } = this;
-    const request: SendRequest = { msg, to: undefined, text: undefined, sources };
+    const { sources, rowsAreData, warn } = this;
+    const request: SendRequest = { msg, to: undefined, text: undefined, sources, rowsAreData, warn };
     if (to && readsRows(sources.to, msg)) {
       const read = rowReader(to, msg);
       request.to = { ofRow: (row) => andThen(read(row), (value) => this.orNoRecipient(value)) };

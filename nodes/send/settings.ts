@@ -20,6 +20,7 @@ export const SETTINGS = {
   onDoubt: { type: 'choice', default: 'resend', choices: ['resend', 'fail'], advanced: true },
   onAccountFault: { type: 'choice', default: 'fail', choices: ['wait', 'fail'], advanced: true },
   listOutput: { type: 'choice', default: 'whole', choices: ['row', 'whole'], advanced: true },
+  rowOptions: { type: 'boolean', default: true, advanced: true },
   spread: { type: 'boolean', default: false, advanced: true },
   sendHours: { type: 'text', default: '', advanced: true },
   timeZone: { type: 'text', default: '', format: 'timeZone', advanced: true },
@@ -27,4 +28,8 @@ export const SETTINGS = {
 } as const satisfies SettingsTable;
 
 /** What a node that is new from the palette saves. A saved node that lacks these keeps the table's defaults. */
-export const NEW_NODE: Readonly<Record<string, unknown>> = { listOutput: 'row', onAccountFault: 'wait' };
+export const NEW_NODE: Readonly<Record<string, unknown>> = {
+  listOutput: 'row',
+  rowOptions: false,
+  onAccountFault: 'wait',
+};

@@ -7,6 +7,11 @@ import { ListError } from './list-error';
 /** Words in a heading, without their accents. The first kind goes before the second. */
 const MOBILE = /\b(mobil\w*|movil\w*|cell\w*|celular\w*|cel|telemovel|handy\w*|portable|gsm|msisdn|sms)\b/;
 const PHONE = /phone|\b(telef\w*|tel|telf|tlf|tfno|tlfno|recipient|destinatario)\b/;
+/** These head other numbers too, so they help to find the header but do not settle the column. */
+const NUMBER = /^((ruf)?nummer|numbers?|numeros?|numer|contacto?|kontakt|whatsapp)$/;
+/** The key of a heading in an export of Google Contacts, which puts `SEVERAL` between the values in a cell. */
+export const CONTACT_PHONE = /^(phone\d+)value$/;
+export const SEVERAL = ':::';
 const DIGITS_AND_MARKS = /^(tel:)?[\p{Nd}\p{Pd}\p{Cf}\s+＋()./'"=]+$/iu;
 const SCIENTIFIC = /^\d[.,]\d+e\+?\d+$/i;
 const DATE = /^(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})$/;
@@ -17,16 +22,18 @@ export function looksLikePhone(cell: string = ''): boolean {
   const isNumber = (part: string): boolean =>
     SCIENTIFIC.test(part) ||
     (DIGITS_AND_MARKS.test(part) && !DATE.test(part) && part.replace(/\P{Nd}/gu, '').length >= FEWEST_DIGITS);
-  const parts = splitRecipients(cell).map(String);
+  const parts = splitRecipients(cell.split(SEVERAL)).map(String);
   return parts.length > 0 && parts.every(isNumber);
 }
 
 const isTo = (heading: string): boolean => headingKey(heading) === 'to';
-const isMobile = (heading: string): boolean => MOBILE.test(fold(heading));
+export const namesMobiles = (words: string): boolean => MOBILE.test(fold(words));
 
 export function namesPhones(heading: string): boolean {
-  return isTo(heading) || isMobile(heading) || PHONE.test(fold(heading));
+  return isTo(heading) || namesMobiles(heading) || PHONE.test(fold(heading));
 }
+
+export const mayNamePhones = (heading: string): boolean => namesPhones(heading) || NUMBER.test(fold(heading));
 
 export interface ColumnChoice {
   /** The heading that the user gave, if any. */
@@ -53,7 +60,9 @@ export function findPhoneColumn(headings: string[], rows: string[][], { column, 
   const isValid = (cell: string): boolean => looksLikePhone(cell) && tryNumber(cell, country) !== undefined;
   const likeliestFirst = [
     withNumbers.filter(({ heading }) => isTo(heading)),
-    withNumbers.filter(({ heading }) => isMobile(heading)),
+    // The first stands for all of a contact's numbers.
+    columns.filter(({ heading }) => CONTACT_PHONE.test(headingKey(heading))).slice(0, 1),
+    withNumbers.filter(({ heading }) => namesMobiles(heading)),
     withNumbers.filter(({ heading }) => namesPhones(heading)),
     // A column of customer numbers must not stand in for one of phone numbers that is empty or spoilt.
     columns.filter(({ heading }) => namesPhones(heading)),

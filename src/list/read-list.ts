@@ -1,16 +1,22 @@
-import { messageOf, quote } from '../common/errors';
-import { readNumber, splitRecipients } from '../sms/phone';
+import { quote } from '../common/errors';
+import { type ForeignNumbers, typedDigits } from '../sms/phone';
+import { openCsv } from './csv';
 import { decodeFile, type Decoding } from './decode';
-import { findLayout, type Layout } from './layout';
-import { type ColumnChoice, looksLikePhone } from './phone-column';
-import { type CsvRecord, isEmpty, readRecords } from './records';
+import { checkFile } from './file-kind';
+import { forListNode, lacksCountry, recipientsOf, typedNumbersIn } from './row-numbers';
+import { isEmpty, type Layout, type ListRecord, type Table } from './table';
+import { isVcard, openVcards } from './vcard';
+import type { SheetChoice } from './workbook/open-workbook';
 
 export type Row = Record<string, string>;
 
-export interface UnusableRow {
-  /** In the file, from 1. */
+export interface RowProblem {
+  /** In the file or the sheet, from 1. */
   line: number;
   cause: string;
+}
+
+export interface UnusableRow extends RowProblem {
   row: Row;
 }
 
@@ -18,60 +24,74 @@ export interface List {
   /** Each has its cells under their headings, and `to`. */
   rows: Row[];
   unusable: UnusableRow[];
+  /** The usable rows whose number may have been meant in another way, if there are any. */
+  guessed?: RowProblem[];
 }
 
-/** Reads a CSV file as people save it. Rejects with `ListError` if it cannot be read as a whole. */
-export async function readList(file: unknown, options: Decoding & ColumnChoice): Promise<List> {
-  const bytes = Buffer.from(decodeFile(file, options));
-  const layout = findLayout(bytes, options);
+export interface ListOptions extends Decoding, SheetChoice {
+  foreignNumbers?: ForeignNumbers;
+}
+
+/** A usable row whose country was read from its first digits, with no + to vouch for them. */
+interface BareRow {
+  index: number;
+  line: number;
+  row: Row;
+  typed: string;
+}
+
+/** Reads a workbook, a CSV file or vCards as people save them. Rejects with `ListError` if it cannot be read as a whole. */
+export async function readList(file: unknown, options: ListOptions): Promise<List> {
+  const table = await openTable(file, options);
+  const typedIn = typedNumbersIn(table, options);
+  const { country, foreignNumbers } = options;
   const list: List = { rows: [], unusable: [] };
-  await readRecords(bytes, layout.separator, (record) => {
-    if (record.line <= layout.headerLine || isEmpty(record)) return;
-    const row = rowOf(record, layout);
+  const bare: BareRow[] = [];
+  let hasNational = false;
+
+  await table.read((record) => {
+    const { line, fault } = record;
+    if (line <= table.headerLine || isEmpty(record)) return;
+    const row = rowOf(record, table);
+    if (fault) return void list.unusable.push({ line, cause: fault, row });
     try {
-      checkShape(record, layout);
-      list.rows.push({ ...row, to: recipientsOf(record, layout, options.country) });
+      const typed = typedIn(record);
+      let guess: string | undefined;
+      const to = recipientsOf(typed, { country, foreignNumbers, onGuess: (warning) => (guess = warning) });
+      if (guess) (list.guessed ??= []).push({ line, cause: forListNode(guess) });
+      const unvouched = country ? undefined : typed.find(isBare);
+      if (unvouched) bare.push({ index: list.rows.length, line, row, typed: unvouched });
+      list.rows.push({ ...row, to });
     } catch (error) {
-      list.unusable.push({ line: record.line, cause: messageOf(error), row });
+      hasNational ||= lacksCountry(error);
+      list.unusable.push({ line, cause: forListNode(error), row });
     }
   });
-  return list;
+  return hasNational ? withoutGuesses(list, bare) : list;
 }
 
-function rowOf({ cells }: CsvRecord, { headings }: Layout): Row {
+async function openTable(payload: unknown, options: ListOptions): Promise<Table> {
+  const { file, isZip } = checkFile(payload);
+  // Its libraries are loaded only for those who use workbooks.
+  if (isZip) return (await import('./workbook/open-workbook.js')).openWorkbook(file, options);
+  const text = decodeFile(file, options);
+  return isVcard(text) ? openVcards(text) : openCsv(text, options);
+}
+
+function rowOf({ cells }: ListRecord, { headings }: Layout): Row {
   const named = headings.flatMap((heading, index) => (heading ? [[heading, cells[index] ?? '']] : []));
   const others = cells.flatMap((cell, index) => (cell && !headings[index] ? [[`column ${index + 1}`, cell]] : []));
   return Object.fromEntries([...named, ...others]) as Row;
 }
 
-/** Cells that have slipped would put one person's data in another place of the text, or in another person's. */
-function checkShape({ cells }: CsvRecord, { headings, separator }: Layout): void {
-  if (cells.slice(headings.length).some(Boolean)) {
-    throw new Error(
-      `It has more cells than the header. Put quotation marks around a cell that holds ${quote(separator)}.`,
-    );
-  }
-  const isRow = (line: string): boolean =>
-    line.includes(separator) && line.split(separator).some((cell) => looksLikePhone(cell));
-  if (cells.some((cell) => cell.includes('\n') && cell.split('\n').some(isRow))) {
-    throw new Error('A quotation mark joins it with the rows below, so those are left out too. Close or remove it.');
-  }
-}
+const isBare = (typed: string): boolean => !typed.startsWith('+') && !/^(\+|00)/.test(typedDigits(typed) ?? '');
 
-function recipientsOf({ cells }: CsvRecord, { headings, phoneColumn }: Layout, country: string): string {
-  const typed = splitRecipients(cells[phoneColumn]);
-  if (typed.length === 0) throw new Error(`Its ${quote(headings[phoneColumn])} is empty. Fill in a phone number.`);
-  return typed.map((number) => recipientOf(number, country)).join(', ');
-}
-
-function recipientOf(typed: unknown, country: string): string {
-  let number: string;
-  try {
-    number = readNumber(typed, country);
-  } catch (error) {
-    throw new Error(messageOf(error).replaceAll('the provider', 'the list node'), { cause: error });
+/** Among national numbers, 15123456789 is more likely a German one that has lost its zero than one in the USA. */
+function withoutGuesses({ rows, unusable }: List, bare: BareRow[]): List {
+  for (const { line, row, typed } of bare) {
+    const cause = `The recipient ${quote(typed)} may be a national number, as others in the list are. Write it with + and its country code, or set the list node's country.`;
+    unusable.push({ line, cause, row });
   }
-  // In a list of people, a few digits are an extension or a slip, and not a short code.
-  if (number.startsWith('+')) return number;
-  throw new Error(`The recipient ${quote(typed)} is too short for a phone number. Write it in full.`);
+  const refused = new Set(bare.map(({ index }) => index));
+  return { rows: rows.filter((_, index) => !refused.has(index)), unusable: unusable.sort((a, b) => a.line - b.line) };
 }

@@ -229,6 +229,10 @@ export interface SendRequest {
   /** Absent when the text is `msg.payload`. It is called once per row, with that row as the payload. */
   text?: RowReader;
   sources?: { to?: Source; text?: Source };
+  /** A row's columns, such as `from`, are not options. */
+  rowsAreData?: boolean;
+  /** Hears that rows of a list go out with blanks. */
+  warn?(problem: string): void;
   /** A typed input could not be evaluated. */
   error?: SmsError;
 }

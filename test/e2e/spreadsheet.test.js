@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
+const { workbook } = require('../list/workbook-file');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { needsNodeRed } = require('../support/needs');
 const { NodeRed, providerNode } = require('../support/node-red');
@@ -42,6 +43,7 @@ describe('a Spanish spreadsheet, in a real Node-RED', () => {
         text,
         textType: 'str',
         listOutput: 'row',
+        rowOptions: false,
         wires: [['sent'], []],
       },
     ]);
@@ -65,6 +67,28 @@ describe('a Spanish spreadsheet, in a real Node-RED', () => {
       () => red.log.includes('Rows left out: 1. Line 5: Its "Teléfono móvil" is empty'),
       () => red.log,
     );
+  });
+
+  it('goes out from a workbook, with its columns as data, and warns once of blanks and of guesses', async () => {
+    const Clientes = [
+      ['Nombre', 'Móvil', 'Importe', 'From', 'Test'],
+      ['Ada', 612345671, [1234.5, 4], 'ada@example.com', 'positive'],
+      ['', 612345672, 1, 'Vigo', 'true'],
+      ['', 6591234567, ''],
+    ];
+    await press(workbook({ Clientes }));
+    await red.hear('sent', 5);
+    assert.deepEqual(
+      smsc.messages.slice(2).map(({ text }) => text),
+      ['Hola Ada, son 1.234,50 EUR', 'Hola , son 1 EUR', 'Hola , son  EUR'],
+    );
+    assert.equal(new Set(smsc.messages.map(({ from }) => from)).size, 1);
+    await until(
+      () => red.log.includes('Rows with a blank in their text: 2 of 3, since their "nombre" or "importe" is empty'),
+      () => red.log,
+    );
+    assert.equal(red.log.match(/Rows with a blank/g).length, 1);
+    assert.match(red.log, /Rows with a doubtful number: 1\. Line 4: .*Singapore/);
   });
 
   it('is an error when it has no usable row', async () => {

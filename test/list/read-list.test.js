@@ -1,11 +1,7 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
 const { encode } = require('iconv-lite');
-const { readList } = require('../../dist/src/list/read-list');
-
-const read = (file, options) => readList(file, { column: '', country: 'ES', encoding: 'auto', ...options });
-const refuses = (file, message, options) => assert.rejects(read(file, options), { code: 'invalid_recipient', message });
-const numbers = async (file, options) => (await read(file, options)).rows.map(({ to }) => to);
+const { numbers, read, refuses } = require('./reading');
 
 const TABLE = [
   ['Nombre', 'Móvil', 'Importe', 'Alta'],
@@ -81,6 +77,95 @@ describe('reading a list', () => {
     assert.equal((await read(encode(`name;phone\n${name};612345678`, 'windows-1252'))).rows[0].name, name);
   });
 
+  const named = (name, encoding) => encode(`name;phone\r\n${name};612345678\r\n`, encoding);
+
+  it('reads a list with few accents and any ordinary sign', async () => {
+    const windows = [
+      'Prud’homme',
+      'aujourd’hui',
+      'dell’arte',
+      'Rock’n’Roll',
+      'Tank 5m³',
+      '„Hallo“',
+      '2m×3m',
+      '5\xa0€\xa0!',
+    ];
+    windows.push('«\xa0été\xa0»', 'de\xa0la', 'ca±5', 'Acme©', 'O‘Brien');
+    const others = ['García', 'Martín', 'Rodríguez', 'Muñoz', 'Ramón', 'Gómez', 'Sánchez', 'José', 'Müller', 'Möller'];
+    for (const [encoding, names] of Object.entries({
+      'windows-1252': [...windows, ...others],
+      macintosh: others,
+      cp850: others,
+    }))
+      for (const name of names) assert.equal((await read(named(name, encoding))).rows[0].name, name, encoding);
+  });
+
+  it('asks for the encoding where a sign may as well be a letter', async () => {
+    for (const [name, encoding] of [
+      ['lunes–viernes', 'windows-1252'],
+      ['well—maybe', 'windows-1252'],
+      ['Anaïs', 'macintosh'],
+      ['Zoë', 'macintosh'],
+      ['Björn', 'cp850'],
+      ['Paweł', 'windows-1250'],
+    ]) {
+      await refuses(named(name, encoding), /Line 2 .*"Encoding"/);
+      assert.equal((await read(named(name, encoding), { encoding })).rows[0].name, name);
+    }
+  });
+
+  it('skips a title that speaks of phones', async () => {
+    for (const title of ['SMS Liste Dezember;', 'SMS;', 'Handy-Liste', 'SMS Liste;Stand Dezember'])
+      assert.deepEqual((await read(`${title}\nNummer;Name\n612345678;Ada`)).rows, [
+        { Nummer: '612345678', Name: 'Ada', to: '+34612345678' },
+      ]);
+    const { rows } = await read('Mobile list;May;\nZiel;Kunde;Ort\n612345678;Ada;Vigo');
+    assert.deepEqual(Object.keys(rows[0]), ['Ziel', 'Kunde', 'Ort', 'to']);
+  });
+
+  it('reads an address or a note of several lines, in any column', async () => {
+    const notes = [
+      'Rua Nova 5\nLisboa, 1100-148\nPortugal',
+      'Rua 5\n1100-148, 1100-148, PT',
+      'Call her son\nPedro, 912345678',
+    ];
+    for (const note of notes)
+      for (const at of [0, 1, 2]) {
+        const table = [['name', 'phone'].toSpliced(at, 0, 'note'), ['Ana', '612345678'].toSpliced(at, 0, note)];
+        assert.deepEqual((await read(save(table, ','))).rows, [
+          { name: 'Ana', phone: '612345678', note, to: '+34612345678' },
+        ]);
+      }
+  });
+
+  it('guesses no bare number in a list that has national numbers and no country', async () => {
+    const file = 'Handy\n15123456789\n+4915123456780\n0176 23456789\n004915123456781\n4915123456782';
+    const { rows, unusable } = await read(file, { country: '' });
+    assert.deepEqual(
+      rows.map(({ to }) => to),
+      ['+4915123456780', '+4915123456781'],
+    );
+    assert.deepEqual(
+      unusable.map(({ line }) => line),
+      [2, 4, 6],
+    );
+    for (const { cause } of unusable) assert.match(cause, /national number.*list node's country/);
+    assert.equal((await numbers(file, { country: 'DE' }))[0], '+4915123456789');
+    assert.deepEqual(await numbers('tel\n4915123456782\nnone', { country: '' }), ['+4915123456782']);
+  });
+
+  it('refuses a foreign number without its plus, or tells of the guess', async () => {
+    const file = 'tel\n6591234567\n34612345678\n+6591234567';
+    const strict = await read(file, { foreignNumbers: 'plus' });
+    assert.deepEqual(
+      strict.rows.map(({ to }) => to),
+      ['+34612345678', '+6591234567'],
+    );
+    assert.match(strict.unusable[0].cause, /not a valid number in ES.*Singapore/);
+    const { rows, guessed } = await read(file);
+    assert.deepEqual([rows.length, guessed.map(({ line }) => line)], [3, [2]]);
+  });
+
   it('finds the numbers by heading or content, and never guesses between two columns', async () => {
     const [A, B] = ['+34612345678', '+34912345678'];
     assert.deepEqual(await numbers('Cliente;Teléfono fijo;Tel. móvil\n612000000;912345678;612345678'), [A]);
@@ -129,8 +214,6 @@ describe('reading a list', () => {
   });
 
   it('refuses what is no list, and names the remedy', async () => {
-    for (const workbook of ['504b030414000600', 'd0cf11e0a1b11ae1'].map((hex) => Buffer.from(hex, 'hex')))
-      for (const file of [workbook, workbook.toString()]) await refuses(file, /save it as CSV/);
     await refuses([{ to: 1 }], /an array, not a file/);
     await refuses(' \n', /is empty/);
     await refuses('Ada;612345678', /no header line/);

@@ -1,4 +1,4 @@
-import { type Failure, failure, quote } from '../../common/errors';
+import { type Failure, failure, quote, SmsError } from '../../common/errors';
 import { isPlainObject } from '../../common/values';
 import { columnOf, findHeading, pathIn } from '../../sms/headings';
 import { type Path, valueAt } from '../../sms/path';
@@ -22,6 +22,27 @@ export function whyBlanks(request: SendRequest, { all, rows, place }: Recipients
   return ofText ? failure('invalid_text', `The node's "Text" ${ofText}`) : undefined;
 }
 
+/** Counts the rows that go out with a blank, because a cell that the text needs is empty in those alone. */
+export function blanksWarning({ msg, sources }: SendRequest, { all, rows, place }: Recipients): string | undefined {
+  if (!rows || place || !Array.isArray(msg.payload)) return undefined;
+  const paths = sources?.text?.needs.filter((path) => columnOf(path) !== undefined) ?? [];
+  const blankRows = new Set<number>();
+  const names = new Set<string>();
+  for (const path of paths) {
+    for (const { to, row } of all) {
+      if (row === undefined || to === undefined || to instanceof SmsError || !isBlank(cellAt(rows[row], path)))
+        continue;
+      blankRows.add(row);
+      names.add(quote(path.slice(1).join('.')));
+    }
+  }
+  const first = all.find(({ row }) => row !== undefined && blankRows.has(row));
+  if (!first) return undefined;
+  return `Rows with a blank in their text: ${blankRows.size} of ${rows.length}, since their ${[...names].join(' or ')} is empty. They are sent as they are, and the first is to ${quote(first.to)}.`;
+}
+
+const cellAt = (payload: unknown, path: Path): unknown => valueAt({ payload }, pathIn(payload, path));
+
 function whyRowsUnread(rows: unknown[], text: Source | undefined): Failure | undefined {
   const name = rows.length > 1 && text?.columns.find((column) => rows.some((row) => findHeading(row, column)));
   if (!name) return undefined;
@@ -40,10 +61,9 @@ function firstLack({ msg }: SendRequest, rows: unknown[], source: Source | undef
 }
 
 function lackInRows(rows: unknown[], path: Path): string | undefined {
-  const cellOf = (payload: unknown): unknown => valueAt({ payload }, pathIn(payload, path));
-  if (rows.some((row) => !isBlank(cellOf(row)))) return undefined;
+  if (rows.some((row) => !isBlank(cellAt(row, path)))) return undefined;
   const name = quote(path.slice(1).join('.'));
-  if (rows.some((row) => cellOf(row) !== undefined)) {
+  if (rows.some((row) => cellAt(row, path) !== undefined)) {
     return rows.length > 1
       ? `names the column ${name}, which is empty in every row. Fill it in, or leave it out.`
       : undefined;

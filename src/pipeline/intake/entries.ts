@@ -2,7 +2,7 @@ import { andThen, type MaybePromise } from '../../common/async';
 import type { Failure } from '../../common/errors';
 import { isPlainObject } from '../../common/values';
 import type { SendRequest } from '../api';
-import { whyBlanks } from './blanks';
+import { blanksWarning, whyBlanks } from './blanks';
 import { listRecipients, type Recipient, type Recipients } from './recipients';
 import { column, ownHeading, readEach, withTrimmedCells } from './rows';
 
@@ -30,6 +30,8 @@ export function listEntries(request: SendRequest, country: string): MaybePromise
   return andThen(listRecipients(request, country), (recipients) => {
     const { all, rows, place, common } = recipients;
     const error = whyBlanks(request, recipients);
+    const warning = error || request.error ? undefined : blanksWarning(request, recipients);
+    if (warning) request.warn?.(warning);
     const entries = rows ? withRowTexts(request, all, rows) : withOneText(request, all);
     return andThen(entries, (read) => ({ entries: read, rows, place, common, error }));
   });
@@ -53,10 +55,10 @@ function withRowTexts(request: SendRequest, all: Recipient[], rows: unknown[]): 
   });
 }
 
-function contentOf({ msg, to, text, sources }: SendRequest, cells: unknown): MaybePromise<Content> {
+function contentOf({ msg, to, text, sources, rowsAreData }: SendRequest, cells: unknown): MaybePromise<Content> {
   // Other records, as from a database, may have a column such as "from" or "priority" that means something else.
   const readsRow = !to || !text || Boolean(sources?.to?.columns.length);
-  const hasOptions = readsRow && (ownHeading(cells, 'to') ?? ownHeading(cells, 'text')) !== undefined;
+  const hasOptions = !rowsAreData && readsRow && (ownHeading(cells, 'to') ?? ownHeading(cells, 'text')) !== undefined;
   const row = hasOptions && isPlainObject(cells) ? cells : undefined;
   if (!text) return { text: column(cells, 'text'), row };
   // Beside a To that reads each row, a text that names no column is about the whole list, as in {{payload.length}}.

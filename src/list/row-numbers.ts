@@ -1,0 +1,35 @@
+import { messageOf, quote } from '../common/errors';
+import { NumberError, type NumberRules, readNumber, splitRecipients, tryNumber } from '../sms/phone';
+import { contactPhonesIn, mobileOf } from './contacts';
+import { type ColumnChoice, SEVERAL } from './phone-column';
+import type { Layout, ListRecord } from './table';
+
+/** The numbers that each row's text goes to, as they were typed. The reader throws for a row that has none. */
+export function typedNumbersIn(layout: Layout, { column, country }: ColumnChoice): (record: ListRecord) => string[] {
+  const { headings, phoneColumn } = layout;
+  const phonesIn = contactPhonesIn(layout, column !== '');
+  return ({ cells, phones = phonesIn?.(cells) }) => {
+    const cell = cells[phoneColumn] ?? '';
+    const ofContact = phones ?? (cell.includes(SEVERAL) && cell.split(SEVERAL).map((typed) => ({ typed, label: '' })));
+    if (ofContact) return [mobileOf(ofContact, (typed) => tryNumber(typed, country))];
+    const typed = splitRecipients(cell).map(String);
+    if (typed.length > 0) return typed;
+    throw new Error(`Its ${quote(headings[phoneColumn])} is empty. Fill in a phone number.`);
+  };
+}
+
+/** A row's `to`. */
+export function recipientsOf(typed: string[], rules: NumberRules): string {
+  const numbers = typed.map((each) => {
+    const number = readNumber(each, rules);
+    // In a list of people, a few digits are an extension or a slip, and not a short code.
+    if (number.startsWith('+')) return number;
+    throw new Error(`The recipient ${quote(each)} is too short for a phone number. Write it in full.`);
+  });
+  return numbers.join(', ');
+}
+
+export const lacksCountry = (error: unknown): boolean => error instanceof NumberError && error.problem === 'noCountry';
+
+/** The advice is about the list node's own Country. */
+export const forListNode = (problem: unknown): string => messageOf(problem).replaceAll('the provider', 'the list node');

@@ -1,0 +1,15 @@
+/** The part of the library that is used. It brings no types. */
+declare module 'saxen' {
+  type Decode = (text: string) => string;
+
+  export class Parser {
+    on(
+      event: 'openTag',
+      handle: (name: string, attributes: () => Record<string, string>, decode: Decode) => void,
+    ): this;
+    on(event: 'text', handle: (text: string, decode: Decode) => void): this;
+    on(event: 'closeTag' | 'cdata', handle: (text: string) => void): this;
+    write(xml: string): this;
+    end(): unknown;
+  }
+}
