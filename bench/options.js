@@ -9,6 +9,7 @@ const BY_DEFAULT = [
   'lanes',
   'backlog',
   'fanout',
+  'workbook',
   'alarms',
   'repeats',
   'idle',

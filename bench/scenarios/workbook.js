@@ -6,7 +6,13 @@ const { figure, heading, line, spread } = require('../report/print');
 
 const READER = require.resolve('../common/read-workbook');
 const HEADER = ['Name', 'Mobile', 'Town', 'Amount', 'Due'];
-const rowOf = (_, index) => [`Núria ${index}`, 600000000 + index, 'Vigo', [index / 100, 4], [46000 + (index % 365), 14]];
+const rowOf = (_, index) => [
+  `Núria ${index}`,
+  600000000 + index,
+  'Vigo',
+  [index / 100, 4],
+  [46000 + (index % 365), 14],
+];
 
 module.exports = function readWorkbooks(options) {
   heading('workbook', "The list node's reader alone, each time in a new process: five columns, with national numbers.");

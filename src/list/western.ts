@@ -14,6 +14,7 @@ const ODDITY = anyOf(
   /(?<=\p{Ll})[^\0-\x7f\p{Ll}’‘“”«»…•€°ºª©®™²³×±÷·´–—\xa0]/u,
   /(?<=\p{Lu})[^\0-\x7f\p{L}’‘“”«»…•´·–—\xa0](?=\p{Ll})/u,
   /(?<=\p{Lu})[ŠŽŸŒ](?=\p{Ll})|(?<=[^\P{L}aeiouAEIOU])š(?=[^\P{Ll}aeiou])/u,
+  /(?<=\p{L}{2})[°©®™](?=\p{Ll})/u,
   // This is the Polish ł, unless it follows a unit.
   /(?<=\p{Ll})(?<!(?<!\p{L})(?:[cdkmNn]?m|ft|in|yd))³/u,
   // The endings of names such as García, Muñoz, Ramón and Sánchez.

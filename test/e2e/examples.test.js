@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
+const { workbook } = require('../list/workbook-file');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { needsNodeRed } = require('../support/needs');
 const { NodeRed, ROOT } = require('../support/node-red');
@@ -130,6 +131,14 @@ const CHECKS = {
       Buffer.from(`\ufeff${rows(2, '\t')}`, 'utf16le'),
       Buffer.from(`\ufeffCustomers, May\r\n\r\n${rows(3, ';')}`, 'utf16le').swap16(),
       Buffer.from(rows(4, ';'), 'latin1'),
+      workbook({
+        May: [
+          ['To', 'Name'],
+          [447700900351, 'José'],
+          [447701000000, 'Max'],
+          [[447700900352, '+0'], 'Lee, Sam'],
+        ],
+      }),
     ];
     const readFile = (bytes) => {
       fs.writeFileSync(path.join(red.userDir, 'campaign.csv'), bytes);
@@ -222,7 +231,7 @@ describe('the examples', () => {
 
   it('save the values that a new send node has', () => {
     for (const node of ALL_NODES.filter(({ type }) => type === 'sms-send'))
-      assert.deepEqual([node.listOutput, node.onAccountFault], ['row', 'wait'], node.name);
+      assert.deepEqual([node.listOutput, node.onAccountFault, node.rowOptions], ['row', 'wait', false], node.name);
   });
 
   it('point real providers at this machine only', () => {
