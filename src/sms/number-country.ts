@@ -60,7 +60,8 @@ export function countriesOf({ country = '', otherCountries = [] }: NumberRules):
 /** Drops a trunk prefix or a mobile token where only that makes the number valid. */
 function mended(number: string): string {
   if (SETTLED.test(number)) return number;
-  const plain = number.replace(/^\+521(?=\d{10}$)/, '+52').replace(/^\+549(?=0?\d{12}$|0)/, '+54');
+  // The library reads the rest, but not Mexico's 1, nor Argentina's 9 together with its 15 or its zero.
+  const plain = number.replace(/^\+(?:(52)1(?=\d{10}$)|(54)90?(?=\d{12}$)|(549)0)/, '+$1$2$3');
   const found = dialled(number) ?? dialled(plain);
   return found?.number ?? number;
 }

@@ -22,7 +22,8 @@ const team = (id, more) => ({
 describe('the team form, in a browser', function () {
   const suite = editorSuite({
     flow: [
-      { id: 'sandbox', type: 'sms-provider' },
+      { id: 'sandbox', type: 'sms-provider', country: 'ES' },
+      { id: 'in', type: 'sms-mo-in' },
       ...['growing', 'crew', 'covered'].map((id) => team(id)),
       team('variable', { rotaStart: '${START}' }),
       { id: 'alarm', type: 'sms-alarm', provider: 'sandbox', team: 'covered', steps: [{ to: '@oncall' }] },
@@ -102,6 +103,34 @@ describe('the team form, in a browser', function () {
     await shows(part('.sms-rota'), /Cyril stands in for Bo until .* 5:00\sPM/);
     await remove(2);
     await shows(part('.sms-rota'), /On call now: Bo\s+Cy is standing in now\. With these changes, that ends/);
+    await editor.cancel();
+  });
+
+  it('flags a digit too few or too many, and one number twice', async function () {
+    const { editor } = suite;
+    await editor.edit('crew');
+    const flagged = () => part('.sms-invalid');
+    for (const [typed, problem] of [
+      ['+3460000001', 'is not valid'],
+      ['+346000000123', 'is not valid'],
+      ['+49 151 2345678', 'is not valid'],
+      ['60000001', 'is not valid'],
+      ['6591234567', 'is not valid'],
+      ['600 00 00 10', 'has the same number as'],
+    ]) {
+      await part('.sms-person-number').last().fill('611 222 333');
+      await flagged().waitFor({ state: 'detached' });
+      await part('.sms-person-number').last().fill(typed);
+      await shows(flagged(), problem);
+    }
+    await editor.cancel();
+  });
+
+  it("marks the receiving node's senders when only a space is between them", async function () {
+    const { editor } = suite;
+    await editor.edit('in');
+    await part('#node-input-senders').fill('+34600000010 +34600000011');
+    await shows(part('.sms-invalid'), 'Separate senders with commas');
     await editor.cancel();
   });
 });

@@ -1,6 +1,6 @@
 const assert = require('node:assert/strict');
 const fc = require('fast-check');
-const { isOneOf, splitKeyword, startsWithOneOf } = require('../../dist/src/sms/words');
+const { isOneOf, saysOneOf, splitKeyword, startsWithOneOf } = require('../../dist/src/sms/words');
 
 describe('words in a reply', () => {
   it('match whatever their case, accents and punctuation', () => {
@@ -30,5 +30,19 @@ describe('words in a reply', () => {
     assert.deepEqual(splitKeyword('  PUMP\n 3  on '), { keyword: 'PUMP', cleanText: '3  on' });
     assert.deepEqual(splitKeyword('PUMP'), { keyword: 'PUMP', cleanText: '' });
     assert.deepEqual(splitKeyword(' '), { keyword: '', cleanText: '' });
+  });
+});
+
+describe('a stop word', () => {
+  const says = (text) => saysOneOf(text, ['STOP', 'OPTOUT', 'BAJA', 'no más', '🛑']);
+
+  it('counts however it is spaced, and with courtesies', () => {
+    const texts = ['Opt-out', 'Stop. Thank you', 'STOP please, thanks 🙏', 'Please stop', 'Baja, por favor', 'No mas gracias', '🛑 thx'];
+    for (const text of texts) assert.ok(says(text), text);
+  });
+
+  it('does not count with anything else', () => {
+    for (const text of ['Stop the pump please', 'Stopped, thanks', "Please don't stop", 'Thank you', 'stop 3', ''])
+      assert.ok(!says(text), text);
   });
 });
