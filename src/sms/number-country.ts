@@ -49,7 +49,7 @@ export function inFull(typed: TypedNumber, rules: NumberRules): string {
   const { digits } = typed;
   if (digits.startsWith('+')) return international(typed, digits);
   const countries = countriesOf(rules);
-  if (digits.startsWith('00')) return afterExitCode(typed, countries, rules);
+  if (digits.startsWith('00')) return afterTwoZeros(typed, countries, rules);
   return national(typed, countries, rules) ?? foreign(typed, countries, rules);
 }
 
@@ -72,24 +72,34 @@ function international({ value }: TypedNumber, digits: string): string {
   throw new NumberError('length', value, 'needs 7 to 15 digits and a country code, or 3 to 6 digits for a short code.');
 }
 
-/** A national number with a zero too many, or without the digit between two zeros, also begins with 00. */
-function afterExitCode(typed: TypedNumber, countries: string[], rules: NumberRules): string {
-  const { digits, grouped } = typed;
-  const plain = `+${digits.slice(2)}`;
+function afterTwoZeros(typed: TypedNumber, countries: string[], rules: NumberRules): string {
+  const plain = `+${typed.digits.slice(2)}`;
   const [country] = countries;
   if (!country) return international(typed, plain);
   // Some countries dial out with more than 00, as Australia does with 0011.
-  const valid = dialled(plain) ?? dialled(digits, country);
-  const number = valid?.number ?? international(typed, plain);
-  const parsed = valid ?? numberingPlans().parsePhoneNumberFromString(number);
-  const code = parsed?.countryCallingCode;
-  if (countries.some((own) => callingCodeOf(own) === code)) return number;
-  const setsCodeApart = new RegExp(String.raw`^00(?:\d{0,3}\D+)?${code}\D`).test(grouped);
-  if (parsed?.isPossible() && (setsCodeApart || !countries.some((own) => isOneDigitFrom(digits, own, 'MOBILE')))) {
-    return number;
-  }
-  return doubted(typed, number, countries, rules);
+  const valid = dialled(plain) ?? dialled(typed.digits, country);
+  return dialledOut(typed, valid?.number ?? international(typed, plain), countries, rules);
 }
+
+/** A slip in a national number can look like an exit code: a zero too many does, or a digit lost between two zeros. */
+function dialledOut(typed: TypedNumber, number: string, countries: string[], rules: NumberRules): string {
+  if (isAtHome(number, countries)) return number;
+  const { digits, grouped } = typed;
+  const parsed = numberingPlans().parsePhoneNumberFromString(number);
+  const setsCodeApart = (text: string): boolean =>
+    new RegExp(String.raw`^(?:00|.{0,6}\D)${parsed?.countryCallingCode}\D`).test(text);
+  const maySlipFrom = (own: string): boolean => {
+    const shorter = dialled(digits[0] + digits.slice(2), own);
+    const mobile = shorter && isAtHome(shorter.number, [own]) && mayBeMobile(shorter) ? shorter : undefined;
+    // The grouping tells the two apart, unless the national number is grouped alike.
+    if (parsed?.isValid() && setsCodeApart(grouped)) return !!mobile && setsCodeApart(`0${mobile.formatNational()}`);
+    return !!mobile || isOneDigitFrom(digits, own, 'MOBILE');
+  };
+  return parsed?.isPossible() && !countries.some(maySlipFrom) ? number : doubted(typed, number, countries, rules);
+}
+
+const isAtHome = (number: string, countries: string[]): boolean =>
+  countries.some((own) => number.startsWith(`+${callingCodeOf(own)}`));
 
 function national(typed: TypedNumber, countries: string[], rules: NumberRules): string | undefined {
   const { value, digits } = typed;
@@ -97,6 +107,7 @@ function national(typed: TypedNumber, countries: string[], rules: NumberRules): 
   const mobiles = valid.length > 1 ? valid.filter(mayBeMobile) : [];
   const [first, ...others] = mobiles.length > 0 ? mobiles : valid;
   if (!first) return undefined;
+  if (!isAtHome(first.number, countries)) return dialledOut(typed, first.number, countries, rules);
   const rival = others.find(({ number }) => number !== first.number);
   if (rival) {
     const why = `is ambiguous: it may be ${named(first.number)} or ${named(rival.number)}, since the providers have different countries.`;
@@ -127,7 +138,7 @@ function foreign(typed: TypedNumber, countries: string[], rules: NumberRules): s
         `${notValidIn(countries)}. Check it, or write it with + and its country code.`,
       );
     }
-    if (countries.some((own) => number.startsWith(`+${callingCodeOf(own)}`))) return number;
+    if (isAtHome(number, countries)) return number;
     const isSlip = (own: string): boolean =>
       isOneDigitFrom(digits, own, 'MOBILE') || isOneDigitFrom(digits, own, 'FIXED_LINE');
     const isDoubtful = foreignNumbers !== 'guess' || (rules.onGuess && countries.some(isSlip));

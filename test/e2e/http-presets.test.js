@@ -16,7 +16,7 @@ describe('The presets of Custom HTTP in a real Node-RED', () => {
   before(async () => {
     for (const preset of Object.keys(GATEWAYS)) {
       const fake = await new FakeGateway({ preset }).start();
-      await site.add(preset, 'http', { fake, push: true, from: '+34600000099', timeoutSeconds: 20 });
+      await site.add(preset, 'http', { fake, push: true, from: '+34600000099', country: 'US', timeoutSeconds: 20 });
     }
     const fake = await new FakeGateway({ preset: 'android' }).start();
     await site.add('unreported', 'http', { fake });
@@ -54,6 +54,14 @@ describe('The presets of Custom HTTP in a real Node-RED', () => {
           account.heard('replies').map(({ payload, topic, sms }) => [payload, topic, sms.inReplyTo]),
           [MIXED_TEXT, 'Last'].map((text) => [text, PHONE, good.sms.id]),
         );
+      });
+
+      it("reads a reply from a national number in the provider's country", async () => {
+        const account = site.accounts[preset];
+        // Some of the fakes drop the first character, which is usually the +.
+        await account.fake.inbound({ from: ' 6505550123', text: 'National' });
+        await account.reply('National');
+        assert.equal(account.heard('replies').at(-1).topic, '+16505550123');
       });
 
       it('fails a refused recipient alone, and tests the credentials', async () => {

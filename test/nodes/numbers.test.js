@@ -94,7 +94,12 @@ describe('Numbers in a flow', () => {
 
     it('admits nobody by a list of senders that names nobody, and says so', async () => {
       process.env.SMS_TEST_EMPTY = '';
-      const BROKEN = { empty: '${SMS_TEST_EMPTY}', commas: ' , ', spaced: `${ANA} +34612345679`, bare: '612345678 612345679' };
+      const BROKEN = {
+        empty: '${SMS_TEST_EMPTY}',
+        commas: ' , ',
+        spaced: `${ANA} +34612345679`,
+        bare: '612345678 612345679',
+      };
       const nodes = Object.entries({ ...BROKEN, partly: `${ANA}, +346` }).map((entry) => listener(...entry));
       const reply = await load({}, ...nodes).finally(() => delete process.env.SMS_TEST_EMPTY);
       await reply(ANA);

@@ -18,7 +18,8 @@ const mobile = fc
   .tuple(fc.constantFrom(...COUNTRIES), fc.integer({ min: 1, max: 3 }), fc.stringMatching(/^\d{12}$/))
   .map(([country, kept, drawn]) => {
     const { countryCallingCode, nationalNumber } = getExampleNumber(country, EXAMPLES);
-    const vary = (keep) => parse(`+${countryCallingCode}${(nationalNumber.slice(0, keep) + drawn).slice(0, nationalNumber.length)}`);
+    const vary = (keep) =>
+      parse(`+${countryCallingCode}${(nationalNumber.slice(0, keep) + drawn).slice(0, nationalNumber.length)}`);
     const number = [kept, 4, 6, 20].map(vary).find((each) => each.country === country && /MOBILE/.test(each.getType()));
     return { country, number };
   })
@@ -61,7 +62,12 @@ describe(`Mobile numbers of ${COUNTRIES.length} countries`, () => {
     fc.assert(
       fc.property(mobile, fc.constantFrom(...COUNTRIES), ({ number }, country) => {
         const full = number.formatInternational();
-        const exits = ['+', '00', '00 ', ...({ US: ['011 '], CA: ['011 '], AU: ['0011 '], JP: ['010 '] }[country] ?? [])];
+        const exits = [
+          '+',
+          '00',
+          '00 ',
+          ...({ US: ['011 '], CA: ['011 '], AU: ['0011 '], JP: ['010 '] }[country] ?? []),
+        ];
         for (const exit of exits) assert.equal(readNumber(full.replace('+', exit), newNode(country)), number.number);
       }),
       { numRuns: 1000 },
@@ -91,7 +97,8 @@ describe(`Mobile numbers of ${COUNTRIES.length} countries`, () => {
 
 describe('The country of a number', () => {
   it('is not guessed by a new node, which names both readings', () => {
-    const refused = (typed, country, cause) => assertRefused(() => readNumber(typed, newNode(country)), 'invalid_recipient', cause);
+    const refused = (typed, country, cause) =>
+      assertRefused(() => readNumber(typed, newNode(country)), 'invalid_recipient', cause);
     refused('6591234567', 'ES', /not a valid number in ES.*\+6591234567 \(Singapore/);
     refused('447400123456', 'ES', /with \+ if you mean \+447400123456/);
     refused('61234567', 'ES', /^(?!.*set the).*not a valid number in ES/);

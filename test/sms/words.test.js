@@ -37,7 +37,15 @@ describe('a stop word', () => {
   const says = (text) => saysOneOf(text, ['STOP', 'OPTOUT', 'BAJA', 'no más', '🛑']);
 
   it('counts however it is spaced, and with courtesies', () => {
-    const texts = ['Opt-out', 'Stop. Thank you', 'STOP please, thanks 🙏', 'Please stop', 'Baja, por favor', 'No mas gracias', '🛑 thx'];
+    const texts = [
+      'Opt-out',
+      'Stop. Thank you',
+      'STOP please, thanks 🙏',
+      'Please stop',
+      'Baja, por favor',
+      'No mas gracias',
+      '🛑 thx',
+    ];
     for (const text of texts) assert.ok(says(text), text);
   });
 

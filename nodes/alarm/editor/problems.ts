@@ -9,7 +9,7 @@ import type { Translate } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
 import { settingsIn } from '../../provider/editor/channels';
 import { definitionOf } from '../../provider/editor/kinds';
-import { countryOf, mayBeNumber } from '../../send/editor/recipients';
+import { mayBeNumber, rulesOf } from '../../send/editor/recipients';
 import { SETTINGS, wordsInBoth } from '../settings';
 
 /** What would keep an alarm from reaching people, as far as that can be known before the deploy. */
@@ -48,7 +48,7 @@ export function stepsProblem(t: Translate, values: Values): string | undefined {
 function entryProblem(t: Translate, step: number, entry: string, values: Values): string | undefined {
   if (entry.includes('{{') || isEnvReference(values.team)) return undefined;
   const team = teamOf(values);
-  const isReachable = (typed: string): boolean => isEnvReference(typed) || mayBeNumber(typed, countryOf(values));
+  const isReachable = (typed: string): boolean => isEnvReference(typed) || mayBeNumber(typed, rulesOf(values));
   // Sooner or later a role is anybody in the team.
   const people = roleOf(entry) ? (team?.people ?? []) : [findPerson(team, entry) ?? []].flat();
   const unreachable = people.find(({ number }) => !isReachable(number));

@@ -1,6 +1,7 @@
 import { messageOf } from '../../../src/common/errors';
 import { numberingPlans } from '../../../src/sms/numbering-plans';
-import { readNumber, splitRecipients, tryNumber } from '../../../src/sms/phone';
+import { NumberError, readNumber, splitRecipients, tryNumber, typedDigits } from '../../../src/sms/phone';
+import { type NumberSettings, type ProviderRules, rulesOfProviders } from '../../../src/sms/provider-rules';
 import { isBlank, isEnvReference } from '../../../src/sms/settings';
 import { asText } from '../../editor/controls';
 import { note, type Tone } from '../../editor/dom';
@@ -18,34 +19,29 @@ function placeOf(t: Translate, number: string): [Tone, string] {
   return ['good', new Intl.DisplayNames(RED.i18n.lang(), { type: 'region' }).of(parsed.country) ?? parsed.country];
 }
 
-/** The runtime's message is English, so the cause is worked out again for the catalogue. */
-function causeOf(typed: string, country: string): string {
-  if (/^\+?[\d.,]+e\+?\d+$/i.test(typed)) return 'scientific';
-  if (/\p{L}/u.test(typed.replace(/^(tel|sms):/i, '')) || !/\p{Nd}/u.test(typed)) return 'notNumber';
-  if (/^\D*(\+|00)/.test(typed)) return 'length';
-  return country ? 'notNational' : 'noCountry';
+/** `rules` is undefined when they are known only at deploy. */
+function dependsOnCountry(typed: string, rules: ProviderRules | undefined): boolean {
+  return rules === undefined && !tryNumber(typed) && /^(?!00)\d{7,15}$/.test(typedDigits(typed) ?? '');
 }
 
-/** `country` is undefined when it is known only at deploy. */
-function dependsOnCountry(typed: string, country: string | undefined): boolean {
-  return country === undefined && !tryNumber(typed) && causeOf(typed, '') === 'noCountry';
+export function mayBeNumber(typed: string, rules: ProviderRules | undefined): boolean {
+  return tryNumber(typed, rules) !== undefined || dependsOnCountry(typed, rules);
 }
 
-export function mayBeNumber(typed: string, country: string | undefined): boolean {
-  return tryNumber(typed, country) !== undefined || dependsOnCountry(typed, country);
-}
-
-function lineFor(t: Translate, typed: string, given: string | undefined, seen: Set<string>): JQuery {
-  if (dependsOnCountry(typed, given)) return note('info', t('recipients.byCountry', { typed }));
-  const country = given ?? '';
+function lineFor(t: Translate, typed: string, rules: ProviderRules | undefined, seen: Set<string>): JQuery {
+  if (dependsOnCountry(typed, rules)) return note('info', t('recipients.byCountry', { typed }));
   try {
-    const number = readNumber(typed, country);
+    let isGuess = false;
+    const number = readNumber(typed, { ...rules, onGuess: () => (isGuess = true) });
     if (seen.has(number)) return note('info', t('recipients.repeat', { typed }));
     seen.add(number);
     const [tone, place] = placeOf(t, number);
-    return note(tone, `${typed === number ? '' : `${typed} → `}${number} · ${place}`);
+    const line = `${typed === number ? '' : `${typed} → `}${number} · ${place}`;
+    return isGuess ? note('warning', `${line} · ${t('recipients.guess')}`) : note(tone, line);
   } catch (error) {
-    const cause = t(`recipients.${causeOf(typed, country)}`, { country: country.toUpperCase() });
+    const country = [rules?.country, ...(rules?.otherCountries ?? [])].join(', ');
+    const problem = error instanceof NumberError ? error.problem : 'notNumber';
+    const cause = t(`recipients.${problem === 'needsPlus' ? 'notNational' : problem}`, { country });
     return note('bad', `${typed}: ${cause}`).attr('title', messageOf(error));
   }
 }
@@ -59,36 +55,41 @@ function fixedRecipients(values: Values): string[] | undefined {
   return type === 'num' || (type === 'str' && !to.includes('{{')) ? splitRecipients(to).map(asText) : undefined;
 }
 
-/** The first country that a chosen provider has; undefined if that is known only at deploy. */
-export function countryOf({ provider, fallback, fallback2 }: Values): string | undefined {
+/** How the chosen providers have numbers read; undefined if that is known only at deploy. */
+export function rulesOf({ provider, fallback, fallback2 }: Values): ProviderRules | undefined {
+  const providers: NumberSettings[] = [];
   for (const id of [provider, fallback, fallback2].map(asText).filter(Boolean)) {
     const node = RED.nodes.node(id);
     if (!node || isEnvReference(node.country)) return undefined;
-    if (!isBlank(node.country)) return asText(node.country).trim();
+    providers.push({
+      country: asText(node.country).trim().toUpperCase(),
+      foreignNumbers: node.foreignNumbers === 'plus' ? 'plus' : 'guess',
+      prefixes: splitRecipients(node.prefixes).map(asText),
+    });
   }
-  return '';
+  return rulesOfProviders(providers);
 }
 
 /** A fixed number that cannot be read would fail with every message. */
 export function recipientsProblem(t: Translate, values: Values): string | undefined {
-  const country = countryOf(values);
+  const rules = rulesOf(values);
   const numbers = fixedRecipients(values);
   if (numbers?.length === 0) return t('problem.recipient', { typed: asText(values.to) });
-  const typed = numbers?.find((number) => !mayBeNumber(number, country));
+  const typed = numbers?.find((number) => !mayBeNumber(number, rules));
   return typed === undefined ? undefined : t('problem.recipient', { typed });
 }
 
 function describe(t: Translate, values: Values): JQuery[] {
   if (typedProblem(TO, values)) return [];
-  const country = countryOf(values);
+  const rules = rulesOf(values);
   const seen = new Set<string>();
-  const lines = (fixedRecipients(values) ?? []).map((typed) => lineFor(t, typed, country, seen));
+  const lines = (fixedRecipients(values) ?? []).map((typed) => lineFor(t, typed, rules, seen));
   if (lines.length <= SHOWN) return lines;
   const badFirst = lines.toSorted((a, b) => Number(b.is('.sms-bad')) - Number(a.is('.sms-bad')));
   return [...badFirst.slice(0, SHOWN - 1), note('info', t('recipients.more', { count: lines.length - SHOWN + 1 }))];
 }
 
-/** Shows how each typed number will be read, with the first country that a chosen provider has. */
+/** Shows how each typed number will be read, by the chosen providers' rules. */
 export function previewRecipients(form: Form): void {
   const list = form.root.find('.sms-recipients');
   form.onChange((values) => list.empty().append(describe(form.t, values)));

@@ -1,8 +1,7 @@
 import type { Clock } from '../../common/clock';
 import type { Log } from '../../common/log';
-import { compact } from '../../common/values';
 import type { CommonSettings } from '../../providers/definition';
-import type { NumberRules } from '../../sms/phone';
+import { type ProviderRules, rulesOfProviders } from '../../sms/provider-rules';
 
 const GUESSES_LOGGED = 10;
 const QUIET_MS = 3_600_000;
@@ -13,19 +12,8 @@ export function countriesOf(accounts: Providers): string[] {
   return [...new Set(accounts.flatMap(({ settings }) => settings.country || []))];
 }
 
-/** How numbers are read for these providers, in order of preference. The first that has a country decides. */
-export function numberRulesOf(accounts: Providers): Omit<NumberRules, 'onGuess'> & { country: string } {
-  const [country = '', ...others] = countriesOf(accounts);
-  const { foreignNumbers, prefixes = [] } =
-    accounts.find(({ settings }) => settings.country === country)?.settings ?? {};
-  const guesses = foreignNumbers !== 'plus';
-  return compact({
-    country,
-    otherCountries: others.length > 0 ? others : undefined,
-    // A provider that serves only some prefixes does not say where the other recipients are.
-    prefersFirst: (others.length > 0 && guesses && prefixes.length === 0) || undefined,
-    foreignNumbers: guesses ? undefined : foreignNumbers,
-  });
+export function numberRulesOf(accounts: Providers): ProviderRules {
+  return rulesOfProviders(accounts.map(({ settings }) => settings));
 }
 
 /** Warns of each guess once, and of only a few in an hour, since a list may bring thousands. */
