@@ -47,6 +47,7 @@ function start(RED: Red, pipeline: Pipeline, slicer: Slicer, node: Node, config:
     alarmNodeStatus(RED, {
       ...handle.status(),
       providers: providers.map((status) => status()),
+      awaited: pipeline.awaitedProvider(spec.node),
       storeError: pipeline.storeError,
       hasBadSettings: problems.length > 0,
     }),

@@ -1,24 +1,27 @@
 import type { Failure } from '../../src/common/errors';
 import type { AlarmStatus, ProviderStatus } from '../../src/pipeline/api';
 import type { NodeStatus, Red } from '../runtime/red';
-import { errorStatus, MISCONFIGURED, PAUSED, providerNodeStatus, translated } from '../runtime/status';
+import { errorStatus, MISCONFIGURED, PAUSED, sendingStatus, translated } from '../runtime/status';
 
 const NAMES_SHOWN = 3;
 
 export interface AlarmNodeState extends AlarmStatus {
   providers: ProviderStatus[];
+  /** The provider that holds up some of its texts, though another may work. */
+  awaited?: ProviderStatus;
   storeError?: Failure;
   hasBadSettings: boolean;
 }
 
 /** What an alarm node's status shows: the open alarms, and whatever keeps their texts from leaving. */
 export function alarmNodeStatus(RED: Red, state: AlarmNodeState): NodeStatus {
-  const { open, waitingFor, inMemory, paused, storeError, providers, hasBadSettings } = state;
+  const { open, waitingFor, inMemory, paused, storeError, providers, awaited, hasBadSettings } = state;
   if (storeError && !inMemory) return errorStatus(storeError);
-  const statuses = providers.map((provider) => providerNodeStatus(RED, provider));
+  const statuses = providers.map((provider) => sendingStatus(RED, provider));
   const serving = statuses.find(({ shape }) => shape === 'dot');
   const outage = serving ? undefined : (statuses[0] ?? MISCONFIGURED);
-  const trouble = paused ? PAUSED : outage;
+  const fault = awaited ? sendingStatus(RED, awaited) : outage;
+  const trouble = paused ? PAUSED : fault;
   if (open === 0 && !inMemory) {
     if (trouble) return trouble;
     if (hasBadSettings) return { ...MISCONFIGURED, fill: 'yellow' };

@@ -14,12 +14,18 @@ export class AdminError extends Error {
   constructor(
     readonly status: number,
     readonly failure?: Failure,
+    private readonly answer?: string,
   ) {
     super(failure?.message ?? `HTTP ${status}`);
   }
 
   get forbidden(): boolean {
     return this.status === 401 || this.status === 403;
+  }
+
+  /** Node-RED answers 401 to both, but gives a body only when it does not know the user. */
+  get loggedOut(): boolean {
+    return this.status === 401 && this.answer === 'Unauthorized';
   }
 }
 
@@ -32,7 +38,7 @@ function request<Answer>(route: string, options: JQuery.AjaxSettings): Promise<A
       url,
       ...options,
       success: resolve,
-      error: ({ status, responseText }) => reject(new AdminError(status, failureIn(responseText))),
+      error: ({ status, responseText }) => reject(new AdminError(status, failureIn(responseText), responseText)),
     });
   });
 }
@@ -76,6 +82,7 @@ export function failureNote(t: Translate, { code, message, providerCode }: Failu
 export function errorNote(t: Translate, error: unknown): JQuery {
   if (!(error instanceof AdminError)) return note('bad', String(error));
   if (error.failure?.code) return failureNote(t, error.failure);
+  if (error.loggedOut) return note('warning', t('admin.loggedOut'));
   if (error.forbidden) return note('warning', t('admin.forbidden'));
   return note('bad', error.status === 0 ? t('admin.offline') : t('admin.failed', { status: error.status }));
 }

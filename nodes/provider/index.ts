@@ -2,7 +2,7 @@ import { registerAdminRoutes } from '../admin/routes';
 import { pipelineOf } from '../runtime/host';
 import { pipelineStatus } from '../runtime/node';
 import type { Red } from '../runtime/red';
-import { providerNodeStatus } from '../runtime/status';
+import { sendingStatus } from '../runtime/status';
 import { credentialOf, formSpec } from './form-spec';
 import { CREDENTIALS, specOf } from './spec';
 import { Webhooks } from './webhooks';
@@ -19,7 +19,7 @@ export = function register(RED: Red): void {
       const log = { info: this.log.bind(this), warn: this.warn.bind(this), error: this.error.bind(this) };
       const close = pipeline.addProvider(specOf(RED, config, this.credentials ?? {}, log));
       const status = pipeline.providerStatus(config.id);
-      pipelineStatus(this, pipeline, () => providerNodeStatus(RED, status()));
+      pipelineStatus(this, pipeline, () => sendingStatus(RED, status()));
       webhooks.open(config.id);
       if (Object.values(status().channels).includes('push') && RED.settings.httpNodeRoot === false) {
         this.warn(

@@ -59,6 +59,16 @@ export function providerNodeStatus(RED: Red, { state, error, simulated, hasLink,
   return { fill: 'green', shape: 'dot', text: detail ?? (hasLink ? 'status.connected' : 'status.ready') };
 }
 
+/** For a node that sends through the provider, to which its refusals and its sender matter too. */
+export function sendingStatus(RED: Red, provider: ProviderStatus): NodeStatus {
+  const status = providerNodeStatus(RED, provider);
+  const { outage, senderFault } = provider;
+  if (outage?.refused && status.fill === 'red') {
+    return { ...status, text: RED._('status.refused', { count: outage.refused, cause: translated(RED, status) }) };
+  }
+  return senderFault && status.shape === 'dot' ? { fill: 'yellow', shape: 'ring', text: 'status.needsSender' } : status;
+}
+
 /** A status's text in the runtime's language, for use inside another. */
 export function translated(RED: Red, { text = '' }: NodeStatus): string {
   return text.startsWith('status.') ? RED._(text) : text;

@@ -30,7 +30,7 @@ function start(RED: Red, pipeline: Pipeline, node: Node, config: NodeConfig): vo
   if (error) node.error(error.message);
 
   const line = pipelineStatus(node, pipeline, () =>
-    error ? MISCONFIGURED : sendNodeStatus(RED, handle.status(), outputs.lastError),
+    error ? MISCONFIGURED : sendNodeStatus(RED, handle.status(), outputs.lastError, spec.sendHours?.timeZone),
   );
   const outputs: Outputs = new Outputs(RED, node, line.update);
   const handle: SendNodeHandle = pipeline.addSendNode(spec, outputs);

@@ -217,6 +217,11 @@ export class Pipeline {
     return () => this.statuses.ofProvider(account);
   }
 
+  /** The provider that holds up some of a node's waiting messages, if one does. */
+  awaitedProvider(node: string): ProviderStatus | undefined {
+    return this.statuses.ofAwaitedProvider(node);
+  }
+
   providerStatuses(): ProviderStatus[] {
     return this.accounts.all.map(({ status }) => status);
   }
@@ -297,7 +302,8 @@ export class Pipeline {
   }
 
   /** Wakes the parts for which a commit has left work. */
-  private takeUp({ lanes, checks, events, recalled }: Signal): void {
+  private takeUp({ lanes, checks, events, recalled, unmatched }: Signal): void {
+    for (const [provider, id] of Object.entries(unmatched ?? {})) this.accounts.usable(provider)?.noteUnmatched(id);
     if (recalled) this.dispatcher.recall(recalled);
     this.dispatcher.noteReady(lanes);
     this.dispatcher.noteChecks(checks);

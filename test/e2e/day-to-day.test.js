@@ -57,7 +57,9 @@ describe('Everyday jobs, each with at most four nodes and no code', () => {
       { to: SPANISH, payload: 'Offer' },
       { to: SPANISH, payload: 'Fire', smsOptions: { priority: true } },
     );
-    await until(() => red.heard('statuses').some((msg) => /^1 waiting, held until \d\d:\d\d$/.test(msg.status.text)));
+    await until(() =>
+      red.heard('statuses').some((msg) => /^1 waiting, held until \d\d:\d\d \(.+\)$/.test(msg.status.text)),
+    );
     assert.deepEqual(
       (await red.hear('sent')).map(({ payload }) => payload),
       ['Fire'],

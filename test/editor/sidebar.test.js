@@ -82,7 +82,7 @@ describe('the sidebar, in a browser', function () {
     await editor.sidebar('overview');
     await shows(
       sidebar.locator('.sms-provider', { hasText: 'Slow' }),
-      /0\s*waiting\s*3\s*parts today\s*33%\s*delivered/,
+      /0\s*waiting\s*3\s*parts today \(UTC\)\s*33%\s*delivered/,
     );
   });
 

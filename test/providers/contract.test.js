@@ -5,6 +5,7 @@ const { ProviderBench } = require('../support/provider-bench');
 const { KINDS, SETUPS } = require('../support/provider-setups');
 const { anyAdapter, anyRealAdapter } = require('./contract/adapter');
 const { givenArbitraryInput } = require('./contract/arbitrary-input');
+const { neverFalselyGreen } = require('./contract/green');
 const { overHttp } = require('./contract/http');
 const { behindAMiddlebox } = require('./contract/path');
 
@@ -50,6 +51,7 @@ describe('The adapter contract', () => {
       const bench = new ContractBench(setup.provider, setup.Fake, setup);
       anyAdapter(bench);
       if (setup.kind !== 'sandbox') anyRealAdapter(bench, setup);
+      if (setup.kind !== 'sandbox') describe('through the pipeline', () => neverFalselyGreen(bench, setup));
       if (!setup.overHttp) return;
       const examples = require(`./${setup.kind}/fixtures/wire.json`);
       overHttp(bench, examples);

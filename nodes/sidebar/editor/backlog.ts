@@ -33,12 +33,14 @@ export class Backlog {
   }
 
   update(overview: Overview): void {
-    const { store, queued, paused } = overview;
+    const { store, queued, paused, nodes } = overview;
     this.element.prop('hidden', store.state !== 'open');
     this.title.text(
       queued === 0 ? t('backlog.empty') : t('backlog.waiting', { count: queued, number: formatNumber(queued) }),
     );
-    this.showProgress(queued);
+    // Refusals drain a backlog too, which is no progress. A throttled provider still sends.
+    const isFailing = nodes.some(({ waitsFor }) => waitsFor?.error && waitsFor.error.code !== 'throttled');
+    this.showProgress(queued, isFailing);
     redraw(this.controls, [paused.all, queued > 0], () => this.drawControls(paused.all, queued > 0));
     this.nodes.update(overview);
   }
@@ -50,13 +52,18 @@ export class Backlog {
   }
 
   /** How far the backlog has drained from the most that this editor has seen. */
-  private showProgress(queued: number): void {
+  private showProgress(queued: number, isFailing: boolean): void {
     const now = Date.now();
     this.peak = queued === 0 ? 0 : Math.max(this.peak, queued);
     const recent = this.samples.filter((sample) => sample.at > now - RATE_WINDOW_MS && sample.queued >= queued);
     this.samples = [...recent, { at: now, queued }];
     this.progress.empty();
     if (queued === 0) return;
+    if (isFailing) {
+      this.samples = [];
+      this.progress.append(note('warning', t('backlog.failing')));
+      return;
+    }
 
     const first = recent[0];
     const rate = first && now > first.at ? ((first.queued - queued) * 1000) / (now - first.at) : 0;

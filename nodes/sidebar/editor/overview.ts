@@ -1,10 +1,10 @@
 import type { Overview, ProviderOverview } from '../../admin/api';
 import { failureNote } from '../../editor/admin';
 import { element, meter, type Tone } from '../../editor/dom';
-import { formatNumber } from '../../editor/texts';
+import { formatMoment, formatNumber } from '../../editor/texts';
 import { Backlog } from './backlog';
 import { pauseButton } from './outbox-actions';
-import { actionRow, emptyState, redraw, type Refresh, stateLabel, t, type View } from './view';
+import { actionRow, emptyState, formatTime, redraw, type Refresh, stateLabel, t, type View } from './view';
 
 type Hours = ProviderOverview['hours'];
 
@@ -40,7 +40,7 @@ function chart(hours: Hours): JQuery[] {
   const tallest = Math.max(1, ...hours.map(totalOf));
   const bars = hours.map((hour) => {
     const { start, delivered, failed } = hour;
-    const time = new Date(start).toLocaleTimeString(RED.i18n.lang(), { timeStyle: 'short' });
+    const time = formatMoment(start, { timeStyle: 'short' });
     const segments = Object.entries({ open: totalOf(hour) - delivered - failed, failed, delivered })
       .filter(([, count]) => count > 0)
       .map(([name, count]) => element('div', `sms-bar-${name}`).css('height', `${(100 * count) / tallest}%`));
@@ -67,6 +67,13 @@ function allowance({ partsToday, dailyLimit }: ProviderOverview): JQuery[] {
   return [meter(used >= 1 ? 'bad' : whileLeft, used, text), element('div', 'sms-quiet', text)];
 }
 
+function outage({ failingSince, refused }: ProviderOverview): JQuery[] {
+  if (!failingSince) return [];
+  const since = t('overview.failingSince', { time: formatTime(failingSince) });
+  const run = refused ? ` ${t('overview.refused', { number: formatNumber(refused) })}` : '';
+  return [element('div', 'sms-quiet', since + run)];
+}
+
 function cardBody(provider: ProviderOverview): JQuery[] {
   const { name, kind, simulated, state, error, hours } = provider;
   return [
@@ -76,6 +83,7 @@ function cardBody(provider: ProviderOverview): JQuery[] {
       stateLabel(STATE_TONES[state], t(`overview.state.${state}`)),
     ),
     ...(error ? [failureNote(t, error)] : []),
+    ...outage(provider),
     element('div', 'sms-figure-row').append(
       figure('queued', formatNumber(provider.queued)),
       figure('parts', formatNumber(provider.partsToday)),

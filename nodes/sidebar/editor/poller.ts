@@ -1,4 +1,6 @@
 const INTERVAL_MS = 1500;
+/** Node-RED does not announce every login, so a refused user's editor goes on asking, more rarely. */
+const REFUSED_INTERVAL_MS = 5000;
 
 /** Calls `poll` again and again, one call at a time, and only while `watched` is on screen. */
 export class Poller {
@@ -11,7 +13,7 @@ export class Poller {
     this.refresh();
   });
 
-  /** `poll` gives false when asking again would not help, until the next `refresh`. */
+  /** `poll` gives false when the user was refused. */
   constructor(
     watched: JQuery,
     private readonly poll: () => Promise<boolean>,
@@ -26,10 +28,10 @@ export class Poller {
     this.again = this.running;
     if (this.running) return;
     this.running = true;
-    void this.poll().then((goOn) => {
+    void this.poll().then((admitted) => {
       this.running = false;
       if (this.again) this.refresh();
-      else if (goOn) this.timer = window.setTimeout(this.refresh, INTERVAL_MS);
+      else this.timer = window.setTimeout(this.refresh, admitted ? INTERVAL_MS : REFUSED_INTERVAL_MS);
     });
   };
 

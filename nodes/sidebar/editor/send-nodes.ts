@@ -18,8 +18,9 @@ export function idsOfType(type: string): string[] {
   return RED.nodes.filterNodes({ type }).flatMap(runningIdsOf);
 }
 
-function stateOf({ queued, held, sendAt }: NodeBacklog): string {
+function stateOf({ queued, held, sendAt, waitsFor }: NodeBacklog): string {
   const waiting = t('nodes.waiting', { count: queued, number: formatNumber(queued) });
+  if (waitsFor) return `${waiting} · ${waitsFor.name}: ${t(`overview.state.${waitsFor.state}`)}`;
   return held ? `${waiting} · ${t(`nodes.held.${held}`, { time: sendAt && formatTime(sendAt) })}` : waiting;
 }
 
@@ -53,8 +54,12 @@ export class SendNodes {
 
     // The counts change all the time, and redrawing a line for them would take its buttons from under the pointer.
     for (const [index, id] of busy.entries()) {
-      const backlog = nodes.find(({ node }) => node === id) ?? { node: id, queued: 0, held: 'paused' };
-      this.busy.find('.sms-node-state').eq(index).text(stateOf(backlog)).toggleClass('sms-held', Boolean(backlog.held));
+      const backlog: NodeBacklog = nodes.find(({ node }) => node === id) ?? { node: id, queued: 0, held: 'paused' };
+      this.busy
+        .find('.sms-node-state')
+        .eq(index)
+        .text(stateOf(backlog))
+        .toggleClass('sms-held', Boolean(backlog.held ?? backlog.waitsFor));
     }
   }
 

@@ -33,6 +33,8 @@ const PARK_MARGIN_MS = 5000;
 /** While a webhook has been silent for this long, the provider is asked for the reports that it should have pushed. */
 const WEBHOOK_PATIENCE_SECONDS = 900;
 
+const UNMATCHED_WARNING_GAP_MS = 3_600_000;
+
 const PLAIN_MESSAGE = { id: 'sample', to: '+34600000000', text: 'Test', encoding: 'gsm7', parts: 1 } as const;
 
 type Settings = CommonSettings &
@@ -73,6 +75,7 @@ export class Account {
   private lastSender?: { typed: string; read: string };
   private secret?: string;
   private reserveSpentOn?: string;
+  private unmatchedWarnedAt = -Infinity;
   private stopped = false;
 
   constructor(
@@ -190,6 +193,22 @@ export class Account {
     this.log.error(
       `Alarms have used up the reserve of ${this.settings.alarmReserve} parts past the daily limit, and the provider ` +
         `"${this.name}" refuses them too until midnight UTC. Raise alarmReserve or dailyLimit.`,
+    );
+  }
+
+  /** Warns, at most once an hour, of a report that matches no message. */
+  noteUnmatched(id: string): void {
+    const now = this.deps.clock.elapsed();
+    if (now - this.unmatchedWarnedAt < UNMATCHED_WARNING_GAP_MS) return;
+    this.unmatchedWarnedAt = now;
+    const which = id ? `for the id ${quote(this.redact(id))}` : 'with no id';
+    const remedy =
+      'reportFields' in this.settings
+        ? " If not, check Report fields: providerId is the gateway's id, and id is the one that was sent to it."
+        : '';
+    this.log.warn(
+      `A delivery report ${which} matches no message. The message may have been sent from elsewhere, or its record ` +
+        `deleted.${remedy} This is logged at most once an hour.`,
     );
   }
 

@@ -1,13 +1,13 @@
 import type { ErrorCode, Failure } from '../../common/errors';
+import { getOrMake } from '../../common/values';
 import type { Refused } from '../../sms/outcome';
 
-/** This many refusals in a row show that an account does not work. */
-const SHORT_RUN = 3;
-/** A list may hold many bad numbers or texts in a row. This many suggest that the requests are written wrongly. */
-const LONG_RUN = 50;
+/** How many refusals in a row show that an account does not work. The likelier the messages' own fault, the more. */
+const TELLING_RUN = { usual: 3, barredNumbers: 10, badMessages: 50 };
 /** These never say anything about the account. */
 const RECIPIENTS_OWN: readonly ErrorCode[] = ['opted_out', 'absent', 'duplicate'];
-const LIKELY_THE_MESSAGES_OWN: readonly ErrorCode[] = ['invalid_recipient', 'invalid_text', 'too_long'];
+/** A list may hold many of these in a row, but so does a request that is written wrongly. */
+const BAD_MESSAGE: readonly ErrorCode[] = ['invalid_recipient', 'invalid_text', 'too_long'];
 
 /** The messages that an account has refused for good since it last accepted one. */
 export class RefusalRun {
@@ -15,19 +15,19 @@ export class RefusalRun {
   /** Set once the run is too long to be the fault of the messages or of their recipients. */
   cause?: Failure;
   hasAccepted = false;
-  private readonly telling = new Set<string>();
-  private readonly all = new Set<string>();
+  /** The refused messages or numbers, by how many of their kind it takes. */
+  private readonly witnesses = new Map<number, Set<string>>();
 
   add({ error, scope }: Pick<Refused, 'error' | 'scope'>, { id, to }: { id: string; to: string }): void {
     if (RECIPIENTS_OWN.includes(error.code)) return;
     this.count++;
-    const isTelling =
-      !LIKELY_THE_MESSAGES_OWN.includes(error.code) && !(error.code === 'blocked' && scope === 'recipient');
-    // One number that cannot be reached does not speak against an account that has reached others.
-    const isAboutNumber = scope === 'recipient' || error.code === 'blocked';
-    if (isTelling && this.telling.size < SHORT_RUN) this.telling.add(isAboutNumber && this.hasAccepted ? to : id);
-    if (this.all.size < LONG_RUN) this.all.add(to);
-    if (this.telling.size === SHORT_RUN ? isTelling : this.all.size === LONG_RUN) this.cause = error;
+    const needed = this.tellingRunOf(error.code);
+    const witnesses = getOrMake(this.witnesses, needed, () => new Set<string>());
+    // One number counts once, unless it lacks a route from an account that has reached nobody.
+    const countsOnce =
+      error.code === 'blocked' || BAD_MESSAGE.includes(error.code) || (scope === 'recipient' && this.hasAccepted);
+    if (witnesses.size < needed) witnesses.add(countsOnce ? to : id);
+    if (witnesses.size === needed) this.cause = error;
   }
 
   /** A message was accepted. */
@@ -35,7 +35,12 @@ export class RefusalRun {
     this.hasAccepted = true;
     this.count = 0;
     this.cause = undefined;
-    this.telling.clear();
-    this.all.clear();
+    this.witnesses.clear();
+  }
+
+  private tellingRunOf(code: ErrorCode): number {
+    if (BAD_MESSAGE.includes(code)) return TELLING_RUN.badMessages;
+    // This is said of a number on a do-not-disturb list, but also of every number when a SIM has no credit.
+    return code === 'blocked' && this.hasAccepted ? TELLING_RUN.barredNumbers : TELLING_RUN.usual;
   }
 }

@@ -12,6 +12,8 @@ export interface Signal {
   recalled?: number[];
   /** Some alarm has changed here. */
   alarms?: true;
+  /** By provider, the id in a report that came here and matched no message. */
+  unmatched?: Record<string, string>;
 }
 
 export interface StoreListener {

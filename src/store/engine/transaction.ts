@@ -48,6 +48,7 @@ export class Transaction extends Queries {
     eventsForUs: false,
     eventsForOthers: false,
     alarms: false,
+    unmatched: undefined as Signal['unmatched'],
   };
   readonly gathered: (Gathered | undefined)[] = [];
   /** The earliest time for which this transaction has left housekeeping something to do. */
@@ -94,15 +95,15 @@ export class Transaction extends Queries {
   /** Writes what was gathered. Gives what there is to tell once it has committed. */
   async finish(): Promise<Signal | undefined> {
     for (const part of this.gathered) if (part?.flush) await part.flush();
-    const { lanes, checks, recalled, eventsForUs, eventsForOthers, alarms } = this.news;
+    const { lanes, checks, recalled, eventsForUs, eventsForOthers, alarms, unmatched } = this.news;
     const signal: Signal = { lanes: [...lanes], checks: [...checks], events: eventsForOthers };
     if (recalled.length > 0) signal.recalled = recalled;
     const hasWork = lanes.size > 0 || checks.size > 0 || recalled.length > 0;
     if (hasWork || eventsForOthers) await this.connection.notify(signal);
     await this.counters.flush();
     for (const part of this.gathered) if (part?.flushLast) await part.flushLast();
-    if (!hasWork && !eventsForUs && !alarms) return undefined;
-    return { ...signal, events: eventsForUs, ...(alarms && { alarms }) };
+    if (!hasWork && !eventsForUs && !alarms && !unmatched) return undefined;
+    return { ...signal, events: eventsForUs, ...(alarms && { alarms }), ...(unmatched && { unmatched }) };
   }
 }
 

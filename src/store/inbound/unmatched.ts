@@ -36,6 +36,7 @@ export async function publishUnmatched(tx: Transaction, incoming: Incoming[]): P
     const { account, event } = item;
     if (event.type === 'report' && event.otherwise) await receiveInbound(tx, account, event.otherwise);
     else if (!repeats.has(item)) {
+      if (event.type === 'report') (tx.news.unmatched ??= {})[account.via.id] = event.providerId ?? event.id ?? '';
       eventsOf(tx).add(
         REPORTS,
         { providers: account.sharedWith ?? [account.via.id], sms: describeUnmatched(item) },
