@@ -86,12 +86,13 @@ describe('reading a list', () => {
       'dell’arte',
       'Rock’n’Roll',
       'Tank 5m³',
+      'Süßöl',
       '„Hallo“',
       '2m×3m',
       '5\xa0€\xa0!',
     ];
     windows.push('«\xa0été\xa0»', 'de\xa0la', 'ca±5', 'Acme©', 'O‘Brien');
-    const others = ['García', 'Martín', 'Rodríguez', 'Muñoz', 'Ramón', 'Gómez', 'Sánchez', 'José', 'Müller', 'Möller'];
+    const others = ['García', 'Martín', 'Rodríguez', 'Muñoz', 'Ramón', 'Gómez', 'Sánchez', 'José', 'Müller', 'Díaz'];
     for (const [encoding, names] of Object.entries({
       'windows-1252': [...windows, ...others],
       macintosh: others,
