@@ -13,6 +13,9 @@ import { type Fields, readDocument, resultsOf, textOf, timeOf } from './wire';
 /** Gives undefined for an entry that is not of its kind. */
 export type Reader<Event> = (entry: Fields) => Event | undefined;
 
+/** One call must not fill the log. */
+const MOST_LOGGED = 20;
+
 const READERS = { dlr: reportOf, mo: inboundOf, click: clickOf };
 const NOUNS = { dlr: 'delivery report', mo: 'inbound SMS', click: 'click' };
 
@@ -32,7 +35,8 @@ export function readPush(
   if (events.length === 0 && unread.length > 0 && !unread.some(isOfAnotherChannel)) {
     throw new SmsError('provider_error', `The body holds no ${NOUNS[endpoint]}. Check which URL Infobip was given.`);
   }
-  unread.forEach((entry) => passOver(entry));
+  unread.slice(0, MOST_LOGGED).forEach((entry) => passOver(entry));
+  if (unread.length > MOST_LOGGED) passOver(`and ${unread.length - MOST_LOGGED} more in the same call`);
   return keepLostBytes(events, request);
 }
 

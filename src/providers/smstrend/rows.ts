@@ -1,4 +1,5 @@
 import { unescapeField } from '../common/body';
+import { MOST_VALUES, TooMuch } from '../common/bounds';
 
 /** SMStrend's answers: `OK|field|field`, `OK;row;row` or `KO|code|text`, with every field form-encoded. */
 
@@ -20,6 +21,7 @@ export interface Denial {
 /** Undefined when the text is not an answer of SMStrend's. */
 export function parseReply(body: string): Success | Denial | undefined {
   if (!/^\s*(OK|KO)\s*([|;]|$)/.test(body)) return undefined;
+  if (body.split(/[;|]/, MOST_VALUES + 1).length > MOST_VALUES) throw new TooMuch(MOST_VALUES, 'values');
   const [[word, ...fields] = [], ...rows] = body
     .split(';')
     .filter((row) => row.trim() !== '')
