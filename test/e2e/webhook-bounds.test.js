@@ -13,7 +13,7 @@ describe('What a webhook call may hold, in a Node-RED with a heap of 256 MB', ()
   const KINDS = ['http', 'infobip', 'jasmin', 'labsmobile', 'smstrend', 'twilio', 'vonage'];
   const own = { fields: 'to={{to}}\ntext={{text}}', inboundFields: 'from=from\ntext=text\ntext=*TEXT {{value}}' };
   const providerOf = (kind) => ({
-    id: kind,
+    id: `${kind}.provider`,
     type: 'sms-provider',
     kind,
     url: 'http://127.0.0.1:9',
@@ -25,7 +25,7 @@ describe('What a webhook call may hold, in a Node-RED with a heap of 256 MB', ()
   let count = 0;
 
   async function statusOf(kind, body) {
-    const answer = await fetch(`${red.url}/sms/${kind}/${SECRET}/mo`, { method: 'POST', body });
+    const answer = await fetch(`${red.url}/sms/${kind}.provider/${SECRET}/mo`, { method: 'POST', body });
     await answer.text();
     return answer.status;
   }
@@ -39,7 +39,7 @@ describe('What a webhook call may hold, in a Node-RED with a heap of 256 MB', ()
   }
 
   before(async () => {
-    const flow = [...KINDS.map(providerOf), { id: 'in', type: 'sms-mo-in', provider: 'http', wires: [['replies']] }];
+    const flow = [...KINDS.map(providerOf), { id: 'in', type: 'sms-mo-in', provider: 'http.provider', wires: [['replies']] }];
     red = await NodeRed.start(flow, { nodeArgs: ['--max-old-space-size=256'] });
   });
   after(() => red?.stop());
