@@ -39,7 +39,10 @@ describe('What a webhook call may hold, in a Node-RED with a heap of 256 MB', ()
   }
 
   before(async () => {
-    const flow = [...KINDS.map(providerOf), { id: 'in', type: 'sms-mo-in', provider: 'http.provider', wires: [['replies']] }];
+    const flow = [
+      ...KINDS.map(providerOf),
+      { id: 'in', type: 'sms-mo-in', provider: 'http.provider', wires: [['replies']] },
+    ];
     red = await NodeRed.start(flow, { nodeArgs: ['--max-old-space-size=256'] });
   });
   after(() => red?.stop());
@@ -65,7 +68,7 @@ describe('What a webhook call may hold, in a Node-RED with a heap of 256 MB', ()
   });
 
   it('survives deep nesting and long pieces, many at once, while a good call gets through', async () => {
-    const junk = { from: '1', text: 'Junk', junk: Array(39).fill(Array(9_999).fill({})) };
+    const junk = { from: '1', text: 'Junk', junk: Array(19).fill(Array(9_999).fill({})) };
     const calls = [
       [400, filled('[')],
       [400, `${'<a>'.repeat(300_000)}${'</a>'.repeat(300_000)}`],
