@@ -1,5 +1,6 @@
 import { decodeGsm, encodeGsm } from './gsm';
 import type { Encoding } from './record';
+import { type Shifts, tablesFor } from './shifts';
 
 /** How received bytes are read. `gsm7` is unpacked; `binary` reads as hex. */
 export type Charset = Encoding | 'ascii' | 'iso-8859-5' | 'iso-8859-8';
@@ -30,10 +31,10 @@ export function encodeText(text: string, encoding: Encoding): Uint8Array {
   }
 }
 
-export function decodeText(bytes: Uint8Array, charset: Charset): string {
+export function decodeText(bytes: Uint8Array, charset: Charset, shifts?: Shifts): string {
   switch (charset) {
     case 'gsm7':
-      return decodeGsm(bytes);
+      return decodeGsm(bytes, shifts && tablesFor(shifts));
     case 'binary':
       return toHex(bytes);
     case 'ascii':
@@ -46,13 +47,25 @@ export function decodeText(bytes: Uint8Array, charset: Charset): string {
   }
 }
 
+interface PartData {
+  number: number;
+  charset: Charset;
+  shifts?: Shifts;
+  hex: string;
+}
+
+function readsAlike(a: PartData, b: PartData): boolean {
+  return a.charset === b.charset && a.shifts?.locking === b.shifts?.locking && a.shifts?.single === b.shifts?.single;
+}
+
 /** Decodes the parts of a long message, joining neighbours' bytes first so that a cut character comes out whole. */
-export function joinParts(parts: readonly { number: number; charset: Charset; hex: string }[]): string {
-  const runs: { last: number; charset: Charset; hex: string }[] = [];
-  for (const { number, charset, hex } of [...parts].sort((a, b) => a.number - b.number)) {
+export function joinParts(parts: readonly PartData[]): string {
+  const runs: PartData[] = [];
+  for (const part of [...parts].sort((a, b) => a.number - b.number)) {
+    const { number, hex } = part;
     const run = runs.at(-1);
-    if (run?.charset === charset && run.last === number - 1) Object.assign(run, { last: number, hex: run.hex + hex });
-    else runs.push({ last: number, charset, hex });
+    if (run?.number === number - 1 && readsAlike(run, part)) Object.assign(run, { number, hex: run.hex + hex });
+    else runs.push({ ...part });
   }
-  return runs.map((run) => decodeText(fromHex(run.hex), run.charset)).join('');
+  return runs.map(({ hex, charset, shifts }) => decodeText(fromHex(hex), charset, shifts)).join('');
 }

@@ -2,6 +2,7 @@ import type { Failure } from '../common/errors';
 import type { Charset } from './charset';
 import type { Accepted } from './outcome';
 import type { ClickDetails, Price } from './record';
+import type { Shifts } from './shifts';
 import type { Status } from './status';
 
 /** What a provider tells us, in one shape whether it came by webhook, polling or SMPP. All of it must survive JSON. */
@@ -80,6 +81,7 @@ export interface InboundPart {
   /** From 1. */
   number: number;
   charset: Charset;
+  shifts?: Shifts;
   /** The user data in hex: no header, septets unpacked. */
   hex: string;
   raw?: unknown;

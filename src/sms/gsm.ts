@@ -73,8 +73,18 @@ export function encodeGsm(text: string): Uint8Array {
   return septets;
 }
 
+/** Tables that replace the default ones. Each has a character for every septet, and a space for an unused one. */
+export interface GsmTables {
+  basic?: string;
+  extension?: string;
+}
+
 /** An unknown escape reads as its second code, a dangling one as a space, and a byte above 0x7F as U+FFFD. */
-export function decodeGsm(septets: Uint8Array): string {
+export function decodeGsm(septets: Uint8Array, { basic = BASIC, extension }: GsmTables = {}): string {
+  const extended = (septet: number): string | undefined => {
+    if (!extension) return EXTENSION.get(septet);
+    return extension[septet] === ' ' ? undefined : extension[septet];
+  };
   let text = '';
   let escaped = false;
   for (const septet of septets) {
@@ -83,7 +93,7 @@ export function decodeGsm(septets: Uint8Array): string {
       escaped = !escaped;
       continue;
     }
-    text += (escaped ? EXTENSION.get(septet) : undefined) ?? BASIC[septet] ?? '\ufffd';
+    text += (escaped ? extended(septet) : undefined) ?? basic[septet] ?? '\ufffd';
     escaped = false;
   }
   return escaped ? `${text} ` : text;

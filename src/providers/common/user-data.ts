@@ -1,5 +1,6 @@
 import { type Charset, decodeText } from '../../sms/charset';
 import type { InboundPart } from '../../sms/events';
+import type { Shifts } from '../../sms/shifts';
 import { decodeField } from './body';
 
 /** An inbound message's bytes as the network hands them over: a data coding, and perhaps a user data header. */
@@ -13,6 +14,7 @@ const SMPP_CODINGS: Record<number, Charset> = {
   6: 'iso-8859-5',
   7: 'iso-8859-8',
   8: 'ucs2',
+  12: 'gsm7',
 };
 
 /** The concatenation elements, and the bytes that each has for its reference. */
@@ -35,18 +37,23 @@ const ELEMENT_SIZES: Record<number, readonly number[]> = {
   0x25: [1],
 };
 
+const SHIFT_ELEMENTS: Record<number, keyof Shifts> = { 0x24: 'single', 0x25: 'locking' };
+
 const HAS_HEADER = 0x40;
 
-/** What a data coding means, taking 0 as GSM. Whatever cannot be read as text is `binary`. */
+/** What a data coding means in SMPP, taking 0 as GSM. Whatever cannot be read as text is `binary`. */
 export function charsetOf(coding: number): Charset {
-  if (coding < 0x10) return SMPP_CODINGS[coding] ?? 'binary';
-  // From here on the groups of GSM 03.38 apply: general, reserved, message waiting, message class.
+  return coding < 0x10 ? (SMPP_CODINGS[coding] ?? 'binary') : charsetOnAir(coding);
+}
+
+/** The same by the groups of 3GPP TS 23.038, which has every reserved coding read as GSM. */
+export function charsetOnAir(coding: number): Charset {
   if (coding < 0x80) {
     const compressed = (coding & 0x20) !== 0;
-    if (compressed || coding & 0x04) return 'binary';
-    return coding & 0x08 ? 'ucs2' : 'gsm7';
+    if (compressed || (coding & 0x0c) === 0x04) return 'binary';
+    return (coding & 0x0c) === 0x08 ? 'ucs2' : 'gsm7';
   }
-  if (coding < 0xc0) return 'binary';
+  // The reserved groups, and those for waiting messages.
   if (coding < 0xf0) return coding < 0xe0 ? 'gsm7' : 'ucs2';
   return coding & 0x04 ? 'binary' : 'gsm7';
 }
@@ -74,20 +81,34 @@ export function guessHeaderLength(data: Buffer): number {
 }
 
 /** GSM has no byte above 0x7F, so such a text is from a route with another default alphabet. */
-export function decodeUserData(data: Buffer, charset: Charset): string {
-  return charset === 'gsm7' && data.some((byte) => byte > 0x7f) ? decodeField(data) : decodeText(data, charset);
+export function decodeUserData(data: Buffer, charset: Charset, shifts?: Shifts): string {
+  return charset === 'gsm7' && data.some((byte) => byte > 0x7f) ? decodeField(data) : decodeText(data, charset, shifts);
+}
+
+/** The last element's data may be cut short. */
+export function* elementsOf(header: Buffer): Generator<{ id: number; data: Buffer }> {
+  for (let at = 1; at + 2 <= header.length; at += 2 + header.readUInt8(at + 1)) {
+    yield { id: header.readUInt8(at), data: header.subarray(at + 2, at + 2 + header.readUInt8(at + 1)) };
+  }
 }
 
 export function positionInHeader(header: Buffer): PartPosition | undefined {
-  for (let at = 1; at + 2 <= header.length;) {
-    const width = REFERENCE_WIDTHS[header.readUInt8(at)];
-    const data = header.subarray(at + 2, at + 2 + header.readUInt8(at + 1));
+  for (const { id, data } of elementsOf(header)) {
+    const width = REFERENCE_WIDTHS[id];
     if (width && data.length === width + 2) {
       return { reference: data.readUIntBE(0, width), total: data.readUInt8(width), number: data.readUInt8(width + 1) };
     }
-    at += 2 + data.length;
   }
   return undefined;
+}
+
+export function shiftsInHeader(header: Buffer): Shifts | undefined {
+  let shifts: Shifts | undefined;
+  for (const { id, data } of elementsOf(header)) {
+    const table = SHIFT_ELEMENTS[id];
+    if (table && data.length === 1) shifts = { ...shifts, [table]: data.readUInt8() };
+  }
+  return shifts;
 }
 
 /** A position that cannot be waited on, such as part 1 of 1 or part 3 of 2, leaves the message whole. */

@@ -35,13 +35,13 @@ describe('SMPP: inbound messages', () => {
 
   it('reads each data_coding', async () => {
     const cases = [
-      [[0, 0x10, 0x13, 0xc8, 0xd8, 0xf0, 0xf3], '6100621100', 'a@b_@'],
+      [[0, 0x10, 0x13, 0x0c, 0x90, 0xc8, 0xd8, 0xf0, 0xf3], '6100621100', 'a@b_@'],
       [[1], '6140625f', 'a@b_'],
       [[3], '43e1', 'Cá'],
       [[6], 'b6', 'Ж'],
       [[7], 'e0', 'א'],
       [[8, 0x18, 0x19, 0xe0], '0416d83dde00', 'Ж😀'],
-      [[2, 4, 5, 0x0d, 0x14, 0x20, 0x90, 0xf5], '00ff', '00ff', 'binary'],
+      [[2, 4, 5, 0x0d, 0x14, 0x20, 0xf5], '00ff', '00ff', 'binary'],
       [[0], '', ''],
     ].flatMap(([codings, ...rest]) => codings.map((coding) => [coding, ...rest]));
     const events = await eventsOf(
@@ -63,6 +63,16 @@ describe('SMPP: inbound messages', () => {
     }
   });
 
+  it('reads a text by the national tables that its header names, also in parts', async () => {
+    const [whole, asAscii, ...parts] = await eventsOf(await bound(), [
+      { esmClass: 0x40, data: hex('06240101250101' + '4b61700720611b63076b') },
+      { esmClass: 0x40, dataCoding: 1, data: hex('03240102' + '1b6f') },
+      { esmClass: 0x40, data: hex('080003070201240101' + '611b') },
+      { esmClass: 0x40, data: hex('080003070202240101' + '63') },
+    ]);
+    assert.deepEqual([whole.text, asAscii.text, joinParts(parts)], ['Kapı açık', 'ó', 'aç']);
+  });
+
   it('adds a plus only to numbers that are known to be international', async () => {
     const senders = [
       [1, '0034600000010'],
@@ -75,6 +85,8 @@ describe('SMPP: inbound messages', () => {
     const read = async (country) => (await eventsOf(await bound({ country }), senders)).map(({ from }) => from);
     assert.deepEqual(await read(''), [PHONE, PHONE, '600000010', '600000010', '2255', 'Café']);
     assert.deepEqual(await read('ES'), [PHONE, PHONE, PHONE, PHONE, '2255', 'Café']);
+    const french = await eventsOf(await bound({ country: 'DE' }), [{ fromTon: 0, from: '33612345678' }]);
+    assert.equal(french[0].from, '+33612345678');
   });
 
   for (const defaultAlphabet of ['gsm7', 'packed']) {

@@ -4,7 +4,7 @@ import { compact } from '../../../common/values';
 import { decodeText, toHex } from '../../../sms/charset';
 import type { Inbound, InboundPart, ProviderEvent, Report } from '../../../sms/events';
 import { verdictFor } from '../../common/meaning';
-import { charsetOf, headerLengthOf, isOneOfSeveral, positionInHeader } from '../../common/user-data';
+import { charsetOnAir, headerLengthOf, isOneOfSeveral, positionInHeader, shiftsInHeader } from '../../common/user-data';
 import { meaningOfStatus } from '../report-codes';
 import { PduReader } from './reader';
 import { octetsIn, septetsIn, unpack } from './septets';
@@ -19,7 +19,6 @@ export interface Incoming {
 }
 
 const TYPE = { mask: 0x03, deliver: 0, report: 2 } as const;
-const HAS_CLASS = 0x10;
 /** The protocol of a message that a phone would not show. */
 const SILENT = 0x40;
 
@@ -52,8 +51,7 @@ function readMessage(reader: PduReader, firstOctet: number, key: string, pdu: st
   const coding = reader.octet();
   const receivedAt = reader.time();
   const length = reader.octet();
-  // The first sixteen codings have other meanings in SMPP. On the air they read as they do with a message class.
-  const charset = charsetOf(coding < HAS_CLASS ? coding | HAS_CLASS : coding);
+  const charset = charsetOnAir(coding);
   const data = reader.octets(charset === 'gsm7' ? octetsIn(length) : length);
   const headerLength = headerLengthOf(data, firstOctet);
   if (headerLength > data.length) throw new RangeError('its header is longer than its content');
@@ -61,14 +59,17 @@ function readMessage(reader: PduReader, firstOctet: number, key: string, pdu: st
     charset === 'gsm7' ? unpack(data, length).subarray(septetsIn(headerLength)) : data.subarray(headerLength);
 
   const raw = { pdu };
-  const position = positionInHeader(data.subarray(0, headerLength));
-  if (isOneOfSeveral(position)) return { type: 'part', from, ...position, charset, hex: toHex(body), raw };
+  const header = data.subarray(0, headerLength);
+  const position = positionInHeader(header);
+  const shifts = shiftsInHeader(header);
+  if (isOneOfSeveral(position))
+    return compact<InboundPart>({ type: 'part', from, ...position, charset, shifts, hex: toHex(body), raw });
   const announcesVoicemail = coding >= 0xc0 && coding < 0xf0;
   return compact<Inbound>({
     type: 'inbound',
     key,
     from,
-    text: decodeText(body, charset),
+    text: decodeText(body, charset, shifts),
     encoding: charset === 'binary' ? 'binary' : undefined,
     receivedAt,
     automatic: protocol === SILENT || announcesVoicemail || undefined,

@@ -1,5 +1,6 @@
 import { type Charset, encodeText } from '../../../sms/charset';
 import { isGsm } from '../../../sms/gsm';
+import type { Shifts } from '../../../sms/shifts';
 import {
   decodeUserData,
   guessHeaderLength,
@@ -7,6 +8,7 @@ import {
   isOneOfSeveral,
   type PartPosition,
   positionInHeader,
+  shiftsInHeader,
 } from '../../common/user-data';
 import { alphabetOf, type AlphabetSettings } from '../wire/alphabet';
 import { unpackSeptets } from '../wire/packing';
@@ -19,6 +21,7 @@ export interface Content {
   /** Without the header, septets unpacked. */
   bytes: Buffer;
   charset: Charset;
+  shifts?: Shifts;
   header?: Buffer;
   /** Set when it is one of several parts. */
   position?: PartPosition;
@@ -45,16 +48,20 @@ export function readContent(pdu: Pdu, settings: AlphabetSettings): Content {
   const header = headerLength > 0 ? data.subarray(0, headerLength) : undefined;
   const body = data.subarray(headerLength);
   const position = (header && positionInHeader(header)) ?? positionInTlvs(pdu);
+  const shifts = header && shiftsInHeader(header);
+  // Some libraries label a text in a national table as ASCII.
+  const isGsmText = alphabet === 'packed' || (alphabet === 'ascii' && shifts !== undefined);
   return {
     bytes: alphabet === 'packed' ? Buffer.from(unpackSeptets(body, headerLength)) : body,
-    charset: alphabet === 'packed' ? 'gsm7' : alphabet,
+    charset: isGsmText ? 'gsm7' : alphabet,
+    shifts,
     header,
     position: isOneOfSeveral(position) ? position : undefined,
   };
 }
 
-export function textOfContent({ bytes, charset }: Content): string {
-  return decodeUserData(bytes, charset);
+export function textOfContent({ bytes, charset, shifts }: Content): string {
+  return decodeUserData(bytes, charset, shifts);
 }
 
 /** Whether the bytes cannot be told from the text, as when some have no character in their charset. */

@@ -65,8 +65,8 @@ export function messageOfPdu(pdu: Pdu, settings: SmppSettings): Inbound | Inboun
   const to = fromAddress(fields.dest_addr_ton, fields.destination_addr, settings.country);
   const common = { from, ...(to && { to }), raw };
   if (content.position) {
-    const { charset, bytes, position } = content;
-    return { type: 'part', ...common, ...position, charset, hex: bytes.toString('hex') };
+    const { charset, shifts, bytes, position } = content;
+    return { type: 'part', ...common, ...position, charset, ...(shifts && { shifts }), hex: bytes.toString('hex') };
   }
   const inbound: Inbound = { type: 'inbound', ...common, text };
   if (content.charset === 'binary') inbound.encoding = 'binary';

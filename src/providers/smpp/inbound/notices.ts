@@ -1,3 +1,4 @@
+import { elementsOf } from '../../common/user-data';
 import type { Pdu } from '../wire/pdu';
 import { MESSAGE_TYPE, TAG } from '../wire/protocol';
 import { findTlv, integerOf } from '../wire/tlv';
@@ -9,10 +10,7 @@ const MESSAGE_WAITING_CODINGS = { first: 0xc0, last: 0xef };
 const MESSAGE_WAITING_ELEMENTS = [0x01, 0x23];
 
 function announcesWaitingMessages(header: Buffer): boolean {
-  for (let at = 1; at + 2 <= header.length; at += 2 + header.readUInt8(at + 1)) {
-    if (MESSAGE_WAITING_ELEMENTS.includes(header.readUInt8(at))) return true;
-  }
-  return false;
+  return [...elementsOf(header)].some(({ id }) => MESSAGE_WAITING_ELEMENTS.includes(id));
 }
 
 /** Whether a delivery that is no receipt is marked as made by a machine, such as an acknowledgement. */

@@ -1,5 +1,5 @@
 import { type CountryCode, numberingPlans } from '../../../sms/numbering-plans';
-import { fromProvider, tryNumber } from '../../../sms/phone';
+import { fromNetwork, fromProvider, tryNumber } from '../../../sms/phone';
 
 export interface Address {
   ton: number;
@@ -42,6 +42,7 @@ export function toAddress(given: string, ton: number | undefined, npi: number | 
 export function fromAddress(ton: number | undefined, address: string | undefined, country: string): string {
   const given = address?.trim() ?? '';
   if (ton === TON.international || given.startsWith('+')) return fromProvider(given);
-  const readable = ton === TON.unknown || (ton === TON.national && country !== '');
-  return (readable && /^\d+$/.test(given) && tryNumber(given, country)) || given;
+  if (!/^\d+$/.test(given)) return given;
+  if (ton === TON.unknown) return fromNetwork(given, country);
+  return (ton === TON.national && country !== '' && tryNumber(given, country)) || given;
 }
