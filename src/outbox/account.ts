@@ -31,7 +31,7 @@ export interface ReceivingAccount {
   isBacklog?: boolean;
   /** When to ask again about a message in doubt that a report shows to be on its way. */
   followUpMs?: number;
-  /** How long a report that matches nothing may wait for the answer to a submission. */
+  /** How long a report that matches nothing may wait for the late answer to a message in doubt. */
   parkMs: number;
   optOutWords?: { stop: string[]; start: string[] };
 }

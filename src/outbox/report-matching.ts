@@ -98,7 +98,7 @@ function baseOf(ref: string, exact: string[]): IdBase {
   return exact.some((id) => /^\d+$/.test(id) && BigInt(id).toString(16) === ref) ? 'decimal' : 'hex';
 }
 
-function recipientOf({ to }: MessageKeys, { body, state }: Message): Candidate['recipient'] {
+export function recipientOf({ to }: MessageKeys, { body, state }: Message): Candidate['recipient'] {
   if (to && sameNumber(to, body.to)) return 'same';
   // Some SMSCs put the sender where the recipient belongs, which says nothing either way.
   return !to || sameNumber(to, state.from ?? body.from ?? '') ? 'unnamed' : 'other';

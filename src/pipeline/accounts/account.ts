@@ -24,10 +24,7 @@ import type { ProviderSpec, ProviderStatus } from '../api';
 import { Health } from './health';
 import { generatedSecret, newSecret, webhookPath } from './webhook-url';
 
-/**
- * A report that matches no message is parked for the request's time-out and this much more. By then the outcome of the
- * request is stored, with the ids of the parts that were accepted.
- */
+/** While a message is in doubt, a report that matches none is parked for the request's time-out and this much more. */
 const PARK_MARGIN_MS = 5000;
 
 /** While a webhook has been silent for this long, the provider is asked for the reports that it should have pushed. */

@@ -9,19 +9,17 @@ import type { Transaction } from '../engine/transaction';
 import { setValue } from '../engine/values';
 import { marksOf } from '../outbox/marks';
 import { changeMessages, readMessages } from '../outbox/messages';
+import { OpenMarks } from './open-marks';
 import { park, takeParked, wakeParked } from './parked';
 import { type Incoming, memoryOf, publishUnmatched } from './unmatched';
 
 /** How long a report steps aside for other instances, before it waits for its message. */
 const YIELD_MS = 5000;
-/** A report that shows the id base waits this long for open answers, which could give it a second meaning. */
-const EVIDENCE_WAIT_MS = 1000;
 /** An ambiguous report waits this long for another to show the id base. */
 const AMBIGUOUS_WAIT_MS = DAY_MS;
 /** How soon a parked report is looked at again. All of them are, as soon as an id base is learnt. */
 const PARK_STEP_MS = {
   usual: { shortest: 25, longest: 2000 },
-  furtherEvidence: { shortest: EVIDENCE_WAIT_MS, longest: 2000 },
   ambiguous: { shortest: 25, longest: 600_000 },
 };
 
@@ -44,9 +42,9 @@ export async function receiveReports(tx: Transaction, incoming: Incoming[]): Pro
 async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<boolean> {
   if (incoming.length === 0) return false;
   await marksOf(tx).flush();
-  const [answersPending, { byId, byRef }, bases] = await Promise.all([
+  const [open, { byId, byRef }, bases] = await Promise.all([
     // This is asked first, since another instance may commit an answer, and lift its last mark, between two statements.
-    marksOf(tx).any(),
+    OpenMarks.read(tx),
     findSeqs(tx, incoming),
     readBases(tx, incoming),
   ]);
@@ -83,7 +81,8 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
       const possible = (event.guesses && bases.get(baseName(item))) ?? ID_BASES;
       const match = own ? matchByOwnId(event, own) : matchByRef(event, account.via, possible, messagesWith);
       const { message, ref, remainingBases } = match ?? {};
-      if (remainingBases && answersPending && tx.now < at + EVIDENCE_WAIT_MS) {
+      // An open answer could give the report a second meaning.
+      if (remainingBases && open.holdUp(item)) {
         showsIdBase.push(item);
         continue;
       }
@@ -102,15 +101,14 @@ async function matchReports(tx: Transaction, incoming: Incoming[]): Promise<bool
   };
   await changeMessages(tx, [...byId.values(), ...[...byRef.values()].flat()], classify, { skipLocked });
 
-  const mayBeEarly = ({ event, account, at }: Incoming): boolean =>
-    event.type === 'report' && tx.now < at + account.parkMs;
-  const early = unmatched.filter(mayBeEarly);
-  const keepsEarly = early.length > 0 && (answersPending || (await hasDoubts(tx, early)));
-  // One report is enough to show the id base, so only the first is looked at again soon.
-  await park(tx, [...messageBusy, ...showsIdBase.slice(0, 1), ...(keepsEarly ? early : [])], PARK_STEP_MS.usual);
-  await park(tx, showsIdBase.slice(1), PARK_STEP_MS.furtherEvidence);
+  await open.keepSameRecipient(showsIdBase);
+  const early = await findEarly(tx, unmatched, open);
+  await park(tx, [...messageBusy, ...showsIdBase, ...early], PARK_STEP_MS.usual);
   await park(tx, ambiguous, PARK_STEP_MS.ambiguous);
-  await publishUnmatched(tx, keepsEarly ? unmatched.filter((item) => !mayBeEarly(item)) : unmatched);
+  await publishUnmatched(
+    tx,
+    unmatched.filter((item) => !early.has(item)),
+  );
   for (const name of learnt) await setValue(tx, name, bases.get(name)?.join() ?? null);
   return learnt.size > 0;
 }
@@ -146,7 +144,15 @@ async function readBases(tx: Transaction, incoming: Incoming[]): Promise<Map<str
   return new Map(rows.map(([name, bases]) => [name, bases.split(',') as IdBase[]]));
 }
 
-/** The answer to a message in doubt may yet come, and bring its id. */
+/** Those that may have overtaken the answer with their id. For a while, that of a message in doubt may yet come too. */
+async function findEarly(tx: Transaction, unmatched: Incoming[], open: OpenMarks): Promise<Set<Incoming>> {
+  const reports = unmatched.filter(({ event }) => event.type === 'report');
+  const early = new Set(reports.filter((item) => open.holdUp(item)));
+  const recent = reports.filter((item) => !early.has(item) && tx.now < item.at + item.account.parkMs);
+  if (recent.length > 0 && (await hasDoubts(tx, recent))) for (const item of recent) early.add(item);
+  return early;
+}
+
 async function hasDoubts(tx: Transaction, incoming: Incoming[]): Promise<boolean> {
   const providers = [...new Set(incoming.map(({ account }) => account.via.id))];
   const rows = await tx.queryBatch(

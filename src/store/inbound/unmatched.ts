@@ -19,6 +19,8 @@ export interface Incoming {
   event: Report | Click;
   /** When it arrived. */
   at: number;
+  /** The marks that it still waits for, as `writeMarks` gives them. Undefined until it has had to wait. */
+  awaits?: string;
 }
 
 /** What tells a report or a click from its repeats, and how long that is remembered. */

@@ -60,26 +60,39 @@ module.exports = () => {
     },
   );
 
-  for (const [when, settles, waitMs] of [
-    ['as soon as the open answer has come', true, 50],
-    ['after a second, if an answer stays open', false, SECOND],
+  for (const [when, to, settles] of [
+    ['as soon as the open answer has come', ANA, true],
+    ["at once, if the open answer is about another's message", BEN, false],
   ]) {
     rule(`applies all the receipts that showed the id base too soon, ${when}`, async (sms) => {
       const hex = ['1a', '1b', '1c'];
       const ids = [];
       for (const id of hex) ids.push(await sms.send({}, [id]));
-      await sms.add();
+      await sms.add({ to });
       const { messages } = await sms.claim();
       await sms.receive(hex.map((id) => ({ type: 'report', status: 'delivered', ...keysOf(`${parseInt(id, 16)}`) })));
       const statuses = () => Promise.all(ids.map((id) => sms.status(id)));
       assert.deepEqual(await statuses(), Array(3).fill('accepted'));
 
       if (settles) await sms.settle(messages, { kind: 'accepted', ids: ['1d'] });
-      await sms.pass(waitMs);
+      await sms.pass(50);
       await sms.pass(0);
       assert.deepEqual(await statuses(), Array(3).fill('delivered'));
     });
   }
+
+  rule('learns no id base from a receipt to which a slow answer gives a second meaning', async (sms) => {
+    const other = await sms.send({}, ['10']);
+    const [id] = await sms.add();
+    const { messages } = await sms.claim();
+    await sms.report(keysOf('10'), 'undelivered');
+    await sms.pass(MINUTE);
+    await sms.settle(messages, { kind: 'accepted', ids: ['a'] });
+    await sms.pass(2 * SECOND);
+    await sms.report(keysOf('16'));
+    await sms.pass(0);
+    assert.deepEqual([await sms.status(id), await sms.status(other)], ['undelivered', 'delivered']);
+  });
 
   rule('does not match a report that names another recipient, unless the id is too long to repeat', async (sms) => {
     const uuid = '0a1b2c3d-0000-4000-8000-0a1b2c3d4e5f';

@@ -128,6 +128,25 @@ module.exports = () => {
     assert.deepEqual([await sms.told(), await sms.reported()], [['ok accepted'], ['pending', 'delivered']]);
   });
 
+  rule("keeps the first part's report for as long as the other parts take", async (sms) => {
+    await sms.add({ parts: 3 });
+    const { messages } = await sms.claim();
+    for (const providerId of ['a', 'b', 'c']) {
+      await sms.report({ providerId });
+      await sms.pass(25 * SECOND);
+    }
+    await sms.settle(messages, { kind: 'accepted', ids: ['a', 'b', 'c'] });
+    await sms.pass(2 * SECOND);
+    assert.deepEqual(await sms.reported(), ['delivered']);
+  });
+
+  rule("holds no report back for another account's open answer", async (sms) => {
+    await sms.add();
+    await sms.claim();
+    await sms.report(P1, 'delivered', receivingOf('spare'));
+    assert.deepEqual(await sms.reported(), ['unmatched delivered']);
+  });
+
   rule("does not give an early report to an old message with the same id and another's number", async (sms) => {
     const old = await sms.send({ to: BEN });
     const [fresh] = await sms.add({ to: ANA });
@@ -140,11 +159,15 @@ module.exports = () => {
 
   rule('passes on a report that matches nothing, once, when no answer can bring its id', async (sms) => {
     await sms.add();
-    await sms.claim();
+    const { messages } = await sms.claim();
     await sms.report({ providerId: 'x9', to: BEN }, 'undelivered');
     await sms.report({ providerId: 'x9', to: BEN }, 'undelivered');
     await sms.pass(29 * SECOND);
     assert.deepEqual(await sms.reported(), []);
+    await sms.settle(messages, { kind: 'accepted', ids: ['p1'] });
+    // What is submitted after the report has come cannot be its message.
+    await sms.add();
+    await sms.claim();
     await sms.pass(2 * SECOND);
     const [{ sms: record }, ...more] = await sms.reports();
     assert.deepEqual(

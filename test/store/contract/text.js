@@ -42,8 +42,9 @@ module.exports = () => {
 
     rule(`keeps ${name} in every field of what a provider pushes`, async (sms) => {
       await sms.add();
-      await sms.claim();
+      const { messages } = await sms.claim();
       await sms.report({ providerId: text, to: text, raw: text });
+      await sms.settle(messages, { kind: 'accepted', ids: [] });
       await sms.reply(text, text, { key: text, to: text, keyword: text, raw: text });
       await sms.receive(partOf(1, 'x', { from: ANA, to: text, raw: text }));
       const cursor = { name: `cursor:${text.slice(0, 60)}`, value: text };
