@@ -1,4 +1,5 @@
 import type { BooleanSetting, ChoiceSetting, ListSetting, Setting, TextSetting } from '../../src/sms/settings';
+import { readAmount, readDuration, showAmount } from './amounts';
 import { element, option } from './dom';
 import type { SettingTexts, Translate } from './texts';
 import { readSetting } from './validation';
@@ -33,6 +34,8 @@ export function controlFor(setting: Setting, context: ControlContext): Control {
     case 'list':
       // A list that comes filled in is too long for one line.
       return setting.default ? textArea(setting, context) : textBox(setting, context);
+    case 'number':
+      return numberBox(setting, context);
     default:
       return textBox(setting, context);
   }
@@ -42,7 +45,6 @@ export function asText(value: unknown): string {
   return Array.isArray(value) ? value.join(', ') : String(value ?? '');
 }
 
-// Numbers get a text box too: a number input would drop ${NAME}.
 function textBox(setting: Setting, { id, value, texts }: ControlContext): Control {
   const secret = setting.type === 'credential' && setting.secret;
   const shown = asText(value ?? setting.default);
@@ -51,13 +53,29 @@ function textBox(setting: Setting, { id, value, texts }: ControlContext): Contro
     .attr({ placeholder: texts('placeholder') ?? asText(setting.default), spellcheck: 'false' })
     .val(setting.type === 'list' ? shown.replace(/\s*[\r\n]+\s*/g, ', ') : shown);
   const unit = texts('unit');
-  return {
-    element: unit ? input.add(element('span', 'sms-unit', unit)) : input,
-    read() {
-      const typed = asText(input.val());
-      return setting.type === 'number' && /^\d+(\.\d+)?$/.test(typed) ? Number(typed) : typed;
-    },
+  return { element: unit ? input.add(element('span', 'sms-unit', unit)) : input, read: () => asText(input.val()) };
+}
+
+/** A text box, since a number input would drop `${NAME}`. What is no number is kept as typed. */
+function numberBox(setting: Setting, context: ControlContext): Control {
+  const box = textBox(setting, context);
+  const shown = box.read();
+  const unitSeconds = Object.entries({ Seconds: 1, Minutes: 60 }).find(([unit]) => context.id.endsWith(unit))?.[1];
+  const read = (): unknown => {
+    const typed = asText(box.read());
+    // What was saved is the runtime's to read, whatever the editor's language.
+    if (typed === shown) return /^\d+(\.\d+)?$/.test(typed) ? Number(typed) : typed;
+    if (!unitSeconds) return readAmount(typed) ?? typed;
+    const seconds = readDuration(typed, unitSeconds);
+    return seconds === undefined ? typed : seconds / unitSeconds;
   };
+  const input = box.element.first();
+  // Leaving the box shows how `5 min` was read.
+  input.on('change', () => {
+    const amount = read();
+    if (typeof amount === 'number' && /\p{L}/u.test(asText(box.read()))) input.val(showAmount(amount));
+  });
+  return { element: box.element, read };
 }
 
 function textArea(setting: TextSetting | ListSetting, { id, value, texts }: ControlContext): Control {

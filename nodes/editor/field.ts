@@ -44,7 +44,8 @@ function iconFor(name: string, { type }: Setting): string {
 export class Field {
   readonly row: JQuery;
   private readonly problem = element('div', 'sms-problem').attr('role', 'alert');
-  private readonly opening: unknown;
+  /** The value that the form opened with. */
+  opening: unknown;
 
   constructor(
     name: string,
@@ -52,6 +53,8 @@ export class Field {
     readonly control: Control,
     id: string,
     texts: SettingTexts,
+    /** What a new node starts with, which may differ from the setting's default. */
+    private readonly initial: unknown,
   ) {
     const hint = texts('hint');
     const label = element('label', 'sms-label')
@@ -61,6 +64,8 @@ export class Field {
       .attr('data-setting', name)
       .append(setting.type === 'boolean' ? [] : label, element('div', 'sms-control').append(control.element))
       .append(this.problem, hint ? element('div', 'sms-hint', hint) : []);
+    this.problem.attr('id', `sms-problem-${id}`);
+    this.inputs.attr('aria-describedby', `sms-problem-${id}`);
     this.opening = control.read();
   }
 
@@ -68,14 +73,21 @@ export class Field {
     return this.control.read() !== this.opening;
   }
 
+  /** Nobody has chosen the value: it is what a node has without the property, or what a new node starts with. */
   get isDefault(): boolean {
     const read = (value: unknown): string => JSON.stringify(readSetting(this.setting, value));
-    return isBlank(this.control.read()) || read(this.control.read()) === read(undefined);
+    const value = this.control.read();
+    return isBlank(value) || [undefined, this.initial].some((usual) => read(value) === read(usual));
   }
 
-  /** An empty field is only outlined, as in core's forms, so that a new form does not open with complaints. */
-  showProblem(problem: string | undefined): void {
-    this.row.toggleClass('sms-invalid', problem !== undefined);
-    this.problem.text(isBlank(this.control.read()) ? '' : (problem ?? ''));
+  showProblem(problem: string = ''): void {
+    this.row.toggleClass('sms-invalid', problem !== '');
+    this.inputs.attr('aria-invalid', problem ? 'true' : null);
+    // A screen reader would read it out again at each key.
+    if (this.problem.text() !== problem) this.problem.text(problem);
+  }
+
+  private get inputs(): JQuery {
+    return this.row.children('.sms-control').find('input, select, textarea');
   }
 }

@@ -1,6 +1,7 @@
 import type { Setting, SettingsTable } from '../../src/sms/settings';
 import { type Control, type ControlContext, controlFor, NO_CONFIG_NODE, STORED_PASSWORD } from './controls';
 import { Field } from './field';
+import { keepingFocus, revealFocus } from './focus';
 import { type SettingTexts, settingTexts, type Translate } from './texts';
 
 export type Values = Readonly<Record<string, unknown>>;
@@ -14,7 +15,14 @@ export interface FieldOptions {
   texts?: SettingTexts;
   /** Starts from the default instead of the saved value. */
   fresh?: boolean;
+  /** A removed field, whose edit this one takes up. */
+  resumes?: Field;
   control?: (context: ControlContext) => Control;
+}
+
+/** A credential as its box shows it. */
+export function savedCredential({ credentials = {} }: EditorNode, name: string): unknown {
+  return credentials[name] || (credentials[`has_${name}`] ? STORED_PASSWORD : '');
 }
 
 /**
@@ -33,15 +41,20 @@ export class Form {
     readonly t: Translate,
     private readonly prefix: string,
     private readonly check: Check,
+    private readonly initial: (name: string, setting: Setting) => unknown,
   ) {
     this.root = $(`#${node.type}-form`).on('input change', () => this.refresh());
+    this.root.on('focusin input', () => revealFocus(this.root));
   }
 
   add(name: string, setting: Setting, options: FieldOptions = {}): Field {
-    const { texts = settingTexts(this.t, name), into = this.root } = options;
+    const { texts = settingTexts(this.t, name), into = this.root, fresh, resumes } = options;
     const id = `${this.prefix}-${name}`;
-    const context = { id, texts, t: this.t, value: options.fresh ? undefined : this.saved(name, setting) };
-    const field = new Field(name, setting, options.control?.(context) ?? controlFor(setting, context), id, texts);
+    const saved = fresh ? undefined : this.saved(name, setting);
+    const context = { id, texts, t: this.t, value: resumes ? resumes.control.read() : saved };
+    const control = options.control?.(context) ?? controlFor(setting, context);
+    const field = new Field(name, setting, control, id, texts, this.initial(name, setting));
+    if (resumes) field.opening = resumes.opening;
     const place = this.root.find(`[data-setting="${name}"]`);
     if (place.length > 0) place.replaceWith(field.row);
     else into.append(field.row);
@@ -82,7 +95,7 @@ export class Form {
     if (this.refreshing) return;
     this.refreshing = true;
     try {
-      for (const listener of this.listeners) listener(this.values());
+      keepingFocus(this.root, () => this.listeners.forEach((listener) => listener(this.values())));
     } finally {
       this.refreshing = false;
     }
@@ -131,8 +144,6 @@ export class Form {
   }
 
   private saved(name: string, setting: Setting): unknown {
-    if (setting.type !== 'credential') return this.node[name];
-    const { credentials = {} } = this.node;
-    return credentials[name] || (credentials[`has_${name}`] ? STORED_PASSWORD : '');
+    return setting.type === 'credential' ? savedCredential(this.node, name) : this.node[name];
   }
 }

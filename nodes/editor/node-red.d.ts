@@ -17,7 +17,7 @@ interface EditorProperty {
   type?: string;
   required?: boolean;
   /** Node-RED takes a string as the error only from a function of two parameters. */
-  validate?(this: EditorNode, value: unknown, options: unknown): true | string;
+  validate?(this: EditorNode, value: unknown, options: unknown): true | string | string[];
 }
 
 interface EditorNodeType {
@@ -67,7 +67,7 @@ declare const RED: {
     },
   ): EditorNotification;
   plugins: { registerPlugin(id: string, definition: { onadd(): void; onremove(): void }): void };
-  settings: { apiRootUrl?: string; get<Value>(key: string, otherwise: Value): Value };
+  settings: { apiRootUrl?: string; smsProviderTimeZone?: string; get<Value>(key: string, otherwise: Value): Value };
   sidebar: {
     addTab(tab: {
       id: string;

@@ -1,10 +1,14 @@
 import type { Setting, SettingsTable } from '../../src/sms/settings';
-import { type Check, Form, type Values } from './form';
+import { STORED_PASSWORD } from './controls';
+import { type Check, Form, savedCredential, type Values } from './form';
 import { settingTexts, type Translate, translator } from './texts';
 import { problemWith } from './validation';
 
 const NAME: Setting = { type: 'text', default: '' };
 const COLOUR = '#7fc4bd';
+
+/** Gives the problem with one setting of a node, after the setting's label. */
+type CheckSaved = (name: string, setting: Setting, node: EditorNode) => string | undefined;
 
 export interface NodeEditor {
   type: string;
@@ -16,6 +20,8 @@ export interface NodeEditor {
   /** Follows the name or label in brackets. */
   tag?(node: EditorNode): string | undefined;
   outputLabel?(node: EditorNode, index: number): string | undefined;
+  /** A setting's label, where it depends on the node. */
+  labelOf?(node: EditorNode, name: string): string | undefined;
   /** What a new node starts with. Default: the table's default. */
   initial?(name: string, setting: Setting): unknown;
   /** Default: the runtime's own parsing. */
@@ -32,19 +38,36 @@ export function registerNode(editor: NodeEditor): void {
   const t = translator(type);
   const prefix = ports ? 'node-input' : 'node-config-input';
   const check: Check = editor.check ?? ((name, setting, values) => problemWith(t, setting, values[name]));
+  const initial = editor.initial ?? ((_name, setting) => setting.default ?? '');
+  const credentials = Object.entries(settings).filter(([, setting]) => setting.type === 'credential');
   let open: Form | undefined;
 
+  // The editor has a node's credentials only from the opening of its form until the deploy. Others count as filled in.
+  const valuesOf = (node: EditorNode): Values => ({
+    ...node,
+    ...Object.fromEntries(
+      credentials.map(([name]) => [name, node.credentials ? savedCredential(node, name) : STORED_PASSWORD]),
+    ),
+  });
+
   // While its form is open a node's values are in flux, and the form shows problems itself.
-  const checkSaved: Check = (name, setting, node) => (open?.node === node ? undefined : check(name, setting, node));
+  const checkSaved: CheckSaved = (name, setting, node) => {
+    const problem = open?.node === node ? undefined : check(name, setting, valuesOf(node));
+    return problem && `${editor.labelOf?.(node, name) ?? settingTexts(t, name)('label') ?? name}: ${problem}`;
+  };
   const close = (): void => {
     const node = open?.node;
     open = undefined;
     if (node) RED.editor.validateNode(node);
   };
 
-  // A picker that had a check of its own would lose Node-RED's, so the name carries this one.
-  function validateConfigNodes(this: EditorNode, _value: unknown, _options: unknown): true | string {
-    return (open?.node === this ? undefined : editor.checkConfigNodes?.(this)) ?? true;
+  // A picker that had a check of its own would lose Node-RED's, and credentials get none, so the name carries theirs.
+  function validateRest(this: EditorNode, _value: unknown, _options: unknown): true | string[] {
+    const problems = [
+      open?.node === this ? undefined : editor.checkConfigNodes?.(this),
+      ...credentials.map(([name, setting]) => checkSaved(name, setting, this)),
+    ].filter((problem) => problem !== undefined);
+    return problems.length === 0 || problems;
   }
 
   addPickers(type, prefix, settings);
@@ -52,7 +75,7 @@ export function registerNode(editor: NodeEditor): void {
     ...(ports ? { category: 'SMS', color: COLOUR, ...ports } : { category: 'config' }),
     icon: `${type}.svg`,
     paletteLabel: t('palette'),
-    defaults: { name: { value: '', validate: validateConfigNodes }, ...defaultsOf(editor, t, checkSaved) },
+    defaults: { name: { value: '', validate: validateRest }, ...defaultsOf({ ...editor, initial }, t, checkSaved) },
     credentials: credentialsOf(settings),
     label() {
       const label = this.name || editor.label?.(this) || t('palette');
@@ -66,7 +89,7 @@ export function registerNode(editor: NodeEditor): void {
       return editor.outputLabel?.(this, index) ?? t(`outputs.${index + 1}`);
     },
     oneditprepare() {
-      open = new Form(this, t, prefix, check);
+      open = new Form(this, t, prefix, check, initial);
       open.add('name', NAME);
       if (editor.prepare) editor.prepare(open);
       else open.addRest(settings);
@@ -82,11 +105,15 @@ export function registerNode(editor: NodeEditor): void {
   });
 }
 
-function defaultsOf({ settings, initial }: NodeEditor, t: Translate, check: Check): Record<string, EditorProperty> {
+function defaultsOf(
+  { settings, initial }: NodeEditor,
+  t: Translate,
+  check: CheckSaved,
+): Record<string, EditorProperty> {
   const defaults: Record<string, EditorProperty> = {};
   for (const [name, setting] of Object.entries(settings)) {
     if (setting.type === 'credential') continue;
-    const value = initial ? initial(name, setting) : (setting.default ?? '');
+    const value = initial?.(name, setting);
     const label = settingTexts(t, name)('label') ?? name;
     if (setting.type === 'node') {
       defaults[name] = { value, label, type: setting.nodeType, required: setting.required ?? false };
@@ -95,8 +122,7 @@ function defaultsOf({ settings, initial }: NodeEditor, t: Translate, check: Chec
     defaults[name] = {
       value,
       validate(_value, _options) {
-        const problem = check(name, setting, this satisfies Values);
-        return problem === undefined ? true : `${label}: ${problem}`;
+        return check(name, setting, this) ?? true;
       },
     };
   }

@@ -27,7 +27,7 @@ interface EditableList<Row> {
   editableList(action: 'items'): JQuery;
 }
 
-/** A list whose rows can be added, removed and dragged into order. Its value is an array. */
+/** A list whose rows can be added, removed and put in order, by dragging or with Alt and an arrow key. Its value is an array. */
 export function rowList<Row>({ rows, blank, addLabel, controlOf }: RowListOptions<Row>): Control {
   const list = element('ol') as JQuery & EditableList<Row>;
   const box = element('div', 'sms-rows').append(list);
@@ -45,13 +45,27 @@ export function rowList<Row>({ rows, blank, addLabel, controlOf }: RowListOption
       place.find('input').first().trigger('focus');
       changed();
     },
-    removeItem: changed,
+    removeItem() {
+      box.find('.red-ui-editableList-addButton').trigger('focus');
+      changed();
+    },
     sortItems: changed,
   });
   list.editableList(
     'addItems',
     rows.map((row) => ({ row })),
   );
+
+  // Node-RED's list is sorted only by dragging.
+  list.on('keydown', 'li', ({ altKey, key, currentTarget, target }) => {
+    if (!altKey || $(target).is('select') || (key !== 'ArrowUp' && key !== 'ArrowDown')) return true;
+    // The neighbour moves, so that this row keeps the focus.
+    const row = $(currentTarget as HTMLElement);
+    if (key === 'ArrowUp') row.after(row.prev());
+    else row.before(row.next());
+    box.trigger('input');
+    return false;
+  });
 
   const values = (): unknown[] =>
     [...list.editableList('items')].flatMap((place) => ($(place).data('control') as Control | undefined)?.read() ?? []);

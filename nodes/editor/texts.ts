@@ -27,6 +27,12 @@ export function formatNumber(value: number, options?: Intl.NumberFormatOptions):
   return value.toLocaleString(RED.i18n.lang(), options);
 }
 
+/** The zone that an empty Time zone means, if that is not the browser's. */
+export function foreignServerZone(): string | undefined {
+  const zone = RED.settings.smsProviderTimeZone;
+  return zone === BROWSER_ZONE ? undefined : zone;
+}
+
 /** In the browser's zone, unless `options` has another, which is then named. */
 export function formatMoment(time: number | string, options: Intl.DateTimeFormatOptions): string {
   return timeText(new Date(time).getTime(), RED.i18n.lang(), options, BROWSER_ZONE);

@@ -1,4 +1,5 @@
 import { isEnvReference, parseSetting, type Setting, SettingError } from '../../src/sms/settings';
+import { countryMeant } from './countries';
 import type { Translate } from './texts';
 
 /** What the runtime would say against this value, in the user's language. `${NAME}` is judged only at deploy. */
@@ -10,6 +11,8 @@ export function problemWith(t: Translate, setting: Setting, value: unknown): str
   } catch (error) {
     if (!(error instanceof SettingError)) throw error;
     if (setting.type === 'choice') return t('problem.choice', { choices: setting.choices.filter(Boolean).join(', ') });
+    const code = error.problem === 'country' && countryMeant(String(value));
+    if (code) return t('problem.countryMeant', { code });
     if (setting.type !== 'number' || error.problem !== 'number') return t(`problem.${error.problem}`);
     const { min, max, integer } = setting;
     return t(`problem.${integer ? 'integer' : 'number'}${max === undefined ? 'From' : 'Between'}`, {

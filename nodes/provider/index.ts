@@ -1,3 +1,4 @@
+import { zoneName } from '../../src/common/local-time';
 import { registerAdminRoutes } from '../admin/routes';
 import { pipelineOf } from '../runtime/host';
 import { pipelineStatus } from '../runtime/node';
@@ -31,6 +32,7 @@ export = function register(RED: Red): void {
         close().then(done, done);
       });
     },
-    { credentials: CREDENTIALS },
+    // The forms learn the server's zone as `RED.settings.smsProviderTimeZone`.
+    { credentials: CREDENTIALS, settings: { smsProviderTimeZone: { value: zoneName(), exportable: true } } },
   );
 };

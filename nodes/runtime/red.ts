@@ -63,7 +63,10 @@ export interface Red {
     registerType(
       type: string,
       constructor: (this: Node, config: NodeConfig) => void,
-      options?: { credentials: Record<string, { type: 'text' | 'password' }> },
+      options?: {
+        credentials: Record<string, { type: 'text' | 'password' }>;
+        settings?: Record<string, { value: unknown; exportable: boolean }>;
+      },
     ): void;
     eachNode(visit: (config: NodeConfig) => void): void;
     getNode(id: string): Node | null;

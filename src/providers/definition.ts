@@ -62,6 +62,8 @@ export interface ProviderDefinition<Table extends SettingsTable = SettingsTable>
   label: string;
   /** All of its settings in the form's order, COMMON_SETTINGS among them. */
   settings: Table;
+  /** Where there are several ways to log in, the credentials of each. The form words a lack as `needsLogin`. */
+  logins?: readonly (readonly string[])[];
   /** The webhooks that it reads. */
   endpoints: readonly Endpoint[];
   channels(settings: SettingsOf<Table>): Channels;

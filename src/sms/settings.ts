@@ -184,6 +184,8 @@ const FORMATS: Record<
     expected: 'an http or https address without a query, such as https://sms.example.com',
     read(text) {
       const url = new URL(text.includes('://') ? text : `https://${text}`);
+      // A browser escapes a space in a host name, where Node.js refuses it.
+      if (url.hostname.includes('%')) return undefined;
       return /^https?:$/.test(url.protocol) && !/[?#]/.test(url.href) ? url.href.replace(/\/+$/, '') : undefined;
     },
   },

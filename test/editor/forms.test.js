@@ -109,7 +109,7 @@ describe('the forms, in a browser', function () {
     assert.equal(await editor.page.inputValue('#node-config-input-port'), '2775');
     assert.equal(await editor.page.isChecked('#node-config-input-autoConnect'), true);
     await editor.cancel();
-    assert.deepEqual(await editor.complaints('bare-smpp'), ['host: Fill this in.']);
+    assert.deepEqual(await editor.complaints('bare-smpp'), ['System ID: Fill this in.', 'Host: Fill this in.']);
     for (const id of ['variable-send', 'variable-smpp', 'variable-kind', 'bare-send', 'handwritten-send']) {
       assert.deepEqual(await editor.complaints(id), [], id);
     }

@@ -4,8 +4,9 @@ import { element } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
 import { formatNumber, type Translate } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
+import { providersOf } from '../../provider/editor/channels';
 import { SETTINGS } from '../settings';
-import { providersOf, roleOf, teamOf, wordsIn } from './problems';
+import { roleOf, teamOf, wordsIn } from './problems';
 
 /** Reads the steps back in a sentence. Each time is counted from the raise. What is set in the folded sections follows. */
 export function showPlan(form: Form): void {

@@ -1,14 +1,12 @@
 import { entriesOf, MAX_STEPS, readSteps, ROLES } from '../../../src/alarm/steps';
 import { findPerson, readTeam, type Team } from '../../../src/alarm/team';
 import { isPlainObject } from '../../../src/common/values';
-import type { Channel } from '../../../src/providers/definition';
 import { isEnvReference } from '../../../src/sms/settings';
 import { asText } from '../../editor/controls';
 import type { Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
-import { settingsIn } from '../../provider/editor/channels';
-import { definitionOf } from '../../provider/editor/kinds';
+import { bringsNo, channelOf, providersOf } from '../../provider/editor/channels';
 import { mayBeNumber, rulesOf } from '../../send/editor/recipients';
 import { SETTINGS, wordsInBoth } from '../settings';
 
@@ -68,10 +66,6 @@ export function declineProblem(t: Translate, values: Values): string | undefined
   return word && t('problem.acceptedToo', { word });
 }
 
-export function providersOf({ provider, fallback, fallback2 }: Values): string[] {
-  return [...new Set([provider, fallback, fallback2].map(asText).filter(Boolean))];
-}
-
 /**
  * Whether a reply that is meant for another site could take an alarm. A webhook or a link brings a reply to one site,
  * but any number of sites can poll for it. A first code of one's own shows that the number is shared too.
@@ -81,29 +75,10 @@ export function mayShareNumber(values: Values): boolean {
   if (Number(readSetting(SETTINGS.firstCode, values.firstCode)) > 1) return true;
   return providersOf(values)
     .flatMap((id) => RED.nodes.node(id) ?? [])
-    .some((provider) => repliesOf(provider) === 'poll');
+    .some((provider) => channelOf('replies', provider) === 'poll');
 }
 
 export function repliesProblem(t: Translate, values: Values): string | undefined {
   const chosen = providersOf(values);
-  const isOneWay = (id: string): boolean => {
-    const node = RED.nodes.node(id);
-    return node !== undefined && mayShareLogin(node).every((provider) => repliesOf(provider) === 'none');
-  };
-  return chosen.length > 0 && chosen.every(isOneWay) ? t('problem.noReplies') : undefined;
-}
-
-/** Replies also arrive through another node on the same account. The editor knows no logins, so the address must do. */
-function mayShareLogin(provider: EditorNode): EditorNode[] {
-  const found: EditorNode[] = [];
-  RED.nodes.eachConfig((other) => {
-    const isAlike = ['type', 'kind', 'host', 'url'].every((name) => asText(other[name]) === asText(provider[name]));
-    if (isAlike && (other === provider || !other.d)) found.push(other);
-  });
-  return found;
-}
-
-function repliesOf(provider: EditorNode): Channel | undefined {
-  const definition = definitionOf(provider.kind);
-  return definition?.channels(settingsIn(definition, provider)).replies;
+  return chosen.length > 0 && chosen.every((id) => bringsNo('replies', id)) ? t('problem.noReplies') : undefined;
 }

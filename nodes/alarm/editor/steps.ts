@@ -1,6 +1,7 @@
 import { DEFAULT_WAIT_SECONDS, entriesOf, ROLES } from '../../../src/alarm/steps';
 import { isPlainObject } from '../../../src/common/values';
-import { isBlank } from '../../../src/sms/settings';
+import { isBlank, isEnvReference } from '../../../src/sms/settings';
+import { readAmount, readDuration, showAmount } from '../../editor/amounts';
 import { asText, type Control } from '../../editor/controls';
 import { element, option } from '../../editor/dom';
 import type { Form } from '../../editor/form';
@@ -54,6 +55,13 @@ function stepControl(t: Translate, step: SavedStep): Control {
     to.val([...new Set(entriesOf(`${asText(to.val())},${asText(offer.val())}`))].join(', '));
     offer.val('');
   });
+  // On a closed menu, an arrow key would add the first name instead of moving through them.
+  offer.on('keydown', ({ key }) => {
+    const menu = offer[0] as HTMLSelectElement;
+    if (!key?.startsWith('Arrow') || !menu.showPicker) return true;
+    menu.showPicker();
+    return false;
+  });
   const wait = waitControl(t, isBlank(step.waitSeconds) ? DEFAULT_WAIT_SECONDS : step.waitSeconds);
   return {
     element: $([...to, ...offer, ...wait.element]),
@@ -63,20 +71,24 @@ function stepControl(t: Translate, step: SavedStep): Control {
 
 /** A number with its unit. What is no number is kept as typed, as `${NAME}` must be, and then counts in seconds. */
 function waitControl(t: Translate, saved: unknown): Control {
-  const seconds = Number(saved);
-  const size = Object.values(UNITS).find((unit) => seconds > 0 && seconds % unit === 0) ?? 1;
-  const amount = rowInput('sms-step-wait', t('steps.wait'), size === 1 ? asText(saved) : String(seconds / size));
-  const unit = select('sms-step-unit', t('steps.unit'))
-    .append(Object.entries(UNITS).map(([name, value]) => option(String(value), name)))
-    .val(String(size));
-  return {
-    element: amount.add(unit),
-    read() {
-      const typed = asText(amount.val()).trim();
-      if (!/^\d+([.,]\d+)?$/.test(typed)) return typed;
-      return Math.round(Number(typed.replace(',', '.')) * Number(unit.val()) * 1000) / 1000;
-    },
+  const amount = rowInput('sms-step-wait', t('steps.wait'), '');
+  const unit = select('sms-step-unit', t('steps.unit')).append(
+    Object.entries(UNITS).map(([name, value]) => option(String(value), name)),
+  );
+  const show = (wait: unknown): void => {
+    const seconds = Number(wait);
+    const size = Object.values(UNITS).find((unit) => seconds > 0 && seconds % unit === 0) ?? 1;
+    amount.val(Number.isFinite(seconds) ? showAmount(seconds / size) : asText(wait));
+    unit.val(String(size));
   };
+  const typed = (): string => asText(amount.val()).trim();
+  const read = (): unknown => readDuration(typed(), Number(unit.val())) ?? typed();
+  // The list must not name another unit than the one that counts.
+  amount.add(unit).on('change', () => {
+    if (readAmount(typed()) === undefined && (typeof read() === 'number' || isEnvReference(read()))) show(read());
+  });
+  show(saved);
+  return { element: amount.add(unit), read };
 }
 
 function select(className: string, label: string): JQuery {

@@ -1,28 +1,37 @@
 import type { ProviderDefinition } from '../../../src/providers/definition';
+import type { Field } from '../../editor/field';
 import type { Form } from '../../editor/form';
-import { ALL_SETTINGS, definitionOf, settingsOf, t, textsOf } from './kinds';
+import { ALL_SETTINGS, definitionOf, isCommon, settingsOf, t, textsOf } from './kinds';
 import { pageOf, panelOf } from './pages';
 
 type Kind = ProviderDefinition | undefined;
 
 /** Kinds reuse names such as `url` and `password`. One account's must never go to another provider. */
 function carriesOver(name: string, from: Kind, to: Kind): boolean {
-  return !from || !to || from.settings[name] === to.settings[name];
+  return !from || !to || isCommon(name) || from.settings[name] === to.settings[name];
 }
 
-/** Keeps the form to the chosen kind's fields. */
+/** Keeps the form to the chosen kind's fields. What was typed for a kind comes back with it, until the form closes. */
 export function showKindFields(form: Form): void {
   const saved = definitionOf(form.node.kind);
+  const removed: { name: string; field: Field }[] = [];
   let shown = saved;
 
   const show = (kind: Kind): void => {
-    const table = settingsOf(kind);
-    for (const name of Object.keys(ALL_SETTINGS)) if (form.field(name)?.setting !== table[name]) form.remove(name);
-    for (const [name, setting] of Object.entries(table)) {
-      const into = panelOf(form, pageOf(name, setting)).children('.sms-fields');
-      const fresh = !carriesOver(name, saved, kind);
-      const field = form.field(name) ?? form.add(name, setting, { into, fresh, texts: textsOf(kind, name) });
-      into.append(field.row);
+    for (const name of Object.keys(ALL_SETTINGS)) {
+      const field = form.field(name);
+      if (field) removed.push({ name, field });
+      form.remove(name);
+    }
+    for (const [name, setting] of Object.entries(settingsOf(kind))) {
+      const isShared = !kind || isCommon(name);
+      const last = removed.findLast((old) => old.name === name && (isShared || old.field.setting === setting))?.field;
+      form.add(name, setting, {
+        into: panelOf(form, pageOf(name, setting)).children('.sms-fields'),
+        texts: textsOf(kind, name),
+        fresh: !carriesOver(name, saved, kind),
+        resumes: last?.edited ? last : undefined,
+      });
     }
     form.root.find('.sms-summary').text(t(kind ? `kinds.${kind.kind}.summary` : 'anyKind'));
     shown = kind;

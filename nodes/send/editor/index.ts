@@ -2,15 +2,17 @@ import { readTime } from '../../../src/sms/options';
 import { readSendHours } from '../../../src/sms/send-hours';
 import { isBlank, isEnvReference } from '../../../src/sms/settings';
 import { asText } from '../../editor/controls';
+import { note } from '../../editor/dom';
 import type { Check, Form } from '../../editor/form';
 import { registerNode } from '../../editor/register';
-import { translator } from '../../editor/texts';
+import { foreignServerZone, translator } from '../../editor/texts';
 import { problemWith, readSetting } from '../../editor/validation';
 import { NEW_NODE, SETTINGS } from '../settings';
 import { previewText } from './preview';
 import { previewRecipients, recipientsProblem } from './recipients';
 import './send.css';
 import { addRecipients, addText, textProblem, TO, typedProblem, typeOf } from './typed-inputs';
+import { waitProblem, warnOfWait } from './waiting';
 
 const t = translator('sms-send');
 const LABEL_LENGTH = 20;
@@ -33,8 +35,16 @@ const check: Check = (name, setting, values) => {
   if (name === 'to') return typedProblem(TO, values) ?? recipientsProblem(t, values);
   if (name === 'sendHours') return hoursProblem(values.sendHours);
   if (name === 'sendAt') return timeProblem(values.sendAt);
-  return problemWith(t, setting, values[name]);
+  return problemWith(t, setting, values[name]) ?? (name === 'wait' ? waitProblem(t, values) : undefined);
 };
+
+function nameServerZone(form: Form): void {
+  const zone = foreignServerZone();
+  if (!zone) return;
+  const notice = note('info', t('serverZone', { zone }));
+  form.field('timeZone')?.row.append(notice);
+  form.onChange(({ sendHours, timeZone }) => notice.prop('hidden', isBlank(sendHours) || !isBlank(timeZone)));
+}
 
 function prepare(form: Form): void {
   addRecipients(form);
@@ -42,6 +52,8 @@ function prepare(form: Form): void {
   form.addRest(SETTINGS, form.root.find('.sms-options'));
   previewRecipients(form);
   previewText(form);
+  warnOfWait(form);
+  nameServerZone(form);
   form.onChange((values) => {
     const wait = readSetting(SETTINGS.wait, values.wait);
     form.field('waitSeconds')?.row.prop('hidden', wait === 'accepted');

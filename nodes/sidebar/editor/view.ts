@@ -1,7 +1,8 @@
 import type { Overview } from '../../admin/api';
 import { errorNote, mayWrite } from '../../editor/admin';
 import { button, element, type Tone } from '../../editor/dom';
-import { formatNumber, translator } from '../../editor/texts';
+import { keepingFocus } from '../../editor/focus';
+import { formatMoment, formatNumber, translator } from '../../editor/texts';
 import './actions.css';
 
 const MINUTE_MS = 60_000;
@@ -24,7 +25,7 @@ export type Refresh = () => void;
 export function redraw(target: JQuery, data: unknown, draw: () => JQuery | JQuery[]): boolean {
   const drawn = JSON.stringify(data);
   if (target.data('drawn') === drawn) return false;
-  target.data('drawn', drawn).empty().append(draw());
+  keepingFocus(target, () => target.data('drawn', drawn).empty().append(draw()));
   return true;
 }
 
@@ -41,11 +42,11 @@ export function formatTime(iso: string): string {
   const time = new Date(iso);
   if (time.toDateString() !== new Date().toDateString()) return formatDateAndTime(iso);
   const isPlanned = time.getTime() > Date.now() + MINUTE_MS;
-  return time.toLocaleString(RED.i18n.lang(), { timeStyle: isPlanned ? 'short' : 'medium' });
+  return formatMoment(iso, { timeStyle: isPlanned ? 'short' : 'medium' });
 }
 
 export function formatDateAndTime(iso: string): string {
-  return new Date(iso).toLocaleString(RED.i18n.lang(), { dateStyle: 'short', timeStyle: 'short' });
+  return formatMoment(iso, { dateStyle: 'short', timeStyle: 'short' });
 }
 
 /** Runs a user's action, and notifies its result or its failure. */

@@ -29,6 +29,7 @@ export const definition: ProviderDefinition<typeof settings> = {
   kind: 'infobip',
   label: 'Infobip',
   settings,
+  logins: [['apiKey'], ['username', 'password']],
   endpoints: ['dlr', 'mo', 'click'],
   channels: ({ publicUrl }) =>
     publicUrl ? { reports: 'push', replies: 'push' } : { reports: 'poll', replies: 'poll' },
