@@ -17,7 +17,8 @@ import type { InboundRecord, SmsRecord } from '../../src/sms/record';
 /**
  * The admin routes that the editor calls, below the admin root. GET needs `sms.read` and POST `sms.write`.
  * They are served from the table in `src/pipeline/operations/actions.ts`.
- * A failure is a 4xx or 5xx answer with `{ error: Failure }`.
+ * A failure is a 4xx or 5xx answer with `{ error: Failure }`. A POST refuses a parameter that is unknown or empty, so
+ * leave those out. A GET goes on, and tells of an unknown one in the header `sms-warning`.
  */
 export interface AdminApi {
   'GET sms-admin/overview': { query: Record<string, never>; answer: Overview };
@@ -30,24 +31,27 @@ export interface AdminApi {
   'GET sms-admin/phone': { query: Record<string, never>; answer: { messages: PhoneMessage[] } };
   /** Newest first. Pass `next` as `before` to go on. */
   'GET sms-admin/inbound': {
-    query: { limit?: number; before?: string };
+    query: { search?: string; limit?: number; before?: string };
     answer: { messages: InboundRecord[]; next?: string };
   };
   'GET sms-admin/usage': {
-    query: Pick<MessageFilter, 'provider' | 'sentSince' | 'sentUntil'> & { period?: string; per?: 'day' | 'month' };
+    query: Pick<MessageFilter, 'provider' | 'node' | 'sentSince' | 'sentUntil'> & { period?: string; per?: 'day' | 'month' };
     answer: { usage: UsageRow[] };
   };
   /** Withdraws a message, or calls off its wait. With `quiet`, its send node's outputs stay silent. */
   'POST sms-admin/cancel': { body: { id: string; quiet?: boolean }; answer: { sms: SmsRecord } };
-  /** Sends a finished message again, as a new one. */
-  'POST sms-admin/retry': { body: { id: string }; answer: { id: string } };
+  /** Sends a finished message again, as a new one. With `once`, it refuses one that has a copy already. */
+  'POST sms-admin/retry': { body: { id: string; once?: boolean }; answer: { id: string } };
   /**
    * Cancels the waiting messages of a filter; each leaves on its node's output 2 unless `quiet` is set. Alarms' texts
-   * stay unless `node` names their node. A key that is empty or unknown is refused, so leave such keys out.
+   * stay unless `node` names their node.
    */
   'POST sms-admin/clear': { body: MessageFilter & { quiet?: boolean }; answer: { cancelled: number } };
   /** Sends the failed messages of a filter again, each once: `unknown` and `cancelled` ones only if `status` says so. */
-  'POST sms-admin/resend': { body: MessageFilter; answer: { resent: number } };
+  'POST sms-admin/resend': { body: MessageFilter | { id: string }; answer: { resent: number; id?: string } };
+  /** How many messages those two would take now. */
+  'GET sms-admin/clear/count': { query: MessageFilter; answer: { count: number } };
+  'GET sms-admin/resend/count': { query: MessageFilter; answer: { count: number } };
   /** With neither, it is everything but alarms. Each pause has to be resumed by itself. */
   'POST sms-admin/pause': { body: { node?: string; provider?: string }; answer: Pauses };
   'POST sms-admin/resume': { body: { node?: string; provider?: string }; answer: Pauses };

@@ -1,9 +1,9 @@
 import { pipeline as pipe } from 'node:stream/promises';
-import { failureOf } from '../../src/common/errors';
-import { objectOf } from '../../src/common/values';
+import { failureOf, SmsError } from '../../src/common/errors';
+import { isPlainObject } from '../../src/common/values';
 import type { AdminRoute, EditorCaller, ProviderSpec } from '../../src/pipeline/api';
 import { ADMIN_ROUTES, type Pipeline, type RouteAnswers } from '../../src/pipeline/pipeline';
-import type { Red, Response } from '../runtime/red';
+import type { Red, Request, Response } from '../runtime/red';
 import type { AdminApi, AdminDownloads } from './api';
 
 type Download = string | AsyncGenerator<string>;
@@ -19,8 +19,10 @@ export interface ProviderForm {
 }
 
 export function registerAdminRoutes(RED: Red, { operations }: Pipeline, providerForm: ProviderForm): void {
-  const callerOf = (user?: string): EditorCaller => ({
-    user,
+  const callerOf = ({ user }: Request, response: Response): EditorCaller => ({
+    user: user?.username,
+    // A header holds only printable ASCII.
+    warn: (text) => void response.setHeader('sms-warning', text.replace(/[^ -~]/g, '?')),
     form: {
       specOf: (...values) => providerForm.formSpec(RED, ...values),
       credentialOf: (...values) => providerForm.credentialOf(RED, ...values),
@@ -29,19 +31,30 @@ export function registerAdminRoutes(RED: Red, { operations }: Pipeline, provider
   });
 
   for (const { action, path, permission, headers } of ADMIN_ROUTES) {
-    const reads = permission === 'read';
-    RED.httpAdmin[reads ? 'get' : 'post'](
+    RED.httpAdmin[permission === 'read' ? 'get' : 'post'](
       `/sms-admin/${path}`,
       RED.auth.needsPermission(`sms.${permission}`),
       (request, response) => {
         response.setHeader('cache-control', 'no-store');
-        operations
-          .serve(action, objectOf(reads ? request.query : request.body), callerOf(request.user?.username))
+        Promise.resolve()
+          .then(() => operations.serve(action, paramsOf(request), callerOf(request, response)))
           .then((answer) => (headers ? download(response, headers, answer as Download) : response.json(answer)))
           .catch((cause) => refuse(response, cause));
       },
     );
   }
+}
+
+/** Parameters count wherever they stand, since an action that missed some would do more than was asked. */
+function paramsOf(request: Request): unknown {
+  const { query, body = {}, headers } = request;
+  const hasBody = Number(headers['content-length']) > 0 || headers['transfer-encoding'] !== undefined;
+  if (hasBody && !/^application\/(json|x-www-form-urlencoded)\s*(;|$)/i.test(headers['content-type'] ?? ''))
+    throw new SmsError('invalid_option', 'The body cannot be read. Send it with "Content-Type: application/json".');
+  if (!isPlainObject(body)) return body;
+  // jQuery adds the first to get past caches, and the second is a login.
+  const { _, access_token, ...params } = { ...query, ...body };
+  return params;
 }
 
 async function download(response: Response, headers: AdminRoute['headers'], text: Download): Promise<void> {

@@ -15,7 +15,8 @@ export = function register(RED: Red): void {
       if (typeof action !== 'string' || action === '') {
         throw new SmsError('invalid_option', 'There is no action. Choose one in the node, or set msg.action.');
       }
-      msg.payload = await pipeline.operations.query({ action, payload: msg.payload, sms: msg.sms, provider });
+      const warn = (text: string): void => node.warn(text);
+      msg.payload = await pipeline.operations.query({ action, payload: msg.payload, sms: msg.sms, provider, warn });
       node.send(msg);
       return { fill: 'green', shape: 'dot', text: 'status.done' };
     });

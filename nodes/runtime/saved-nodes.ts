@@ -30,10 +30,12 @@ export function savedNodesOf(flows: readonly SavedNode[]): SavedNodes {
   };
   for (const { id, type, disabled } of flows) if (type === 'tab') visit(id, '', disabled === true, []);
 
+  const names = new Map(found.map(({ id, name }) => [id, name]));
   const disabled = new Set(found.filter(({ isDisabled }) => isDisabled).map(({ id }) => id));
   return {
     isDisabled: (id) => disabled.has(id),
     hasDisabled: disabled.size > 0,
+    nameOf: (id) => names.get(id) || undefined,
     idsOf: (given) =>
       found.some(({ id }) => id === given) ? [given] : found.filter(({ name }) => name === given).map(({ id }) => id),
   };

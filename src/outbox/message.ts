@@ -41,6 +41,8 @@ export interface MessageState {
   recalledQuietly?: true;
   /** It was sent again by hand, as a new message. */
   resent?: true;
+  /** The id of its latest copy. Older releases did not note it. */
+  resentAs?: string;
   refusals?: number;
   /** The provider's codes for the attempts that it refused. It may report those again after a retry was accepted. */
   refusedWith?: string[];

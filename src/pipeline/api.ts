@@ -131,6 +131,8 @@ export interface QueryRequest {
   sms?: unknown;
   /** A provider node's id. */
   provider?: string;
+  /** Hears of what does not stop the action. Default: the log. */
+  warn?(text: string): void;
 }
 
 export type Permission = 'read' | 'write';
@@ -148,6 +150,8 @@ export interface AdminRoute {
 /** Who calls an admin route, and what only the host can tell about the provider form. */
 export interface EditorCaller {
   user?: string;
+  /** Hears of what does not stop the action, as the log does. */
+  warn?(text: string): void;
   /** In the form's values, a credential may stand for the deployed one. */
   form: {
     specOf(id: string, settings: Record<string, unknown>, credentials: Record<string, unknown>): ProviderSpec;
@@ -251,6 +255,7 @@ export interface SavedNodes {
   isDisabled(id: string): boolean;
   /** The ids of the send and alarm nodes that have this id or name. */
   idsOf(idOrName: string): string[];
+  nameOf(id: string): string | undefined;
   /** Some send or alarm node is disabled, so there may be a backlog although nothing runs. */
   hasDisabled: boolean;
 }

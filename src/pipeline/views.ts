@@ -77,9 +77,13 @@ export interface MessageFilter {
   node?: string;
   provider?: string;
   search?: string;
+  to?: string;
+  ref?: string;
   status?: Status;
   sentSince?: string;
   sentUntil?: string;
+  doneSince?: string;
+  doneUntil?: string;
 }
 
 /** One provider's traffic in one UTC day or month. `failed` is the sum of every verdict but `delivered`. */
@@ -129,12 +133,16 @@ export interface ListedMessage extends SmsRecord {
   canCancel: boolean;
   /** Sending it again could work. */
   canResend: boolean;
+  /** It was sent again, as the message with this id. */
+  resentAs?: string;
 }
 
 export interface MessagePage {
   messages: ListedMessage[];
   /** Pass it as `before` to go on. A search looks at a bounded number of records per call, so a page may be empty and have it. */
   next?: string;
+  /** The filter's period reaches past the retention, and finished messages are kept only from this time. */
+  keptSince?: string;
 }
 
 export interface TimelineEntry {

@@ -16,6 +16,7 @@ export type { TrafficFigure, Usage } from './history/usage';
 export type { Check, Resolution } from './outbox/checks';
 export type { Claim, Claimed } from './outbox/claim-request';
 export { type Input, joinPacked, type NewMessage, pack, type PackedInputs, unpack } from './outbox/inputs';
+export type { CopyChanges } from './outbox/resend';
 export type { QueuePlace } from './outbox/withdraw';
 
 /**

@@ -32,7 +32,8 @@ function providerOf({ provider, simulated }: Sent | InboundRecord): string | und
 }
 
 function step({ at, step, provider, code }: TimelineEntry): JQuery {
-  const detail = [provider, code && (t.optional(`errors.${code}`) ?? code)].filter(Boolean).join(' · ');
+  // A cancellation has the code `blocked`, but nothing was blocked.
+  const detail = [provider, step !== 'cancelled' && code && (t.optional(`errors.${code}`) ?? code)].filter(Boolean).join(' · ');
   return timelineStep(TONES[step], t(`steps.${step}`), detail, at);
 }
 
@@ -54,7 +55,7 @@ function cancelButton({ id, to, status, sendAt }: Sent, refresh: Refresh): JQuer
 
 function resendButton({ id, to }: Sent, refresh: Refresh): JQuery {
   const resend = async (): Promise<string> => {
-    await callAdmin('POST sms-admin/retry', { id });
+    await callAdmin('POST sms-admin/retry', { id, once: true });
     return t('retry.done');
   };
   return actionButton('repeat', t('retry.button'), () =>
@@ -62,11 +63,17 @@ function resendButton({ id, to }: Sent, refresh: Refresh): JQuery {
   );
 }
 
-export function drawSent(sms: Sent, refresh: Refresh): JQuery[] {
-  const { id, from, status, error, price, ref, providerId, sendAt } = sms;
+function outcomeNote({ status, error }: Sent): JQuery | [] {
+  if (!error) return [];
+  return status === 'cancelled' ? note('warning', t('messages.cancelled'), error.message) : failureNote(t, error);
+}
+
+/** `show` lists another message in its place. */
+export function drawSent(sms: Sent, refresh: Refresh, show: (id: string) => void): JQuery[] {
+  const { id, from, status, price, ref, providerId, sendAt, resentAs } = sms;
   const state = stateLabel(TONES[status], t(`steps.${status}`));
   const body = element('div', 'sms-entry-body').append(
-    error ? failureNote(t, error) : [],
+    outcomeNote(sms),
     sms.maybeDuplicate ? note('warning', t('messages.maybeDuplicate')) : [],
     element('ol', 'sms-timeline').append(sms.timeline.map(step)),
     facts({
@@ -82,8 +89,8 @@ export function drawSent(sms: Sent, refresh: Refresh): JQuery[] {
     }),
     actionRow([
       ...(sms.canCancel ? [cancelButton(sms, refresh)] : []),
-      ...(sms.canResend ? [resendButton(sms, refresh)] : []),
-    ]),
+      ...(sms.canResend && !resentAs ? [resendButton(sms, refresh)] : []),
+    ]).append(resentAs ? actionButton('share', t('retry.copy'), () => show(resentAs)) : []),
   );
   const due = sendAt
     ? element('span', 'sms-entry-due sms-held sms-quiet', t('messages.due', { time: formatTime(sendAt) }))

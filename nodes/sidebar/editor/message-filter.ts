@@ -1,17 +1,20 @@
 import type { MessageFilter } from '../../../src/pipeline/views';
-import { STATUSES } from '../../../src/sms/status';
+import { isFinal, type Status, STATUSES } from '../../../src/sms/status';
 import type { Overview } from '../../admin/api';
 import { asText } from '../../editor/controls';
 import { element, iconButton, option } from '../../editor/dom';
 import { nodeName } from '../../editor/node-names';
 import { labelled } from './dialog';
+import { PeriodEnd } from './message-period';
 import type { Selection } from './outbox-actions';
 import { idsOfType } from './send-nodes';
-import { formatDateAndTime, redraw, t } from './view';
+import { redraw, t } from './view';
 
 const RECEIVED = 'received';
 
 type Choice = [value: string, text: string];
+
+export const hasFailed = (status: Status): boolean => isFinal(status) && status !== 'delivered';
 
 /** Keeps the chosen entry even when it is no longer offered, since losing it would widen the filter unnoticed. */
 function offer(select: JQuery, all: string, choices: Choice[]): void {
@@ -28,13 +31,13 @@ export class FilterBar {
   private readonly status = element('select').attr('aria-label', t('filter.status'));
   private readonly node = element('select');
   private readonly provider = element('select');
-  private readonly since = element('input').attr('type', 'datetime-local');
-  private readonly until = element('input').attr('type', 'datetime-local');
+  private readonly since = new PeriodEnd('since');
+  private readonly until = new PeriodEnd('until');
   private readonly more = element('div', 'sms-more-filters').append(
     labelled(t('filter.node'), this.node),
     labelled(t('filter.provider'), this.provider),
-    labelled(t('filter.sentSince'), this.since),
-    labelled(t('filter.sentUntil'), this.until),
+    this.since.element,
+    this.until.element,
   );
   private readonly toggle = iconButton('filter', t('filter.more'), () => this.toggleMore());
   readonly element = element('div', 'sms-filters').append(
@@ -43,6 +46,8 @@ export class FilterBar {
     this.toggle,
     this.more,
   );
+
+  private announced = '';
 
   constructor(private readonly changed: () => void) {
     this.status.append(
@@ -55,7 +60,7 @@ export class FilterBar {
     this.more.prop('hidden', true);
     this.element.find('input, select').on('change', () => {
       this.showMore();
-      changed();
+      this.announce();
     });
   }
 
@@ -65,19 +70,37 @@ export class FilterBar {
   }
 
   get selection(): Selection {
+    const status = asText(this.status.val());
+    return this.selectionBy(STATUSES.some((one) => one === status && hasFailed(one)) ? 'done' : 'sent');
+  }
+
+  /** The period of a failure is when it failed, which may be long after it came in. */
+  get failures(): Selection {
+    return this.selectionBy('done');
+  }
+
+  /** Points at a date or time that is half typed. Gives whether there is none. */
+  reportValidity(): boolean {
+    return [...this.more.find('input')].every((input) => input.reportValidity());
+  }
+
+  /** Lists one message, whatever the filter was. */
+  showOnly(id: string): void {
+    this.status.add(this.more.find('input, select')).val('');
+    this.search.val(id).trigger('keyup');
+    this.announce();
+  }
+
+  private selectionBy(time: 'sent' | 'done'): Selection {
     const chosen = (select: JQuery): Choice => [asText(select.val()), select.children(':selected').text()];
-    const time = (input: JQuery): Choice => {
-      const iso = input.val() ? new Date(asText(input.val())).toISOString() : '';
-      return [iso, iso && formatDateAndTime(iso)];
-    };
     const search = asText(this.search.val()).trim();
-    const choices: Record<keyof MessageFilter, Choice> = {
+    const choices: Partial<Record<keyof MessageFilter, Choice>> = {
       search: [search, search],
       status: chosen(this.status),
       node: chosen(this.node),
       provider: chosen(this.provider),
-      sentSince: time(this.since),
-      sentUntil: time(this.until),
+      [`${time}Since`]: this.since.choice,
+      [`${time}Until`]: this.until.choice,
     };
     const made = Object.entries(choices).filter(([, [value]]) => value !== '');
     return {
@@ -105,6 +128,14 @@ export class FilterBar {
     this.toggle.attr('aria-pressed', String(this.toggle.attr('aria-pressed') === 'false'));
     this.more.find('input, select').val('');
     this.showMore();
+    this.announce();
+  }
+
+  /** The search box reports a change once more when it loses the focus, as to the button for the next page. */
+  private announce(): void {
+    const { filter } = this.selection;
+    if (JSON.stringify(filter) === this.announced) return;
+    this.announced = JSON.stringify(filter);
     this.changed();
   }
 

@@ -1,27 +1,20 @@
 import type { MessageFilter } from '../../../src/pipeline/views';
 import type { Overview } from '../../admin/api';
 import { callAdmin } from '../../editor/admin';
-import { element } from '../../editor/dom';
+import { element, note } from '../../editor/dom';
 import { EntryList } from './entry-list';
 import { MessageActions } from './message-actions';
 import { drawReceived, drawSent } from './message-entry';
 import { FilterBar } from './message-filter';
 import './messages.css';
-import { actionButton, type Refresh, t, type View } from './view';
+import { actionButton, formatDateAndTime, type Refresh, t, type View } from './view';
 
 const PAGE_SIZE = 30;
-/** Received messages are searched here, so a search fetches more of them at a time. */
-const SEARCHED_PAGE_SIZE = 200;
 
 interface Page<Sms> {
   messages: Sms[];
   next?: string;
-}
-
-/** Finds words of the text, and a number however it is spaced. */
-function isFound({ from, text }: { from: string; text: string }, search: string): boolean {
-  const digits = /^[\d\s()+./-]+$/.test(search) ? search.replace(/\D/g, '').replace(/^0+/, '') : '';
-  return `${from} ${text}`.toLowerCase().includes(search.toLowerCase()) || (digits !== '' && from.includes(digits));
+  keptSince?: string;
 }
 
 /** One page of messages at a time, so that the size of the store does not matter. */
@@ -29,6 +22,7 @@ export class MessagesView implements View {
   readonly element = element('div', 'sms-page sms-messages-page');
   private readonly filters = new FilterBar(() => this.turnTo(undefined));
   private readonly actions: MessageActions;
+  private readonly notice = element('div');
   private readonly list = new EntryList();
   private readonly newest = actionButton('angle-double-up', t('messages.newest'), () => this.turnTo(undefined));
   private readonly older = actionButton('angle-down', t('messages.older'), () => this.turnTo(this.next));
@@ -38,11 +32,11 @@ export class MessagesView implements View {
   private turns = 0;
 
   constructor(private readonly refresh: Refresh) {
-    this.actions = new MessageActions(() => this.filters.selection, refresh);
+    this.actions = new MessageActions(this.filters, refresh);
     const pager = element('div', 'sms-pager').append(this.newest, this.older);
     pager.children().prop('hidden', true);
     this.element.append(
-      element('div', 'sms-scroll').append(this.filters.element.append(this.actions.element), this.list.element, pager),
+      element('div', 'sms-scroll').append(this.filters.element.append(this.actions.element), this.notice, this.list.element, pager),
     );
   }
 
@@ -60,14 +54,12 @@ export class MessagesView implements View {
     const turn = this.turns;
     const page = await callAdmin('GET sms-admin/messages', { ...filter, before: this.before, limit: PAGE_SIZE });
     const none = t(Object.keys(filter).length > 0 ? 'messages.noMatch' : 'messages.none');
-    if (turn === this.turns) this.show(page, (sms) => drawSent(sms, this.refresh), none);
+    if (turn === this.turns) this.show(page, (sms) => drawSent(sms, this.refresh, (id) => this.filters.showOnly(id)), none);
   }
 
-  private async showReceived({ search = '' }: MessageFilter): Promise<void> {
+  private async showReceived({ search }: MessageFilter): Promise<void> {
     const turn = this.turns;
-    const limit = search ? SEARCHED_PAGE_SIZE : PAGE_SIZE;
-    const { messages, next } = await callAdmin('GET sms-admin/inbound', { before: this.before, limit });
-    const page = { messages: messages.filter((sms) => isFound(sms, search)), next };
+    const page = await callAdmin('GET sms-admin/inbound', { search, before: this.before, limit: PAGE_SIZE });
     if (turn === this.turns) this.show(page, drawReceived, t(search ? 'messages.noMatch' : 'messages.none'));
   }
 
@@ -80,7 +72,9 @@ export class MessagesView implements View {
   }
 
   private show<Sms extends { id: string }>(page: Page<Sms>, draw: (sms: Sms) => JQuery[], none: string): void {
-    const { messages, next } = page;
+    const { messages, next, keptSince } = page;
+    this.notice.empty();
+    if (keptSince) this.notice.append(note('warning', t('messages.keptSince', { time: formatDateAndTime(keptSince) })));
     // A search looks at a bounded stretch per call, so it goes on by itself until it finds something.
     const searching = messages.length === 0 && next !== undefined;
     this.list.show(messages, draw, searching ? t('messages.searching') : none);

@@ -28,31 +28,49 @@ export function confirmCancel(
   confirm(question, verb, () => cancel(quiet.prop('checked')), [...details, choice, effect]);
 }
 
+let isCounting = false;
+
+/** Counts what an action would take, so that its question can begin with that. */
+function askWithCount(
+  route: 'clear' | 'resend',
+  filter: MessageFilter,
+  refresh: Refresh,
+  ask: (count: number) => void,
+): void {
+  if (isCounting) return;
+  isCounting = true;
+  void act(async () => {
+    const { count } = await callAdmin(`GET sms-admin/${route}/count`, filter).finally(() => (isCounting = false));
+    if (count === 0) RED.notify(element('p', '', t(route === 'clear' ? 'cancelAll.none' : 'resendAll.none')), { type: 'warning' });
+    else ask(count);
+    return undefined;
+  }, refresh);
+}
+
 export function cancelAll(selection: Selection, refresh: Refresh): void {
-  const { filter, words } = selection;
+  const { filter } = selection;
   const cancel = async (quiet: boolean): Promise<string> =>
     counted('cancelAll.done', (await callAdmin('POST sms-admin/clear', { ...filter, quiet })).cancelled);
-  confirmCancel(
-    t(words.length > 0 ? 'cancelAll.some' : 'cancelAll.every'),
-    t('cancelAll.confirmed'),
-    (quiet) => void act(() => cancel(quiet), refresh),
-    [...listOf(selection), ...(filter.node ? [] : [element('p', '', t('cancelAll.alarmsStay'))])],
+  askWithCount('clear', filter, refresh, (count) =>
+    confirmCancel(
+      counted('cancelAll.question', count),
+      t('cancelAll.confirmed'),
+      (quiet) => void act(() => cancel(quiet), refresh),
+      [...listOf(selection), ...(filter.node ? [] : [element('p', '', t('cancelAll.alarmsStay'))])],
+    ),
   );
 }
 
 export function resendAll(selection: Selection, refresh: Refresh): void {
-  const { filter, words } = selection;
+  const { filter } = selection;
   const resend = async (): Promise<string> =>
     counted('resendAll.done', (await callAdmin('POST sms-admin/resend', filter)).resent);
-  confirm(
-    t(words.length > 0 ? 'resendAll.some' : 'resendAll.every'),
-    t('resendAll.confirmed'),
-    () => void act(resend, refresh),
-    [
+  askWithCount('resend', filter, refresh, (count) =>
+    confirm(counted('resendAll.question', count), t('resendAll.confirmed'), () => void act(resend, refresh), [
       ...listOf(selection),
       element('p', '', t(filter.status === 'unknown' ? 'resendAll.mayHaveArrived' : 'resendAll.cost')),
       element('p', 'sms-hint', t('resendAll.passedOver')),
-    ],
+    ]),
   );
 }
 

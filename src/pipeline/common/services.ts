@@ -8,6 +8,7 @@ import type { LiveProperties } from './live-properties';
 
 /** A deployed send or alarm node, as far as dispatch is concerned. Its present settings govern its backlog too. */
 export type LaneOwner = Pick<SendNodeSpec, 'route' | 'waitOnAccountFault' | 'spread' | 'sendHours'> & {
+  options?: SendNodeSpec['options'];
   isAlarm?: true;
   /** An alert that is not accepted within this time also goes through the next provider. 0 is off. */
   failoverSeconds?: number;

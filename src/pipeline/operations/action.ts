@@ -1,35 +1,51 @@
-import type { QueryParams } from '../../providers/adapter';
 import type { AdminRoute, EditorCaller, Permission } from '../api';
+import type { ParamsOf, ParamTable } from './params';
 import type { Caller, Parts } from './parts';
 import type { PayloadReader } from './payload';
 
 /** What an entry of the table in `actions.ts` is made of. */
 
-type Run<By> = (parts: Parts, params: QueryParams, caller: By) => Promise<unknown> | AsyncGenerator<string>;
+type Run<Params, By> = (parts: Parts, params: Params, caller: By) => Promise<unknown> | AsyncGenerator<string>;
 
-export type Action = SharedAction | FormAction;
+export type Action = Behaviour<never> & { params: ParamTable };
 
-export interface SharedAction {
-  /** `write` if it changes something, spends money or gives a secret. It makes the route a POST that needs `sms.write`. */
+/** Declares an action. Whatever runs it is given only the parameters of its table, read and typed. */
+export function action<Table extends ParamTable, const Entry extends Behaviour<ParamsOf<Table>>>(
+  params: Table,
+  entry: Entry,
+): Entry & { params: Table } {
+  return { ...entry, params };
+}
+
+type Behaviour<Params> = SharedAction<Params> | FormAction<Params>;
+
+interface SharedAction<Params> {
+  /**
+   * `write` if it changes something, spends money or gives a secret. It then refuses whatever it cannot read, and its
+   * route is a POST that needs `sms.write`.
+   */
   permission: Permission;
-  /** The names of its parameters. A provider may know more. */
-  params: readonly string[];
-  /** How the query node reads the parameters from a message. Without it, that node does not offer the action. */
+  /** The short forms that the query node takes. Without it, that node does not offer the action. */
   query?: PayloadReader;
-  /** It cannot always be answered from the store alone. */
+  /** It cannot always be answered from the store alone, and takes the provider's own names for an id. */
   asksProvider?: true;
-  run: Run<Caller>;
-  route?: Route;
+  /** The provider reads further parameters of its own. */
+  isOpen?: true;
+  run: Run<Params, Caller>;
+  route?: Route<Params>;
 }
 
 /** It needs the provider form, so only its route can run it. */
-interface FormAction extends Pick<SharedAction, 'permission' | 'params'> {
+interface FormAction<Params> {
+  permission: Permission;
   query?: never;
+  asksProvider?: never;
+  isOpen?: never;
   run?: never;
-  route: Route & Required<Pick<Route, 'run'>>;
+  route: Route<Params> & Required<Pick<Route<Params>, 'run'>>;
 }
 
-interface Route extends Pick<AdminRoute, 'path' | 'headers'> {
+interface Route<Params> extends Pick<AdminRoute, 'path' | 'headers'> {
   /**
    * The store is closed while no SMS node runs. `hold` opens it for the call. `peek` opens it only if it may hide a
    * backlog, and keeps it open for the next call.
@@ -38,7 +54,7 @@ interface Route extends Pick<AdminRoute, 'path' | 'headers'> {
   /** The answer while the store is closed. */
   ifClosed?: object;
   /** For a route that answers otherwise than the action's own `run`. */
-  run?: Run<Caller & EditorCaller>;
+  run?: Run<Params, Caller & EditorCaller>;
 }
 
 type AnswerOf<Entry> = Entry extends { route: { run: (...args: never[]) => infer Answer } }

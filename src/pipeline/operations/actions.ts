@@ -1,196 +1,176 @@
-import { trimmed } from '../../common/values';
-import type { AdminRoute, Permission } from '../api';
+import type { QueryParams } from '../../providers/adapter';
+import type { AdminRoute } from '../api';
 import type { QueryAction } from '../views';
-import type { Action, AnswersOf, Offering, SharedAction } from './action';
-import { ALARM_PARAMS, alarmBoard, clearAlarm, listAlarms, takeAlarm, takeAlarms } from './alarm-actions';
-import { cancel, cancelAll, cancelMatching } from './cancel';
-import { exportMessages } from './export';
-import { FILTER_PARAMS, PERIOD_PARAMS } from './filter';
+import { type Action, action, type AnswersOf, type Offering } from './action';
+import { ALARM_LIST, alarmBoard, clearAlarm, listAlarms, ONE_ALARM, SEVERAL_ALARMS, takeAlarm, takeAlarms, TAKER } from './alarm-actions';
+import { cancel, CANCEL_ALL, cancelAll, countCancellable } from './cancel';
+import { EXPORT, exportMessages } from './export';
+import { FILTER } from './filter';
 import { metricsOf } from './metrics';
-import { setOnCall, teamOf, whoIsOnCall } from './on-call';
-import { setOptOuts } from './opt-outs';
+import { setOnCall, STAND_IN, teamOf, whoIsOnCall } from './on-call';
+import { NUMBERS, setOptOuts } from './opt-outs';
 import { overviewOf } from './overview';
-import { PAUSE_PARAMS, setPaused } from './pause';
-import {
-  messageFilter,
-  objectOnly,
-  oneMessage,
-  oneMessageOrFilter,
-  type PayloadReader,
-  restAsNumbers,
-  textAs,
-  textAsNode,
-  withinProvider,
-} from './payload';
+import { ANY, FLAG, mayBeBlank, required, TEXT } from './params';
+import type { Caller, Parts } from './parts';
+import { PAUSE, setPaused } from './pause';
+import { objectOnly, oneMessage, oneMessageOrFilter, restAs, teamName, textAs, withinProvider } from './payload';
 import { askKind, testConnection, webhookPaths } from './provider-form';
 import { askProvider } from './provider-queries';
-import { resend, resendMatching, resendOne } from './resend';
-import { listMessages, messagePage, PAGE_PARAMS, receivedPage } from './search';
-import { USAGE_PARAMS, usageOf } from './usage';
-import { phoneMessages, replyFromPhone } from './virtual-phone';
+import { RESEND, resend, resendable, resendOne } from './resend';
+import { listMessages, MESSAGE_PAGE, messagePage, RECEIVED_PAGE, receivedPage } from './search';
+import { USAGE, usageOf } from './usage';
+import { PHONE_REPLY, phoneMessages, replyFromPhone } from './virtual-phone';
 
-/** `id` and `to` are other names for `search`. */
-const SEARCH_PARAMS = [...FILTER_PARAMS, 'id', 'to'];
+const OF_PROVIDER = {
+  query: objectOnly,
+  asksProvider: true,
+  run: (parts: Parts, params: QueryParams, caller: Caller): Promise<unknown> =>
+    askProvider(parts, params, caller, STORE_QUERIES),
+} as const;
+const READS_PROVIDER = { ...OF_PROVIDER, permission: 'read', isOpen: true } as const;
+const CHANGES_PROVIDER = { ...OF_PROVIDER, permission: 'write' } as const;
+
+/** What the provider form sends is unchecked, and may be unfinished. */
+const FROM_FORM = mayBeBlank(ANY);
 
 /**
  * All that a flow can ask of the query node, and the editor of the admin routes. An action with `query` also needs its
  * name in `QUERY_ACTIONS` of `views.ts`, which the compiler checks, and its texts in `nodes/query/locales/`.
  */
 const ACTIONS = {
-  balance: ofProvider('read', []),
-  prices: ofProvider('read', []),
-  status: ofProvider('read', ['id', 'providerId'], oneMessage),
-  logs: ofProvider('read', PERIOD_PARAMS),
+  balance: action({}, READS_PROVIDER),
+  prices: action({}, READS_PROVIDER),
+  status: action({ id: TEXT }, { ...READS_PROVIDER, query: oneMessage('to', 'from') }),
+  logs: action({}, READS_PROVIDER),
   // The provider gives each report only once, and they are stored.
-  reports: ofProvider('write', ['bulkId', 'messageId']),
-  inbox: ofProvider('read', ['receivedSince', 'receivedUntil']),
-  cancel: {
-    ...ofProvider('write', ['id', 'providerId', 'quiet'], oneMessage),
+  reports: action({ bulkId: ANY, messageId: ANY, limit: ANY }, CHANGES_PROVIDER),
+  inbox: action({}, READS_PROVIDER),
+  cancel: action({ id: TEXT, quiet: FLAG, to: TEXT, from: TEXT }, {
+    ...CHANGES_PROVIDER,
+    query: oneMessage('quiet'),
     route: {
       path: 'cancel',
       store: 'hold',
-      run: async (parts, { id, quiet }) => ({ sms: await cancel(parts, trimmed(id), { quiet }) }),
+      run: async (parts, params) => ({ sms: await cancel(parts, params.id ?? '', params) }),
     },
-  },
-  conversion: ofProvider('write', ['id', 'providerId'], oneMessage),
-  ussd: ofProvider('write', ['code']),
+  }),
+  conversion: action({ id: TEXT }, { ...CHANGES_PROVIDER, query: oneMessage() }),
+  ussd: action({ code: ANY }, CHANGES_PROVIDER),
 
-  messages: {
+  messages: action(MESSAGE_PAGE, {
     permission: 'read',
-    params: [...SEARCH_PARAMS, ...PAGE_PARAMS],
-    query: textAs('search'),
+    query: withinProvider(restAs('search'), 'id'),
     run: listMessages,
     route: { path: 'messages', store: 'peek', ifClosed: { messages: [] }, run: messagePage },
-  },
-  stats: {
-    permission: 'read',
-    params: [],
-    query: objectOnly,
-    run: overviewOf,
-    route: { path: 'overview', store: 'peek' },
-  },
-  optOuts: { permission: 'read', params: [], query: objectOnly, run: ({ store }) => store.optOuts() },
-  optOut: {
+  }),
+  stats: action({}, { permission: 'read', query: objectOnly, run: overviewOf, route: { path: 'overview', store: 'peek' } }),
+  optOuts: action({}, { permission: 'read', query: objectOnly, run: ({ store }) => store.optOuts() }),
+  optOut: action(NUMBERS, {
     permission: 'write',
-    params: ['number', 'numbers', 'to'],
-    query: restAsNumbers,
+    query: restAs('numbers'),
     run: (parts, params, { provider }) => setOptOuts(parts, params, true, provider),
-  },
-  optIn: {
+  }),
+  optIn: action(NUMBERS, {
     permission: 'write',
-    params: ['number', 'numbers', 'to'],
-    query: restAsNumbers,
+    query: restAs('numbers'),
     run: (parts, params, { provider }) => setOptOuts(parts, params, false, provider),
-  },
-  pause: {
+  }),
+  pause: action(PAUSE, {
     permission: 'write',
-    params: PAUSE_PARAMS,
-    query: withinProvider(textAsNode),
+    query: withinProvider(textAs('node'), 'node'),
     run: (parts, params) => setPaused(parts, params, true),
     route: { path: 'pause', store: 'hold' },
-  },
-  resume: {
+  }),
+  resume: action(PAUSE, {
     permission: 'write',
-    params: PAUSE_PARAMS,
-    query: withinProvider(textAsNode),
+    query: withinProvider(textAs('node'), 'node'),
     run: (parts, params) => setPaused(parts, params, false),
     route: { path: 'resume', store: 'hold' },
-  },
-  cancelAll: {
+  }),
+  cancelAll: action(CANCEL_ALL, {
     permission: 'write',
-    params: [...FILTER_PARAMS, 'quiet'],
-    query: messageFilter,
+    query: withinProvider(textAs('search'), 'node'),
     run: async (parts, params) => ({ cancelled: await cancelAll(parts, params) }),
-    route: {
-      path: 'clear',
-      store: 'hold',
-      run: async (parts, params) => ({ cancelled: await cancelMatching(parts, params) }),
-    },
-  },
-  resend: {
+    route: { path: 'clear', store: 'hold' },
+  }),
+  resend: action(RESEND, {
     permission: 'write',
-    params: [...FILTER_PARAMS, 'id'],
     query: oneMessageOrFilter,
     run: resend,
-    route: {
-      path: 'resend',
-      store: 'hold',
-      run: async (parts, params) => ({ resent: await resendMatching(parts, params) }),
-    },
-  },
-  usage: {
+    route: { path: 'resend', store: 'hold' },
+  }),
+  usage: action(USAGE, {
     permission: 'read',
-    params: USAGE_PARAMS,
-    query: textAs('period'),
+    query: withinProvider(textAs('period')),
     run: usageOf,
     route: {
       path: 'usage',
       store: 'peek',
       ifClosed: { usage: [] },
-      run: async (parts, params) => ({ usage: await usageOf(parts, params) }),
+      run: async (parts, params, caller) => ({ usage: await usageOf(parts, params, caller) }),
     },
-  },
-  metrics: {
+  }),
+  metrics: action({}, {
     permission: 'read',
-    params: [],
     query: objectOnly,
     run: metricsOf,
     route: { path: 'metrics', store: 'peek', headers: { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' } },
-  },
-  alarms: {
+  }),
+  alarms: action(ALARM_LIST, {
     permission: 'read',
-    params: ALARM_PARAMS,
     query: objectOnly,
     run: listAlarms,
     route: { path: 'alarms', store: 'peek', ifClosed: { alarms: [], teams: [] }, run: alarmBoard },
-  },
-  onCall: {
+  }),
+  onCall: action({ team: TEXT }, {
     permission: 'read',
-    params: ['team'],
-    query: textAs('team'),
+    query: teamName,
     run: (parts, { team }) => whoIsOnCall(parts, teamOf(parts, team)),
-  },
-  setOnCall: {
+  }),
+  setOnCall: action(STAND_IN, {
     permission: 'write',
-    params: ['team', 'name', 'until'],
     query: objectOnly,
     run: setOnCall,
-    route: { path: 'on-call' },
-  },
+    route: { path: 'on-call', store: 'hold' },
+  }),
 
-  takeAlarm: {
+  takeAlarm: action({ ...ONE_ALARM, ...TAKER }, {
     permission: 'write',
-    params: ['id', 'by'],
-    run: (parts, { id, by }, { user }) => takeAlarm(parts, trimmed(id), trimmed(by) || trimmed(user)),
-    route: { path: 'alarms/take' },
-  },
-  takeAlarms: {
+    run: (parts, { id, by }, { user = '' }) => takeAlarm(parts, id, by ?? user),
+    route: { path: 'alarms/take', store: 'hold' },
+  }),
+  takeAlarms: action({ ...SEVERAL_ALARMS, ...TAKER }, {
     permission: 'write',
-    params: ['ids', 'by'],
-    run: (parts, { ids, by }, { user }) => takeAlarms(parts, ids, trimmed(by) || trimmed(user)),
-    route: { path: 'alarms/take-all' },
-  },
-  clearAlarm: {
+    run: (parts, { ids, by }, { user = '' }) => takeAlarms(parts, ids, by ?? user),
+    route: { path: 'alarms/take-all', store: 'hold' },
+  }),
+  clearAlarm: action(ONE_ALARM, {
     permission: 'write',
-    params: ['id'],
-    run: (parts, { id }) => clearAlarm(parts, trimmed(id)),
-    route: { path: 'alarms/clear' },
-  },
-  retry: {
+    run: (parts, { id }) => clearAlarm(parts, id),
+    route: { path: 'alarms/clear', store: 'hold' },
+  }),
+  retry: action({ id: required(TEXT), once: FLAG }, {
     permission: 'write',
-    params: ['id'],
-    run: async (parts, { id }) => ({ id: await resendOne(parts, trimmed(id)) }),
+    run: async (parts, { id, once }) => ({ id: await resendOne(parts, id, once) }),
     route: { path: 'retry', store: 'hold' },
-  },
-  received: {
+  }),
+  countCancellable: action(FILTER, {
     permission: 'read',
-    params: PAGE_PARAMS,
+    run: async (parts, params) => ({ count: await countCancellable(parts, params) }),
+    route: { path: 'clear/count', store: 'hold' },
+  }),
+  countResendable: action(FILTER, {
+    permission: 'read',
+    run: async (parts, params) => ({ count: (await resendable(parts, params)).length }),
+    route: { path: 'resend/count', store: 'hold' },
+  }),
+  received: action(RECEIVED_PAGE, {
+    permission: 'read',
     run: receivedPage,
     route: { path: 'inbound', store: 'peek', ifClosed: { messages: [] } },
-  },
-  export: {
+  }),
+  export: action(EXPORT, {
     permission: 'read',
-    params: [...SEARCH_PARAMS, 'separator'],
     run: exportMessages,
     route: {
       path: 'export',
@@ -199,62 +179,38 @@ const ACTIONS = {
         'content-disposition': 'attachment; filename="sms-messages.csv"',
       },
     },
-  },
-  phone: { permission: 'read', params: [], run: phoneMessages, route: { path: 'phone', ifClosed: { messages: [] } } },
-  replyFromPhone: {
+  }),
+  phone: action({}, { permission: 'read', run: phoneMessages, route: { path: 'phone', ifClosed: { messages: [] } } }),
+  replyFromPhone: action(PHONE_REPLY, { permission: 'write', run: replyFromPhone, route: { path: 'reply' } }),
+  testConnection: action({ id: FROM_FORM, settings: FROM_FORM, credentials: FROM_FORM }, {
     permission: 'write',
-    params: ['provider', 'from', 'text'],
-    run: replyFromPhone,
-    route: { path: 'reply' },
-  },
-  testConnection: {
-    permission: 'write',
-    params: ['id', 'settings', 'credentials'],
     route: { path: 'test', store: 'hold', run: testConnection },
-  },
-  askKind: {
+  }),
+  askKind: action({ kind: FROM_FORM, query: FROM_FORM, settings: FROM_FORM, params: FROM_FORM }, {
     permission: 'write',
-    params: ['kind', 'query', 'settings', 'params'],
     run: askKind,
     route: { path: 'form' },
-  },
-  webhooks: {
+  }),
+  webhooks: action({ id: FROM_FORM, webhookSecret: FROM_FORM }, {
     permission: 'write',
-    params: ['id', 'webhookSecret'],
     route: { path: 'webhooks', store: 'hold', run: webhookPaths },
-  },
+  }),
 } as const satisfies Record<string, Action>;
 
 export const ACTIONS_BY_NAME: ReadonlyMap<string, Action> = new Map(
   Object.entries(ACTIONS satisfies Offering<typeof ACTIONS, QueryAction>),
 );
 
-export const ADMIN_ROUTES: readonly AdminRoute[] = [...ACTIONS_BY_NAME].flatMap(([action, { permission, route }]) =>
-  route ? { action, permission, path: route.path, headers: route.headers } : [],
+export const ADMIN_ROUTES: readonly AdminRoute[] = [...ACTIONS_BY_NAME].flatMap(([name, { permission, route }]) =>
+  route ? { action: name, permission, path: route.path, headers: route.headers } : [],
 );
 
 export type RouteAnswers = AnswersOf<typeof ACTIONS>;
 
 /** A provider may have actions that the table does not name. */
-export const UNLISTED: ProviderAction<'write'> = ofProvider('write', []);
+export const UNLISTED: Action = action({}, READS_PROVIDER);
 
 /** Errors name these as the actions that need no provider. */
-const STORE_QUERIES: string[] = [...ACTIONS_BY_NAME].flatMap(([name, action]) =>
-  action.query && !action.asksProvider ? name : [],
+const STORE_QUERIES: string[] = [...ACTIONS_BY_NAME].flatMap(([name, { query, asksProvider }]) =>
+  query && !asksProvider ? name : [],
 );
-
-type ProviderAction<Needed> = Omit<SharedAction, 'route'> & { permission: Needed; query: PayloadReader };
-
-function ofProvider<Needed extends Permission>(
-  permission: Needed,
-  params: readonly string[],
-  query: PayloadReader = objectOnly,
-): ProviderAction<Needed> {
-  return {
-    permission,
-    params,
-    query,
-    asksProvider: true,
-    run: (parts, given, caller) => askProvider(parts, given, caller, STORE_QUERIES),
-  };
-}

@@ -1,32 +1,27 @@
 import type { ListedAlarm, Person } from '../../alarm/record';
 import { quote, SmsError } from '../../common/errors';
 import { isId } from '../../common/id';
-import { trimmed } from '../../common/values';
-import type { QueryParams } from '../../providers/adapter';
-import { isBlank, parseSettings, type SettingsTable } from '../../sms/settings';
 import { editorIn, takerOf } from '../alarms/plan';
 import { ALARMS_LISTED, type OnCall } from '../views';
+import { nodeIdOf } from './names';
 import { whoIsOnCall } from './on-call';
+import { countUpTo, listOf, mayBeBlank, type ParamsOf, required, TEXT } from './params';
 import type { Parts } from './parts';
 
-const ALARM_QUERY = {
-  node: { type: 'text', default: '' },
-  limit: { type: 'number', default: ALARMS_LISTED.limit, min: 1, max: 1000, integer: true },
-} as const satisfies SettingsTable;
+export const ALARM_LIST = { node: TEXT, limit: countUpTo(1000) };
+export const ONE_ALARM = { id: required(TEXT) };
+export const TAKER = { by: mayBeBlank(TEXT) };
+export const SEVERAL_ALARMS = { ids: required(listOf(TEXT, ALARMS_LISTED.limit + ALARMS_LISTED.uncleared)) };
 
-const MOST_TAKEN_AT_ONCE = ALARMS_LISTED.limit + ALARMS_LISTED.uncleared;
-
-export const ALARM_PARAMS = Object.keys(ALARM_QUERY);
-
-export async function listAlarms(parts: Parts, params: QueryParams): Promise<ListedAlarm[]> {
-  const query = { ...parseSettings(ALARM_QUERY, params), ...(isBlank(params.limit) && ALARMS_LISTED) };
+export async function listAlarms(parts: Parts, { node, limit }: ParamsOf<typeof ALARM_LIST>): Promise<ListedAlarm[]> {
+  const query = { node: node ? nodeIdOf(parts, node) : '', ...(limit ? { limit } : ALARMS_LISTED) };
   return markGone(parts, await parts.store.alarms(query));
 }
 
 /** The open and recent alarms, and who is on call in each team. */
 export async function alarmBoard(
   parts: Parts,
-  params: QueryParams,
+  params: ParamsOf<typeof ALARM_LIST>,
 ): Promise<{ alarms: ListedAlarm[]; teams: OnCall[] }> {
   const teams = await Promise.all([...parts.alarms.teams.values()].map((team) => whoIsOnCall(parts, team)));
   return { alarms: await listAlarms(parts, params), teams };
@@ -44,14 +39,12 @@ export async function takeAlarm(parts: Parts, id: string, by: string): Promise<{
  */
 export async function takeAlarms(
   parts: Parts,
-  ids: unknown,
+  ids: string[],
   by: string,
 ): Promise<{ taken: number; missed: ListedAlarm[] }> {
-  if (!Array.isArray(ids) || ids.length > MOST_TAKEN_AT_ONCE)
-    throw new SmsError('invalid_option', `Give "ids" as a list of up to ${MOST_TAKEN_AT_ONCE} ids of alarms.`);
   const findAll = async (wanted: string[]): Promise<ListedAlarm[]> =>
     (await Promise.all(wanted.map((id) => find(parts, id)))).flat();
-  const found = await findAll([...new Set(ids.map(trimmed))]);
+  const found = await findAll([...new Set(ids)]);
   const results = await take(parts, found, by);
   const missed = found.filter((_alarm, index) => !results[index]).map(({ id }) => id);
   return { taken: found.length - missed.length, missed: await findAll(missed) };

@@ -1,21 +1,26 @@
+import { sleep } from '../../common/clock';
 import { failure, SmsError } from '../../common/errors';
+import type { Filter } from '../../outbox/filter';
 import type { Lane } from '../../outbox/lane';
 import type { QueryParams, SentMessage } from '../../providers/adapter';
 import type { SmsRecord } from '../../sms/record';
-import { parseSettings, type SettingsTable } from '../../sms/settings';
 import type { Found, QueuePlace } from '../../store/store';
 import type { Account } from '../accounts/account';
 import { toSentMessage } from '../accounts/outbound';
-import { readFilter, refuseLooseKeys } from './filter';
+import { exactFilterOf, FILTER, type FilterParams } from './filter';
 import { refuseUnknownNames } from './names';
+import { FLAG, type ParamsOf } from './params';
 import type { Parts } from './parts';
-import { mustFind } from './search';
+import { mustFind, pagesOf } from './search';
 
 const CALLED_OFF = failure('blocked', 'The wait was cancelled. The message itself had been sent already.', {
   permanent: false,
 });
 
-const QUIET = { quiet: { type: 'boolean', default: false } } as const satisfies SettingsTable;
+export const CANCEL_ALL = { ...FILTER, quiet: FLAG };
+
+/** How long the count waits for the answers to messages that were being submitted, and how often it looks. */
+const RECALL = { waitMs: 5000, lookMs: 25 };
 
 const CANCELLED = failure(
   'blocked',
@@ -45,10 +50,10 @@ export async function cancelAtProvider(
 export async function cancel(
   parts: Parts,
   id: string,
-  { quiet: given, ...params }: QueryParams = {},
+  { quiet: given, ...params }: QueryParams,
 ): Promise<SmsRecord> {
   const { store, clock } = parts;
-  const { quiet } = parseSettings(QUIET, { quiet: given });
+  const quiet = given === true;
   if ((await store.withdraw({ id }, 'cancelled', CANCELLED, quiet)) === 0) {
     const found = await mustFind(store, id);
     const { status, final } = found.sms;
@@ -78,29 +83,42 @@ async function takeBack(
   await receiver.receive(account, [{ type: 'report', id: body.id, status: 'cancelled', error: CANCELLED }]);
 }
 
-/** As `cancelMatching`, for a filter that somebody has typed. */
-export async function cancelAll(parts: Parts, params: QueryParams): Promise<number> {
-  const [{ node, provider }] = await Promise.all([readFilter(parts, params), parts.backlog.refresh()]);
-  refuseUnknownNames(parts, node, provider?.id);
-  return cancelMatching(parts, params);
-}
-
-/** Cancels the waiting messages of a filter, and gives how many. Alarms' texts stay, unless it names their node. */
-export async function cancelMatching(parts: Parts, params: QueryParams): Promise<number> {
-  const { store, backlog, laneOwners, holds } = parts;
-  refuseLooseKeys(params, undefined, ['quiet']);
-  const withdrawal = { status: 'cancelled', error: CANCELLED, ...parseSettings(QUIET, params) } as const;
-  const given = await readFilter(parts, params);
+/** The lanes that hold the waiting messages of a filter. Alarms' texts stay, unless it names their node. */
+async function scopeOf(parts: Parts, params: FilterParams): Promise<{ filter: Filter; lanes: number[] }> {
+  const { backlog, laneOwners } = parts;
+  const given = await exactFilterOf(parts, params);
   // The texts of older releases are in lanes without an urgency.
   const filter = { ...given, sparesAlarms: !given.node };
   const isMeant = ({ id, node, urgency }: Lane): boolean =>
     (filter.node ? node === filter.node : !urgency && !laneOwners.get(node)?.isAlarm) &&
     (filter.provider?.lanes.includes(id) ?? true);
   const lanes = (await backlog.refresh()).filter(isMeant).map(({ id }) => id);
+  refuseUnknownNames(parts, filter.node, filter.provider?.id);
+  return { filter, lanes };
+}
+
+/** How many messages `cancelAll` would take now. */
+export async function countCancellable(parts: Parts, params: FilterParams): Promise<number> {
+  const { filter, lanes } = await scopeOf(parts, params);
+  const { node, provider, status = 'queued', ...finer } = params;
+  if (status !== 'queued') return 0;
+  // The lanes know their sizes, which spares reading a long backlog.
+  if (Object.keys(finer).length === 0) return parts.backlog.size(({ id }) => lanes.includes(id));
+  let count = 0;
+  for await (const page of pagesOf(parts, { ...filter, status }))
+    count += page.filter(({ lane }) => lanes.includes(lane.id)).length;
+  return count;
+}
+
+/** Cancels the waiting messages of a filter, and gives how many. */
+export async function cancelAll(parts: Parts, { quiet, ...params }: ParamsOf<typeof CANCEL_ALL>): Promise<number> {
+  const { store, backlog, holds } = parts;
+  const withdrawal = { status: 'cancelled', error: CANCELLED, quiet } as const;
+  const { filter, lanes } = await scopeOf(parts, params);
   const sizes = lanes.map((id) => backlog.size((lane) => lane.id === id));
-  return holds.holdWhile(lanes, async () => {
-    await store.recallMatching(lanes, filter, withdrawal);
-    let cancelled = 0;
+  let cancelled = 0;
+  const recalled = await holds.holdWhile(lanes, async () => {
+    const marked = await store.recallMatching(lanes, filter, withdrawal);
     for (const [index, lane] of lanes.entries()) {
       let after: QueuePlace | undefined;
       // The size at the start is the bound, since a flow may keep adding.
@@ -112,6 +130,19 @@ export async function cancelMatching(parts: Parts, params: QueryParams): Promise
         after = next;
       } while (after && left > 0);
     }
-    return cancelled;
+    return marked;
   });
+  return cancelled + (await countRecalled(parts, recalled));
+}
+
+/** Only its settlement shows whether a marked message was stopped in time. */
+async function countRecalled({ store, clock }: Parts, ids: string[]): Promise<number> {
+  const giveUpAt = clock.elapsed() + RECALL.waitMs;
+  let count = 0;
+  for (let open = ids; ; await sleep(clock, RECALL.lookMs)) {
+    const records = (await Promise.all(open.map((id) => store.find(id)))).flatMap((found) => found?.sms ?? []);
+    count += records.filter(({ final, error }) => final && error?.message.startsWith(CANCELLED.message)).length;
+    open = records.filter(({ status }) => status === 'queued').map(({ id }) => id);
+    if (open.length === 0 || clock.elapsed() >= giveUpAt) return count;
+  }
 }

@@ -1,30 +1,41 @@
-import { quote, SmsError } from '../../common/errors';
-import { DAY_MS } from '../../common/time';
-import type { Filter } from '../../outbox/filter';
-import type { QueryParams } from '../../providers/adapter';
-import { readTime } from '../../sms/options';
-import { isBlank, parseSettings, type SettingsTable } from '../../sms/settings';
+import { isPlainObject } from '../../common/values';
+import { type Filter, refText } from '../../outbox/filter';
+import { type NumberRules, possibleNumbers, readNumber, tryNumber } from '../../sms/phone';
 import { STATUSES } from '../../sms/status';
+import { numberRulesOf } from '../accounts/number-rules';
 import { nodeIdOf, providerIdOf } from './names';
+import { oneOf, type Param, type ParamsOf, PERIOD_END, PERIOD_START, TEXT } from './params';
 import type { Parts } from './parts';
 
-const FILTER = {
-  node: { type: 'text', default: '' },
-  provider: { type: 'text', default: '' },
-  search: { type: 'text', default: '' },
-  status: { type: 'choice', default: '', choices: ['', ...STATUSES] },
-} as const satisfies SettingsTable;
+/** A reference may be any data, and is compared as text. */
+const REF: Param<string> = {
+  read: (name, given) => (isPlainObject(given) || Array.isArray(given) ? refText(given) : TEXT.read(name, given)),
+};
 
-export const PERIOD_PARAMS = ['sentSince', 'sentUntil'];
-export const FILTER_PARAMS = [...Object.keys(FILTER), ...PERIOD_PARAMS];
+export const SENT_PERIOD = { sentSince: PERIOD_START, sentUntil: PERIOD_END };
 
-export async function readFilter(parts: Parts, params: QueryParams): Promise<Filter> {
-  const { node, provider, search, status } = parseSettings(FILTER, { search: params.id ?? params.to, ...params });
+/** A parameter that needs no looking up reaches `matcherOf` under its own name. */
+export const FILTER = {
+  node: TEXT,
+  provider: TEXT,
+  search: TEXT,
+  to: TEXT,
+  ref: REF,
+  status: oneOf(STATUSES),
+  ...SENT_PERIOD,
+  doneSince: PERIOD_START,
+  doneUntil: PERIOD_END,
+};
+
+export type FilterParams = ParamsOf<typeof FILTER>;
+
+/** For an action that only reads. A `to` that is not one number for sure finds each that it could be. */
+export async function filterOf(parts: Parts, { node, provider, to, ...plain }: FilterParams): Promise<Filter> {
   const filter = {
-    search: search.slice(0, 200),
-    status: status || undefined,
-    node: node ? nodeIdOf(parts, node) : undefined,
-    ...readPeriod(params),
+    ...plain,
+    searchedNumbers: readingsOf(parts, plain.search),
+    to: to && (tryNumber(to, numberRulesFor(parts, provider)) ?? to),
+    node: node && nodeIdOf(parts, node),
   };
   if (!provider) return filter;
   const id = providerIdOf(parts, provider);
@@ -32,30 +43,21 @@ export async function readFilter(parts: Parts, params: QueryParams): Promise<Fil
   return { ...filter, provider: { id, lanes: lanes.map((lane) => lane.id) } };
 }
 
-/** For an action that changes messages: a key that is misspelt or empty would widen it to all of them. */
-export function refuseLooseKeys(params: QueryParams, known: string[] = FILTER_PARAMS, more: string[] = []): void {
-  for (const [key, value] of Object.entries(params)) {
-    if (![...known, ...more].includes(key)) {
-      throw new SmsError(
-        'invalid_option',
-        `This action has no parameter ${quote(key)}. Use any of: ${[...known, ...more].join(', ')}.`,
-      );
-    }
-    if (known.includes(key) && isBlank(value)) {
-      throw new SmsError(
-        'invalid_option',
-        `The parameter "${key}" is empty. Give it a value, or leave it out to mean all.`,
-      );
-    }
-  }
+/** For an action that changes messages. Its `to` must be one number, or it might reach those of somebody else. */
+export async function exactFilterOf(parts: Parts, params: FilterParams): Promise<Filter> {
+  const { to, provider } = params;
+  return filterOf(parts, { ...params, to: to && readNumber(to, numberRulesFor(parts, provider)) });
 }
 
-/** A date stands for its whole UTC day, so a period includes the day that it ends on. */
-export function readPeriod({ sentSince, sentUntil }: QueryParams): Pick<Filter, 'sentSince' | 'sentUntil'> {
-  const read = (name: string, value: unknown, dayOffsetMs: number): number | undefined => {
-    if (isBlank(value)) return undefined;
-    const isDate = typeof value === 'string' && /^\d{4}-\d\d-\d\d$/.test(value.trim());
-    return isDate ? readTime(name, `${value.trim()}T00:00Z`) + dayOffsetMs : readTime(name, value);
-  };
-  return { sentSince: read('sentSince', sentSince, 0), sentUntil: read('sentUntil', sentUntil, DAY_MS) };
+/** The numbers that what was typed may have been sent to. */
+export function readingsOf({ accounts }: Parts, typed: string | undefined): string[] {
+  const countries = accounts.all.flatMap(({ id }) => accounts.usable(id)?.settings.country || []);
+  return typed ? possibleNumbers(typed, countries) : [];
+}
+
+/** A number is read as the provider that is named reads it, or else as all of them do. */
+export function numberRulesFor(parts: Parts, provider: string = ''): NumberRules {
+  const { accounts } = parts;
+  const named = provider && accounts.usable(providerIdOf(parts, provider));
+  return numberRulesOf(named ? [named] : accounts.all.flatMap(({ id }) => accounts.usable(id) ?? []));
 }

@@ -3,14 +3,14 @@ import { failureOf, SmsError } from '../../common/errors';
 import { compact } from '../../common/values';
 import type { LookupResult } from '../../providers/adapter';
 import { numberingPlans } from '../../sms/numbering-plans';
-import { readNumber, splitRecipients } from '../../sms/phone';
+import { type NumberRules, readNumber, splitRecipients } from '../../sms/phone';
 import type { Account } from '../accounts/account';
 import { MAX_RECIPIENTS } from '../intake/recipients';
 
 const NUMBERS_PER_TURN = 100;
 
 /** One result per distinct number, in order: the numbering plan's answer, with the provider's laid over it. */
-export async function* lookUp(payload: unknown, country: string, account?: Account): AsyncGenerator<LookupResult[]> {
+export async function* lookUp(payload: unknown, rules: NumberRules, account?: Account): AsyncGenerator<LookupResult[]> {
   const given = splitRecipients(payload);
   if (given.length === 0 || given.length > MAX_RECIPIENTS) {
     throw new SmsError('invalid_recipient', `Put between 1 and ${MAX_RECIPIENTS} phone numbers in msg.payload.`);
@@ -25,17 +25,17 @@ export async function* lookUp(payload: unknown, country: string, account?: Accou
   for (let start = 0; start < given.length; start += NUMBERS_PER_TURN) {
     const planned = given
       .slice(start, start + NUMBERS_PER_TURN)
-      .map((value) => fromPlan(value, country))
+      .map((value) => fromPlan(value, rules))
       .filter(({ number }) => number === '' || (!seen.has(number) && seen.add(number)));
     yield account ? await askNetwork(account, planned) : planned;
     await nextTurn();
   }
 }
 
-function fromPlan(value: unknown, country: string): LookupResult {
+function fromPlan(value: unknown, rules: NumberRules): LookupResult {
   let number: string;
   try {
-    number = readNumber(value, country);
+    number = readNumber(value, rules);
   } catch (error) {
     const typed = typeof value === 'string' || typeof value === 'number' ? String(value) : '';
     return { number: typed, valid: false, error: failureOf(error, 'invalid_recipient') };

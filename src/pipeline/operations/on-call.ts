@@ -11,14 +11,13 @@ import {
 } from '../../alarm/team';
 import { quote, SmsError } from '../../common/errors';
 import { isoTime } from '../../common/time';
-import { stringOf } from '../../common/values';
-import type { QueryParams } from '../../providers/adapter';
-import { readTime } from '../../sms/options';
-import { isBlank } from '../../sms/settings';
 import type { OnCall } from '../views';
+import { mayBeBlank, type ParamsOf, TEXT, TIME } from './params';
 import type { Parts } from './parts';
 
 const HAND_OVERS_SHOWN = 4;
+
+export const STAND_IN = { team: TEXT, name: TEXT, until: mayBeBlank(TIME) };
 
 export async function whoIsOnCall({ store, clock }: Parts, team: Team): Promise<OnCall> {
   const now = clock.now();
@@ -41,22 +40,22 @@ export async function whoIsOnCall({ store, clock }: Parts, team: Team): Promise<
 }
 
 /** Without a name, the stand-in ends. Without `until`, it lasts until the next hand-over. */
-export async function setOnCall(parts: Parts, params: QueryParams): Promise<OnCall> {
+export async function setOnCall(parts: Parts, params: ParamsOf<typeof STAND_IN>): Promise<OnCall> {
+  const { name, until } = params;
   const team = teamOf(parts, params.team);
-  const standIn = isBlank(params.name) ? null : readStandIn(team, params, parts.clock.now());
+  if (until && !name) throw new SmsError('invalid_option', 'There is an "until", but nobody to stand in. Add "name".');
+  const standIn = name ? readStandIn(team, name, until, parts.clock.now()) : null;
   await parts.store.setValue(standInName(team.id), JSON.stringify(standIn));
   return whoIsOnCall(parts, team);
 }
 
-function readStandIn(team: Team, { name, until }: QueryParams, now: number): StandIn {
-  const person = findPerson(team, stringOf(name) ?? '');
+function readStandIn(team: Team, name: string, until: number | undefined, now: number): StandIn {
+  const person = findPerson(team, name);
   if (!person) {
     const names = team.people.map((other) => other.name).join(', ');
     throw new SmsError('invalid_option', `${quote(name)} is not in the team. Use one of: ${names}.`);
   }
-  const standIn = isBlank(until)
-    ? standInUntilHandOver(team, person, now)
-    : { ...person, until: readTime('until', until) };
+  const standIn = until ? { ...person, until } : standInUntilHandOver(team, person, now);
   if (!standIn || standIn.until <= now) {
     throw new SmsError('invalid_option', 'A stand-in needs an end that lies ahead. Give it as "until".');
   }
@@ -64,9 +63,8 @@ function readStandIn(team: Team, { name, until }: QueryParams, now: number): Sta
 }
 
 /** By its id or its name. With only one team deployed, it need not be named. */
-export function teamOf({ alarms }: Parts, given: unknown): Team {
+export function teamOf({ alarms }: Parts, wanted: string | undefined): Team {
   const teams = [...alarms.teams.values()];
-  const wanted = stringOf(given);
   const team =
     wanted === undefined && teams.length === 1
       ? teams[0]

@@ -1,13 +1,17 @@
 import { Timer } from '../../common/clock';
 import { SmsError } from '../../common/errors';
 import { BackgroundLog } from '../../common/log';
-import type { LinkControl, LookupResult, QueryParams } from '../../providers/adapter';
+import type { LinkControl, LookupResult } from '../../providers/adapter';
+import { numberRulesOf } from '../accounts/number-rules';
 import type { Close, EditorCaller, QueryRequest } from '../api';
+import type { Action } from './action';
 import { ACTIONS_BY_NAME, UNLISTED } from './actions';
 import { decodeStatus } from './decode';
 import { lookUp } from './lookup';
-import type { Parts } from './parts';
-import { linkOf } from './provider-queries';
+import { ANY, readParams } from './params';
+import type { Caller, Parts } from './parts';
+import { isTrigger } from './payload';
+import { idNamesOf, linkOf } from './provider-queries';
 
 /** The sidebar asks every few seconds, so a store that was opened for it stays open this long. */
 const LINGER_MS = 10_000;
@@ -19,6 +23,8 @@ export class Operations {
   private readonly parts: Parts;
   private readonly linger: Timer;
   private releaseStore?: Close;
+  /** By action. A route may be polled, so the log is not told the same twice running. */
+  private readonly lastWarnings = new Map<string, string>();
 
   constructor(parts: Omit<Parts, 'errors'>) {
     const overview = new BackgroundLog(parts.log, 'Reading the SMS statistics');
@@ -30,21 +36,31 @@ export class Operations {
   /** Runs an action for a query node, which holds the store itself. */
   async query(request: QueryRequest): Promise<unknown> {
     const listed = ACTIONS_BY_NAME.get(request.action);
-    const { query, run } = listed?.query ? { query: listed.query, run: listed.run } : UNLISTED;
-    return run(this.parts, query(request, this.parts), request);
+    const entry = listed?.query ? listed : UNLISTED;
+    const caller = { ...request, warn: request.warn ?? ((text: string) => this.log(request.action, text)) };
+    const isBare = isTrigger(request.payload, entry.permission === 'write', this.parts.clock.now());
+    const given = entry.query?.(isBare ? { ...request, payload: {} } : request, this.parts);
+    return entry.run?.(this.parts, this.read(entry, given, caller), caller);
   }
 
   /** Runs an action for its admin route. A download is answered with its text, or with a generator of its pieces. */
-  async serve(action: string, params: QueryParams, caller: EditorCaller): Promise<unknown> {
+  async serve(action: string, given: unknown, editor: EditorCaller): Promise<unknown> {
     const { store, retain } = this.parts;
-    const { route, run: ownRun } = ACTIONS_BY_NAME.get(action) ?? {};
-    const run = route?.run ?? ownRun;
-    if (!route || !run) throw new SmsError('unsupported', `The action "${action}" has no admin route.`);
+    const entry = ACTIONS_BY_NAME.get(action);
+    const route = entry?.route;
+    const run = route?.run ?? entry?.run;
+    if (!entry || !route || !run) throw new SmsError('unsupported', `The action "${action}" has no admin route.`);
+    const warn = (text: string): void => {
+      this.log(action, text);
+      editor.warn?.(text);
+    };
+    const caller = { ...editor, action, warn };
+    const params = this.read(entry, given, caller);
     if (route.store === 'peek') this.openIfNeeded();
     if (route.ifClosed && !store.isOpen) return route.ifClosed;
     const release = route.store === 'hold' ? retain() : undefined;
     try {
-      return await run(this.parts, params, { ...caller, action });
+      return await run(this.parts, params, caller);
     } finally {
       void release?.();
     }
@@ -53,11 +69,24 @@ export class Operations {
   /** With an empty `provider`, only the numbering plan answers. */
   lookUp(payload: unknown, country: string, provider: string): AsyncGenerator<LookupResult[]> {
     const account = provider ? this.parts.accounts.mustBeUsable(provider) : undefined;
-    return lookUp(payload, country || (account?.settings.country ?? ''), account);
+    const rules = account ? { ...numberRulesOf([account]), ...(country && { country }) } : { country };
+    return lookUp(payload, rules, account);
   }
 
   link(provider: string): LinkControl {
     return linkOf(this.parts.accounts.mustBeUsable(provider));
+  }
+
+  /** `action()` has held the entry's functions to its table, so what is read by that table fits them. */
+  private read({ params, permission, asksProvider, isOpen }: Action, given: unknown, caller: Caller): never {
+    const idNames = asksProvider && 'id' in params ? this.parts.accounts.all.flatMap(({ id }) => idNamesOf(this.parts.accounts.usable(id))) : [];
+    const table = { ...Object.fromEntries(idNames.map((name) => [name, ANY])), ...params };
+    return readParams(table, given, { ...caller, isStrict: permission === 'write', isOpen }) as never;
+  }
+
+  private log(action: string, warning: string): void {
+    if (this.lastWarnings.get(action) !== warning) this.parts.log.warn(warning);
+    this.lastWarnings.set(action, warning);
   }
 
   /** In safe mode, or with flows stopped or disabled, no node holds the store. */

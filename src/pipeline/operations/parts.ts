@@ -18,4 +18,6 @@ export interface Caller {
   provider?: string;
   /** The user who is logged in to the editor. */
   user?: string;
+  /** Tells whoever asked of something that does not stop the action. */
+  warn(text: string): void;
 }

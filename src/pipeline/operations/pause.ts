@@ -1,21 +1,16 @@
-import type { QueryParams } from '../../providers/adapter';
 import type { Pauses } from '../views';
-import { refuseLooseKeys } from './filter';
 import { nodeIdOf, providerIdOf, refuseUnknownNames } from './names';
+import { type ParamsOf, TEXT } from './params';
 import type { Parts } from './parts';
 
-export const PAUSE_PARAMS = ['node', 'provider'];
+export const PAUSE = { node: TEXT, provider: TEXT };
 
 /** Holds or releases a node, a provider, or everything but alarms. Gives what is paused afterwards. */
-export async function setPaused(parts: Parts, params: QueryParams, paused: boolean): Promise<Pauses> {
+export async function setPaused(parts: Parts, params: ParamsOf<typeof PAUSE>, paused: boolean): Promise<Pauses> {
   const { holds, backlog } = parts;
-  refuseLooseKeys(params, PAUSE_PARAMS);
   await Promise.all([backlog.refresh(), holds.load()]);
-  const [givenNode, givenProvider] = [params.node, params.provider].map((value) =>
-    value === undefined ? undefined : String(value).trim(),
-  );
-  const node = givenNode && nodeIdOf(parts, givenNode);
-  const provider = givenProvider && providerIdOf(parts, givenProvider);
+  const node = params.node && nodeIdOf(parts, params.node);
+  const provider = params.provider && providerIdOf(parts, params.provider);
 
   refuseUnknownNames(parts, node, provider);
 

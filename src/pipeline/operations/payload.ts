@@ -1,56 +1,80 @@
 import { isId } from '../../common/id';
+import { DAY_MS } from '../../common/time';
 import { isPlainObject, objectOf, stringOf } from '../../common/values';
-import type { QueryParams } from '../../providers/adapter';
 import { isBlank } from '../../sms/settings';
 import type { QueryRequest } from '../api';
 import type { Parts } from './parts';
 import { idNamesOf } from './provider-queries';
 
-/** A way to read an action's parameters from the message that a query node is given. */
-export type PayloadReader = (request: QueryRequest, parts: Parts) => QueryParams;
+/**
+ * Turns the short forms of a query node's message into named parameters, as a route is given them. What it does not
+ * know it hands on as it is, for `readParams` to refuse.
+ */
+export type PayloadReader = (request: QueryRequest, parts: Parts) => unknown;
 
-/** A payload that is no object, such as an inject node's time stamp, holds no parameters. */
-export const objectOnly: PayloadReader = ({ payload }) => objectOf(payload);
+/**
+ * Whether a payload only sets the action off. For one that changes something, that is no payload at all or an inject
+ * node's time stamp, since any other value may have been meant to narrow it.
+ */
+export function isTrigger(payload: unknown, isStrict: boolean, now: number): boolean {
+  if (payload === undefined || Math.abs(timeStampOf(payload) - now) < DAY_MS) return true;
+  return !isStrict && (isBlank(payload) || typeof payload === 'boolean');
+}
+
+/** An inject node gives its time as milliseconds, as a Date or in ISO 8601. */
+function timeStampOf(payload: unknown): number {
+  if (typeof payload === 'string') return /^[\d-]{10}T[\d:.]{12}Z$/.test(payload) ? Date.parse(payload) : NaN;
+  const isDate = Object.prototype.toString.call(payload) === '[object Date]';
+  return isDate || typeof payload === 'number' ? Number(payload) : NaN;
+}
+
+export const objectOnly: PayloadReader = ({ payload }) => payload;
 
 /** A string stands for the parameter `name`. */
 export function textAs(name: string): PayloadReader {
-  return ({ payload }) => (typeof payload === 'string' ? { [name]: payload } : objectOf(payload));
+  return ({ payload }) => (typeof payload === 'string' ? { [name]: payload } : payload);
 }
 
-/** A string names a send node, unless it is blank. */
-export const textAsNode: PayloadReader = ({ payload }) =>
-  typeof payload === 'string' && !isBlank(payload) ? { node: payload } : objectOf(payload);
+/** Whatever is no object stands for the parameter `name`. */
+export function restAs(name: string): PayloadReader {
+  return ({ payload }) => (isPlainObject(payload) ? payload : { [name]: payload });
+}
 
-/** Whatever is no object is the numbers themselves. */
-export const restAsNumbers: PayloadReader = ({ payload }) => (isPlainObject(payload) ? payload : { numbers: payload });
+/** With one team there is none to choose, and a payload that is no object is most likely an alarm's text. */
+export const teamName: PayloadReader = (request, parts) =>
+  parts.alarms.teams.size === 1 ? objectOf(request.payload) : textAs('team')(request, parts);
 
-/** The provider that is chosen on the query node narrows the action, unless the payload names a node or a provider. */
-export function withinProvider(read: PayloadReader): PayloadReader {
+/** The provider that is chosen on the query node narrows the action, unless the payload names one, or any of `others`. */
+export function withinProvider(read: PayloadReader, ...others: string[]): PayloadReader {
   return (request, parts) => {
     const { provider } = request;
     const params = read(request, parts);
-    return provider && params.provider === undefined && params.node === undefined ? { ...params, provider } : params;
+    if (!provider || !isPlainObject(params)) return params;
+    return ['provider', ...others].some((name) => name in params) ? params : { ...params, provider };
   };
 }
 
-/** A string or `msg.sms` gives the id of the one message that is meant, unless the payload has an id. */
-export const oneMessage: PayloadReader = ({ payload, sms, provider = '' }, { accounts }) => {
-  const params = objectOf(payload);
-  if (idNamesOf(accounts.usable(provider)).some((name) => params[name] !== undefined)) return params;
-  const { id } = objectOf(sms);
-  const named = typeof payload === 'string' && (id === undefined || isId(payload.trim())) ? payload : id;
-  return named === undefined ? params : { ...params, id: named };
-};
-
-export const messageFilter: PayloadReader = withinProvider(textAs('search'));
+/**
+ * A string or `msg.sms` gives the id of the one message that is meant, unless the payload has an id. Beside `msg.sms`
+ * the payload is as a rule that message's own, such as its row of a list, so only the parameters `kept` are taken from it.
+ */
+export function oneMessage(...kept: string[]): PayloadReader {
+  return ({ payload, sms, provider = '' }, { accounts }) => {
+    const params = objectOf(payload);
+    if (idNamesOf(accounts.usable(provider)).some((name) => params[name] !== undefined)) return params;
+    const { id } = objectOf(sms);
+    if (typeof payload === 'string' && (id === undefined || isId(payload.trim()))) return { id: payload };
+    if (id === undefined) return payload;
+    return { ...Object.fromEntries(Object.entries(params).filter(([name]) => kept.includes(name))), id };
+  };
+}
 
 /** A message that comes from a send or report node stands for its own record, unless the payload names another. */
 export const oneMessageOrFilter: PayloadReader = (request, parts) => {
   const { payload } = request;
+  if (stringOf(objectOf(payload).id)) return payload;
+  if (typeof payload === 'string' && isId(payload.trim())) return { id: payload };
   const record = objectOf(request.sms);
-  const id =
-    stringOf(objectOf(payload).id) ??
-    (typeof payload === 'string' && isId(payload) ? payload : undefined) ??
-    (record.status ? stringOf(record.id) : undefined);
-  return id ? { id } : messageFilter(request, parts);
+  if ('id' in record && !record.receivedAt) return { id: record.id };
+  return withinProvider(textAs('search'), 'node')(request, parts);
 };

@@ -18,10 +18,11 @@ const WITHDRAWN = failure(
 export async function askProvider(
   parts: Parts,
   params: QueryParams,
-  { action, provider = '' }: Caller,
+  caller: Caller,
   otherActions: string[],
 ): Promise<unknown> {
   const { store, accounts } = parts;
+  const { action, provider = '' } = caller;
   const id = stringOf(params.id);
   const found = id ? await store.find(id) : null;
   const deployed = accounts.get(found?.provider ?? '') ?? accounts.get(provider);
@@ -44,8 +45,18 @@ export async function askProvider(
     return { ...params, status: 'cancelled' };
   }
   const query = queryOf(account, action, otherActions);
+  // Only the provider knows its parameters, so those that it never looks at are the ones that it does not know.
+  const unread = new Set(Object.keys(params).filter((name) => !idNamesOf(account).includes(name) && !found));
+  const watched = new Proxy(params, {
+    get(target, name: string) {
+      unread.delete(name);
+      return target[name];
+    },
+  });
   try {
-    return account.redact(await query(params, found ? toSentMessage(account, found) : undefined));
+    const answer = await query(watched, found ? toSentMessage(account, found) : undefined);
+    for (const name of unread) caller.warn(`The provider "${account.name}" ignored ${quote(name)} in "${action}".`);
+    return account.redact(answer);
   } catch (error) {
     throw SmsError.from(account.failureOf(error));
   }

@@ -1,27 +1,28 @@
 import { DAY_MS, isoTime } from '../../common/time';
-import type { QueryParams } from '../../providers/adapter';
-import { parseSettings, type SettingsOf, type SettingsTable } from '../../sms/settings';
 import type { TrafficFigure } from '../../store/store';
 import type { UsageRow } from '../views';
-import { PERIOD_PARAMS, readPeriod } from './filter';
-import { providerIdOf } from './names';
-import type { Parts } from './parts';
+import { SENT_PERIOD } from './filter';
+import { nodeIdOf, providerIdOf } from './names';
+import { oneOf, type ParamsOf, TEXT } from './params';
+import type { Caller, Parts } from './parts';
 
-const USAGE = {
-  period: { type: 'choice', default: '', choices: ['', 'today', 'yesterday', 'thisMonth', 'lastMonth'] },
-  per: { type: 'choice', default: 'day', choices: ['day', 'month'] },
-  provider: { type: 'text', default: '' },
-} as const satisfies SettingsTable;
+const PERIODS = ['today', 'yesterday', 'thisMonth', 'lastMonth'] as const;
 
-export const USAGE_PARAMS = [...Object.keys(USAGE), ...PERIOD_PARAMS];
+export const USAGE = { period: oneOf(PERIODS), per: oneOf(['day', 'month']), provider: TEXT, node: TEXT, ...SENT_PERIOD };
 
 /** The traffic of each provider in each UTC day or month of a period, oldest first. */
-export async function usageOf(parts: Parts, params: QueryParams): Promise<UsageRow[]> {
-  const { period, per, provider } = parseSettings(USAGE, params);
-  const now = parts.clock.now();
-  const { sentSince = 0, sentUntil = now + DAY_MS } = period ? spanOf(period, new Date(now)) : readPeriod(params);
+export async function usageOf(parts: Parts, params: ParamsOf<typeof USAGE>, caller: Caller): Promise<UsageRow[]> {
+  const { store, clock } = parts;
+  const { period, per = 'day', provider, node } = params;
+  const now = clock.now();
+  const span = period ? spanOf(period, new Date(now)) : { sentSince: 0, sentUntil: now + DAY_MS };
+  const since = Math.max(span.sentSince, params.sentSince ?? 0);
+  const until = Math.min(span.sentUntil, params.sentUntil ?? Infinity);
+  const days: [number, number] = [Math.floor(since / DAY_MS), Math.ceil(until / DAY_MS) - 1];
   const wanted = provider && providerIdOf(parts, provider);
-  const figures = await parts.store.traffic([Math.floor(sentSince / DAY_MS), Math.ceil(sentUntil / DAY_MS) - 1]);
+  const figures = await store.traffic(days, node && nodeIdOf(parts, node));
+  if (node && (await store.traffic(days, '')).length > 0)
+    caller.warn('Some traffic of this period was counted by an older release, without its node, and is left out.');
   const rows = new Map<string, UsageRow>();
   for (const figure of figures.filter((other) => !wanted || other.provider === wanted)) {
     const day = isoTime((figure.day ?? 0) * DAY_MS).slice(0, per === 'day' ? 10 : 7);
@@ -41,7 +42,7 @@ export async function totalsOf(parts: Parts): Promise<UsageRow[]> {
 }
 
 function spanOf(
-  period: Exclude<SettingsOf<typeof USAGE>['period'], ''>,
+  period: (typeof PERIODS)[number],
   now: Date,
 ): { sentSince: number; sentUntil: number } {
   const day = (offset: number): number => Date.UTC(now.getUTCFullYear(), now.getUTCMonth(), now.getUTCDate() + offset);

@@ -1,12 +1,13 @@
 import { SmsError } from '../../common/errors';
-import { trimmed } from '../../common/values';
-import type { QueryParams } from '../../providers/adapter';
 import { readNumber } from '../../sms/phone';
 import { readText } from '../../sms/text';
 import type { PhoneMessage } from '../views';
+import { ANY, mayBeBlank, type ParamsOf, required, TEXT } from './params';
 import type { Parts } from './parts';
 
 const PHONE_MESSAGES = 100;
+
+export const PHONE_REPLY = { provider: required(TEXT), from: mayBeBlank(ANY), text: mayBeBlank(ANY) };
 
 /** What the sandbox delivered and what was answered, oldest first. */
 export async function phoneMessages({ store }: Parts): Promise<{ messages: PhoneMessage[] }> {
@@ -28,9 +29,9 @@ export async function phoneMessages({ store }: Parts): Promise<{ messages: Phone
 
 export async function replyFromPhone(
   { accounts }: Parts,
-  { provider, from, text }: QueryParams,
+  { provider, from, text }: ParamsOf<typeof PHONE_REPLY>,
 ): Promise<Record<string, never>> {
-  const { adapter, settings } = accounts.mustBeUsable(trimmed(provider));
+  const { adapter, settings } = accounts.mustBeUsable(provider);
   if (!adapter.phone) throw new SmsError('unsupported', 'Only the sandbox has a virtual phone.');
   await adapter.phone.reply(readNumber(from, settings.country), readText(text));
   return {};

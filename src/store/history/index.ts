@@ -1,5 +1,5 @@
 import type { Feature } from '../engine/feature';
-import { find, inbox, search } from './search';
+import { find, inbox, keptSince, search } from './search';
 import { traffic, usage } from './usage';
 
 /** Reads what the other features have kept. */
@@ -8,9 +8,10 @@ export const HISTORY = {
   operations: {
     find: { run: find },
     search: { run: search },
+    keptSince: { run: keptSince },
     inbox: { run: inbox },
     usage: { run: usage },
-    /** The figures of a span of UTC days, both ends included; or with none, those of all time. */
+    /** The figures of a span of UTC days, both ends included; or with none, those of all time. A span can be one node's. */
     traffic: { run: traffic },
   },
 } satisfies Feature;

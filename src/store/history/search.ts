@@ -1,7 +1,7 @@
 import { isId } from '../../common/id';
-import { isoTime } from '../../common/time';
+import { DAY_MS, isoTime } from '../../common/time';
 import type { MessageBody } from '../../outbox/body';
-import { digitsOf, type Filter, matcherOf } from '../../outbox/filter';
+import { digitsOf, FAILED, type Filter, matcherOf } from '../../outbox/filter';
 import { type Lane, laneOf } from '../../outbox/lane';
 import type { Message, Step } from '../../outbox/message';
 import { refOf } from '../../outbox/parts';
@@ -13,6 +13,8 @@ import { readMessages, seqOfId } from '../outbox/messages';
 
 /** A search that no index serves reads this many records per call, so that it never holds up sending for long. */
 const SCAN_AT_ONCE = 20_000;
+/** SQL only picks the candidates, so the start of a long search is enough for it. */
+const LONGEST_PATTERN = 200;
 
 export interface Found {
   sms: SmsRecord;
@@ -43,6 +45,7 @@ export interface Listed {
   isAwaited: boolean;
   isAlarm: boolean;
   resent: boolean;
+  resentAs?: string;
   sendAt?: number;
 }
 
@@ -61,11 +64,16 @@ export async function search(tx: Transaction, query: Search): Promise<{ messages
   const words = query.search?.trim() ?? '';
   const before = await seqBefore(tx, query.before);
   const named = words && !query.before ? await seqsNamed(tx, words) : [];
-  const number = await knownNumber(tx, words);
+  const number = query.to ?? (await knownNumber(tx, query.searchedNumbers?.[0], words));
   const page = number ? await byNumber(tx, number, before, query) : await scan(tx, words, before, query);
   const messages = (await readMessages(tx, [...named, ...page.seqs])).filter(matcherOf(query)).reverse();
   const next = page.seqs.length === query.limit ? page.seqs.at(-1) : page.resumeAt;
   return { messages: messages.map(describe), next: next?.toString() };
+}
+
+/** Messages that ended before this time may have been deleted. */
+export async function keptSince({ now, settings }: Transaction): Promise<number> {
+  return Math.max(0, Math.floor(now - settings.retentionDays * DAY_MS));
 }
 
 /** A message that has been deleted was older than all that are left, as a rule. */
@@ -75,8 +83,8 @@ async function seqBefore(tx: Transaction, before: string = ''): Promise<number> 
 }
 
 /** The digits of a search, if they end like a number that has been texted. Its index is then quicker than a scan. */
-async function knownNumber(tx: Transaction, words: string): Promise<string | undefined> {
-  const digits = digitsOf(words);
+async function knownNumber(tx: Transaction, read: string | undefined, words: string): Promise<string | undefined> {
+  const digits = read?.startsWith('+') ? read : digitsOf(words);
   if (!digits || digits.length < 7) return undefined;
   const known = await tx.query('SELECT seq FROM messages WHERE peer = $1 ORDER BY seq DESC LIMIT 1', numberKey(digits));
   return known.length > 0 ? digits : undefined;
@@ -107,7 +115,7 @@ async function scan(
   tx: Transaction,
   words: string,
   before: number,
-  { status, simulated, node = '', limit }: Search,
+  { status, failedOnly, simulated, node = '', provider, ref = '', limit }: Search,
 ): Promise<Page> {
   const [[newest = null, oldest = null] = []] = await tx.query<(number | null)[]>(
     `SELECT (SELECT seq FROM messages WHERE seq < $1 ORDER BY seq DESC LIMIT 1), ${least('seq', 'messages')}`,
@@ -116,18 +124,26 @@ async function scan(
   if (newest === null || oldest === null) return { seqs: [] };
   const from = newest - SCAN_AT_ONCE;
   // SQL folds only ASCII, so anything else is a wildcard here and is compared afterwards.
-  const likeOf = (text: string): string => `%${text.toLowerCase().replace(/[^a-z0-9+]+/g, '%')}%`;
-  const pattern = likeOf(digitsOf(words) ? words.replace(/^[0+(\s]+/, '') : words);
+  const likeOf = (text: string): string =>
+    `%${text.slice(0, LONGEST_PATTERN).toLowerCase().replace(/[^a-z0-9+]+/g, '%')}%`;
+  const digits = digitsOf(words);
+  // A message that waits goes by its node's present providers, which its body may not name.
   const seqs = await tx.column<number>(
-    `SELECT seq FROM messages WHERE seq >= $1 AND seq < $2 AND status LIKE $3 AND lower(body) LIKE $4
-       AND lower(body) LIKE $7 AND coalesce(state, '') LIKE $5 ORDER BY seq DESC LIMIT $6`,
+    `SELECT seq FROM messages WHERE seq >= $1 AND seq < $2 AND status LIKE $3
+       ${failedOnly ? `AND status IN ('${FAILED.join("', '")}')` : ''}
+       AND (lower(body) LIKE $4 OR body LIKE $10) AND lower(body) LIKE $7 AND lower(body) LIKE $8
+       AND (status = 'queued' OR lower(body) LIKE $9 OR lower(state) LIKE $9)
+       AND coalesce(state, '') LIKE $5 ORDER BY seq DESC LIMIT $6`,
     from,
     before,
     status ?? '%',
-    pattern,
+    likeOf(words),
     simulated ? '%"simulated":true%' : '%',
     limit,
     likeOf(node),
+    likeOf(ref),
+    likeOf(provider?.id ?? ''),
+    digits ? `%${digits.slice(0, LONGEST_PATTERN)}%` : '',
   );
   return { seqs, resumeAt: oldest < from ? from : undefined };
 }
@@ -152,6 +168,7 @@ function describe(message: Message): Listed {
     isAwaited: message.isAwaited,
     isAlarm: body.alarm !== undefined,
     resent: state.resent === true,
+    resentAs: state.resentAs,
     sendAt: body.options?.sendAt,
   };
 }

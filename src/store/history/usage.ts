@@ -1,6 +1,8 @@
 import { HOUR_MS, isoTime } from '../../common/time';
+import { getOrMake } from '../../common/values';
 import { dayOf, hourOf, partsCounter, type Tally, tallyCounter, TRAFFIC, trafficPrefix } from '../engine/counters';
 import type { Transaction } from '../engine/transaction';
+import { nodeTag } from '../outbox/figures';
 
 /** `measure` is `accepted`, `parts`, a final status, or `cost` and a currency, whose value is in millionths. */
 export interface TrafficFigure {
@@ -42,7 +44,8 @@ export async function usage(tx: Transaction, providers: string[]): Promise<Usage
   };
 }
 
-export async function traffic(tx: Transaction, days?: [first: number, last: number]): Promise<TrafficFigure[]> {
+/** With an empty `node`, it gives the figures that a release counted without their node. */
+export async function traffic(tx: Transaction, days?: [first: number, last: number], node?: string): Promise<TrafficFigure[]> {
   const [from, to] = days
     ? [trafficPrefix(days[0]), trafficPrefix(days[1] + 1)]
     : [trafficPrefix(), `${trafficPrefix()}~`];
@@ -51,8 +54,14 @@ export async function traffic(tx: Transaction, days?: [first: number, last: numb
     from,
     to,
   );
-  return rows.map(([name, value]) => {
-    const [, day, measure = '', ...provider] = name.split(':');
-    return { day: days && Number(day), provider: provider.join(':'), measure, value };
-  });
+  const figures = new Map<string, TrafficFigure>();
+  for (const [name, value] of rows) {
+    const [, day, measureAndNode = '', ...rest] = name.split(':');
+    const [measure = '', counted = ''] = measureAndNode.split('@');
+    if (node !== undefined && counted !== nodeTag(node)) continue;
+    const provider = rest.join(':');
+    const make = (): TrafficFigure => ({ day: days && Number(day), provider, measure, value: 0 });
+    getOrMake(figures, `${day}:${measure}:${provider}`, make).value += value;
+  }
+  return [...figures.values()];
 }

@@ -11,6 +11,7 @@ const MAX_PRICE = 1e6;
 /** What one message counts for in the hourly figures and in the traffic of its provider. */
 export interface Figures {
   provider: string;
+  node: string;
   hour: number;
   /** Absent unless a provider has accepted it. */
   parts?: number;
@@ -24,6 +25,7 @@ export function figuresOf({ body, state }: Message): Figures | undefined {
   if (sentAt === undefined && (phase !== 'done' || (status === 'cancelled' && !via))) return undefined;
   return {
     provider: via?.id ?? body.route[0] ?? '',
+    node: body.node,
     hour: hourOf(sentAt ?? body.queuedAt),
     parts: sentAt === undefined ? undefined : (state.parts ?? body.parts),
     verdict: phase === 'done' ? status : undefined,
@@ -31,9 +33,12 @@ export function figuresOf({ body, state }: Message): Figures | undefined {
   };
 }
 
+/** A node's id as it stands in the name of a day's counter, whose pieces are parted by `@` and `:`. */
+export const nodeTag = (node: string): string => node.replace(/[@:]/g, '_');
+
 /** Sums a batch's changes first, since building the counters' names for every message would be slow. */
 export class FigureChanges {
-  private readonly sums: { provider: string; hour: number; changes: Map<string, number> }[] = [];
+  private readonly sums: { provider: string; node: string; hour: number; changes: Map<string, number> }[] = [];
 
   add(before: Figures | undefined, after: Figures | undefined): void {
     if (before) this.count(before, -1);
@@ -42,12 +47,12 @@ export class FigureChanges {
 
   write(counters: Pick<Counters, 'add'>): void {
     const totals = new Map<string, number>();
-    for (const { provider, hour, changes } of this.sums) {
+    for (const { provider, node, hour, changes } of this.sums) {
       for (const [measure, change] of changes) {
         const tally = tallyOf(measure);
         if (tally) counters.add(tallyCounter(provider, hour, tally), change);
         const name = `${measure}:${provider}`;
-        counters.add(trafficPrefix(dayOf(hour * HOUR_MS)) + name, change);
+        counters.add(trafficPrefix(dayOf(hour * HOUR_MS)) + `${measure}@${nodeTag(node)}:${provider}`, change);
         totals.set(name, (totals.get(name) ?? 0) + change);
       }
     }
@@ -55,10 +60,10 @@ export class FigureChanges {
     for (const [name, change] of totals) if (change > 0) counters.add(trafficPrefix() + name, change);
   }
 
-  private count({ provider, hour, parts, verdict, price }: Figures, sign: number): void {
-    let sum = this.sums.find((other) => other.hour === hour && other.provider === provider);
+  private count({ provider, node, hour, parts, verdict, price }: Figures, sign: number): void {
+    let sum = this.sums.find((other) => other.hour === hour && other.provider === provider && other.node === node);
     if (!sum) {
-      sum = { provider, hour, changes: new Map() };
+      sum = { provider, node, hour, changes: new Map() };
       this.sums.push(sum);
     }
     const { changes } = sum;

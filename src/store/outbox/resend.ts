@@ -5,19 +5,29 @@ import { enqueue } from './enqueue';
 import type { Input, NewMessage } from './inputs';
 import { changeMessages, seqsOfIds } from './messages';
 
+/** What is decided anew for a copy. */
+export interface CopyChanges {
+  opensAt?: number;
+  /** Another sender, or null for the provider's. */
+  from?: string | null;
+}
+
 /** Enqueues a copy of each finished message. Gives the copies' ids, in the order of the messages' age. */
-export async function resend(tx: Transaction, ids: string[], onlyOnce: boolean): Promise<string[]> {
+export async function resend(tx: Transaction, ids: string[], onlyOnce: boolean, changes: Record<string, CopyChanges> = {}): Promise<string[]> {
   const inputs: Input[] = [];
   await changeMessages(tx, await seqsOfIds(tx, ids), (messages) => {
     for (const message of messages.values()) {
       const { state, origin } = message;
       if (message.state.phase !== 'done' || (onlyOnce && state.resent)) continue;
+      const { opensAt, from = message.body.from } = changes[message.body.id] ?? {};
+      const body = { ...copyOfBody(message.body), opensAt, from: from ?? undefined };
       state.resent = true;
+      state.resentAs = body.id;
       message.changed = true;
       inputs.push({
         origin,
         shared: typeof origin === 'number' || undefined,
-        messages: [{ body: copyOfBody(message.body) }],
+        messages: [{ body }],
       });
     }
   });

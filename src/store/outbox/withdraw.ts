@@ -70,23 +70,30 @@ export async function withdrawAmong(
   return count;
 }
 
+/** Gives the ids of those that had not been recalled before. */
 export async function recallMatching(
   tx: Transaction,
   lanes: number[],
   filter: Filter,
   withdrawal: Withdrawal,
-): Promise<void> {
+): Promise<string[]> {
   await marksOf(tx).flush();
   const marks = (await tx.column<string>('SELECT entries FROM marks')).flatMap(readMarks);
   const matches = matcherOf(filter);
-  const isMeant = (message: Message): boolean =>
-    message.isMarked && lanes.includes(laneOf(message.body, message.state).id) && matches(message);
+  const ids: string[] = [];
+  const isMeant = (message: Message): boolean => {
+    const { body, state, isMarked } = message;
+    const isRecalled = isMarked && lanes.includes(laneOf(body, state).id) && matches(message);
+    if (isRecalled && !state.recalled) ids.push(body.id);
+    return isRecalled;
+  };
   await withdrawAmong(
     tx,
     marks.map(([seq]) => seq),
     withdrawal,
     isMeant,
   );
+  return ids;
 }
 
 export async function endWait(tx: Transaction, id: string, error: Failure, quiet: boolean): Promise<void> {
