@@ -55,7 +55,7 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
     await shows(lineOf(sidebar, 'Reminders'), '1 waiting · paused');
 
     await press(lineOf(sidebar, 'Offers'), 'Cancel');
-    await shows(dialogOf(editor), /Node: Offers.*leaves on output 2/s);
+    await shows(dialogOf(editor), /Cancel 40 waiting.*Node: Offers.*leaves on output 2/s);
     await dialogOf(editor).getByRole('checkbox').check();
     await shows(dialogOf(editor), 'Nothing leaves the send node.');
     await answer(editor, 'Cancel them all');
@@ -137,14 +137,14 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
     await sidebar.getByLabel('Provider', { exact: true }).first().selectOption('');
     await sidebar.getByLabel('Node', { exact: true }).selectOption({ label: 'Reminders' });
     await listed(sidebar, 5);
-    await sidebar.getByLabel('Before').fill('2020-01-01T00:00');
+    await sidebar.getByLabel('Until', { exact: true }).fill('2020-01-01');
     await shows(sidebar, 'No message matches.');
-    await sidebar.getByLabel('Before').fill('');
-    await sidebar.getByLabel('From', { exact: true }).fill('2020-01-01T00:00');
+    await sidebar.getByLabel('Until', { exact: true }).fill('');
+    await sidebar.getByLabel('From', { exact: true }).fill('2020-01-01');
     await listed(sidebar, 5);
 
     await press(sidebar, 'Resend failed');
-    await shows(dialogOf(editor), /Node: Reminders\s*From: 1\/1\/20/);
+    await shows(dialogOf(editor), /Send 1 failed message again\?\s*Node: Reminders\s*Ended from: 1\/1\/20/);
     await answer(editor, 'Send them again');
     await notice('Queued 1 message again.');
     await until(() => reported('undelivered').length === 3);
@@ -196,8 +196,102 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
     await listed(sidebar, 30);
     await press(sidebar, 'Older');
     await listed(sidebar, 2);
-    await search(sidebar, '612 352 000');
+    await search(sidebar, '\u202a+34 (0)612 352 000\u202c');
     await listed(sidebar, 1);
+  });
+
+  it('turns to a full page of older messages straight after a search, and within one provider', async function () {
+    const sidebar = await suite.editor.sidebar('messages');
+    await sidebar.getByLabel('Status').selectOption('');
+    await sidebar.getByLabel('Node', { exact: true }).selectOption('');
+    await search(sidebar, 'wrong price');
+    await listed(sidebar, 30);
+    await press(sidebar, 'Older');
+    await listed(sidebar, 10);
+
+    await search(sidebar, '');
+    await sidebar.getByLabel('Provider', { exact: true }).first().selectOption({ label: 'Main' });
+    await listed(sidebar, 30);
+    assert.equal(await sidebar.locator('summary:visible', { hasText: 'Coming?' }).count(), 0);
+  });
+
+  it('takes a date without a time for the whole day, and does not act on half a date', async function () {
+    const { editor } = suite;
+    const sidebar = await editor.sidebar('messages');
+    const [from, to] = ['From', 'Until'].map((label) => sidebar.getByLabel(label, { exact: true }));
+    await search(sidebar, 'garage');
+    await listed(sidebar, 1);
+    await shows(sidebar, 'There are records only from');
+    const { queuedAt } = (await suite.red.request('GET', 'sms-admin/messages?search=garage')).body.messages[0];
+    const dayOf = (offset) =>
+      editor.page.evaluate((at) => new Date(at).toLocaleDateString('sv'), Date.parse(queuedAt) + offset * 86_400_000);
+    await from.fill(await dayOf(2));
+    await listed(sidebar, 0);
+    await from.fill(await dayOf(0));
+    await to.fill(await dayOf(0));
+    await listed(sidebar, 1);
+    assert.equal(await sidebar.getByText('There are records only from').count(), 0);
+
+    await to.fill('');
+    await to.pressSequentially('12');
+    await press(sidebar, 'Cancel waiting');
+    assert.equal(await to.evaluate((input) => input.matches(':focus')), true);
+    await to.fill(await dayOf(0));
+    await press(sidebar, 'Filter by node, provider and period');
+  });
+
+  it('shows a cancelled message as that, asks once in a modal dialog, and links to the copy', async function () {
+    const { editor, red } = suite;
+    const { page } = editor;
+    const sidebar = await editor.sidebar('messages');
+    await search(sidebar, 'dentist');
+    await sidebar.locator('summary', { hasText: 'Dentist' }).click();
+    const entry = sidebar.locator('.sms-entry[open]:visible');
+    await shows(entry, /Cancelled\s*The message was cancelled/);
+    assert.deepEqual([await entry.locator('.sms-bad').count(), /Blocked/.test(await entry.innerText())], [0, false]);
+
+    const focused = () => page.locator(':focus').innerText();
+    const again = entry.getByRole('button', { name: 'Send again' });
+    await again.evaluate((button) => [button.focus(), button.click(), button.click()]);
+    assert.equal(await page.getByRole('alertdialog').count(), 1);
+    await shows(dialogOf(editor), 'Go back');
+    const visited = [await focused()];
+    for (const key of ['Tab', 'Tab', 'Shift+Tab']) visited.push(await page.keyboard.press(key).then(focused));
+    assert.deepEqual(visited, ['Go back', 'Send again', 'Go back', 'Send again']);
+    await dialogOf(editor).locator('p').click();
+    await page.keyboard.press('Escape');
+    await dialogOf(editor).waitFor({ state: 'detached' });
+    assert.equal(await again.evaluate((button) => button.matches(':focus')), true);
+
+    await again.click();
+    await dialogOf(editor).locator('button.primary').evaluate((button) => [button.click(), button.click()]);
+    await press(entry, 'Sent again: show the copy');
+    await shows(sidebar.locator('summary:visible'), /delivered\s*Dentist/);
+    await listed(sidebar, 1);
+    assert.equal((await red.request('GET', 'sms-admin/messages?search=dentist')).body.messages.length, 2);
+  });
+
+  it("exports each node's name, warns of what it cannot give, and misses no parameter of a POST", async function () {
+    const { red } = suite;
+    const call = (path, { headers, ...options } = {}) =>
+      fetch(`${red.url}/admin/sms-admin/${path}`, { ...options, headers: { authorization: `Bearer ${red.token}`, ...headers } });
+    const file = await call('export?search=garage&sentSince=2020-01-01&_=1');
+    assert.match(file.headers.get('sms-warning'), /records only from 20/);
+    assert.equal(parse(await file.text(), { bom: true, columns: true })[0].nodeName, 'Reminders');
+
+    const post = async (path, body, type) => (await call(path, { method: 'POST', body, headers: { 'content-type': type } })).status;
+    const statuses = [
+      await post('clear', '{"node":"Offers"}', 'text/plain'),
+      await post('clear', '["+34612340099"]', 'application/json'),
+      await post('clear?node=Offers', '{}', 'application/json'),
+    ];
+    assert.deepEqual([statuses, (await red.request('GET', 'sms-admin/overview')).body.queued], [[400, 400, 200], 1]);
+  });
+
+  it('marks a query node whose action needs a provider and has none', async function () {
+    const problems = await suite.editor.page.evaluate(`[['balance', ''], ['balance', 'main'], ['cancel', '']].map(
+      ([action, provider]) => RED.nodes.getType('sms-query').defaults.action.validate.call({ action, provider }, action, {}))`);
+    assert.deepEqual(problems, ['Action: This action asks a provider. Choose one.', true, true]);
   });
 
   it('shows and cancels the backlog while the flows are stopped', async function () {

@@ -6,6 +6,7 @@ const { SETTINGS } = require('../../dist/nodes/query/settings');
 const { SmsError } = require('../../dist/src/common/errors');
 const { ACTIONS_BY_NAME } = require('../../dist/src/pipeline/operations/actions');
 const { Rig, cleanUp } = require('../support/rig');
+const { AlarmRig } = require('./alarm-rig');
 
 const PHONE = '+34600000010';
 const namesOf = (picks) => [...ACTIONS_BY_NAME].filter(([, action]) => picks(action)).map(([name]) => name);
@@ -55,6 +56,56 @@ describe('The table of actions', () => {
     assert.ok(served.includes('POST /sms-admin/webhooks sms.write'));
   });
 
+  /** What no action can read, as its whole payload or as the value of a parameter. */
+  const BLANKS = [null, '', ' \t'];
+  const ODDITIES = [true, false, NaN, [], [[PHONE]], [{ node: 'offers' }], Buffer.from('x'), new Map(), new Date(0), () => 1];
+
+  function unreadableFor({ params }, sound) {
+    const known = Object.fromEntries(Object.entries(sound).filter(([name]) => name in params));
+    const spoilt = Object.entries(params).flatMap(([name, { mayBeBlank }]) => {
+      const values = mayBeBlank ? [[['?']]] : [undefined, ...BLANKS, ...ODDITIES, {}];
+      return values.map((value) => ({ [name]: value }));
+    });
+    const unknown = [{ nod: 'offers' }, { Node: 'offers' }, { constructor: 1 }, JSON.parse('{"__proto__":1}')];
+    const bare = [...BLANKS, ...ODDITIES, 0, 7, -1.5, 1234567890123, 'nothing like it'];
+    // Numbers are what an opt-out is about, so only the other actions cannot read them.
+    const numbers = 'numbers' in params ? [] : [612345552, 4915123456789, ['+34612345552']];
+    const misnamed = ['node', 'provider', 'team'].filter((name) => name in params).map((name) => ({ [name]: 'ofers' }));
+    return [...bare, ...numbers, ...spoilt, ...misnamed, ...unknown, ...unknown.map((slip) => ({ ...known, ...slip }))];
+  }
+
+  for (const pause of [{}, { node: 'offers' }]) {
+    it(`changes nothing for a payload that it cannot read, with ${pause.node ?? 'everything'} paused`, async () => {
+      const rig = keep(new AlarmRig({ delaySeconds: 3600 }).start({ only: { kind: 'sandbox' } }, { offers: {} }));
+      await rig.query('optOut', '+34600000011');
+      await rig.send({ to: '+34612340001', payload: 'Fails' });
+      await rig.until(async () => (await rig.records())[0].final);
+      await rig.query('pause', pause);
+      await rig.send({ payload: 'Waits' });
+      await rig.raise('pump');
+      await rig.query('setOnCall', { name: 'Ana', until: Date.now() + 3_600_000 });
+      const state = async () => ({
+        messages: await rig.records(),
+        paused: (await rig.query('stats')).paused,
+        optOuts: await rig.query('optOuts'),
+        alarms: await rig.query('alarms'),
+        onCall: await rig.query('onCall'),
+        received: await rig.editor.received({}),
+      });
+      const before = await state();
+      const [waiting, failed] = before.messages;
+      assert.deepEqual([waiting.canCancel, failed.canResend, before.onCall.standIn], [true, true, true]);
+
+      for (const name of namesOf(({ permission }) => permission === 'write')) {
+        for (const id of [waiting.id, failed.id, before.alarms[0].id]) {
+          const sound = { id, ids: [id], number: PHONE };
+          for (const payload of unreadableFor(ACTIONS_BY_NAME.get(name), sound)) await askEveryWay(rig, name, payload);
+        }
+        assert.deepEqual(await state(), before, `${name} changed something`);
+      }
+    });
+  }
+
   it('lets no action that a reader may ask for change the messages, pauses or opt-outs', async () => {
     const rig = start();
     await rig.send({ payload: 'Delivered' });
@@ -82,19 +133,6 @@ describe('The table of actions', () => {
         await askEveryWay(rig, action, params);
         assert.deepEqual(await state(), before, `${action} changed something`);
       }
-    }
-  });
-
-  it('names each parameter that an action looks for', async () => {
-    const rig = start();
-    // Filters are read by one function, which knows these names for a search. Actions that change messages refuse them.
-    const aliases = { cancelAll: ['id', 'to'], resend: ['to'] };
-    for (const action of namesOf(({ asksProvider }) => !asksProvider)) {
-      const known = [...ACTIONS_BY_NAME.get(action).params, ...(aliases[action] ?? [])];
-      const unnamed = new Set();
-      const get = (_, name) => void (typeof name === 'string' && !known.includes(name) && unnamed.add(name));
-      await askEveryWay(rig, action, new Proxy({}, { get }));
-      assert.deepEqual([...unnamed], [], action);
     }
   });
 });

@@ -40,7 +40,21 @@ describe("The sidebar's actions on alarms", () => {
     const takers = (await rig.query('alarms', {})).map(({ key, by }) => [key, by?.name]);
     assert.deepEqual(Object.fromEntries(takers), { a: 'di', b: 'di', c: 'ed', d: undefined, later: undefined });
     for (const ids of [undefined, a, Array(5000).fill(a)])
-      await assert.rejects(serve(rig, 'takeAlarms', { ids }), /Give "ids" as a list/);
+      await assert.rejects(serve(rig, 'takeAlarms', { ids }), /parameter "ids"/);
+  });
+
+  it('open a store that is closed', async () => {
+    const rig = start(QUIET);
+    const [id] = await raise(rig, 'pump');
+    await rig.stop();
+    assert.equal((await serve(rig, 'takeAlarm', { id }, 'di')).taken, true);
+    assert.equal((await serve(rig, 'clearAlarm', { id })).alarm.state, 'cleared');
+  });
+
+  it("say who is on call in the only team, whatever an alarm's payload is", async () => {
+    const rig = start(QUIET);
+    for (const payload of ['Pump stopped', true, 81.5]) assert.equal((await rig.query('onCall', payload)).name, 'Ana');
+    await assert.rejects(rig.query('onCall', { team: 'Other' }), /Name the team/);
   });
 
   it('tell the others in one text of all that were taken at once', async () => {

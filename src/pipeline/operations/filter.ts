@@ -2,8 +2,8 @@ import { isPlainObject } from '../../common/values';
 import { type Filter, refText } from '../../outbox/filter';
 import { type NumberRules, possibleNumbers, readNumber, tryNumber } from '../../sms/phone';
 import { STATUSES } from '../../sms/status';
-import { numberRulesOf } from '../accounts/number-rules';
-import { nodeIdOf, providerIdOf } from './names';
+import { countriesOf, numberRulesOf } from '../accounts/number-rules';
+import { nodeIdOf, providerIdOf, usableAccounts } from './names';
 import { oneOf, type Param, type ParamsOf, PERIOD_END, PERIOD_START, TEXT } from './params';
 import type { Parts } from './parts';
 
@@ -50,14 +50,12 @@ export async function exactFilterOf(parts: Parts, params: FilterParams): Promise
 }
 
 /** The numbers that what was typed may have been sent to. */
-export function readingsOf({ accounts }: Parts, typed: string | undefined): string[] {
-  const countries = accounts.all.flatMap(({ id }) => accounts.usable(id)?.settings.country || []);
-  return typed ? possibleNumbers(typed, countries) : [];
+export function readingsOf(parts: Parts, typed: string | undefined): string[] {
+  return typed ? possibleNumbers(typed, countriesOf(usableAccounts(parts))) : [];
 }
 
 /** A number is read as the provider that is named reads it, or else as all of them do. */
 export function numberRulesFor(parts: Parts, provider: string = ''): NumberRules {
-  const { accounts } = parts;
-  const named = provider && accounts.usable(providerIdOf(parts, provider));
-  return numberRulesOf(named ? [named] : accounts.all.flatMap(({ id }) => accounts.usable(id) ?? []));
+  const named = provider && parts.accounts.usable(providerIdOf(parts, provider));
+  return numberRulesOf(named ? [named] : usableAccounts(parts));
 }

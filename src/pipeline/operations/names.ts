@@ -1,4 +1,5 @@
 import { quote, SmsError } from '../../common/errors';
+import type { Account } from '../accounts/account';
 import type { Parts } from './parts';
 
 /** A misspelt name must not look as if something had been stopped. Refresh the backlog first. */
@@ -34,6 +35,10 @@ export function providerIdOf({ accounts }: Parts, given: string): string {
     given,
     'provider',
   );
+}
+
+export function usableAccounts({ accounts }: Parts): Account[] {
+  return accounts.all.flatMap(({ id }) => accounts.usable(id) ?? []);
 }
 
 function soleOf(ids: string[], given: string, what: string): string {

@@ -8,6 +8,7 @@ import type { Action } from './action';
 import { ACTIONS_BY_NAME, UNLISTED } from './actions';
 import { decodeStatus } from './decode';
 import { lookUp } from './lookup';
+import { usableAccounts } from './names';
 import { ANY, readParams } from './params';
 import type { Caller, Parts } from './parts';
 import { isTrigger } from './payload';
@@ -79,7 +80,7 @@ export class Operations {
 
   /** `action()` has held the entry's functions to its table, so what is read by that table fits them. */
   private read({ params, permission, asksProvider, isOpen }: Action, given: unknown, caller: Caller): never {
-    const idNames = asksProvider && 'id' in params ? this.parts.accounts.all.flatMap(({ id }) => idNamesOf(this.parts.accounts.usable(id))) : [];
+    const idNames = asksProvider && 'id' in params ? usableAccounts(this.parts).flatMap(idNamesOf) : [];
     const table = { ...Object.fromEntries(idNames.map((name) => [name, ANY])), ...params };
     return readParams(table, given, { ...caller, isStrict: permission === 'write', isOpen }) as never;
   }

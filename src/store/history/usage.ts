@@ -58,7 +58,7 @@ export async function traffic(tx: Transaction, days?: [first: number, last: numb
   for (const [name, value] of rows) {
     const [, day, measureAndNode = '', ...rest] = name.split(':');
     const [measure = '', counted = ''] = measureAndNode.split('@');
-    if (node !== undefined && counted !== nodeTag(node)) continue;
+    if (typeof node === 'string' && counted !== nodeTag(node)) continue;
     const provider = rest.join(':');
     const make = (): TrafficFigure => ({ day: days && Number(day), provider, measure, value: 0 });
     getOrMake(figures, `${day}:${measure}:${provider}`, make).value += value;
