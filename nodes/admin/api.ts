@@ -35,7 +35,10 @@ export interface AdminApi {
     answer: { messages: InboundRecord[]; next?: string };
   };
   'GET sms-admin/usage': {
-    query: Pick<MessageFilter, 'provider' | 'node' | 'sentSince' | 'sentUntil'> & { period?: string; per?: 'day' | 'month' };
+    query: Pick<MessageFilter, 'provider' | 'node' | 'sentSince' | 'sentUntil'> & {
+      period?: string;
+      per?: 'day' | 'month';
+    };
     answer: { usage: UsageRow[] };
   };
   /** Withdraws a message, or calls off its wait. With `quiet`, its send node's outputs stay silent. */

@@ -5,7 +5,14 @@ import { problemWith } from '../editor/validation';
 import { SETTINGS } from './settings';
 
 /** The other actions that ask a provider can find it from the message that they are about. */
-const NEED_PROVIDER: readonly unknown[] = ['balance', 'prices', 'logs', 'reports', 'inbox', 'ussd'] satisfies QueryAction[];
+const NEED_PROVIDER: readonly unknown[] = [
+  'balance',
+  'prices',
+  'logs',
+  'reports',
+  'inbox',
+  'ussd',
+] satisfies QueryAction[];
 
 export function register(): void {
   const t = translator('sms-query');

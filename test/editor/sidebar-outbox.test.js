@@ -205,14 +205,16 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
     await sidebar.getByLabel('Status').selectOption('');
     await sidebar.getByLabel('Node', { exact: true }).selectOption('');
     await search(sidebar, 'wrong price');
+    await shows(sidebar.locator('summary:visible').first(), 'Wrong price');
     await listed(sidebar, 30);
     await press(sidebar, 'Older');
     await listed(sidebar, 10);
 
     await search(sidebar, '');
     await sidebar.getByLabel('Provider', { exact: true }).first().selectOption({ label: 'Main' });
+    await shows(sidebar.locator('summary:visible').first(), 'Reminder');
+    await until(async () => (await sidebar.locator('summary:visible', { hasText: 'Coming?' }).count()) === 0);
     await listed(sidebar, 30);
-    assert.equal(await sidebar.locator('summary:visible', { hasText: 'Coming?' }).count(), 0);
   });
 
   it('takes a date without a time for the whole day, and does not act on half a date', async function () {
@@ -264,7 +266,9 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
     assert.equal(await again.evaluate((button) => button.matches(':focus')), true);
 
     await again.click();
-    await dialogOf(editor).locator('button.primary').evaluate((button) => [button.click(), button.click()]);
+    await dialogOf(editor)
+      .locator('button.primary')
+      .evaluate((button) => [button.click(), button.click()]);
     await press(entry, 'Sent again: show the copy');
     await shows(sidebar.locator('summary:visible'), /delivered\s*Dentist/);
     await listed(sidebar, 1);
@@ -274,12 +278,16 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
   it("exports each node's name, warns of what it cannot give, and misses no parameter of a POST", async function () {
     const { red } = suite;
     const call = (path, { headers, ...options } = {}) =>
-      fetch(`${red.url}/admin/sms-admin/${path}`, { ...options, headers: { authorization: `Bearer ${red.token}`, ...headers } });
+      fetch(`${red.url}/admin/sms-admin/${path}`, {
+        ...options,
+        headers: { authorization: `Bearer ${red.token}`, ...headers },
+      });
     const file = await call('export?search=garage&sentSince=2020-01-01&_=1');
     assert.match(file.headers.get('sms-warning'), /records only from 20/);
     assert.equal(parse(await file.text(), { bom: true, columns: true })[0].nodeName, 'Reminders');
 
-    const post = async (path, body, type) => (await call(path, { method: 'POST', body, headers: { 'content-type': type } })).status;
+    const post = async (path, body, type) =>
+      (await call(path, { method: 'POST', body, headers: { 'content-type': type } })).status;
     const statuses = [
       await post('clear', '{"node":"Offers"}', 'text/plain'),
       await post('clear', '["+34612340099"]', 'application/json'),

@@ -41,18 +41,32 @@ describe('An action does what was asked', () => {
       assert.deepEqual(await serve(rig, 'cancelAll', filter), { cancelled: 0 });
     }
     const left = await rig.query('messages', { status: 'queued' });
-    assert.deepEqual(left.map(({ ref, to }) => ref ?? to), ['+33612345552', 'a1', 'A12']);
+    assert.deepEqual(
+      left.map(({ ref, to }) => ref ?? to),
+      ['+33612345552', 'a1', 'A12'],
+    );
     assert.deepEqual(await rig.query('cancelAll', '"'), { cancelled: 0 });
   });
 
   it('finds whatever can be sent to', async () => {
     const rig = start({ only: { kind: 'sandbox', country: 'GB' } });
-    const spellings = ['+44 (0)7400 120001', '\u202a+44 7400 120001\u202c', 'tel:07400-120001', '٠٧٤٠٠١٢٠٠٠١', '="07400120001"', 447400120001];
+    const spellings = [
+      '+44 (0)7400 120001',
+      '\u202a+44 7400 120001\u202c',
+      'tel:07400-120001',
+      '٠٧٤٠٠١٢٠٠٠١',
+      '="07400120001"',
+      447400120001,
+    ];
     await rig.send({ to: [spellings[0], '+447400120002'] });
     for (const typed of spellings) {
       for (const payload of [typed, { to: typed }]) {
         const found = await rig.query('messages', payload);
-        assert.deepEqual(found.map(({ to }) => to), ['+447400120001'], JSON.stringify(payload));
+        assert.deepEqual(
+          found.map(({ to }) => to),
+          ['+447400120001'],
+          JSON.stringify(payload),
+        );
       }
     }
     assert.equal((await rig.query('messages', '\u200e400\u2011120')).length, 2);
@@ -88,15 +102,16 @@ describe('An action does what was asked', () => {
     await rig.query('pause');
     await rig.send({ smsOptions: { validityMinutes: 10 } });
     const since = clock.now() + 300_000;
-    await rig.until(() => rig.failed.length === 1, 'the expiry', { timeoutMs: HOUR });
+    await clock.pass(HOUR / 4);
+    await rig.wait('failed');
     await rig.deploy(undefined, { offers: { sendHours: readSendHours('14:00-15:00', 'UTC') } });
     await rig.query('resume');
     assert.deepEqual(await rig.query('resend', { sentSince: since }), { resent: 0 });
     assert.deepEqual(await rig.query('resend', { doneUntil: since }), { resent: 0 });
     assert.deepEqual(await serve(rig, 'countResendable', { doneSince: since }), { count: 1 });
     assert.deepEqual(await serve(rig, 'resend', { doneSince: since }), { resent: 1 });
-    await rig.until(() => rig.succeeded.length + rig.failed.length === 2, 'the copy', { timeoutMs: 6 * HOUR });
-    assert.match(rig.succeeded[0].sms.sentAt, /T14:00/);
+    await clock.pass(2 * HOUR);
+    assert.match((await rig.wait('succeeded'))[0].sentAt, /T14:00/);
   });
 
   it("resends what was refused for its sender with the node's corrected one, unless it named its own", async () => {
@@ -106,11 +121,17 @@ describe('An action does what was asked', () => {
     await rig.send({ payload: 'By node' });
     await rig.send({ payload: 'By message', smsOptions: { from: 'Own' } });
     const failed = await rig.wait('failed', 2);
-    assert.deepEqual(failed.map(({ error }) => error.code), ['invalid_sender', 'invalid_sender']);
+    assert.deepEqual(
+      failed.map(({ error }) => error.code),
+      ['invalid_sender', 'invalid_sender'],
+    );
     await rig.deploy(undefined, { offers: { options: { from: 'Right' } } });
     assert.equal((await serve(rig, 'resend', { id: failed[0].id })).resent, 1);
     assert.deepEqual(await rig.query('resend'), { resent: 1 });
-    assert.deepEqual((await rig.wait('succeeded', 2)).map(({ from }) => from), ['Right', 'Own']);
+    assert.deepEqual(
+      (await rig.wait('succeeded', 2)).map(({ from }) => from),
+      ['Right', 'Own'],
+    );
     await assert.rejects(serve(rig, 'retry', { id: failed[0].id, once: true }), /sent again already/);
   });
 
@@ -126,12 +147,21 @@ describe('An action does what was asked', () => {
   });
 
   it("narrows the figures and the list to a node, and to the query node's provider", async () => {
-    const rig = start({ one: SANDBOX, two: SANDBOX }, { 'a:1': { route: ['one'] }, b: { route: ['one'] }, c: { route: ['two'] } });
+    const rig = start(
+      { one: SANDBOX, two: SANDBOX },
+      { 'a:1': { route: ['one'] }, b: { route: ['one'] }, c: { route: ['two'] } },
+    );
     for (const node of ['a:1', 'b', 'b', 'c']) await rig.send({ payload: node }, node);
     await rig.wait('succeeded', 4);
-    const accepted = async (...request) => (await rig.query('usage', ...request)).reduce((sum, row) => sum + row.accepted, 0);
+    const accepted = async (...request) =>
+      (await rig.query('usage', ...request)).reduce((sum, row) => sum + row.accepted, 0);
     assert.deepEqual(
-      [await accepted(), await accepted({ node: 'a:1' }), await accepted({}, 'one'), await accepted({ node: 'c' }, 'one')],
+      [
+        await accepted(),
+        await accepted({ node: 'a:1' }),
+        await accepted({}, 'one'),
+        await accepted({ node: 'c' }, 'one'),
+      ],
       [4, 1, 3, 0],
     );
     assert.deepEqual([await texts(rig, Date.now(), 'two'), rig.log.filter((line) => /^warn/.test(line))], [['c'], []]);
@@ -158,7 +188,10 @@ describe('An action does what was asked', () => {
     const warnings = [];
     const caller = { warn: (text) => warnings.push(text) };
     const rows = await exported(rig, { sentSince: Date.now() - 24 * HOUR }, caller);
-    assert.deepEqual(rows.map(({ text }) => text), [...changed.map((text) => `'${text}`), '4711', 'Gate 4', 'Alarm']);
+    assert.deepEqual(
+      rows.map(({ text }) => text),
+      [...changed.map((text) => `'${text}`), '4711', 'Gate 4', 'Alarm'],
+    );
     assert.deepEqual([rows[0].billedParts, rows[7].parts, rows[7].billedParts, warnings], ['1', '1', '0', []]);
     await exported(rig, { sentSince: Date.now() - 30 * 24 * HOUR }, caller);
     const since = Date.parse(/records only from (\S+Z)/.exec(warnings[0])[1]);

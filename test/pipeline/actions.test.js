@@ -58,7 +58,18 @@ describe('The table of actions', () => {
 
   /** What no action can read, as its whole payload or as the value of a parameter. */
   const BLANKS = [null, '', ' \t'];
-  const ODDITIES = [true, false, NaN, [], [[PHONE]], [{ node: 'offers' }], Buffer.from('x'), new Map(), new Date(0), () => 1];
+  const ODDITIES = [
+    true,
+    false,
+    NaN,
+    [],
+    [[PHONE]],
+    [{ node: 'offers' }],
+    Buffer.from('x'),
+    new Map(),
+    new Date(0),
+    () => 1,
+  ];
 
   function unreadableFor({ params }, sound) {
     const known = Object.fromEntries(Object.entries(sound).filter(([name]) => name in params));

@@ -13,11 +13,17 @@ async function exportCsv(filter: MessageFilter): Promise<undefined> {
 
 /** What can be done with all the messages of the filter, not only with the page that is shown. */
 export class MessageActions {
-  private readonly cancel = this.button('ban', 'cancelAll.matching', () => cancelAll(this.filters.selection, this.refresh));
-  private readonly resend = this.button('repeat', 'resendAll.button', () => resendAll(this.filters.failures, this.refresh));
+  private readonly cancel = this.button('ban', 'cancelAll.matching', () =>
+    cancelAll(this.filters.selection, this.refresh),
+  );
+  private readonly resend = this.button('repeat', 'resendAll.button', () =>
+    resendAll(this.filters.failures, this.refresh),
+  );
   private readonly save = this.button('download', 'export.button', () => {
     this.save.prop('disabled', true);
-    void act(() => exportCsv(this.filters.selection.filter), this.refresh).then(() => this.save.prop('disabled', false));
+    void act(() => exportCsv(this.filters.selection.filter), this.refresh).then(() =>
+      this.save.prop('disabled', false),
+    );
   }).attr('title', t('export.title'));
   readonly element = element('div', 'sms-actions sms-message-actions').append(this.cancel, this.resend, this.save);
 

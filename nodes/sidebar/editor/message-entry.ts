@@ -33,7 +33,9 @@ function providerOf({ provider, simulated }: Sent | InboundRecord): string | und
 
 function step({ at, step, provider, code }: TimelineEntry): JQuery {
   // A cancellation has the code `blocked`, but nothing was blocked.
-  const detail = [provider, step !== 'cancelled' && code && (t.optional(`errors.${code}`) ?? code)].filter(Boolean).join(' · ');
+  const detail = [provider, step !== 'cancelled' && code && (t.optional(`errors.${code}`) ?? code)]
+    .filter(Boolean)
+    .join(' · ');
   return timelineStep(TONES[step], t(`steps.${step}`), detail, at);
 }
 

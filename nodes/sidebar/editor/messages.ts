@@ -36,7 +36,12 @@ export class MessagesView implements View {
     const pager = element('div', 'sms-pager').append(this.newest, this.older);
     pager.children().prop('hidden', true);
     this.element.append(
-      element('div', 'sms-scroll').append(this.filters.element.append(this.actions.element), this.notice, this.list.element, pager),
+      element('div', 'sms-scroll').append(
+        this.filters.element.append(this.actions.element),
+        this.notice,
+        this.list.element,
+        pager,
+      ),
     );
   }
 
@@ -54,7 +59,8 @@ export class MessagesView implements View {
     const turn = this.turns;
     const page = await callAdmin('GET sms-admin/messages', { ...filter, before: this.before, limit: PAGE_SIZE });
     const none = t(Object.keys(filter).length > 0 ? 'messages.noMatch' : 'messages.none');
-    if (turn === this.turns) this.show(page, (sms) => drawSent(sms, this.refresh, (id) => this.filters.showOnly(id)), none);
+    if (turn === this.turns)
+      this.show(page, (sms) => drawSent(sms, this.refresh, (id) => this.filters.showOnly(id)), none);
   }
 
   private async showReceived({ search }: MessageFilter): Promise<void> {

@@ -41,7 +41,8 @@ function askWithCount(
   isCounting = true;
   void act(async () => {
     const { count } = await callAdmin(`GET sms-admin/${route}/count`, filter).finally(() => (isCounting = false));
-    if (count === 0) RED.notify(element('p', '', t(route === 'clear' ? 'cancelAll.none' : 'resendAll.none')), { type: 'warning' });
+    if (count === 0)
+      RED.notify(element('p', '', t(route === 'clear' ? 'cancelAll.none' : 'resendAll.none')), { type: 'warning' });
     else ask(count);
     return undefined;
   }, refresh);

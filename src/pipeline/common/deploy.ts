@@ -1,7 +1,12 @@
 import type { Store } from '../../store/store';
 import type { SavedNodes } from '../api';
 
-export const NOTHING_SAVED: SavedNodes = { isDisabled: () => false, idsOf: () => [], nameOf: () => undefined, hasDisabled: false };
+export const NOTHING_SAVED: SavedNodes = {
+  isDisabled: () => false,
+  idsOf: () => [],
+  nameOf: () => undefined,
+  hasDisabled: false,
+};
 
 /** Where the host is in deploying its nodes. Before the first flows have started, as in safe mode, it is `deploying`. */
 export class Deploy {

@@ -2,7 +2,17 @@ import type { QueryParams } from '../../providers/adapter';
 import type { AdminRoute } from '../api';
 import type { QueryAction } from '../views';
 import { type Action, action, type AnswersOf, type Offering } from './action';
-import { ALARM_LIST, alarmBoard, clearAlarm, listAlarms, ONE_ALARM, SEVERAL_ALARMS, takeAlarm, takeAlarms, TAKER } from './alarm-actions';
+import {
+  ALARM_LIST,
+  alarmBoard,
+  clearAlarm,
+  listAlarms,
+  ONE_ALARM,
+  SEVERAL_ALARMS,
+  takeAlarm,
+  takeAlarms,
+  TAKER,
+} from './alarm-actions';
 import { cancel, CANCEL_ALL, cancelAll, countCancellable } from './cancel';
 import { EXPORT, exportMessages } from './export';
 import { FILTER } from './filter';
@@ -45,15 +55,18 @@ const ACTIONS = {
   // The provider gives each report only once, and they are stored.
   reports: action({ bulkId: ANY, messageId: ANY, limit: ANY }, CHANGES_PROVIDER),
   inbox: action({}, READS_PROVIDER),
-  cancel: action({ id: TEXT, quiet: FLAG, to: TEXT, from: TEXT }, {
-    ...CHANGES_PROVIDER,
-    query: oneMessage('quiet'),
-    route: {
-      path: 'cancel',
-      store: 'hold',
-      run: async (parts, params) => ({ sms: await cancel(parts, params.id ?? '', params) }),
+  cancel: action(
+    { id: TEXT, quiet: FLAG, to: TEXT, from: TEXT },
+    {
+      ...CHANGES_PROVIDER,
+      query: oneMessage('quiet'),
+      route: {
+        path: 'cancel',
+        store: 'hold',
+        run: async (parts, params) => ({ sms: await cancel(parts, params.id ?? '', params) }),
+      },
     },
-  }),
+  ),
   conversion: action({ id: TEXT }, { ...CHANGES_PROVIDER, query: oneMessage() }),
   ussd: action({ code: ANY }, CHANGES_PROVIDER),
 
@@ -63,7 +76,10 @@ const ACTIONS = {
     run: listMessages,
     route: { path: 'messages', store: 'peek', ifClosed: { messages: [] }, run: messagePage },
   }),
-  stats: action({}, { permission: 'read', query: objectOnly, run: overviewOf, route: { path: 'overview', store: 'peek' } }),
+  stats: action(
+    {},
+    { permission: 'read', query: objectOnly, run: overviewOf, route: { path: 'overview', store: 'peek' } },
+  ),
   optOuts: action({}, { permission: 'read', query: objectOnly, run: ({ store }) => store.optOuts() }),
   optOut: action(NUMBERS, {
     permission: 'write',
@@ -110,23 +126,33 @@ const ACTIONS = {
       run: async (parts, params, caller) => ({ usage: await usageOf(parts, params, caller) }),
     },
   }),
-  metrics: action({}, {
-    permission: 'read',
-    query: objectOnly,
-    run: metricsOf,
-    route: { path: 'metrics', store: 'peek', headers: { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' } },
-  }),
+  metrics: action(
+    {},
+    {
+      permission: 'read',
+      query: objectOnly,
+      run: metricsOf,
+      route: {
+        path: 'metrics',
+        store: 'peek',
+        headers: { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' },
+      },
+    },
+  ),
   alarms: action(ALARM_LIST, {
     permission: 'read',
     query: objectOnly,
     run: listAlarms,
     route: { path: 'alarms', store: 'peek', ifClosed: { alarms: [], teams: [] }, run: alarmBoard },
   }),
-  onCall: action({ team: TEXT }, {
-    permission: 'read',
-    query: teamName,
-    run: (parts, { team }) => whoIsOnCall(parts, teamOf(parts, team)),
-  }),
+  onCall: action(
+    { team: TEXT },
+    {
+      permission: 'read',
+      query: teamName,
+      run: (parts, { team }) => whoIsOnCall(parts, teamOf(parts, team)),
+    },
+  ),
   setOnCall: action(STAND_IN, {
     permission: 'write',
     query: objectOnly,
@@ -134,26 +160,35 @@ const ACTIONS = {
     route: { path: 'on-call', store: 'hold' },
   }),
 
-  takeAlarm: action({ ...ONE_ALARM, ...TAKER }, {
-    permission: 'write',
-    run: (parts, { id, by }, { user = '' }) => takeAlarm(parts, id, by ?? user),
-    route: { path: 'alarms/take', store: 'hold' },
-  }),
-  takeAlarms: action({ ...SEVERAL_ALARMS, ...TAKER }, {
-    permission: 'write',
-    run: (parts, { ids, by }, { user = '' }) => takeAlarms(parts, ids, by ?? user),
-    route: { path: 'alarms/take-all', store: 'hold' },
-  }),
+  takeAlarm: action(
+    { ...ONE_ALARM, ...TAKER },
+    {
+      permission: 'write',
+      run: (parts, { id, by }, { user = '' }) => takeAlarm(parts, id, by ?? user),
+      route: { path: 'alarms/take', store: 'hold' },
+    },
+  ),
+  takeAlarms: action(
+    { ...SEVERAL_ALARMS, ...TAKER },
+    {
+      permission: 'write',
+      run: (parts, { ids, by }, { user = '' }) => takeAlarms(parts, ids, by ?? user),
+      route: { path: 'alarms/take-all', store: 'hold' },
+    },
+  ),
   clearAlarm: action(ONE_ALARM, {
     permission: 'write',
     run: (parts, { id }) => clearAlarm(parts, id),
     route: { path: 'alarms/clear', store: 'hold' },
   }),
-  retry: action({ id: required(TEXT), once: FLAG }, {
-    permission: 'write',
-    run: async (parts, { id, once }) => ({ id: await resendOne(parts, id, once) }),
-    route: { path: 'retry', store: 'hold' },
-  }),
+  retry: action(
+    { id: required(TEXT), once: FLAG },
+    {
+      permission: 'write',
+      run: async (parts, { id, once }) => ({ id: await resendOne(parts, id, once) }),
+      route: { path: 'retry', store: 'hold' },
+    },
+  ),
   countCancellable: action(FILTER, {
     permission: 'read',
     run: async (parts, params) => ({ count: await countCancellable(parts, params) }),
@@ -182,19 +217,28 @@ const ACTIONS = {
   }),
   phone: action({}, { permission: 'read', run: phoneMessages, route: { path: 'phone', ifClosed: { messages: [] } } }),
   replyFromPhone: action(PHONE_REPLY, { permission: 'write', run: replyFromPhone, route: { path: 'reply' } }),
-  testConnection: action({ id: FROM_FORM, settings: FROM_FORM, credentials: FROM_FORM }, {
-    permission: 'write',
-    route: { path: 'test', store: 'hold', run: testConnection },
-  }),
-  askKind: action({ kind: FROM_FORM, query: FROM_FORM, settings: FROM_FORM, params: FROM_FORM }, {
-    permission: 'write',
-    run: askKind,
-    route: { path: 'form' },
-  }),
-  webhooks: action({ id: FROM_FORM, webhookSecret: FROM_FORM }, {
-    permission: 'write',
-    route: { path: 'webhooks', store: 'hold', run: webhookPaths },
-  }),
+  testConnection: action(
+    { id: FROM_FORM, settings: FROM_FORM, credentials: FROM_FORM },
+    {
+      permission: 'write',
+      route: { path: 'test', store: 'hold', run: testConnection },
+    },
+  ),
+  askKind: action(
+    { kind: FROM_FORM, query: FROM_FORM, settings: FROM_FORM, params: FROM_FORM },
+    {
+      permission: 'write',
+      run: askKind,
+      route: { path: 'form' },
+    },
+  ),
+  webhooks: action(
+    { id: FROM_FORM, webhookSecret: FROM_FORM },
+    {
+      permission: 'write',
+      route: { path: 'webhooks', store: 'hold', run: webhookPaths },
+    },
+  ),
 } as const satisfies Record<string, Action>;
 
 export const ACTIONS_BY_NAME: ReadonlyMap<string, Action> = new Map(

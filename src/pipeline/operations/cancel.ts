@@ -47,11 +47,7 @@ export async function cancelAtProvider(
 }
 
 /** Withdraws a message from the outbox or from the provider that holds it for later, or else ends its wait. */
-export async function cancel(
-  parts: Parts,
-  id: string,
-  { quiet: given, ...params }: QueryParams,
-): Promise<SmsRecord> {
+export async function cancel(parts: Parts, id: string, { quiet: given, ...params }: QueryParams): Promise<SmsRecord> {
   const { store, clock } = parts;
   const quiet = given === true;
   if ((await store.withdraw({ id }, 'cancelled', CANCELLED, quiet)) === 0) {

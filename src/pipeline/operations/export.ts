@@ -31,7 +31,11 @@ const COLUMNS: Record<string, (message: Listed, parts: Parts) => string | number
 };
 
 /** The messages of a filter as CSV, newest first, in pieces. A bad filter fails before the first. */
-export async function* exportMessages(parts: Parts, { separator = ',', ...params }: ParamsOf<typeof EXPORT>, caller: Caller): AsyncGenerator<string> {
+export async function* exportMessages(
+  parts: Parts,
+  { separator = ',', ...params }: ParamsOf<typeof EXPORT>,
+  caller: Caller,
+): AsyncGenerator<string> {
   const lineOf = (cells: (string | number | undefined)[]): string =>
     `${cells.map((cell) => cellOf(cell, separator)).join(separator)}\r\n`;
   let heading = BYTE_ORDER_MARK + Object.keys(COLUMNS).join(separator) + '\r\n';
@@ -41,7 +45,9 @@ export async function* exportMessages(parts: Parts, { separator = ',', ...params
     const filter = await searchOf(parts, params);
     await warnIfPastRetention(parts, filter, caller);
     for await (const page of pagesOf(parts, filter)) {
-      yield heading + page.map((message) => lineOf(Object.values(COLUMNS).map((read) => read(message, parts)))).join('');
+      yield (
+        heading + page.map((message) => lineOf(Object.values(COLUMNS).map((read) => read(message, parts)))).join('')
+      );
       heading = '';
     }
   } finally {

@@ -105,7 +105,8 @@ export function readParams<Table extends ParamTable>(table: Table, given: unknow
     reading.warn(`The action "${action}" ${problem}, and ignored it. ${offer}`);
   };
 
-  if (!isPlainObject(given) && (isStrict || names.length > 0)) object(`needs its parameters as an object, not ${quote(given)}`);
+  if (!isPlainObject(given) && (isStrict || names.length > 0))
+    object(`needs its parameters as an object, not ${quote(given)}`);
   const params = new Map<string, unknown>();
   for (const [name, value] of Object.entries(isPlainObject(given) ? given : {})) {
     const param = Object.hasOwn(table, name) ? table[name] : undefined;

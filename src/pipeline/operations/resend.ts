@@ -40,7 +40,9 @@ export async function resendOne(parts: Parts, id: string, onlyOnce: boolean = fa
   const found = await mustFind(parts.store, id);
   const obstacle = whyNotResend(found.sms, found.body.alarm !== undefined);
   if (obstacle) throw new SmsError('unsupported', obstacle);
-  const [copy] = await parts.store.resend([id], onlyOnce, { [id]: await changesFor(parts, resendableOf(found.sms, found.body.node, found.body.options?.priority)) });
+  const [copy] = await parts.store.resend([id], onlyOnce, {
+    [id]: await changesFor(parts, resendableOf(found.sms, found.body.node, found.body.options?.priority)),
+  });
   if (copy) return copy;
   throw new SmsError('duplicate', 'The message has been sent again already. Look at its copy.');
 }
@@ -52,7 +54,13 @@ async function resendMatching(parts: Parts, params: FilterParams): Promise<numbe
   while (left.length > 0) {
     const oldest = left.splice(-RESEND_AT_ONCE);
     const changes = await Promise.all(oldest.map(async (one) => [one.id, await changesFor(parts, one)] as const));
-    count += (await parts.store.resend(oldest.map(({ id }) => id), true, Object.fromEntries(changes))).length;
+    count += (
+      await parts.store.resend(
+        oldest.map(({ id }) => id),
+        true,
+        Object.fromEntries(changes),
+      )
+    ).length;
   }
   return count;
 }

@@ -8,7 +8,13 @@ import type { Caller, Parts } from './parts';
 
 const PERIODS = ['today', 'yesterday', 'thisMonth', 'lastMonth'] as const;
 
-export const USAGE = { period: oneOf(PERIODS), per: oneOf(['day', 'month']), provider: TEXT, node: TEXT, ...SENT_PERIOD };
+export const USAGE = {
+  period: oneOf(PERIODS),
+  per: oneOf(['day', 'month']),
+  provider: TEXT,
+  node: TEXT,
+  ...SENT_PERIOD,
+};
 
 /** The traffic of each provider in each UTC day or month of a period, oldest first. */
 export async function usageOf(parts: Parts, params: ParamsOf<typeof USAGE>, caller: Caller): Promise<UsageRow[]> {
@@ -41,10 +47,7 @@ export async function totalsOf(parts: Parts): Promise<UsageRow[]> {
   return [...rows.values()];
 }
 
-function spanOf(
-  period: (typeof PERIODS)[number],
-  now: Date,
-): { sentSince: number; sentUntil: number } {
+function spanOf(period: (typeof PERIODS)[number], now: Date): { sentSince: number; sentUntil: number } {
   const day = (offset: number): number => Date.UTC(now.getUTCFullYear(), now.getUTCMonth(), now.getUTCDate() + offset);
   const month = (offset: number): number => Date.UTC(now.getUTCFullYear(), now.getUTCMonth() + offset);
   const start = period === 'today' || period === 'yesterday' ? day : month;

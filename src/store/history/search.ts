@@ -125,7 +125,10 @@ async function scan(
   const from = newest - SCAN_AT_ONCE;
   // SQL folds only ASCII, so anything else is a wildcard here and is compared afterwards.
   const likeOf = (text: string): string =>
-    `%${text.slice(0, LONGEST_PATTERN).toLowerCase().replace(/[^a-z0-9+]+/g, '%')}%`;
+    `%${text
+      .slice(0, LONGEST_PATTERN)
+      .toLowerCase()
+      .replace(/[^a-z0-9+]+/g, '%')}%`;
   const digits = digitsOf(words);
   // A message that waits goes by its node's present providers, which its body may not name.
   const seqs = await tx.column<number>(

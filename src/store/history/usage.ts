@@ -45,7 +45,11 @@ export async function usage(tx: Transaction, providers: string[]): Promise<Usage
 }
 
 /** With an empty `node`, it gives the figures that a release counted without their node. */
-export async function traffic(tx: Transaction, days?: [first: number, last: number], node?: string): Promise<TrafficFigure[]> {
+export async function traffic(
+  tx: Transaction,
+  days?: [first: number, last: number],
+  node?: string,
+): Promise<TrafficFigure[]> {
   const [from, to] = days
     ? [trafficPrefix(days[0]), trafficPrefix(days[1] + 1)]
     : [trafficPrefix(), `${trafficPrefix()}~`];

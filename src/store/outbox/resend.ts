@@ -13,7 +13,12 @@ export interface CopyChanges {
 }
 
 /** Enqueues a copy of each finished message. Gives the copies' ids, in the order of the messages' age. */
-export async function resend(tx: Transaction, ids: string[], onlyOnce: boolean, changes: Record<string, CopyChanges> = {}): Promise<string[]> {
+export async function resend(
+  tx: Transaction,
+  ids: string[],
+  onlyOnce: boolean,
+  changes: Record<string, CopyChanges> = {},
+): Promise<string[]> {
   const inputs: Input[] = [];
   await changeMessages(tx, await seqsOfIds(tx, ids), (messages) => {
     for (const message of messages.values()) {

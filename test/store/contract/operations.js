@@ -93,6 +93,21 @@ module.exports = () => {
     assert.deepEqual(await found(sms, { before: other }), [early]);
   });
 
+  rule('filters by recipient, reference and end, and keeps the traffic of each node', async (sms) => {
+    const [failed] = await sms.add({ node: 'other', error: errorOf('no_credit'), options: { ref: 'A1' } });
+    await sms.pass(HOUR);
+    const sent = await sms.send({ to: BEN, options: { ref: 'A12' } });
+    for (const filter of [{ ref: 'A1' }, { failedOnly: true }, { doneUntil: sms.now }])
+      assert.deepEqual(await found(sms, filter), [failed]);
+    assert.deepEqual([await found(sms, { to: BEN }), await found(sms, { doneSince: sms.now })], [[sent], []]);
+    const today = Math.floor(sms.now / DAY);
+    const figures = await sms.store.traffic([today - 1, today], 'other');
+    assert.deepEqual(
+      figures.map(({ measure, value }) => [measure, value]),
+      [['rejected', 1]],
+    );
+  });
+
   rule('keeps parts, verdicts and cost by the day, for longer than the records', async (sms) => {
     const today = Math.floor(sms.now / DAY);
     const [delivered, late] = [await sms.send({ parts: 2 }), await sms.send({ options: { validityMinutes: 1 } })];
