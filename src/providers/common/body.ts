@@ -5,7 +5,7 @@ import { MOST_ENTRIES, MOST_VALUES, TooMuch } from './bounds';
 /** Reading what providers send: bytes to text, and text to JSON, XML or form fields. All throw only SmsError. */
 
 const MAX_DEPTH = 64;
-/** The parser takes some 30 bytes for each character of a comment, an attribute or a CDATA section. */
+/** XML takes far more memory to parse than JSON. */
 const LONGEST_XML = 5 * 1024 * 1024;
 const UTF8_MARK = '\xef\xbb\xbf';
 
@@ -138,7 +138,12 @@ export function parseXml(text: string): { root: string; value: XmlValue } {
   if (!root?.name || others.length > 0) throw unreadable('The body is not valid XML: it needs one root element.');
   // The parser passes over a missing end tag, and leaves only this trace of it.
   if ('parent' in root) throw unreadable('The body is not valid XML: it is cut short.');
-  return { root: root.name, value: valueOf(root, 1) };
+  return { root: root.name, value: valueOf(root) };
+}
+
+/** An element while it is open. */
+interface Nested {
+  parent?: Nested;
 }
 
 function readDocument(text: string): Element {
@@ -151,9 +156,16 @@ function readDocument(text: string): Element {
   const doctypeFn = (): never => {
     throw unreadable('The XML has a DTD, which is not accepted.');
   };
+  // Depth is checked while parsing, since each open element costs the parser most of a kilobyte.
+  const elementNameFn = (name: string, parent: unknown): string => {
+    let depth = 0;
+    for (let above = parent as Nested | undefined; above; above = above.parent) depth++;
+    if (depth > MAX_DEPTH) throw unreadable(`The XML is nested more than ${MAX_DEPTH} levels deep.`);
+    return name;
+  };
   try {
     // XML reads every line ending as a line feed, which this parser leaves undone.
-    return xml2js(text.replace(/\r\n?/g, '\n'), { captureSpacesBetweenElements: true, doctypeFn }) as Element;
+    return xml2js(text.replace(/\r\n?/g, '\n'), { captureSpacesBetweenElements: true, doctypeFn, elementNameFn }) as Element;
   } catch (error) {
     if (error instanceof SmsError) throw error;
     // What follows a colon is quoted from the body, which may hold a secret.
@@ -161,13 +173,12 @@ function readDocument(text: string): Element {
   }
 }
 
-function valueOf({ elements = [] }: Element, depth: number): XmlValue {
-  if (depth > MAX_DEPTH) throw unreadable(`The XML is nested more than ${MAX_DEPTH} levels deep.`);
+function valueOf({ elements = [] }: Element): XmlValue {
   const children = new Map<string, XmlValue[]>();
   for (const child of elements) {
     if (child.type !== 'element' || !child.name) continue;
     if (!children.has(child.name)) children.set(child.name, []);
-    const entries = children.get(child.name)?.push(valueOf(child, depth + 1)) ?? 0;
+    const entries = children.get(child.name)?.push(valueOf(child)) ?? 0;
     if (entries > MOST_ENTRIES) throw new TooMuch(MOST_ENTRIES, 'entries');
   }
   if (children.size === 0) return elements.map((node) => String(node.text ?? node.cdata ?? '')).join('');
