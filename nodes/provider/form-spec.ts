@@ -74,5 +74,6 @@ export function formSpec(
   const credentials = Object.fromEntries(
     Object.keys(CREDENTIALS).map((name) => [name, credentialOf(RED, id, name, typed[name], scope)]),
   );
-  return specOf(RED, { ...values, id }, credentials, { info: ignore, warn: ignore, error: ignore });
+  const spec = specOf(RED, { ...values, id }, credentials, { info: ignore, warn: ignore, error: ignore });
+  return { ...spec, labelOf: undefined };
 }

@@ -44,6 +44,16 @@ export function specOf(RED: Red, config: NodeConfig, credentials: Record<string,
     values: { ...config, ...credentials },
     tlsOptions,
     proxy,
+    labelOf: labelsOf(RED, config),
     log,
   };
+}
+
+/** The labels of the node's settings, in Node-RED's language. A kind's own go before the shared ones. */
+function labelsOf(RED: Red, config: NodeConfig): ProviderSpec['labelOf'] {
+  const kind = String(config.kind).trim().toLowerCase();
+  return (setting) =>
+    [`kinds.${kind}.settings`, 'settings']
+      .map((section) => RED._(`${section}.${setting}.label`, { defaultValue: '' }))
+      .find(Boolean);
 }

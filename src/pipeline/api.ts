@@ -41,6 +41,8 @@ export interface ProviderSpec {
   values: Readonly<Record<string, unknown>>;
   tlsOptions(): ConnectionOptions;
   proxy(): ProxyOptions | undefined;
+  /** A setting's label in the form, for errors. A connection test has none, since the editor puts in its own. */
+  labelOf?(setting: string): string | undefined;
   log: Log;
 }
 

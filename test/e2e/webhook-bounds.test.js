@@ -71,8 +71,8 @@ describe('What a webhook call may hold, in a Node-RED with a heap of 256 MB', ()
     const junk = { from: '1', text: 'Junk', junk: Array(19).fill(Array(9_999).fill({})) };
     const calls = [
       [400, filled('[')],
-      [400, `${'<a>'.repeat(300_000)}${'</a>'.repeat(300_000)}`],
-      [200, `<r>${`<b>${'<a>x</a> '.repeat(9_999)}</b>`.repeat(39)}</r>`],
+      [400, `${'<a>'.repeat(90_000)}${'</a>'.repeat(90_000)}`],
+      [200, `<r>${`<b>${'<a>x</a> '.repeat(9_999)}</b>`.repeat(9)}</r>`],
       [200, `<r><![CDATA[${filled('a')}]]></r>`],
       [200, `a=${filled('+%41')}`],
       [200, filled('Aa')],

@@ -18,6 +18,7 @@ import { KINDS } from '../../providers/registry';
 import type { ProviderEvent } from '../../sms/events';
 import { senderIn } from '../../sms/phone';
 import { hasPrefix, readPrefixes } from '../../sms/prefix';
+import { withLabels } from '../../sms/setting-labels';
 import { isBlank, parseSettings, type SettingsOf } from '../../sms/settings';
 import type { Store } from '../../store/store';
 import type { ProviderSpec, ProviderStatus } from '../api';
@@ -76,7 +77,7 @@ export class Account {
   private stopped = false;
 
   constructor(
-    spec: ProviderSpec,
+    private readonly spec: ProviderSpec,
     private readonly deps: AccountDeps,
   ) {
     this.health = new Health(deps.clock, () => deps.healthChanged(this));
@@ -189,7 +190,7 @@ export class Account {
     this.reserveSpentOn = today;
     this.log.error(
       `Alarms have used up the reserve of ${this.settings.alarmReserve} parts past the daily limit, and the provider ` +
-        `"${this.name}" refuses them too until midnight UTC. Raise alarmReserve or dailyLimit.`,
+        `"${this.name}" refuses them too until midnight UTC. Raise its alarm reserve or its daily limit.`,
     );
   }
 
@@ -225,7 +226,10 @@ export class Account {
   /** Only the wording is redacted, since a password may by chance be part of a code. */
   redactFailure(error: Failure): Failure {
     const { code, message, providerCode, permanent } = error;
-    return failure(code, this.redact(message), { providerCode: this.redact(providerCode), permanent });
+    return failure(code, labelled(this.spec, this.redact(message)), {
+      providerCode: this.redact(providerCode),
+      permanent,
+    });
   }
 
   /** Makes anything that the adapter threw fit to be shown. */
@@ -288,7 +292,7 @@ export class Account {
       remember: (name, value) => store.setValue(`adapter:${this.kind}:${name}`, value ?? null),
       receive: (events) => receive(this, events),
       linkChanged: (link) => this.linkChanged(link),
-      warn: (text) => this.log.warn(this.redact(text)),
+      warn: (text) => this.log.warn(labelled(this.spec, this.redact(text))),
       redact: (value) => this.redact(value),
     };
   }
@@ -306,6 +310,10 @@ function senderFaultOf(adapter: Adapter, from: string): Failure | undefined {
     // Each real message is checked too, and fails with what was thrown.
     return undefined;
   }
+}
+
+export function labelled(spec: ProviderSpec, message: string): string {
+  return withLabels(message, (setting) => spec.labelOf?.(setting));
 }
 
 export function kindOf(given: unknown): string {

@@ -1,7 +1,7 @@
 import { type Failure, failureOf, SmsError } from '../../common/errors';
 import type { Log } from '../../common/log';
 import type { ProviderSpec, ProviderStatus } from '../api';
-import { Account, type AccountDeps, kindOf } from './account';
+import { Account, type AccountDeps, kindOf, labelled } from './account';
 
 /** A provider node whose settings cannot be used. Its backlog waits until they are mended. */
 export interface MisconfiguredAccount {
@@ -76,7 +76,7 @@ export class Accounts {
       const kind = kindOf(spec.kind);
       const name = spec.name || kind;
       const { message, ...rest } = failureOf(cause, 'invalid_option');
-      const error = { ...rest, message: `The provider node "${name}" cannot be used. ${message}` };
+      const error = { ...rest, message: `The provider node "${name}" cannot be used. ${labelled(spec, message)}` };
       const channels = { reports: 'none', replies: 'none' } as const;
       const outage = { since: this.deps.clock.now(), error };
       return {

@@ -7,6 +7,7 @@ import { MOST_ENTRIES, MOST_VALUES, TooMuch } from './bounds';
 const MAX_DEPTH = 64;
 /** XML takes far more memory to parse than JSON. */
 const LONGEST_XML = 5 * 1024 * 1024;
+const MOST_XML_VALUES = MOST_VALUES / 4;
 const UTF8_MARK = '\xef\xbb\xbf';
 
 const unreadable = (why: string): SmsError => new SmsError('provider_error', why);
@@ -152,7 +153,9 @@ function readDocument(text: string): Element {
   if (text.length > LONGEST_XML) throw new TooMuch(LONGEST_XML, 'characters of XML');
   // Each element, comment and attribute becomes an object.
   const starts = /<(?!\/)|=\s*["']/g;
-  for (let values = 1; starts.test(text); values++) if (values > MOST_VALUES) throw new TooMuch(MOST_VALUES, 'values');
+  for (let values = 1; starts.test(text); values++) {
+    if (values > MOST_XML_VALUES) throw new TooMuch(MOST_XML_VALUES, 'values');
+  }
   const doctypeFn = (): never => {
     throw unreadable('The XML has a DTD, which is not accepted.');
   };
@@ -165,11 +168,18 @@ function readDocument(text: string): Element {
   };
   try {
     // XML reads every line ending as a line feed, which this parser leaves undone.
-    return xml2js(text.replace(/\r\n?/g, '\n'), { captureSpacesBetweenElements: true, doctypeFn, elementNameFn }) as Element;
+    return xml2js(text.replace(/\r\n?/g, '\n'), {
+      captureSpacesBetweenElements: true,
+      doctypeFn,
+      elementNameFn,
+    }) as Element;
   } catch (error) {
     if (error instanceof SmsError) throw error;
     // What follows a colon is quoted from the body, which may hold a secret.
     throw unreadable(`The body is not valid XML: ${messageOf(error).split(/[:.\n]/)[0]}.`);
+  } finally {
+    // The library holds on to its last document until it is given another.
+    xml2js('');
   }
 }
 
