@@ -16,9 +16,12 @@ const DIGITS_AND_MARKS = /^(tel:)?[\p{Nd}\p{Pd}\p{Cf}\s+＋()./'"=]+$/iu;
 const SCIENTIFIC = /^\d[.,]\d+e\+?\d+$/i;
 const DATE = /^(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{4})$/;
 const FEWEST_DIGITS = 7;
+/** A longer cell is a note. Passing over it keeps the search for the layout quick. */
+const LONGEST_CELL = 500;
 
 /** Whether a cell is meant as one or more phone numbers, valid or not. */
 export function looksLikePhone(cell: string = ''): boolean {
+  if (cell.length < FEWEST_DIGITS || cell.length > LONGEST_CELL) return false;
   const isNumber = (part: string): boolean =>
     SCIENTIFIC.test(part) ||
     (DIGITS_AND_MARKS.test(part) && !DATE.test(part) && part.replace(/\P{Nd}/gu, '').length >= FEWEST_DIGITS);
@@ -30,6 +33,7 @@ const isTo = (heading: string): boolean => headingKey(heading) === 'to';
 export const namesMobiles = (words: string): boolean => MOBILE.test(fold(words));
 
 export function namesPhones(heading: string): boolean {
+  if (heading.length > LONGEST_CELL || !/\p{L}/u.test(heading)) return false;
   return isTo(heading) || namesMobiles(heading) || PHONE.test(fold(heading));
 }
 

@@ -20,10 +20,13 @@ export interface SheetChoice extends ColumnChoice {
 export async function openWorkbook(file: Buffer, choice: SheetChoice): Promise<Table> {
   try {
     const book = await readBook(await Archive.open(file), choice.country);
-    const { sheet, layout } = await (choice.sheet ? namedSheet(book, choice) : firstWithPhones(book, choice));
-    const read: Table['read'] = (take) => {
-      const reader = new SheetReader(book, (record) => take({ ...record, fault: faultOf(record, layout) }));
-      return book.archive.read(sheet.path, reader).catch(refuse);
+    const { sheet, records } = await (choice.sheet ? namedSheet(book, choice) : firstWithPhones(book, choice));
+    const layout = layoutOf(sheet, records, choice);
+    const read: Table['read'] = async (take) => {
+      const judge = (record: SheetRecord): void => take({ ...record, fault: faultOf(record, layout) });
+      // A short list was read whole, perhaps with a million rows that have only a format.
+      if (records.length < SAMPLE_RECORDS) records.forEach(judge);
+      else await book.archive.read(sheet.path, new SheetReader(book, judge)).catch(refuse);
     };
     return { ...layout, read };
   } catch (cause) {
@@ -38,34 +41,35 @@ function refuse(cause: unknown): never {
   );
 }
 
-interface Found {
+/** A sheet with its first rows. */
+interface Sample {
   sheet: Sheet;
-  layout: Layout;
+  records: SheetRecord[];
 }
 
 const namesOf = (sheets: Sheet[]): string => sheets.map(({ name }) => quote(name)).join(', ');
 
-async function namedSheet(book: Book, choice: SheetChoice): Promise<Found> {
+async function namedSheet(book: Book, choice: SheetChoice): Promise<Sample> {
   const sheet =
     book.sheets.find(({ name }) => name === choice.sheet) ??
     book.sheets.find(({ name }) => headingKey(name) === headingKey(choice.sheet));
-  if (sheet) return { sheet, layout: layoutOf(sheet, await sampleOf(book, sheet), choice) };
+  if (sheet) return { sheet, records: await sampleOf(book, sheet) };
   throw new ListError(
     `The workbook has no sheet ${quote(choice.sheet)}. Set "Sheet" to one of: ${namesOf(book.sheets)}.`,
   );
 }
 
 /** It never passes over a list that has a fault, since the next sheet may hold people who must not get the text. */
-async function firstWithPhones(book: Book, choice: SheetChoice): Promise<Found> {
+async function firstWithPhones(book: Book, choice: SheetChoice): Promise<Sample> {
   const shown = book.sheets.filter(({ isHidden }) => !isHidden);
-  const filled: { sheet: Sheet; records: ListRecord[] }[] = [];
+  const filled: Sample[] = [];
   for (const sheet of shown) {
     const records = await sampleOf(book, sheet);
-    if (holdsList(records, choice)) return { sheet, layout: layoutOf(sheet, records, choice) };
+    if (holdsList(records, choice)) return { sheet, records };
     if (records.length > 0 && filled.length < 2) filled.push({ sheet, records });
   }
   const [only, another] = filled;
-  if (only && !another) return { sheet: only.sheet, layout: layoutOf(only.sheet, only.records, choice) };
+  if (only && !another) return only;
   if (!only && shown.length === book.sheets.length)
     throw new ListError('The workbook is empty. Fill in a header line and rows.');
   const lack = choice.column ? `a column ${quote(choice.column)} with phone numbers` : 'phone numbers';
@@ -87,8 +91,8 @@ function holdsList(records: ListRecord[], { column, country }: ColumnChoice): bo
   return !column && unheaded > 1;
 }
 
-async function sampleOf(book: Book, { path }: Sheet): Promise<ListRecord[]> {
-  const records: ListRecord[] = [];
+async function sampleOf(book: Book, { path }: Sheet): Promise<SheetRecord[]> {
+  const records: SheetRecord[] = [];
   await book.archive.read(path, new SheetReader(book, (record) => records.push(record), SAMPLE_RECORDS));
   return records;
 }
