@@ -29,7 +29,13 @@ describe("a provider's health, in a browser", function () {
     await shows(nameless, /needs a valid sender.*Twilio needs a sender/s);
 
     const body = JSON.stringify({ code: 21408, message: 'Not enabled', status: 400 });
-    twilio.fail({ status: 400, type: 'application/json', body, times: Infinity });
+    twilio.fail({
+      status: 400,
+      type: 'application/json',
+      body,
+      times: Infinity,
+      when: ({ method }) => method === 'POST',
+    });
     await red.inject('send', {
       to: Array.from({ length: 800 }, (_, index) => `+34612351${100 + index}`),
       payload: 'Hi',
