@@ -31,12 +31,17 @@ const isOnNetwork = (modem) => modem.sim.state === 'READY' && modem.settings.CFU
 const inCharset = (modem, text) =>
   modem.settings.CSCS === '"UCS2"' ? Buffer.from(text, 'utf16le').swap16().toString('hex').toUpperCase() : text;
 
+/** For reading, writing and receiving. */
+const storagesOffered = (modem) => modem.storageOffer ?? Array(3).fill(Object.keys(modem.storages));
+
 function selectStorages(modem, list) {
   needsSim(modem);
   const names = list.replaceAll('"', '').split(',');
-  if (!names.every((name) => modem.storages[name])) refuse('+CMS ERROR: 302');
+  const offer = storagesOffered(modem);
+  if (modem.wantsAllStorages && names.length < offer.length) refuse('ERROR');
+  if (!names.every((name, place) => modem.storages[name] && offer[place]?.includes(name))) refuse('+CMS ERROR: 302');
   modem.selected.splice(0, names.length, ...names);
-  return `+CPMS: ${modem.selected.map((name) => usage(modem, name))}`;
+  return `+CPMS: ${offer.map((_, place) => usage(modem, modem.selected[place]))}`;
 }
 
 /** Reading an entry marks it as read. */
@@ -54,7 +59,11 @@ function storageOf(modem) {
 function setIndications(modem, values) {
   needsSim(modem);
   if (modem.refusesIndications?.test(values)) refuse('+CMS ERROR: 303');
-  modem.settings.CNMI = values;
+  const lists = modem.indicationOffer?.match(/\(.*?\)/g);
+  const given = values.split(',');
+  if (lists && !given.every((value, place) => new RegExp(`[${lists[place] ?? ''}]`).test(value)))
+    refuse('+CMS ERROR: 538');
+  modem.settings.CNMI = [...given, 0].slice(0, lists?.length ?? 5).join();
 }
 
 const COMMANDS = [
@@ -72,19 +81,28 @@ const COMMANDS = [
   [/^AT\+CSMS=0$/, () => '+CSMS: 1,1,1'],
   [
     /^AT\+CPMS=\?$/,
-    ({ storages }) => `+CPMS: ${Array(3).fill(`(${Object.keys(storages).map((name) => `"${name}"`)})`)}`,
+    (modem) => `+CPMS: ${storagesOffered(modem).map((names) => `(${names.map((name) => `"${name}"`)})`)}`,
   ],
-  [/^AT\+CPMS\?$/, (modem) => `+CPMS: ${modem.selected.map((name) => `"${name}",${usage(modem, name)}`)}`],
+  [
+    /^AT\+CPMS\?$/,
+    (modem) =>
+      `+CPMS: ${modem.selected.slice(0, storagesOffered(modem).length).map((name) => `"${name}",${usage(modem, name)}`)}`,
+  ],
   [/^AT\+CPMS=("\w\w"(?:,"\w\w"){0,2})$/, selectStorages],
-  [/^AT\+CNMI=(\d(?:,\d){4})$/, setIndications],
+  [/^AT\+CNMI=\?$/, (modem) => `+CNMI: ${modem.indicationOffer ?? refuse('ERROR')}`],
+  [/^AT\+CNMI=(\d(?:,\d){3,4})$/, setIndications],
   [/^AT\+CSCA\?$/, (modem) => `+CSCA: "${inCharset(modem, modem.sim.serviceCentre)}",145`],
-  [/^AT\+(CE?REG)\?$/, (modem, name) => `+${name}: 0,${isOnNetwork(modem) ? modem.network[name] : 0}`],
+  [
+    /^AT\+(C(?:E|G|5G)?REG)\?$/,
+    (modem, name) => `+${name}: 0,${(modem.network[name] ?? refuse('ERROR')) * isOnNetwork(modem)}`,
+  ],
   [/^AT\+CSQ$/, ({ network }) => `+CSQ: ${network.signal},99`],
   [/^AT\+COPS\?$/, (modem) => `+COPS: 0,0,"${inCharset(modem, modem.network.name)}",7`],
   [
     /^AT\+CMGL=([0-4])$/,
     (modem, wanted) =>
       [...storageOf(modem)]
+        .filter(() => !modem.listsAsEmpty.includes(modem.selected[0]))
         .filter(([, { status }]) => wanted === '4' || status === Number(wanted))
         .sort(([a], [b]) => a - b)
         .map(([index, entry]) => `+CMGL: ${index},${readEntry(entry)}`)
@@ -103,7 +121,7 @@ const COMMANDS = [
   [
     /^AT\+CUSD=1,"([^"]+)",15$/,
     (modem, code) => {
-      const answer = modem.ussd[code] ?? refuse('ERROR');
+      const answer = modem.ussd[code] ?? refuse(modem.ussdRefusal);
       if (answer) setImmediate(() => modem.say(answer));
     },
   ],

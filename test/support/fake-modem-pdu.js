@@ -42,6 +42,14 @@ function deliverPdus({ from, text, at = Date.now(), reference }) {
   });
 }
 
+/** An SMS-DELIVER with this data coding, and with a header and unpacked septets that are given in hex. */
+function codedPdu({ from, coding, header, septets }) {
+  const start = bitsOf(Buffer.from(header, 'hex'), 8);
+  const bits = start.padEnd(Math.ceil(start.length / 7) * 7, '0') + bitsOf(Buffer.from(septets, 'hex'), 7);
+  const data = hexOf(bits.length / 7, ...valuesOf(bits, 8));
+  return `${CENTRE_FIELD}${header ? '44' : '04'}${addressField(from)}${hexOf(0, coding)}${timeField(Date.now())}${data}`;
+}
+
 function reportPdu({ reference, to, sentAt, doneAt, st }) {
   return `${CENTRE_FIELD}06${hexOf(reference)}${addressField(to)}${timeField(sentAt)}${timeField(doneAt)}${hexOf(st)}`;
 }
@@ -77,4 +85,4 @@ function parseSubmit(pdu, length) {
   return { pdu, to, text, encoding, validity, serviceCentre, group, total, number, ...flags };
 }
 
-module.exports = { deliverPdus, lengthOf, parseSubmit, reportPdu, SERVICE_CENTRE };
+module.exports = { codedPdu, deliverPdus, lengthOf, parseSubmit, reportPdu, SERVICE_CENTRE };

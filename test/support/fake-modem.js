@@ -26,6 +26,16 @@ class FakeModem extends ModemLine {
   ussd = { '*100#': '+CUSD: 0,"Credit 4.20 EUR",15' };
   /** May give the bytes to answer a command with, in place of the usual ones, which `usual()` gives. */
   intercept = () => undefined;
+  ussdRefusal = 'ERROR';
+  /** Its answer to `AT+CNMI=?`, which it keeps to. Without one it refuses the question. */
+  indicationOffer = '(0-3),(0-3),(0,2,3),(0-2),(0,1)';
+  /** The storages that it takes for reading, writing and receiving, if not all of them for each. */
+  storageOffer = undefined;
+  wantsAllStorages = false;
+  /** Storages whose entries can be read only by index. */
+  listsAsEmpty = [];
+  /** Its unsolicited lines go to another port. */
+  announcesElsewhere = false;
   nextReference = 1;
   /** What the network holds back while the storage is full. */
   #waiting = [];
@@ -85,10 +95,10 @@ class FakeModem extends ModemLine {
     for (const part of (taken.parts ?? [taken]).filter(({ wantsReport }) => wantsReport)) {
       const pdu = reportPdu({ ...part, doneAt: (part.doneAt ??= Date.now()), st: STATUS_OCTETS[status] ?? status });
       const way = this.settings.CNMI.split(',')[3];
-      if (way === '1') this.say(`+CDS: ${lengthOf(pdu)}\r\n${pdu}`);
+      if (way === '1') this.#announce(`+CDS: ${lengthOf(pdu)}\r\n${pdu}`);
       if (way !== '2') continue;
       const storage = this.storages.SR ? 'SR' : this.selected[2];
-      this.say(`+CDSI: "${storage}",${this.put(storage, pdu)}`);
+      this.#announce(`+CDSI: "${storage}",${this.put(storage, pdu)}`);
     }
   }
 
@@ -118,6 +128,10 @@ class FakeModem extends ModemLine {
     }
   }
 
+  #announce(line) {
+    if (!this.announcesElsewhere) this.say(line);
+  }
+
   #hearCommand(character) {
     if (character !== '\r') return void (this.#typed += character);
     const [command] = /AT.*/.exec(this.#typed) ?? [];
@@ -142,7 +156,7 @@ class FakeModem extends ModemLine {
       return this.say('+CMS ERROR: 304');
     }
     if (!part.serviceCentre && !this.sim.serviceCentre) return this.say('+CMS ERROR: 330');
-    if (![this.network.CREG, this.network.CEREG].some((state) => [1, 5].includes(state))) {
+    if (!['CREG', 'CEREG', 'CGREG', 'C5GREG'].some((name) => [1, 5].includes(this.network[name]))) {
       return this.say('+CMS ERROR: 500');
     }
     this.#submit(part, this.#faults.shift() ?? {});
@@ -174,7 +188,7 @@ class FakeModem extends ModemLine {
     const storage = this.selected[2];
     while (this.#waiting.length > 0 && this.storages[storage].size < this.capacity) {
       const index = this.put(storage, this.#waiting.shift());
-      if (this.settings.CNMI.split(',')[1] === '1') this.say(`+CMTI: "${storage}",${index}`);
+      if (this.settings.CNMI.split(',')[1] === '1') this.#announce(`+CMTI: "${storage}",${index}`);
     }
   }
 }

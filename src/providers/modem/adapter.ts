@@ -1,6 +1,7 @@
 import { type Failure, failure, quote, SmsError } from '../../common/errors';
 import { type Outcome, usualScopeOf } from '../../sms/outcome';
 import type { Adapter, AdapterContext, Capabilities, Outbound, Query } from '../adapter';
+import { IncompleteTest } from '../common/incomplete-test';
 import type { Commands } from './at/commands';
 import { checkDevice } from './at/port';
 import type { ModemSettings } from './definition';
@@ -8,7 +9,7 @@ import { type Device, deviceAt } from './device';
 import { checkRegistration, describeNetwork } from './network';
 import { ENCODINGS, isDialable } from './pdu/submit';
 import { Session } from './session';
-import { checkServiceCentre, prepare, type Prepared } from './start-up';
+import { checkServiceCentre, prepare } from './start-up';
 import { Submission } from './submission';
 import { settlesWithin } from './turns';
 import { askUssd, readUssdCode } from './ussd';
@@ -81,10 +82,12 @@ export class ModemAdapter implements Adapter {
   }
 
   test(): Promise<string> {
-    return this.whenFree(async (commands, { usedPin }) => {
+    return this.whenFree(async (commands) => {
       await checkServiceCentre(commands, this.settings);
       const finding = `The modem is on the network: ${await describeNetwork(commands)}.`;
-      return this.settings.pin && !usedPin ? `${finding} The SIM was open, so the PIN was not checked.` : finding;
+      const { pin } = this.settings;
+      if (!pin || pin === this.device.acceptedPin) return finding;
+      throw new IncompleteTest('unsupported', `${finding} The SIM was open, so the PIN was not checked.`);
     });
   }
 
@@ -105,7 +108,7 @@ export class ModemAdapter implements Adapter {
   }
 
   /** Runs a job on an unlocked modem. A person is waiting, so it does not sit out a send of several minutes. */
-  private async whenFree<Result>(job: (commands: Commands, prepared: Prepared) => Promise<Result>): Promise<Result> {
+  private async whenFree<Result>(job: (commands: Commands) => Promise<Result>): Promise<Result> {
     const { device, settings } = this;
     const earlierJobs = device.turns.take(async () => undefined);
     if (!(await settlesWithin(earlierJobs, settings.timeoutSeconds * 1000))) {
@@ -113,7 +116,8 @@ export class ModemAdapter implements Adapter {
     }
     return device.turns.take(async () => {
       const commands = await this.session.open();
-      return job(commands, await prepare(commands, settings, this.context));
+      await prepare(commands, settings, this.context);
+      return job(commands);
     });
   }
 }

@@ -1,6 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { systemClock, Timer } from '../../common/clock';
 import { Channel } from './at/channel';
+import { fromUcs2IfHex } from './at/commands';
 import { type Line, valuesOf } from './at/lines';
 import { openPort } from './at/port';
 import type { ModemSettings } from './definition';
@@ -27,12 +28,16 @@ export class Device {
   readonly turns = new Turns();
   /** What is on no storage of the modem and not yet in ours. The next node that listens stores it. */
   readonly unstored: Incoming[] = [];
-  /** The storages in which the modem has announced something. */
-  readonly announced = new Set<string>();
+  /** The indexes that the modem has announced, by storage. */
+  readonly announced = new Map<string, Set<number>>();
+  /** Whether the open port has had an announcement, which shows that it gets the modem's unsolicited lines. */
+  heard = false;
   /** The running nodes, each called when the modem needs attention. The first one gets what comes in. */
   readonly listeners = new Set<() => void>();
   /** Whether it has sent anything, so that reports may follow. */
   hasSent = false;
+  /** The PIN that the SIM last took. An open SIM cannot be asked about another. */
+  acceptedPin?: string;
   private readonly users = new Set<object>();
   private readonly storedKeys = new Set<string>();
   private readonly linger = new Timer(systemClock, () => void this.closeIfUnused());
@@ -49,6 +54,7 @@ export class Device {
       channel.on('unsolicited', (line) => this.hear(line));
       channel.on('restart', () => this.notify()).on('close', () => this.notify());
       this.open = { channel, baudRate };
+      this.heard = false;
     }
     this.open.channel.timeoutMs = timeoutSeconds * 1000;
     return this.open.channel;
@@ -81,14 +87,26 @@ export class Device {
     if (this.storedKeys.size > KEYS_KEPT) this.storedKeys.delete(oldest);
   }
 
+  announce(storage: string, index: number): void {
+    this.announced.set(storage, (this.announced.get(storage) ?? new Set<number>()).add(index));
+  }
+
   notify(): void {
     for (const listener of this.listeners) listener();
   }
 
   private hear(line: Line): void {
-    if (line.pdu && /^\+(CMT|CDS):/.test(line.text)) this.unstored.push(readPdu(line.pdu));
-    else if (/^\+(CMTI|CDSI):/.test(line.text)) this.announced.add(valuesOf(line)[0]?.slice(0, 2) ?? '');
-    else return;
+    if (line.pdu && /^\+(CMT|CDS):/.test(line.text)) {
+      this.unstored.push(readPdu(line.pdu));
+    } else if (/^\+(CMTI|CDSI):/.test(line.text)) {
+      const [storage = '', index = ''] = valuesOf(line);
+      // A line that noise has spoilt still leads to a listing.
+      const name = /^[A-Z]{2}/.exec(fromUcs2IfHex(storage))?.[0];
+      if (name && /^\d{1,5}$/.test(index)) this.announce(name, Number(index));
+    } else {
+      return;
+    }
+    this.heard = true;
     this.notify();
   }
 

@@ -17,21 +17,28 @@ export class Inbox {
     private readonly device: Device,
     private readonly storage: Storage,
     private readonly context: Pick<AdapterContext, 'receive' | 'warn'>,
+    private readonly warnOnce: (text: string) => void,
     private readonly stopped: AbortSignal,
   ) {}
 
   /** Empties the receiving storage. With `everywhere`, or after an announcement there, the others too. */
   async empty(commands: Commands, everywhere: boolean): Promise<void> {
     const { storage, device } = this;
-    const others = storage.others.filter((name) => everywhere || this.unfinished || device.announced.has(name));
-    device.announced.clear();
+    const others = new Set([...(everywhere || this.unfinished ? storage.others : []), ...device.announced.keys()]);
+    others.delete(storage.receiving);
     this.unfinished = false;
-    for (const name of others) {
-      const capacity = await storage.select(commands, name);
-      if (capacity !== undefined) await this.emptySelected(commands, capacity);
+    try {
+      for (const name of others) {
+        if (await storage.select(commands, name)) await this.emptySelected(commands, name);
+        else if (device.announced.delete(name))
+          this.warnOnce(
+            `The modem announced something in its storage ${name}, and refuses to open that. It may be lost.`,
+          );
+      }
+    } finally {
+      await storage.selectReceiving(commands);
     }
-    if (others.length > 0 && storage.receiving) await commands.require(`AT+CPMS="${storage.receiving}"`);
-    this.used = await this.emptySelected(commands, storage.capacity);
+    this.used = await this.emptySelected(commands, storage.receiving);
     if (this.isFull && !this.unfinished && (await storage.receiveElsewhere(commands)))
       await this.empty(commands, false);
   }
@@ -56,15 +63,30 @@ export class Inbox {
   }
 
   /** Gives how many entries remain. */
-  private async emptySelected(commands: Commands, capacity: number): Promise<number | undefined> {
-    const entries = await this.storage.read(commands, capacity);
+  private async emptySelected(commands: Commands, name: string): Promise<number | undefined> {
+    const { device } = this;
+    const announced = [...(device.announced.get(name) ?? [])];
+    const entries = await this.storage.read(commands, name, announced);
+    for (const index of announced) device.announced.get(name)?.delete(index);
+    if (device.announced.get(name)?.size === 0) device.announced.delete(name);
     if (!entries) return undefined;
     let remaining = entries.length;
     for (const { index, incoming } of inOrderOfArrival(entries)) {
-      if (this.needsSecondReading(incoming) || !(await this.store(incoming))) continue;
-      if ((await commands.ask(`AT+CMGD=${index}`)).result === 'OK') remaining--;
+      // If no listing shows it, only its index leads to it again.
+      if (this.needsSecondReading(incoming) || !(await this.store(incoming))) device.announce(name, index);
+      else if (await this.delete(commands, name, index)) remaining--;
     }
     return remaining;
+  }
+
+  private async delete(commands: Commands, name: string, index: number): Promise<boolean> {
+    const { result } = await commands.ask(`AT+CMGD=${index}`);
+    if (result === 'OK') return true;
+    this.warnOnce(
+      `The modem refuses to delete from its storage ${name} (${result}). When that is full, nothing more may arrive ` +
+        'there, and a restart of Node-RED emits its entries again. Restart the modem, or empty the SIM in a phone.',
+    );
+    return false;
   }
 
   private needsSecondReading({ key, unreadable }: Incoming): boolean {

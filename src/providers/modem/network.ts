@@ -2,6 +2,8 @@ import { SmsError } from '../../common/errors';
 import { type Commands, fromUcs2IfHex } from './at/commands';
 import { valuesOf } from './at/lines';
 
+/** For calls, LTE, packets on 2G and 3G, and 5G. Any of them may carry texts. */
+const REGISTRATIONS = ['CREG', 'CEREG', 'CGREG', 'C5GREG'];
 const HOME = [1, 6, 9];
 const ROAMING = [5, 7, 10];
 const DENIED = 3;
@@ -10,7 +12,7 @@ const STRONGEST = 31;
 /** Tells whether the modem is roaming. Throws if it is on no network. */
 export async function checkRegistration(commands: Commands): Promise<{ roaming: boolean }> {
   const states: number[] = [];
-  for (const name of ['CREG', 'CEREG']) {
+  for (const name of REGISTRATIONS) {
     // The unsolicited form has the state first, and after it nothing or a quoted area.
     const { lines } = await commands.ask(`AT+${name}?`, {
       lines: new RegExp(`^\\+${name}:\\s*\\d+,\\s*\\d{1,3}(,|$)`),

@@ -5,9 +5,10 @@ import type { Channel } from './at/channel';
 import { Commands, stoppedError } from './at/commands';
 import type { ModemSettings } from './definition';
 import type { Device } from './device';
+import { chooseIndications, type Indications, keepsIndications } from './indications';
 import { Inbox } from './inbox';
 import { describeNetwork } from './network';
-import { checkServiceCentre, chooseIndications, type Indications, keepsIndications, prepare } from './start-up';
+import { checkServiceCentre, prepare } from './start-up';
 import { Storage } from './storage';
 
 /** One provider node's use of a modem: it sets the modem up, watches its network, and empties its storage. */
@@ -18,7 +19,7 @@ export class Session {
   private readonly inbox: Inbox;
   private readonly nextCheck = new Timer(systemClock, () => this.queueCheck());
   private readonly warned = new Set<string>();
-  private setUp?: { channel: Channel; restarts: number; indications: Indications };
+  private setUp?: { channel: Channel; restarts: number; indications: Indications; heard: boolean };
   private emptiedAll = false;
   private isCheckQueued = false;
   private health: LinkHealth = { state: 'connecting' };
@@ -30,7 +31,7 @@ export class Session {
     private readonly settings: ModemSettings,
     private readonly context: AdapterContext,
   ) {
-    this.inbox = new Inbox(device, this.storage, context, this.stopped);
+    this.inbox = new Inbox(device, this.storage, context, (text) => this.warnOnce(text), this.stopped);
   }
 
   start(): void {
@@ -66,8 +67,10 @@ export class Session {
     const { setUp } = this;
     const isUnchanged = (): boolean => setUp?.channel === channel && setUp.restarts === channel.restarts;
     // The question itself can bring a sign of a restart.
-    if (setUp && isUnchanged() && (await keepsIndications(commands, setUp.indications)) && isUnchanged())
+    if (setUp && isUnchanged() && (await keepsIndications(commands, setUp.indications)) && isUnchanged()) {
+      if (this.device.heard && !setUp.heard) Object.assign(setUp, await this.indicate(commands));
       return commands;
+    }
 
     this.setUp = undefined;
     this.emptiedAll = false;
@@ -76,9 +79,9 @@ export class Session {
     // With service 0 the modem acknowledges what it passes on by itself.
     await commands.ask('AT+CSMS=0');
     await this.storage.choose(commands);
-    const indications = await chooseIndications(commands);
+    const indicated = await this.indicate(commands);
     await checkServiceCentre(commands, this.settings);
-    this.setUp = { channel, restarts, indications };
+    this.setUp = { channel, restarts, ...indicated };
     if (this.settings.askForReports && !this.getsReports) this.warnOnce('The modem cannot pass on delivery reports.');
     return commands;
   }
@@ -87,6 +90,11 @@ export class Session {
   distrust(): void {
     this.setUp = undefined;
     this.attend();
+  }
+
+  private async indicate(commands: Commands): Promise<{ indications: Indications; heard: boolean }> {
+    const { heard } = this.device;
+    return { indications: await chooseIndications(commands, heard), heard };
   }
 
   /** While the link is down the pauses between tries hold, so that a port that opens and closes cannot cause a spin. */
@@ -125,6 +133,8 @@ export class Session {
   }
 
   private async emptyStorage(commands: Commands): Promise<void> {
+    // The outcome of a late send must be stored before the reports on it.
+    await this.inbox.storeDirect();
     await this.inbox.empty(commands, !this.emptiedAll || this.setUp?.indications.reports === 'stored');
     this.emptiedAll = true;
     // A modem that cannot receive can still send an alarm, so the link stays up.

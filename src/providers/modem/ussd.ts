@@ -15,7 +15,10 @@ export interface UssdAnswer {
 }
 
 const ANSWER = /^\+CUSD:\s*(\d)(?:\s*,\s*"([^]*)"(?:\s*,\s*(\d+))?)?/;
+const ERROR = /^(ERROR|COMMAND NOT SUPPORT|\+CM[ES] ERROR)/;
 const MENU = '1';
+const UCS2_AFTER_LANGUAGE = 0x11;
+const WORDS = /^(?=.*[a-z]{2})(?=.* )[\s -~£€]+$/is;
 const CR = 0x0d;
 
 export function readUssdCode({ code }: QueryParams): string {
@@ -25,34 +28,43 @@ export function readUssdCode({ code }: QueryParams): string {
   throw new SmsError('invalid_option', `Put the operator's USSD code in msg.payload.code, such as "*100#"${given}.`);
 }
 
-/** The modem says OK at once, and the operator's text comes later. */
+/** Many Huawei sticks refuse plain text, each with an error of its own, and want packed GSM in hex both ways. */
 export async function askUssd(commands: Commands, code: string): Promise<UssdAnswer> {
-  const { channel } = commands;
-  let hear: (line: Line) => void = () => undefined;
-  const heard = new Promise<string[]>((resolve) => {
-    hear = ({ text }) => {
-      const match = ANSWER.exec(text);
-      if (match) resolve(match);
-    };
-  });
-  const dial = async (digits: string): Promise<string> =>
-    (await commands.ask(`AT+CUSD=1,"${digits}",15`, { lines: /^$/ })).result;
-
   // The code is read in the modem's character set, which another program may have changed.
   await commands.ask('AT+CSCS="IRA"');
+  const first = await dial(commands, code);
+  const packed = ERROR.test(first);
+  const answer = packed ? await dial(commands, packCode(code)) : first;
+  if (ERROR.test(answer)) throw refusalOf('AT+CUSD', first);
+
+  const [, state, text, coding] = ANSWER.exec(answer) ?? [];
+  if (state === undefined || state === MENU) await commands.channel.ask('AT+CUSD=2', { lines: /^$/ });
+  if (text !== undefined) return { text: readText(text, Number(coding), packed), menu: state === MENU };
+  throw new SmsError(
+    state === undefined ? 'timeout' : 'provider_error',
+    "The operator gave no answer to the USSD code. Check the code, and try the modem's other AT port. Some LTE networks have no USSD.",
+  );
+}
+
+/** The modem says OK at once, and the operator's text or an error comes later. Gives that line, or else nothing. */
+async function dial(commands: Commands, digits: string): Promise<string> {
+  const { channel } = commands;
+  let answer = '';
+  let hear: (line: Line) => void = () => undefined;
+  const heard = new Promise<void>((resolve) => {
+    hear = ({ text }) => {
+      if (answer || !(ANSWER.test(text) || ERROR.test(text))) return;
+      answer = text;
+      resolve();
+    };
+  });
   channel.on('unsolicited', hear);
   try {
-    const result = await dial(code);
-    // Many Huawei sticks refuse plain text, and want packed GSM in hex both ways.
-    const packed = result === 'ERROR' && (await dial(packCode(code))) === 'OK';
-    if (result !== 'OK' && !packed) throw refusalOf('AT+CUSD', result);
-    const [, state, text, coding] = (await settlesWithin(heard, channel.timeoutMs)) ? await heard : [];
-    if (state === undefined || state === MENU) await channel.ask('AT+CUSD=2', { lines: /^$/ });
-    if (text !== undefined) return { text: readText(text, Number(coding), packed), menu: state === MENU };
-    throw new SmsError(
-      state === undefined ? 'timeout' : 'provider_error',
-      'The operator gave no answer to the USSD code. Check the code. Some LTE networks have no USSD.',
-    );
+    const { result } = await commands.ask(`AT+CUSD=1,"${digits}",15`, { lines: /^$/ });
+    // A code that the operator has answered is never dialled again, since it may buy something.
+    if (result !== 'OK') return answer || result;
+    await settlesWithin(heard, channel.timeoutMs);
+    return answer;
   } finally {
     channel.off('unsolicited', hear);
   }
@@ -64,12 +76,16 @@ function packCode(code: string): string {
   return toHex(pack(septets)).toUpperCase();
 }
 
+/** The codings are those of cell broadcasts, in 3GPP TS 23.038. */
 function readText(text: string, coding: number, packed: boolean): string {
   if (!isHex(text)) return text;
   const octets = fromHex(text);
-  const isUcs2 = (coding & 0xcc) === 0x48;
-  if (isUcs2) return decodeText(octets, 'ucs2');
-  return packed
-    ? decodeGsm(unpack(octets, Math.floor((octets.length * 8) / 7))).replace(/\r$/, '')
-    : fromUcs2IfHex(text);
+  if (coding === UCS2_AFTER_LANGUAGE) return decodeText(octets.subarray(2), 'ucs2');
+  if ((coding & 0xcc) === 0x48) return decodeText(octets, 'ucs2');
+  if ((coding & 0xcc) === 0x44) return decodeText(octets, 'latin1');
+  const ucs2 = fromUcs2IfHex(text);
+  if (ucs2 !== text) return ucs2;
+  const unpacked = decodeGsm(unpack(octets, Math.floor((octets.length * 8) / 7))).replace(/\r$/, '');
+  // Some modems take a plain code and still answer packed. A number or a voucher does not unpack to words.
+  return packed || (/[A-F]/i.test(text) && WORDS.test(unpacked)) ? unpacked : text;
 }

@@ -58,7 +58,7 @@ describe("A modem's link", () => {
     const fake = await rig.plug();
     const node = await rig.start({ pollSeconds: 600 });
     fake.reboot();
-    await until(() => fake.settings.CNMI === '2,1,0,1,0');
+    await until(() => fake.settings.CNMI.startsWith('2,1,'));
     await roundTrip(node, fake, 'After RDY');
     fake.reboot({ silently: true });
     await roundTrip(node, fake, 'After an echo');

@@ -16,7 +16,8 @@ describe("A modem's PIN", () => {
     fake.reboot();
     await until(async () => (await node.send()).kind === 'accepted');
     assert.deepEqual([fake.sim.pinsTried, rig.memory.size], [[RIGHT, RIGHT], 0]);
-    assert.match(await node.adapter.test(), /the PIN was not checked/);
+    assert.match(await node.adapter.test(), /on the network: .*dBm\.$/);
+    await assert.rejects(test('9999'), /the PIN was not checked/);
   });
 
   for (const tells of [true, false]) {

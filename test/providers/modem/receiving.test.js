@@ -13,6 +13,7 @@ describe('Receiving through a modem', () => {
 
   it('deletes a message only once it is stored, and keeps a direct report until then', async () => {
     const fake = await rig.plug();
+    fake.indicationOffer = '(0-3),(0-3),(0,2),(0,1),(0,1)';
     const node = await rig.start();
     await node.send();
     const { receive } = node.context;
@@ -116,7 +117,7 @@ describe('Receiving through a modem', () => {
 
   it('expects no report from a modem that cannot give one', async () => {
     const fake = await rig.plug();
-    fake.refusesIndications = /[12],0$/;
+    fake.refusesIndications = /^.,.,.,[12]/;
     const node = await rig.start();
     assert.deepEqual([(await node.send()).noReport, fake.messages[0].wantsReport], [true, false]);
     assert.match(node.warnings.join(), /cannot pass on delivery reports/);

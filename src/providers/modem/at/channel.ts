@@ -122,7 +122,8 @@ export class Channel extends EventEmitter<{ unsolicited: [Line]; restart: []; cl
       if (pending?.prompt) this.finish(text);
     } else if (RESULT.test(text)) {
       const isLeftOver = text === 'OK' && pending?.needsLine && pending.taken.length === 0;
-      if (!isLeftOver) this.finish(text);
+      if (!pending) this.emit('unsolicited', line);
+      else if (!isLeftOver) this.finish(text);
     } else if (pending?.lines.test(text)) {
       pending.taken.push(line);
       if (!pending.lineSuffices || pending.taken.length > 1) return;

@@ -45,5 +45,5 @@ export class Commands {
 
 /** A modem that another program left in UCS-2 gives names and numbers in hex. */
 export function fromUcs2IfHex(text: string): string {
-  return /^(00[2-9A-F][0-9A-F]){2,}$/i.test(text) ? decodeText(fromHex(text), 'ucs2') : text;
+  return /^(00[2-9A-F][0-9A-F]|000[AD]|20AC){2,}$/i.test(text) ? decodeText(fromHex(text), 'ucs2') : text;
 }

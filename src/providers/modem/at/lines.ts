@@ -61,3 +61,9 @@ export function valuesOf(line: Line | undefined): string[] {
     ([, quoted, bare = '']) => quoted ?? bare.trim(),
   );
 }
+
+/** The lists in the answer to `=?`, one for each value of the command. A list of one may lack its brackets. */
+export function listsOf(line: Line | undefined): string[] {
+  const lists = line?.text.slice(line.text.indexOf(':') + 1) ?? '';
+  return [...lists.matchAll(/\(([^()]*)\)|[^(),\s]+/g)].map(([bare, inBrackets]) => inBrackets ?? bare);
+}
