@@ -6,7 +6,14 @@ import type { PushRequest } from '../adapter';
 import { pushFieldBytes, pushFields } from '../common/body';
 import { missingField, requiredField } from '../common/fields';
 import { verdictFor } from '../common/meaning';
-import { charsetOf, decodeUserData, guessHeaderLength, isOneOfSeveral, positionInHeader } from '../common/user-data';
+import {
+  charsetOf,
+  decodeUserData,
+  guessHeaderLength,
+  isOneOfSeveral,
+  positionInHeader,
+  shiftsInHeader,
+} from '../common/user-data';
 import { meaningOfReceipt } from './codes';
 
 interface Locale {
@@ -45,9 +52,12 @@ function readInbound(request: PushRequest, { defaultAlphabet, country }: Locale)
   // Jasmin joins parts only if their header holds an 8-bit reference first. It leaves any other header in front.
   const headerEnd = guessHeaderLength(bytes);
   const data = bytes.subarray(headerEnd);
-  const position = positionInHeader(bytes.subarray(0, headerEnd));
-  if (isOneOfSeveral(position)) return { type: 'part', ...common, ...position, charset, hex: toHex(data) };
-  const text = decodeUserData(data, charset);
+  const header = bytes.subarray(0, headerEnd);
+  const position = positionInHeader(header);
+  const shifts = shiftsInHeader(header);
+  if (isOneOfSeveral(position))
+    return compact({ type: 'part', ...common, ...position, charset, shifts, hex: toHex(data) });
+  const text = decodeUserData(data, charset, shifts);
   const encoding = charset === 'binary' ? charset : undefined;
   return compact({ type: 'inbound', key: stringOf(fields.id), ...common, text, encoding });
 }
