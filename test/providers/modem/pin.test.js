@@ -34,7 +34,7 @@ describe("A modem's PIN", () => {
 
       // The right PIN restores the SIM's attempts, and the wrong one must still not get another.
       assert.match(await test(RIGHT), /Example Net, -79 dBm\.$/);
-      await test(WRONG);
+      await assert.rejects(test(WRONG), /not checked/);
       fake.reboot({ silently: true });
       await assert.rejects(test(WRONG), /not tried again/);
       assert.deepEqual(fake.sim.pinsTried, [WRONG, RIGHT]);
@@ -75,7 +75,7 @@ describe("A modem's PIN", () => {
     await assert.rejects(test(RIGHT), /not tried again/);
     assert.deepEqual(marksWhenWritten, [1]);
     fake.sim.state = 'READY';
-    await test(RIGHT);
+    await assert.rejects(test(RIGHT), /not checked/);
     assert.equal(rig.memory.size, 0);
   });
 
@@ -83,7 +83,8 @@ describe("A modem's PIN", () => {
     const fake = await rig.plug({ pin: RIGHT });
     fake.intercept = (command, usual) => (command.includes(WRONG) ? usual().replace(/\+CME.*/, 'RDY') : undefined);
     await assert.rejects(test(WRONG), /restarted/);
-    for (const pin of [RIGHT, WRONG]) await test(pin);
+    await test(RIGHT);
+    await assert.rejects(test(WRONG), /not checked/);
     fake.reboot({ silently: true });
     await assert.rejects(test(WRONG), /not tried again/);
     assert.deepEqual(fake.sim.pinsTried, [WRONG, RIGHT]);
@@ -97,7 +98,7 @@ describe("A modem's PIN", () => {
     assert.deepEqual(fake.sim.pinsTried, []);
     context.recall = context.remember;
     fake.sim.state = 'READY';
-    await adapter.test();
+    await assert.rejects(adapter.test(), /not checked/);
   });
 
   it('may be right for one SIM after it was wrong for another', async () => {
