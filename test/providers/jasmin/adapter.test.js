@@ -275,7 +275,8 @@ describe('Jasmin adapter', () => {
         charset: 'gsm7',
         hex: '4f',
       };
-      for (const header of ['082401020003070202', '0b05040b8423f00003070202', '090003070202c002ffff']) {
+      assert.deepEqual(read('binary=0824010200030702024f'), { ...part, shifts: { single: 2 } });
+      for (const header of ['0b05040b8423f00003070202', '090003070202c002ffff']) {
         assert.deepEqual(read(`binary=${header}4f`), part);
       }
     });

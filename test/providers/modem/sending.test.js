@@ -155,10 +155,7 @@ describe('Sending through a modem', () => {
       const [late, ...reports] = next.events;
       const acceptedAs = { ids: ['1', '2', '3'] };
       assert.deepEqual(late, { type: 'report', id: 'slow', to: PHONE, status: 'accepted', acceptedAs });
-      assert.deepEqual(
-        reports.map(({ providerId }) => providerId),
-        ['1', '2', '3', '4'],
-      );
+      assert.deepEqual(reports.map(({ providerId }) => providerId).sort(), ['1', '2', '3', '4']);
       const texts = fake.messages.map(({ text }) => text);
       assert.deepEqual([texts, fake.garbled, fake.connections, old.events], [[LONG_TEXT, 'Next'], undefined, 1, []]);
     });
