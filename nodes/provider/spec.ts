@@ -52,8 +52,7 @@ export function specOf(RED: Red, config: NodeConfig, credentials: Record<string,
 /** The labels of the node's settings, in Node-RED's language. A kind's own go before the shared ones. */
 function labelsOf(RED: Red, config: NodeConfig): ProviderSpec['labelOf'] {
   const kind = String(config.kind).trim().toLowerCase();
-  return (setting) =>
-    [`kinds.${kind}.settings`, 'settings']
-      .map((section) => RED._(`${section}.${setting}.label`, { defaultValue: '' }))
-      .find(Boolean);
+  // A key that has no text is given back as it is.
+  const textOf = (key: string): string | undefined => [RED._(key)].find((text) => !text.endsWith(key));
+  return (setting) => textOf(`kinds.${kind}.settings.${setting}.label`) ?? textOf(`settings.${setting}.label`);
 }

@@ -88,6 +88,11 @@ describe('What a webhook call may hold, in a Node-RED with a heap of 256 MB', ()
     assert.match((await reply('Junk')).sms.raw.clipped, /^{"from":"1","text":"Junk"/);
   });
 
+  it('logs what it passed over by the label of the setting to change', async () => {
+    assert.equal(await statusOf('http', 'from=1&words=Hello'), 200);
+    await until(() => red.log.includes('It has no text where "Reply fields" says. Its fields are: from, words.'));
+  });
+
   it('takes a call of 10,000 replies, and keeps its bytes once', async () => {
     const body = list(10_000, (index) => ({ from: '+34600000010', text: `\ufffd${index}` }));
     assert.equal(await statusOf('http', body), 200);

@@ -10,14 +10,6 @@ describe('the form of Custom HTTP, in a browser', function () {
       { id: 'gateway', type: 'sms-provider', name: 'Gateway' },
       { id: 'send', type: 'sms-send', provider: 'gateway', wires: [['sent'], ['failed']] },
       { id: 'cloud', type: 'sms-provider', d: true, kind: 'http', preset: 'seven', credentials: { password: 'key-1' } },
-      {
-        id: 'broken',
-        type: 'sms-provider',
-        kind: 'http',
-        preset: '46elks',
-        reportMap: 'sent',
-        credentials: { password: 'key-2' },
-      },
     ],
   });
   const input = (name) => suite.editor.page.locator(`#node-config-input-${name}`);
@@ -97,10 +89,6 @@ describe('the form of Custom HTTP, in a browser', function () {
     await editor.form.getByLabel('Try a reply').fill(JSON.stringify(reply));
     await shows(part('.sms-reply-findings'), 'from = +34600000010, text = Yes');
     await editor.cancel();
-  });
-
-  it('names a setting by its label in the log', function () {
-    assert.match(suite.red.log, /The setting "Report meanings" cannot be read at "sent"/);
   });
 
   it("words mistakes in the editor's language, by their labels, with advice that fits JSON", async function () {
