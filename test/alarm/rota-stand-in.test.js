@@ -2,7 +2,8 @@ const assert = require('node:assert/strict');
 const { peopleOf } = require('../../dist/src/alarm/steps');
 const { startGiving } = require('../../dist/src/alarm/shifts');
 const { nextHandOvers, onCall, readTeam } = require('../../dist/src/alarm/team');
-const { setOnCall, whoIsOnCall } = require('../../dist/src/pipeline/operations/on-call');
+const { setOnCall, STAND_IN, whoIsOnCall } = require('../../dist/src/pipeline/operations/on-call');
+const { readParams } = require('../../dist/src/pipeline/operations/params');
 
 const [ANA, BO, CY, DI] = ['Ana', 'Bo', 'Cy', 'Di'].map((name, index) => ({ name, number: `+3460000001${index}` }));
 const WEEKLY = { people: [ANA, BO, CY], rota: 'weekly', rotaStart: '2027-01-04T09:00', timeZone: 'UTC' };
@@ -18,7 +19,7 @@ async function book(params, saved = {}, at = '2027-01-06T12:00Z') {
     clock: { now: () => Date.parse(time) },
     alarms: { teams: new Map([[team.id, team]]) },
   });
-  await setOnCall(partsOf(teamOf(saved), at), params);
+  await setOnCall(partsOf(teamOf(saved), at), readParams(STAND_IN, params, { isStrict: true }));
   return async (edit = {}, time = at) => {
     const team = teamOf({ ...saved, ...edit });
     const view = await whoIsOnCall(partsOf(team, time), team);

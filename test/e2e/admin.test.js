@@ -149,11 +149,11 @@ describe('Admin routes in a real Node-RED with adminAuth', () => {
       for (const [asked, cause] of [
         [post('cancel', { id: 'nothing' }), /no message with the id/],
         [post('cancel', { id: done.id }), /too late/],
-        [post('retry', { id: { a: 1 } }), /no message with the id/],
+        [post('retry', { id: { a: 1 } }), /"id" must be text/],
         [post('reply', { provider, from: 'nobody', text: 'x' }), /"nobody"/],
         [post('reply', { provider, from: PHONE, text: { a: 1 } }), /object/],
         [post('reply', { provider: accounts.jasmin.id, from: PHONE, text: 'x' }), /Only the sandbox/],
-        [post('reply', []), /provider node is missing/],
+        [post('reply', []), /needs its parameters as an object/],
         [post('webhooks', { id: '../x' }), /not that of a node/],
         [post('webhooks', { id: 'n1', webhookSecret: '${UNSET_SECRET}' }), /UNSET_SECRET/],
         [as('reader', 'GET', 'sms-admin/messages?limit=many'), /limit/],

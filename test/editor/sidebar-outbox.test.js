@@ -80,7 +80,7 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
     await press(cardOf(sidebar, 'Main'), 'Pause');
     await shows(cardOf(sidebar, 'Main').locator('.sms-state.sms-warning'), 'paused');
     await press(lineOf(sidebar, 'Offers'), 'Resume');
-    await shows(lineOf(sidebar, 'Offers'), /1 waiting$/);
+    await shows(lineOf(sidebar, 'Offers'), /1 waiting · Main: paused$/);
     assert.deepEqual(red.heard('offered'), []);
     await press(cardOf(sidebar, 'Main'), 'Resume');
     await red.hear('offered');
