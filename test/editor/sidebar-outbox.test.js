@@ -212,7 +212,7 @@ describe("the sidebar's controls of the outbox, in a browser", function () {
 
     await search(sidebar, '');
     await sidebar.getByLabel('Provider', { exact: true }).first().selectOption({ label: 'Main' });
-    await shows(sidebar.locator('summary:visible').first(), 'Reminder');
+    await shows(sidebar.locator('summary:visible').first(), 'ALARM');
     await until(async () => (await sidebar.locator('summary:visible', { hasText: 'Coming?' }).count()) === 0);
     await listed(sidebar, 30);
   });

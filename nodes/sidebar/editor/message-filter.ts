@@ -47,7 +47,7 @@ export class FilterBar {
     this.more,
   );
 
-  private announced = '';
+  private announced = '{}';
 
   constructor(private readonly changed: () => void) {
     this.status.append(
@@ -132,7 +132,7 @@ export class FilterBar {
   }
 
   /** The search box reports a change once more when it loses the focus, as to the button for the next page. */
-  private announce(): void {
+  announce(): void {
     const { filter } = this.selection;
     if (JSON.stringify(filter) === this.announced) return;
     this.announced = JSON.stringify(filter);

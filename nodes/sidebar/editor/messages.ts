@@ -46,6 +46,8 @@ export class MessagesView implements View {
   }
 
   async update(overview: Overview): Promise<void> {
+    // The search box reports late, and its report must not undo a turn of the page that this update offers.
+    this.filters.announce();
     const { showsReceived, selection } = this.filters;
     this.filters.update(overview);
     this.actions.element.prop('hidden', showsReceived || overview.store.state !== 'open');
