@@ -3,6 +3,7 @@ const assert = require('node:assert/strict');
 const { NEW_PROVIDER } = require('../../dist/src/providers/definition');
 const { PROVIDERS } = require('../../dist/src/providers/registry');
 const { nodes } = require('../../package.json')['node-red'];
+const { Editor } = require('../support/browser');
 const { FakeJasmin } = require('../support/fake-jasmin');
 const { editorSuite, shows } = require('./suite');
 
@@ -231,6 +232,27 @@ describe('the forms on a laptop, in a browser', function () {
     await input('timeZone').fill('Europe/Madrid');
     await editor.row('timeZone').locator('.sms-note').waitFor({ state: 'hidden' });
     await editor.cancel();
+  });
+
+  it("names the zone of a rota that is not the browser's", async function () {
+    const { editor } = suite;
+    await editor.edit('team');
+    await input('rota').selectOption('weekly');
+    await input('rotaStart').fill('2020-01-06T08:00');
+    await input('timeZone').fill('Europe/Madrid');
+    await shows(editor.form.locator('.sms-rota dd'), /8:00\sAM \(Europe\/Madrid\)$/);
+    await input('timeZone').fill('Pacific/Chatham');
+    await shows(editor.form.locator('.sms-rota dd'), /8:00\sAM$/);
+    await editor.cancel();
+  });
+
+  it("shows an alarm node's plain status in the editor's language, and its count in the runtime's", async function () {
+    const editor = await Editor.open(suite.browser, suite.red.url, { language: 'es-ES' });
+    const status = (text) => editor.page.waitForFunction((text) => RED.nodes.node('alarm').status?.text === text, text);
+    await status('sin alarmas abiertas');
+    await suite.red.inject('alarm', { topic: 'tank', payload: 'Full' });
+    await status('1 open, waiting for Ana');
+    await editor.close();
   });
 
   it('hints at the code of a country', async function () {
