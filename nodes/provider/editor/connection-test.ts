@@ -19,7 +19,9 @@ async function tryConnection(form: Form, { id, z }: Copy): Promise<JQuery> {
     const answer = await callAdmin('POST sms-admin/test', { id, settings, credentials });
     if (answer.ok) return note('good', t('test.ok'), answer.finding);
     const { error, incomplete, tried } = answer;
-    const verdict = incomplete ? note('warning', t('test.partly'), error.message) : providerFailureNote(settings.kind, error);
+    const verdict = incomplete
+      ? note('warning', t('test.partly'), error.message)
+      : providerFailureNote(settings.kind, error);
     if (tried) verdict.children('span').append(element('span', 'sms-note-detail', `${t('test.tried')} ${tried}`));
     return verdict;
   } catch (error) {
