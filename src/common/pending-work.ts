@@ -3,6 +3,10 @@ export class PendingWork {
   private count = 0;
   private waiters: (() => void)[] = [];
 
+  get isBusy(): boolean {
+    return this.count > 0;
+  }
+
   begin(): void {
     this.count++;
   }

@@ -291,7 +291,7 @@ export class Pipeline {
     await nextTurn();
     // During a deploy any release may turn out to be the one that closes the store, so each waits for the work in progress.
     if (this.deploy.phase === 'deploying')
-      await Promise.all([this.intake.idle(), this.alarms.commands.idle(), this.emitter.idle()]);
+      await Promise.all([this.intake.idle(), this.alarms.commands.idle(), this.operations.idle(), this.emitter.idle()]);
     const released = this.store.release();
     if (!this.inUse) {
       this.watchers.stop();

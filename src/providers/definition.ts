@@ -32,7 +32,7 @@ export const COMMON_SETTINGS = {
 /** What a new provider node saves. A saved node that lacks one of these keeps the table's default. */
 export const NEW_PROVIDER = {
   foreignNumbers: 'plus',
-  stopWords: `${COMMON_SETTINGS.stopWords.default}, REVOKE, OPTOUT, OPT OUT, STOPP, ARRET`,
+  stopWords: `${COMMON_SETTINGS.stopWords.default}, REVOKE, OPTOUT, OPT OUT, STOPP, ABMELDEN, ENDE, ARRET`,
 } as const;
 
 /** What providers with webhooks add. */

@@ -30,6 +30,19 @@ describe('An action does what was asked', () => {
     }
   });
 
+  it('finishes a cancel that is under way when the flows stop', async () => {
+    const rig = start();
+    await rig.query('pause');
+    await rig.send({ to: Array.from({ length: 6000 }, (_, index) => `+346120${10_000 + index}`), payload: 'Offer' });
+    const cancelling = rig.query('cancelAll', { quiet: true });
+    await rig.stop();
+    assert.deepEqual(await cancelling, { cancelled: 6000 });
+  });
+
+  it('opts out the rows of a list', async () => {
+    assert.deepEqual(await start().query('optOut', [{ name: 'Ana', to: ANA }]), [ANA]);
+  });
+
   it('matches a reference and a recipient exactly, by query and by route', async () => {
     const rig = start();
     await rig.query('pause');

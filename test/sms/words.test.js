@@ -45,12 +45,29 @@ describe('a stop word', () => {
       'Baja, por favor',
       'No mas gracias',
       '🛑 thx',
+      'Bitte stop',
+      'STOP STOP',
+      'Stop SMS',
+      'stop texting me',
+      'STOP\nSent from my iPhone',
+      'Quiero darme de baja',
+      'BAJA 612 345 678',
     ];
     for (const text of texts) assert.ok(says(text), text);
   });
 
   it('does not count with anything else', () => {
-    for (const text of ['Stop the pump please', 'Stopped, thanks', "Please don't stop", 'Thank you', 'stop 3', ''])
+    for (const text of [
+      'Stop the pump please',
+      'Stopped, thanks',
+      "Please don't stop",
+      'Thank you',
+      'stop 3',
+      'Estoy de baja',
+      'No quiero darme de baja',
+      'Stop pump 1234567',
+      '',
+    ])
       assert.ok(!says(text), text);
   });
 });

@@ -1,6 +1,7 @@
 import { Timer } from '../../common/clock';
 import { SmsError } from '../../common/errors';
 import { BackgroundLog } from '../../common/log';
+import { PendingWork } from '../../common/pending-work';
 import type { LinkControl, LookupResult } from '../../providers/adapter';
 import { numberRulesOf } from '../accounts/number-rules';
 import type { Close, EditorCaller, QueryRequest } from '../api';
@@ -16,6 +17,8 @@ import { idNamesOf, linkOf } from './provider-queries';
 
 /** The sidebar asks every few seconds, so a store that was opened for it stays open this long. */
 const LINGER_MS = 10_000;
+/** Node-RED gives a node 15 s to close. */
+const STOP_LIMIT_MS = 8000;
 
 /** Runs the actions of `actions.ts`, and serves the lookup, decode and bind nodes. */
 export class Operations {
@@ -23,6 +26,7 @@ export class Operations {
 
   private readonly parts: Parts;
   private readonly linger: Timer;
+  private readonly changing = new PendingWork();
   private releaseStore?: Close;
   /** By action. A route may be polled, so the log is not told the same twice running. */
   private readonly lastWarnings = new Map<string, string>();
@@ -41,7 +45,17 @@ export class Operations {
     const caller = { ...request, warn: request.warn ?? ((text: string) => this.log(request.action, text)) };
     const isBare = isTrigger(request.payload, entry.permission === 'write', this.parts.clock.now());
     const given = entry.query?.(isBare ? { ...request, payload: {} } : request, this.parts);
-    return entry.run?.(this.parts, this.read(entry, given, caller), caller);
+    const params = this.read(entry, given, caller);
+    return this.seeThrough(entry, () => entry.run?.(this.parts, params, caller));
+  }
+
+  /** A stop or a deploy waits for this, since half a cancel would send the other half. */
+  async idle(): Promise<void> {
+    await this.changing.idle(STOP_LIMIT_MS);
+    if (this.changing.isBusy)
+      this.parts.log.warn(
+        'An action on the SMS outbox was still running when the flows stopped. Check its result, and repeat it.',
+      );
   }
 
   /** Runs an action for its admin route. A download is answered with its text, or with a generator of its pieces. */
@@ -61,7 +75,7 @@ export class Operations {
     if (route.ifClosed && !store.isOpen) return route.ifClosed;
     const release = route.store === 'hold' ? retain() : undefined;
     try {
-      return await run(this.parts, params, caller);
+      return await this.seeThrough(entry, () => run(this.parts, params, caller));
     } finally {
       void release?.();
     }
@@ -76,6 +90,12 @@ export class Operations {
 
   link(provider: string): LinkControl {
     return linkOf(this.parts.accounts.mustBeUsable(provider));
+  }
+
+  private seeThrough({ permission, asksProvider, run }: Action, start: () => unknown): Promise<unknown> {
+    const work = Promise.resolve(start());
+    if (permission === 'write' && run && !asksProvider) this.changing.track(work);
+    return work;
   }
 
   /** `action()` has held the entry's functions to its table, so what is read by that table fits them. */

@@ -1,4 +1,5 @@
 import { SmsError } from '../../common/errors';
+import { isPlainObject } from '../../common/values';
 import { readNumber, splitRecipients, tryNumber } from '../../sms/phone';
 import { numberRulesFor } from './filter';
 import { ANY, mayBeBlank, type ParamsOf } from './params';
@@ -15,7 +16,9 @@ export async function setOptOuts(
   provider: string = '',
 ): Promise<string[]> {
   const rules = numberRulesFor(parts, provider);
-  const given = splitRecipients(params.number ?? params.numbers ?? params.to);
+  const given = splitRecipients(params.number ?? params.numbers ?? params.to).map((entry) =>
+    isPlainObject(entry) ? (entry.to ?? entry) : entry,
+  );
   if (given.length === 0) throw new SmsError('invalid_recipient', 'Put the phone numbers in msg.payload.');
   const numbers = [...new Set(given.flatMap((value) => tryNumber(value, rules) ?? []))];
   await parts.store.setOptOut(numbers, optedOut);
