@@ -53,8 +53,8 @@ export interface AdminApi {
   /** Sends the failed messages of a filter again, each once: `unknown` and `cancelled` ones only if `status` says so. */
   'POST sms-admin/resend': { body: MessageFilter | { id: string }; answer: { resent: number; id?: string } };
   /** How many messages those two would take now. */
-  'GET sms-admin/clear/count': { query: MessageFilter; answer: { count: number } };
-  'GET sms-admin/resend/count': { query: MessageFilter; answer: { count: number } };
+  'GET sms-admin/clear/count': { query: MessageFilter; answer: { count: number; bound: MessageFilter } };
+  'GET sms-admin/resend/count': { query: MessageFilter; answer: { count: number; bound: MessageFilter } };
   /** With neither, it is everything but alarms. Each pause has to be resumed by itself. */
   'POST sms-admin/pause': { body: { node?: string; provider?: string }; answer: Pauses };
   'POST sms-admin/resume': { body: { node?: string; provider?: string }; answer: Pauses };

@@ -39,6 +39,18 @@ describe('An action does what was asked', () => {
     assert.deepEqual(await cancelling, { cancelled: 6000 });
   });
 
+  it('cancels only what it had counted when it asked', async () => {
+    const clock = new RunningClock();
+    const rig = start(undefined, undefined, { clock });
+    await rig.query('pause');
+    await rig.send({ payload: 'Counted' });
+    const { count, bound } = await serve(rig, 'countCancellable', {});
+    clock.jump(1000);
+    await rig.send({ payload: 'Later' });
+    assert.deepEqual([count, await serve(rig, 'cancelAll', bound)], [1, { cancelled: 1 }]);
+    assert.deepEqual(await texts(rig, { status: 'queued' }), ['Later']);
+  });
+
   it('opts out the rows of a list', async () => {
     assert.deepEqual(await start().query('optOut', [{ name: 'Ana', to: ANA }]), [ANA]);
   });
@@ -49,7 +61,7 @@ describe('An action does what was asked', () => {
     for (const ref of ['A1', 'A12', 'a1', 7, { order: 7 }]) await rig.send({ payload: 'Ref', smsOptions: { ref } });
     for (const to of [ANA, '+33612345552']) await rig.send({ to, payload: `To ${to}, not ${ANA}` });
     for (const filter of [{ ref: 'A1' }, { ref: '7' }, { ref: { order: 7 } }, { to: 612345552 }]) {
-      assert.deepEqual(await serve(rig, 'countCancellable', filter), { count: 1 });
+      assert.equal((await serve(rig, 'countCancellable', filter)).count, 1);
       assert.deepEqual(await rig.query('cancelAll', filter), { cancelled: 1 });
       assert.deepEqual(await serve(rig, 'cancelAll', filter), { cancelled: 0 });
     }
@@ -121,7 +133,7 @@ describe('An action does what was asked', () => {
     await rig.query('resume');
     assert.deepEqual(await rig.query('resend', { sentSince: since }), { resent: 0 });
     assert.deepEqual(await rig.query('resend', { doneUntil: since }), { resent: 0 });
-    assert.deepEqual(await serve(rig, 'countResendable', { doneSince: since }), { count: 1 });
+    assert.equal((await serve(rig, 'countResendable', { doneSince: since })).count, 1);
     assert.deepEqual(await serve(rig, 'resend', { doneSince: since }), { resent: 1 });
     await clock.pass(2 * HOUR);
     assert.match((await rig.wait('succeeded'))[0].sentAt, /T14:00/);

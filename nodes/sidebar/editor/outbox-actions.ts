@@ -35,28 +35,30 @@ function askWithCount(
   route: 'clear' | 'resend',
   filter: MessageFilter,
   refresh: Refresh,
-  ask: (count: number) => void,
+  ask: (count: number, bounded: MessageFilter) => void,
 ): void {
   if (isCounting) return;
   isCounting = true;
   void act(async () => {
-    const { count } = await callAdmin(`GET sms-admin/${route}/count`, filter).finally(() => (isCounting = false));
+    const { count, bound } = await callAdmin(`GET sms-admin/${route}/count`, filter).finally(
+      () => (isCounting = false),
+    );
     if (count === 0)
       RED.notify(element('p', '', t(route === 'clear' ? 'cancelAll.none' : 'resendAll.none')), { type: 'warning' });
-    else ask(count);
+    else ask(count, { ...filter, ...bound });
     return undefined;
   }, refresh);
 }
 
 export function cancelAll(selection: Selection, refresh: Refresh): void {
   const { filter } = selection;
-  const cancel = async (quiet: boolean): Promise<string> =>
-    counted('cancelAll.done', (await callAdmin('POST sms-admin/clear', { ...filter, quiet })).cancelled);
-  askWithCount('clear', filter, refresh, (count) =>
+  const cancel = async (bounded: MessageFilter, quiet: boolean): Promise<string> =>
+    counted('cancelAll.done', (await callAdmin('POST sms-admin/clear', { ...bounded, quiet })).cancelled);
+  askWithCount('clear', filter, refresh, (count, bounded) =>
     confirmCancel(
       counted('cancelAll.question', count),
       t('cancelAll.confirmed'),
-      (quiet) => void act(() => cancel(quiet), refresh),
+      (quiet) => void act(() => cancel(bounded, quiet), refresh),
       [...listOf(selection), ...(filter.node ? [] : [element('p', '', t('cancelAll.alarmsStay'))])],
     ),
   );
@@ -64,14 +66,19 @@ export function cancelAll(selection: Selection, refresh: Refresh): void {
 
 export function resendAll(selection: Selection, refresh: Refresh): void {
   const { filter } = selection;
-  const resend = async (): Promise<string> =>
-    counted('resendAll.done', (await callAdmin('POST sms-admin/resend', filter)).resent);
-  askWithCount('resend', filter, refresh, (count) =>
-    confirm(counted('resendAll.question', count), t('resendAll.confirmed'), () => void act(resend, refresh), [
-      ...listOf(selection),
-      element('p', '', t(filter.status === 'unknown' ? 'resendAll.mayHaveArrived' : 'resendAll.cost')),
-      element('p', 'sms-hint', t('resendAll.passedOver')),
-    ]),
+  const resend = async (bounded: MessageFilter): Promise<string> =>
+    counted('resendAll.done', (await callAdmin('POST sms-admin/resend', bounded)).resent);
+  askWithCount('resend', filter, refresh, (count, bounded) =>
+    confirm(
+      counted('resendAll.question', count),
+      t('resendAll.confirmed'),
+      () => void act(() => resend(bounded), refresh),
+      [
+        ...listOf(selection),
+        element('p', '', t(filter.status === 'unknown' ? 'resendAll.mayHaveArrived' : 'resendAll.cost')),
+        element('p', 'sms-hint', t('resendAll.passedOver')),
+      ],
+    ),
   );
 }
 

@@ -15,7 +15,7 @@ import {
 } from './alarm-actions';
 import { cancel, CANCEL_ALL, cancelAll, countCancellable } from './cancel';
 import { EXPORT, exportMessages } from './export';
-import { FILTER } from './filter';
+import { countUpToNow, FILTER } from './filter';
 import { metricsOf } from './metrics';
 import { setOnCall, STAND_IN, teamOf, whoIsOnCall } from './on-call';
 import { NUMBERS, setOptOuts } from './opt-outs';
@@ -191,12 +191,13 @@ const ACTIONS = {
   ),
   countCancellable: action(FILTER, {
     permission: 'read',
-    run: async (parts, params) => ({ count: await countCancellable(parts, params) }),
+    run: (parts, params) => countUpToNow(parts, params, 'sentUntil', countCancellable),
     route: { path: 'clear/count', store: 'hold' },
   }),
   countResendable: action(FILTER, {
     permission: 'read',
-    run: async (parts, params) => ({ count: (await resendable(parts, params)).length }),
+    run: (parts, params) =>
+      countUpToNow(parts, params, 'doneUntil', async (...args) => (await resendable(...args)).length),
     route: { path: 'resend/count', store: 'hold' },
   }),
   received: action(RECEIVED_PAGE, {

@@ -1,3 +1,4 @@
+import { isoTime } from '../../common/time';
 import { isPlainObject } from '../../common/values';
 import { type Filter, refText } from '../../outbox/filter';
 import { type NumberRules, possibleNumbers, readNumber, tryNumber } from '../../sms/phone';
@@ -47,6 +48,17 @@ export async function filterOf(parts: Parts, { node, provider, to, ...plain }: F
 export async function exactFilterOf(parts: Parts, params: FilterParams): Promise<Filter> {
   const { to, provider } = params;
   return filterOf(parts, { ...params, to: to && readNumber(to, numberRulesFor(parts, provider)) });
+}
+
+/** Counts for a confirmation. With `bound` added to its filter, the action takes nothing that has come since. */
+export async function countUpToNow(
+  parts: Parts,
+  params: FilterParams,
+  end: 'sentUntil' | 'doneUntil',
+  count: (parts: Parts, params: FilterParams) => Promise<number>,
+): Promise<{ count: number; bound: Record<string, string> }> {
+  const until = Math.min(params[end] ?? Infinity, parts.clock.now() + 1);
+  return { count: await count(parts, params), bound: { [end]: isoTime(until) } };
 }
 
 /** The numbers that what was typed may have been sent to. */
