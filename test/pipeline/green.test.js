@@ -94,6 +94,61 @@ describe('What is shown of a provider', () => {
     assert.equal((await shown(rig)).card.state, 'ready');
   });
 
+  it("is failing from a run of failure reports that are not the recipients' own, until a delivery", async () => {
+    const twilio = await started(FakeTwilio);
+    const rig = rigOf({ main: [twilio, { publicUrl: 'http://127.0.0.1:1' }] });
+    await rig.ready('main');
+    const stateAfter = async (messages, MessageStatus, ErrorCode = '') => {
+      for (const { providerId: MessageSid, to: To } of messages) {
+        const body = Buffer.from(String(new URLSearchParams({ MessageSid, To, MessageStatus, ErrorCode })));
+        const contentType = 'application/x-www-form-urlencoded';
+        await rig.pipeline.answerWebhook('main', {
+          endpoint: 'dlr',
+          method: 'POST',
+          query: '',
+          headers: {},
+          contentType,
+          body,
+        });
+      }
+      return (await shown(rig)).card.state;
+    };
+    await sendTo(rig, many(9));
+    const sent = twilio.messages;
+    assert.equal(await stateAfter(sent.slice(0, 3), 'undelivered', 30003), 'ready');
+    assert.equal(await stateAfter(sent.slice(3, 6), 'undelivered', 30008), 'ready');
+    assert.equal(await stateAfter([sent[6], sent[6], sent[7]], 'undelivered', 30034), 'ready');
+    assert.equal(await stateAfter([sent[8]], 'undelivered', 30034), 'failing');
+    await sendTo(rig, many(1));
+    const { card, send } = await shown(rig);
+    assert.deepEqual([card.state, card.error.providerCode, send], ['failing', '30034', 'red: invalid sender']);
+    const { incomplete, error } = await testConnection(rig, 'main');
+    assert.deepEqual([incomplete, error.code, rig.succeeded.length], [true, 'invalid_sender', 10]);
+    assert.equal(await stateAfter(twilio.messages.slice(-1), 'delivered'), 'ready');
+  });
+
+  for (const hearsReplies of [true, false]) {
+    it(`is failing while polls for ${hearsReplies ? 'replies' : 'the status'} are turned down for the login`, async () => {
+      const twilio = await started(FakeTwilio);
+      const rig = keep(Object.assign(new SkippingRig(), { hearsReplies }).start({ main: [twilio] }, { send: {} }));
+      if (!hearsReplies) await sendTo(rig, many(1));
+      const body = JSON.stringify({ code: 20003, message: 'Authenticate', status: 401 });
+      twilio.fail({ status: 401, type: 'application/json', body, times: 2 });
+      const pollUntil = async (isDone) => {
+        while (!isDone()) {
+          rig.clock.jump(10_000);
+          await shown(rig);
+          await new Promise(setImmediate);
+        }
+      };
+      await pollUntil(() => rig.status('main').outage);
+      const { card, send } = await shown(rig);
+      assert.deepEqual([card.state, send], ['failing', 'red: login refused']);
+      await pollUntil(() => !rig.status('main').outage);
+      assert.equal(rig.log.filter((line) => /^warn: Polling .*refused the credentials/.test(line)).length, 1);
+    });
+  }
+
   it('warns of reports that match no message once an hour', async () => {
     const settings = { publicUrl: 'http://127.0.0.1:1', reportFields: 'status=state\nid=id' };
     const gateway = await started(FakeGateway);
@@ -136,6 +191,23 @@ describe('What is shown of a provider', () => {
       const typed = { url: gateway.url.replace('//', '//jo:pass@'), testPath: '/k/{{password}}/me?token=typed' };
       const { ok, incomplete, tried } = await testConnection(rig, 'main', typed);
       assert.deepEqual([ok, incomplete, tried], [false, undefined, `${gateway.url}/k/***/me`]);
+    });
+
+    it('is not green while the sends of the deployed node fail, and names a wrong path', async () => {
+      const gateway = await started(FakeGateway);
+      const rig = rigOf({ main: [gateway, { path: '/wrong' }] });
+      await rig.send();
+      await rig.signalled(() => rig.status('main').outage);
+      const { incomplete, error } = await testConnection(rig, 'main');
+      assert.equal(incomplete, true);
+      assert.match(error.message, /is failing.*HTTP 404.*the Path is wrong/);
+    });
+
+    it('is not green for a phone number as the Service SID', async () => {
+      const rig = rigOf({ main: [await started(FakeTwilio)] });
+      const { ok, error } = await testConnection(rig, 'main', { from: '', messagingService: '+12025550199' });
+      assert.equal(ok, false);
+      assert.match(error.message, /must be MG.*belongs in Sender/);
     });
 
     it('is not green for an empty account', async () => {

@@ -75,7 +75,7 @@ function outage({ failingSince, refused }: ProviderOverview): JQuery[] {
 }
 
 function cardBody(provider: ProviderOverview): JQuery[] {
-  const { name, kind, simulated, state, error, hours } = provider;
+  const { name, kind, simulated, state, error, hours, channels } = provider;
   return [
     element('header').append(
       element('strong', '', name),
@@ -87,7 +87,7 @@ function cardBody(provider: ProviderOverview): JQuery[] {
     element('div', 'sms-figure-row').append(
       figure('queued', formatNumber(provider.queued)),
       figure('parts', formatNumber(provider.partsToday)),
-      figure('rate', deliveryRate(hours)),
+      ...(channels.reports === 'none' ? [] : [figure('rate', deliveryRate(hours))]),
     ),
     ...chart(hours),
     ...allowance(provider),

@@ -70,6 +70,7 @@ export class Account {
   readonly interimSecret = newSecret();
   private readonly redactor = new Redactor();
   private readonly webhookSetUp: Job;
+  private readonly pollFaults = new Map<string, Failure>();
   private lastSender?: { typed: string; read: string };
   private secret?: string;
   private reserveSpentOn?: string;
@@ -181,6 +182,27 @@ export class Account {
   /** A message was not given to the adapter. That counts against the account only if its own sender was the cause. */
   noteObstacle(error: Failure, message: { id: string; to: string; from?: string }): void {
     if (error.code === 'invalid_sender' && !message.from) this.health.refused({ error, scope: 'message' }, message);
+  }
+
+  noteEvent(event: ProviderEvent): void {
+    // The sandbox fails only the messages that ask for it.
+    if (event.type === 'report' && !this.adapter.capabilities.simulated) this.health.reported(event);
+  }
+
+  /** A poll for `what` has ended, with `error` if it failed. Each new cause is logged once. */
+  notePoll(what: string, error?: Failure): void {
+    const before = this.pollFaults.get(what);
+    if (this.stopped || error?.code === 'store') return;
+    if (error) {
+      if (error.code !== before?.code) this.log.warn(`Polling for ${what} failed. ${error.message}`);
+      this.pollFaults.set(what, error);
+      if (error.code === 'auth') this.health.loginTested(error);
+      return;
+    }
+    if (before) this.log.info(`Polling for ${what} works again.`);
+    this.pollFaults.delete(what);
+    // A key may be allowed one kind of poll and not another.
+    if (![...this.pollFaults.values()].some(({ code }) => code === 'auth')) this.health.loginTested();
   }
 
   /** Logs, once a day, that even alarms are refused. */

@@ -1,10 +1,12 @@
 import { type Clock, Timer } from '../../common/clock';
 import type { Failure } from '../../common/errors';
 import type { LinkHealth } from '../../providers/adapter';
+import type { Report } from '../../sms/events';
 import type { Refused } from '../../sms/outcome';
 import type { Outage } from '../api';
 import type { ProviderState } from '../views';
 import { RefusalRun } from './refusal-run';
+import { UndeliveredRun } from './undelivered-run';
 
 /** An account that answers but refuses everything is used only as a last resort, for this long. */
 const PASS_OVER_MS = 60_000;
@@ -41,9 +43,10 @@ export class Health {
   private answeredBy?: string;
   private doubts = 0;
   private outageSince?: number;
-  /** The provider turned down the login in a connection test. */
+  /** The provider turned down the login in a connection test or a poll. */
   private loginFault?: Failure;
   private readonly run = new RefusalRun();
+  private readonly undelivered = new UndeliveredRun();
   private readonly failedRecipients = new Set<string>();
   private readonly rest: Timer;
   private readonly justRefused: Timer;
@@ -188,8 +191,15 @@ export class Health {
     if (this.run.cause?.code !== before) this.changed();
   }
 
-  /** A connection test got in with the deployed settings, or was turned down with `fault`. */
+  reported(report: Report): void {
+    const before = this.undelivered.cause?.code;
+    this.undelivered.add(report);
+    if (this.undelivered.cause?.code !== before) this.changed();
+  }
+
+  /** A connection test or a poll got in with the deployed settings, or was turned down with `fault`. */
   loginTested(fault?: Failure): void {
+    if (!fault && !this.loginFault) return;
     this.loginFault = fault;
     this.changed();
   }
@@ -201,7 +211,9 @@ export class Health {
   /** A daily limit is our own doing, and ends by itself at midnight. */
   private get cause(): Failure | undefined {
     const { error } = this;
-    return error && error.code !== 'daily_limit' ? error : (this.loginFault ?? this.run.cause);
+    return error && error.code !== 'daily_limit'
+      ? error
+      : (this.loginFault ?? this.run.cause ?? this.undelivered.cause);
   }
 
   private changed(): void {

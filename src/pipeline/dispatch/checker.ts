@@ -12,6 +12,7 @@ import { routedOf } from './router';
 /** Between rounds, since providers limit how often their logs may be read. */
 const PAUSE_MS = 600;
 const STOP_LIMIT_MS = 9000;
+const POLLED = 'the status of messages';
 
 /** Asks a provider about messages by id: those in doubt, and those whose report has to be fetched. */
 export class Checker {
@@ -74,8 +75,11 @@ export class Checker {
     try {
       reports = await adapter.locate(checks.map((check) => toSentMessage(account, check)));
     } catch (error) {
-      return { answer: mayPass(account.failureOf(error)) ? 'unreachable' : 'none', reports: [] };
+      const fault = account.failureOf(error);
+      if (fault.code === 'auth') account.notePoll(POLLED, fault);
+      return { answer: mayPass(fault) ? 'unreachable' : 'none', reports: [] };
     }
+    account.notePoll(POLLED);
     await this.deps.receiver.receive(account, reports);
     return { answer: 'absent', reports };
   }

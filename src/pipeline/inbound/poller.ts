@@ -22,7 +22,6 @@ export class Poller {
   private readonly timer: Timer;
   private readonly work = new PendingWork();
   private readonly led = new Set<string>();
-  private readonly failing = new Set<What>();
   private readonly caughtUp = new Set<What>();
   private fetching?: What;
   private stopped = false;
@@ -61,10 +60,7 @@ export class Poller {
       try {
         await this.poll(what);
       } catch (error) {
-        const { code, message } = this.account.failureOf(error);
-        if (code === 'store' || this.stopped || this.failing.has(what)) continue;
-        this.account.log.warn(`Polling for ${what} failed. ${message}`);
-        this.failing.add(what);
+        if (!this.stopped) this.account.notePoll(what, this.account.failureOf(error));
       }
     }
     if (!this.stopped) this.timer.set(wasSuspended ? Math.min(this.intervalMs, 1000) : this.intervalMs);
@@ -80,8 +76,6 @@ export class Poller {
       if (pollers[0] !== account || !(await this.isWanted(what, ids)) || !(await deps.store.lead(job))) return;
       this.led.add(job);
       const more = await this.fetchPage(what, feed, `cursor:${job}`, ids);
-      if (!this.stopped && this.failing.has(what)) account.log.info(`Polling for ${what} works again.`);
-      this.failing.delete(what);
       if (!more) return;
     }
   }
@@ -134,6 +128,8 @@ export class Poller {
       const { events, cursor, more } = await feed(before);
       const moved = cursor === undefined || cursor === before ? undefined : { name: cursorName, value: cursor };
       if (events.length > 0 || moved) await retry(deps, 'Storing polled events', () => store(events, moved));
+      if (!this.stopped) account.notePoll(what);
+      for (const sharer of this.pollersOf(what)) for (const event of events) sharer.noteEvent(event);
       if (!more && emitFrom && !this.stopped && deps.emitter.hasListener(what, ids)) await noteCaughtUp(deps, account);
       if (!more) this.caughtUp.add(what);
       return more;

@@ -20,7 +20,10 @@ export class Receiver {
   receive(account: Account, events: readonly ProviderEvent[]): Promise<void> {
     if (events.length === 0) return Promise.resolve();
     const gathered = this.gathering.get(account) ?? this.gather(account);
-    for (const event of events) gathered.events.push(tidy(account, event));
+    for (const event of events) {
+      gathered.events.push(tidy(account, event));
+      account.noteEvent(event);
+    }
     // Events that were kept must not fail with others that came in the same turn.
     return gathered.stored.catch((error) => {
       if (!(error instanceof PartlyStored && events.every((event) => error.stored.has(event)))) throw error;

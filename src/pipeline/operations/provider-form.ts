@@ -46,7 +46,8 @@ export async function testConnection(
       if (error.code === 'auth' && !trial.adapter.start) running?.health.loginTested(error);
       return failed;
     }
-    running?.health.loginTested();
+    // Such a test has not shown that the login works.
+    if (error.code !== 'unsupported') running?.health.loginTested();
     const gap = gapOf(trial, running);
     return { ...failed, incomplete: true, error: gap ? { ...gap, message: `${error.message} ${gap.message}` } : error };
   } finally {
@@ -60,7 +61,11 @@ function gapOf({ senderFault }: Account, running: Account | undefined): Failure 
     return { ...senderFault, message: `${senderFault.message} Until then, each message must bring its own sender.` };
   }
   const { outage, refusal } = running?.health ?? {};
-  if (!outage || (!outage.refused && outage.error !== refusal)) return undefined;
+  if (!outage) return undefined;
+  if (!outage.refused && outage.error !== refusal) {
+    const message = `But the deployed provider is failing, and only a message that gets through can show that this is mended. ${outage.error.message}`;
+    return { ...outage.error, message };
+  }
   const what = outage.refused ? `the last ${outage.refused} messages` : 'the last message';
   const message = `But the provider refused ${what}, and only one that it accepts can show that this is mended. ${outage.error.message}`;
   return { ...outage.error, message };

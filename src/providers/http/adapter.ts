@@ -8,6 +8,7 @@ import type { HttpAnswer } from '../common/http-answer';
 import { IncompleteTest } from '../common/incomplete-test';
 import { referenceOf } from '../common/reference';
 import { SingleSendAdapter } from '../common/single-send-adapter';
+import { ABOUT_THE_ADDRESS } from './answers';
 import { type CustomHttpSettings, definition, PRESETS } from './definition';
 import type { ParsedSettings } from './parsed-settings';
 import { LONGEST_VALIDITY } from './presets';
@@ -15,8 +16,11 @@ import { readPush } from './pushes';
 import { accountValues, headersOf, messageValues, sendRequest, testRequest } from './requests';
 import { carries, slotsOf, type Template, type Values } from './template';
 
-/** A gateway that refuses the test request as incomplete is there, and has taken the credentials. */
+/** A gateway that refuses the test request as incomplete is there, but may not have looked at the credentials. */
 const INCOMPLETE = [400, 422];
+/** Kannel says this only after it has taken the credentials. */
+const KANNEL_LOGGED_IN = /^Missing receiver number/i;
+const PASSED = 'The gateway answered the test request, and did not refuse the credentials.';
 /** The services that take no message without a sender, when asked as their preset asks. */
 const NEED_A_SENDER = ['telnyx', '46elks'];
 
@@ -71,6 +75,10 @@ export class CustomHttpAdapter extends SingleSendAdapter<CustomHttpSettings> imp
     return finding;
   }
 
+  override async send(batch: readonly Outbound[]): Promise<Outcome[]> {
+    return (await super.send(batch)).map(namingPath);
+  }
+
   readPush(request: PushRequest): ProviderEvent[] {
     return readPush(request, this.parsed.pushes, this.context);
   }
@@ -108,8 +116,21 @@ export class CustomHttpAdapter extends SingleSendAdapter<CustomHttpSettings> imp
     // Some gateways refuse the credentials inside a 200.
     if (error && (failed || error.code === 'auth')) throw SmsError.from(error);
     if (failed || isHtml(text) || (status === 200 && answers.expectsBody && text.trim() === '')) return undefined;
-    return 'The gateway answered the test request, and did not refuse the credentials.';
+    if (this.settings.preset === 'kannel' && KANNEL_LOGGED_IN.test(text)) return PASSED;
+    if (status < 300 && !answers.reportsError(answer)) return PASSED;
+    throw new IncompleteTest(
+      'unsupported',
+      `The gateway answered the test request with an error (HTTP ${status}), so the credentials may be wrong. Check them and the Test path. It said: ${answers.quote(answer)}`,
+    );
   }
+}
+
+/** Where the user writes the path, it is the likeliest reason that a send finds nothing. */
+function namingPath(outcome: Outcome): Outcome {
+  if (outcome.kind !== 'refused') return outcome;
+  const { error } = outcome;
+  if (error.code !== 'unreachable' || !ABOUT_THE_ADDRESS.includes(Number(error.providerCode))) return outcome;
+  return { ...outcome, error: { ...error, message: `${error.message} Most likely, the Path is wrong.` } };
 }
 
 /** The bare URL may answer anything. Only a proxy's refusal or a server that is down fails. */

@@ -6,6 +6,7 @@ import { type HttpAnswer, isSuccess, outcomeOfAnswer } from '../common/http-answ
 import { type AnswerRules, NAMES, type Verdict } from './answer-rules';
 import { type Content, documentIn, firstValue } from './content';
 import { definition } from './definition';
+import { hasErrorWords, showsError } from './error-signs';
 import { isPattern } from './places';
 import { ANY_OTHER, keyOf } from './status-map';
 
@@ -14,9 +15,11 @@ const LONGEST_QUOTE = 300;
 /** These judge the request itself. A proxy or a portal that gives one sends a web page with it, or nothing. */
 const ABOUT_THE_REQUEST = [400, 401, 402, 409, 413, 414, 422];
 /** These say that the request did not find the gateway's API, whoever gives them. */
-const ABOUT_THE_ADDRESS = [404, 405];
+export const ABOUT_THE_ADDRESS = [404, 405];
 /** The words of these are somebody else's, who may have passed the request on. */
 const FROM_A_BALANCER = [502, 504];
+
+const PLAIN_SUCCESS = /^(ok|success|true|0+|200)$/i;
 
 const REMEDIES: Partial<Record<ErrorCode, string>> = {
   auth: "Check the provider node's credentials.",
@@ -55,6 +58,23 @@ export class AnswerReader {
     if (verdict) return failedOutcome(verdict, this.excerpt(found.status ?? String(answer.status)), said, raw);
     if (isSuccess(answer) || !this.isOwnRefusal(answer, content)) return undefined;
     return outcomeOfAnswer(answer, said, { label: definition.label, via: '', redact: this.redact });
+  }
+
+  /** Whether the answer to a connection test reports an error. It need not look like a send's answer to be free of one. */
+  reportsError(answer: HttpAnswer): boolean {
+    const content = contentOf(answer.text);
+    const found = this.findIn(content);
+    const { status = '', error } = found;
+    const listed = this.rules.map.get(keyOf(status)) ?? this.byStartOf(answer.text);
+    if (listed && listed !== 'doubt') return listed !== 'accepted';
+    if (showsError(content) || hasErrorWords(status)) return true;
+    if (this.verdictOn(answer, found) === 'accepted' || PLAIN_SUCCESS.test(status)) return false;
+    return error !== undefined || /^(-?\d+|false)$/.test(status);
+  }
+
+  /** The answer's body, fit to be shown. */
+  quote({ text }: HttpAnswer): string {
+    return this.excerpt(text.trim());
   }
 
   /** Secrets go first, so that none is cut in two and missed. */

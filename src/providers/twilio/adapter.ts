@@ -40,6 +40,8 @@ import { isSigned } from './signature';
 import { WebhookUse } from './webhook-use';
 
 const TEST_CREDENTIALS = '20008';
+/** Twilio's form, or the UUID of a service that copies its API. */
+const SERVICE_SID = /^(MG[\da-f]{32}|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})$/i;
 const SEARCHED_MESSAGES = 20;
 /** Twilio does not promise to call back, so it is asked too, after this many times `pollSeconds`. */
 const PATIENCE_WITH_WEBHOOKS = 10;
@@ -82,6 +84,7 @@ export class TwilioAdapter extends SingleSendAdapter<TwilioSettings> implements 
 
   constructor(given: TwilioSettings, context: AdapterContext) {
     checkPublicUrl(given);
+    checkService(given);
     const hosts = hostsOf(given.url);
     const settings = { ...given, url: hosts.api, username: given.username.trim() };
     const login = given.apiKey.trim() || settings.username;
@@ -181,6 +184,15 @@ function hidingLogin(context: AdapterContext, login: string, password: string): 
 function checkPublicUrl({ publicUrl }: TwilioSettings): void {
   if (publicUrl && new URL(publicUrl).hostname.includes('_')) {
     throw new SmsError('invalid_option', 'Twilio refuses a host name with an underscore. Change the public URL.');
+  }
+}
+
+function checkService({ messagingService }: TwilioSettings): void {
+  if (messagingService && !SERVICE_SID.test(messagingService)) {
+    throw new SmsError(
+      'invalid_option',
+      'The setting "messagingService" must be MG and 32 hex digits, or empty. A phone number or a name belongs in Sender.',
+    );
   }
 }
 

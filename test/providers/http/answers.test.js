@@ -143,11 +143,46 @@ describe('Custom HTTP: the answer', () => {
         bench.answerWith({ status, body });
         await assert.rejects(bench.adapter.test(), { code });
       }
-      for (const answer of [{ body: '' }, { status: 400, body: 'No recipient' }]) {
+      for (const answer of [
+        { body: '' },
+        ...[
+          'Credit: 12.5',
+          'error=0&balance=3',
+          'OK, no errors',
+          '{"balance":3,"error":null,"errors":[]}',
+          '{"error":{"code":0,"text":"No error"}}',
+          '{"messages":[{"status":"failed","error":"Absent"}],"failed":2}',
+          '<account><error>0</error><credit>4</credit></account>',
+        ].map((body) => ({ body })),
+      ]) {
         bench.answerWith(answer);
         assert.match(await bench.adapter.test(), /did not refuse the credentials/);
       }
       assert.equal(bench.fake.requests.at(-1).rawQuery, 'key=demo-pw');
+    });
+
+    it('does not pass on an answer that reports an error, and quotes it without secrets', async () => {
+      const described = { answerFields: 'status=result\nerror=why', answerMap: 'sent = accepted; E7 = no_credit' };
+      for (const [settings, status, body] of [
+        [{}, 400, 'No recipient'],
+        [{}, 422, 'Missing receiver number'],
+        [{}, 200, 'ERR: 001, Authentication failed for demo-pw'],
+        [{}, 200, '{"success":false}'],
+        [{}, 200, '{"data":{"errors":[{"code":7}]}}'],
+        [{}, 200, '<response><status>INVALID_KEY</status></response>'],
+        [described, 200, '{"result":"error","error":"Invalid API key"}'],
+        [described, 200, '{"result":"E7"}'],
+        [described, 200, '{"result":17}'],
+        [described, 200, '{"why":"Clave desconocida"}'],
+      ]) {
+        bench.open({ testPath: 'balance?key={{password}}', ...settings });
+        bench.answerWith({ status, body });
+        const quotes = ({ code, message }) =>
+          code === 'unsupported' && message.endsWith(body.replace('demo-pw', '***'));
+        await assert.rejects(bench.adapter.test(), quotes, body);
+      }
+      bench.answerWith({ body: '{"result":"ok","balance":3}' });
+      assert.match(await bench.adapter.test(), /did not refuse/);
     });
   });
 });

@@ -27,7 +27,7 @@ describe('The Twilio adapter', () => {
     it('schedules and shortens links only through a service', () => {
       const abilities = ({ capabilities }) => [capabilities.scheduling, capabilities.trackLinks];
       assert.deepEqual(abilities(bench.adapter), ['none', false]);
-      assert.deepEqual(abilities(bench.open({ messagingService: 'MG1' })), ['possible', true]);
+      assert.deepEqual(abilities(bench.open({ messagingService: bench.fake.service })), ['possible', true]);
     });
 
     it("caps the validity at Twilio's ten hours", async () => {
