@@ -17,6 +17,7 @@ describe("a provider's health, in a browser", function () {
       ...more,
     });
     flow.push(provider('main', { rate: 5 }), provider('nameless', { from: '' }));
+    flow.push(provider('mute', { kind: 'vonage' }));
   });
   after(() => twilio.stop());
   const suite = editorSuite({ flow, settings: WITH_LOGIN, login: loginOf('admin') });
@@ -54,6 +55,14 @@ describe("a provider's health, in a browser", function () {
     twilio.heal();
     await shows(card.locator('header .sms-good'), 'ready');
     await status.filter({ hasText: /waiting, ready/ }).waitFor();
+  });
+
+  it('gives no delivery rate for a provider that brings no reports', async function () {
+    const sidebar = await suite.editor.sidebar('overview');
+    const [main, mute] = ['main', 'mute'].map((hasText) => sidebar.locator('.sms-provider', { hasText }));
+    await mute.locator('.sms-figure-parts').waitFor();
+    const rates = await Promise.all([main, mute].map((card) => card.locator('.sms-figure-rate').count()));
+    assert.deepEqual(rates, [1, 0]);
   });
 
   it('says that the login has ended, and goes on after the next', async function () {
