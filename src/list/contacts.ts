@@ -1,12 +1,15 @@
+import { quote } from '../common/errors';
 import { numberingPlans } from '../sms/numbering-plans';
 import { headingKey } from '../sms/headings';
 import { fold } from '../sms/words';
 import { CONTACT_PHONE, namesMobiles, SEVERAL } from './phone-column';
 import type { ContactPhone, Layout } from './table';
+import { isPlain } from './whose-number';
 
 /** An address book has several numbers for a person, who must get one text. */
 
 const TAKES_NO_TEXTS = /fax|pager/;
+const PREFERRED = /\bpref\b|^\s*\*/i;
 
 /** Reads the numbers in a row of a Google Contacts export. Undefined for any other list. */
 export function contactPhonesIn(
@@ -30,12 +33,22 @@ export function contactPhonesIn(
 
 /** The number that is likeliest to be the person's mobile, as it was typed. Throws if there is none. */
 export function mobileOf(phones: ContactPhone[], tryRead: (typed: string) => string | undefined): string {
-  const ranked = phones
-    .filter(({ typed, label }) => typed !== '' && !TAKES_NO_TEXTS.test(fold(label)))
-    .map(({ typed, label }) => ({ typed, rank: rankOf(tryRead(typed), namesMobiles(label)) }));
-  const best = ranked.reduce((first, other) => (other.rank > first.rank ? other : first), { typed: '', rank: 0 });
-  if (best.rank === 0) throw new Error('It has no mobile number. Add one, or label its number as Mobile.');
-  return best.typed;
+  const usable = phones.filter(({ typed, label }) => typed !== '' && !TAKES_NO_TEXTS.test(fold(label)));
+  const [best] = usable
+    .filter(({ label }) => isPlain(label))
+    .map(({ typed, label }) => ({
+      typed,
+      rank: rankOf(tryRead(typed), namesMobiles(label)),
+      preference: Number(PREFERRED.test(label)),
+    }))
+    .sort((a, b) => b.rank - a.rank || b.preference - a.preference);
+  if (best?.rank) return best.typed;
+  const other = usable.find(({ label }) => !isPlain(label));
+  throw new Error(
+    other
+      ? `The label of ${quote(other.typed)} may mean that it is somebody else's, or out of use. Label the person's own number as Mobile.`
+      : 'It has no mobile number. Add one, or label its number as Mobile.',
+  );
 }
 
 /** A number that cannot be read is still chosen if there is no better, so that its fault is named. */

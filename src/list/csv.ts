@@ -28,7 +28,7 @@ export function openCsv(text: string, choice: ColumnChoice): Table {
   };
 }
 
-/** The right separator sets the phone numbers apart, and splits the most lines. */
+/** The right separator splits the header, sets the phone numbers apart, and splits the most lines. */
 function readingWith(
   bytes: Buffer,
   separator: string,
@@ -40,8 +40,14 @@ function readingWith(
     .filter((record) => !isEmpty(record));
   const split = records.filter(({ cells }) => cells.length > 1);
   const mostlySplit = split.length * 2 > records.length;
+  const header = records[records.findIndex(hasPhone) - 1];
+  const splitsHeader = mostlySplit && header !== undefined && header.cells.length > 1;
   // In a list of one column, a comma belongs to its cell.
-  return { separator, records, merits: [records.filter(hasPhone).length, mostlySplit ? split.length : -split.length] };
+  return {
+    separator,
+    records,
+    merits: [Number(splitsHeader), records.filter(hasPhone).length, mostlySplit ? split.length : -split.length],
+  };
 }
 
 function optionsFor(delimiter: string): Options {

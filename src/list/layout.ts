@@ -17,7 +17,11 @@ export function findLayout(records: ListRecord[], choice: ColumnChoice): Layout 
   }
   const headings = distinct(header.cells);
   const rows = records.filter(({ line }) => line > header.line).map(({ cells }) => cells);
-  return { headerLine: header.line, headings, phoneColumn: findPhoneColumn(headings, rows, choice) };
+  return {
+    headerLine: header.line,
+    headings,
+    phoneColumn: findPhoneColumn(headings, rows, choice, header.isColumnHidden),
+  };
 }
 
 export const hasPhone = ({ cells }: ListRecord): boolean => cells.some((cell) => looksLikePhone(cell));

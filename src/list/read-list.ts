@@ -40,11 +40,15 @@ interface BareRow {
   typed: string;
 }
 
+const IF_ALL_IN_FULL = ' If every number starts with its country code, set "Foreign numbers" to "Guess the country".';
+
 /** Reads a workbook, a CSV file or vCards as people save them. Rejects with `ListError` if it cannot be read as a whole. */
 export async function readList(file: unknown, options: ListOptions): Promise<List> {
   const table = await openTable(file, options);
   const typedIn = typedNumbersIn(table, options);
-  const { country, foreignNumbers } = options;
+  const { country } = options;
+  // With no country, 17612345678 may be a German number that has lost its zero.
+  const foreignNumbers = options.foreignNumbers === 'plus' ? 'never' : 'guess';
   const list: List = { rows: [], unusable: [] };
   const bare: BareRow[] = [];
   let hasNational = false;
@@ -58,13 +62,16 @@ export async function readList(file: unknown, options: ListOptions): Promise<Lis
       const typed = typedIn(record);
       let guess: string | undefined;
       const to = recipientsOf(typed, { country, foreignNumbers, onGuess: (warning) => (guess = warning) });
-      if (guess) (list.guessed ??= []).push({ line, cause: forListNode(guess) });
       const unvouched = country ? undefined : typed.find(isBare);
+      if (unvouched)
+        guess ??= `The country of ${quote(unvouched)} was guessed from its first digits. Write it with +, or set the list node's country.`;
+      if (guess) (list.guessed ??= []).push({ line, cause: forListNode(guess) });
       if (unvouched) bare.push({ index: list.rows.length, line, row, typed: unvouched });
       list.rows.push({ ...row, to });
     } catch (error) {
       hasNational ||= lacksCountry(error);
-      list.unusable.push({ line, cause: forListNode(error), row });
+      const advice = lacksCountry(error) && foreignNumbers === 'never' ? IF_ALL_IN_FULL : '';
+      list.unusable.push({ line, cause: forListNode(error) + advice, row });
     }
   });
   return hasNational ? withoutGuesses(list, bare) : list;

@@ -7,6 +7,7 @@ export interface ListRecord {
   fault?: string;
   /** The numbers of a contact that has them apart from its cells. */
   phones?: ContactPhone[];
+  isColumnHidden?: (column: number) => boolean;
 }
 
 export interface ContactPhone {

@@ -7,6 +7,8 @@ const LINES_PER_TURN = 2000;
 /** `item1.TEL;TYPE="cell,voice":+41793026727`, whose group ties it to a label. */
 const HEAD = /^(?:([\w-]+)\.)?([\w-]+)((?:[^":]|"[^"]*"){0,500}):/;
 const QUOTED_PRINTABLE = /^[^:]*quoted-printable/i;
+/** The parameters that do not say what kind of number it is. */
+const NO_LABEL = /;(?!type=|pref=1\b)[\w-]+=[^;]*/gi;
 
 interface Property {
   group?: string;
@@ -83,6 +85,13 @@ function fromPrintable(value: string, parameters: string): string {
 const unescaped = (value: string): string =>
   value.replace(/\\(.)/g, (_, sign: string) => (sign.toLowerCase() === 'n' ? '\n' : sign)).trim();
 
+/** A `tel:` address may keep its country code apart. */
+function numberIn(value: string): string {
+  const number = value.replace(/^tel:|;.*/gi, '');
+  const context = /;phone-context=(\+[\d.-]+)/i.exec(value)?.[1] ?? '';
+  return number.startsWith('+') ? number : context + number;
+}
+
 function recordOf(line: number, properties: Property[]): ListRecord {
   const valueOf = (wanted: string, inGroup?: string): string =>
     properties.find(({ name, group }) => name === wanted && (!inGroup || group === inGroup))?.value ?? '';
@@ -95,8 +104,8 @@ function recordOf(line: number, properties: Property[]): ListRecord {
   const phones = properties
     .filter(({ name }) => name === 'TEL')
     .map(({ group, parameters, value }) => ({
-      typed: unescaped(value).replace(/^tel:|;.*/gi, ''),
-      label: `${parameters} ${group ? valueOf('X-ABLABEL', group) : ''}`,
+      typed: numberIn(unescaped(value)),
+      label: `${parameters.replace(NO_LABEL, '')} ${group ? valueOf('X-ABLABEL', group) : ''}`,
     }));
   const name = unescaped(valueOf('FN')) || `${first} ${last}`.trim() || organization;
   const others = ['EMAIL', 'CATEGORIES'].map((each) => unescaped(valueOf(each)));

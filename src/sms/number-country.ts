@@ -113,16 +113,26 @@ function national(typed: TypedNumber, countries: string[], rules: NumberRules): 
     const why = `is ambiguous: it may be ${named(first.number)} or ${named(rival.number)}, since the providers have different countries.`;
     if (!rules.prefersFirst) throw new NumberError('ambiguous', value, `${why} ${WRITE_IN_FULL}.`);
     rules.onGuess?.(`The number ${quote(value)} ${why} It was read as the first. ${WRITE_IN_FULL}.`);
-  } else if (rules.onGuess && digits.length > LONGEST_BARE_NATIONAL && !mayBeMobile(first)) {
-    // Where fixed lines vary in length, as in Germany, many a foreign mobile number passes for one.
-    const abroad = dialled(`+${digits}`);
-    if (abroad && abroad.number !== first.number && mayBeMobile(abroad)) {
-      rules.onGuess(
-        `The number ${quote(value)} was read as the fixed line ${named(first.number)}, but may be the mobile ${named(abroad.number)}. ${WRITE_IN_FULL}.`,
-      );
-    }
+  } else if (digits.length > LONGEST_BARE_NATIONAL && !mayBeMobile(first)) {
+    return fixedOrMobile(typed, first.number, countries, rules);
   }
   return first.number;
+}
+
+/** Where fixed lines vary in length, as in Germany, many a mobile number without its + passes for one. */
+function fixedOrMobile({ value, digits }: TypedNumber, fixed: string, countries: string[], rules: NumberRules): string {
+  const mobile = dialled(`+${digits.replace(/^0/, '')}`);
+  if (!mobile || mobile.number === fixed || !mayBeMobile(mobile)) return fixed;
+  if (isAtHome(mobile.number, countries)) return mobile.number;
+  if (digits.startsWith('0')) return fixed;
+  if ((rules.foreignNumbers ?? 'guess') !== 'guess') {
+    const why = `may be the fixed line ${named(fixed)} or the mobile ${named(mobile.number)}. ${WRITE_IN_FULL}.`;
+    throw new NumberError('ambiguous', value, why);
+  }
+  rules.onGuess?.(
+    `The number ${quote(value)} was read as the fixed line ${named(fixed)}, but may be the mobile ${named(mobile.number)}. ${WRITE_IN_FULL}.`,
+  );
+  return fixed;
 }
 
 /** A number with neither + nor 00, which is no national one. */

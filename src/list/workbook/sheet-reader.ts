@@ -19,6 +19,8 @@ export interface SheetRecord extends ListRecord {
 export class SheetReader implements XmlReader {
   private readonly content = new CellText();
   private row: SheetRecord = { line: 0, cells: [], isHidden: false };
+  private readonly hiddenColumns = new Uint8Array(MOST_COLUMNS);
+  private readonly isColumnHidden = (column: number): boolean => this.hiddenColumns[column] === 1;
   private column = -1;
   private type?: string;
   private style = 0;
@@ -41,11 +43,14 @@ export class SheetReader implements XmlReader {
       this.style = Number(attribute('s') ?? 0);
       this.hasFormula = false;
     } else if (name === 'f') this.hasFormula = true;
-    else if (name === 'row') {
+    else if (name === 'col' && isTrue(attribute('hidden'))) {
+      this.hiddenColumns.fill(1, Number(attribute('min')) - 1, Number(attribute('max')));
+    } else if (name === 'row') {
       this.row = {
         line: Number(attribute('r')) || this.row.line + 1,
         cells: [],
         isHidden: isTrue(attribute('hidden')),
+        isColumnHidden: this.isColumnHidden,
       };
       this.column = -1;
     }
