@@ -110,7 +110,11 @@ describe('the forms, in a browser', function () {
     assert.equal(await editor.page.isChecked('#node-config-input-autoConnect'), true);
     await editor.cancel();
     assert.deepEqual(await editor.complaints('bare-smpp'), ['System ID: Fill this in.', 'Host: Fill this in.']);
-    for (const id of ['variable-send', 'variable-smpp', 'variable-kind', 'bare-send', 'handwritten-send']) {
+    // Its credentials are empty, which is judged once its form has been opened.
+    await editor.edit('variable-smpp');
+    await editor.cancel();
+    assert.deepEqual(await editor.complaints('variable-smpp'), ['System ID: Fill this in.']);
+    for (const id of ['variable-send', 'variable-kind', 'bare-send', 'handwritten-send']) {
       assert.deepEqual(await editor.complaints(id), [], id);
     }
   });

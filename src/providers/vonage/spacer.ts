@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-/** Makes requests one at a time, each a while after the one before has ended. */
+/** Makes requests one at a time, each a while after the last that was answered. */
 export class Spacer {
   private last: Promise<unknown> = Promise.resolve();
   private endedAt = -Infinity;
@@ -13,7 +13,7 @@ export class Spacer {
     const ended = (): void => {
       this.endedAt = performance.now();
     };
-    this.last = result.then(ended, ended);
+    this.last = result.then(ended, () => undefined);
     return result;
   }
 

@@ -44,6 +44,9 @@ function givenArbitraryInput(bench, examples) {
     it('turns any answer into an outcome, a result or an SmsError', async () => {
       const statuses = fc.constantFrom(200, 200, 200, 400, 404, 500);
       const property = fc.asyncProperty(spoiled(examples), statuses, async (body, status) => {
+        // A new adapter owes no pause to the questions of the run before.
+        await bench.adapter.stop();
+        bench.open();
         bench.fake.heal();
         bench.fake.fail({ status, body, times: Infinity });
         const { kind, error } = await bench.send();
