@@ -5,6 +5,7 @@ import { onClose } from '../runtime/node';
 import type { Red } from '../runtime/red';
 
 const NO_ROTA = 'Until then, the first person is always on call.';
+const NO_CALENDAR = 'Until then, warnings do not wait and every step applies.';
 
 const SENTENCES: Record<TeamProblem['kind'], (value: string) => string> = {
   empty: () => 'The team has nobody in it. Add people in its form.',
@@ -14,6 +15,10 @@ const SENTENCES: Record<TeamProblem['kind'], (value: string) => string> = {
   rotaStart: (start) => `The rota cannot start at ${start}. Give a local time such as 2026-12-21T08:00. ${NO_ROTA}`,
   timeZone: (zone) =>
     `The time zone ${zone} does not exist. Give one such as Europe/Madrid. Until then, the server's is used.`,
+  officeHours: (hours) =>
+    `The office hours ${hours} cannot be read. Write them like Mon-Fri 08:00-17:00; Sat 09:00-12:00. ${NO_CALENDAR}`,
+  holidays: (date) =>
+    `The holiday ${date} cannot be read. Write 2027-04-02, 12-25 for every year, or 2027-08-01..2027-08-15 for a range of up to a year. ${NO_CALENDAR}`,
 };
 
 export = function register(RED: Red): void {

@@ -1,7 +1,10 @@
-import { toLocal } from '../common/local-time';
-import { isPlainObject, trimmed } from '../common/values';
+import { toLocal, zoneName } from '../common/local-time';
+import { isPlainObject, listOf, trimmed } from '../common/values';
 import { sameNumber } from '../sms/phone';
 import { fold } from '../sms/words';
+import type { Calendar } from './calendar';
+import { readHolidays } from './holidays';
+import { readOfficeHours } from './office-hours';
 import type { Person } from './record';
 import { placeOf, type Rota, shiftAt, startOfShift } from './shifts';
 
@@ -15,6 +18,8 @@ export interface Team {
   people: Person[];
   /** Absent when the first is always on call. */
   rota?: Rota;
+  /** Absent when it is always office time. */
+  calendar?: Calendar;
 }
 
 /** Somebody who is on call in place of the rota's choice, as they were booked. It is stored as JSON. */
@@ -36,7 +41,7 @@ export interface HandOver {
 
 /** What is wrong with a team. `value` is what was typed. */
 export interface TeamProblem {
-  kind: 'empty' | 'name' | 'twice' | 'rota' | 'rotaStart' | 'timeZone';
+  kind: 'empty' | 'name' | 'twice' | 'rota' | 'rotaStart' | 'timeZone' | 'officeHours' | 'holidays';
   value: string;
 }
 
@@ -50,21 +55,46 @@ export function readTeam(saved: Readonly<Record<string, unknown>>): { team: Team
     // A step lists names between commas, beside words such as @all.
     if (/^@|[,;\r\n]/.test(name)) problems.push({ kind: 'name', value: name });
     if (name && people.some((other) => isSameName(other.name, name))) problems.push({ kind: 'twice', value: name });
-    people.push({ name: name || number, number });
+    const address = isPlainObject(row) ? trimmed(row.address) : '';
+    people.push({ name: name || number, number, ...(address && { address }) });
   }
   if (people.length === 0) problems.push({ kind: 'empty', value: '' });
+  const timeZone = readZone(trimmed(saved.timeZone), problems);
+  const rota = readRota(saved, timeZone, problems);
+  const calendar = readCalendar(saved, timeZone, problems);
   return {
-    team: { id: trimmed(saved.id), name: trimmed(saved.name), people, rota: readRota(saved, problems) },
+    team: { id: trimmed(saved.id), name: trimmed(saved.name), people, rota, ...(calendar && { calendar }) },
     problems,
   };
 }
 
-function readRota(saved: Readonly<Record<string, unknown>>, problems: TeamProblem[]): Team['rota'] {
-  let timeZone = trimmed(saved.timeZone);
-  if (!isTimeZone(timeZone)) {
-    problems.push({ kind: 'timeZone', value: timeZone });
-    timeZone = '';
-  }
+/** The zone is named outright, since the store may be used by a host in another one. */
+function readZone(typed: string, problems: TeamProblem[]): string {
+  if (isTimeZone(typed)) return typed || zoneName();
+  problems.push({ kind: 'timeZone', value: typed });
+  return zoneName();
+}
+
+function readCalendar(
+  saved: Readonly<Record<string, unknown>>,
+  timeZone: string,
+  problems: TeamProblem[],
+): Team['calendar'] {
+  // An imported flow may have a list where the form saves text.
+  const textOf = (value: unknown): string =>
+    listOf(value)
+      .map((one) => (typeof one === 'string' ? one : JSON.stringify(one)))
+      .join('\n');
+  const { spans: hours, unread: badHours } = readOfficeHours(textOf(saved.officeHours));
+  const { holidays, unread: badDays } = readHolidays(textOf(saved.holidays));
+  if (hours.length + badHours.length + holidays.length + badDays.length === 0) return undefined;
+  if (badHours[0]) problems.push({ kind: 'officeHours', value: badHours[0] });
+  if (badDays[0]) problems.push({ kind: 'holidays', value: badDays[0] });
+  const unreadable = problems.some(({ kind }) => ['officeHours', 'holidays', 'timeZone'].includes(kind));
+  return { hours, holidays, timeZone, ...(unreadable && { unreadable }) };
+}
+
+function readRota(saved: Readonly<Record<string, unknown>>, timeZone: string, problems: TeamProblem[]): Team['rota'] {
   const every = trimmed(saved.rota).toLowerCase() || 'none';
   if (every !== 'daily' && every !== 'weekly') {
     if (every !== 'none') problems.push({ kind: 'rota', value: every });
@@ -72,9 +102,8 @@ function readRota(saved: Readonly<Record<string, unknown>>, problems: TeamProble
   }
   const [, day, clock = '00:00'] = LOCAL_TIME.exec(trimmed(saved.rotaStart)) ?? [];
   const start = Date.parse(`${day}T${clock}Z`);
-  // The zone is named outright, since the store may be used by a host in another one.
   if (Number.isFinite(start) && new Date(start).toISOString().startsWith(String(day))) {
-    return { every, start, timeZone: timeZone || new Intl.DateTimeFormat().resolvedOptions().timeZone };
+    return { every, start, timeZone };
   }
   problems.push({ kind: 'rotaStart', value: trimmed(saved.rotaStart) });
   return undefined;
