@@ -16,7 +16,8 @@ export = function register(RED: Red): void {
         throw new SmsError('invalid_option', 'There is no action. Choose one in the node, or set msg.action.');
       }
       const warn = (text: string): void => node.warn(text);
-      msg.payload = await pipeline.operations.query({ action, payload: msg.payload, sms: msg.sms, provider, warn });
+      const { payload, sms, alarm, by } = msg;
+      msg.payload = await pipeline.operations.query({ action, payload, sms, alarm, by, provider, warn });
       node.send(msg);
       return { fill: 'green', shape: 'dot', text: 'status.done' };
     });

@@ -131,6 +131,9 @@ export interface QueryRequest {
   payload: unknown;
   /** `msg.sms`, whose id stands in for a missing one. */
   sms?: unknown;
+  /** `msg.alarm`, which names the alarm in the same way, and `msg.by`. */
+  alarm?: unknown;
+  by?: unknown;
   /** A provider node's id. */
   provider?: string;
   /** Hears of what does not stop the action. Default: the log. */

@@ -30,6 +30,8 @@ export const QUERY_ACTIONS = [
   'usage',
   'metrics',
   'alarms',
+  'takeAlarm',
+  'clearAlarm',
   'onCall',
   'setOnCall',
 ] as const;

@@ -11,7 +11,6 @@ import {
   SEVERAL_ALARMS,
   takeAlarm,
   takeAlarms,
-  TAKER,
 } from './alarm-actions';
 import { cancel, CANCEL_ALL, cancelAll, countCancellable } from './cancel';
 import { EXPORT, exportMessages } from './export';
@@ -23,7 +22,16 @@ import { overviewOf } from './overview';
 import { ANY, FLAG, mayBeBlank, required, TEXT } from './params';
 import type { Caller, Parts } from './parts';
 import { PAUSE, setPaused } from './pause';
-import { objectOnly, oneMessage, oneMessageOrFilter, restAs, teamName, textAs, withinProvider } from './payload';
+import {
+  objectOnly,
+  oneAlarm,
+  oneMessage,
+  oneMessageOrFilter,
+  restAs,
+  teamName,
+  textAs,
+  withinProvider,
+} from './payload';
 import { askKind, testConnection, webhookPaths } from './provider-form';
 import { askProvider } from './provider-queries';
 import { RESEND, resend, resendable, resendOne } from './resend';
@@ -145,6 +153,18 @@ const ACTIONS = {
     run: listAlarms,
     route: { path: 'alarms', store: 'peek', ifClosed: { alarms: [], teams: [] }, run: alarmBoard },
   }),
+  takeAlarm: action(ONE_ALARM, {
+    permission: 'write',
+    query: oneAlarm,
+    run: takeAlarm,
+    route: { path: 'alarms/take', store: 'hold' },
+  }),
+  clearAlarm: action(ONE_ALARM, {
+    permission: 'write',
+    query: oneAlarm,
+    run: clearAlarm,
+    route: { path: 'alarms/clear', store: 'hold' },
+  }),
   onCall: action(
     { team: TEXT },
     {
@@ -160,26 +180,10 @@ const ACTIONS = {
     route: { path: 'on-call', store: 'hold' },
   }),
 
-  takeAlarm: action(
-    { ...ONE_ALARM, ...TAKER },
-    {
-      permission: 'write',
-      run: (parts, { id, by }, { user = '' }) => takeAlarm(parts, id, by ?? user),
-      route: { path: 'alarms/take', store: 'hold' },
-    },
-  ),
-  takeAlarms: action(
-    { ...SEVERAL_ALARMS, ...TAKER },
-    {
-      permission: 'write',
-      run: (parts, { ids, by }, { user = '' }) => takeAlarms(parts, ids, by ?? user),
-      route: { path: 'alarms/take-all', store: 'hold' },
-    },
-  ),
-  clearAlarm: action(ONE_ALARM, {
+  takeAlarms: action(SEVERAL_ALARMS, {
     permission: 'write',
-    run: (parts, { id }) => clearAlarm(parts, id),
-    route: { path: 'alarms/clear', store: 'hold' },
+    run: takeAlarms,
+    route: { path: 'alarms/take-all', store: 'hold' },
   }),
   retry: action(
     { id: required(TEXT), once: FLAG },

@@ -5,13 +5,15 @@ import { editorIn, takerOf } from '../alarms/plan';
 import { ALARMS_LISTED, type OnCall } from '../views';
 import { nodeIdOf } from './names';
 import { whoIsOnCall } from './on-call';
-import { countUpTo, listOf, mayBeBlank, type ParamsOf, required, TEXT } from './params';
-import type { Parts } from './parts';
+import { countUpTo, listOf, type ParamsOf, PERSON, required, TEXT } from './params';
+import type { Caller, Parts } from './parts';
 
 export const ALARM_LIST = { node: TEXT, limit: countUpTo(1000) };
-export const ONE_ALARM = { id: required(TEXT) };
-export const TAKER = { by: mayBeBlank(TEXT) };
-export const SEVERAL_ALARMS = { ids: required(listOf(TEXT, ALARMS_LISTED.limit + ALARMS_LISTED.uncleared)) };
+export const ONE_ALARM = { id: required(TEXT), by: PERSON };
+export const SEVERAL_ALARMS = {
+  ids: required(listOf(TEXT, ALARMS_LISTED.limit + ALARMS_LISTED.uncleared)),
+  by: PERSON,
+};
 
 export async function listAlarms(parts: Parts, { node, limit }: ParamsOf<typeof ALARM_LIST>): Promise<ListedAlarm[]> {
   const query = { node: node ? nodeIdOf(parts, node) : '', ...(limit ? { limit } : ALARMS_LISTED) };
@@ -27,10 +29,15 @@ export async function alarmBoard(
   return { alarms: await listAlarms(parts, params), teams };
 }
 
-/** Takes one alarm by its id. `taken` is false if it was no longer open, as when somebody else came first. */
-export async function takeAlarm(parts: Parts, id: string, by: string): Promise<{ alarm: ListedAlarm; taken: boolean }> {
-  const [taken = false] = await take(parts, [await alarmWith(parts, id)], by);
-  return { alarm: await alarmWith(parts, id), taken };
+/** Takes one alarm. `taken` is false if it was no longer open, as when somebody else came first. */
+export async function takeAlarm(
+  parts: Parts,
+  { id, by }: ParamsOf<typeof ONE_ALARM>,
+  caller: Caller,
+): Promise<{ alarm: ListedAlarm; taken: boolean }> {
+  const alarm = await alarmWith(parts, id);
+  const [taken = false] = await take(parts, [alarm], by, caller);
+  return { alarm: await alarmWith(parts, alarm.id), taken };
 }
 
 /**
@@ -39,32 +46,47 @@ export async function takeAlarm(parts: Parts, id: string, by: string): Promise<{
  */
 export async function takeAlarms(
   parts: Parts,
-  ids: string[],
-  by: string,
+  { ids, by }: ParamsOf<typeof SEVERAL_ALARMS>,
+  caller: Caller,
 ): Promise<{ taken: number; missed: ListedAlarm[] }> {
   const findAll = async (wanted: string[]): Promise<ListedAlarm[]> =>
     (await Promise.all(wanted.map((id) => find(parts, id)))).flat();
   const found = await findAll([...new Set(ids)]);
-  const results = await take(parts, found, by);
+  const results = await take(parts, found, by, caller);
   const missed = found.filter((_alarm, index) => !results[index]).map(({ id }) => id);
   return { taken: found.length - missed.length, missed: await findAll(missed) };
 }
 
-export async function clearAlarm(parts: Parts, id: string): Promise<{ alarm: ListedAlarm }> {
-  const { node, key } = await alarmWith(parts, id);
+export async function clearAlarm(parts: Parts, params: ParamsOf<typeof ONE_ALARM>): Promise<{ alarm: ListedAlarm }> {
+  const { node, key, id } = await alarmWith(parts, params.id);
   await parts.alarms.commands.add(node, { node, key, id, action: 'clear' });
   return { alarm: await alarmWith(parts, id) };
 }
 
+/** Who acts on a node's alarms: `by`, else the user who is logged in, else a plain word in the language of its texts. */
+export async function actorAt(
+  { alarms, store }: Parts,
+  node: string | undefined,
+  by: Partial<Person> | undefined,
+  { user, isEditor }: Caller,
+): Promise<Partial<Person>> {
+  const known = node === undefined ? undefined : (alarms.planOf(node) ?? (await store.alarmPlan(node)));
+  const plan = known ?? { country: '', somebody: undefined };
+  return takerOf(by ?? (user || (isEditor && editorIn(plan))), plan);
+}
+
 /** Tells for each alarm whether this took it. */
-async function take({ alarms, store }: Parts, listed: ListedAlarm[], name: string): Promise<boolean[]> {
+async function take(
+  parts: Parts,
+  listed: ListedAlarm[],
+  by: Partial<Person> | undefined,
+  caller: Caller,
+): Promise<boolean[]> {
   const takers = new Map<string, Partial<Person>>();
-  for (const node of new Set(listed.map((alarm) => alarm.node))) {
-    const plan = alarms.planOf(node) ?? (await store.alarmPlan(node)) ?? { country: '', somebody: undefined };
-    takers.set(node, takerOf(name || editorIn(plan), plan));
-  }
+  for (const node of new Set(listed.map((alarm) => alarm.node)))
+    takers.set(node, await actorAt(parts, node, by, caller));
   const results = listed.map(({ node, key, id }) =>
-    alarms.commands.add(node, { node, key, id, action: 'take', by: takers.get(node) ?? {} }),
+    parts.alarms.commands.add(node, { node, key, id, action: 'take', by: takers.get(node) ?? {} }),
   );
   return (await Promise.all(results)).map((result) => result === 'done');
 }

@@ -69,7 +69,7 @@ export class Operations {
       this.log(action, text);
       editor.warn?.(text);
     };
-    const caller = { ...editor, action, warn };
+    const caller = { ...editor, action, warn, isEditor: true as const };
     const params = this.read(entry, given, caller);
     if (route.store === 'peek') this.openIfNeeded();
     if (route.ifClosed && !store.isOpen) return route.ifClosed;

@@ -1,10 +1,13 @@
 import { quote, SmsError } from '../../common/errors';
+import { fromLocal } from '../../common/local-time';
 import { DAY_MS } from '../../common/time';
 import { isPlainObject, stringOf } from '../../common/values';
 import { readTime } from '../../sms/options';
 import { isBlank, parseSetting, type Setting } from '../../sms/settings';
 
 /** How an action declares its parameters, and the one reader of them, which serves queries and routes alike. */
+
+const WITHOUT_ZONE = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?))?$/i;
 
 export interface Param<Value> {
   /** It is given no blank value. Throws an SmsError. */
@@ -50,12 +53,34 @@ export const TEXT: Param<string> = {
   read: (name, given) => (Number.isNaN(given) ? undefined : stringOf(given)) ?? refuse(name, 'text', given),
 };
 
+/** Who does something: a name, a number, or a person of `msg.alarm.to`. */
+export const PERSON = mayBeBlank<{ name?: string; number?: string }>({
+  read(name, given) {
+    if (!isPlainObject(given)) return { name: TEXT.read(name, given) };
+    const person = { name: stringOf(given.name), number: stringOf(given.number) };
+    return (person.name ?? person.number) ? person : refuse(name, 'a name, or { name, number }', given);
+  },
+});
+
 export const FLAG = mayBeBlank(asSetting<boolean>({ type: 'boolean', default: false }, 'true or false'));
 
 /** The action, or its provider, judges the value. */
 export const ANY: Param<unknown> = { read: (_name, given) => given };
 
 export const TIME: Param<number> = { read: readTime };
+
+/** A time that may lack its zone. It is then read in the zone that the action gives, which is asked for only then. */
+export const LOCAL_TIME: Param<(zoneOf: () => string) => number> = {
+  read(name, given) {
+    const [, day, clock = '00:00'] = WITHOUT_ZONE.exec(typeof given === 'string' ? given.trim() : '') ?? [];
+    try {
+      const time = readTime(name, day ? `${day}T${clock}Z` : given);
+      return (zoneOf) => (day ? fromLocal(time, zoneOf()) : time);
+    } catch {
+      return refuse(name, 'a time such as 2027-01-31 08:00, a Date, or milliseconds since 1970', given);
+    }
+  },
+};
 
 /** A date stands for its whole UTC day, so a period includes the day that it ends on. */
 export const PERIOD_START = timeOrDate(0);

@@ -16,6 +16,8 @@ export interface Caller {
   action: string;
   /** The id of the provider that is chosen on the query node. */
   provider?: string;
+  /** It came by an admin route, and not from a flow. */
+  isEditor?: true;
   /** The user who is logged in to the editor. */
   user?: string;
   /** Tells whoever asked of something that does not stop the action. */

@@ -78,3 +78,16 @@ export const oneMessageOrFilter: PayloadReader = (request, parts) => {
   if ('id' in record && !record.receivedAt) return { id: record.id };
   return withinProvider(textAs('search'), 'node')(request, parts);
 };
+
+/**
+ * A message that comes from an alarm node stands for its own alarm, and its payload is as a rule the one that raised that.
+ * So beside `msg.alarm` a payload names another alarm only if it holds nothing but these parameters.
+ */
+export const oneAlarm: PayloadReader = (request, parts) => {
+  const { payload, alarm, by } = request;
+  const { id } = objectOf(alarm);
+  const given = objectOf(payload);
+  const namesAlarm = 'id' in given && Object.keys(given).every((name) => name === 'id' || name === 'by');
+  if (id !== undefined && !namesAlarm) return { id, by: given.by ?? by };
+  return { by, ...objectOf(restAs('id')(request, parts)) };
+};
