@@ -49,14 +49,14 @@ const mocha = (node, args) =>
     stdio: 'inherit',
   }).status;
 
-/** These suites judge adapters, and would learn nothing from another Node-RED. */
-const OF_PROVIDERS = ['kannel', 'net-smpp', 'http-presets', 'twilio-vonage'];
+/** These suites judge adapters or work with outside programs, and would learn nothing from another Node-RED. */
+const ONCE_IS_ENOUGH = ['kannel', 'net-smpp', 'http-presets', 'twilio-vonage', 'water-utility', 'alertmanager'];
 
 const statuses = [
   mocha(process.execPath, [
     'test/e2e',
     'test/editor',
-    ...OF_PROVIDERS.flatMap((name) => ['--ignore', `test/e2e/${name}.test.js`]),
+    ...ONCE_IS_ENOUGH.flatMap((name) => ['--ignore', `test/e2e/${name}.test.js`]),
   ]),
   // Node.js 24 has SQLite built in, so there the embedded store runs on its other driver.
   mocha(env.NODE_RED_NODE, [

@@ -1,30 +1,19 @@
-const { spawn } = require('node:child_process');
-const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
+const { findProgram, Programs } = require('./program');
 const { freePort, scratchDir } = require('./scratch');
 const { until } = require('./wait');
 
 const CREDENTIALS = { username: 'plant', password: 'pw &+%5xq7z' };
 const REPLY_QUERY = '?from=%p&to=%P&text=%b&charset=%C&id=%I';
 
-const running = new Set();
-process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')));
-
-function findProgram(name) {
-  const folders = [...(process.env.PATH ?? '').split(path.delimiter), '/usr/sbin', '/usr/local/sbin'];
-  return folders.map((folder) => path.join(folder, name)).find((file) => fs.existsSync(file));
-}
-
 /** For `needs('Kannel', hasKannel)`. */
 const hasKannel = () => Boolean(findProgram('bearerbox') && findProgram('smsbox'));
 
 /** A real Kannel on loopback, bound to a fake SMSC. It is set up as docs/providers/http.md says. */
-class Kannel {
-  log = '';
-  #children = [];
-
+class Kannel extends Programs {
   constructor(smsc) {
+    super();
     this.smsc = smsc;
   }
 
@@ -36,27 +25,15 @@ class Kannel {
     this.url = `http://127.0.0.1:${ports.sendsms}`;
     this.statusUrl = `http://127.0.0.1:${ports.admin}/status.txt`;
 
-    this.#run('bearerbox', file);
+    this.run('bearerbox', ['-v', '1', file]);
     await this.#untilStatus(/\(online /);
-    this.#run('smsbox', file);
+    this.run('smsbox', ['-v', '1', file]);
     await this.#untilStatus(/smsbox:.*on-line/);
     return this;
   }
 
-  async stop() {
-    const alive = this.#children.filter((child) => running.has(child));
-    await Promise.all(alive.map((child) => child.kill('SIGKILL') && once(child, 'exit')));
-  }
-
   config() {
     return { settings: { kind: 'http', preset: 'kannel', url: this.url }, credentials: { ...CREDENTIALS } };
-  }
-
-  #run(program, file) {
-    const child = spawn(findProgram(program), ['-v', '1', file]);
-    for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (this.log += text));
-    running.add(child.on('exit', () => running.delete(child)));
-    this.#children.push(child);
   }
 
   #untilStatus(wanted) {
