@@ -55,6 +55,7 @@ declare const RED: {
     node(id: string): EditorNode | undefined;
     eachConfig(visit: (node: EditorNode) => void): void;
     subflow(id: string): object | undefined;
+    filterLinks(filter: { source: EditorNode; sourcePort: number }): object[];
     filterNodes(filter: { type: string }): EditorNode[];
   };
   notify(
