@@ -2,6 +2,7 @@
 import { register as alarm } from '../alarm/editor';
 import { register as dlrIn } from '../dlr-in/editor';
 import '../editor/form.css';
+import { register as health } from '../health/editor';
 import { register as list } from '../list/editor';
 import { register as lookup } from '../lookup/editor';
 import { register as moIn } from '../mo-in/editor';
@@ -23,6 +24,7 @@ Object.assign(window, {
     'sms-send': send,
     'sms-alarm': alarm,
     'sms-team': team,
+    'sms-health': health,
     'sms-list': list,
     'sms-dlr-in': dlrIn,
     'sms-mo-in': moIn,

@@ -215,6 +215,48 @@ export interface AlarmOutlet extends Outlet {
   unsent(error: SmsError, msg: FlowMessage & { alarm: AlarmRecord }): void;
 }
 
+/** A health node as it is deployed. */
+export interface HealthNodeSpec {
+  node: string;
+  /** A provider node's id; empty for all. */
+  provider: string;
+  downSeconds: number;
+  minBalance?: number;
+  minSignalDbm?: number;
+  /** 0 is off. */
+  limitPercent: number;
+  /** Empty for no test texts. */
+  testTo: string;
+  testHours: number;
+}
+
+export interface HealthFault {
+  /** The cause and the remedy. */
+  text: string;
+  value: number | string;
+  severity: 'critical' | 'warning';
+}
+
+export interface HealthOutlet {
+  /** Without a fault, the topic is cleared. */
+  changed(topic: string, fault: HealthFault | undefined): void;
+  /** The status may have changed. */
+  judged(): void;
+}
+
+export interface HealthStatus {
+  faults: { topic: string; severity: HealthFault['severity'] }[];
+  /** It is not yet known whether the store and each provider work. */
+  isChecking: boolean;
+  /** The provider node that it names is not deployed. */
+  lacksProvider: boolean;
+}
+
+export interface HealthNodeHandle {
+  status(): HealthStatus;
+  close: Close;
+}
+
 /** Evaluates a typed input with a row as the payload. It may give a promise, and gives an `SmsError` if it fails. */
 export type RowReader = (payload: unknown) => unknown;
 

@@ -19,8 +19,12 @@ import type {
   AlarmNodeSpec,
   AlarmOutlet,
   Close,
+  HealthNodeHandle,
+  HealthNodeSpec,
+  HealthOutlet,
   Heard,
   Listener,
+  Log,
   PipelineOptions,
   ProviderSpec,
   ProviderStatus,
@@ -41,6 +45,7 @@ import { Holds } from './dispatch/holds';
 import type { Dispatch } from './dispatch/parts';
 import { Router } from './dispatch/router';
 import { Emitter } from './events/emitter';
+import { HealthWatch } from './health/watch';
 import { noteListeners } from './inbound/listening';
 import { Poller } from './inbound/poller';
 import { Receiver } from './inbound/receiver';
@@ -65,6 +70,7 @@ export class Pipeline {
   readonly operations: Operations;
 
   private readonly laneOwners = new Map<string, LaneOwner>();
+  private readonly healthWatches = new Set<HealthWatch>();
   private readonly store: Store;
   private readonly deploy: Deploy;
   private readonly accounts: Accounts;
@@ -178,6 +184,19 @@ export class Pipeline {
     return { ...this.alarms.add(spec, outlet), close };
   }
 
+  addHealthNode(spec: HealthNodeSpec, log: Log, outlet: HealthOutlet): HealthNodeHandle {
+    const release = this.retain();
+    const watch = new HealthWatch({ ...this.parts, spec, log, addSendNode: this.addSendNode.bind(this) }, outlet);
+    this.healthWatches.add(watch);
+    return {
+      status: () => watch.status,
+      close: async () => {
+        this.healthWatches.delete(watch);
+        await Promise.all([watch.stop(), release()]);
+      },
+    };
+  }
+
   listen<What extends keyof Heard>(what: What, listener: Listener<Heard[What]>): Close {
     const release = this.retain();
     this.emitter.listeners[what].add(listener);
@@ -256,6 +275,7 @@ export class Pipeline {
     this.deploy.phase = allStarted ? 'complete' : 'partlyStarted';
     this.deploy.saved = saved;
     this.holds.followHours();
+    for (const watch of this.healthWatches) watch.followProviders();
     if (this.inUse) this.dispatcher.announce();
     this.deployJob.run();
     this.reviewJob.run();

@@ -134,7 +134,8 @@ export interface ProxyOptions {
  * Whether messages can be sent. `connecting` is only the first attempt, which is waited for before a fallback.
  * `detail` is a few words for the node's status, such as a modem's network and signal.
  */
-export type LinkHealth = { state: 'connecting' | 'up'; detail?: string } | { state: 'down'; error: Failure };
+export type LinkHealth =
+  { state: 'connecting' | 'up'; detail?: string; signalDbm?: number } | { state: 'down'; error: Failure };
 
 export interface Outbound {
   id: string;

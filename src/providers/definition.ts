@@ -66,6 +66,8 @@ export interface ProviderDefinition<Table extends SettingsTable = SettingsTable>
   logins?: readonly (readonly string[])[];
   /** The webhooks that it reads. */
   endpoints: readonly Endpoint[];
+  /** What a health node can watch: the adapter's query `balance`, and its link's `signalDbm`. */
+  figures?: readonly ('balance' | 'signal')[];
   channels(settings: SettingsOf<Table>): Channels;
   /** What the form warns of, as keys under `warnings` in the provider's locale files. A text may be `${NAME}`. */
   warnings?(settings: SettingsOf<Table>): string[];

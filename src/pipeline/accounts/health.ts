@@ -37,8 +37,10 @@ export class Health {
   unreached?: Health['unproven'];
   /** It has kept an alert waiting too long, and neither a request nor its connecting has ended since. */
   isSilent = false;
+  /** How many messages it has accepted. */
+  accepted = 0;
+  link: LinkHealth = { state: 'up' };
 
-  private link: LinkHealth = { state: 'up' };
   private lastError?: Failure;
   private answeredBy?: string;
   private doubts = 0;
@@ -48,6 +50,8 @@ export class Health {
   private readonly run = new RefusalRun();
   private readonly undelivered = new UndeliveredRun();
   private readonly failedRecipients = new Set<string>();
+  /** The health nodes that have found that its texts may not arrive. */
+  private readonly distrustedBy = new Set<object>();
   private readonly rest: Timer;
   private readonly justRefused: Timer;
   private readonly passOver: Timer;
@@ -111,7 +115,14 @@ export class Health {
 
   /** Alarms' texts prefer any other account. */
   get isSuspect(): boolean {
-    return this.isSilent || this.isInDoubt || this.unreached !== undefined;
+    return this.isSilent || this.isInDoubt || this.unreached !== undefined || this.distrustedBy.size > 0;
+  }
+
+  distrust(by: object, isDistrusted: boolean): void {
+    if (this.distrustedBy.has(by) === isDistrusted) return;
+    if (isDistrusted) this.distrustedBy.add(by);
+    else this.distrustedBy.delete(by);
+    this.changed();
   }
 
   fellSilent(hasOpenRequests: boolean): void {
@@ -138,6 +149,7 @@ export class Health {
 
   /** A message was accepted, in a request that was made at `epoch`. */
   succeeded(epoch: number): void {
+    this.accepted++;
     if (this.failedRecipients.size > 0) this.failedRecipients.clear();
     if (this.run.count > 0 || !this.run.hasAccepted || this.loginFault) {
       this.run.end();

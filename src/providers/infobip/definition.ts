@@ -31,6 +31,7 @@ export const definition: ProviderDefinition<typeof settings> = {
   settings,
   logins: [['apiKey'], ['username', 'password']],
   endpoints: ['dlr', 'mo', 'click'],
+  figures: ['balance'],
   channels: ({ publicUrl }) =>
     publicUrl ? { reports: 'push', replies: 'push' } : { reports: 'poll', replies: 'poll' },
 };

@@ -35,6 +35,7 @@ export const definition: ProviderDefinition<typeof settings> = {
   label: 'Jasmin',
   settings,
   endpoints: ['dlr', 'mo'],
+  figures: ['balance'],
   channels: ({ publicUrl, dlrLevel }) => ({
     reports: publicUrl && dlrLevel !== 'none' ? 'push' : 'none',
     replies: publicUrl ? 'push' : 'none',

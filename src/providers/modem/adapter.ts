@@ -84,7 +84,7 @@ export class ModemAdapter implements Adapter {
   test(): Promise<string> {
     return this.whenFree(async (commands) => {
       await checkServiceCentre(commands, this.settings);
-      const finding = `The modem is on the network: ${await describeNetwork(commands)}.`;
+      const finding = `The modem is on the network: ${(await describeNetwork(commands)).text}.`;
       const { pin } = this.settings;
       if (!pin || pin === this.device.acceptedPin) return finding;
       throw new IncompleteTest('unsupported', `${finding} The SIM was open, so the PIN was not checked.`);

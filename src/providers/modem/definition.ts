@@ -20,5 +20,6 @@ export const definition: ProviderDefinition<typeof settings> = {
   label: 'Modem',
   settings,
   endpoints: [],
+  figures: ['signal'],
   channels: ({ askForReports }) => ({ reports: askForReports ? 'link' : 'none', replies: 'link' }),
 };

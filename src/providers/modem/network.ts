@@ -32,11 +32,13 @@ export async function checkRegistration(commands: Commands): Promise<{ roaming: 
   );
 }
 
-/** Such as `Movistar, roaming, -79 dBm`. Throws if the modem is on no network. */
-export async function describeNetwork(commands: Commands): Promise<string> {
+/** Its `text` is such as `Movistar, roaming, -79 dBm`. Throws if the modem is on no network. */
+export async function describeNetwork(commands: Commands): Promise<{ text: string; signalDbm?: number }> {
   const { roaming } = await checkRegistration(commands);
   const level = parseInt(valuesOf((await commands.ask('AT+CSQ')).lines[0])[0] ?? '', 10);
   const operator = valuesOf((await commands.ask('AT+COPS?')).lines[0])[2] ?? '';
-  const signal = level >= 0 && level <= STRONGEST ? `${2 * level - 113} dBm` : 'signal unknown';
-  return [fromUcs2IfHex(operator).slice(0, 24), roaming && 'roaming', signal].filter(Boolean).join(', ');
+  const signalDbm = level >= 0 && level <= STRONGEST ? 2 * level - 113 : undefined;
+  const signal = signalDbm === undefined ? 'signal unknown' : `${signalDbm} dBm`;
+  const text = [fromUcs2IfHex(operator).slice(0, 24), roaming && 'roaming', signal].filter(Boolean).join(', ');
+  return { text, signalDbm };
 }

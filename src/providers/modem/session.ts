@@ -122,7 +122,8 @@ export class Session {
       const [network] = await Promise.allSettled([describeNetwork(commands)]);
       if (receives) await this.emptyStorage(commands);
       if (network.status === 'rejected') throw network.reason;
-      health = { state: 'up', detail: this.inbox.isFull ? `${network.value}, storage full` : network.value };
+      const { text, signalDbm } = network.value;
+      health = { state: 'up', detail: this.inbox.isFull ? `${text}, storage full` : text, signalDbm };
     } catch (error) {
       this.setUp = undefined;
       health = { state: 'down', error: failureOf(error, 'unreachable') };

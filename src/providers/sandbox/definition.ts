@@ -8,5 +8,6 @@ export const definition: ProviderDefinition<typeof settings> = {
   label: 'Sandbox',
   settings,
   endpoints: [],
+  figures: ['balance'],
   channels: () => ({ reports: 'link', replies: 'link' }),
 };

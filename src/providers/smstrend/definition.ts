@@ -30,6 +30,7 @@ export const definition: ProviderDefinition<typeof settings> = {
   label: 'SMStrend',
   settings,
   endpoints: ['dlr', 'mo'],
+  figures: ['balance'],
   channels: ({ publicUrl, inboundMethod }) =>
     publicUrl
       ? { reports: 'push', replies: 'push' }

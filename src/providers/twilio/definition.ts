@@ -31,6 +31,7 @@ export const definition: ProviderDefinition<typeof settings> = {
   label: 'Twilio',
   settings,
   endpoints: ['dlr', 'mo'],
+  figures: ['balance'],
   channels: ({ publicUrl }) =>
     publicUrl ? { reports: 'push', replies: 'push' } : { reports: 'poll', replies: 'poll' },
 };

@@ -20,6 +20,7 @@ export const definition: ProviderDefinition<typeof settings> = {
   label: 'Vonage',
   settings,
   endpoints: ['dlr', 'mo'],
+  figures: ['balance'],
   channels: ({ publicUrl }) =>
     publicUrl ? { reports: 'push', replies: 'push' } : { reports: 'none', replies: 'none' },
 };

@@ -1,0 +1,44 @@
+import { BackgroundLog } from '../../common/log';
+import type { WatchParts } from './parts';
+
+const GAP_MS = { shortest: 1000, longest: 300_000 };
+
+/** A question that a check asks now and then. Nobody waits for it, so one that hangs holds up no other check. */
+export class Inquiry {
+  private readonly errors: BackgroundLog;
+  private askedAt = -Infinity;
+  private isOpen = false;
+
+  constructor(
+    private readonly parts: WatchParts,
+    what: string,
+    private readonly ask: () => Promise<void>,
+  ) {
+    this.errors = new BackgroundLog(parts.log, what);
+  }
+
+  /** How long its answer has been awaited. */
+  get waitedMs(): number {
+    return this.isOpen ? this.parts.clock.elapsed() - this.askedAt : 0;
+  }
+
+  /** The answer is known by other means. */
+  putOff(): void {
+    if (!this.isOpen) this.askedAt = this.parts.clock.elapsed();
+  }
+
+  /** It is asked once in `downSeconds`, and at least once in `longestGapMs`. */
+  askIfDue(longestGapMs: number = GAP_MS.longest): void {
+    const { clock, spec, answered } = this.parts;
+    const gapMs = Math.max(GAP_MS.shortest, Math.min(spec.downSeconds * 1000, longestGapMs));
+    if (this.isOpen || clock.elapsed() - this.askedAt < gapMs) return;
+    this.isOpen = true;
+    this.askedAt = clock.elapsed();
+    void this.ask()
+      .then(() => this.errors.succeeded(), this.errors.failed)
+      .finally(() => {
+        this.isOpen = false;
+        answered();
+      });
+  }
+}
