@@ -1,6 +1,8 @@
 import { getOrMake } from '../common/values';
 import type { NumberRules } from '../sms/phone';
-import type { AlarmRecord, AlarmState, HoldCause, Person, StoryEntry } from './record';
+import { nextOpening, officeTime } from './calendar';
+import type { AlarmRecord, AlarmState, HoldCause, Person, Severity, StoryEntry } from './record';
+import type { Silence } from './silence';
 import { type AlarmStep, peopleOf, type Reach } from './steps';
 import type { StandIn, Team } from './team';
 import type { TextKind, Wording } from './wording';
@@ -31,6 +33,10 @@ export interface AlarmPlan extends Omit<NumberRules, 'onGuess'> {
   declineWords?: string[];
   firstCode?: number;
   needCode?: boolean;
+  severity?: Severity;
+  clearDelaySeconds?: number;
+  remindSeconds?: number;
+  silenceWords?: string[];
 }
 
 export interface Alarm {
@@ -40,12 +46,17 @@ export interface Alarm {
   code: number;
   text: string;
   state: AlarmState;
+  /** Absent, it is critical. */
+  severity?: 'warning';
   count: number;
   /** How many steps have begun, over all rounds. */
   stepsBegun: number;
   /** The step that it is at, from 1, and 0 before the first; and the round. */
   step: number;
   round: number;
+  /** Whom the present step or reminder is for. They are texted, unless the flow tells them. */
+  to?: Person[];
+  via?: 'flow';
   /** When the delay or the present step ends, or when an alarm that told nobody tries again. */
   due?: number;
   /** How long the present step waits, and how long the round must last. */
@@ -63,6 +74,14 @@ export interface Alarm {
   /** Its key was raised anew, so nothing more happens to it. */
   superseded?: true;
   chattering?: true;
+  /** The silence that it is under. */
+  silence?: Pick<Silence, 'id' | 'until'>;
+  /** It waits for the office hours that begin then. */
+  opensAt?: number;
+  /** Its taker is being asked whether they keep it. */
+  reminding?: true;
+  /** One of its steps has had the flow tell people. */
+  toldByFlow?: true;
   /** The flow has been given the error `unsent`. */
   unsentTold?: true;
   /** The instance that raised it. */
@@ -80,12 +99,12 @@ export interface Since {
   text?: number;
   /** It was taken, or left unanswered. */
   rest?: number;
-  /** It chatters, and its key has not been raised since this clear. */
+  /** Its key has not been raised since this clear, which does not count yet. */
   quiet?: number;
 }
 
-/** The kinds of text that somebody can be owed. A reminder only ever answers a reply. */
-export type OwedKind = Exclude<TextKind, 'stillOpen' | 'confirmed'>;
+/** The kinds of text that somebody can be owed. The others only ever answer a reply. */
+export type OwedKind = Exclude<TextKind, 'stillOpen' | 'confirmed' | 'silenced'>;
 
 /** One try to tell one person of an alarm. */
 export interface Alert extends Person {
@@ -135,15 +154,18 @@ export interface Context {
   plan: AlarmPlan;
   now: number;
   /** Whom a step's `to` stands for at present. */
-  reach(to: string): Reach;
+  reach(to: string, via?: AlarmStep['via']): Reach;
+  /** Whether it is the team's office time, and when that next begins if it is not. */
+  office(): { time: ReturnType<typeof officeTime>; opensAt?: number };
+  silenceOf(alarm: Alarm): Silence | undefined;
   /** By number, the waits of the node's groups of alerts. */
   groupWaits: Map<string, GroupWait>;
 }
 
 /** What must follow from a change of an alarm. */
 export type Effect =
-  /** Tell the flow of the alarm as it is now. */
-  | { kind: 'emit'; record: AlarmRecord }
+  /** Tell the flow of the alarm as it is now. With `isOldState`, the flow has heard of that state already. */
+  | { kind: 'emit'; record: AlarmRecord; isOldState?: true }
   | { kind: 'problem'; detail: string }
   /** Give Catch nodes the error `unsent`. */
   | { kind: 'unsent'; record: AlarmRecord; detail: string }
@@ -152,13 +174,13 @@ export type Effect =
   /** Somebody is owed a text. */
   | { kind: 'write'; group: Group }
   /** Withdraw the texts that ask for a reply about it, and have not left. */
-  | { kind: 'withdraw' }
-  /** Withdraw these texts, which are on their way to a number that was corrected. */
-  | { kind: 'recall'; textIds: string[] };
+  | { kind: 'withdraw'; cause: 'closed' | 'silenced' }
+  /** Withdraw these texts, whose number or words no longer hold. */
+  | { kind: 'recall'; textIds: string[]; cause: 'corrected' | 'worsened' };
 
-/** Whether it still waits for somebody to take it. */
-export function isOpen({ state, superseded }: Alarm): boolean {
-  return (state === 'raised' || state === 'unanswered') && !superseded;
+/** Whether it still waits for somebody to take it, or for its taker to keep it. */
+export function isOpen({ state, superseded, reminding }: Alarm): boolean {
+  return (state === 'raised' || state === 'unanswered' || reminding === true) && !superseded;
 }
 
 /** Whether a raise, take or clear of its key is about this alarm. */
@@ -172,6 +194,7 @@ export type AlarmCommand = { node: string; key: string } & (
       action: 'raise';
       id: string;
       text: string;
+      severity?: Alarm['severity'];
       filled?: Alarm['filled'];
       /** How many further raises of its key were merged into it. */
       repeats?: number;
@@ -184,13 +207,18 @@ export type AlarmCommand = { node: string; key: string } & (
 /** Per alarm node. It counts those that are still being passed from step to step. */
 export const MAX_RAISED_ALARMS = 20_000;
 
-/** `unchanged` is a raise that was only counted, or a take or clear that found nothing to do. */
-export type CommandResult = 'done' | 'unchanged' | 'refused';
+/**
+ * `unchanged` is a raise that was only counted, or a take or clear that found nothing to do. A raise that
+ * made a warning critical has `worsened` it.
+ */
+export type CommandResult = 'done' | 'worsened' | 'unchanged' | 'refused';
 
 /** What a node's status shows. */
 export interface AlarmSummary {
   node: string;
   open: number;
+  /** How many of those are silenced. */
+  silenced: number;
   /** Who has been told in the present step of the newest alarm that is still being passed on. */
   waitingFor: string[];
 }
@@ -206,14 +234,23 @@ export function contextFor(
   plan: AlarmPlan,
   standIn: StandIn | undefined,
   groupWaits: Map<string, GroupWait>,
+  silenceOf: Context['silenceOf'],
   now: number,
 ): Context {
   // Rotas and national numbers are slow to work out, and a flood of alarms asks for the same step again and again.
   const reached = new Map<string, Reach>();
+  let office: ReturnType<Context['office']> | undefined;
   return {
     plan,
     now,
     groupWaits,
-    reach: (to) => getOrMake(reached, to, () => peopleOf(to, { ...plan, standIn, now })),
+    silenceOf,
+    reach: (to, via) => getOrMake(reached, via ? `${via}\n${to}` : to, () => peopleOf(to, { ...plan, standIn, now }, via)),
+    office: () => (office ??= officeOf(plan.team, now)),
   };
+}
+
+function officeOf(team: Team | undefined, now: number): ReturnType<Context['office']> {
+  const time = officeTime(team, now);
+  return { time, opensAt: team && time === 'outside' ? nextOpening(team, now) : undefined };
 }

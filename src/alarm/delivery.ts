@@ -34,8 +34,9 @@ export function followText(alarm: Alarm, news: TextNews, context: Context): Effe
   // Somebody whose text left just as its alarm was taken or cleared is owed the same notice as the others.
   const effects = knewOfIt ? [] : noticeOfEnd(alarm, [alert], context);
 
+  const isOwed = isOpen(alarm) && !alarm.silence;
   // It was withdrawn for another of its alarms.
-  if (news.wasWithdrawn) return isOpen(alarm) ? [...effects, tryAgain(alarm, alert, alert.failedBy)] : effects;
+  if (news.wasWithdrawn) return isOwed ? [...effects, tryAgain(alarm, alert, alert.failedBy)] : effects;
   if (!news.failure) return effects;
 
   const { message, blame, isInDoubt } = news.failure;
@@ -44,7 +45,7 @@ export function followText(alarm: Alarm, news: TextNews, context: Context): Effe
   // It has gone from one silent provider straight to the next, so none has yet been given the time to come back.
   const { length } = context.plan.route;
   const mayComeBack = isInDoubt && length > 1 && news.providers.length > 0 && failedBy.length <= length;
-  if (blame !== 'person' && (hasOtherWay || mayComeBack) && isOpen(alarm)) {
+  if (blame !== 'person' && (hasOtherWay || mayComeBack) && isOwed) {
     const detail = `The text to ${name} failed, and is tried again. ${message}`;
     return [...effects, problem(alarm, detail, now), tryAgain(alarm, alert, failedBy)];
   }

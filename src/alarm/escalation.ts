@@ -1,25 +1,33 @@
 import { DAY_MS } from '../common/time';
 import { type NumberRules, tryNumber } from '../sms/phone';
+import { officeTime } from './calendar';
 import { type Alarm, type AlarmPlan, type Context, type Effect, isOpen } from './alarm';
 import { isUnsent, notify } from './notify';
+import { applies, lookAtHoursAgain, nextOfficeTime, waitForHours } from './keep-hours';
 import type { Person } from './record';
 import { type AlarmStep, type Reach, unreachableIn } from './steps';
 import { emit, enter, note, problem } from './story';
 import { findPerson } from './team';
-import { toMs, waitUntil } from './waits';
+import { stopWaiting, toMs, waitUntil } from './waits';
 
 /** How an alarm goes from step to step, also when the steps, the team or the rota change under it. */
 
 /** An alarm that told nobody tries again after this long, then after as long again as it has waited, and for a day. */
 const FIRST_RETRY_MS = 300_000;
 
-function reachOf(alarm: Alarm, to: string, context: Context): Reach {
-  return context.reach((alarm.filled && Object.hasOwn(alarm.filled, to) ? alarm.filled[to] : undefined) ?? to);
+function reachOf(alarm: Alarm, { to, via }: AlarmStep, context: Context): Reach {
+  return context.reach((alarm.filled && Object.hasOwn(alarm.filled, to) ? alarm.filled[to] : undefined) ?? to, via);
 }
 
-/** Whom the first so many steps name at present. */
+/** Whom the first so many steps would text at present. A step that was passed for its hours names nobody in that round. */
 function namedBy(alarm: Alarm, steps: number, context: Context): Person[] {
-  return context.plan.steps.slice(0, steps).flatMap(({ to }) => reachOf(alarm, to, context).people);
+  const { plan, now } = context;
+  const wasPassed = ({ when }: AlarmStep): boolean =>
+    steps !== Infinity && when !== undefined && officeTime(plan.team, alarm.since.round ?? now) !== context.office().time;
+  return plan.steps
+    .slice(0, steps)
+    .filter((step) => step.via !== 'flow' && applies(step, context) && !wasPassed(step))
+    .flatMap((step) => reachOf(alarm, step, context).people);
 }
 
 /** Those of them whom an edit, a hand-over or a stand-in has left without an alert. */
@@ -29,15 +37,30 @@ function passedOver(alarm: Alarm, steps: number, context: Context): Person[] {
   return namedBy(alarm, steps, context).filter(({ number }) => !alerted.has(number));
 }
 
-/** Ends the delay or the present step. A step that reaches nobody is passed at once. */
+/** Puts it back before its first step, whoever has taken it. */
+export function reopen(alarm: Alarm): void {
+  stopWaiting(alarm);
+  alarm.state = 'raised';
+  alarm.step = 0;
+  alarm.round = 1;
+  alarm.by = alarm.to = alarm.via = undefined;
+  alarm.takenAt = alarm.unansweredAt = alarm.since.rest = alarm.since.round = undefined;
+}
+
+/** Ends the delay, the present step or a reminder. A step that reaches nobody, or does not apply, is passed at once. */
 export function nextStep(alarm: Alarm, context: Context): Effect[] {
+  if (alarm.reminding) reopen(alarm);
+  if (alarm.silence) {
+    stopWaiting(alarm);
+    return [];
+  }
   const { plan, now } = context;
   const { steps } = plan;
   const effects: Effect[] = [];
   const missed = passedOver(alarm, alarm.step, context);
   for (let passed = 0; passed < steps.length; passed++) {
     if (alarm.step >= steps.length) {
-      if (missed.length > 0 && beginStep(alarm, missed, context, effects)) return effects;
+      if (missed.length > 0 && nextOfficeTime(alarm, context) === undefined && beginStep(alarm, missed, context, effects)) return effects;
       if (alarm.round >= plan.rounds) break;
       // Texts that fail at once must not use up every round in a second.
       const roundEnd = (alarm.since.round ?? -Infinity) + (alarm.roundMs ?? 0);
@@ -49,17 +72,22 @@ export function nextStep(alarm: Alarm, context: Context): Effect[] {
       alarm.step = 0;
       alarm.since.round = undefined;
     }
-    const { to = '' } = steps[alarm.step++] ?? {};
-    const { people, unreachable } = reachOf(alarm, to, context);
-    if (unreachable.length > 0 || people.length === 0)
+    const waiting = waitForHours(alarm, context);
+    if (waiting) return [...effects, ...waiting];
+    const step = steps[alarm.step++];
+    if (!step || !applies(step, context)) continue;
+    const { to, via } = step;
+    const { people, unreachable } = reachOf(alarm, step, context);
+    if (unreachable.length > 0 || (people.length === 0 && via !== 'flow'))
       effects.push(problem(alarm, unreachableIn(alarm.step, unreachable), now));
+    if (via === 'flow') return [...effects, ...beginFlowStep(alarm, people, missed, context)];
     // After a hand-over in a team of two, the next person is the one who has just had their turn.
     const hadTurn = ({ number }: Person): boolean =>
       missed.length > 0 && /^\s*@next\s*$/i.test(to) && alarm.alerts.some((alert) => alert.number === number);
     if (beginStep(alarm, [...missed, ...people.filter((person) => !hadTurn(person))], context, effects)) return effects;
   }
   alarm.unansweredAt = alarm.since.rest = now;
-  alarm.since.text ??= now;
+  if (!alarm.toldByFlow) alarm.since.text ??= now;
   effects.push(enter(alarm, 'unanswered', now));
   planRetry(alarm, now);
   return effects;
@@ -67,10 +95,8 @@ export function nextStep(alarm: Alarm, context: Context): Effect[] {
 
 /** Alerts the people, and waits for them. Gives false if there is nobody to wait for. */
 function beginStep(alarm: Alarm, people: Person[], context: Context, effects: Effect[]): boolean {
-  const { plan, now } = context;
   if (people.length === 0) return false;
-  alarm.stepsBegun++;
-  note(alarm, { at: now, event: 'step', who: [...new Map(people.map(({ number, name }) => [number, name])).values()] });
+  enterStep(alarm, [...new Map(people.map((person) => [person.number, person])).values()], undefined, context.now);
   // A text from an earlier step that has not left yet serves this one too.
   for (const alert of alarm.alerts) {
     if (!isUnsent(alert) || !people.some(({ number }) => number === alert.number)) continue;
@@ -79,14 +105,32 @@ function beginStep(alarm: Alarm, people: Person[], context: Context, effects: Ef
   }
   effects.push(...notify(alarm, 'alert', people, context));
   if (!alarm.alerts.some(({ step }) => step === alarm.stepsBegun)) return false;
+  effects.push(awaitAnswer(alarm, context));
+  return true;
+}
+
+/** The flow tells the people its own way. Whoever an earlier step has `missed` is still texted. */
+function beginFlowStep(alarm: Alarm, people: Person[], missed: Person[], context: Context): Effect[] {
+  enterStep(alarm, people, 'flow', context.now);
+  alarm.toldByFlow = true;
+  return [...notify(alarm, 'alert', missed, context), awaitAnswer(alarm, context)];
+}
+
+function enterStep(alarm: Alarm, people: Person[], via: Alarm['via'], now: number): void {
+  alarm.stepsBegun++;
+  alarm.to = people;
+  alarm.via = via;
+  note(alarm, { at: now, event: 'step', via, who: people.map(({ name }) => name) });
+}
+
+function awaitAnswer(alarm: Alarm, { plan, now }: Context): Effect {
   alarm.waitMs = toMs(plan.steps[alarm.step - 1]?.waitSeconds);
   waitUntil(alarm, now + alarm.waitMs, now);
   if (alarm.since.round === undefined) {
     alarm.since.round = now;
     alarm.roundMs = alarm.waitMs;
   }
-  effects.push(emit(alarm));
-  return true;
+  return emit(alarm);
 }
 
 /** The present step's wait is over, unless its group still holds one of its texts. */
@@ -98,6 +142,11 @@ export function endWait(alarm: Alarm, context: Context): Effect[] {
   return grouped.map(({ number }) => ({ kind: 'write', group: { node: alarm.node, number, kind: 'alert' } }));
 }
 
+/** Whether a step or a reminder waits for an answer. */
+function isAwaiting(alarm: Alarm): boolean {
+  return isOpen(alarm) && alarm.state !== 'unanswered' && !alarm.silence && alarm.opensAt === undefined;
+}
+
 /** The group has let somebody's text go, and their wait counts from now. */
 export function release(alarm: Alarm, number: string, now: number): void {
   const { since } = alarm;
@@ -106,19 +155,19 @@ export function release(alarm: Alarm, number: string, now: number): void {
     alert.held = undefined;
     if (since.text === undefined && since.round !== undefined) since.round = now;
     since.text ??= now;
-    if (alarm.state === 'raised' && isOpen(alarm) && alert.step === alarm.stepsBegun)
+    if (isAwaiting(alarm) && alert.step === alarm.stepsBegun)
       waitUntil(alarm, now + (alarm.waitMs ?? 0), now);
   }
 }
 
 /** A step whose texts have all failed, or whose people have all declined, is not waited out. */
 export function moveOnIfInVain(alarm: Alarm, context: Context): Effect[] {
-  if (!isOpen(alarm)) return [];
+  if (!isOpen(alarm) || alarm.silence) return [];
   if (alarm.state === 'unanswered') planRetry(alarm, context.now);
   const isAwaited = alarm.alerts.some(
     ({ step, failed, declined }) => step === alarm.stepsBegun && !failed && !declined,
   );
-  return alarm.state === 'raised' && !isAwaited ? nextStep(alarm, context) : [];
+  return isAwaiting(alarm) && !isAwaited && alarm.via !== 'flow' ? nextStep(alarm, context) : [];
 }
 
 const reachedSomebody = ({ alerts }: Alarm): boolean => alerts.some(({ sent, toldAt }) => sent && toldAt !== undefined);
@@ -131,6 +180,8 @@ function planRetry(alarm: Alarm, now: number): void {
 
 /** Texts those again whose texts failed for a cause that may have passed. The flow has heard that it is unanswered. */
 export function retry(alarm: Alarm, context: Context): Effect[] {
+  const waiting = waitForHours(alarm, context);
+  if (waiting) return waiting;
   alarm.due = undefined;
   const failed = new Set(alarm.alerts.filter(({ mayRetry }) => mayRetry).map(({ number }) => number));
   for (const alert of alarm.alerts) alert.mayRetry = undefined;
@@ -150,21 +201,18 @@ export function toldNobody(alarm: Alarm): boolean {
 
 /** An alarm that told nobody starts its steps again as soon as they name somebody new. */
 export function restartIfItCan(alarm: Alarm, context: Context): Effect[] {
-  if (!toldNobody(alarm) || passedOver(alarm, Infinity, context).length === 0) return [];
-  alarm.state = 'raised';
-  alarm.step = 0;
-  alarm.round = 1;
-  alarm.unansweredAt = alarm.since.rest = alarm.since.round = undefined;
+  if (!toldNobody(alarm) || alarm.silence || passedOver(alarm, Infinity, context).length === 0) return [];
+  reopen(alarm);
   return nextStep(alarm, context);
 }
 
 const readingOf = ({ country, otherCountries, prefersFirst, foreignNumbers }: NumberRules): string =>
   [country, otherCountries, prefersFirst, foreignNumbers].join();
 
-/** Whether an edit bears on whom the alarms tell, or when they clear. */
+/** Whether an edit bears on whom the alarms tell, when they do, or when they clear. */
 export function isReplanned(before: AlarmPlan, after: AlarmPlan): boolean {
-  const essence = ({ steps, team, chatterSeconds = 0, ...plan }: AlarmPlan): string =>
-    JSON.stringify([steps.map(({ to }) => to), team?.people, team?.rota, readingOf(plan), chatterSeconds]);
+  const essence = ({ steps, team, chatterSeconds = 0, clearDelaySeconds = 0, remindSeconds = 0, ...plan }: AlarmPlan): string =>
+    JSON.stringify([steps.map(({ to, when, via }) => [to, when, via]), team?.people, team?.rota, team?.calendar, readingOf(plan), chatterSeconds, clearDelaySeconds, remindSeconds]);
   return essence(before) !== essence(after);
 }
 
@@ -174,8 +222,9 @@ export function replan(alarm: Alarm, before: AlarmPlan, context: Context): Effec
   const outdated = alarm.alerts.filter(({ number, name }) => corrected.get(number)?.name === name);
   alarm.alerts = alarm.alerts.filter((alert) => !outdated.includes(alert));
   const effects: Effect[] =
-    outdated.length > 0 ? [{ kind: 'recall', textIds: outdated.flatMap(({ textId }) => textId ?? []) }] : [];
-  if (!isOpen(alarm)) return effects;
+    outdated.length > 0 ? [{ kind: 'recall', cause: 'corrected', textIds: outdated.flatMap(({ textId }) => textId ?? []) }] : [];
+  lookAtHoursAgain(alarm, context.now);
+  if (!isOpen(alarm) || alarm.silence || alarm.reminding) return effects;
 
   const renumbered = outdated.flatMap(({ number }) => corrected.get(number) ?? []);
   if (alarm.state === 'unanswered') {
@@ -183,7 +232,10 @@ export function replan(alarm: Alarm, before: AlarmPlan, context: Context): Effec
     return [...effects, ...(restarted.length > 0 ? restarted : notify(alarm, 'alert', renumbered, context))];
   }
   alarm.step = placeAfterEdit(alarm.step, before.steps, context.plan.steps);
+  if (!isAwaiting(alarm) || nextOfficeTime(alarm, context) !== undefined) return effects;
   const missed = [...passedOver(alarm, alarm.step, context), ...renumbered];
+  // A step of the flow's own goes on as it is.
+  if (alarm.via === 'flow') return [...effects, ...notify(alarm, 'alert', missed, context)];
   const awaited = alarm.stepsBegun;
   if (!beginStep(alarm, missed, context, effects)) return effects;
   // The step goes on waiting for those whom it has told already.

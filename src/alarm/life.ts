@@ -1,11 +1,13 @@
 import { type Alarm, type AlarmCommand, type AlarmPlan, type Context, type Effect, isCurrent, isOpen } from './alarm';
 import { followText, holdQueued } from './delivery';
-import { endWait, moveOnIfInVain, nextStep, release, replan, restartIfItCan, retry, toldNobody } from './escalation';
+import { endWait, moveOnIfInVain, nextStep, release, reopen, replan, restartIfItCan, retry, toldNobody } from './escalation';
 import { noticeOfEnd } from './notify';
+import { lookAtHoursAgain } from './keep-hours';
 import type { HoldCause, Person } from './record';
-import { emit, enter, note, recordOf } from './story';
+import { isTaker, remind } from './reminder';
+import { emit, emitAgain, enter, note, recordOf } from './story';
 import type { TextNews } from './text';
-import { clearsAt, followClock, restartWaitsAhead, toMs, UNSENT_AFTER_MS, unsentAt, waitUntil } from './waits';
+import { clearsAt, followClock, isInDelay, quietMsOf, remindsAt, restartWaitsAhead, stopWaiting, toMs, UNSENT_AFTER_MS, unsentAt, waitUntil } from './waits';
 
 /** The life of one alarm. `advance` changes the alarm that it is given and nothing else, and says what must follow. */
 
@@ -17,11 +19,15 @@ export type AlarmEvent =
   | { type: 'start' }
   /** Its key was raised again, so many times. */
   | { type: 'repeat'; times: number; filled?: Alarm['filled'] }
+  /** It was a warning, and its key was raised as critical. */
+  | { type: 'worsen'; text: string; filled?: Alarm['filled'] }
+  /** A silence that may cover it has begun or ended. */
+  | { type: 'silences' }
   /** One of its waits may be over. */
   | { type: 'wake' }
   | { type: 'take'; by: Partial<Person> }
   | { type: 'decline'; by: Person }
-  /** A person's clear counts at once, also for an alarm that chatters. */
+  /** A person's clear counts at once, also for an alarm that chatters or delays its clears. */
   | { type: 'clear'; byHand: boolean }
   /** A new alarm takes over its key. */
   | { type: 'supersede' }
@@ -49,6 +55,10 @@ export function advance(alarm: Alarm, event: AlarmEvent, context: Context): Effe
       // A placeholder that named nobody may do so now.
       if (toldNobody(alarm)) alarm.filled = event.filled ?? alarm.filled;
       return restartIfItCan(alarm, context);
+    case 'worsen':
+      return worsen(alarm, event, context);
+    case 'silences':
+      return followSilences(alarm, context);
     case 'wake':
       return wake(alarm, context);
     case 'take':
@@ -56,12 +66,12 @@ export function advance(alarm: Alarm, event: AlarmEvent, context: Context): Effe
     case 'decline':
       return decline(alarm, event.by, context);
     case 'clear':
-      if (event.byHand || !alarm.chattering || !context.plan.chatterSeconds) return clear(alarm, context);
+      if (event.byHand || quietMsOf(alarm, context.plan) === 0) return clear(alarm, context);
       alarm.since.quiet ??= now;
       return [];
     case 'supersede':
       alarm.superseded = true;
-      alarm.due = undefined;
+      stopWaiting(alarm);
       note(alarm, { at: now, event: 'replaced' });
       return [...close(alarm, context), { kind: 'forget' }];
     case 'replan':
@@ -76,9 +86,11 @@ export function advance(alarm: Alarm, event: AlarmEvent, context: Context): Effe
       return [];
     case 'clockStep':
       followClock(alarm, event);
+      lookAtHoursAgain(alarm, now);
       return [];
     case 'clockBehind':
       restartWaitsAhead(alarm, now);
+      lookAtHoursAgain(alarm, now);
       return [];
   }
 }
@@ -97,8 +109,8 @@ export function newAlarm(
   past: Past,
   { plan, now }: Context,
 ): Alarm {
-  const { id, node, key, text, filled, repeats = 0 } = raise;
-  const chatters = past.recentlyCleared + 1 >= RAISES_TO_CHATTER || past.replaced?.since.quiet !== undefined;
+  const { id, node, key, text, severity, filled, repeats = 0 } = raise;
+  const chatters = past.recentlyCleared + 1 >= RAISES_TO_CHATTER || (past.replaced?.chattering && past.replaced.since.quiet !== undefined);
   return {
     id,
     node,
@@ -107,6 +119,7 @@ export function newAlarm(
     text,
     filled,
     state: 'raised',
+    severity,
     count: 1 + repeats,
     stepsBegun: 0,
     step: 0,
@@ -121,15 +134,54 @@ export function newAlarm(
 
 function start(alarm: Alarm, context: Context): Effect[] {
   const { plan, now } = context;
-  if (plan.delaySeconds === 0) return nextStep(alarm, context);
-  waitUntil(alarm, now + toMs(plan.delaySeconds), now);
-  return [emit(alarm)];
+  if (plan.delaySeconds > 0) waitUntil(alarm, now + toMs(plan.delaySeconds), now);
+  noteSilence(alarm, context);
+  return plan.delaySeconds > 0 || alarm.silence ? [emit(alarm)] : nextStep(alarm, context);
+}
+
+/** Those who were told of the warning have not heard of this, so their answers to it take nothing. */
+function worsen(alarm: Alarm, { text, filled }: Pick<Alarm, 'text' | 'filled'>, context: Context): Effect[] {
+  const textIds = alarm.alerts.flatMap(({ textId }) => textId ?? []);
+  const recall: Effect = { kind: 'recall', cause: 'worsened', textIds };
+  alarm.text = text;
+  alarm.filled = filled;
+  alarm.alerts = [];
+  alarm.severity = alarm.unsentTold = alarm.toldByFlow = alarm.since.text = undefined;
+  note(alarm, { at: context.now, event: 'raised', detail: text });
+  if (isInDelay(alarm)) return [emit(alarm)];
+  reopen(alarm);
+  return [recall, ...(alarm.silence ? [emit(alarm)] : nextStep(alarm, context))];
+}
+
+function noteSilence(alarm: Alarm, context: Context): void {
+  const silence = context.silenceOf(alarm);
+  if (silence && silence.id !== alarm.silence?.id)
+    note(alarm, { at: context.now, event: 'silenced', who: [silence.by], detail: silence.reason });
+  alarm.silence = silence && { id: silence.id, until: silence.until };
+}
+
+/** A silence stops its steps and reminders. If it is still open when that ends, its steps start. */
+function followSilences(alarm: Alarm, context: Context): Effect[] {
+  if (!isCurrent(alarm)) return [];
+  const wasSilenced = alarm.silence !== undefined;
+  noteSilence(alarm, context);
+  if (wasSilenced === (alarm.silence !== undefined)) return [];
+  if (isInDelay(alarm)) return [emitAgain(alarm)];
+  if (alarm.silence) {
+    stopWaiting(alarm);
+    alarm.to = alarm.via = alarm.since.text = undefined;
+    for (const alert of alarm.alerts) alert.owed = alert.held = undefined;
+    return [{ kind: 'withdraw', cause: 'silenced' }, emitAgain(alarm)];
+  }
+  if (!isOpen(alarm)) return [emitAgain(alarm)];
+  reopen(alarm);
+  return nextStep(alarm, context);
 }
 
 function wake(alarm: Alarm, context: Context): Effect[] {
   const { plan, now } = context;
   if (clearsAt(alarm, plan) <= now) return clear(alarm, context);
-  const effects: Effect[] = [];
+  const effects = followSilences(alarm, context);
   if (unsentAt(alarm) <= now) {
     alarm.unsentTold = true;
     const cause = alarm.story.findLast(
@@ -140,15 +192,22 @@ function wake(alarm: Alarm, context: Context): Effect[] {
       `${cause?.detail ?? "Check the providers' status."} Reach somebody another way.`;
     effects.push({ kind: 'unsent', record: recordOf(alarm), detail });
   }
-  if ((alarm.due ?? Infinity) > now) return effects;
-  return [...effects, ...(alarm.state === 'raised' ? endWait(alarm, context) : retry(alarm, context))];
+  if (Math.min(alarm.due ?? Infinity, remindsAt(alarm, plan)) > now) return effects;
+  if (!isOpen(alarm)) return [...effects, ...remind(alarm, context)];
+  return [...effects, ...(alarm.state === 'unanswered' ? retry(alarm, context) : endWait(alarm, context))];
 }
 
 function take(alarm: Alarm, by: Partial<Person>, context: Context): Effect[] {
   if (!isOpen(alarm)) return [];
+  const { now } = context;
+  alarm.since.rest = now;
+  if (alarm.reminding && isTaker(alarm, by)) {
+    enter(alarm, 'taken', now);
+    return [emitAgain(alarm), stopAlerting(alarm)];
+  }
   alarm.by = by;
-  alarm.takenAt = alarm.since.rest = context.now;
-  return [enter(alarm, 'taken', context.now), ...close(alarm, context)];
+  alarm.takenAt = now;
+  return [enter(alarm, 'taken', now), ...close(alarm, context)];
 }
 
 /** The step stops waiting for them. They can still take it, and a later step that names them texts them again. */
@@ -170,6 +229,11 @@ function clear(alarm: Alarm, context: Context): Effect[] {
 
 /** Nobody else is alerted, and those who were get their notice. */
 function close(alarm: Alarm, context: Context): Effect[] {
+  const withdrawal = stopAlerting(alarm);
+  return [...noticeOfEnd(alarm, alarm.alerts, context), withdrawal];
+}
+
+function stopAlerting(alarm: Alarm): Effect {
   for (const alert of alarm.alerts) if (alert.owed === 'alert') alert.owed = alert.held = undefined;
-  return [...noticeOfEnd(alarm, alarm.alerts, context), { kind: 'withdraw' }];
+  return { kind: 'withdraw', cause: 'closed' };
 }

@@ -1,4 +1,5 @@
 import { type Alarm, type Alert, type Context, type Effect, type GroupWait, isOpen, type OwedKind } from './alarm';
+import { nextOfficeTime } from './keep-hours';
 import type { HoldCause, Person } from './record';
 import { note } from './story';
 import { toMs } from './waits';
@@ -18,6 +19,12 @@ interface Notice {
 const STAGES: ((notice: Notice) => boolean)[] = [
   function alarmWasReplaced({ alarm }) {
     return alarm.superseded === true;
+  },
+  function alarmIsSilenced({ alarm }) {
+    return alarm.silence !== undefined;
+  },
+  function warningIsOutsideOfficeHours({ alarm, context }) {
+    return nextOfficeTime(alarm, context) !== undefined;
   },
   function kindIsSwitchedOff({ kind, context: { plan } }) {
     return (kind === 'taken' && !plan.tellOthers) || (kind === 'cleared' && !plan.tellCleared);

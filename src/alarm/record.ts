@@ -1,9 +1,15 @@
 export type AlarmState = 'raised' | 'taken' | 'unanswered' | 'cleared';
 
+/** A warning keeps to the team's office hours. */
+export const SEVERITIES = ['critical', 'warning'] as const;
+export type Severity = (typeof SEVERITIES)[number];
+
 /** Somebody who is texted, or who took an alarm. One who took it from a dashboard may have no number. */
 export interface Person {
   name: string;
   number: string;
+  /** For the flow's own channels, such as an e-mail address. */
+  address?: string;
 }
 
 /** `msg.alarm`. */
@@ -14,21 +20,30 @@ export interface AlarmRecord {
   key: string;
   text: string;
   state: AlarmState;
+  severity: Severity;
   /** How often it was raised. */
   count: number;
   /** The step that it is at, from 1, and the round of the steps. The step is 0 during the delay. */
   step: number;
   round: number;
+  /** Whom the present step or reminder is for, and whether they are texted or the flow tells them. */
+  to: Person[];
+  via?: 'sms' | 'flow';
   by?: Partial<Person>;
   raisedAt: string;
   takenAt?: string;
   clearedAt?: string;
   /** Its key keeps being raised and cleared, so it clears only once that has been quiet for a while. */
   chattering?: true;
+  silencedUntil?: string;
+  /** It is a warning, and waits for the office hours that begin then. */
+  waitsUntil?: string;
+  /** It was taken and has not cleared, and its taker is being asked whether they keep it. */
+  reminding?: true;
 }
 
-/** Why a text has not left: its group's wait, a pause, a disabled flow, or a provider that is down or refuses it. */
-export type HoldCause = 'group' | 'paused' | 'disabled' | 'provider';
+/** Why a text has not left: its group's wait, the office hours, a pause, a disabled flow, or a provider that is down or refuses it. */
+export type HoldCause = 'group' | 'hours' | 'paused' | 'disabled' | 'provider';
 
 /**
  * One line of an alarm's story. `step` begins a step, `alerted` says that a provider has accepted a text, and `problem`
@@ -36,9 +51,11 @@ export type HoldCause = 'group' | 'paused' | 'disabled' | 'provider';
  */
 export interface StoryEntry<Time = string> {
   at: Time;
-  event: AlarmState | 'step' | 'held' | 'alerted' | 'delivered' | 'declined' | 'replaced' | 'problem';
+  event: AlarmState | 'step' | 'held' | 'alerted' | 'delivered' | 'declined' | 'silenced' | 'reminded' | 'replaced' | 'problem';
   /** With `held`. */
   cause?: HoldCause;
+  /** With a `step` in which the flow tells people. */
+  via?: 'flow';
   /** Names, or numbers where there are none. */
   who?: string[];
   detail?: string;
@@ -48,7 +65,7 @@ export interface StoryEntry<Time = string> {
 export interface ListedAlarm extends AlarmRecord {
   /** The id of its alarm node. */
   node: string;
-  /** Nobody has taken it, and it has neither cleared nor been raised anew. */
+  /** It waits for somebody to take or keep it, and has neither cleared nor been raised anew. */
   open: boolean;
   /** Who has been told in the present step, and has not declined. */
   waitingFor: string[];

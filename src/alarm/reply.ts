@@ -15,6 +15,7 @@ import { sameNumber } from '../sms/phone';
 import { fold } from '../sms/words';
 import { type Acknowledgement, readAcknowledgement, readReaction } from './acknowledgement';
 import type { AlarmPlan } from './alarm';
+import { readMute } from './mute';
 import type { Person } from './record';
 import { POINTING } from './reply-words';
 import { asksForReply, mayHaveArrived, tagOf } from './text';
@@ -81,6 +82,23 @@ export interface Verdict {
    * One that was a try to take something has a name of its own, which an automatic answer does not use up.
    */
   remindOnceAs?: string;
+}
+
+/** The alarms whose keys a reply asks to silence, if any. With no code it means their only alarm. */
+export function judgeMute(hearing: Hearing): { alarms: Told[]; lastsMs: number } | undefined {
+  const told = toldOf(hearing).sort((a, b) => a.toldAt - b.toldAt);
+  for (const { node, silenceWords = [], needCode } of hearing.plans) {
+    // A code may have been given out twice within a day, and then means the later alarm.
+    const byCode = new Map(told.filter((entry) => entry.node === node).map((entry) => [entry.code, entry]));
+    const mute = readMute(hearing.reply.sms.text, silenceWords, new Set(byCode.keys()));
+    if (!mute) continue;
+    const open = told.filter((entry) => entry.open);
+    const [only, another] = open.length > 0 ? open : told;
+    const implied = only?.node === node && !another && !needCode ? [only.code] : [];
+    const alarms = [...new Set(mute.codes.length > 0 ? mute.codes : implied)].flatMap((code) => byCode.get(code) ?? []);
+    if (alarms.length > 0) return { alarms, lastsMs: mute.lastsMs };
+  }
+  return undefined;
 }
 
 export function judgeReply(hearing: Hearing): Verdict {
@@ -191,7 +209,7 @@ function meantByWordAlone(open: Told[], openInAll: number, { newest, question, i
   if (kind === 'alert') return open.filter(({ id }) => named.includes(id));
   // A reminder that lists several asks for a code.
   if (kind === 'stillOpen') return named.length === 1 ? open.filter(({ id }) => id === named[0]) : [];
-  if (openInAll !== 1) return [];
+  if (openInAll !== 1 || kind === 'silenced') return [];
   // An "OK" that crosses the news that somebody has taken an alarm was meant for that one, and not for an older one.
   const asked = (question && tagOf(question)?.named) ?? [];
   return kind === 'cleared' ? open : open.filter(({ id }) => asked.length === 1 && id === asked[0]);

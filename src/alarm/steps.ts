@@ -1,5 +1,5 @@
 import { quote } from '../common/errors';
-import { isPlainObject } from '../common/values';
+import { isPlainObject, trimmed } from '../common/values';
 import { type NumberRules, tryNumber } from '../sms/phone';
 import { isBlank } from '../sms/settings';
 import type { Person } from './record';
@@ -17,19 +17,32 @@ export interface AlarmStep {
   /** Numbers, the team's names, roles and placeholders, between commas. */
   to: string;
   waitSeconds: number;
+  /** It applies only in the team's office hours, or only outside them. */
+  when?: 'office' | 'outside';
+  /** Nobody is texted, and the flow tells them its own way. */
+  via?: 'flow';
 }
 
-/** Reads a saved node's steps. A wait that cannot be read is the default one, and its step's number, from 1, is given. */
-export function readSteps(saved: unknown): { steps: AlarmStep[]; badWaits: number[] } {
+/** Reads a saved node's steps. What cannot be read takes its default, and its step's number, from 1, is given. */
+export function readSteps(saved: unknown): { steps: AlarmStep[]; badWaits: number[]; badChoices: number[] } {
   const badWaits: number[] = [];
-  const steps = (Array.isArray(saved) ? saved : []).slice(0, MAX_STEPS).map((row: unknown, index) => {
-    const { to = '', waitSeconds } = isPlainObject(row) ? row : { to: row, waitSeconds: undefined };
+  const badChoices: number[] = [];
+  const steps = (Array.isArray(saved) ? saved : []).slice(0, MAX_STEPS).map((row: unknown, index): AlarmStep => {
+    const { to = '', waitSeconds, ...more }: Record<string, unknown> = isPlainObject(row) ? row : { to: row };
     const seconds = isBlank(waitSeconds) ? DEFAULT_WAIT_SECONDS : Number(waitSeconds);
     const isGood = seconds >= 0 && seconds <= LONGEST_WAIT_SECONDS;
     if (!isGood) badWaits.push(index + 1);
-    return { to: [to].flat().join(', '), waitSeconds: isGood ? seconds : DEFAULT_WAIT_SECONDS };
+    const when = trimmed(more.when).toLowerCase() || 'always';
+    const via = trimmed(more.via).toLowerCase() || 'sms';
+    if (!['always', 'office', 'outside'].includes(when) || !['sms', 'flow'].includes(via)) badChoices.push(index + 1);
+    return {
+      to: [to].flat().join(', '),
+      waitSeconds: isGood ? seconds : DEFAULT_WAIT_SECONDS,
+      ...((when === 'office' || when === 'outside') && { when }),
+      ...(via === 'flow' && { via }),
+    };
   });
-  return { steps, badWaits };
+  return { steps, badWaits, badChoices };
 }
 
 export function entriesOf(to: string): string[] {
@@ -54,20 +67,35 @@ export interface Reach {
   unreachable: string[];
 }
 
-export function peopleOf(to: string, roster: Roster): Reach {
+export function peopleOf(to: string, roster: Roster, via?: AlarmStep['via']): Reach {
   const people = new Map<string, Person>();
   const unreachable: string[] = [];
   for (const entry of entriesOf(to)) {
     const named = namedBy(entry, roster);
     if (named.length === 0) unreachable.push(entry);
-    for (const { name, number: typed } of named) {
-      const number = tryNumber(typed, roster);
-      if (number === undefined || people.size >= MAX_PEOPLE_IN_STEP) unreachable.push(name);
-      else if (!people.has(number))
-        people.set(number, { name: name === typed ? nameOf(number, roster) : name, number });
+    for (const one of named) {
+      const person = withNumber(one, roster) ?? (via === 'flow' ? withoutNumber(one, roster) : undefined);
+      if (!person || people.size >= MAX_PEOPLE_IN_STEP) unreachable.push(one.name);
+      else if (!people.has(person.number || person.name)) people.set(person.number || person.name, person);
     }
   }
   return { people: [...people.values()], unreachable };
+}
+
+/** Somebody who is listed by number still has their name, if the team knows them. */
+function withNumber(person: Person, roster: Roster): Person | undefined {
+  const number = tryNumber(person.number, roster);
+  if (number === undefined) return undefined;
+  if (person.name !== person.number) return { ...person, number };
+  const { team, onGuess, ...rules } = roster;
+  const known = team?.people.find((other) => tryNumber(other.number, rules) === number);
+  return { name: number, ...known, number };
+}
+
+/** The flow can tell any member of the team, and whoever is listed by an e-mail address. */
+function withoutNumber(person: Person, { team }: Roster): Person | undefined {
+  if (team?.people.includes(person)) return { ...person, number: '' };
+  return /\S@\S/.test(person.name) ? { name: person.name, number: '', address: person.name } : undefined;
 }
 
 function namedBy(entry: string, { team, standIn, now }: Roster): Person[] {
@@ -81,11 +109,6 @@ function namedBy(entry: string, { team, standIn, now }: Roster): Person[] {
     default:
       return [findPerson(team, entry) ?? { name: entry, number: entry }];
   }
-}
-
-/** Somebody who is listed by number still has their name, if the team knows them. */
-function nameOf(number: string, { team, onGuess, ...rules }: Roster): string {
-  return team?.people.find((person) => tryNumber(person.number, rules) === number)?.name ?? number;
 }
 
 /** Says why a step, counted from 1, does not reach everybody. */

@@ -1,6 +1,7 @@
 import { isoTime } from '../common/time';
 import { type Alarm, type Effect, isOpen } from './alarm';
 import type { AlarmRecord, AlarmState, ListedAlarm, StoryEntry } from './record';
+import { stopWaiting } from './waits';
 
 /** What an alarm says of itself: its story, its record for the flow, and its entry in a list. */
 
@@ -25,13 +26,20 @@ export function emit(alarm: Alarm): Effect {
   return { kind: 'emit', record: recordOf(alarm) };
 }
 
+/** For a change that leaves its state as it was. */
+export function emitAgain(alarm: Alarm): Effect {
+  return { kind: 'emit', record: recordOf(alarm), isOldState: true };
+}
+
 export function enter(alarm: Alarm, state: AlarmState, now: number): Effect {
   alarm.state = state;
-  alarm.due = undefined;
+  stopWaiting(alarm);
   const name = state === 'taken' ? alarm.by?.name : undefined;
   note(alarm, { at: now, event: state, who: name ? [name] : undefined });
   return emit(alarm);
 }
+
+const isoTimeIfAny = (time?: number): string | undefined => (time === undefined ? undefined : isoTime(time));
 
 export function recordOf(alarm: Alarm): AlarmRecord {
   const { id, code, key, text, state, count, step, round, by, raisedAt, takenAt, clearedAt, chattering } = alarm;
@@ -41,20 +49,27 @@ export function recordOf(alarm: Alarm): AlarmRecord {
     key,
     text,
     state,
+    severity: alarm.severity ?? 'critical',
     count,
     step,
     round,
+    to: alarm.to ?? [],
+    via: alarm.to && (alarm.via ?? 'sms'),
     by,
     raisedAt: isoTime(raisedAt),
-    takenAt: takenAt === undefined ? undefined : isoTime(takenAt),
-    clearedAt: clearedAt === undefined ? undefined : isoTime(clearedAt),
+    takenAt: isoTimeIfAny(takenAt),
+    clearedAt: isoTimeIfAny(clearedAt),
     chattering,
+    silencedUntil: isoTimeIfAny(alarm.silence?.until),
+    waitsUntil: isoTimeIfAny(alarm.opensAt),
+    reminding: alarm.reminding,
   };
 }
 
 /** Who has been told in the present step, and may still answer. */
 export function waitingFor(alarm: Alarm): string[] {
-  if (alarm.state !== 'raised' || !isOpen(alarm)) return [];
+  if (alarm.state === 'unanswered' || !isOpen(alarm) || alarm.silence || alarm.opensAt) return [];
+  if (alarm.via === 'flow') return alarm.to?.map(({ name }) => name) ?? [];
   const told = alarm.alerts.filter(
     ({ step, sent, failed, declined }) => step === alarm.stepsBegun && sent && !failed && !declined,
   );

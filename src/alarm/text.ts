@@ -32,10 +32,12 @@ const withdrawal = (cause: string): Withdrawal => ({
 export const WITHDRAWALS = {
   closed: withdrawal('its alarm was taken or cleared before it left'),
   corrected: withdrawal("its recipient's number was corrected before it left"),
+  silenced: withdrawal('its alarm was silenced before it left'),
+  worsened: withdrawal('its warning became critical before it left. A new one takes its place'),
   clockBehind: withdrawal('the clock is behind the time when it was written. A new one takes its place'),
 };
 
-/** The text for one person about `total` alarms, of which these are the first. */
+/** The text for one person about `total` alarms, of which these are the first. `time` is a silence's length. */
 export function composeText(
   id: string,
   kind: TextKind,
@@ -43,9 +45,10 @@ export function composeText(
   alarms: Alarm[],
   total: number,
   { plan, now }: Context,
+  time?: string,
 ): MessageBody {
   const { node, route, wording, ackWords, needCode } = plan;
-  const lines = alarms.map(({ code, text, by }) => ({ code, text, by: by?.name }));
+  const lines = alarms.map(({ code, text, by, severity, reminding }) => ({ code, text, by: by?.name, isWarning: severity === 'warning', isReminder: reminding, time }));
   const { named, text, encoding, parts } = wordText(kind, lines, total, wording, ackWords[0] ?? 'OK', needCode);
   const alarm: Tag = { kind, named: alarms.slice(0, named).map((one) => one.id) };
   const body = { id, node, route, to, text, encoding, parts, queuedAt: now, options: { priority: true }, alarm };

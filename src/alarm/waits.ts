@@ -12,10 +12,29 @@ export function waitUntil(alarm: Alarm, due: number, now: number): void {
   alarm.since.due = now;
 }
 
-/** When a chattering alarm has been quiet for long enough to clear. */
+/** Ends whatever wait `due` stands for. */
+export function stopWaiting(alarm: Alarm): void {
+  alarm.due = alarm.opensAt = alarm.reminding = undefined;
+}
+
+export function isInDelay({ stepsBegun, state, due, opensAt }: Alarm): boolean {
+  return stepsBegun === 0 && state === 'raised' && due !== undefined && opensAt === undefined;
+}
+
+/** How long a clear must stand before it counts. A fault that is over within its delay is never texted. */
+export function quietMsOf(alarm: Alarm, plan: AlarmPlan): number {
+  return toMs(Math.max((alarm.chattering && plan.chatterSeconds) || 0, (!isInDelay(alarm) && plan.clearDelaySeconds) || 0));
+}
+
 export function clearsAt(alarm: Alarm, plan: AlarmPlan): number {
   const { quiet } = alarm.since;
-  return quiet !== undefined && isCurrent(alarm) ? quiet + toMs(plan.chatterSeconds) : Infinity;
+  return quiet !== undefined && isCurrent(alarm) ? quiet + quietMsOf(alarm, plan) : Infinity;
+}
+
+/** When its taker is to be reminded, unless it waits for something else. */
+export function remindsAt(alarm: Alarm, { remindSeconds }: AlarmPlan): number {
+  const isResting = alarm.state === 'taken' && alarm.due === undefined && !alarm.silence && isCurrent(alarm);
+  return isResting && remindSeconds ? (alarm.since.rest ?? 0) + toMs(remindSeconds) : Infinity;
 }
 
 export function unsentAt(alarm: Alarm): number {
@@ -26,7 +45,7 @@ export function unsentAt(alarm: Alarm): number {
 
 /** When something next happens to it by time alone. */
 export function nextWakeOf(alarm: Alarm, plan: AlarmPlan): number | undefined {
-  const time = Math.min(alarm.due ?? Infinity, clearsAt(alarm, plan), unsentAt(alarm));
+  const time = Math.min(alarm.due ?? Infinity, clearsAt(alarm, plan), unsentAt(alarm), remindsAt(alarm, plan), (isCurrent(alarm) && alarm.silence?.until) || Infinity);
   return time === Infinity ? undefined : time;
 }
 

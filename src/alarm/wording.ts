@@ -13,7 +13,7 @@ export const MAX_LINES = 100;
 /**
  * Every kind of text, under the name of its property. A text about one alarm has {{code}} and {{text}}, and one about
  * several has {{count}}, {{list}} and the first {{code}}. {{ok}} is the first of the words that take an alarm, and
- * {{by}} is who took it.
+ * {{by}} is who took it. {{severity}} is the worst of its alarms', and {{time}} the length of a silence.
  */
 export const WORDING = {
   en: {
@@ -26,6 +26,8 @@ export const WORDING = {
     clearedText: 'Alarm {{code}} has cleared: {{text}}',
     clearedGroupText: '{{count}} alarms have cleared\n{{list}}',
     stillOpenText: 'Still open\n{{list}}\nReply {{ok}} and a number, or {{ok}} ALL.',
+    reminderText: 'Alarm {{code}} has not cleared: {{text}}\nReply {{ok}} to keep it, or it is passed on.',
+    silencedText: 'Alarm {{code}} is silenced for {{time}}: {{text}}',
     moreText: 'and {{count}} more',
   },
   // GSM has no á, í, ó or ú, so these do without the words that need them.
@@ -40,21 +42,30 @@ export const WORDING = {
     clearedText: 'La alarma {{code}} ha cesado: {{text}}',
     clearedGroupText: 'Han cesado {{count}} alarmas\n{{list}}',
     stillOpenText: 'Sin atender\n{{list}}\nResponde {{ok}} TODAS o, de una en una, {{ok}} {{code}}.',
+    reminderText: 'La alarma {{code}} sigue activa: {{text}}\nResponde {{ok}} si la sigues atendiendo.',
+    silencedText: 'Alarma {{code}} silenciada durante {{time}}: {{text}}',
     moreText: 'y {{count}} sin listar',
   },
 };
 
 export const SOMEBODY = { en: 'somebody', es: 'alguien' };
 
+const SEVERITY_WORDS = { en: { critical: 'critical', warning: 'warning' }, es: { critical: 'grave', warning: 'aviso' } };
+
 export type Wording = (typeof WORDING)['en'];
 
-export type TextKind = 'alert' | 'taken' | 'confirmed' | 'cleared' | 'stillOpen';
+export type TextKind = 'alert' | 'taken' | 'confirmed' | 'cleared' | 'stillOpen' | 'silenced';
 
 /** What a text says of one alarm. */
 export interface Line {
   code: number;
   text: string;
   by?: string;
+  isWarning?: boolean;
+  /** Its taker is asked whether they keep it. */
+  isReminder?: boolean;
+  /** For how long it is silenced. */
+  time?: string;
 }
 
 type Values = Record<string, string | number>;
@@ -80,19 +91,24 @@ export function wordText(
   kind: TextKind,
   lines: Line[],
   total: number,
-  wording: Wording,
+  own: Wording,
   ok: string,
   needCode: boolean = false,
 ): MeasuredText & { named: number } {
   const takers = [...new Set(lines.flatMap((line) => line.by ?? []))].join(', ');
-  const [{ code, text } = { code: 0, text: '' }] = lines;
-  const common = (length: number): Values => ({ code, ok, by: clip(takers, Math.min(length, LONGEST_LINE)) });
+  const [{ code, text, isReminder, time = '' } = { code: 0, text: '' }] = lines;
+  const language = languageOf(own);
+  // A plan that an earlier release stored lacks the newer templates.
+  const wording = { ...WORDING[language], ...own };
+  const severity = SEVERITY_WORDS[language][lines.every((line) => line.isWarning) ? 'warning' : 'critical'];
+  const common = (length: number): Values => ({ code, ok, severity, time, by: clip(takers, Math.min(length, LONGEST_LINE)) });
   const asking = (template: string, about: About): string =>
     needCode && (kind === 'alert' || kind === 'stillOpen')
-      ? askingForCode(template, about, ok, languageOf(wording))
+      ? askingForCode(template, about, ok, language)
       : template;
-  if (total === 1 && kind !== 'stillOpen') {
-    const template = withSlot(asking(wording[`${kind}Text`], 'one'), 'code');
+  if (kind === 'silenced' || (total === 1 && kind !== 'stillOpen')) {
+    const name = kind === 'alert' && isReminder ? 'reminder' : kind;
+    const template = withSlot(asking(wording[`${name}Text`], 'one'), 'code');
     const single = (length: number): string => fill(template, { ...common(length), text: clip(text, length) });
     return { ...withinParts(single, Math.max(text.length, LONGEST_LINE), MAX_PARTS.single), named: 1 };
   }

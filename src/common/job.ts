@@ -40,6 +40,11 @@ export class Job {
     this.timer.set(ms);
   }
 
+  /** Waits up to `limitMs` for a run in progress. */
+  idle(limitMs: number): Promise<void> {
+    return this.pending.idle(limitMs);
+  }
+
   /** Waits up to `limitMs` for a run in progress, and calls off the next one. */
   async finish(limitMs: number): Promise<void> {
     await this.pending.idle(limitMs);

@@ -1,6 +1,6 @@
 import type { ConnectionOptions } from 'node:tls';
 import type { AlarmPlan, AlarmSummary } from '../alarm/alarm';
-import type { AlarmRecord } from '../alarm/record';
+import type { AlarmRecord, Severity } from '../alarm/record';
 import type { Clock } from '../common/clock';
 import type { Failure, SmsError } from '../common/errors';
 import type { Log } from '../common/log';
@@ -182,6 +182,8 @@ export interface AlarmNodeSpec extends Omit<AlarmPlan, 'team' | 'country'> {
 export interface Raise {
   key: string;
   text: string;
+  /** Absent, it is the node's. */
+  severity?: Severity;
   /** By a step's `to` that has placeholders, what this message makes of it. */
   filled?: Record<string, string>;
   msg: FlowMessage;
@@ -193,13 +195,16 @@ export interface AlarmNodeHandle {
   /** `by` is a name, a number or `{ name, number }`. */
   take(key: string, by: unknown): Promise<void>;
   clear(key: string): Promise<void>;
+  /** Silences the key on this node. */
+  silence(key: string, wanted: { minutes?: unknown; by?: unknown; reason?: unknown }): Promise<void>;
+  unsilence(key: string): Promise<void>;
   status(): AlarmStatus;
   /** What is wrong with the node's steps and providers, in sentences for the log. */
   readonly problems: string[];
   close(): Promise<void>;
 }
 
-export interface AlarmStatus extends Pick<AlarmSummary, 'open' | 'waitingFor'> {
+export interface AlarmStatus extends Pick<AlarmSummary, 'open' | 'silenced' | 'waitingFor'> {
   /** The store cannot be used, so the alarms are kept in memory. */
   inMemory: boolean;
   /** Its texts are held, because somebody paused this very node. */
@@ -207,8 +212,8 @@ export interface AlarmStatus extends Pick<AlarmSummary, 'open' | 'waitingFor'> {
 }
 
 export interface AlarmOutlet extends Outlet {
-  /** An alarm's state or step has changed. `msg` is the message that raised it. */
-  changed(msg: FlowMessage & { alarm: AlarmRecord }): void;
+  /** An alarm's state or step has changed, or it was silenced or reminded of. `msg` is the message that raised it. */
+  changed(msg: FlowMessage & { alarm: AlarmRecord }, isNewState: boolean): void;
   /** A text failed, or a step could not reach somebody. */
   problem(text: string): void;
   /** None of an alarm's texts has left in time. */

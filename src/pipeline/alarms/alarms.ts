@@ -1,11 +1,12 @@
 import { type AlarmCommand, type AlarmPlan, type AlarmSummary, MAX_RAISED_ALARMS } from '../../alarm/alarm';
+import type { Severity } from '../../alarm/record';
 import type { Team } from '../../alarm/team';
 import { clip } from '../../alarm/wording';
 import { andThen, type MaybePromise } from '../../common/async';
-import { digest } from '../../common/digest';
 import { SmsError } from '../../common/errors';
 import { newId } from '../../common/id';
 import { BackgroundLog } from '../../common/log';
+import { stringOf } from '../../common/values';
 import { loadTransliterator, type Transliterator } from '../../sms/transliterate';
 import type { AlarmNews } from '../../store/store';
 import type { Account } from '../accounts/account';
@@ -15,16 +16,12 @@ import { capture } from '../common/flow-message';
 import type { Services } from '../common/services';
 import type { Holds } from '../dispatch/holds';
 import { CommandQueue } from './command-queue';
+import { shortKey } from './key';
 import { planOf, problemsOf, takerOf, transliterated } from './plan';
+import { Silences } from './silences';
 
-/** An alarm's own text is cut to this many characters, and its key to this many. */
-const LONGEST = { text: 1000, key: 500 };
-
-/** Long keys that differ only near their end are still different alarms. */
-function shortKey(key: string): string {
-  const clipped = clip(key, LONGEST.key);
-  return clipped === key ? key : clipped + digest(key);
-}
+/** An alarm's own text is cut to this many characters. */
+const LONGEST_TEXT = 1000;
 
 interface AlarmNode {
   plan: AlarmPlan;
@@ -37,12 +34,14 @@ interface AlarmNode {
 export class Alarms {
   readonly teams = new Map<string, Team>();
   readonly commands: CommandQueue;
+  readonly silences: Silences;
   private readonly nodes = new Map<string, AlarmNode>();
   private readonly warnedOf = new Set<string>();
   private summaries: AlarmSummary[] = [];
 
   constructor(private readonly deps: Services & { accounts: Accounts; holds: Holds }) {
     this.commands = new CommandQueue(deps, (node) => this.nodes.get(node)?.prepared);
+    this.silences = new Silences(deps, () => this.commands.settled());
   }
 
   planOf(node: string): AlarmPlan | undefined {
@@ -69,16 +68,22 @@ export class Alarms {
     const about = (key: string): { node: string; key: string } => ({ node, key: shortKey(key) });
     return {
       problems: problemsOf(plan, usable, bringsReplies, clock.now()),
-      raise: (raise) => this.raise(node, raise, transliterator, prepared),
+      raise: (raise) => this.raise(node, raise.severity ?? plan.severity, raise, transliterator, prepared),
       take: async (key, by) => {
         await this.commands.add(node, { ...about(key), action: 'take', by: takerOf(by, plan) });
       },
       clear: async (key) => {
         await this.commands.add(node, { ...about(key), action: 'clear' });
       },
+      silence: async (key, { minutes, by, reason }) => {
+        await this.silences.add({ node, key, minutes, by: takerOf(by, plan).name ?? '', reason: stringOf(reason) });
+      },
+      unsilence: async (key) => {
+        await this.silences.end({ node, key });
+      },
       status: () => {
-        const { open = 0, waitingFor = [] } = this.summaries.find((summary) => summary.node === node) ?? {};
-        return { open, waitingFor, inMemory: store.inMemory, paused: holds.reasonFor(node) === 'paused' };
+        const { open = 0, silenced = 0, waitingFor = [] } = this.summaries.find((summary) => summary.node === node) ?? {};
+        return { open, silenced, waitingFor, inMemory: store.inMemory, paused: holds.reasonFor(node) === 'paused' };
       },
     };
   }
@@ -137,9 +142,9 @@ export class Alarms {
       else log.error(event.detail);
       return outlet;
     }
-    const { id, alarm } = event;
-    if (outlet) outlet.changed(Object.assign(live.restore(id, origin), { alarm }));
-    else if (alarm.state === 'unanswered')
+    const { id, alarm, isOldState } = event;
+    if (outlet) outlet.changed(Object.assign(live.restore(id, origin), { alarm }), !isOldState);
+    else if (alarm.state === 'unanswered' && !isOldState)
       log.warn(`Nobody took the alarm ${alarm.code} of the deleted or disabled alarm node ${event.node}.`);
     if (alarm.state === 'cleared') live.release(id);
     return outlet;
@@ -147,6 +152,7 @@ export class Alarms {
 
   private async raise(
     node: string,
+    given: Severity | undefined,
     { key, text, filled, msg }: Raise,
     transliterator: MaybePromise<Transliterator>,
     plan: Promise<AlarmPlan>,
@@ -156,8 +162,9 @@ export class Alarms {
     const captured = capture(msg.alarm === undefined ? msg : { ...msg, alarm: undefined });
     if (captured.live) live.keep(id, captured.live, 1);
     const command = andThen(transliterator, (convert): AlarmCommand => {
-      const short = convert(clip(text, LONGEST.text));
-      return { node, key: shortKey(key), action: 'raise', id, text: short, filled, origin: captured.json };
+      const short = convert(clip(text, LONGEST_TEXT));
+      const severity = given === 'warning' ? given : undefined;
+      return { node, key: shortKey(key), action: 'raise', id, text: short, severity, filled, origin: captured.json };
     });
     const result = await this.commands.add(node, command, plan);
     if (result !== 'done') live.release(id);

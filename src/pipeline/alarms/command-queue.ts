@@ -43,6 +43,11 @@ export class CommandQueue {
     this.job.run();
   }
 
+  /** Waits a while for the commands that have come so far to be stored. */
+  settled(): Promise<void> {
+    return this.job.idle(STOP_LIMIT_MS);
+  }
+
   idle(): Promise<void> {
     return this.job.finish(STOP_LIMIT_MS);
   }

@@ -43,10 +43,10 @@ export function problemsOf(
     );
   }
   if (plan.steps.length === 0) problems.push('The alarm node has no steps, so nobody is texted. Add one in its form.');
-  for (const [index, { to }] of plan.steps.entries()) {
+  for (const [index, { to, via }] of plan.steps.entries()) {
     const fixed = entriesOf(to).filter((entry) => !entry.includes('{{'));
-    const { unreachable } = peopleOf(fixed.join(), { ...plan, now });
-    if (unreachable.length > 0 || entriesOf(to).length === 0) problems.push(unreachableIn(index + 1, unreachable));
+    const { unreachable } = peopleOf(fixed.join(), { ...plan, now }, via);
+    if (unreachable.length > 0 || (entriesOf(to).length === 0 && via !== 'flow')) problems.push(unreachableIn(index + 1, unreachable));
   }
   return [...problems, ...doubtfulNumbers(plan)];
 }

@@ -116,8 +116,11 @@ export class WaitingCommands {
   private absorb(heir: Waiting, command: AlarmCommand, callers: Caller[]): void {
     if (command.action === 'raise') {
       this.forget(command.id);
-      if (heir.command.action === 'raise')
-        heir.command = { ...heir.command, repeats: (heir.command.repeats ?? 0) + (command.repeats ?? 0) + 1 };
+      if (heir.command.action === 'raise') {
+        const { severity, text, filled, origin } = command;
+        const worse = heir.command.severity === 'warning' && !severity && { severity, text, filled, origin };
+        heir.command = { ...heir.command, ...worse, repeats: (heir.command.repeats ?? 0) + (command.repeats ?? 0) + 1 };
+      }
     }
     for (const caller of callers) {
       if (heir.others.length < MAX_CALLERS) heir.others.push(caller);

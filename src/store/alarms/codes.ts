@@ -2,13 +2,13 @@ import type { AlarmPlan } from '../../alarm/alarm';
 import { type Codes, nextCode, noteInUse, SHORT_CODES } from '../../alarm/codes';
 import type { Transaction } from '../engine/transaction';
 import { setValue, value } from '../engine/values';
+import { UNCLEARED } from './rows';
 
 /** The names of the values that hold the last code of a series begin with this. */
 export const LAST_CODE = 'alarmCode';
 /** A store that has this value counts codes from there, as one in memory does that knows nothing of the disk's alarms. */
 export const CODE_BASE = 'alarmCodeBase';
-/** This is the condition of the index `alarms_code`. */
-const IN_USE = 'SELECT code FROM alarms WHERE slot IS NOT NULL AND code > 0';
+const IN_USE = `SELECT code FROM alarms WHERE ${UNCLEARED}`;
 
 const nameOf = (first: number): string => (first === 1 ? LAST_CODE : `${LAST_CODE}:${first}`);
 

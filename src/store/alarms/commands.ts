@@ -31,7 +31,10 @@ export async function commandAlarms(
     if (earlier?.alarm.id === command.id) return 'done';
     if (earlier && !isRearmed(earlier.alarm, earlier.context)) {
       apply(earlier, { type: 'repeat', times: 1 + (command.repeats ?? 0), filled: command.filled });
-      return 'unchanged';
+      if (earlier.alarm.severity !== 'warning' || command.severity === 'warning') return 'unchanged';
+      earlier.origin = command.origin;
+      apply(earlier, { type: 'worsen', text: command.text, filled: command.filled });
+      return 'worsened';
     }
     const context = await contextOf(tx, command.node);
     const left = room.get(command.node) ?? MAX_RAISED_ALARMS - (await countRaised(tx, command.node));

@@ -4,6 +4,7 @@ import { receiveForAlarms } from './memory-replies';
 import { alarmPlan, awaitsReply, followPlans } from './plans';
 import { alarms, alarmSummaries, countUncleared } from './queries';
 import { hearReply } from './replies';
+import { addSilence, endSilences, silences, wakeSilences } from './silences';
 import { noteHeld } from './texts';
 import { exportAlarms, importAlarms } from './transfer';
 import { catchUpWithClock, finishWork, noteText, purgeAlarms, shiftAlarms, wakeAlarms, wakeGroups } from './upkeep';
@@ -31,6 +32,12 @@ export const ALARMS = {
       name: 'alarm_groups',
       loss: "The waits between grouped texts. A text that was waiting goes with that person's next one.",
       move: { key: 'node, number, kind', rowsAtOnce: 5000, onConflict: KEEP_EXISTING },
+    },
+    {
+      name: 'silences',
+      loss: 'Silences. The alarms that they covered alert people again.',
+      move: { key: 'id', rowsAtOnce: 500, onConflict: KEEP_EXISTING },
+      purge: { column: 'done_at', retained: true, key: ['id', 'text'] },
     },
   ],
   migrations: {
@@ -69,6 +76,12 @@ export const ALARMS = {
       // From here on an alert is one try, and `step` only tells it from the others. `held` is why its text has not left.
       `ALTER TABLE alerts ADD COLUMN held ${name}`,
       'ALTER TABLE alerts ADD COLUMN details text',
+      // `silenced_node` is its node while it is open and silenced.
+      `ALTER TABLE alarms ADD COLUMN silenced_node ${name}`,
+      'CREATE INDEX alarms_silenced ON alarms (silenced_node) WHERE silenced_node IS NOT NULL',
+      `CREATE TABLE silences (id ${name} PRIMARY KEY, due bigint, done_at bigint, silence text NOT NULL)`,
+      'CREATE INDEX silences_due ON silences (due) WHERE due IS NOT NULL',
+      'CREATE INDEX silences_done ON silences (done_at) WHERE done_at IS NOT NULL',
     ],
   },
   operations: {
@@ -81,6 +94,9 @@ export const ALARMS = {
     alarms: { run: alarms, worksInMemory: true },
     /** Notes in their stories why the queued texts of a node's alarms cannot leave. */
     noteHeld: { run: noteHeld, worksInMemory: true },
+    addSilence: { run: addSilence, worksInMemory: true },
+    endSilences: { run: endSilences, worksInMemory: true },
+    silences: { run: silences, worksInMemory: true },
     countUncleared: { run: countUncleared, worksInMemory: true },
     alarmSummaries: { run: alarmSummaries, worksInMemory: true },
     /** Gives up to so many alarms that have not cleared; or `all` alarms, and null while anything is in progress. */
@@ -90,6 +106,7 @@ export const ALARMS = {
     receiveForAlarms: { run: receiveForAlarms },
   },
   deadlines: [
+    { table: 'silences', column: 'due', run: wakeSilences },
     { table: 'alarms', column: 'due', run: wakeAlarms },
     { table: 'alarm_groups', column: 'until', run: wakeGroups },
   ],

@@ -1,6 +1,7 @@
 import type { AlarmPlan, Context } from '../../alarm/alarm';
 import { isReplanned } from '../../alarm/escalation';
 import { toMs } from '../../alarm/waits';
+import { DAY_MS } from '../../common/time';
 import type { Transaction } from '../engine/transaction';
 import { apply, loadAlarms, saveAlarms } from './rows';
 import { contextOf, lockAlarms, workOf } from './work';
@@ -70,10 +71,15 @@ export async function shortenWaits(tx: Transaction, { plan, now, groupWaits }: C
   tx.wakeBy(latest);
 }
 
-/** Whether an alarm that texts through one of these providers waits for somebody to take it. */
+/** Whether an alarm that texts through one of these providers waits to be taken, or is recent and may be silenced. */
 export async function awaitsReply(tx: Transaction, providers: string[]): Promise<boolean> {
-  const plans = await tx.column<string>(
-    'SELECT plan FROM alarm_plans WHERE EXISTS (SELECT 1 FROM alarms WHERE stage IN (0, 1) AND alarms.node = alarm_plans.node)',
+  const ofNode = 'SELECT 1 FROM alarms WHERE alarms.node = alarm_plans.node';
+  const plans = await tx.query<[string, number | null, number | null]>(
+    `SELECT plan, (${ofNode} AND stage IN (0, 1) LIMIT 1), (${ofNode} AND stage = 2 AND raised_at > $1 LIMIT 1) FROM alarm_plans`,
+    tx.now - DAY_MS,
   );
-  return plans.some((json) => (JSON.parse(json) as AlarmPlan).route.some((id) => providers.includes(id)));
+  return plans.some(([json, isOpen, isRecent]) => {
+    const { route, silenceWords = [] } = JSON.parse(json) as AlarmPlan;
+    return (isOpen || (isRecent && silenceWords.length > 0)) && route.some((id) => providers.includes(id));
+  });
 }

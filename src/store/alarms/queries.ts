@@ -2,7 +2,7 @@ import type { AlarmSummary } from '../../alarm/alarm';
 import type { ListedAlarm } from '../../alarm/record';
 import { listingOf, waitingFor } from '../../alarm/story';
 import type { Transaction } from '../engine/transaction';
-import { loadAlarms, STAGE } from './rows';
+import { loadAlarms, STAGE, UNCLEARED } from './rows';
 
 export interface AlarmQuery {
   node?: string;
@@ -15,8 +15,7 @@ export interface AlarmQuery {
 /** The open ones, then those that are taken and have not cleared, then the rest. Each group is newest first. */
 const GROUPS = [
   `stage IN (${STAGE.passedOn}, ${STAGE.unanswered})`,
-  // This is the condition of the index `alarms_code`, which has only those that have not cleared.
-  `slot IS NOT NULL AND code > 0 AND stage + 0 = ${STAGE.closed}`,
+  `${UNCLEARED} AND stage + 0 = ${STAGE.closed}`,
   `stage = ${STAGE.closed} AND slot IS NULL`,
 ];
 
@@ -43,11 +42,12 @@ export async function alarmSummaries(tx: Transaction): Promise<AlarmSummary[]> {
   for (const [node, open] of counts) {
     const newest = `SELECT id FROM alarms WHERE stage = ${STAGE.passedOn} AND node = $1 ORDER BY raised_at DESC LIMIT 1`;
     const [loaded] = await loadAlarms(tx, 'id', await tx.column<string>(newest, node));
-    summaries.push({ node, open, waitingFor: loaded ? waitingFor(loaded.alarm) : [] });
+    const [silenced = 0] = await tx.column<number>('SELECT count(*) FROM alarms WHERE silenced_node = $1', node);
+    summaries.push({ node, open, silenced, waitingFor: loaded ? waitingFor(loaded.alarm) : [] });
   }
   return summaries;
 }
 
 export function countUncleared(tx: Transaction): Promise<[node: string, count: number][]> {
-  return tx.query('SELECT node, count(*) FROM alarms WHERE slot IS NOT NULL AND code > 0 GROUP BY node');
+  return tx.query(`SELECT node, count(*) FROM alarms WHERE ${UNCLEARED} GROUP BY node`);
 }

@@ -1,16 +1,20 @@
 import { readAcknowledgement, readReaction } from '../../alarm/acknowledgement';
 import type { AlarmPlan } from '../../alarm/alarm';
-import { type Hearing, judgeReply, textsSeen, type Told } from '../../alarm/reply';
+import { type Hearing, judgeMute, judgeReply, textsSeen, type Told } from '../../alarm/reply';
+import { TOO_MANY_SILENCES } from '../../alarm/silence';
 import { tagOf } from '../../alarm/text';
+import { newId } from '../../common/id';
 import { DAY_MS } from '../../common/time';
 import type { Message } from '../../outbox/message';
 import { answer, type Circumstances, type Reply } from '../../outbox/reply-matching';
 import { numberKey, sameNumber } from '../../sms/phone';
+import { startsWithOneOf } from '../../sms/words';
 import { findRepeats } from '../engine/repeats';
 import type { Transaction } from '../engine/transaction';
 import { changeMessages, latestMessagesTo } from '../outbox/messages';
-import { changeAlarms, STAGE } from './rows';
-import { followTexts, writeAnswer } from './texts';
+import { changeAlarms, loadAlarms, STAGE, tell } from './rows';
+import { addSilence } from './silences';
+import { followTexts, writeAnswer, writeSilenced } from './texts';
 import { contextOf, lockAlarms } from './work';
 
 /** Gathers what is known of a reply's sender, has the reply judged, and stores the verdict. Gives whether it was the alarms'. */
@@ -36,7 +40,13 @@ export async function hearReply(
   const unconfirmedCodes = texts.unconfirmed
     ? await tx.column<number>('SELECT code FROM alerts WHERE message = $1', texts.unconfirmed.body.id)
     : [];
-  const verdict = judgeReply({ reply, alerts, texts, unconfirmedCodes, plans, rival, only });
+  const hearing = { reply, alerts, texts, unconfirmedCodes, plans, rival, only };
+  const mute = judgeMute(hearing);
+  if (mute) {
+    for (const told of mute.alarms) await silenceKeyOf(tx, told, mute.lastsMs);
+    return true;
+  }
+  const verdict = judgeReply(hearing);
 
   const { answered, taken, declined, confirmed, stillOpen, remindOnceAs } = verdict;
   await changeMessages(tx, answered ? [answered.seq] : [], (messages) =>
@@ -65,14 +75,22 @@ export async function hearReply(
   return verdict.isOurs;
 }
 
-/** Whether a text reads as a take, a reaction or a decline to any node that has texted its sender. */
+async function silenceKeyOf(tx: Transaction, { id, node, name, number }: Told, lastsMs: number): Promise<void> {
+  for (const { alarm } of await loadAlarms(tx, 'id', [id])) {
+    const silence = await addSilence(tx, { id: newId(), key: alarm.key, isExact: true, node, lastsMs, by: name });
+    if (silence) await writeSilenced(tx, number, id, lastsMs);
+    else tell(tx, { node, id, problem: `${name} could not silence the alarm ${alarm.code}. ${TOO_MANY_SILENCES}` });
+  }
+}
+
+/** Whether a text reads as a take, a reaction, a decline or a silence to any node that has texted its sender. */
 export async function isAboutAlarms(tx: Transaction, text: string, from: string): Promise<boolean> {
   const texts = (await latestMessagesTo(tx, from)).filter(({ body }) => sameNumber(body.to, from));
   const plans = await plansOf(
     tx,
     texts.map(({ body }) => body),
   );
-  return plans.some((plan) => readReaction(text) ?? readAcknowledgement(text, plan));
+  return plans.some((plan) => readReaction(text) ?? readAcknowledgement(text, plan) ?? startsWithOneOf(text, plan.silenceWords ?? []));
 }
 
 const TOLD = 'FROM alerts WHERE peer = $1 AND told_at IS NOT NULL';

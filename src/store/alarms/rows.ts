@@ -22,7 +22,7 @@ export const ALARM_CHANNEL = ':alarms';
 
 /** What an alarm node is to hear: a change of an alarm, an error for Catch nodes, something to log, or that it has ended. */
 export type AlarmNews = { node: string; id: string } & (
-  { alarm: AlarmRecord } | { unsent: AlarmRecord; detail: string } | { problem: string } | { ended: true }
+  { alarm: AlarmRecord; isOldState?: true } | { unsent: AlarmRecord; detail: string } | { problem: string } | { ended: true }
 );
 
 /** An alarm while a transaction works on it. */
@@ -39,6 +39,12 @@ export interface Loaded {
 }
 
 export const STAGE = { passedOn: 0, unanswered: 1, closed: 2 } as const;
+
+/** This is the condition of the index `alarms_code`, which has only the alarms that have not cleared. */
+export const UNCLEARED = 'slot IS NOT NULL AND code > 0';
+
+/** Each round of upkeep is bounded, so that it never holds up sending for long. */
+export const ALARMS_AT_ONCE = 2000;
 
 export const slotOf = ({ node, key }: Pick<Alarm, 'node' | 'key'>): string => digest(node, key);
 
@@ -84,19 +90,19 @@ export async function changeAlarms(
 }
 
 export async function saveAlarms(tx: Transaction, loaded: Loaded[]): Promise<void> {
-  const closed: Alarm[] = [];
-  const recalled: string[] = [];
+  const quieted = new Map<keyof typeof WITHDRAWALS, Alarm[]>();
+  const recalled = new Map<keyof typeof WITHDRAWALS, string[]>();
   const problems = new Set<string>();
   loaded.forEach(({ alarm, origin, effects }) => {
     const { id, node, home } = alarm;
     for (const effect of effects.splice(0)) {
-      if (effect.kind === 'emit') tell(tx, { node, id, alarm: effect.record }, home, origin);
+      if (effect.kind === 'emit') tell(tx, { node, id, alarm: effect.record, isOldState: effect.isOldState }, home, origin);
       else if (effect.kind === 'unsent')
         tell(tx, { node, id, unsent: effect.record, detail: effect.detail }, home, origin);
       else if (effect.kind === 'forget') tell(tx, { node, id, ended: true }, home);
       else if (effect.kind === 'write') workOf(tx).addGroup(effect.group);
-      else if (effect.kind === 'withdraw') closed.push(alarm);
-      else if (effect.kind === 'recall') recalled.push(...effect.textIds);
+      else if (effect.kind === 'withdraw') getOrMake(quieted, effect.cause, () => []).push(alarm);
+      else if (effect.kind === 'recall') getOrMake(recalled, effect.cause, () => []).push(...effect.textIds);
       else if (!problems.has(node + effect.detail)) {
         // A flood of alarms meets the same problem, which is logged once.
         problems.add(node + effect.detail);
@@ -105,12 +111,12 @@ export async function saveAlarms(tx: Transaction, loaded: Loaded[]): Promise<voi
     }
   });
   await writeAlarms(tx, loaded, tx.memory !== undefined);
-  const ids = new Set(closed.map(({ id }) => id));
-  await withdrawTexts(
-    tx,
-    (await textsAbout(tx, closed)).filter((text) => asksForReply(text) && namesAny(text, ids)),
-  );
-  await withdrawAmong(tx, await seqsOfIds(tx, recalled), WITHDRAWALS.corrected);
+  for (const [cause, alarms] of quieted) {
+    const ids = new Set(alarms.map(({ id }) => id));
+    const texts = (await textsAbout(tx, alarms)).filter((text) => asksForReply(text) && namesAny(text, ids));
+    await withdrawTexts(tx, texts, WITHDRAWALS[cause]);
+  }
+  for (const [cause, ids] of recalled) await withdrawAmong(tx, await seqsOfIds(tx, ids), WITHDRAWALS[cause]);
 }
 
 export function tell(tx: Transaction, news: AlarmNews, home?: string, origin?: string): void {
@@ -158,6 +164,7 @@ function rowOf(tx: Transaction, loaded: Loaded, countsMayWait: boolean): Paramet
     origin,
     alarm.state === 'cleared' ? slot : null,
     tx.now,
+    alarm.silence && isOpen(alarm) ? node : null,
   ];
 }
 
@@ -176,10 +183,12 @@ async function writeAlarms(tx: Transaction, loaded: Loaded[], countsMayWait: boo
   const rows = loaded.map((one) => rowOf(tx, one, countsMayWait)).filter((row) => row !== undefined);
   await tx.runBatch(
     `INSERT INTO alarms SELECT * FROM ROWS($1, id text, node text, slot text, code bigint, stage bigint, raised_at bigint,
-       due bigint, done_at bigint, alarm text, origin text, cleared_slot text, changed_at bigint) AS r WHERE true
+       due bigint, done_at bigint, alarm text, origin text, cleared_slot text, changed_at bigint,
+       silenced_node text) AS r WHERE true
      ON CONFLICT (id) DO UPDATE SET slot = excluded.slot, code = excluded.code, stage = excluded.stage,
        raised_at = excluded.raised_at, due = excluded.due, done_at = excluded.done_at, alarm = excluded.alarm,
-       cleared_slot = excluded.cleared_slot, changed_at = excluded.changed_at`,
+       origin = excluded.origin, cleared_slot = excluded.cleared_slot, changed_at = excluded.changed_at,
+       silenced_node = excluded.silenced_node`,
     rows,
   );
   if ((await writeAlerts(tx, loaded)) || rows.length > 0) tx.news.alarms = true;

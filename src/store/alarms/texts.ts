@@ -1,5 +1,6 @@
 import { type Context, type Group, type GroupWait, isOpen } from '../../alarm/alarm';
 import { waysFor } from '../../alarm/delivery';
+import { lengthText } from '../../alarm/mute';
 import { mustWait, waitAfterText, waitBeforeRewrite } from '../../alarm/notify';
 import type { HoldCause } from '../../alarm/record';
 import { composeText, newsOf, tagOf, type TextNews } from '../../alarm/text';
@@ -22,9 +23,10 @@ async function queueText(
   loaded: Loaded[],
   total: number,
   context: Context,
+  time?: string,
 ): Promise<string> {
   const alarms = loaded.map(({ alarm }) => alarm);
-  const body = composeText(newId(), kind, to, alarms, total, context);
+  const body = composeText(newId(), kind, to, alarms, total, context, time);
   const state = { ...initialState(), ...(kind === 'alert' && waysFor(alarms, to, context)) };
   const [seq = 0] = await tx.connection.reserve(1);
   const origin = (total === 1 ? loaded[0]?.origin : undefined) ?? '{}';
@@ -88,9 +90,16 @@ export async function writeAnswer(
   number: string,
   ids: string[],
 ): Promise<void> {
-  const loaded = await loadAlarms(tx, 'id', ids.slice(0, MAX_LINES));
+  const first = await loadAlarms(tx, 'id', ids.slice(0, MAX_LINES));
+  const loaded = first.filter(({ alarm }) => kind === 'confirmed' || !alarm.silence);
   const context = loaded.at(-1)?.context;
-  if (context) await queueText(tx, kind, number, loaded, ids.length, context);
+  if (context) await queueText(tx, kind, number, loaded, ids.length - (first.length - loaded.length), context);
+}
+
+/** Tells somebody that their reply has silenced an alarm's key. */
+export async function writeSilenced(tx: Transaction, number: string, id: string, lastsMs: number): Promise<void> {
+  for (const one of await loadAlarms(tx, 'id', [id]))
+    await queueText(tx, 'silenced', number, [one], 1, one.context, lengthText(lastsMs));
 }
 
 /** Tells the alarms of the texts that this transaction has changed. */

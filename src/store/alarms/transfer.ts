@@ -1,5 +1,6 @@
 import { type Alarm, type AlarmPlan, isOpen, type OwedKind, standInName } from '../../alarm/alarm';
 import { SHORT_CODES } from '../../alarm/codes';
+import type { Silence } from '../../alarm/silence';
 import { namesAny } from '../../alarm/text';
 import { HOUR_MS } from '../../common/time';
 import type { MessageBody } from '../../outbox/body';
@@ -24,7 +25,8 @@ import {
   textsAbout,
   withdrawTexts,
 } from './rows';
-import { contextOf, workOf } from './work';
+import { reviewAlarms, saveSilences } from './silences';
+import { contextOf, silencesOf, workOf } from './work';
 
 /** Carries alarms between the store on disk and the one in memory that stands in for it. */
 
@@ -39,6 +41,8 @@ export interface AlarmSnapshot {
   /** The plans that they have followed so far. */
   plans?: AlarmPlan[];
   texts: { body: MessageBody; state: MessageState }[];
+  /** With `all`, also those that have ended. */
+  silences?: Silence[];
   /** Named values: the stand-ins, and the last codes. */
   values: [string, string][];
   /** Rows of the table `seen`, so that a reply which is polled again does not count twice. */
@@ -62,6 +66,7 @@ export async function exportAlarms(tx: Transaction, which: number | 'all'): Prom
     alarms: loaded.map(({ alarm, origin }) => ({ alarm, origin })),
     plans: [...new Map(loaded.map(({ context: { plan } }) => [plan.node, plan])).values()],
     texts: texts.map(({ body, state }) => ({ body, state })),
+    silences: all ? await allSilences(tx) : await silencesOf(tx),
     values: await exportValues(tx),
     seen: all ? await tx.query<[string, number]>('SELECT name, until FROM seen ORDER BY until') : [],
   };
@@ -77,6 +82,10 @@ async function textsToCarry(tx: Transaction, alarms: Alarm[]): Promise<Message[]
   );
   const texts = [...(await readMessages(tx, await seqsOfIds(tx, ids))), ...(await textsAbout(tx, alarms))];
   return [...new Map(texts.map((text) => [text.seq, text])).values()].sort((a, b) => a.seq - b.seq);
+}
+
+async function allSilences(tx: Transaction): Promise<Silence[]> {
+  return (await tx.column<string>('SELECT silence FROM silences')).map((json) => JSON.parse(json) as Silence);
 }
 
 /** A base of codes belongs to one store, as does its count. */
@@ -146,6 +155,9 @@ export async function importAlarms(tx: Transaction, plans: AlarmPlan[], snapshot
   );
   for (const [node, number, kind] of owed) workOf(tx).addGroup({ node, number, kind });
   await setAlarmPlans(tx, plans);
+  await saveSilences(tx, snapshot.silences ?? []);
+  // The other store may have known nothing of this one's.
+  await reviewAlarms(tx, await silencesOf(tx));
 }
 
 /** Codes only go forward, so that none is given out twice. `text` is as it is stored. */

@@ -7,12 +7,11 @@ import { PURGE_AT_ONCE } from '../engine/housekeeping';
 import type { Transaction } from '../engine/transaction';
 import { purgePlans, shortenWaits } from './plans';
 import { hearReply } from './replies';
-import { changeAlarms, tell, textsAbout, withdrawTexts } from './rows';
+import { ALARMS_AT_ONCE, changeAlarms, tell, textsAbout, UNCLEARED, withdrawTexts } from './rows';
+import { reviewAlarms, shiftSilences, wakeSilences } from './silences';
 import { followTexts, writeGroup } from './texts';
-import { contextOf, lockAlarms, workOf } from './work';
+import { contextOf, lockAlarms, silencesOf, workOf } from './work';
 
-/** Each round is bounded, so that it never holds up sending for long. */
-const ALARMS_AT_ONCE = 2000;
 const PLAN_WAIT_MS = 10_000;
 
 export function noteText(tx: Transaction, text: Message): void {
@@ -68,13 +67,17 @@ export async function wakeGroups(tx: Transaction): Promise<void> {
   await finishWork(tx);
 }
 
-export async function shiftAlarms(tx: Transaction, { byMs, from, to }: Shift): Promise<void> {
+export async function shiftAlarms(tx: Transaction, shift: Shift): Promise<void> {
+  const { byMs, from, to } = shift;
   await lockAlarms(tx);
+  const silences = await silencesOf(tx);
+  await shiftSilences(tx, shift);
   const ids = await tx.column<string>('SELECT id FROM alarms');
   while (ids.length > 0)
     await changeAlarms(tx, ids.splice(0, ALARMS_AT_ONCE), () => ({ type: 'clockStep', byMs, from, to }));
   await tx.run('UPDATE alarm_groups SET until = until + $1', byMs);
   workOf(tx).contexts.clear();
+  await reviewAlarms(tx, silences);
 }
 
 export async function purgeAlarms(tx: Transaction, endedBy: number): Promise<void> {
@@ -97,7 +100,7 @@ export async function catchUpWithClock(tx: Transaction): Promise<void> {
     const context = await contextOf(tx, node);
     if (context) await shortenWaits(tx, context);
   }
-  const sql = 'SELECT id FROM alarms WHERE slot IS NOT NULL AND code > 0 AND (changed_at IS NULL OR changed_at > $1)';
+  const sql = `SELECT id FROM alarms WHERE ${UNCLEARED} AND (changed_at IS NULL OR changed_at > $1)`;
   const ids = await tx.column<string>(sql, ahead);
   if (ids.length > 0) await lockAlarms(tx);
   while (ids.length > 0) {
@@ -108,4 +111,5 @@ export async function catchUpWithClock(tx: Transaction): Promise<void> {
     );
     await withdrawTexts(tx, texts, WITHDRAWALS.clockBehind);
   }
+  await wakeSilences(tx);
 }

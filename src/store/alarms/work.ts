@@ -1,4 +1,5 @@
 import { type AlarmPlan, type Context, contextFor, type Group, standInFrom, standInName } from '../../alarm/alarm';
+import { isInForce, type Silence, silenceFinder } from '../../alarm/silence';
 import type { Message } from '../../outbox/message';
 import type { InboundRecord } from '../../sms/record';
 import { perTransaction, type Transaction } from '../engine/transaction';
@@ -8,6 +9,8 @@ import { value } from '../engine/values';
 class AlarmWork {
   /** By node. */
   readonly contexts = new Map<string, Context>();
+  /** Those that have not ended. */
+  silences?: Promise<Silence[]>;
   /** Alarms' texts whose state has changed, by id. */
   readonly texts = new Map<string, Message>();
   /** Replies that came while a text was marked or in doubt, and turned out to have come after it. */
@@ -30,22 +33,30 @@ export async function lockAlarms(tx: Transaction): Promise<void> {
   await tx.counters.lockAll();
 }
 
+export function silencesOf(tx: Transaction): Promise<Silence[]> {
+  return (workOf(tx).silences ??= tx
+    .column<string>('SELECT silence FROM silences WHERE due IS NOT NULL')
+    .then((rows) => rows.map((json) => JSON.parse(json) as Silence)));
+}
+
 /** What the rules need to know for the alarms of a node. Undefined for a node that the store has no plan of. */
 export async function contextOf(tx: Transaction, node: string): Promise<Context | undefined> {
   const known = workOf(tx).contexts.get(node);
   if (known) return known;
-  const [[json], waits] = await Promise.all([
+  const [[json], waits, silences] = await Promise.all([
     tx.column<string>('SELECT plan FROM alarm_plans WHERE node = $1', node),
     tx.query<[string, number, string | null]>(
       "SELECT number, until, lone FROM alarm_groups WHERE node = $1 AND kind = 'alert'",
       node,
     ),
+    silencesOf(tx),
   ]);
   if (json === undefined) return undefined;
   const plan = JSON.parse(json) as AlarmPlan;
   const standIn = plan.team && standInFrom(await value(tx, standInName(plan.team.id)));
   const groupWaits = new Map(waits.map(([number, until, lone]) => [number, { until, lone: lone ?? undefined }]));
-  const context = contextFor(plan, standIn, groupWaits, tx.now);
+  const silenceOf = silenceFinder(silences.filter((silence) => isInForce(silence, tx.now)));
+  const context = contextFor(plan, standIn, groupWaits, silenceOf, tx.now);
   workOf(tx).contexts.set(node, context);
   return context;
 }

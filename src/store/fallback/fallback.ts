@@ -94,6 +94,16 @@ export class Fallback {
         await inUse.setAlarmPlans(plans).finally(() => this.snapshot.run());
       },
       commandAlarms: (plans, commands) => this.command(plans, commands),
+      addSilence: async (request) => {
+        const silence = await this.useEither((store) => store.addSilence(request));
+        if (silence) this.noteStored((store) => store.addSilence(silence));
+        return silence;
+      },
+      endSilences: async (which) => {
+        const ended = await this.useEither((store) => store.endSilences(which));
+        for (const { id } of ended) this.noteStored((store) => store.endSilences({ id }));
+        return ended;
+      },
     };
   }
 
@@ -120,6 +130,11 @@ export class Fallback {
 
   private use<Result>(call: (store: Operations) => Promise<Result>): Promise<Result> {
     return this.moving ? this.moving.then(() => this.use(call)) : call(this.memory ?? this.disk);
+  }
+
+  /** A call that is the first to meet the disk's failure is made again in memory. */
+  private useEither<Result>(call: (store: Operations) => Promise<Result>): Promise<Result> {
+    return this.use(call).catch(() => this.leaveDisk().then(() => this.use(call)));
   }
 
   private value(name: string, initial?: string): Promise<string | null> {
@@ -169,14 +184,14 @@ export class Fallback {
 
   private async command(plans: AlarmPlan[], commands: AlarmCommand[]): Promise<CommandResult[]> {
     for (const plan of plans) this.plans.set(plan.node, plan);
-    const run = (): Promise<CommandResult[]> => this.use((store) => store.commandAlarms(plans, commands));
-    const results = await run().catch(() => this.leaveDisk().then(run));
+    const results = await this.useEither((store) => store.commandAlarms(plans, commands));
     if (this.memory) commands.forEach((command, index) => this.kept.addCommand(command, results[index]));
     // A repeat matters only after another change, such as a clear that it calls off.
-    const matters = this.standby.hasChanges || results.includes('done');
+    const isChange = (result?: CommandResult): boolean => result === 'done' || result === 'worsened';
+    const matters = this.standby.hasChanges || results.some(isChange);
     const done = commands.filter(
       ({ action }, index) =>
-        results[index] === 'done' || (matters && action === 'raise' && results[index] === 'unchanged'),
+        isChange(results[index]) || (matters && action === 'raise' && results[index] === 'unchanged'),
     );
     if (done.length > 0) this.noteStored((store) => store.commandAlarms(plans, done));
     return results;
