@@ -2,10 +2,12 @@ import { failureOf, SmsError } from '../../src/common/errors';
 import { Slicer } from '../../src/common/slicer';
 import type { AlarmOutlet } from '../../src/pipeline/api';
 import { ALARM_COMMANDS_PER_CALL, type Pipeline } from '../../src/pipeline/pipeline';
+import { asText } from '../../src/sms/value-text';
 import { pipelineOf } from '../runtime/host';
 import { onClose, onInput, wiresIntact } from '../runtime/node';
 import type { Node, NodeConfig, Red } from '../runtime/red';
 import { StatusLine } from '../runtime/status';
+import { attempt } from '../send/property';
 import { InputReader } from './inputs';
 import { readSpec } from './spec';
 import { alarmNodeStatus } from './status';
@@ -25,7 +27,11 @@ export = function register(RED: Red): void {
 };
 
 function start(RED: Red, pipeline: Pipeline, slicer: Slicer, node: Node, config: NodeConfig): void {
-  const { spec, settings, problems } = readSpec(config);
+  const { spec, settings, problems } = readSpec(config, (name) =>
+    asText(attempt(() => RED.util.evaluateNodeProperty(name, 'env', node, {}))),
+  );
+  if (spec.steps.some(({ via }) => via === 'flow') && !node.wires[2]?.length)
+    problems.push('A step goes through the flow, but output 3 is not wired, so that step tells nobody. Wire it.');
   const warn = warningLog(node);
   const reader = new InputReader(RED, node, {
     settings,
@@ -71,12 +77,12 @@ function outletOf(RED: Red, node: Node, warn: (text: string) => void): AlarmOutl
     intact: () => wiresIntact(RED, node),
     problem: warn,
     unsent: (error, msg) => node.error(error, msg),
-    changed(msg) {
+    changed(msg, isNewState) {
       const { state, code } = msg.alarm;
-      const only = (wanted: typeof state): typeof msg | null => (state === wanted ? msg : null);
+      const only = (wanted: typeof state): typeof msg | null => (isNewState && state === wanted ? msg : null);
       // Node-RED gives each further wire a copy of its own.
       node.send([only('taken'), only('unanswered'), msg]);
-      if (state === 'unanswered' && node.wires.slice(1).flat().length === 0)
+      if (only('unanswered') && node.wires.slice(1).flat().length === 0)
         warn(`Nobody took the alarm ${code}. Wire output 2 to act on that.`);
     },
   };

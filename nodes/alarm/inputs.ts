@@ -1,6 +1,8 @@
+import type { Severity } from '../../src/alarm/record';
 import type { AlarmStep } from '../../src/alarm/steps';
+import { SEVERITY_WORDS } from '../../src/alarm/wording';
 import { allOf, andThen, InOrder, type MaybePromise } from '../../src/common/async';
-import { failureOf, SmsError } from '../../src/common/errors';
+import { failureOf, quote, SmsError } from '../../src/common/errors';
 import { isPlainObject } from '../../src/common/values';
 import type { AlarmNodeHandle } from '../../src/pipeline/api';
 import { isBytes, kindOf } from '../../src/sms/plain-data';
@@ -10,13 +12,19 @@ import { guarded, typedInput } from '../send/evaluate';
 import { template } from '../send/template';
 import { fixed, type ReadOptions, type TypedInput } from '../send/typed-input';
 import { asRecipients, LONGEST_RECIPIENTS } from './recipients';
+import { SETTINGS } from './settings';
 import type { AlarmSettings } from './spec';
 
 /** An alarm goes without a value sooner than wait longer for a context store. */
 const PATIENCE_SECONDS = 5;
 /** More than an alarm keeps of its text. A key is read whole, since two may differ only at their ends. */
 const WANTED_TEXT = 4000;
+const SEVERITY_PLACEHOLDER = /\{\{\s*severity\s*\}\}/;
+const OFF = /^(?:0|off|false)$/i;
+const ON = /^(?:1|on|true)$/i;
+const ACTIONS = ['ack', 'clear', 'silence', 'unsilence'] as const;
 
+type Action = 'raise' | (typeof ACTIONS)[number];
 type Command = (handle: AlarmNodeHandle) => Promise<void>;
 
 export interface InputReaderOptions {
@@ -27,11 +35,12 @@ export interface InputReaderOptions {
   warn(problem: string): void;
 }
 
-/** Turns each message into a raise, a take or a clear. What is wrong with it is named, and the alarm still goes. */
+/** Turns each message into a command for its alarm. What is wrong with it is named, and the alarm still goes. */
 export class InputReader {
   private readonly key: TypedInput;
   private readonly text: TypedInput;
   private readonly placeholders: [string, TypedInput][];
+  private readonly showsSeverity: boolean;
   private readonly order = new InOrder();
 
   constructor(
@@ -52,6 +61,7 @@ export class InputReader {
     };
     this.key = prepare(settings.key, settings.keyType, 'Key', asText);
     this.text = prepare(settings.text, settings.textType, 'Text', (value) => asText(value, WANTED_TEXT));
+    this.showsSeverity = settings.textType === 'str' && SEVERITY_PLACEHOLDER.test(settings.text);
     const onCut = (): void =>
       warn(
         `A placeholder in a step gave over ${LONGEST_RECIPIENTS} characters, and the rest is left out. Let it give only names or numbers.`,
@@ -75,23 +85,46 @@ export class InputReader {
   }
 
   private read(msg: Msg): MaybePromise<Command> {
-    const action = actionOf(msg);
+    const { offClears, language } = this.options.settings;
+    const action = actionOf(msg, offClears);
     if (action === 'raise') {
-      const inputs = [this.key, this.text, ...this.placeholders.map(([, input]) => input)];
-      return andThen(allOf(inputs.map((input) => input.read(msg))), (values) => this.raiseOf(msg, values));
+      const severity = this.severityOf(msg);
+      // As with any placeholder, the message's own property of that name comes first.
+      const forText = this.showsSeverity
+        ? { ...msg, severity: msg.severity ?? SEVERITY_WORDS[language][severity] }
+        : msg;
+      const values = [this.key.read(msg), this.text.read(forText), ...this.placeholders.map(([, to]) => to.read(msg))];
+      return andThen(allOf(values), (read) => this.raiseOf(msg, severity, read));
     }
     return andThen(this.key.read(msg), (given): Command => {
       const key = this.keyOf(given) || (isPlainObject(msg.alarm) ? asText(msg.alarm.key) : '');
-      return (handle) => (action === 'ack' ? handle.take(key, takerIn(msg)) : handle.clear(key));
+      if (action === 'ack') return (handle) => handle.take(key, decoded(msg.by));
+      if (action !== 'silence') return (handle) => handle[action](key);
+      const [minutes, by, reason] = [msg.minutes, msg.by, msg.reason].map(decoded);
+      return (handle) => handle.silence(key, { minutes, by, reason });
     });
   }
 
-  private raiseOf(msg: Msg, [givenKey, givenText, ...people]: unknown[]): Command {
+  private raiseOf(msg: Msg, severity: Severity, [givenKey, givenText, ...people]: unknown[]): Command {
     const named = this.placeholders.map(([to], index) => [to, String(people[index])] as const);
     const key = this.keyOf(givenKey);
     const text = this.textOf(givenText, key);
     return (handle) =>
-      handle.raise({ key, text, filled: named.length > 0 ? Object.fromEntries(named) : undefined, msg });
+      handle.raise({ key, text, severity, filled: named.length > 0 ? Object.fromEntries(named) : undefined, msg });
+  }
+
+  /** A severity that cannot be read must not keep an alarm back. */
+  private severityOf({ alarmOptions }: Msg): Severity {
+    const { settings, warn } = this.options;
+    const given = isPlainObject(alarmOptions) ? alarmOptions.severity : undefined;
+    const word = wordIn(given)?.toLowerCase();
+    if (given === undefined || given === null || word === '') return settings.severity;
+    const severity = SETTINGS.severity.choices.find((choice) => choice === word);
+    if (!severity)
+      warn(
+        `msg.alarmOptions.severity must be critical or warning, not ${quote(decoded(given))}. The alarm is critical.`,
+      );
+    return severity ?? 'critical';
   }
 
   private keyOf(value: unknown): string {
@@ -105,8 +138,9 @@ export class InputReader {
   }
 
   private textOf(value: unknown, key: string): string {
-    const { warn, lastResort } = this.options;
+    const { settings, warn, lastResort } = this.options;
     const text = value instanceof SmsError ? '' : asText(value, WANTED_TEXT).trim();
+    if (settings.offClears && ON.test(text)) return key || lastResort;
     if (text !== '' && text !== 'true') {
       if (isObject(value))
         warn('The alarm\'s "Text" is an object, so its JSON is sent. Write a text such as {{payload.name}} stopped.');
@@ -121,15 +155,23 @@ export class InputReader {
   }
 }
 
-function actionOf({ action, reset, payload }: Msg): 'raise' | 'ack' | 'clear' {
+function actionOf({ action, reset, payload }: Msg, offClears: boolean): Action {
   const named = action === undefined ? undefined : asText(action, WANTED_TEXT).trim().toLowerCase();
-  if (named === 'ack' || named === 'clear') return named;
+  const known = ACTIONS.find((one) => one === named);
+  if (known) return known;
+  if (offClears && OFF.test(wordIn(payload) ?? '')) return 'clear';
   // As in the core's nodes, `reset` needs no particular value. But `reset: false` must not silence an alarm.
   return (reset ?? false) !== false || payload === false ? 'clear' : 'raise';
 }
 
-function takerIn({ by }: Msg): unknown {
-  return typeof by === 'string' || isBytes(by) ? asText(by, WANTED_TEXT) : by;
+/** MQTT and PLCs give text as bytes, and pad it. */
+function decoded(value: unknown): unknown {
+  return typeof value === 'string' || isBytes(value) ? asText(value, WANTED_TEXT) : value;
+}
+
+/** Undefined for an object or a list, which is no word whatever it holds. */
+function wordIn(value: unknown): string | undefined {
+  return typeof value !== 'object' || isBytes(value) ? asText(value, WANTED_TEXT).trim() : undefined;
 }
 
 function isObject(value: unknown): boolean {

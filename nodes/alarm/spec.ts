@@ -5,18 +5,22 @@ import type { AlarmNodeSpec } from '../../src/pipeline/api';
 import { isBlank, parseSetting, type SettingsOf } from '../../src/sms/settings';
 import type { NodeConfig } from '../runtime/red';
 import { routeOf } from '../send/spec';
-import { acceptedWords, SETTINGS, wordingOf, wordsInBoth } from './settings';
+import { acceptedWords, SETTINGS, TEMPLATE_NAMES, VARIABLE, wordingOf, wordsInBoth } from './settings';
 
 const { provider: _provider, steps: _steps, ...PLAIN_SETTINGS } = SETTINGS;
 
 export type AlarmSettings = SettingsOf<typeof PLAIN_SETTINGS>;
 
 /** Reads a saved alarm node. No bad setting stops an alarm: it is named in `problems`, and takes its default. */
-export function readSpec(config: NodeConfig): { spec: AlarmNodeSpec; settings: AlarmSettings; problems: string[] } {
+export function readSpec(
+  config: NodeConfig,
+  variable: (name: string) => string,
+): { spec: AlarmNodeSpec; settings: AlarmSettings; problems: string[] } {
   const problems: string[] = [];
   const settings = readSettings(config, problems);
   const { team, transliterate, rounds, delaySeconds, groupSeconds, rearmSeconds, tellOthers, tellCleared } = settings;
   const { failoverSeconds, chatterSeconds, firstCode, needCode, confirmTaken } = settings;
+  const { severity, clearDelaySeconds, remindSeconds } = settings;
   const spec: AlarmNodeSpec = {
     node: config.id,
     route: routeOf(config),
@@ -29,14 +33,16 @@ export function readSpec(config: NodeConfig): { spec: AlarmNodeSpec; settings: A
     rearmSeconds,
     failoverSeconds,
     chatterSeconds,
-    ackWords: acceptedWords(settings.ackWords),
-    declineWords: declineWordsOf(settings, problems),
+    severity,
+    clearDelaySeconds,
+    remindSeconds,
+    ...replyWordsOf(settings, problems),
     firstCode,
     needCode,
     confirmTaken,
     tellOthers,
     tellCleared,
-    wording: wordingOf(settings.language, settings),
+    wording: wordingOf(settings.language, templatesOf(settings, variable, problems)),
     somebody: SOMEBODY[settings.language],
   };
   return { spec, settings, problems };
@@ -58,21 +64,46 @@ function readSettings(config: NodeConfig, problems: string[]): AlarmSettings {
   return settings;
 }
 
-/** A word in both lists stays an accepted one, since the texts may ask for it. */
-function declineWordsOf({ ackWords, declineWords }: AlarmSettings, problems: string[]): string[] {
-  const both = wordsInBoth(ackWords, declineWords);
-  for (const word of both) {
-    problems.push(
-      `"${word}" is both an accepted and a declining word, so it takes an alarm. Remove it from one of the two lists.`,
-    );
-  }
-  return declineWords.filter((word) => !both.includes(word));
+/** A word in two lists keeps its first meaning: the texts may ask for an accepted word, and a silence is never a guess. */
+function replyWordsOf(
+  settings: AlarmSettings,
+  problems: string[],
+): Pick<AlarmSettings, 'ackWords' | 'declineWords' | 'silenceWords'> {
+  const without = (first: string[], words: string[], clash: string): string[] => {
+    const both = wordsInBoth(first, words);
+    for (const word of both) problems.push(`"${word}" is both ${clash} an alarm. Remove it from one of the two lists.`);
+    return words.filter((word) => !both.includes(word));
+  };
+  const ackWords = acceptedWords(settings.ackWords);
+  const declineWords = without(ackWords, settings.declineWords, 'an accepted and a declining word, so it takes');
+  const notAccepted = without(ackWords, settings.silenceWords, 'an accepted and a silencing word, so it takes');
+  const silenceWords = without(declineWords, notAccepted, 'a declining and a silencing word, so it declines');
+  return { ackWords, declineWords, silenceWords };
+}
+
+/** The node's own templates, with their environment variables filled in. */
+function templatesOf(
+  settings: AlarmSettings,
+  variable: (name: string) => string,
+  problems: string[],
+): Record<string, string> {
+  const fill = (_placeholder: string, name: string): string => {
+    const value = variable(name);
+    if (value === '') problems.push(`{{env.${name}}} is left blank in the texts. Set that environment variable.`);
+    return value;
+  };
+  return Object.fromEntries(TEMPLATE_NAMES.map((name) => [name, settings[name].replace(VARIABLE, fill)]));
 }
 
 function stepsOf(saved: unknown, hasTeam: boolean, problems: string[]): AlarmStep[] {
-  const { steps, badWaits } = readSteps(saved);
+  const { steps, badWaits, badChoices } = readSteps(saved);
   for (const step of badWaits)
     problems.push(`The wait of step ${step} must be a number of seconds. ${DEFAULT_WAIT_SECONDS} are used.`);
+  for (const step of badChoices) {
+    problems.push(
+      `In step ${step}, "when" must be always, office or outside, and "via" must be sms or flow. What is not counts as always, or as sms.`,
+    );
+  }
   if (Array.isArray(saved) && saved.length > MAX_STEPS)
     problems.push(`Only the first ${MAX_STEPS} steps are used. Remove the others.`);
   if (steps.length > 0 || !hasTeam) return steps;

@@ -15,7 +15,7 @@ export interface AlarmNodeState extends AlarmStatus {
 
 /** What an alarm node's status shows: the open alarms, and whatever keeps their texts from leaving. */
 export function alarmNodeStatus(RED: Red, state: AlarmNodeState): NodeStatus {
-  const { open, waitingFor, inMemory, paused, storeError, providers, awaited, hasBadSettings } = state;
+  const { open, silenced, waitingFor, inMemory, paused, storeError, providers, awaited, hasBadSettings } = state;
   if (storeError && !inMemory) return errorStatus(storeError);
   const statuses = providers.map((provider) => sendingStatus(RED, provider));
   const serving = statuses.find(({ shape }) => shape === 'dot');
@@ -29,11 +29,13 @@ export function alarmNodeStatus(RED: Red, state: AlarmNodeState): NodeStatus {
     return { ...serving, text: 'status.alarms.none' };
   }
   const parts = [open === 0 ? RED._('status.alarms.none') : RED._('status.alarms.open', { count: open })];
+  if (silenced > 0) parts.push(RED._('status.alarms.silenced', { count: silenced }));
   if (waitingFor.length > 0) parts.push(RED._('status.alarms.waitingFor', { names: namesOf(waitingFor) }));
   if (trouble) parts.push(translated(RED, trouble));
   const text = parts.join(', ');
   if (inMemory) return { fill: 'red', shape: 'ring', text: `${text} (${RED._('status.alarms.inMemory')})` };
-  return { fill: 'red', shape: trouble ? 'ring' : 'dot', text };
+  if (trouble) return { fill: 'red', shape: 'ring', text };
+  return { fill: silenced === open ? 'yellow' : 'red', shape: 'dot', text };
 }
 
 function namesOf(names: string[]): string {

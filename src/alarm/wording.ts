@@ -50,7 +50,10 @@ export const WORDING = {
 
 export const SOMEBODY = { en: 'somebody', es: 'alguien' };
 
-const SEVERITY_WORDS = { en: { critical: 'critical', warning: 'warning' }, es: { critical: 'grave', warning: 'aviso' } };
+export const SEVERITY_WORDS = {
+  en: { critical: 'critical', warning: 'warning' },
+  es: { critical: 'grave', warning: 'aviso' },
+};
 
 export type Wording = (typeof WORDING)['en'];
 
@@ -101,11 +104,15 @@ export function wordText(
   // A plan that an earlier release stored lacks the newer templates.
   const wording = { ...WORDING[language], ...own };
   const severity = SEVERITY_WORDS[language][lines.every((line) => line.isWarning) ? 'warning' : 'critical'];
-  const common = (length: number): Values => ({ code, ok, severity, time, by: clip(takers, Math.min(length, LONGEST_LINE)) });
+  const common = (length: number): Values => ({
+    code,
+    ok,
+    severity,
+    time,
+    by: clip(takers, Math.min(length, LONGEST_LINE)),
+  });
   const asking = (template: string, about: About): string =>
-    needCode && (kind === 'alert' || kind === 'stillOpen')
-      ? askingForCode(template, about, ok, language)
-      : template;
+    needCode && (kind === 'alert' || kind === 'stillOpen') ? askingForCode(template, about, ok, language) : template;
   if (kind === 'silenced' || (total === 1 && kind !== 'stillOpen')) {
     const name = kind === 'alert' && isReminder ? 'reminder' : kind;
     const template = withSlot(asking(wording[`${name}Text`], 'one'), 'code');

@@ -8,7 +8,14 @@ const STEPS = ['Ana', 'bo', '@all'].map((to) => ({ to, waitSeconds: 300 }));
 const alarm = (id, more) => ({ id, type: 'sms-alarm', provider: 'sandbox', team: 'team', steps: STEPS, ...more });
 const team = (id, more) => ({ id, type: 'sms-team', name: id, people: PEOPLE, ...more });
 
-const NEW_NODE = { failoverSeconds: 10, chatterSeconds: 600, declineWords: 'NO, PASS, PASO', confirmTaken: true };
+const NEW_NODE = {
+  failoverSeconds: 10,
+  chatterSeconds: 600,
+  declineWords: 'NO, PASS, PASO',
+  confirmTaken: true,
+  silenceWords: 'MUTE, SILENCIAR',
+  offClears: true,
+};
 
 const UNTOUCHED = [
   team('team', { rota: 'weekly', rotaStart: '2027-03-15T08:00', timeZone: 'Europe/Madrid' }),

@@ -5,7 +5,8 @@ const { NEW_NODE } = require('../../dist/nodes/alarm/settings');
 const { readSpec } = require('../../dist/nodes/alarm/spec');
 
 const ROOT = join(__dirname, '../..');
-const read = (more) => readSpec({ id: 'alarm', provider: 'main', steps: [{ to: '+34600000010' }], ...more });
+const variable = (name) => (name === 'SITE' ? 'North $& works' : '');
+const read = (more) => readSpec({ id: 'alarm', provider: 'main', steps: [{ to: '+34600000010' }], ...more }, variable);
 const OFF = {
   failoverSeconds: 0,
   chatterSeconds: 0,
@@ -13,6 +14,10 @@ const OFF = {
   declineWords: [],
   firstCode: 1,
   needCode: false,
+  severity: 'critical',
+  clearDelaySeconds: 0,
+  remindSeconds: 0,
+  silenceWords: [],
 };
 const newSettingsIn = ({ spec }) => Object.fromEntries(Object.keys(OFF).map((name) => [name, spec[name]]));
 
@@ -22,13 +27,18 @@ describe("The alarm node's settings", () => {
   });
 
   it('reach the plan', () => {
-    assert.deepEqual(newSettingsIn(read({ ...NEW_NODE, firstCode: '2000', needCode: true })), {
+    const own = { firstCode: '2000', needCode: true, severity: 'Warning', clearDelaySeconds: '30', remindSeconds: 900 };
+    assert.deepEqual(newSettingsIn(read({ ...NEW_NODE, ...own })), {
       failoverSeconds: 10,
       chatterSeconds: 600,
       confirmTaken: true,
       declineWords: ['NO', 'PASS', 'PASO'],
       firstCode: 2000,
       needCode: true,
+      severity: 'warning',
+      clearDelaySeconds: 30,
+      remindSeconds: 900,
+      silenceWords: ['MUTE', 'SILENCIAR'],
     });
   });
 
@@ -44,6 +54,24 @@ describe("The alarm node's settings", () => {
     const { spec, problems } = read({ declineWords: 'NO, ¡Sí!' });
     assert.deepEqual(spec.declineWords, ['NO']);
     assert.match(problems.join(), /"¡Sí!" is both an accepted and a declining word/);
+  });
+
+  it('let no word silence that takes or declines', () => {
+    const { spec, problems } = read({ declineWords: 'NO', silenceWords: 'ok, MUTE, no' });
+    assert.deepEqual(spec.silenceWords, ['MUTE']);
+    assert.match(problems.join(), /"ok" is both an accepted and a silencing.*"no" is both a declining and a silencing/);
+  });
+
+  it('name a severity or a choice in a step that cannot be read, and keep nothing back', () => {
+    const { spec, problems } = read({ severity: 'minor', steps: [{ to: 'Ana', when: 'night', via: 'call' }] });
+    assert.deepEqual([spec.severity, spec.steps[0].when, spec.steps[0].via], ['critical', undefined, undefined]);
+    assert.match(problems.join(), /"severity" must be one of critical, warning.*In step 1, "when" must be/);
+  });
+
+  it('fill environment variables into the templates, and name one that is not set', () => {
+    const { spec, problems } = read({ alertText: '{{ env.SITE }}{{env.NONE}} {{code}}' });
+    assert.equal(spec.wording.alertText, 'North $& works {{code}}');
+    assert.deepEqual(problems, ['{{env.NONE}} is left blank in the texts. Set that environment variable.']);
   });
 
   it('are those of a new node in every example and in the demo', () => {

@@ -8,8 +8,9 @@ import { problemWith } from '../../editor/validation';
 import { addText, addTypedLine, textProblem, typedProblem, type TypedSetting } from '../../send/editor/typed-inputs';
 import { NEW_NODE, SETTINGS } from '../settings';
 import './alarm.css';
+import { doubtsAbout } from './doubts';
 import { showPlan } from './plan';
-import { declineProblem, mayShareNumber, repliesProblem, stepsProblem } from './problems';
+import { mayShareNumber, repliesProblem, stepsProblem, wordsProblem } from './problems';
 import { addSteps } from './steps';
 import { addWording, isTemplate, templateProblem } from './wording';
 
@@ -20,7 +21,8 @@ const check: Check = (name, setting, values) => {
   if (name === 'text') return textProblem(t, values);
   if (name === 'key') return typedProblem(KEY, values);
   if (name === 'steps') return stepsProblem(t, values);
-  if (name === 'declineWords') return problemWith(t, setting, values[name]) ?? declineProblem(t, values);
+  if (name === 'declineWords' || name === 'silenceWords')
+    return problemWith(t, setting, values[name]) ?? wordsProblem(t, name, values);
   return problemWith(t, setting, values[name]) ?? (isTemplate(name) ? templateProblem(t, name, values) : undefined);
 };
 
@@ -37,7 +39,11 @@ function prepare(form: Form): void {
       .find('.sms-replies')
       .empty()
       .append(problem ? note('warning', problem) : [], mayShareNumber(values) ? note('info', t('sharedNumber')) : []);
+    const doubts = doubtsAbout(form, values).map((doubt) => note('warning', doubt));
+    form.root.find('.sms-doubts').empty().append(doubts);
   });
+  const isSet = ['severity', 'remindSeconds', 'clearDelaySeconds'].some((name) => !form.field(name)?.isDefault);
+  form.root.find('.sms-severity').prop('open', isSet);
 }
 
 export function register(): void {

@@ -1,61 +1,116 @@
-import { entriesOf, readSteps } from '../../../src/alarm/steps';
+import { type AlarmStep, entriesOf, readSteps } from '../../../src/alarm/steps';
 import { findPerson, type Team } from '../../../src/alarm/team';
+import { asText } from '../../editor/controls';
 import { element } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
 import { formatNumber, type Translate } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
 import { providersOf } from '../../provider/editor/channels';
 import { SETTINGS } from '../settings';
-import { roleOf, teamOf, wordsIn } from './problems';
+import { hasBadHours, isWarning, lacksHours, roleOf, savedTeam, teamOf, wordsIn } from './problems';
 
 /** Reads the steps back in a sentence. Each time is counted from the raise. What is set in the folded sections follows. */
 export function showPlan(form: Form): void {
+  const { t } = form;
   const box = form.root.find('.sms-plan');
   form.onChange((values) => {
-    const [steps, end] = describe(form.t, values);
-    box
-      .empty()
-      .prop('hidden', !steps)
-      .append(element('div', '', steps), element('div', 'sms-hint', [end, ...foldedRules(form.t, values)].join(' ')));
+    const { steps } = readSteps(values.steps);
+    box.empty().prop('hidden', steps.length === 0);
+    if (steps.length === 0) return;
+    const runs = runsOf(t, steps, values);
+    const rules = [...ending(t, runs, values), ...hoursRules(t, values), ...foldedRules(t, values)];
+    box.append(
+      runs.map(({ sentence }) => element('div', '', sentence)),
+      element('div', 'sms-hint', rules.join(' ')),
+    );
   });
 }
 
-function describe(t: Translate, values: Values): string[] {
-  const { steps } = readSteps(values.steps);
-  if (steps.length === 0) return [];
+/** A way through the steps, and the seconds until output 2. */
+interface Run {
+  sentence: string;
+  seconds: number;
+}
+
+/** One run, or one for office hours and one for the others if they differ. */
+function runsOf(t: Translate, steps: AlarmStep[], values: Values): Run[] {
+  const runAt = (time: AlarmStep['when']): Run => {
+    const applying = steps.filter(({ when = time }) => when === time);
+    return runThrough(t, applying.length > 0 && !hasBadHours(values) ? applying : steps, values);
+  };
+  const [office, outside] = [runAt('office'), runAt('outside')];
+  if (lacksHours(values) || (office.sentence === outside.sentence && office.seconds === outside.seconds))
+    return [{ ...office, sentence: office.sentence.charAt(0).toUpperCase() + office.sentence.slice(1) }];
+  return [
+    { ...office, sentence: t('plan.office', { steps: office.sentence }) },
+    {
+      ...outside,
+      sentence: t(isWarning(values) ? 'plan.outsideIfCritical' : 'plan.outside', { steps: outside.sentence }),
+    },
+  ];
+}
+
+function runThrough(t: Translate, steps: AlarmStep[], values: Values): Run {
   const team = teamOf(values);
   const delay = Number(readSetting(SETTINGS.delaySeconds, values.delaySeconds) ?? 0);
-  const rounds = Number(readSetting(SETTINGS.rounds, values.rounds) ?? 1);
   let elapsed = delay;
-  const clauses = steps.map(({ to, waitSeconds }, index) => {
-    const filled = { who: whoIn(t, to, team), time: duration(elapsed) };
+  const clauses = steps.map(({ to, waitSeconds, via }, index) => {
+    const who = whoIn(t, to, team);
+    const byFlow = entriesOf(to).length > 0 ? t('plan.byFlow', { who }) : t('plan.flow');
+    const filled = { who: via === 'flow' ? byFlow : who, time: duration(elapsed) };
     const isLastOfMany = index > 1 && index === steps.length - 1;
     const later = isLastOfMany ? 'plan.thenAfter' : 'plan.after';
     const clause = t(elapsed === 0 ? 'plan.now' : later, filled);
     elapsed += waitSeconds;
     return clause;
   });
-  const sentence = `${clauses.join('; ')}.`;
-  const end = t('plan.end', { time: duration(delay + (elapsed - delay) * rounds) });
+  return { sentence: `${clauses.join('; ')}.`, seconds: delay + (elapsed - delay) * roundsOf(values) };
+}
+
+function roundsOf(values: Values): number {
+  return Number(readSetting(SETTINGS.rounds, values.rounds) ?? 1);
+}
+
+function ending(t: Translate, runs: Run[], values: Values): string[] {
+  const [time, outside] = new Set(runs.map(({ seconds }) => duration(seconds)));
+  const end = outside ? t('plan.ends', { time, outside }) : t('plan.end', { time });
+  const count = roundsOf(values);
+  return count > 1 ? [t('plan.rounds', { count }), end] : [end];
+}
+
+function hoursRules(t: Translate, values: Values): string[] {
+  if (lacksHours(values) || hasBadHours(values)) return isWarning(values) ? [t('plan.warningAtOnce')] : [];
+  const { officeHours, holidays } = savedTeam(values);
+  const hours = asText(officeHours).trim();
+  const hasHolidays = asText(holidays).trim() !== '';
   return [
-    sentence.charAt(0).toUpperCase() + sentence.slice(1),
-    rounds > 1 ? `${t('plan.rounds', { count: rounds })} ${end}` : end,
-  ];
+    t(isWarning(values) ? 'plan.warning' : 'plan.critical'),
+    hours !== '' && t('plan.hours', { hours }),
+    hasHolidays && t('plan.holidays'),
+  ].filter((sentence) => sentence !== false);
 }
 
 function foldedRules(t: Translate, values: Values): string[] {
   const read = (name: keyof typeof SETTINGS): unknown => readSetting(SETTINGS[name], values[name]);
   const failover = Number(read('failoverSeconds'));
   const chatter = Number(read('chatterSeconds'));
+  const remind = Number(read('remindSeconds'));
+  const clearDelay = Number(read('clearDelaySeconds'));
   const code = Number(read('firstCode'));
   const declining = wordsIn(values, 'declineWords');
-  const words = new Intl.ListFormat(RED.i18n.lang(), { type: 'disjunction' }).format(declining);
+  const silencing = wordsIn(values, 'silenceWords');
+  const anyOf = (words: string[]): string =>
+    new Intl.ListFormat(RED.i18n.lang(), { type: 'disjunction' }).format(words);
   return [
+    remind > 0 && t('plan.remind', { time: duration(remind) }),
+    clearDelay > 0 && t('plan.clearDelay', { time: duration(clearDelay) }),
+    read('offClears') === true && t('plan.offClears'),
     failover > 0 && providersOf(values).length > 1 && t('plan.failover', { time: duration(failover) }),
     chatter > 0 && t('plan.chatter', { time: duration(chatter) }),
     code > 1 && t('plan.firstCode', { code }),
     read('needCode') === true && t('plan.needCode'),
-    declining.length > 0 && t('plan.decline', { words }),
+    declining.length > 0 && t('plan.decline', { words: anyOf(declining) }),
+    silencing.length > 0 && t('plan.silence', { words: anyOf(silencing) }),
     read('confirmTaken') === true && t('plan.confirm'),
   ].filter((sentence) => sentence !== false);
 }

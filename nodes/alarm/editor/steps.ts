@@ -3,7 +3,7 @@ import { isPlainObject } from '../../../src/common/values';
 import { isBlank, isEnvReference } from '../../../src/sms/settings';
 import { readAmount, readDuration, showAmount } from '../../editor/amounts';
 import { asText, type Control } from '../../editor/controls';
-import { element, option } from '../../editor/dom';
+import { element, iconButton, option } from '../../editor/dom';
 import type { Form } from '../../editor/form';
 import { rowInput, rowList } from '../../editor/row-list';
 import type { Translate } from '../../editor/texts';
@@ -12,11 +12,15 @@ import { teamOf } from './problems';
 
 /** Seconds in each unit, the largest first. */
 const UNITS = { h: 3600, min: 60, s: 1 };
+/** The first of each is what a step has without the property. */
+const CHOICES = { when: ['always', 'office', 'outside'], via: ['sms', 'flow'] };
 
 /** A step as it was saved, so that a wrong wait is shown and not replaced. */
 interface SavedStep {
   to?: unknown;
   waitSeconds?: unknown;
+  when?: unknown;
+  via?: unknown;
 }
 
 /** Adds the list of steps. Each row has a menu of the roles and the chosen team's names. */
@@ -63,10 +67,41 @@ function stepControl(t: Translate, step: SavedStep): Control {
     return false;
   });
   const wait = waitControl(t, isBlank(step.waitSeconds) ? DEFAULT_WAIT_SECONDS : step.waitSeconds);
+  const choices = choicesControl(t, step);
   return {
-    element: $([...to, ...offer, ...wait.element]),
-    read: () => ({ to: to.val(), waitSeconds: wait.read() }),
+    element: $([...to, ...offer, ...wait.element, ...choices.element]),
+    read: () => ({ to: to.val(), waitSeconds: wait.read(), ...choices.read() }),
   };
+}
+
+/** A step's hours and way, on a second line that a button unfolds. It cannot be folded while either is set. */
+function choicesControl(t: Translate, step: SavedStep): { element: JQuery; read(): SavedStep } {
+  const menus = (['when', 'via'] as const).map((name) => ({ name, menu: choiceMenu(t, name, step[name]) }));
+  const read = (): SavedStep =>
+    Object.fromEntries(
+      menus.filter(({ name, menu }) => menu.val() !== CHOICES[name][0]).map(({ name, menu }) => [name, menu.val()]),
+    );
+  const line = element('div', 'sms-step-choices').append(menus.map(({ menu }) => menu));
+  const toggle = iconButton('ellipsis-h', t('steps.more'), () => show(Boolean(line.prop('hidden'))));
+  const show = (isWanted: boolean): void => {
+    const isSet = Object.keys(read()).length > 0;
+    line.prop('hidden', !isWanted && !isSet);
+    toggle.attr('aria-expanded', String(isWanted || isSet)).prop('disabled', isSet);
+  };
+  line.on('change', () => show(true));
+  show(false);
+  return { element: $([...toggle.addClass('sms-step-more'), ...line]), read };
+}
+
+/** A saved value that is not among the choices, such as `${NAME}`, is shown and kept. */
+function choiceMenu(t: Translate, name: keyof typeof CHOICES, saved: unknown): JQuery {
+  const choices = CHOICES[name];
+  const typed = asText(saved).trim();
+  const known = choices.find((choice) => typed === '' || choice === typed.toLowerCase());
+  return select(`sms-step-${name}`, t(`steps.${name}.label`))
+    .append(choices.map((choice) => option(choice, t(`steps.${name}.${choice}`))))
+    .append(known ? [] : option(typed, typed))
+    .val(known ?? typed);
 }
 
 /** A number with its unit. What is no number is kept as typed, as `${NAME}` must be, and then counts in seconds. */

@@ -4,8 +4,8 @@ import type { Form, Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
 import { previewText } from '../../send/editor/preview';
-import { SETTINGS, TEMPLATE_NAMES, wordingOf } from '../settings';
-import { wordsIn } from './problems';
+import { SETTINGS, TEMPLATE_NAMES, VARIABLE, wordingOf } from '../settings';
+import { isWarning, wordsIn } from './problems';
 
 const SAMPLE_CODE = 123;
 
@@ -17,9 +17,11 @@ export function isTemplate(name: string): name is keyof Wording {
 export function templateProblem(t: Translate, name: keyof Wording, values: Values): string | undefined {
   const placeholdersIn = (text: string): string[] =>
     (text.match(/\{\{[^{}]*\}\}/g) ?? []).map((placeholder) => placeholder.replace(/\s/g, ''));
-  const known = new Set(placeholdersIn(WORDING.en[name] + (name === 'moreText' ? '' : '{{ok}}{{by}}')));
-  const unknown = placeholdersIn(asText(values[name])).find((placeholder) => !known.has(placeholder));
-  return unknown && t('problem.placeholder', { name: unknown, known: [...known].join(', ') });
+  const known = new Set(placeholdersIn(WORDING.en[name] + (name === 'moreText' ? '' : '{{ok}}{{by}}{{severity}}')));
+  const unknown = placeholdersIn(asText(values[name]).replace(VARIABLE, '')).find(
+    (placeholder) => !known.has(placeholder),
+  );
+  return unknown && t('problem.placeholder', { name: unknown, known: [...known, '{{env.NAME}}'].join(', ') });
 }
 
 const languageOf = (values: Values): keyof typeof WORDING =>
@@ -42,6 +44,7 @@ export function addWording(form: Form): void {
     const [ok = 'OK'] = wordsIn(values, 'ackWords');
     const code = Math.max(SAMPLE_CODE, Number(readSetting(SETTINGS.firstCode, values.firstCode) ?? 1));
     const needCode = readSetting(SETTINGS.needCode, values.needCode) === true;
-    return wordText('alert', [{ code, text }], 1, wordingOf(languageOf(values), values), ok, needCode).text;
+    const wording = wordingOf(languageOf(values), { alertText: asText(values.alertText).replace(VARIABLE, '') });
+    return wordText('alert', [{ code, text, isWarning: isWarning(values) }], 1, wording, ok, needCode).text;
   });
 }
