@@ -1,5 +1,6 @@
 // The editor's one bundle. Each node's index.html loads it, which runs it once, and then calls its own entry.
 import { register as alarm } from '../alarm/editor';
+import { register as condition } from '../condition/editor';
 import { register as dlrIn } from '../dlr-in/editor';
 import '../editor/form.css';
 import { register as health } from '../health/editor';
@@ -23,6 +24,7 @@ Object.assign(window, {
     'sms-provider': provider,
     'sms-send': send,
     'sms-alarm': alarm,
+    'sms-condition': condition,
     'sms-team': team,
     'sms-health': health,
     'sms-list': list,

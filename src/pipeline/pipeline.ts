@@ -39,6 +39,7 @@ import { Deploy } from './common/deploy';
 import { LiveProperties } from './common/live-properties';
 import type { LaneOwner, Services } from './common/services';
 import { StatusWatchers } from './common/status-watchers';
+import { Conditions } from './conditions/conditions';
 import { Backlog } from './dispatch/backlog';
 import { Dispatcher } from './dispatch/dispatcher';
 import { Holds } from './dispatch/holds';
@@ -63,11 +64,13 @@ export const DEFINITIONS: readonly ProviderDefinition[] = PROVIDERS.map(({ defin
 
 export { readStoreOptions } from '../store/options';
 export { ALARM_COMMANDS_PER_CALL } from './alarms/command-queue';
+export type { ConditionSpec } from './conditions/condition';
 export { ADMIN_ROUTES, type RouteAnswers } from './operations/actions';
 
 /** The front door, and the only file that knows all the parts. There is one per process, and it outlives deploys. */
 export class Pipeline {
   readonly operations: Operations;
+  readonly conditions: Conditions;
 
   private readonly laneOwners = new Map<string, LaneOwner>();
   private readonly healthWatches = new Set<HealthWatch>();
@@ -129,6 +132,7 @@ export class Pipeline {
     this.intake = new Intake(this.parts, (lane) => this.dispatcher.noteReady([lane]));
     this.dispatcher = new Dispatcher(this.parts);
     this.alarms = new Alarms(this.parts);
+    this.conditions = new Conditions(services);
     this.statuses = new Statuses(this.parts);
     this.operations = new Operations({ ...this.parts, providers, alarms: this.alarms });
     this.watchers = new StatusWatchers(services, () => [backlog.refresh(), this.alarms.refreshSummaries()]);
@@ -275,6 +279,7 @@ export class Pipeline {
     this.deploy.phase = allStarted ? 'complete' : 'partlyStarted';
     this.deploy.saved = saved;
     this.holds.followHours();
+    this.conditions.endDeploy();
     for (const watch of this.healthWatches) watch.followProviders();
     if (this.inUse) this.dispatcher.announce();
     this.deployJob.run();

@@ -1,4 +1,5 @@
 import { ALARMS } from './alarms';
+import { CONDITIONS } from './conditions';
 import { COUNTERS, INSTANCES, REPEATS, VALUES } from './engine';
 import { type Feature, operationsOf } from './engine/feature';
 import { schemaVersionOf } from './engine/migrations';
@@ -13,7 +14,19 @@ import { OPT_OUTS } from './outbox/opt-outs';
  * Everything that the store keeps. Both engines, housekeeping, the salvage and the move learn of a feature from here.
  * Add to the end: tables are made in this order, and a salvage that has lost the schema looks for each where it puts them.
  */
-const LIST = [OUTBOX, INBOUND_EVENTS, EVENTS, REPEATS, OPT_OUTS, COUNTERS, INSTANCES, VALUES, HISTORY, ALARMS] as const;
+const LIST = [
+  OUTBOX,
+  INBOUND_EVENTS,
+  EVENTS,
+  REPEATS,
+  OPT_OUTS,
+  COUNTERS,
+  INSTANCES,
+  VALUES,
+  HISTORY,
+  ALARMS,
+  CONDITIONS,
+] as const;
 
 export const FEATURES: readonly Feature[] = LIST;
 export const TABLES = FEATURES.flatMap(({ tables }) => tables);
