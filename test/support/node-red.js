@@ -220,7 +220,16 @@ class NodeRed {
   }
 }
 
-const GLOBAL_TYPES = ['tab', 'subflow', 'sms-provider', 'sms-team', 'tls-config', 'http proxy', 'global-config'];
+const GLOBAL_TYPES = [
+  'tab',
+  'subflow',
+  'sms-provider',
+  'sms-team',
+  'tls-config',
+  'mqtt-broker',
+  'http proxy',
+  'global-config',
+];
 
 function complete(flow) {
   const tab = flow.find(({ type }) => type === 'tab') ?? { id: 'tab', type: 'tab', label: 'Test' };
