@@ -128,6 +128,19 @@ describe("The alarm node's severities, silences and flow steps, in a real Node-R
     await desk.warns([]);
   });
 
+  it('names hours that do not fit the steps, and texts all the same', async () => {
+    const nights = { steps: [{ to: 'Ana', when: 'outside' }] };
+    for (const [team, warning] of [
+      [{}, /depends on office hours, but has none/],
+      [{ officeHours: 'Mon-Sun 00:00-24:00' }, /No step applies in office hours/],
+    ]) {
+      const desk = await plant.run(nights, team);
+      await desk.give(PUMP);
+      await desk.reads('Ana', /Pump 3/);
+      await desk.warns([warning]);
+    }
+  });
+
   it('warns of a flow step while output 3 is not wired', async () => {
     const desk = await plant.run({ steps: [{ to: 'Ana', via: 'flow' }], wires: [[], [], []] });
     await desk.warns([/output 3 is not wired/]);

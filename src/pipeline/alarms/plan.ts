@@ -36,8 +36,9 @@ export function problemsOf(
   now: number,
 ): string[] {
   const problems: string[] = [];
+  const isAllFlow = plan.steps.length > 0 && plan.steps.every(({ via }) => via === 'flow');
   if (accounts.length === 0) problems.push('The alarm node has no provider that can be used. Choose one in its form.');
-  else if (!accounts.some(bringsReplies)) {
+  else if (!isAllFlow && !accounts.some(bringsReplies)) {
     problems.push(
       "None of the alarm node's providers brings replies with its present settings, so nobody can take an alarm by SMS.",
     );
@@ -46,9 +47,25 @@ export function problemsOf(
   for (const [index, { to, via }] of plan.steps.entries()) {
     const fixed = entriesOf(to).filter((entry) => !entry.includes('{{'));
     const { unreachable } = peopleOf(fixed.join(), { ...plan, now }, via);
-    if (unreachable.length > 0 || (entriesOf(to).length === 0 && via !== 'flow')) problems.push(unreachableIn(index + 1, unreachable));
+    if (unreachable.length > 0 || (entriesOf(to).length === 0 && via !== 'flow'))
+      problems.push(unreachableIn(index + 1, unreachable));
   }
-  return [...problems, ...doubtfulNumbers(plan)];
+  return [...problems, ...doubtfulHours(plan), ...doubtfulNumbers(plan)];
+}
+
+/** Says where the plan and its team's hours do not fit. Hours that cannot be read are named by the team. */
+function doubtfulHours({ team, steps, severity }: AlarmPlan): string[] {
+  const isWarning = severity === 'warning';
+  if (!team?.calendar) {
+    const needsHours = isWarning || steps.some(({ when }) => when);
+    return needsHours
+      ? ['The alarm node depends on office hours, but has none, so every hour counts as one. Set them in its team.']
+      : [];
+  }
+  const only = steps[0]?.when;
+  if (!only || steps.some(({ when }) => when !== only) || (isWarning && only === 'office')) return [];
+  const gap = only === 'office' ? 'outside' : 'in';
+  return [`No step applies ${gap} office hours, so every step is used then. Add a step for those hours.`];
 }
 
 /** Says which numbers of the steps and the team may be in another country than was meant. */
