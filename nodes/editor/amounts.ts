@@ -39,3 +39,12 @@ function sumOfParts(text: string): number {
   const sizeOf = (unit: string): number => UNITS.find(([names]) => names.test(unit))?.[1] ?? NaN;
   return parts.reduce((sum, [, amount = '', unit = '']) => sum + (readAmount(amount) ?? NaN) * sizeOf(unit), 0);
 }
+
+/** In words, such as "1 hour 30 minutes". */
+export function showDuration(seconds: number): string {
+  const amounts = { hour: Math.floor(seconds / 3600), minute: Math.floor((seconds % 3600) / 60), second: seconds % 60 };
+  return Object.entries(amounts)
+    .filter(([unit, amount]) => amount > 0 || (unit === 'second' && seconds === 0))
+    .map(([unit, amount]) => formatNumber(amount, { style: 'unit', unit, unitDisplay: 'long' }))
+    .join(' ');
+}

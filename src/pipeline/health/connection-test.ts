@@ -5,16 +5,14 @@ import { Inquiry } from './inquiry';
 import type { WatchParts } from './parts';
 
 const RETEST_MS = 30_000;
-const NO_ANSWER: readonly ErrorCode[] = ['unreachable', 'timeout'];
 /** A test that fails with one of these says nothing against sending. */
 const HARMLESS: readonly ErrorCode[] = ['throttled', 'unsupported', 'invalid_option'];
 /** Fewer failed sends in a row than this, with such a cause, may have been a passing fault. */
-const PASSING = { failures: 3, codes: [...NO_ANSWER, 'in_doubt', 'throttled', 'provider_error'] };
+const PASSING = { failures: 3, codes: ['unreachable', 'timeout', 'in_doubt', 'throttled', 'provider_error'] };
 
 /** Tests a provider that keeps no connection while it is idle. The test is the form's, which sends no text. */
 export class ConnectionTest {
   private readonly inquiry: Inquiry;
-  private hasEnded = false;
   private failure?: Failure;
   /** Messages were accepted although the test failed with this, as with a key that may only send. */
   private disproved?: ErrorCode;
@@ -36,8 +34,9 @@ export class ConnectionTest {
     return this.failure;
   }
 
-  get hasVerdict(): boolean {
-    return this.hasEnded || this.account.health.hasAccepted;
+  /** While a test is under way, the one before it is too old to clear an alarm. */
+  get isUnderWay(): boolean {
+    return this.inquiry.isOpen;
   }
 
   /** An outage lasts until a message is accepted, and an idle provider gets none. A test can end some in its place. */
@@ -47,18 +46,23 @@ export class ConnectionTest {
     return this.seesFault || (failures > 0 && failures < PASSING.failures && PASSING.codes.includes(error.code));
   }
 
-  runIfDue(): void {
+  /** While `isAlarmed`, or while something fails, it is tested more often. */
+  runIfDue(isAlarmed: boolean): void {
     const { accepted, outage } = this.account.health;
     if (accepted !== this.accepted) {
       this.accepted = accepted;
-      if (this.failure && !NO_ANSWER.includes(this.failure.code)) this.disproved = this.failure.code;
-      this.failure = undefined;
       this.seesFault = false;
-      return this.inquiry.putOff();
+      if (this.failure) {
+        this.disproved = this.failure.code;
+        this.failure = undefined;
+        // If the fault was real and has just ended, this test passes, and the next failure counts again.
+        this.inquiry.makeDue();
+      } else this.inquiry.putOff();
     }
-    // A login that is refused too often may be locked.
     const trouble = this.failure ?? outage?.error;
-    this.inquiry.askIfDue(trouble && NO_ANSWER.includes(trouble.code) ? RETEST_MS : undefined);
+    // A login that is refused too often may be locked.
+    const isUrgent = trouble ? trouble.code !== 'auth' : isAlarmed;
+    this.inquiry.askIfDue(isUrgent ? RETEST_MS : undefined);
   }
 
   private async test(): Promise<void> {
@@ -79,7 +83,6 @@ export class ConnectionTest {
       if (!isFault) this.passed(epoch);
       else if (error.code !== this.disproved) this.failed(error, cause instanceof IncompleteTest);
     }
-    this.hasEnded = true;
   }
 
   private passed(epoch: number): void {

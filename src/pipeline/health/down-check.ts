@@ -25,7 +25,7 @@ export class DownCheck implements Check {
   judge(open: Fault | undefined): Finding {
     const { account, test } = this;
     const now = this.parts.clock.elapsed();
-    test?.runIfDue();
+    test?.runIfDue(open !== undefined);
     const trouble = this.trouble();
     if (trouble) {
       const { cause, needsMessage } = trouble;
@@ -40,7 +40,7 @@ export class DownCheck implements Check {
       }));
     }
     if (open && this.awaitsMessage(open)) return open;
-    return test && !test.hasVerdict ? undefined : this.lasting.fine(now, open);
+    return test?.isUnderWay ? undefined : this.lasting.fine(now, open);
   }
 
   private awaitsMessage(open: Fault | undefined): boolean {

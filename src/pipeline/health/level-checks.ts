@@ -18,7 +18,7 @@ interface Credit {
 }
 
 export function balanceCheck(account: Account, name: string, minimum: number, parts: WatchParts): Check | undefined {
-  const query = account.adapter.queries?.balance;
+  const query = account.definition.figures?.includes('balance') && account.adapter.queries?.balance;
   if (!query) {
     parts.mention(`The provider "${name}" cannot give a balance, so its credit is not watched.`);
     return undefined;

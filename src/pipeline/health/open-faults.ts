@@ -1,26 +1,25 @@
+import { RETRY_MS } from '../../common/job';
 import type { HealthOutlet } from '../api';
 import type { Fault, Finding } from './finding';
 import { Inquiry } from './inquiry';
 import { readValue, storeWorks, type WatchParts } from './parts';
 
-const RETRY_MS = 1000;
+const SHARED_GAP_MS = 30_000;
 
 /** Emits what has changed. The open faults are stored, so that a later start can clear those whose check has gone. */
 export class OpenFaults {
   private readonly open = new Map<string, Fault>();
   /** The topics that have been raised or cleared since the start. */
   private readonly told = new Set<string>();
+  private readonly unsaved = new Set<string>();
   private readonly syncing: Inquiry;
-  private readonly name: string;
   private isLoaded = false;
-  private isUnsaved = false;
 
   constructor(
     private readonly parts: WatchParts,
     private readonly outlet: HealthOutlet,
   ) {
-    this.name = `health:${parts.spec.node}`;
-    this.syncing = new Inquiry(parts, 'Keeping track of the health alarms', () => this.load());
+    this.syncing = new Inquiry(parts, 'Keeping track of the health alarms', () => this.merge());
   }
 
   get topics(): string[] {
@@ -45,30 +44,42 @@ export class OpenFaults {
       if (!isNews && before.needsMessage === finding.needsMessage) return;
       this.open.set(topic, finding);
       this.told.add(topic);
-      this.isUnsaved = true;
+      this.noteChange(topic);
       if (isNews) this.outlet.changed(topic, finding);
     }
   }
 
   clear(topic: string): void {
-    if (this.open.delete(topic)) this.isUnsaved = true;
+    if (this.open.delete(topic)) this.noteChange(topic);
     this.told.add(topic);
     this.outlet.changed(topic, undefined);
   }
 
-  /** Reads the stored faults, or stores what has changed. While the store fails, both wait. */
+  /** While the store fails, this waits. */
   sync(): void {
-    if (!this.isLoaded) return this.syncing.askIfDue(RETRY_MS);
-    if (!this.isUnsaved || !storeWorks(this.parts)) return;
-    this.isUnsaved = false;
-    // The store logs its own failure, and the next round tries again.
-    this.parts.store.setValue(this.name, JSON.stringify([...this.open])).catch(() => (this.isUnsaved = true));
+    if (!this.isLoaded || this.unsaved.size > 0) this.syncing.askIfDue(RETRY_MS);
+    else if (this.parts.store.shared && this.open.size > 0) this.syncing.askIfDue(SHARED_GAP_MS);
   }
 
-  private async load(): Promise<void> {
-    const stored = await readValue<[string, Fault][]>(this.parts, this.name);
-    if (stored === undefined) return;
-    for (const [topic, fault] of stored ?? []) if (!this.told.has(topic)) this.open.set(topic, fault);
+  private noteChange(topic: string): void {
+    this.unsaved.add(topic);
+    this.syncing.makeDue();
+  }
+
+  private async merge(): Promise<void> {
+    const { parts, open, unsaved } = this;
+    const name = `health:${parts.spec.node}`;
+    const entries = await readValue<[string, Fault][]>(parts, name);
+    if (entries === undefined) return;
+    const stored = new Map(entries);
+    if (!this.isLoaded) for (const [topic, fault] of stored) if (!this.told.has(topic)) open.set(topic, fault);
     this.isLoaded = true;
+    // Another instance has cleared these. One that still holds here is raised again by its check.
+    for (const topic of open.keys()) if (!stored.has(topic) && !unsaved.has(topic)) open.delete(topic);
+    if (unsaved.size === 0) return;
+    const saving = [...unsaved].map((topic) => [topic, open.get(topic)] as const);
+    await parts.store.setValue(name, JSON.stringify([...new Map([...stored, ...saving])].filter(([, fault]) => fault)));
+    if (!storeWorks(parts)) return;
+    for (const [topic, fault] of saving) if (open.get(topic) === fault) unsaved.delete(topic);
   }
 }
