@@ -23,7 +23,9 @@ function reachOf(alarm: Alarm, { to, via }: AlarmStep, context: Context): Reach 
 function namedBy(alarm: Alarm, steps: number, context: Context): Person[] {
   const { plan, now } = context;
   const wasPassed = ({ when }: AlarmStep): boolean =>
-    steps !== Infinity && when !== undefined && officeTime(plan.team, alarm.since.round ?? now) !== context.office().time;
+    steps !== Infinity &&
+    when !== undefined &&
+    officeTime(plan.team, alarm.since.round ?? now) !== context.office().time;
   return plan.steps
     .slice(0, steps)
     .filter((step) => step.via !== 'flow' && applies(step, context) && !wasPassed(step))
@@ -44,7 +46,7 @@ export function reopen(alarm: Alarm): void {
   alarm.step = 0;
   alarm.round = 1;
   alarm.by = alarm.to = alarm.via = undefined;
-  alarm.takenAt = alarm.unansweredAt = alarm.since.rest = alarm.since.round = undefined;
+  alarm.takenAt = alarm.unansweredAt = alarm.since.rest = alarm.since.round = alarm.since.text = undefined;
 }
 
 /** Ends the delay, the present step or a reminder. A step that reaches nobody, or does not apply, is passed at once. */
@@ -60,7 +62,12 @@ export function nextStep(alarm: Alarm, context: Context): Effect[] {
   const missed = passedOver(alarm, alarm.step, context);
   for (let passed = 0; passed < steps.length; passed++) {
     if (alarm.step >= steps.length) {
-      if (missed.length > 0 && nextOfficeTime(alarm, context) === undefined && beginStep(alarm, missed, context, effects)) return effects;
+      if (
+        missed.length > 0 &&
+        nextOfficeTime(alarm, context) === undefined &&
+        beginStep(alarm, missed, context, effects)
+      )
+        return effects;
       if (alarm.round >= plan.rounds) break;
       // Texts that fail at once must not use up every round in a second.
       const roundEnd = (alarm.since.round ?? -Infinity) + (alarm.roundMs ?? 0);
@@ -155,8 +162,7 @@ export function release(alarm: Alarm, number: string, now: number): void {
     alert.held = undefined;
     if (since.text === undefined && since.round !== undefined) since.round = now;
     since.text ??= now;
-    if (isAwaiting(alarm) && alert.step === alarm.stepsBegun)
-      waitUntil(alarm, now + (alarm.waitMs ?? 0), now);
+    if (isAwaiting(alarm) && alert.step === alarm.stepsBegun) waitUntil(alarm, now + (alarm.waitMs ?? 0), now);
   }
 }
 
@@ -211,8 +217,24 @@ const readingOf = ({ country, otherCountries, prefersFirst, foreignNumbers }: Nu
 
 /** Whether an edit bears on whom the alarms tell, when they do, or when they clear. */
 export function isReplanned(before: AlarmPlan, after: AlarmPlan): boolean {
-  const essence = ({ steps, team, chatterSeconds = 0, clearDelaySeconds = 0, remindSeconds = 0, ...plan }: AlarmPlan): string =>
-    JSON.stringify([steps.map(({ to, when, via }) => [to, when, via]), team?.people, team?.rota, team?.calendar, readingOf(plan), chatterSeconds, clearDelaySeconds, remindSeconds]);
+  const essence = ({
+    steps,
+    team,
+    chatterSeconds = 0,
+    clearDelaySeconds = 0,
+    remindSeconds = 0,
+    ...plan
+  }: AlarmPlan): string =>
+    JSON.stringify([
+      steps.map(({ to, when, via }) => [to, when, via]),
+      team?.people,
+      team?.rota,
+      team?.calendar,
+      readingOf(plan),
+      chatterSeconds,
+      clearDelaySeconds,
+      remindSeconds,
+    ]);
   return essence(before) !== essence(after);
 }
 
@@ -222,7 +244,9 @@ export function replan(alarm: Alarm, before: AlarmPlan, context: Context): Effec
   const outdated = alarm.alerts.filter(({ number, name }) => corrected.get(number)?.name === name);
   alarm.alerts = alarm.alerts.filter((alert) => !outdated.includes(alert));
   const effects: Effect[] =
-    outdated.length > 0 ? [{ kind: 'recall', cause: 'corrected', textIds: outdated.flatMap(({ textId }) => textId ?? []) }] : [];
+    outdated.length > 0
+      ? [{ kind: 'recall', cause: 'corrected', textIds: outdated.flatMap(({ textId }) => textId ?? []) }]
+      : [];
   lookAtHoursAgain(alarm, context.now);
   if (!isOpen(alarm) || alarm.silence || alarm.reminding) return effects;
 

@@ -1,13 +1,35 @@
 import { type Alarm, type AlarmCommand, type AlarmPlan, type Context, type Effect, isCurrent, isOpen } from './alarm';
 import { followText, holdQueued } from './delivery';
-import { endWait, moveOnIfInVain, nextStep, release, reopen, replan, restartIfItCan, retry, toldNobody } from './escalation';
+import {
+  endWait,
+  moveOnIfInVain,
+  nextStep,
+  release,
+  reopen,
+  replan,
+  restartIfItCan,
+  retry,
+  toldNobody,
+} from './escalation';
 import { noticeOfEnd } from './notify';
 import { lookAtHoursAgain } from './keep-hours';
 import type { HoldCause, Person } from './record';
 import { isTaker, remind } from './reminder';
 import { emit, emitAgain, enter, note, recordOf } from './story';
 import type { TextNews } from './text';
-import { clearsAt, followClock, isInDelay, quietMsOf, remindsAt, restartWaitsAhead, stopWaiting, toMs, UNSENT_AFTER_MS, unsentAt, waitUntil } from './waits';
+import {
+  clearsAt,
+  followClock,
+  isInDelay,
+  quietMsOf,
+  remindsAt,
+  restartWaitsAhead,
+  stopWaiting,
+  toMs,
+  UNSENT_AFTER_MS,
+  unsentAt,
+  waitUntil,
+} from './waits';
 
 /** The life of one alarm. `advance` changes the alarm that it is given and nothing else, and says what must follow. */
 
@@ -110,7 +132,9 @@ export function newAlarm(
   { plan, now }: Context,
 ): Alarm {
   const { id, node, key, text, severity, filled, repeats = 0 } = raise;
-  const chatters = past.recentlyCleared + 1 >= RAISES_TO_CHATTER || (past.replaced?.chattering && past.replaced.since.quiet !== undefined);
+  const chatters =
+    past.recentlyCleared + 1 >= RAISES_TO_CHATTER ||
+    (past.replaced?.chattering && past.replaced.since.quiet !== undefined);
   return {
     id,
     node,
@@ -146,7 +170,7 @@ function worsen(alarm: Alarm, { text, filled }: Pick<Alarm, 'text' | 'filled'>, 
   alarm.text = text;
   alarm.filled = filled;
   alarm.alerts = [];
-  alarm.severity = alarm.unsentTold = alarm.toldByFlow = alarm.since.text = undefined;
+  alarm.severity = alarm.unsentTold = alarm.toldByFlow = undefined;
   note(alarm, { at: context.now, event: 'raised', detail: text });
   if (isInDelay(alarm)) return [emit(alarm)];
   reopen(alarm);

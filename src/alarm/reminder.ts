@@ -21,6 +21,7 @@ export function remind(alarm: Alarm, context: Context): Effect[] {
   const { name = '', number = '' } = alarm.by ?? {};
   const [taker = { name, number: '' }] = context.reach(findPerson(plan.team, name)?.name ?? number, 'flow').people;
   alarm.reminding = true;
+  alarm.since.text = undefined;
   alarm.stepsBegun++;
   alarm.to = [taker];
   // Only the flow can ask somebody who took it from a dashboard.

@@ -51,6 +51,16 @@ describe('Changes of alarms that wait for the store', () => {
     assert.deepEqual([changes(), stored[0].repeats], [['raise pump', 'raise fire', 'clear pump'], 50_000]);
   });
 
+  it('keep the worse of two raises that are merged, with its text', async () => {
+    const raise = (text, severity) =>
+      queue.add('alarm', { node: 'alarm', key: 'tank', action: 'raise', id: text, text, severity });
+    await Promise.all([raise('High', 'warning'), raise('Overflow'), raise('High again', 'warning'), clock.settle()]);
+    assert.deepEqual(
+      stored.map(({ text, severity, repeats }) => [text, severity, repeats]),
+      [['Overflow', undefined, 2]],
+    );
+  });
+
   for (const ending of ['clear', 'take']) {
     it(`keep a short tail of a key that goes from raise to ${ending} without end`, async () => {
       const turn = ['raise pump', `${ending} pump`];

@@ -94,6 +94,21 @@ describe('The store in memory', () => {
     await rig.alarm.clear(key);
   }
 
+  it('keeps the silences of the disk, and hands back those that were made and ended meanwhile', async () => {
+    const { fake, rig } = await start(FakeSmsc);
+    for (const key of ['pump', 'door']) await rig.alarm.silence(key, { minutes: 60, by: 'Bo' });
+    await rig.fail('unreadable');
+    await rig.alarm.silence('tank', { minutes: 60, by: 'Bo' });
+    for (const key of ['pump', 'tank', 'door']) await rig.raise(key);
+    await rig.alarm.unsilence('door');
+    const code = await rig.alerted(fake, 'Ana', 'door');
+    await rig.recover();
+    await rig.drained();
+    const silences = await rig.pipeline.alarms.silences.list();
+    assert.deepEqual(silences.map(({ key }) => key).sort(), ['pump', 'tank']);
+    assert.deepEqual(headsAt(fake), [`Ana: ALARM ${code}: door`]);
+  });
+
   async function assertFireStaysOpen(rig, fake) {
     await rig.raise('fire');
     await rig.alerted(fake, 'Ana', 'fire');

@@ -13,6 +13,9 @@ const CHAPTERS = [
   'story',
   'withdrawal',
   'upkeep',
+  'hours',
+  'silences',
+  'reminders',
 
   'plans',
 ];

@@ -7,6 +7,8 @@ const { SqliteDatabase } = require('../../dist/src/store/sqlite/database');
 const { tablesOf } = require('../../dist/src/store/sqlite/tables');
 const { scratchDir } = require('../support/scratch');
 
+const RELEASED = fs.readFileSync(path.join(__dirname, 'fixtures', 'version-2.sql'), 'utf8');
+
 async function tablesIn(folder) {
   const database = await SqliteDatabase.open(folder);
   const tables = tablesOf(database.file).sort((a, b) => a.name.localeCompare(b.name));
@@ -34,6 +36,9 @@ describe("The store's list of features", () => {
       const packed = fs.readFileSync(path.join(__dirname, 'fixtures', 'release-1.1.0', `${name}.gz`));
       fs.writeFileSync(path.join(released, name), gunzipSync(packed));
     }
-    assert.deepEqual(await tablesIn(scratchDir()), await tablesIn(released));
+    // Those that later versions add come after them, wherever the file has room.
+    const ofRelease = async (folder) =>
+      (await tablesIn(folder)).filter(({ name }) => RELEASED.includes(`CREATE TABLE ${name} `));
+    assert.deepEqual(await ofRelease(scratchDir()), await ofRelease(released));
   });
 });

@@ -20,6 +20,7 @@ module.exports = () => {
     assert.deepEqual(events[2].alarm, {
       ...{ id: events[0].alarm.id, code: 1, key: 'pump', text: 'pump', state: 'cleared', count: 2, step: 1, round: 1 },
       ...{ by: { name: 'Ana', number: PEOPLE.Ana }, raisedAt, takenAt: later, clearedAt: later },
+      ...{ severity: 'critical', to: [{ name: 'Ana', number: PEOPLE.Ana }], via: 'sms' },
     });
     const [{ story }] = await desk.list();
     assert.deepEqual(

@@ -3,12 +3,12 @@ const { query } = require('../../support/postgres');
 
 /** The tables that grow, and the columns by which a few of their rows are found. */
 const KEYS = {
-  alarms: ['id', 'slot', 'cleared_slot', 'code', 'stage', 'due', 'done_at'],
+  alarms: ['id', 'slot', 'cleared_slot', 'silenced_node', 'code', 'stage', 'due', 'done_at'],
   alerts: ['alarm', 'node', 'message', 'peer'],
   messages: ['id', 'seq', 'peer', 'wake_at', 'done_at'],
 };
-/** A step of the clock reads every alarm. A start, a deploy and the list read those that have not cleared. */
-const MAY_WALK = /^SELECT id FROM alarms$|slot IS NOT NULL AND code > 0 (AND \(changed_at|AND stage \+|GROUP BY)/;
+/** A step of the clock reads every alarm. A start, a deploy, the list and a silence with * read those that have not cleared. */
+const MAY_WALK = /^SELECT id FROM alarms$|slot IS NOT NULL AND code > 0( AND \(changed_at| AND stage \+| GROUP BY|$)/;
 
 /** Each must be noticed, or the check proves nothing. */
 const WALKS = [

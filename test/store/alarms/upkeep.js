@@ -73,7 +73,7 @@ module.exports = () => {
     await desk.raise('a', 'b', 'c');
     await sms.pass(5 * MINUTE);
     await desk.take('a');
-    assert.deepEqual(await sms.store.alarmSummaries(), [{ node: 'alarm', open: 2, waitingFor: [] }]);
+    assert.deepEqual(await sms.store.alarmSummaries(), [{ node: 'alarm', open: 2, silenced: 0, waitingFor: [] }]);
     await desk.send();
     assert.deepEqual((await sms.store.alarmSummaries())[0].waitingFor, ['Bo']);
   });
