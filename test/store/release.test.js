@@ -124,7 +124,8 @@ describe('The alarms that version 1.1.0 left open', () => {
     sms.now = madeAt;
     const desk = new Desk(sms).with({ groupSeconds: 60 });
     const byCode = (list) => list.toSorted((a, b) => a.code - b.code);
-    const asReleased = ({ waitingFor, unseen, severity, to, ...alarm }) => JSON.parse(JSON.stringify(alarm));
+    const added = { waitingFor: undefined, unseen: undefined, severity: undefined, to: undefined };
+    const asReleased = (alarm) => JSON.parse(JSON.stringify({ ...alarm, ...added }));
     assert.deepEqual(byCode(await desk.list()).map(asReleased), byCode(alarms));
     assert.deepEqual(await desk.raise('told', 'taken'), ['unchanged', 'unchanged']);
     assert.deepEqual(await desk.heads(), ['Bo: ALARM 7: unsent']);
