@@ -72,7 +72,8 @@ export interface AdminApi {
   };
   'POST sms-admin/alarms/clear': { body: { id: string }; answer: { alarm: ListedAlarm } };
   /** Without `name`, the stand-in ends. */
-  'POST sms-admin/on-call': { body: { team: string; name?: string; until?: string }; answer: OnCall };
+  'POST sms-admin/on-call': BookingRoute;
+  'POST sms-admin/away': BookingRoute;
   'POST sms-admin/reply': { body: { provider: string; from: string; text: string }; answer: Record<string, never> };
   /** Tries the form's values. A credential that is absent or `__PWRD__` is taken from the deployed node `id`. */
   'POST sms-admin/test': {
@@ -103,3 +104,9 @@ export interface AdminDownloads {
 }
 
 export type { MessagePage, Overview, PhoneMessage, ProviderOverview, TimelineEntry };
+
+/** With an `id`, it cancels that booking. */
+interface BookingRoute {
+  body: { team: string; name?: string; from?: string; until?: string; id?: string };
+  answer: OnCall;
+}

@@ -9,6 +9,9 @@ const NO_CALENDAR = 'Until then, warnings do not wait and every step applies.';
 
 const SENTENCES: Record<TeamProblem['kind'], (value: string) => string> = {
   empty: () => 'The team has nobody in it. Add people in its form.',
+  unset: (variable) => `The team has nobody in it, because the variable ${variable} is not set. Set it, and restart.`,
+  people: (text) =>
+    `The team's people cannot be read at ${text}. Give JSON, or a list such as Ana +34612345678; Bo +34612345679.`,
   name: (name) => `A step cannot name ${name}. Give a name that has no comma or semicolon and does not start with @.`,
   twice: (name) => `The team has ${name} twice, and a step that names them reaches only one. Change one of the names.`,
   rota: (rota) => `The rota ${rota} does not exist. Choose none, daily or weekly. ${NO_ROTA}`,

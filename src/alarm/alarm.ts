@@ -1,10 +1,11 @@
 import { getOrMake } from '../common/values';
 import type { NumberRules } from '../sms/phone';
+import { bookedIn, type Booking } from './bookings';
 import { nextOpening, officeTime } from './calendar';
 import type { AlarmRecord, AlarmState, HoldCause, Person, Severity, StoryEntry } from './record';
 import type { Silence } from './silence';
 import { type AlarmStep, peopleOf, type Reach } from './steps';
-import type { StandIn, Team } from './team';
+import type { Team } from './team';
 import type { TextKind, Wording } from './wording';
 
 /** The shapes in this file are stored as JSON, so their names are part of the store format. */
@@ -223,29 +224,24 @@ export interface AlarmSummary {
   waitingFor: string[];
 }
 
-/** The name of the value that holds a team's stand-in. */
-export const standInName = (team: string): string => `standIn:${team}`;
-
-/** A stand-in that was ended is stored as a JSON null, so that its end can be carried from store to store. */
-export const standInFrom = (stored: string | null): StandIn | undefined =>
-  (JSON.parse(stored ?? 'null') as StandIn | null) ?? undefined;
-
 export function contextFor(
   plan: AlarmPlan,
-  standIn: StandIn | undefined,
+  bookings: Booking[],
   groupWaits: Map<string, GroupWait>,
   silenceOf: Context['silenceOf'],
   now: number,
 ): Context {
   // Rotas and national numbers are slow to work out, and a flood of alarms asks for the same step again and again.
   const reached = new Map<string, Reach>();
+  const booked = plan.team && bookedIn(plan.team, bookings);
   let office: ReturnType<Context['office']> | undefined;
   return {
     plan,
     now,
     groupWaits,
     silenceOf,
-    reach: (to, via) => getOrMake(reached, via ? `${via}\n${to}` : to, () => peopleOf(to, { ...plan, standIn, now }, via)),
+    reach: (to, via) =>
+      getOrMake(reached, via ? `${via}\n${to}` : to, () => peopleOf(to, { ...plan, booked, now }, via)),
     office: () => (office ??= officeOf(plan.team, now)),
   };
 }

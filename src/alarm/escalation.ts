@@ -15,8 +15,17 @@ import { stopWaiting, toMs, waitUntil } from './waits';
 /** An alarm that told nobody tries again after this long, then after as long again as it has waited, and for a day. */
 const FIRST_RETRY_MS = 300_000;
 
-function reachOf(alarm: Alarm, { to, via }: AlarmStep, context: Context): Reach {
+function reachAsNamed(alarm: Alarm, { to, via }: AlarmStep, context: Context): Reach {
   return context.reach((alarm.filled && Object.hasOwn(alarm.filled, to) ? alarm.filled[to] : undefined) ?? to, via);
+}
+
+/** Those who are away are passed over, unless no step reaches anybody else. */
+function reachOf(alarm: Alarm, step: AlarmStep, context: Context): Reach {
+  const reach = reachAsNamed(alarm, step, context);
+  const reachesSomebody = (other: AlarmStep): boolean =>
+    applies(other, context) && reachAsNamed(alarm, other, context).people.length > 0;
+  if (!reach.away || context.plan.steps.some(reachesSomebody)) return reach;
+  return { people: reach.away, unreachable: reach.unreachable };
 }
 
 /** Whom the first so many steps would text at present. A step that was passed for its hours names nobody in that round. */
@@ -84,7 +93,8 @@ export function nextStep(alarm: Alarm, context: Context): Effect[] {
     const step = steps[alarm.step++];
     if (!step || !applies(step, context)) continue;
     const { to, via } = step;
-    const { people, unreachable } = reachOf(alarm, step, context);
+    const { people, unreachable, away } = reachOf(alarm, step, context);
+    if (away && people.length === 0 && unreachable.length === 0) continue;
     if (unreachable.length > 0 || (people.length === 0 && via !== 'flow'))
       effects.push(problem(alarm, unreachableIn(alarm.step, unreachable), now));
     if (via === 'flow') return [...effects, ...beginFlowStep(alarm, people, missed, context)];

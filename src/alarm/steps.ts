@@ -2,8 +2,9 @@ import { quote } from '../common/errors';
 import { isPlainObject, trimmed } from '../common/values';
 import { type NumberRules, tryNumber } from '../sms/phone';
 import { isBlank } from '../sms/settings';
+import { awayAt, type Booked } from './bookings';
 import type { Person } from './record';
-import { findPerson, onCall, type StandIn, type Team } from './team';
+import { findPerson, onCall, type Team } from './team';
 
 export const DEFAULT_WAIT_SECONDS = 300;
 export const MAX_STEPS = 50;
@@ -55,7 +56,7 @@ export function entriesOf(to: string): string[] {
 /** What a step's entries are read against. */
 export interface Roster extends NumberRules {
   team?: Team;
-  standIn?: StandIn;
+  booked?: Booked[];
   /** For national numbers. */
   country: string;
   now: number;
@@ -65,6 +66,8 @@ export interface Roster extends NumberRules {
 export interface Reach {
   people: Person[];
   unreachable: string[];
+  /** Those whom it names and who are away. They are not among `people`. */
+  away?: Person[];
 }
 
 export function peopleOf(to: string, roster: Roster, via?: AlarmStep['via']): Reach {
@@ -79,7 +82,10 @@ export function peopleOf(to: string, roster: Roster, via?: AlarmStep['via']): Re
       else if (!people.has(person.number || person.name)) people.set(person.number || person.name, person);
     }
   }
-  return { people: [...people.values()], unreachable };
+  const absent = new Set(awayAt(roster.booked ?? [], roster.now).map(({ name }) => name));
+  const all = [...people.values()];
+  const away = all.filter(({ name }) => absent.has(name));
+  return { people: all.filter(({ name }) => !absent.has(name)), unreachable, ...(away.length > 0 && { away }) };
 }
 
 /** Somebody who is listed by number still has their name, if the team knows them. */
@@ -98,14 +104,14 @@ function withoutNumber(person: Person, { team }: Roster): Person | undefined {
   return /\S@\S/.test(person.name) ? { name: person.name, number: '', address: person.name } : undefined;
 }
 
-function namedBy(entry: string, { team, standIn, now }: Roster): Person[] {
+function namedBy(entry: string, { team, booked, now }: Roster): Person[] {
   switch (entry.toLowerCase()) {
     case '@all':
       return team?.people ?? [];
     case '@oncall':
-      return [team && onCall(team, now, standIn).onCall].filter((person) => person !== undefined);
+      return [team && onCall(team, now, booked).onCall].filter((person) => person !== undefined);
     case '@next':
-      return [team && onCall(team, now, standIn).next].filter((person) => person !== undefined);
+      return [team && onCall(team, now, booked).next].filter((person) => person !== undefined);
     default:
       return [findPerson(team, entry) ?? { name: entry, number: entry }];
   }

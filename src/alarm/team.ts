@@ -1,12 +1,14 @@
 import { toLocal, zoneName } from '../common/local-time';
-import { isPlainObject, listOf, trimmed } from '../common/values';
-import { sameNumber } from '../sms/phone';
-import { fold } from '../sms/words';
+import { compact, listOf, trimmed } from '../common/values';
+import { awayAt, type Booked, isInForce } from './bookings';
 import type { Calendar } from './calendar';
 import { readHolidays } from './holidays';
 import { readOfficeHours } from './office-hours';
+import { type PeopleProblem, readPeople } from './people';
 import type { Person } from './record';
 import { placeOf, type Rota, shiftAt, startOfShift } from './shifts';
+
+export { findPerson, isSameName } from './people';
 
 const LOCAL_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::\d\d)?)?$/;
 
@@ -20,17 +22,10 @@ export interface Team {
   rota?: Rota;
   /** Absent when it is always office time. */
   calendar?: Calendar;
-}
-
-/** Somebody who is on call in place of the rota's choice, as they were booked. It is stored as JSON. */
-export interface StandIn {
-  name: string;
-  /** Finds them after a change of name. Older bookings lack it. */
-  number?: string;
-  /** Milliseconds since 1970. */
-  until: number;
-  /** The turn that they cover, if they were booked until its hand-over and not until a stated time. */
-  covers?: { person: Person; shift: number; every: Rota['every'] };
+  /** Absent when it is the server's. */
+  timeZone?: string;
+  /** The provider through which people are told that their turn has begun. */
+  tellOnCall?: string;
 }
 
 /** Somebody's time on call begins. */
@@ -41,38 +36,21 @@ export interface HandOver {
 
 /** What is wrong with a team. `value` is what was typed. */
 export interface TeamProblem {
-  kind: 'empty' | 'name' | 'twice' | 'rota' | 'rotaStart' | 'timeZone' | 'officeHours' | 'holidays';
+  kind: PeopleProblem['kind'] | 'rota' | 'rotaStart' | 'timeZone' | 'officeHours' | 'holidays';
   value: string;
 }
 
 /** Reads a saved team node. It never throws: what is wrong is named, and the rest still works. */
 export function readTeam(saved: Readonly<Record<string, unknown>>): { team: Team; problems: TeamProblem[] } {
-  const problems: TeamProblem[] = [];
-  const people: Person[] = [];
-  for (const row of Array.isArray(saved.people) ? saved.people : []) {
-    const [name, number] = isPlainObject(row) ? [trimmed(row.name), trimmed(row.number)] : ['', trimmed(row)];
-    if (name === '' && number === '') continue;
-    // A step lists names between commas, beside words such as @all.
-    if (/^@|[,;\r\n]/.test(name)) problems.push({ kind: 'name', value: name });
-    if (name && people.some((other) => isSameName(other.name, name))) problems.push({ kind: 'twice', value: name });
-    const address = isPlainObject(row) ? trimmed(row.address) : '';
-    people.push({ name: name || number, number, ...(address && { address }) });
-  }
-  if (people.length === 0) problems.push({ kind: 'empty', value: '' });
-  const timeZone = readZone(trimmed(saved.timeZone), problems);
-  const rota = readRota(saved, timeZone, problems);
-  const calendar = readCalendar(saved, timeZone, problems);
-  return {
-    team: { id: trimmed(saved.id), name: trimmed(saved.name), people, rota, ...(calendar && { calendar }) },
-    problems,
-  };
-}
-
-/** The zone is named outright, since the store may be used by a host in another one. */
-function readZone(typed: string, problems: TeamProblem[]): string {
-  if (isTimeZone(typed)) return typed || zoneName();
-  problems.push({ kind: 'timeZone', value: typed });
-  return zoneName();
+  const { people, problems }: { people: Person[]; problems: TeamProblem[] } = readPeople(saved.people);
+  const typedZone = trimmed(saved.timeZone);
+  const timeZone = (isTimeZone(typedZone) && typedZone) || undefined;
+  if (typedZone && !timeZone) problems.push({ kind: 'timeZone', value: typedZone });
+  // These name their zone outright, since the store may be used by a host in another one.
+  const rota = readRota(saved, timeZone ?? zoneName(), problems);
+  const calendar = readCalendar(saved, timeZone ?? zoneName(), problems);
+  const more = compact({ calendar, timeZone, tellOnCall: trimmed(saved.tellOnCall) || undefined });
+  return { team: { id: trimmed(saved.id), name: trimmed(saved.name), people, rota, ...more }, problems };
 }
 
 function readCalendar(
@@ -117,81 +95,47 @@ function isTimeZone(name: string): boolean {
   }
 }
 
-export function isSameName(a: string, b: string): boolean {
-  return a === b || (fold(a) !== '' && fold(a) === fold(b));
-}
-
-export function findPerson(team: Team | undefined, name: string): Person | undefined {
-  return (
-    team?.people.find((person) => person.name === name) ?? team?.people.find((person) => isSameName(person.name, name))
-  );
-}
-
-/** Finds somebody again after their name or their number was edited. */
-export function findAgain(team: Team, { name, number = '' }: Pick<StandIn, 'name' | 'number'>): Person | undefined {
-  const digitsOf = (typed: string): string => typed.replace(/[^\d+]/g, '');
-  const hasNumber = (person: Person): boolean => sameNumber(digitsOf(person.number), digitsOf(number));
-  return findPerson(team, name) ?? (digitsOf(number) === '' ? undefined : team.people.find(hasNumber));
-}
-
 /** Everybody in the rota's order, beginning with whoever has this shift. */
 function inTurn({ people }: Team, shift: number): Person[] {
   const first = placeOf(shift, people.length);
   return [...people.slice(first), ...people.slice(0, first)];
 }
 
-/** Undefined if there is no hand-over to come. */
-export function standInUntilHandOver(team: Team, standsIn: Person, now: number): StandIn | undefined {
-  const { rota } = team;
-  if (!rota) return undefined;
-  const shift = shiftAt(rota, now);
-  const [person] = inTurn(team, shift);
-  return person && { ...standsIn, until: startOfShift(rota, shift + 1), covers: { person, shift, every: rota.every } };
-}
+const shiftOf = ({ rota }: Team, now: number): number => (rota ? shiftAt(rota, now) : 0);
 
 /**
- * A hand-over that was moved is one of the two around its old time. Who hands over tells them apart best, since the
- * shifts are numbered anew when the form moves the rota's start.
+ * Who is on call, by which booking if they stand in, and whom an alarm tries after them. Somebody who has a stand-in
+ * comes last. Those who are away are passed over, unless everybody is.
  */
-function endOf(team: Team, { until, covers }: StandIn): number {
+export function onCall(
+  team: Team,
+  now: number,
+  booked: Booked[] = [],
+): { onCall?: Person; next?: Person; standIn?: Booked } {
+  const away = new Set(awayAt(booked, now));
+  const isThere = (person: Person): boolean => !away.has(person) || away.size === team.people.length;
+  const [scheduled, ...others] = inTurn(team, shiftOf(team, now));
+  const standIn = booked.findLast((one) => !one.away && isInForce(one, now) && isThere(one.person));
+  const there = (scheduled ? [...others, scheduled] : []).filter(isThere);
+  const current = standIn?.person ?? (scheduled && isThere(scheduled) ? scheduled : there[0]);
+  return { onCall: current, next: there.find((person) => person !== current) ?? current, ...(standIn && { standIn }) };
+}
+
+/** The turns to come. A stand-in hides the rota's hand-overs until their end. */
+export function nextHandOvers(team: Team, now: number, count: number, booked: Booked[] = []): HandOver[] {
   const { rota } = team;
-  if (!covers || rota?.every !== covers.every) return until;
-  const shift = shiftAt(rota, until);
-  const [earlier, later] = [startOfShift(rota, shift), startOfShift(rota, shift + 1)];
-  if (earlier === until) return until;
-  const away = findAgain(team, covers.person);
-  const ending =
-    [shift, shift - 1].find((one) => away && inTurn(team, one)[0] === away) ??
-    [shift, shift - 1].find((one) => one === covers.shift);
-  if (ending !== undefined) return ending === shift ? later : earlier;
-  return until - earlier < later - until ? earlier : later;
-}
-
-/** Who stands in now and until when, in the team as it is now. */
-export function standingIn(team: Team, now: number, standIn?: StandIn): { person: Person; until: number } | undefined {
-  const person = standIn && findAgain(team, standIn);
-  if (!person) return undefined;
-  const until = endOf(team, standIn);
-  return until > now ? { person, until } : undefined;
-}
-
-/** Who is on call, and whom an alarm tries after them. Somebody who has a stand-in comes last. */
-export function onCall(team: Team, now: number, standIn?: StandIn): { onCall?: Person; next?: Person } {
-  const [scheduled, ...others] = inTurn(team, team.rota ? shiftAt(team.rota, now) : 0);
-  const current = standingIn(team, now, standIn)?.person ?? scheduled;
-  return { onCall: current, next: others.find((person) => person !== current) ?? scheduled };
-}
-
-/** The turns to come. A stand-in hides the hand-overs before their end, and then hands over to the rota's choice. */
-export function nextHandOvers(team: Team, now: number, count: number, standIn?: StandIn): HandOver[] {
-  const { rota } = team;
-  const end = standingIn(team, now, standIn)?.until;
-  const shift = rota ? shiftAt(rota, end ?? now) : 0;
-  const later = rota ? Array.from({ length: count }, (_, index) => startOfShift(rota, shift + index + 1)) : [];
-  return [end, ...later]
-    .flatMap((at, index) => {
-      const [person] = inTurn(team, shift + index);
-      return at !== undefined && person ? [{ at, person }] : [];
-    })
-    .slice(0, count);
+  const edges = booked.flatMap(({ from = -Infinity, until }) => [from, until]);
+  const handOvers: HandOver[] = [];
+  let [at, before] = [now, onCall(team, now, booked)];
+  while (handOvers.length < count) {
+    const since = at;
+    const shiftEnd = rota && !before.standIn ? startOfShift(rota, shiftAt(rota, at) + 1) : Infinity;
+    at = Math.min(shiftEnd, ...edges.filter((edge) => edge > since));
+    const after = at === Infinity ? undefined : onCall(team, at, booked);
+    if (!after?.onCall) break;
+    if (at === shiftEnd || after.onCall !== before.onCall || after.standIn !== before.standIn)
+      handOvers.push({ at, person: after.onCall });
+    before = after;
+  }
+  return handOvers;
 }

@@ -169,9 +169,11 @@ export class Pipeline {
 
   addTeam(team: Team): Close {
     this.alarms.teams.set(team.id, team);
+    if (team.tellOnCall) this.laneOwners.set(team.id, { route: [team.tellOnCall], waitOnAccountFault: true });
     const release = this.retain();
     return () => {
       this.alarms.teams.delete(team.id);
+      this.laneOwners.delete(team.id);
       return release();
     };
   }
@@ -353,6 +355,7 @@ export class Pipeline {
   private async saveDeployedNodes(): Promise<void> {
     if (this.deploy.isSuspended) return;
     await this.alarms.storePlans();
+    this.alarms.turns.look();
     await noteListeners(this.parts);
     await this.alarms.warnOfGoneNodes();
   }

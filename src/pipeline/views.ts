@@ -1,5 +1,6 @@
 import type { Person } from '../alarm/record';
-import type { StandIn } from '../alarm/team';
+import type { Booking } from '../alarm/bookings';
+import type { OfficeTime } from '../alarm/calendar';
 import type { Failure } from '../common/errors';
 import type { Channels } from '../providers/definition';
 import type { Price, SmsRecord } from '../sms/record';
@@ -34,6 +35,7 @@ export const QUERY_ACTIONS = [
   'clearAlarm',
   'onCall',
   'setOnCall',
+  'setAway',
 ] as const;
 
 export type QueryAction = (typeof QUERY_ACTIONS)[number];
@@ -181,12 +183,28 @@ export interface OnCall extends Partial<Person> {
   until?: string;
   /** They stand in for the person whose turn it is. */
   standIn: boolean;
-  /** The stand-in as booked, from which the team's form works out what an edit does to them. */
-  booking?: StandIn;
+  /** The present stand-in and all bookings as they are stored, from which the team's form works out what an edit does. */
+  booking?: Booking;
+  bookings: Booking[];
   /** Who is on call after them. With no turn to come, whom `@next` stands for. */
   next?: Person;
   handOvers: (Person & { at: string })[];
+  /** The rota's own next hand-over, whatever is booked. */
+  shiftEnds?: string;
   people: Person[];
+  /** Those that have not ended, the earliest first. */
+  standIns: ListedBooking[];
+  absences: ListedBooking[];
+  officeTime: OfficeTime;
+}
+
+export interface ListedBooking extends Person {
+  id: string;
+  /** Absent if it began when it was booked. */
+  from?: string;
+  until: string;
+  /** A stand-in that has begun is not in force while a later booking overlaps it, or while its person is away. */
+  inForce: boolean;
 }
 
 /** What a list of alarms holds when no limit is given. Up to `uncleared` that have not cleared are listed beyond `limit`. */

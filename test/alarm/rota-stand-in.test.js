@@ -1,8 +1,9 @@
 const assert = require('node:assert/strict');
+const { bookedIn, changed } = require('../../dist/src/alarm/bookings');
 const { peopleOf } = require('../../dist/src/alarm/steps');
 const { startGiving } = require('../../dist/src/alarm/shifts');
 const { nextHandOvers, onCall, readTeam } = require('../../dist/src/alarm/team');
-const { setOnCall, STAND_IN, whoIsOnCall } = require('../../dist/src/pipeline/operations/on-call');
+const { BOOKING, setOnCall, whoIsOnCall } = require('../../dist/src/pipeline/operations/on-call');
 const { readParams } = require('../../dist/src/pipeline/operations/params');
 
 const [ANA, BO, CY, DI] = ['Ana', 'Bo', 'Cy', 'Di'].map((name, index) => ({ name, number: `+3460000001${index}` }));
@@ -12,18 +13,21 @@ const iso = (time) => new Date(time).toISOString();
 
 /** Books a stand-in, and gives a function that tells who is on call at a time after an edit of the team. */
 async function book(params, saved = {}, at = '2027-01-06T12:00Z') {
-  let stored;
-  const store = { value: async () => stored, setValue: async (_name, value) => (stored = value) };
+  let stored = [];
+  const store = {
+    value: async () => JSON.stringify(stored),
+    changeBookings: async (team, change) => (stored = changed(team, stored, change, Date.parse(at))),
+  };
   const partsOf = (team, time) => ({
     store,
     clock: { now: () => Date.parse(time) },
-    alarms: { teams: new Map([[team.id, team]]) },
+    alarms: { teams: new Map([[team.id, team]]), turns: { look() {} } },
   });
-  await setOnCall(partsOf(teamOf(saved), at), readParams(STAND_IN, params, { isStrict: true }));
+  await setOnCall(partsOf(teamOf(saved), at), readParams(BOOKING, params, { isStrict: true }));
   return async (edit = {}, time = at) => {
     const team = teamOf({ ...saved, ...edit });
     const view = await whoIsOnCall(partsOf(team, time), team);
-    const roster = { team, standIn: JSON.parse(stored), country: 'ES', now: Date.parse(time) };
+    const roster = { team, booked: bookedIn(team, stored), country: 'ES', now: Date.parse(time) };
     assert.equal(peopleOf('@oncall', roster).people[0].name, view.name, 'An alarm texts whom the view names');
     return view;
   };

@@ -1,10 +1,15 @@
 const assert = require('node:assert/strict');
 const { execFile } = require('node:child_process');
 const { promisify } = require('node:util');
+const { bookedIn, bookingsFrom } = require('../../dist/src/alarm/bookings');
 const { onCall, readTeam } = require('../../dist/src/alarm/team');
 
 const people = ['Ana', 'Bo', 'Cy'].map((name, index) => ({ name, number: `+3460000001${index}` }));
-const namesAt = (...args) => Object.values(onCall(...args)).map((person) => person?.name);
+/** The stand-in is as an older release stored one. */
+function namesAt(team, now, standIn = null) {
+  const turn = onCall(team, now, bookedIn(team, bookingsFrom(JSON.stringify(standIn))));
+  return [turn.onCall?.name, turn.next?.name];
+}
 
 describe('A rota', () => {
   for (const TZ of ['Europe/Madrid', 'America/New_York', 'Australia/Lord_Howe', 'Asia/Kathmandu']) {

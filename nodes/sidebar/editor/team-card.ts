@@ -1,51 +1,101 @@
-import type { OnCall } from '../../../src/pipeline/views';
+import type { ListedBooking, OnCall } from '../../../src/pipeline/views';
 import { callAdmin } from '../../editor/admin';
 import { asText } from '../../editor/controls';
 import { element, option } from '../../editor/dom';
 import { confirm, labelled } from './dialog';
-import { act, actionButton, actionRow, formatTime, type Refresh, t } from './view';
+import { act, actionButton, actionRow, formatDateAndTime, formatTime, type Refresh, t } from './view';
 
 const DAY_MS = 86_400_000;
+const ROUTES = { standIn: 'POST sms-admin/on-call', away: 'POST sms-admin/away' } as const;
+
+type Kind = keyof typeof ROUTES;
 
 /** The value of a `datetime-local` input, which is in the browser's zone. */
 function localInputTime(time: Date): string {
   return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
 }
 
-function chooseStandIn({ team, people, next, until }: OnCall, refresh: Refresh): void {
-  const person = element('select').append(people.map(({ name }) => option(name, name)));
-  if (next) person.val(next.name);
-  const offered = localInputTime(new Date(until ?? Date.now() + DAY_MS));
-  const end = element('input').attr('type', 'datetime-local').val(offered);
-  // An end that is left at the hand-over is not stated, so that it follows when the hand-over is moved.
-  const isHandOver = (): boolean => until !== undefined && end.val() === offered;
+const timeInput = (): JQuery => element('input').attr('type', 'datetime-local');
+const timeIn = (input: JQuery): string => asText(input.val()) && new Date(asText(input.val())).toISOString();
+
+/** Asks for a stand-in, or for an absence. */
+function book(kind: Kind, { team, people, name, next, shiftEnds, handOvers }: OnCall, refresh: Refresh): void {
+  const person = element('select').append(people.map((one) => option(one.name, one.name)));
+  person.val((kind === 'away' ? name : next?.name) ?? '');
+  const start = timeInput();
+  let offered = localInputTime(new Date(shiftEnds ?? Date.now() + DAY_MS));
+  const end = timeInput().val(offered);
+  // A stand-in's end that is left at the hand-over is not stated, so that it follows when the hand-over is moved.
+  const isHandOver = (): boolean =>
+    kind === 'standIn' &&
+    start.val() === '' &&
+    shiftEnds !== undefined &&
+    Date.parse(shiftEnds) === Date.parse(timeIn(end));
   const hint = element('div', 'sms-quiet', t('team.followsHandOver')).toggle(isHandOver());
-  end.on('input', () => hint.toggle(isHandOver()));
+  start.on('input', () => {
+    const from = Date.parse(timeIn(start)) || Date.now();
+    const handOver = handOvers.map(({ at }) => Date.parse(at)).find((at) => at > from);
+    const isUntouched = end.val() === offered;
+    offered = localInputTime(new Date(handOver ?? from + DAY_MS));
+    if (isUntouched) end.val(offered);
+  });
+  start.add(end).on('input', () => hint.toggle(isHandOver()));
   const save = async (): Promise<undefined> => {
-    const typed = isHandOver() ? '' : asText(end.val());
-    const body = { team, name: asText(person.val()), until: typed && new Date(typed).toISOString() };
-    await callAdmin('POST sms-admin/on-call', body);
+    const times = { from: timeIn(start), until: isHandOver() ? '' : timeIn(end) };
+    await callAdmin(ROUTES[kind], { team, name: asText(person.val()), ...times });
   };
-  confirm(t('team.question'), t('team.confirmed'), () => void act(save, refresh), [
+  const [question, verb] = kind === 'away' ? ['team.whoIsAway', 'team.bookAway'] : ['team.question', 'team.confirmed'];
+  confirm(t(question), t(verb), () => void act(save, refresh), [
     labelled(t('team.person'), person),
+    labelled(t('team.start'), start),
     labelled(t('team.end'), end),
     hint,
   ]);
 }
 
-/** Who is on call in one team, with the choice of a stand-in. */
-export function teamCard(onCall: OnCall, refresh: Refresh): JQuery {
-  const { team, teamName, name, until, standIn, people } = onCall;
-  const endStandIn = async (): Promise<undefined> => {
-    await callAdmin('POST sms-admin/on-call', { team });
+function cancelButton(text: string, kind: Kind, team: string, id: string, refresh: Refresh): JQuery {
+  const cancel = async (): Promise<undefined> => {
+    await callAdmin(ROUTES[kind], { team, id });
   };
-  const action = standIn
-    ? actionButton('undo', t('team.endStandIn'), () => void act(endStandIn, refresh))
-    : actionButton('exchange', t('team.standIn'), () => chooseStandIn(onCall, refresh));
-  const who = name === undefined ? t('team.empty') : t(standIn ? 'team.standsIn' : 'team.onCall', { name });
+  return actionButton('undo', text, () => void act(cancel, refresh));
+}
+
+function bookingLine(
+  kind: Kind,
+  team: string,
+  { id, name, from, until, inForce }: ListedBooking,
+  refresh: Refresh,
+): JQuery {
+  const end = formatDateAndTime(until);
+  const period =
+    from && !inForce ? t('team.period', { from: formatDateAndTime(from), time: end }) : t('team.until', { time: end });
+  return element('div', 'sms-line sms-booking').append(
+    element('div', 'sms-quiet', t(`team.booked.${kind}`, { name, period })),
+    actionRow([cancelButton(t('team.cancel'), kind, team, id, refresh)]),
+  );
+}
+
+/** Who is on call in one team, with its stand-ins and absences. */
+export function teamCard(onCall: OnCall, refresh: Refresh): JQuery {
+  const { team, teamName, name, until, standIns, absences, people } = onCall;
+  const present = standIns.find(({ inForce }) => inForce);
+  const actions = [
+    ...(present ? [cancelButton(t('team.endStandIn'), 'standIn', team, present.id, refresh)] : []),
+    ...(people.length > 1
+      ? [
+          actionButton('exchange', t('team.standIn'), () => book('standIn', onCall, refresh)),
+          actionButton('plane', t('team.away'), () => book('away', onCall, refresh)),
+        ]
+      : []),
+  ];
+  const who = name === undefined ? t('team.empty') : t(present ? 'team.standsIn' : 'team.onCall', { name });
   const turn = [teamName, until && t('team.until', { time: formatTime(until) })].filter(Boolean).join(' · ');
-  return element('section', 'sms-team sms-line').append(
-    element('div').append(element('strong', '', who), element('div', 'sms-quiet', turn)),
-    actionRow(standIn || people.length > 1 ? [action] : []),
+  return element('section', 'sms-team').append(
+    element('div', 'sms-line').append(
+      element('div').append(element('strong', '', who), element('div', 'sms-quiet', turn)),
+      actionRow(actions),
+    ),
+    standIns.filter((one) => one !== present).map((one) => bookingLine('standIn', team, one, refresh)),
+    absences.map((one) => bookingLine('away', team, one, refresh)),
   );
 }

@@ -1,16 +1,16 @@
 import { readTeam } from '../../../src/alarm/team';
 import { toLocal, zoneName } from '../../../src/common/local-time';
-import { isPlainObject } from '../../../src/common/values';
 import { isBlank, isEnvReference } from '../../../src/sms/settings';
 import { asText, type Control, type ControlContext, controlFor } from '../../editor/controls';
 import type { Check, Form, Values } from '../../editor/form';
 import { registerNode } from '../../editor/register';
-import { rowInput, rowList } from '../../editor/row-list';
 import { translator } from '../../editor/texts';
 import { problemWith, readSetting } from '../../editor/validation';
 import { SETTINGS } from '../settings';
+import { offerIcs, showHours } from './hours';
 import { keepTurn } from './keep-turn';
 import { numbersProblem } from './numbers';
+import { peopleControl } from './people';
 import { showRota } from './rota';
 import './team.css';
 
@@ -18,31 +18,20 @@ const t = translator('sms-team');
 const EIGHT_HOURS_MS = 8 * 3_600_000;
 
 function peopleProblem(values: Values): string | undefined {
+  if (isEnvReference(values.people)) return undefined;
   const { team, problems } = readTeam(values);
-  const problem = problems.find(({ kind }) => ['empty', 'name', 'twice'].includes(kind));
+  const problem = problems.find(({ kind }) => ['empty', 'name', 'twice', 'people', 'unset'].includes(kind));
   if (problem) return t(`problem.${problem.kind}`, { value: problem.value });
   return numbersProblem(t, team.people);
 }
 
 const check: Check = (name, setting, values) => {
   if (name === 'people') return peopleProblem(values);
-  if (name !== 'rotaStart' || isEnvReference(values.rotaStart)) return problemWith(t, setting, values[name]);
-  return readTeam(values).problems.some(({ kind }) => kind === 'rotaStart') ? t('problem.rotaStart') : undefined;
+  if (!['rotaStart', 'officeHours', 'holidays'].includes(name) || isEnvReference(values[name]))
+    return problemWith(t, setting, values[name]);
+  const problem = readTeam(values).problems.find(({ kind }) => kind === name);
+  return problem && t(`problem.${name}`, { value: problem.value });
 };
-
-function peopleControl({ value }: ControlContext): Control {
-  const saved: unknown[] = Array.isArray(value) && value.length > 0 ? value : [{}];
-  return rowList<Values>({
-    rows: saved.map((person) => (isPlainObject(person) ? person : { number: person })),
-    blank: {},
-    addLabel: t('people.add'),
-    controlOf(person) {
-      const name = rowInput('sms-person-name', t('people.name'), asText(person.name), t('people.name'));
-      const number = rowInput('sms-person-number', t('people.number'), asText(person.number), t('people.number'));
-      return { element: name.add(number), read: () => ({ name: name.val(), number: number.val() }) };
-    },
-  });
-}
 
 /** The browser's own picker, unless that would drop what was saved, such as `${NAME}`. */
 function startControl(context: ControlContext): Control {
@@ -54,16 +43,21 @@ function startControl(context: ControlContext): Control {
 }
 
 function prepare(form: Form): void {
-  form.add('people', SETTINGS.people, { control: peopleControl });
+  form.add('people', SETTINGS.people, {
+    control: (context) => peopleControl(context, form.root.find('.sms-people-options')),
+  });
   form.add('rotaStart', SETTINGS.rotaStart, { control: startControl });
   form.addRest(SETTINGS);
   form.onChange((values) => {
     const isUnused = readSetting(SETTINGS.rota, values.rota) === 'none';
     form.field('rotaStart')?.row.prop('hidden', isUnused);
-    form.field('timeZone')?.row.prop('hidden', isUnused && !check('timeZone', SETTINGS.timeZone, values));
+    const needsZone = !isUnused || ![values.officeHours, values.holidays, values.tellOnCall].every(isBlank);
+    form.field('timeZone')?.row.prop('hidden', !needsZone && !check('timeZone', SETTINGS.timeZone, values));
   });
   keepTurn(form);
   showRota(form);
+  showHours(form);
+  offerIcs(form);
 }
 
 export function register(): void {
@@ -74,9 +68,11 @@ export function register(): void {
     type: 'sms-team',
     settings: SETTINGS,
     label: (node) =>
-      readTeam(node)
-        .team.people.map(({ name }) => name)
-        .join(', '),
+      isEnvReference(node.people)
+        ? node.people
+        : readTeam(node)
+            .team.people.map(({ name }) => name)
+            .join(', '),
     initial: (name, setting) => newNode[name] ?? setting.default,
     check,
     prepare,

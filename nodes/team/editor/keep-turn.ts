@@ -35,7 +35,8 @@ export function keepTurn(form: Form): void {
 
   form.onChange((values) => {
     if (settingsOf(values) !== settings) basis = basisOf(form);
-    const rows = rowsOf(form);
+    // While the people come from a variable, the list counts as unchanged.
+    const rows = typeof values.people === 'string' ? basis.rows : rowsOf(form);
     const turn = turnIn(rows, basis, Date.now());
     const wanted = turn?.movedStart ?? basis.start;
     // Writing to the picker would wipe a date that is half typed.
@@ -67,7 +68,11 @@ function basisOf(form: Form): Basis {
 /** Blank rows are left out, as the runtime leaves them out. */
 function rowsOf(form: Form): Row[] {
   return [...form.root.find('.sms-person-name')].flatMap((input) => {
-    const typed = { name: $(input).val(), number: $(input).siblings('.sms-person-number').val() };
+    const typed = {
+      name: $(input).val(),
+      number: $(input).siblings('.sms-person-number').val(),
+      address: $(input).siblings('.sms-person-address').val(),
+    };
     return readTeam({ people: [typed] }).team.people.map((person) => ({ ...person, input }));
   });
 }

@@ -32,7 +32,9 @@ function judge(typed: string, country: string): Verdict {
 export function numbersProblem(t: Translate, people: Person[]): string | undefined {
   const [country = '', ...others] = providerCountries();
   const seen: Person[] = [];
-  for (const { name, number: typed } of people.filter(({ number }) => !isEnvReference(number))) {
+  // Somebody who has only an address is reached by the flow.
+  const texted = people.filter(({ number, address }) => !isEnvReference(number) && (number || !address));
+  for (const { name, number: typed } of texted) {
     const verdict = others.map((other) => judge(typed, other)).reduce(better, judge(typed, country));
     if ('problem' in verdict) return t(`problem.${verdict.problem}`, { value: name });
     const twin = seen.find(({ number }) => sameNumber(number, verdict.number));

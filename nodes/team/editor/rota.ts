@@ -1,5 +1,7 @@
-import { nextHandOvers, onCall, readTeam, type StandIn, standingIn, type Team } from '../../../src/alarm/team';
+import { bookedIn, type Booking, isInForce } from '../../../src/alarm/bookings';
+import { nextHandOvers, onCall, readTeam, type Team } from '../../../src/alarm/team';
 import { zoneName } from '../../../src/common/local-time';
+import type { OnCall } from '../../../src/pipeline/views';
 import { isBlank } from '../../../src/sms/settings';
 import { callAdmin } from '../../editor/admin';
 import { element, note } from '../../editor/dom';
@@ -17,9 +19,9 @@ export function knownTeam(values: Values): Team | undefined {
 /** Shows who is on call and the next hand-overs, worked out by the runtime's own code. */
 export function showRota(form: Form): void {
   const box = form.root.find('.sms-rota');
-  let standIn: StandIn | undefined;
+  let stored: Pick<OnCall, 'booking' | 'bookings'> = { bookings: [] };
   const show = (values: Values): void => {
-    const lines = describe(form.t, values, standIn);
+    const lines = describe(form.t, values, stored.bookings, stored.booking);
     box.empty().append(lines);
     box.prop('hidden', lines.length === 0);
   };
@@ -27,29 +29,32 @@ export function showRota(form: Form): void {
   if (!RED.user.hasPermission('sms.read')) return;
   callAdmin('GET sms-admin/alarms', { limit: 1 }).then(
     ({ teams }) => {
-      standIn = teams.find(({ team }) => team === form.node.id)?.booking;
+      stored = teams.find(({ team }) => team === form.node.id) ?? stored;
       // The form may have closed meanwhile.
-      if (standIn && box[0]?.isConnected) show(form.values());
+      if (stored.bookings.length > 0 && box[0]?.isConnected) show(form.values());
     },
     () => box.after(note('warning', form.t('rota.standInUnknown'))),
   );
 }
 
-function describe(t: Translate, values: Values, standIn?: StandIn): JQuery[] {
+function describe(t: Translate, values: Values, bookings: Booking[], standIn?: Booking): JQuery[] {
   const now = Date.now();
   const team = knownTeam(values);
   const scheduled = team && onCall(team, now).onCall;
   if (!scheduled) return standIn ? [element('strong', '', t('rota.standsIn', { name: standIn.name }))] : [];
   const format = (time: number): string =>
-    formatMoment(time, { dateStyle: 'full', timeStyle: 'short', timeZone: team.rota?.timeZone });
-  const standing = standingIn(team, now, standIn);
-  const lines = [element('strong', '', t('rota.now', { name: (standing?.person ?? scheduled).name }))];
+    formatMoment(time, { dateStyle: 'full', timeStyle: 'short', timeZone: team.timeZone });
+  const booked = bookedIn(team, bookings);
+  const { onCall: current = scheduled, standIn: standing } = onCall(team, now, booked);
+  const lines = [element('strong', '', t('rota.now', { name: current.name }))];
   if (standing) {
     const [name, time] = [standing.person.name, format(standing.until)];
     lines.push(note('info', t('rota.standsInFor', { name, away: scheduled.name, time })));
   } else if (standIn) lines.push(note('warning', t('rota.standInEnds', { name: standIn.name })));
+  for (const { person, until } of booked.filter((one) => one.away && isInForce(one, now)))
+    lines.push(note('info', t('rota.away', { name: person.name, time: format(until) })));
   if (!team.rota) return lines;
-  const handOvers = nextHandOvers(team, now, HAND_OVERS_SHOWN, standIn).flatMap(({ at, person }) => [
+  const handOvers = nextHandOvers(team, now, HAND_OVERS_SHOWN, booked).flatMap(({ at, person }) => [
     element('dt', '', person.name),
     element('dd', '', format(at)),
   ]);

@@ -18,6 +18,7 @@ import type { Holds } from '../dispatch/holds';
 import { CommandQueue } from './command-queue';
 import { shortKey } from './key';
 import { planOf, problemsOf, takerOf, transliterated } from './plan';
+import { TurnTeller } from './turn-teller';
 import { Silences } from './silences';
 
 /** An alarm's own text is cut to this many characters. */
@@ -34,6 +35,7 @@ interface AlarmNode {
 export class Alarms {
   readonly teams = new Map<string, Team>();
   readonly commands: CommandQueue;
+  readonly turns: TurnTeller;
   readonly silences: Silences;
   private readonly nodes = new Map<string, AlarmNode>();
   private readonly warnedOf = new Set<string>();
@@ -41,6 +43,7 @@ export class Alarms {
 
   constructor(private readonly deps: Services & { accounts: Accounts; holds: Holds }) {
     this.commands = new CommandQueue(deps, (node) => this.nodes.get(node)?.prepared);
+    this.turns = new TurnTeller(deps, this.teams, () => [...this.nodes.values()].map(({ plan }) => plan));
     this.silences = new Silences(deps, () => this.commands.settled());
   }
 
@@ -82,7 +85,11 @@ export class Alarms {
         await this.silences.end({ node, key });
       },
       status: () => {
-        const { open = 0, silenced = 0, waitingFor = [] } = this.summaries.find((summary) => summary.node === node) ?? {};
+        const {
+          open = 0,
+          silenced = 0,
+          waitingFor = [],
+        } = this.summaries.find((summary) => summary.node === node) ?? {};
         return { open, silenced, waitingFor, inMemory: store.inMemory, paused: holds.reasonFor(node) === 'paused' };
       },
     };

@@ -16,7 +16,7 @@ import { cancel, CANCEL_ALL, cancelAll, countCancellable } from './cancel';
 import { EXPORT, exportMessages } from './export';
 import { countUpToNow, FILTER } from './filter';
 import { metricsOf } from './metrics';
-import { setOnCall, STAND_IN, teamOf, whoIsOnCall } from './on-call';
+import { BOOKING, setAway, setOnCall, teamOf, whoIsOnCall } from './on-call';
 import { NUMBERS, setOptOuts } from './opt-outs';
 import { overviewOf } from './overview';
 import { ANY, FLAG, mayBeBlank, required, TEXT } from './params';
@@ -173,11 +173,17 @@ const ACTIONS = {
       run: (parts, { team }) => whoIsOnCall(parts, teamOf(parts, team)),
     },
   ),
-  setOnCall: action(STAND_IN, {
+  setOnCall: action(BOOKING, {
     permission: 'write',
     query: objectOnly,
     run: setOnCall,
     route: { path: 'on-call', store: 'hold' },
+  }),
+  setAway: action(BOOKING, {
+    permission: 'write',
+    query: objectOnly,
+    run: setAway,
+    route: { path: 'away', store: 'hold' },
   }),
 
   takeAlarms: action(SEVERAL_ALARMS, {

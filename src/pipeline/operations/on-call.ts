@@ -1,65 +1,125 @@
-import { standInFrom, standInName } from '../../alarm/alarm';
 import {
-  findPerson,
-  isSameName,
-  nextHandOvers,
-  onCall,
-  type StandIn,
-  standingIn,
-  standInUntilHandOver,
-  type Team,
-} from '../../alarm/team';
+  bookedIn,
+  type Booking,
+  type BookingChange,
+  bookingsFrom,
+  bookingsName,
+  MAX_BOOKINGS,
+  untilHandOver,
+} from '../../alarm/bookings';
+import { officeTime } from '../../alarm/calendar';
+import { findPerson, isSameName, nextHandOvers, onCall, type Team } from '../../alarm/team';
 import { quote, SmsError } from '../../common/errors';
-import { isoTime } from '../../common/time';
-import type { OnCall } from '../views';
-import { mayBeBlank, type ParamsOf, TEXT, TIME } from './params';
+import { newId } from '../../common/id';
+import { fromLocal } from '../../common/local-time';
+import { DAY_MS, isoTime } from '../../common/time';
+import { compact } from '../../common/values';
+import type { ListedBooking, OnCall } from '../views';
+import { LOCAL_TIME, mayBeBlank, type ParamsOf, TEXT } from './params';
 import type { Parts } from './parts';
 
 const HAND_OVERS_SHOWN = 4;
 
-export const STAND_IN = { team: TEXT, name: TEXT, until: mayBeBlank(TIME) };
+/** A date stands for its whole day, so a booking includes the day that it ends on. */
+const END: typeof LOCAL_TIME = {
+  read(name, given) {
+    const time = LOCAL_TIME.read(name, given);
+    if (typeof given !== 'string' || !/^\d{4}-\d\d-\d\d$/.test(given.trim())) return time;
+    return (zoneOf) => fromLocal(time(() => 'UTC') + DAY_MS, zoneOf());
+  },
+};
+
+export const BOOKING = { team: TEXT, name: TEXT, from: mayBeBlank(LOCAL_TIME), until: mayBeBlank(END), id: TEXT };
+
+type BookingParams = ParamsOf<typeof BOOKING>;
+
+function refuse(message: string): never {
+  throw new SmsError('invalid_option', message);
+}
 
 export async function whoIsOnCall({ store, clock }: Parts, team: Team): Promise<OnCall> {
+  const bookings = bookingsFrom(await store.value(bookingsName(team.id)));
   const now = clock.now();
-  const stored = standInFrom(await store.value(standInName(team.id)));
-  const standIn = standingIn(team, now, stored) !== undefined;
-  const coming = nextHandOvers(team, now, HAND_OVERS_SHOWN, stored);
+  const booked = bookedIn(team, bookings).filter(({ until }) => until > now);
+  const coming = nextHandOvers(team, now, HAND_OVERS_SHOWN, booked);
   const handOvers = coming.map(({ at, person }) => ({ ...person, at: isoTime(at) }));
-  const { onCall: current, next } = onCall(team, now, stored);
+  const { onCall: current, next, standIn } = onCall(team, now, booked);
+  const listed = (away: true | undefined): ListedBooking[] =>
+    booked
+      .filter((one) => one.away === away)
+      .sort((a, b) => (a.from ?? 0) - (b.from ?? 0))
+      .map(({ id, person, from, until }) => ({
+        id,
+        ...person,
+        ...(from !== undefined && { from: isoTime(from) }),
+        until: isoTime(until),
+        inForce: away ? (from ?? now) <= now : id === standIn?.id,
+      }));
+  const shiftEnd = untilHandOver(team, now)?.until;
+  const ids = new Set(booked.map(({ id }) => id));
   return {
     team: team.id,
     teamName: team.name,
     ...current,
     until: handOvers[0]?.at,
-    standIn,
-    ...(standIn && { booking: stored }),
+    standIn: standIn !== undefined,
+    ...(standIn && { booking: bookings.find(({ id }) => id === standIn.id) }),
     next: coming.find(({ person }) => person !== current)?.person ?? next,
     handOvers,
+    ...(shiftEnd !== undefined && { shiftEnds: isoTime(shiftEnd) }),
     people: team.people,
+    standIns: listed(undefined),
+    absences: listed(true),
+    bookings: bookings.filter(({ id }) => ids.has(id)),
+    officeTime: officeTime(team, now),
   };
 }
 
-/** Without a name, the stand-in ends. Without `until`, it lasts until the next hand-over. */
-export async function setOnCall(parts: Parts, params: ParamsOf<typeof STAND_IN>): Promise<OnCall> {
-  const { name, until } = params;
+/** Without a name, the present stand-in ends. Without `until`, it lasts until the hand-over that follows its start. */
+export async function setOnCall(parts: Parts, params: BookingParams): Promise<OnCall> {
   const team = teamOf(parts, params.team);
-  if (until && !name) throw new SmsError('invalid_option', 'There is an "until", but nobody to stand in. Add "name".');
-  const standIn = name ? readStandIn(team, name, until, parts.clock.now()) : null;
-  await parts.store.setValue(standInName(team.id), JSON.stringify(standIn));
+  const { name, id } = params;
+  if (id) return change(parts, team, cancelling(id, params));
+  if (name) return change(parts, team, { add: readBooking(team, name, params, parts.clock.now()) });
+  if (params.until !== undefined) refuse('There is an "until", but nobody to stand in. Add "name".');
+  if (params.from !== undefined) refuse('There is a "from", but nobody to stand in. Add "name".');
+  return change(parts, team, { endStandIns: true });
+}
+
+export async function setAway(parts: Parts, params: BookingParams): Promise<OnCall> {
+  const team = teamOf(parts, params.team);
+  const { name, id } = params;
+  if (id) return change(parts, team, cancelling(id, params));
+  if (!name) refuse('Say who is away as "name", or give the "id" of an absence to cancel it.');
+  return change(parts, team, { add: readBooking(team, name, params, parts.clock.now(), true) });
+}
+
+function cancelling(id: string, { name, from, until }: BookingParams): BookingChange {
+  if ((name ?? from ?? until) !== undefined) refuse('An "id" cancels that booking. Leave it out to make a new one.');
+  return { cancel: id };
+}
+
+async function change(parts: Parts, team: Team, wanted: BookingChange): Promise<OnCall> {
+  const bookings = await parts.store.changeBookings(team, wanted);
+  if (bookings === 'unknown') refuse('The team has no booking with this "id". The action "onCall" lists them.');
+  if (bookings === 'full')
+    refuse(`The team has ${MAX_BOOKINGS} stand-ins and absences booked, and takes no more. Cancel some by their "id".`);
+  parts.alarms.turns.look();
   return whoIsOnCall(parts, team);
 }
 
-function readStandIn(team: Team, name: string, until: number | undefined, now: number): StandIn {
+function readBooking(team: Team, name: string, params: BookingParams, now: number, away?: true): Booking {
   const person = findPerson(team, name);
   if (!person) {
-    const names = team.people.map((other) => other.name).join(', ');
-    throw new SmsError('invalid_option', `${quote(name)} is not in the team. Use one of: ${names}.`);
+    refuse(`${quote(name)} is not in the team. Use one of: ${team.people.map((other) => other.name).join(', ')}.`);
   }
-  const standIn = until ? { ...person, until } : standInUntilHandOver(team, person, now);
-  if (!standIn || standIn.until <= now) {
-    throw new SmsError('invalid_option', 'A stand-in needs an end that lies ahead. Give it as "until".');
-  }
-  return standIn;
+  const [from, until] = [params.from, params.until].map((time) => time?.(() => team.timeZone ?? ''));
+  const start = Math.max(from ?? now, now);
+  const end = until === undefined && !away ? untilHandOver(team, start) : { until };
+  if (end?.until === undefined || end.until <= now)
+    refuse(`${away ? 'An absence' : 'A stand-in'} needs an end that lies ahead. Give it as "until".`);
+  if (end.until <= start) refuse('"until" must be later than "from".');
+  return compact({ id: newId(), name: person.name, number: person.number, away, from, ...end, until: end.until });
 }
 
 /** By its id or its name. With only one team deployed, it need not be named. */

@@ -1,4 +1,5 @@
 import { type Feature, KEEP_EXISTING } from '../engine/feature';
+import { changeBookings, tellOnCall } from './bookings';
 import { commandAlarms } from './commands';
 import { receiveForAlarms } from './memory-replies';
 import { alarmPlan, awaitsReply, followPlans } from './plans';
@@ -97,6 +98,9 @@ export const ALARMS = {
     addSilence: { run: addSilence, worksInMemory: true },
     endSilences: { run: endSilences, worksInMemory: true },
     silences: { run: silences, worksInMemory: true },
+    /** Gives the team's bookings after the change, or why it was refused. */
+    changeBookings: { run: changeBookings, provesHealth: true, worksInMemory: true },
+    tellOnCall: { run: tellOnCall },
     countUncleared: { run: countUncleared, worksInMemory: true },
     alarmSummaries: { run: alarmSummaries, worksInMemory: true },
     /** Gives up to so many alarms that have not cleared; or `all` alarms, and null while anything is in progress. */

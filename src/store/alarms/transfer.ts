@@ -1,4 +1,5 @@
-import { type Alarm, type AlarmPlan, isOpen, type OwedKind, standInName } from '../../alarm/alarm';
+import { type Alarm, type AlarmPlan, isOpen, type OwedKind } from '../../alarm/alarm';
+import { bookingsFrom, bookingsName, merged } from '../../alarm/bookings';
 import { SHORT_CODES } from '../../alarm/codes';
 import type { Silence } from '../../alarm/silence';
 import { namesAny } from '../../alarm/text';
@@ -7,7 +8,7 @@ import type { MessageBody } from '../../outbox/body';
 import { Message, type MessageState } from '../../outbox/message';
 import { isDefinite } from '../../sms/status';
 import type { Transaction } from '../engine/transaction';
-import { value } from '../engine/values';
+import { setValue, unescaped, value } from '../engine/values';
 import { readEvents } from '../events/batch';
 import { eventsOf } from '../events/writer';
 import { marksOf } from '../outbox/marks';
@@ -43,7 +44,7 @@ export interface AlarmSnapshot {
   texts: { body: MessageBody; state: MessageState }[];
   /** With `all`, also those that have ended. */
   silences?: Silence[];
-  /** Named values: the stand-ins, and the last codes. */
+  /** Named values: the teams' bookings, and the last codes. */
   values: [string, string][];
   /** Rows of the table `seen`, so that a reply which is polled again does not count twice. */
   seen: [string, number][];
@@ -92,7 +93,7 @@ async function allSilences(tx: Transaction): Promise<Silence[]> {
 async function exportValues(tx: Transaction): Promise<[string, string][]> {
   const own = [CODE_BASE, `${LAST_CODE}:${await value(tx, CODE_BASE)}`];
   const values = await tx.query<[string, string]>(
-    `SELECT name, value FROM meta WHERE name LIKE '${LAST_CODE}%' OR name LIKE '${standInName('%')}'`,
+    `SELECT name, value FROM meta WHERE name LIKE '${LAST_CODE}%' OR name LIKE '${bookingsName('%')}'`,
   );
   return values.filter(([name]) => !own.includes(name));
 }
@@ -108,6 +109,7 @@ async function isBusy(tx: Transaction): Promise<boolean> {
 export async function importAlarms(tx: Transaction, plans: AlarmPlan[], snapshot: AlarmSnapshot): Promise<void> {
   await setAlarmPlans(tx, snapshot.plans ?? []);
   for (const [name, text] of snapshot.values) await importValue(tx, name, text);
+  workOf(tx).contexts.clear();
   await tx.runBatch(
     'INSERT INTO seen SELECT * FROM ROWS($1, name text, until bigint) AS r WHERE true ON CONFLICT DO NOTHING',
     snapshot.seen,
@@ -162,6 +164,10 @@ export async function importAlarms(tx: Transaction, plans: AlarmPlan[], snapshot
 
 /** Codes only go forward, so that none is given out twice. `text` is as it is stored. */
 async function importValue(tx: Transaction, name: string, text: string): Promise<void> {
+  if (name.startsWith(bookingsName(''))) {
+    const bookings = merged(bookingsFrom(await value(tx, unescaped(name))), bookingsFrom(unescaped(text)));
+    return setValue(tx, unescaped(name), JSON.stringify(bookings));
+  }
   const behind = name.startsWith(LAST_CODE) ? Number(await value(tx, name)) - Number(text) : 0;
   if (behind > 0 && behind < HALF_OF_CODES) return;
   await tx.run('INSERT INTO meta VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = excluded.value', name, text);

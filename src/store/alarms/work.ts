@@ -1,4 +1,5 @@
-import { type AlarmPlan, type Context, contextFor, type Group, standInFrom, standInName } from '../../alarm/alarm';
+import { type AlarmPlan, type Context, contextFor, type Group } from '../../alarm/alarm';
+import { bookingsFrom, bookingsName } from '../../alarm/bookings';
 import { isInForce, type Silence, silenceFinder } from '../../alarm/silence';
 import type { Message } from '../../outbox/message';
 import type { InboundRecord } from '../../sms/record';
@@ -53,10 +54,10 @@ export async function contextOf(tx: Transaction, node: string): Promise<Context 
   ]);
   if (json === undefined) return undefined;
   const plan = JSON.parse(json) as AlarmPlan;
-  const standIn = plan.team && standInFrom(await value(tx, standInName(plan.team.id)));
+  const bookings = plan.team ? bookingsFrom(await value(tx, bookingsName(plan.team.id))) : [];
   const groupWaits = new Map(waits.map(([number, until, lone]) => [number, { until, lone: lone ?? undefined }]));
   const silenceOf = silenceFinder(silences.filter((silence) => isInForce(silence, tx.now)));
-  const context = contextFor(plan, standIn, groupWaits, silenceOf, tx.now);
+  const context = contextFor(plan, bookings, groupWaits, silenceOf, tx.now);
   workOf(tx).contexts.set(node, context);
   return context;
 }

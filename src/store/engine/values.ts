@@ -27,6 +27,6 @@ export async function valueNames(tx: Queries, prefix: string): Promise<string[]>
   return names.map(unescaped);
 }
 
-function unescaped(stored: string): string {
+export function unescaped(stored: string): string {
   return JSON.parse(`"${stored}"`) as string;
 }

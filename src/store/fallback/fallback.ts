@@ -1,4 +1,5 @@
-import { type AlarmCommand, type AlarmPlan, type CommandResult, standInName } from '../../alarm/alarm';
+import { type AlarmCommand, type AlarmPlan, type CommandResult } from '../../alarm/alarm';
+import { bookingsName } from '../../alarm/bookings';
 import { failure, failureOf, SmsError } from '../../common/errors';
 import { type Host, Job, RETRY_MS } from '../../common/job';
 import { BackgroundLog } from '../../common/log';
@@ -94,6 +95,12 @@ export class Fallback {
         await inUse.setAlarmPlans(plans).finally(() => this.snapshot.run());
       },
       commandAlarms: (plans, commands) => this.command(plans, commands),
+      changeBookings: async (team, change) => {
+        const bookings = await this.useEither((store) => store.changeBookings(team, change));
+        if (Array.isArray(bookings))
+          this.noteStored((store) => store.setValue(bookingsName(team.id), JSON.stringify(bookings)));
+        return bookings;
+      },
       addSilence: async (request) => {
         const silence = await this.useEither((store) => store.addSilence(request));
         if (silence) this.noteStored((store) => store.addSilence(silence));
@@ -154,7 +161,6 @@ export class Fallback {
       if (store === this.disk) this.standby.polling.noteValue(name, text);
     };
     await (mustLast(name) ? write(this.disk) : this.use(write));
-    if (name.startsWith(standInName(''))) this.noteStored((store) => store.setValue(name, text));
   }
 
   private async lastingValue(name: string, initial?: string): Promise<string | null> {

@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { standInName } = require('../../../dist/src/alarm/alarm');
+const { bookingsName } = require('../../../dist/src/alarm/bookings');
 const { DAY, MINUTE } = require('../data');
 const { PEOPLE, raiseOf, rule, stepsOf, teamOf } = require('./desk');
 
@@ -54,7 +54,7 @@ module.exports = () => {
   rule('alerts a stand-in who is booked during the first step', async (desk, sms) => {
     await desk.with({ steps: stepsOf('@oncall', '@next') }).raise('pump');
     await desk.send();
-    await sms.store.setValue(standInName('team'), JSON.stringify({ name: 'Bo', until: sms.now + DAY }));
+    await sms.store.setValue(bookingsName('team'), JSON.stringify({ name: 'Bo', until: sms.now + DAY }));
     assert.deepEqual(await turns(desk), ['', 'Bo,Cy', '', '']);
   });
 

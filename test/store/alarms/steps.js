@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { standInName } = require('../../../dist/src/alarm/alarm');
+const { bookingsName } = require('../../../dist/src/alarm/bookings');
 const { DAY, errorOf, HOUR, MINUTE } = require('../data');
 const { PEOPLE, raiseOf, rule, stepsOf, teamOf } = require('./desk');
 
@@ -73,7 +73,7 @@ module.exports = () => {
     const alerted = whom(await desk.send());
     for (let step = 2; step <= 4; step++) {
       if (step === 4)
-        await sms.store.setValue(standInName('team'), JSON.stringify({ name: 'Ana', until: sms.now + DAY }));
+        await sms.store.setValue(bookingsName('team'), JSON.stringify({ name: 'Ana', until: sms.now + DAY }));
       await sms.pass(5 * MINUTE);
       alerted.push(...whom(await desk.send()));
     }
