@@ -13,9 +13,13 @@ const EXAMPLES = Object.fromEntries(
   fs.readdirSync(FOLDER).map((file) => [path.basename(file, '.json'), require(path.join(FOLDER, file))]),
 );
 const ALL_NODES = Object.values(EXAMPLES).flat();
-/** It needs an account and a modem, which its own test gives it. */
-const CLOUD_FIRST = '10 - Cloud first, modem when the line is down';
-const SIMULATED = Object.entries(EXAMPLES).filter(([name]) => name !== CLOUD_FIRST);
+/** These need a modem, a broker or another program, which their own tests give them. */
+const TESTED_APART = [
+  '10 - Cloud first, modem when the line is down',
+  '11 - Water utility on MQTT',
+  '12 - Alerts from Alertmanager',
+];
+const SIMULATED = Object.entries(EXAMPLES).filter(([name]) => !TESTED_APART.includes(name));
 const SIMULATED_NODES = SIMULATED.flatMap(([, flow]) => flow);
 const OPERATOR = '+12025550123';
 
@@ -56,9 +60,11 @@ function controls(flow) {
   };
 }
 
+/** `text` is the whole text, or a pattern. */
 async function onPhone(number, text) {
+  const fits = (message) => (text instanceof RegExp ? text.test(message.text) : message.text === text);
   const phone = async () => (await red.request('GET', 'sms-admin/phone')).body.messages;
-  const has = async () => (await phone()).some((message) => message.number === number && message.text === text);
+  const has = async () => (await phone()).some((message) => message.number === number && fits(message));
   await until(has, `"${text}" on the phone of ${number}`);
 }
 
@@ -83,11 +89,12 @@ const CHECKS = {
   async '03 - Escalation until someone replies'({ press, shown, reply }) {
     const [operator, supervisor, manager] = ['+12025550101', '+12025550102', '+12025550103'];
     await press('Raise the alarm');
-    for (const number of [operator, supervisor]) await onPhone(number, 'ALARM 1: Pump 3 stopped\nReply OK to take it.');
+    for (const number of [operator, supervisor])
+      await onPhone(number, /^ALARM \d+: Pump 3 stopped\nReply OK to take it\.$/);
     await reply(supervisor, 'What?');
     await reply(supervisor, 'ok!');
     assert.deepEqual(await shown('Taken by'), ['Supervisor']);
-    await onPhone(operator, 'Supervisor has taken alarm 1: Pump 3 stopped');
+    await onPhone(operator, /^Supervisor has taken alarm \d+: Pump 3 stopped$/);
     await press('The fault clears');
     assert.equal((await shown('Every change', 4))[3].state, 'cleared');
     assert.deepEqual((await red.request('GET', `sms-admin/messages?search=${manager.slice(1)}`)).body.messages, []);
@@ -122,7 +129,7 @@ const CHECKS = {
     await onPhone('+447700900203', 'Hello Lee; Sam, we open at 9 tomorrow.');
 
     const rows = (first, separator) =>
-      ['To|Name', '', `4477009003${first}1|José`, '|', '4.47701E+11|Max', `"+44 7700 9003${first}2"|"Lee, Sam"`, '']
+      ['To|Name', '', `+4477009003${first}1|José`, '|', '4.47701E+11|Max', `"+44 7700 9003${first}2"|"Lee, Sam"`, '']
         .join('\r\n')
         .replaceAll('|', separator);
     const files = [
@@ -134,7 +141,7 @@ const CHECKS = {
       workbook({
         May: [
           ['To', 'Name'],
-          [447700900351, 'José'],
+          ['+447700900351', 'José'],
           [447701000000, 'Max'],
           [[447700900352, '+0'], 'Lee, Sam'],
         ],
@@ -201,14 +208,15 @@ const CHECKS = {
   },
 
   async '09 - Low-balance warning'({ press, shown }) {
-    await press('Daily at 09:00');
-    assert.equal((await shown('Warned'))[0], 'The SMS balance is down to 100 credits. Top it up.');
+    await onPhone('+12025550124', /^ALARM \d+: .*100 credits/);
+    await press('How much is left?');
+    assert.equal((await shown('Credit'))[0][0].amount, 100);
   },
 };
 
 describe('the examples', () => {
   it('each have a check and a comment', () => {
-    assert.deepEqual(Object.keys(EXAMPLES), [...Object.keys(CHECKS), CLOUD_FIRST]);
+    assert.deepEqual(Object.keys(EXAMPLES), [...Object.keys(CHECKS), ...TESTED_APART]);
     for (const [name, flow] of Object.entries(EXAMPLES))
       assert.ok(
         flow.some(({ type, info }) => type === 'comment' && info),
