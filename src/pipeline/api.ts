@@ -239,7 +239,7 @@ export interface HealthFault {
   /** The cause and the remedy. */
   text: string;
   value: number | string;
-  severity: 'critical' | 'warning';
+  severity: Severity;
 }
 
 export interface HealthOutlet {
@@ -250,7 +250,7 @@ export interface HealthOutlet {
 }
 
 export interface HealthStatus {
-  faults: { topic: string; severity: HealthFault['severity'] }[];
+  faults: { topic: string; severity: Severity }[];
   /** It is not yet known whether the store and each provider work. */
   isChecking: boolean;
   /** The provider node that it names is not deployed. */

@@ -37,7 +37,10 @@ describe('the health form, in a browser', function () {
       part('.sms-watched'),
       '10 minutes. Warns when credit is below 20 or the signal is below -95 dBm. Every 12 hours it texts +34600000011,',
     );
-    await shows(part('.sms-unwatched'), /No balance can be read from Router <b>,[^]*No delivery reports come from Router/);
+    await shows(
+      part('.sms-unwatched'),
+      /No balance can be read from Router <b>,[^]*No delivery reports come from Router/,
+    );
 
     await input('provider').selectOption('sandbox');
     await shows(part('.sms-watched'), 'when Cloud or the store');

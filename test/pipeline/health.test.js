@@ -139,7 +139,9 @@ describe('The health node', () => {
       await rig.pass(310);
       await rig.restart({ twin: SANDBOX });
       rig.pipeline.beginDeploy();
-      rig.closers.push(rig.pipeline.addProvider({ id: 'b', name: 'twin', kind: 'sandbox', values: {}, log: rig.logger }));
+      rig.closers.push(
+        rig.pipeline.addProvider({ id: 'b', name: 'twin', kind: 'sandbox', values: {}, log: rig.logger }),
+      );
       rig.pipeline.endDeploy();
       await rig.pass(1);
       assert.deepEqual(rig.turnsOf('sms/old/down'), ['raise', 'clear']);
@@ -298,7 +300,8 @@ describe('The health node', () => {
       const rig = keep(new HealthRig({ downSeconds: 0.2, ...settings }, { clock: undefined, store: { location } }));
       return rig.start(providers);
     }
-    const turned = (rig, topic, turns) => rig.signalled(() => rig.turnsOf(topic).join() === turns, `${topic}: ${turns}`);
+    const turned = (rig, topic, turns) =>
+      rig.signalled(() => rig.turnsOf(topic).join() === turns, `${topic}: ${turns}`);
 
     it('sends one test text for two instances, and raises again what only one of them finds', async () => {
       const [location, main] = [await postgres.createDatabase(), await vonage()];

@@ -38,8 +38,10 @@ export function testCheck(account: Account, name: string, parts: WatchParts): Ch
 
 /** Sends a text through one provider alone. Its schedule and its result are in the store, which all instances read. */
 class TestText implements Check {
-  /** Names its lane, the job of sending it, and its stored values. */
+  /** Names the job of sending it, and its stored values. */
   private readonly id: string;
+  /** The node that its texts come from. The sidebar reads this form as the health node and the provider. */
+  private readonly node: string;
   private readonly everyMs: number;
   private readonly waitSeconds: number;
   private readonly hasReports: boolean;
@@ -59,6 +61,7 @@ class TestText implements Check {
   ) {
     const { spec, accounts, clock } = parts;
     this.id = `health:${spec.node}:${account.id}`;
+    this.node = `${spec.node}-${account.id}`;
     this.everyMs = spec.testHours * HOUR_MS;
     this.waitSeconds = Math.min(LONGEST_WAIT_SECONDS, Math.ceil(this.everyMs / 1000));
     this.hasReports = accounts.sharingLogin(account).some(({ channels }) => channels.reports !== 'none');
@@ -72,7 +75,7 @@ class TestText implements Check {
     }
     this.sender = parts.addSendNode(
       {
-        node: this.id,
+        node: this.node,
         route: [account.id],
         // Tests must not pile up during an outage, and none is worth a second text.
         options: { priority: true, validityMinutes: this.waitSeconds / 60 },
@@ -108,7 +111,7 @@ class TestText implements Check {
     const result = await readValue<Result>(parts, `${id}:result`);
     if (result && !this.isUnsaved) this.result = result;
     // A text that somebody holds back on purpose would be taken for lost.
-    if (holds.isHeld({ node: id }) || holds.isProviderPaused(this.account.id)) return;
+    if (holds.isHeld({ node: this.node }) || holds.isProviderPaused(this.account.id)) return;
     if (this.stopped || !(await store.lead(id))) return;
     const sent = await readValue<Sent>(parts, `${id}:sent`);
     if (sent === undefined || !this.isDue(sent) || this.stopped) return;
