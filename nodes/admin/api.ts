@@ -1,4 +1,5 @@
 import type { ListedAlarm } from '../../src/alarm/record';
+import type { ListedSilence } from '../../src/alarm/silence';
 import type {
   ConnectionTest,
   MessageFilter,
@@ -13,6 +14,18 @@ import type {
 } from '../../src/pipeline/views';
 import type { Endpoint } from '../../src/providers/definition';
 import type { InboundRecord, SmsRecord } from '../../src/sms/record';
+
+/** It needs `key` or an `alarm`'s id, and `minutes` or `until`. Without `by`, its author is the user who is logged in. */
+export interface SilenceRequest {
+  key?: string;
+  node?: string;
+  alarm?: string;
+  minutes?: number;
+  from?: string;
+  until?: string;
+  by?: string;
+  reason?: string;
+}
 
 /**
  * The admin routes that the editor calls, below the admin root. GET needs `sms.read` and POST `sms.write`.
@@ -71,6 +84,10 @@ export interface AdminApi {
     answer: { taken: number; missed: ListedAlarm[] };
   };
   'POST sms-admin/alarms/clear': { body: { id: string }; answer: { alarm: ListedAlarm } };
+  /** Those in force and those that are planned. */
+  'GET sms-admin/silences': { query: Record<string, never>; answer: { silences: ListedSilence[] } };
+  'POST sms-admin/silence': { body: SilenceRequest; answer: ListedSilence };
+  'POST sms-admin/unsilence': { body: { id: string } | { key: string; node?: string }; answer: { ended: number } };
   /** Without `name`, the stand-in ends. */
   'POST sms-admin/on-call': BookingRoute;
   'POST sms-admin/away': BookingRoute;

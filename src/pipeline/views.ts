@@ -33,6 +33,9 @@ export const QUERY_ACTIONS = [
   'alarms',
   'takeAlarm',
   'clearAlarm',
+  'silence',
+  'unsilence',
+  'silences',
   'onCall',
   'setOnCall',
   'setAway',
@@ -56,6 +59,8 @@ export interface Overview {
   paused: Pauses;
   /** The backlog of each send or alarm node that has one. */
   nodes: NodeBacklog[];
+  /** How many silences are in force. */
+  silences: number;
 }
 
 export interface Pauses {

@@ -95,7 +95,9 @@ describe('The table of actions', () => {
       await rig.send({ payload: 'Waits' });
       await rig.raise('pump');
       await rig.query('setOnCall', { name: 'Ana', until: Date.now() + 3_600_000 });
+      await rig.query('silence', { key: 'door', minutes: 60 });
       const state = async () => ({
+        silences: await rig.query('silences'),
         messages: await rig.records(),
         paused: (await rig.query('stats')).paused,
         optOuts: await rig.query('optOuts'),
@@ -108,8 +110,8 @@ describe('The table of actions', () => {
       assert.deepEqual([waiting.canCancel, failed.canResend, before.onCall.standIn], [true, true, true]);
 
       for (const name of namesOf(({ permission }) => permission === 'write')) {
-        for (const id of [waiting.id, failed.id, before.alarms[0].id]) {
-          const sound = { id, ids: [id], number: PHONE };
+        for (const id of [waiting.id, failed.id, before.alarms[0].id, before.silences[0].id]) {
+          const sound = { id, ids: [id], number: PHONE, key: 'door', minutes: 5 };
           for (const payload of unreadableFor(ACTIONS_BY_NAME.get(name), sound)) await askEveryWay(rig, name, payload);
         }
         assert.deepEqual(await state(), before, `${name} changed something`);

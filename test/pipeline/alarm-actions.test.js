@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { SOMEBODY, WORDING } = require('../../dist/src/alarm/wording');
 const { newId } = require('../../dist/src/common/id');
-const { keys, stepsOf } = require('../store/alarms/desk');
+const { keys, PEOPLE, stepsOf } = require('../store/alarms/desk');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { cleanUp } = require('../support/rig');
 const { AlarmRig, headsAt, texted } = require('./alarm-rig');
@@ -41,6 +41,30 @@ describe("The sidebar's actions on alarms", () => {
     assert.deepEqual(Object.fromEntries(takers), { a: 'di', b: 'di', c: 'ed', d: undefined, later: undefined });
     for (const ids of [undefined, a, Array(5000).fill(a)])
       await assert.rejects(serve(rig, 'takeAlarms', { ids }), /parameter "ids"/);
+  });
+
+  it("take and clear for a flow the alarm of its message, whatever that one's payload is", async () => {
+    const rig = start(QUIET);
+    await raise(rig, 'first');
+    for (const [index, payload] of ['Pump stopped', 1, { id: 1, level: 81.5 }, [1], undefined].entries()) {
+      const [id] = await raise(rig, `pump ${index}`);
+      const ask = (action) => rig.pipeline.operations.query({ action, payload, alarm: { id }, by: { name: 'Bo' } });
+      const { alarm, taken } = await ask('takeAlarm');
+      assert.deepEqual([alarm.id, taken, alarm.by], [id, true, { name: 'Bo', number: PEOPLE.Bo }]);
+      const cleared = (await ask('clearAlarm')).alarm;
+      assert.deepEqual([cleared.id, cleared.state], [id, 'cleared']);
+    }
+  });
+
+  it('find an alarm by its code until it has cleared', async () => {
+    const rig = start(QUIET);
+    for (const [index, payload] of [1, ' 2 ', { id: '#3' }, { id: 4 }].entries()) {
+      const [id] = await raise(rig, `pump ${index}`);
+      const { alarm, taken } = await rig.query('takeAlarm', payload);
+      assert.deepEqual([alarm.id, taken, alarm.by.name], [id, true, SOMEBODY.en]);
+      assert.equal((await rig.query('clearAlarm', payload)).alarm.state, 'cleared');
+      await assert.rejects(rig.query('takeAlarm', payload), /No alarm that has not cleared has the code/);
+    }
   });
 
   it('open a store that is closed', async () => {

@@ -1,19 +1,27 @@
-import type { ListedAlarm, StoryEntry } from '../../../src/alarm/record';
-import { note, type Tone } from '../../editor/dom';
+import type { ListedAlarm, Severity, StoryEntry } from '../../../src/alarm/record';
+import { element, icon, note, type Tone } from '../../editor/dom';
 import { timelineStep } from './entry-list';
-import { stateLabel, t } from './view';
+import { formatTime, stateLabel, t } from './view';
 
 /** Words how an alarm stands, and how it came to. */
 
-const TONES: Record<StoryEntry['event'], Tone> = {
-  raised: 'bad',
+const SEVERITIES: Record<Severity, { tone: Tone; shape: string }> = {
+  critical: { tone: 'bad', shape: 'exclamation-circle' },
+  warning: { tone: 'warning', shape: 'exclamation-triangle' },
+};
+
+/** Red and amber stand for the severity, so no event has one of them for its own. */
+const TONES: Record<StoryEntry['event'], Tone | 'severity'> = {
+  raised: 'severity',
   step: 'neutral',
-  held: 'warning',
+  held: 'neutral',
   alerted: 'info',
   delivered: 'info',
-  declined: 'warning',
-  problem: 'warning',
-  unanswered: 'bad',
+  declined: 'neutral',
+  problem: 'severity',
+  unanswered: 'severity',
+  silenced: 'neutral',
+  reminded: 'info',
   taken: 'good',
   replaced: 'neutral',
   cleared: 'good',
@@ -21,25 +29,57 @@ const TONES: Record<StoryEntry['event'], Tone> = {
 
 const showsTold = ({ event }: StoryEntry): boolean => ['alerted', 'delivered', 'declined'].includes(event);
 
+export const isPresent = ({ state, replaced }: ListedAlarm): boolean => state !== 'cleared' && !replaced;
+
+function toneOf(event: StoryEntry['event'], { severity }: ListedAlarm): Tone {
+  const tone = TONES[event];
+  return tone === 'severity' ? SEVERITIES[severity].tone : tone;
+}
+
+/** It has its colour only while the fault lasts. */
+export function severityTag(alarm: ListedAlarm): JQuery {
+  const { severity } = alarm;
+  const { tone, shape } = SEVERITIES[severity];
+  return element('span', `sms-tag sms-severity sms-${isPresent(alarm) ? tone : 'neutral'}`).append(
+    icon(shape),
+    element('span', '', t(`alarms.severity.${severity}`)),
+  );
+}
+
 export function stateOf(alarm: ListedAlarm): JQuery {
-  const { state, step, by, waitingFor, replaced, unseen } = alarm;
+  const { state, step, open, by, waitingFor, replaced, unseen, silencedUntil, reminding } = alarm;
   if (replaced) return stateLabel('neutral', t('alarms.events.replaced'));
-  if (unseen) return stateLabel('warning', t('alarms.unseen'));
+  if (unseen) return stateLabel('info', t('alarms.unseen'));
   const taker = by?.name || by?.number;
-  if (state === 'taken' && taker) return stateLabel('good', t('alarms.takenBy', { name: taker }));
+  const tone = toneOf(reminding ? 'raised' : state, alarm);
+  if (state === 'taken' && taker) return stateLabel(tone, t('alarms.takenBy', { name: taker }));
+  if (open && silencedUntil) return stateLabel('neutral', t('alarms.events.silenced'));
   if (state === 'raised' && step > 0 && waitingFor.length > 0)
-    return stateLabel('bad', t('alarms.waitingFor', { names: waitingFor.join(', ') }));
-  return stateLabel(TONES[state], t(`alarms.events.${state}`));
+    return stateLabel(tone, t('alarms.waitingFor', { names: waitingFor.join(', ') }));
+  return stateLabel(tone, t(`alarms.events.${state}`));
 }
 
 /** What must be seen without unfolding the alarm. */
 export function notesOn(alarm: ListedAlarm): JQuery[] {
-  const { state, chattering, replaced, nodeGone } = alarm;
+  if (!isPresent(alarm)) return [];
   return [
-    untoldNote(alarm) ?? [],
-    chattering && !replaced && state !== 'cleared' ? note('info', t('alarms.chattering')) : [],
-    nodeGone ? note('warning', t('alarms.nodeGone')) : [],
+    waitNote(alarm) ?? untoldNote(alarm) ?? [],
+    alarm.chattering ? note('info', t('alarms.chattering')) : [],
+    alarm.nodeGone ? note('warning', t('alarms.nodeGone')) : [],
   ].flat();
+}
+
+/** Why the steps send no text at present, where that is as it was set. */
+function waitNote({ state, by, via, silencedUntil, waitsUntil, reminding }: ListedAlarm): JQuery | undefined {
+  if (silencedUntil) return note('info', t('alarms.silencedUntil', { time: formatTime(silencedUntil) }));
+  if (waitsUntil)
+    return note(
+      'info',
+      t(state === 'taken' ? 'alarms.reminderWaits' : 'alarms.waitsUntil', { time: formatTime(waitsUntil) }),
+    );
+  if (reminding) return note('info', t('alarms.reminding', { name: by?.name || by?.number }));
+  if (state !== 'raised' || via !== 'flow') return undefined;
+  return note('info', t('alarms.viaFlow'));
 }
 
 function untoldNote({ open, state, step, waitingFor, story }: ListedAlarm): JQuery | undefined {
@@ -50,7 +90,7 @@ function untoldNote({ open, state, step, waitingFor, story }: ListedAlarm): JQue
   if (state === 'raised' && step === 0) return note('info', untold, t('alarms.untold.delay'));
   const latest = story.findLast((entry) => showsTold(entry) || entry.event === 'held' || entry.event === 'problem');
   if (latest && !showsTold(latest))
-    return note(latest.cause === 'group' ? 'info' : 'warning', untold, reasonIn(latest));
+    return note(latest.cause === 'group' || latest.cause === 'hours' ? 'info' : 'warning', untold, reasonIn(latest));
   return state === 'raised' ? note('info', untold, t('alarms.untold.sending')) : note('warning', untold);
 }
 
@@ -60,9 +100,17 @@ function reasonIn({ cause, detail = '' }: StoryEntry): string {
   return `${t(`alarms.held.${cause}`)} ${cause === 'provider' ? detail : ''}`.trim();
 }
 
-export function storyStep(entry: StoryEntry): JQuery {
-  const { event, who = [], at } = entry;
-  const reason = event === 'replaced' ? t('alarms.replacedBy') : reasonIn(entry);
-  const detail = [who.join(', '), reason].filter(Boolean).join(': ');
-  return timelineStep(TONES[event], t(`alarms.events.${event}`), detail, at);
+export function storyOf(alarm: ListedAlarm): JQuery[] {
+  return alarm.story.map((entry, index) => {
+    const { event, who = [], at } = entry;
+    const reason = event === 'replaced' ? t('alarms.replacedBy') : reasonIn(entry);
+    const detail = [who.join(', '), reason].filter(Boolean).join(': ');
+    return timelineStep(toneOf(event, alarm), t(`alarms.events.${wordFor(entry, index)}`), detail, at);
+  });
+}
+
+/** An alarm is raised a second time only when it turns from a warning to critical. */
+function wordFor({ event, via }: StoryEntry, index: number): string {
+  if (event === 'raised' && index > 0) return 'worsened';
+  return event === 'step' && via === 'flow' ? 'flowStep' : event;
 }

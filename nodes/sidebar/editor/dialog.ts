@@ -21,13 +21,15 @@ export function confirm(question: string, verb: string, confirmed: () => void, f
     opener.trigger('focus');
     then?.();
   };
+  // The browser points at the first field that is wrong, and what was typed stays.
+  const isSound = (): boolean => [...dialog.querySelectorAll('input')].every((input) => input.reportValidity());
   const dialog = RED.notify(element('div', 'sms-dialog').append(element('p', '', question), fields), {
     type: 'warning',
     modal: true,
     fixed: true,
     buttons: [
       { text: t('back'), click: () => close() },
-      { text: verb, class: 'primary', click: () => close(confirmed) },
+      { text: verb, class: 'primary', click: () => isSound() && close(confirmed) },
     ],
   });
   $(dialog).attr({ role: 'alertdialog', 'aria-modal': 'true', 'aria-label': question, tabindex: -1 });
@@ -57,4 +59,10 @@ function keepFocusIn(dialog: HTMLElement, signal: AbortSignal, escape: () => voi
 
 export function labelled(text: string, input: JQuery): JQuery {
   return element('label', 'sms-labelled').append(element('span', '', text), input.attr('aria-label', text));
+}
+
+/** An input for a date and a time, which are in the browser's zone. */
+export function timeInput(time: number): JQuery {
+  const local = new Date(time - new Date(time).getTimezoneOffset() * 60_000);
+  return element('input').attr('type', 'datetime-local').val(local.toISOString().slice(0, 16));
 }

@@ -8,6 +8,7 @@ import { OverviewView } from './overview';
 import { PhoneView } from './phone';
 import { Poller } from './poller';
 import './sidebar.css';
+import { SilenceCount } from './silences';
 import { t, type View } from './view';
 
 const ID = 'sms-sidebar';
@@ -22,6 +23,7 @@ function build(): { content: JQuery; poller: Poller } {
     try {
       const overview = await callAdmin('GET sms-admin/overview', {});
       const { error, alarmsInMemory } = overview.store;
+      silenceCount.update(overview.silences);
       const view = pages.find(({ name }) => tabs.isShown(name))?.view;
       if (!error || (alarmsInMemory && view?.worksInMemory)) await view?.update(overview);
       banner.empty().append(error ? failureNote(t, error) : []);
@@ -43,8 +45,10 @@ function build(): { content: JQuery; poller: Poller } {
     page('phone', 'mobile', new PhoneView(poller.refresh)),
   ];
   const tabs = new Tabs(pages, poller.refresh);
+  const silenceCount = new SilenceCount(() => tabs.tab('alarms').trigger('click'));
   content.append(
     tabs.element,
+    silenceCount.element,
     banner,
     pages.map(({ panel }) => panel),
   );

@@ -17,7 +17,7 @@ import { shortKey } from './key';
 const LONGEST = { by: 64, reason: 200 };
 
 /** It ends after `minutes`, or at `until`. Times are milliseconds since 1970. */
-export interface WantedSilence extends Pick<Silence, 'key' | 'node' | 'by' | 'reason'> {
+export interface WantedSilence extends Pick<Silence, 'key' | 'isExact' | 'node' | 'by' | 'reason'> {
   minutes?: unknown;
   from?: number;
   until?: number;
@@ -31,11 +31,13 @@ export class Silences {
     private readonly afterCommands: () => Promise<void>,
   ) {}
 
-  async add({ key, node, by, reason, minutes, from, until }: WantedSilence): Promise<ListedSilence> {
+  async add({ key, isExact, node, by, reason, minutes, from, until }: WantedSilence): Promise<ListedSilence> {
     const { store, clock, statusChanged } = this.deps;
     const silence = await store.addSilence({
       id: newId(),
-      key: shortKey(key),
+      // An exact key is a stored alarm's, which has been shortened already.
+      key: isExact ? key : shortKey(key),
+      isExact,
       node: node || undefined,
       by: clip(by, LONGEST.by),
       reason: clip(trimmed(reason), LONGEST.reason) || undefined,

@@ -23,10 +23,12 @@ import { ANY, FLAG, mayBeBlank, required, TEXT } from './params';
 import type { Caller, Parts } from './parts';
 import { PAUSE, setPaused } from './pause';
 import {
+  keyOrAlarm,
   objectOnly,
   oneAlarm,
   oneMessage,
   oneMessageOrFilter,
+  oneSilence,
   restAs,
   teamName,
   textAs,
@@ -36,6 +38,7 @@ import { askKind, testConnection, webhookPaths } from './provider-form';
 import { askProvider } from './provider-queries';
 import { RESEND, resend, resendable, resendOne } from './resend';
 import { listMessages, MESSAGE_PAGE, messagePage, RECEIVED_PAGE, receivedPage } from './search';
+import { SILENCE, silence, UNSILENCE, unsilence } from './silences';
 import { USAGE, usageOf } from './usage';
 import { PHONE_REPLY, phoneMessages, replyFromPhone } from './virtual-phone';
 
@@ -165,6 +168,32 @@ const ACTIONS = {
     run: clearAlarm,
     route: { path: 'alarms/clear', store: 'hold' },
   }),
+  silence: action(SILENCE, {
+    permission: 'write',
+    query: keyOrAlarm,
+    run: silence,
+    route: { path: 'silence', store: 'hold' },
+  }),
+  unsilence: action(UNSILENCE, {
+    permission: 'write',
+    query: oneSilence,
+    run: unsilence,
+    route: { path: 'unsilence', store: 'hold' },
+  }),
+  silences: action(
+    {},
+    {
+      permission: 'read',
+      query: objectOnly,
+      run: ({ alarms }) => alarms.silences.list(),
+      route: {
+        path: 'silences',
+        store: 'peek',
+        ifClosed: { silences: [] },
+        run: async ({ alarms }) => ({ silences: await alarms.silences.list() }),
+      },
+    },
+  ),
   onCall: action(
     { team: TEXT },
     {

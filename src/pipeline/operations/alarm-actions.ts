@@ -95,10 +95,24 @@ async function find(parts: Parts, id: string): Promise<ListedAlarm[]> {
   return isId(id) ? markGone(parts, await parts.store.alarms({ id, limit: 1 })) : [];
 }
 
-async function alarmWith(parts: Parts, id: string): Promise<ListedAlarm> {
+/** By its id, or by the code that a person types. Codes come round again, so one names only an alarm that has not cleared. */
+export async function alarmWith(parts: Parts, id: string): Promise<ListedAlarm> {
+  const [, code] = /^#?(\d{1,9})$/.exec(id) ?? [];
+  if (code !== undefined) return alarmWithCode(parts, Number(code));
   const [alarm] = await find(parts, id);
   if (alarm) return alarm;
   throw new SmsError('invalid_option', `There is no alarm with the id ${quote(id)}. Old ones are deleted in time.`);
+}
+
+async function alarmWithCode(parts: Parts, code: number): Promise<ListedAlarm> {
+  const [alarm, other] = markGone(parts, await parts.store.alarms({ code, limit: 2 }));
+  if (alarm && !other) return alarm;
+  throw new SmsError(
+    'invalid_option',
+    alarm
+      ? `More than one alarm has the code ${code}. Use its id.`
+      : `No alarm that has not cleared has the code ${code}.`,
+  );
 }
 
 /** Marks those that wait for a clear from a node that was deleted. */

@@ -9,7 +9,7 @@ const VERDICTS = ['delivered', 'undelivered', 'expired', 'rejected', 'cancelled'
 
 /** The figures in Prometheus's text format. While the store fails, those that need it are left out. */
 export async function metricsOf(parts: Parts): Promise<string> {
-  const { store, queued, providers, paused } = await overviewOf(parts);
+  const { store, queued, providers, paused, silences } = await overviewOf(parts);
   const isUp = store.state === 'open';
   const [totals = [], alarms = []] = isUp
     ? await orNothing(parts.errors.totals, Promise.all([totalsOf(parts), parts.store.alarmSummaries()]))
@@ -31,6 +31,7 @@ export async function metricsOf(parts: Parts): Promise<string> {
       'Alarms that nobody has taken.',
       ifUp([[{}, alarms.reduce((sum, { open }) => sum + open, 0)]]),
     ),
+    family('silences', 'Silences that are in force.', ifUp([[{}, silences]])),
     family(
       'provider_up',
       'Whether the provider takes messages.',

@@ -22,7 +22,10 @@ export async function overviewOf(parts: Parts): Promise<Overview> {
     errors.overview,
     Promise.all([store.usage(all.map(({ id }) => id)), backlog.refresh(), holds.load()]),
   );
-  const [usage] = await Promise.race([asked, sleep(clock, PATIENCE_MS).then(() => [])]);
+  // These are asked for apart, since the store in memory has them too. If they fail, so does the rest, which is logged.
+  const listed = parts.alarms.silences.list().catch(() => []);
+  const givenUp = sleep(clock, PATIENCE_MS).then((): [] => []);
+  const [[usage], silences] = await Promise.all([Promise.race([asked, givenUp]), Promise.race([listed, givenUp])]);
   const { error, shared } = store;
   return {
     store: {
@@ -45,6 +48,7 @@ export async function overviewOf(parts: Parts): Promise<Overview> {
     }),
     paused: holds.paused,
     nodes: [...new Set(backlog.lanes.map(({ node }) => node))].map((node) => backlogOf(parts, node)),
+    silences: silences.filter(({ inForce }) => inForce).length,
   };
 }
 

@@ -79,6 +79,9 @@ export const oneMessageOrFilter: PayloadReader = (request, parts) => {
   return withinProvider(textAs('search'), 'node')(request, parts);
 };
 
+/** `msg.by` says who acts, unless the payload does. */
+const withAuthor: PayloadReader = ({ payload, by }) => (isPlainObject(payload) ? { by, ...payload } : payload);
+
 /**
  * A message that comes from an alarm node stands for its own alarm, and its payload is as a rule the one that raised that.
  * So beside `msg.alarm` a payload names another alarm only if it holds nothing but these parameters.
@@ -89,5 +92,18 @@ export const oneAlarm: PayloadReader = (request, parts) => {
   const given = objectOf(payload);
   const namesAlarm = 'id' in given && Object.keys(given).every((name) => name === 'id' || name === 'by');
   if (id !== undefined && !namesAlarm) return { id, by: given.by ?? by };
-  return { by, ...objectOf(restAs('id')(request, parts)) };
+  return withAuthor({ ...request, payload: restAs('id')(request, parts) }, parts);
+};
+
+/** A message that comes from an alarm node stands for its own alarm, unless the payload says what to silence. */
+export const keyOrAlarm: PayloadReader = (request, parts) => {
+  const { id } = objectOf(request.alarm);
+  const params = withAuthor(request, parts);
+  return id === undefined || !isPlainObject(params) || 'key' in params ? params : { alarm: id, ...params };
+};
+
+/** A silence as `silence` or `silences` gave it stands for its id. */
+export const oneSilence: PayloadReader = ({ payload }) => {
+  const given = objectOf(payload);
+  return 'id' in given && 'inForce' in given ? { id: given.id } : payload;
 };

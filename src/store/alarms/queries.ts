@@ -7,6 +7,8 @@ import { loadAlarms, STAGE, UNCLEARED } from './rows';
 export interface AlarmQuery {
   node?: string;
   id?: string;
+  /** Finds only alarms that have not cleared. */
+  code?: number;
   limit: number;
   /** Up to so many alarms that have not cleared are listed, whatever the limit. */
   uncleared?: number;
@@ -21,10 +23,14 @@ const GROUPS = [
 
 export async function alarms(
   tx: Transaction,
-  { node = '', id, limit, uncleared = 0 }: AlarmQuery,
+  { node = '', id, code, limit, uncleared = 0 }: AlarmQuery,
 ): Promise<ListedAlarm[]> {
   const ids = id ? [id] : [];
-  for (const group of id ? [] : GROUPS) {
+  if (code !== undefined)
+    ids.push(
+      ...(await tx.column<string>(`SELECT id FROM alarms WHERE ${UNCLEARED} AND code = $1 LIMIT $2`, code, limit)),
+    );
+  for (const group of id || code !== undefined ? [] : GROUPS) {
     const room = (group === GROUPS.at(-1) ? limit : Math.max(limit, uncleared)) - ids.length;
     if (room <= 0) continue;
     const newest = `SELECT id FROM alarms WHERE ${group} AND (node = $1 OR $1 = '') ORDER BY raised_at DESC, code DESC LIMIT $2`;
