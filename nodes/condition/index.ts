@@ -48,7 +48,7 @@ function start(RED: Red, pipeline: Pipeline, node: Node, config: NodeConfig): vo
   onInput(node, (msg, done) => {
     const topic = asText(msg.topic).trim();
     const isReset = (msg.reset ?? false) !== false;
-    const isRetained = msg.retain === true;
+    const isRetained = typeof msg.retain === 'boolean' ? msg.retain : undefined;
     const taken = order.pass(isReset ? undefined : reader.read(msg), async (value) => {
       if (value instanceof SmsError) done(value);
       else handle.take({ topic, value, isRetained, isReset, done });

@@ -25,8 +25,9 @@ const NONE: readonly never[] = [];
 /** One topic: which rules hold for it, and what the flow has been told. */
 export class Source {
   hasReported = false;
-  /** The latest reading since the start. */
+  /** The latest reading since the start, and when it came. */
   value: Reading['value'];
+  readAt = -Infinity;
   /** It has given a sign of life since the start. */
   isHeard = false;
   /** Another instance has stored something else of it. */

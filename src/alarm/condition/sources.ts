@@ -33,6 +33,8 @@ export class Sources {
   private readonly silentRules: Rule[];
   /** The limits of the silent rules, the shortest first. */
   private readonly silentLimits: number[];
+  /** A live MQTT message has come without the retain flag. */
+  private flagsOnlyRepeats = false;
 
   constructor(
     private readonly rules: RuleSet,
@@ -66,7 +68,7 @@ export class Sources {
   }
 
   /** Throws if a rule cannot read the value, after the others have judged it. */
-  read(topic: string, value: unknown, isRetained: boolean, now: number): void {
+  read(topic: string, value: unknown, isRetained: boolean | undefined, now: number): void {
     const reading = readingOf(value);
     const unread = this.readingRules.filter((rule) => verdictOf(rule, reading) === undefined);
     const isUseful = this.readingRules.length > 0 ? unread.length < this.readingRules.length : 'value' in reading;
@@ -145,10 +147,18 @@ export class Sources {
     }
   }
 
-  private judgeReading(source: Source, reading: Reading, isRetained: boolean, now: number): void {
-    // A broker repeats a retained message at each connection, however long its source has been dead.
-    const isNew = !isRetained || (source.value !== undefined && source.value !== reading.value);
-    const isAlive = isNew && reading.value !== undefined;
+  /** A broker repeats a retained message at each connection, however long its source has been dead. */
+  private isRepeat(source: Source, reading: Reading, now: number): boolean {
+    if (source.value === undefined) return true;
+    if (source.value !== reading.value) return false;
+    // Under MQTT 5 live messages may keep the flag too, and then only their coming again shows life.
+    return this.flagsOnlyRepeats || now - source.readAt > Number(this.silentLimits.at(-1)) * 1000;
+  }
+
+  private judgeReading(source: Source, reading: Reading, isRetained: boolean | undefined, now: number): void {
+    if (isRetained === false) this.flagsOnlyRepeats = true;
+    const isAlive = reading.value !== undefined && !(isRetained && this.isRepeat(source, reading, now));
+    source.readAt = now;
     if (isAlive) {
       source.isHeard = true;
       source.quietSince = now;

@@ -29,6 +29,7 @@ export interface ConditionOutlet {
 export interface ConditionInput {
   topic: string;
   value?: unknown;
+  /** MQTT's flag. It is absent from other readings. */
   isRetained?: boolean;
   isReset?: boolean;
   done(error?: Error): void;
@@ -120,7 +121,7 @@ export class Condition {
     for (const source of sources) this.sources.restore(source, now);
   }
 
-  private judge({ topic, value, isRetained = false, isReset, done }: ConditionInput): void {
+  private judge({ topic, value, isRetained, isReset, done }: ConditionInput): void {
     const { sources } = this;
     const now = this.deps.clock.elapsed();
     let error: SmsError | undefined;
