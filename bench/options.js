@@ -12,6 +12,7 @@ const BY_DEFAULT = [
   'workbook',
   'alarms',
   'repeats',
+  'conditions',
   'idle',
   'cluster',
   'distance',

@@ -4,6 +4,7 @@ const { serve } = require('../common/serve');
 const { Tally } = require('../common/tally');
 const { Load } = require('./load');
 const { Profiler } = require('./profiler');
+const { giveReadings } = require('./readings');
 
 const LOOP_TICK_MS = 10;
 
@@ -14,13 +15,15 @@ const RECIPIENTS = {
   answers: ({ statusCode, payload }) => statusCode === 200 && payload.messages[0].destination,
 };
 
-/** The benchmark's end inside Node-RED: a node that makes load, a node that counts, and the harness's calls. */
+/** The benchmark's end inside Node-RED: nodes that make load, nodes that count, and the harness's calls. */
 module.exports = function (RED) {
   const tallies = {};
   const tallyOf = (name) => (tallies[name] ??= new Tally());
   const loopDelay = monitorEventLoopDelay({ resolution: LOOP_TICK_MS });
   const profiler = new Profiler();
+  const dropped = {};
   let load;
+  let sendReading;
   let flowsStartedAt;
   RED.events.once('flows:started', () => (flowsStartedAt = now()));
 
@@ -55,7 +58,23 @@ module.exports = function (RED) {
     });
   });
 
+  RED.nodes.registerType('bench-readings', function (config) {
+    RED.nodes.createNode(this, config);
+    sendReading = (msg) => this.send(msg);
+  });
+
+  RED.nodes.registerType('bench-drop', function (config) {
+    RED.nodes.createNode(this, config);
+    dropped[config.id] = 0;
+    this.on('input', (_msg, _send, done) => {
+      dropped[config.id]++;
+      done();
+    });
+  });
+
   serve({
+    giveReadings: (workload) => giveReadings(sendReading, workload),
+    dropped: ({ id }) => dropped[id],
     load: (workload) => load.start(workload),
     inputTimes: () => load.inputTimes,
     read: ({ name, workload }) => tallyOf(name).read(workload),

@@ -67,7 +67,14 @@ describe("a condition's reading", () => {
 describe("a condition's rules", () => {
   const LEVELS = [
     { name: 'level', test: 'above', limit: 80, deadband: 5, severity: 'warning' },
-    { name: 'level', test: 'above', limit: 95, deadband: 3, severity: 'critical', text: '{{topic}} {{value}}>{{limit}}' },
+    {
+      name: 'level',
+      test: 'above',
+      limit: 95,
+      deadband: 3,
+      severity: 'critical',
+      text: '{{topic}} {{value}}>{{limit}}',
+    },
   ];
 
   it('tell the flow of each change and of nothing else, whatever the readings and restarts', () => {

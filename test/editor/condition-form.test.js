@@ -7,7 +7,13 @@ describe('the condition node, in a browser', function () {
     flow: [
       { id: 'sandbox', type: 'sms-provider' },
       { id: 'levels', type: 'sms-condition', value: 'payload.level', rules: [{ test: 'above' }], wires: [['alarm']] },
-      { id: 'alarm', type: 'sms-alarm', provider: 'sandbox', steps: [{ to: '+34600000010' }], wires: [[], [], ['out']] },
+      {
+        id: 'alarm',
+        type: 'sms-alarm',
+        provider: 'sandbox',
+        steps: [{ to: '+34600000010' }],
+        wires: [[], [], ['out']],
+      },
       { id: 'catch', type: 'catch', wires: [['caught']] },
       { id: 'variable', type: 'sms-condition', rules: [{ name: 'hot', test: 'above', limit: '${HOT}' }] },
     ],
@@ -28,7 +34,10 @@ describe('the condition node, in a browser', function () {
     await fillRule({ name: '<b>level', test: 'above', limit: '80', deadband: '90', severity: 'warning' });
     await shows(editor.row('rules'), 'The deadband of rule 1 is wider than its limit');
     await part('.sms-rule-deadband').fill('2,5');
-    await shows(part('.sms-rule-sentence'), 'Raises the warning "<b>level" above 80, until the reading is 77.5 or less.');
+    await shows(
+      part('.sms-rule-sentence'),
+      'Raises the warning "<b>level" above 80, until the reading is 77.5 or less.',
+    );
     await part('.red-ui-editableList-addButton').click();
     await fillRule({ name: '<b>level', test: 'above', limit: '95', text: '{{topic}} overflows at {{value}}' });
     await part('.red-ui-editableList-addButton').click();

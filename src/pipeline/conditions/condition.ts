@@ -149,8 +149,8 @@ export class Condition {
   private saveSoon(): void {
     if (this.sources.unsaved.size === 0) return;
     this.outlet.statusChanged();
-    // A store that fails is tried again by the job, and not at every reading.
-    this.storeJob.runIn(this.deps.store.error ? RETRY_MS : 0);
+    // A store that fails, or has yet to be read, is not asked again at every reading.
+    this.storeJob.runIn(this.deps.store.error || this.resetBeforeLoad ? RETRY_MS : 0);
   }
 
   private stopAwaitingLoad(): void {
