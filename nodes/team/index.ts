@@ -17,7 +17,7 @@ const SENTENCES: Record<TeamProblem['kind'], (value: string) => string> = {
   rota: (rota) => `The rota ${rota} does not exist. Choose none, daily or weekly. ${NO_ROTA}`,
   rotaStart: (start) => `The rota cannot start at ${start}. Give a local time such as 2026-12-21T08:00. ${NO_ROTA}`,
   timeZone: (zone) =>
-    `The time zone ${zone} does not exist. Give one such as Europe/Madrid. Until then, the server's is used.`,
+    `The time zone ${zone} does not exist. Give one such as Europe/Madrid. Until then, the rota goes by the server's, and office hours are not kept.`,
   officeHours: (hours) =>
     `The office hours ${hours} cannot be read. Write them like Mon-Fri 08:00-17:00; Sat 09:00-12:00. ${NO_CALENDAR}`,
   holidays: (date) =>

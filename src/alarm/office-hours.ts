@@ -122,7 +122,7 @@ function minutesOf(time: string): number {
 }
 
 /** Whether it could be on a 12-hour clock, and does not say in which half of the day. */
-const isLoose = (time: string): boolean => /^(?:[1-9]|1[0-2])(?::\d\d)?$/.test(time);
+const isLoose = (time: string): boolean => /^(?:[1-9](?::\d\d)?|1[0-2])$/.test(time);
 
 /** `9-5` and `1-5pm` end in the afternoon, and `22-6` and `09:00-05:00` on the next day. */
 function spanOn(day: number, range: string): Span {
@@ -130,9 +130,9 @@ function spanOn(day: number, range: string): Span {
   let [from, to] = [minutesOf(start), minutesOf(end)];
   const half = DAY_MINUTES / 2;
   const length = (): number => (to - from + DAY_MINUTES) % DAY_MINUTES;
-  if (isLoose(end) && (isLoose(start) || start.endsWith('m') || from < half) && length() > half) {
-    to = (to + half) % DAY_MINUTES;
-  } else if (isLoose(start) && end.endsWith('m') && length() > half && from < 5 * 60) from += half;
+  const endsTooEarly = start.endsWith('m') ? length() === 0 || length() > half : to <= from && from < half + 60;
+  if (isLoose(end) && endsTooEarly) to = (to + half) % DAY_MINUTES;
+  else if (isLoose(start) && end.endsWith('m') && length() > half && from <= 5 * 60) from += half;
   const isWholeDay = from === 0 && to % DAY_MINUTES === 0;
   const begins = (day * DAY_MINUTES + from) % WEEK_MINUTES;
   return [begins, begins + (isWholeDay ? DAY_MINUTES : length())];

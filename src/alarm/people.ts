@@ -12,7 +12,7 @@ export interface PeopleProblem {
 }
 
 /** A name may end in a digit, so a number with a plus is looked for first. */
-const NUMBERS = [/\(?\+\d[\d ().-]{4,}\d/, /(?<![^\s:=,<])\(?\d\d[\d ().-]{3,}\d(?![^\s,>])/];
+const NUMBERS = [/\(?\+\d[\d ()./-]{4,}\d/, /(?<![^\s:=,<])\(?\d\d[\d ()./-]{3,}\d(?![^\s,>])/];
 const AROUND = /^[\s:=,<>-]+|[\s:=,<>-]+$/g;
 
 /** Reads the form's rows, or a variable's text: JSON, or `Ana +34612345678; Bo +34612345679`. */
@@ -61,6 +61,7 @@ function rowsOf(saved: unknown, problems: PeopleProblem[]): unknown[] {
 
 /** A name, a number, and perhaps an address. Undefined if there is no number. */
 function readLine(line: string): Record<string, unknown> | undefined {
+  if (!/\p{L}/u.test(line)) return { number: line.trim() };
   const found = NUMBERS.map((pattern) => pattern.exec(line)).find(Boolean);
   if (!found) return undefined;
   const [name, address] = [line.slice(0, found.index), line.slice(found.index + found[0].length)].map((part) =>

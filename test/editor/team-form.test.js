@@ -19,12 +19,25 @@ const team = (id, more) => ({
   ...more,
 });
 
+const ICS = [
+  'BEGIN:VCALENDAR',
+  ...[
+    ['SUMMARY:Works\\, shut', 'DTSTART;VALUE=DATE:20990801', 'DTEND;VALUE=DATE:20990816'],
+    ['SUMMARY:Christmas', 'DTSTART;VALUE=DATE:20201225', 'RRULE:FREQ=YEARLY'],
+    ['SUMMARY:Thanksgiving', 'DTSTART;VALUE=DATE:20201126', 'RRULE:FREQ=YEARLY;BYMONTH=11;BYDAY=4TH'],
+    ['SUMMARY:Past', 'DTSTART;VALUE=DATE:20200101'],
+    ['SUMMARY:Meeting', 'DTSTART:20990301T100000Z', 'DTEND:20990301T110000Z'],
+    ['SUMMARY:Called off', 'DTSTART;VALUE=DATE:20990501', 'STATUS:CANCELLED'],
+  ].flatMap((lines, index) => ['BEGIN:VEVENT', `UID:${index}`, ...lines, 'END:VEVENT']),
+  'END:VCALENDAR',
+].join('\r\n');
+
 describe('the team form, in a browser', function () {
   const suite = editorSuite({
     flow: [
       { id: 'sandbox', type: 'sms-provider', country: 'ES' },
       { id: 'in', type: 'sms-mo-in' },
-      ...['growing', 'crew', 'covered'].map((id) => team(id)),
+      ...['growing', 'crew', 'covered', 'office'].map((id) => team(id)),
       team('variable', { rotaStart: '${START}' }),
       { id: 'alarm', type: 'sms-alarm', provider: 'sandbox', team: 'covered', steps: [{ to: '@oncall' }] },
     ],
@@ -104,6 +117,82 @@ describe('the team form, in a browser', function () {
     await remove(2);
     await shows(part('.sms-rota'), /On call now: Bo\s+Cy is standing in now\. With these changes, that ends/);
     await editor.cancel();
+  });
+
+  it('reads hours and holidays back, takes an .ics file, and saves what is folded away', async function () {
+    const { editor } = suite;
+    const input = (name) => part(`#node-config-input-${name}`);
+    await editor.edit('office');
+    assert.deepEqual(
+      [await input('officeHours').isVisible(), await part('.sms-person-address').first().isVisible()],
+      [false, false],
+    );
+    await part('summary').first().click();
+    await input('officeHours').fill('Mon-Fri 9-25');
+    await shows(part('.sms-invalid'), '“Mon-Fri 9-25” cannot be read');
+    await input('officeHours').fill('24/7');
+    await shows(part('.sms-hours'), /It is office time now\.\s*Monday to Sunday, all day/);
+    await input('officeHours').fill('L-J 9-2, 4-7pm; Fri 22-6');
+    await shows(
+      part('.sms-hours'),
+      /Monday to Thursday, from 09:00 to 14:00 and from 16:00 to 19:00\s*Friday, from 22:00 to 06:00 the next day/,
+    );
+    const today = `${daysAgo(1).slice(0, 10)}..${daysAgo(-1).slice(0, 10)}`;
+    await input('holidays').fill(today);
+    await shows(part('.sms-hours'), 'It is outside office hours until');
+
+    const choose = (text) =>
+      part('[type=file]').setInputFiles({ name: 'days.ics', mimeType: 'text/calendar', buffer: Buffer.from(text) });
+    await choose('name,number');
+    await shows(part('.sms-ics'), 'could not be read as a calendar');
+    await choose(ICS);
+    await shows(part('.sms-ics'), /[56] holidays were added/);
+
+    await part('summary').last().click();
+    await input('tellOnCall').selectOption('sandbox');
+    await part('.sms-people-options input').first().check();
+    await part('.sms-person-address').first().fill('ana@example.com');
+    await editor.save();
+    const { officeHours, holidays, tellOnCall, people } = await editor.saved('office');
+    assert.deepEqual(
+      [officeHours, tellOnCall, people],
+      ['L-J 9-2, 4-7pm; Fri 22-6', 'sandbox', [{ ...PEOPLE[0], address: 'ana@example.com' }, ...PEOPLE.slice(1)]],
+    );
+    assert.match(
+      holidays,
+      /^\S+\n12-25 # Christmas\n(\d{4}-11-2\d # Thanksgiving\n){3,4}2099-08-01\.\.2099-08-15 # Works, shut$/,
+    );
+  });
+
+  it('takes its people from a variable', async function () {
+    const { editor } = suite;
+    await editor.edit('variable');
+    await part('summary').last().click();
+    await part('.sms-people-options input').last().check();
+    await part('.sms-people-variable').fill('${CREW}');
+    await editor.save();
+    const { people, tellOnCall } = await editor.saved('variable');
+    assert.deepEqual([people, tellOnCall || ''], ['${CREW}', '']);
+    await editor.edit('variable');
+    assert.deepEqual(
+      [await part('.sms-people-variable').inputValue(), await part('.sms-invalid').count()],
+      ['${CREW}', 0],
+    );
+    await editor.cancel();
+  });
+
+  it('has a card in the sidebar that books ahead, shows and cancels', async function () {
+    const { editor } = suite;
+    const card = (await editor.sidebar('alarms')).locator('.sms-team', { hasText: 'crew' });
+    await press(card, 'Absence');
+    await answer(editor, 'Book absence');
+    await shows(card, /Cy is on call[^]*Bo is away until/);
+    await press(card, 'Stand-in');
+    await dialogOf(editor).getByLabel('From (empty: now)').fill('2099-01-30T08:30');
+    await answer(editor, 'Put on call');
+    await shows(card, /stands in from 1\/30\/99, 8:30\sAM to 1\/31\/99, 8:30\sAM/);
+    await press(card.locator('.sms-booking', { hasText: 'away' }), 'Cancel');
+    await shows(card, 'Bo is on call');
   });
 
   it('flags a digit too few or too many, and one number twice', async function () {

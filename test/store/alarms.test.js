@@ -10,6 +10,7 @@ const CHAPTERS = [
   'meaning',
   'mishaps',
   'edits',
+  'bookings',
   'story',
   'withdrawal',
   'upkeep',
