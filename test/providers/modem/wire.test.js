@@ -115,7 +115,8 @@ describe("The modem's example dialogues", () => {
   const rig = new ModemRig();
   const send = (node) => node.send({ to: '+447700900123' });
   const checks = [
-    async (node, { link, signalDbm }) => assert.deepEqual(node.health, [{ state: link, detail: `${signalDbm} dBm`, signalDbm }]),
+    async (node, { link, signalDbm }) =>
+      assert.deepEqual(node.health, [{ state: link, detail: `${signalDbm} dBm`, signalDbm }]),
     async (node, { outcome, reference, then }) => {
       assert.deepEqual(await send(node), { kind: outcome, ids: [`${reference}`] });
       const { status, providerId } = await until(() => node.events[0]);
