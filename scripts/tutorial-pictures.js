@@ -1,5 +1,5 @@
 /* global RED, $ */
-// Follows the two tutorials in a real Node-RED, and remakes docs/images/first-*.png. It needs Chromium on the PATH.
+// Follows the tutorials in a real Node-RED, and remakes docs/images/first-*.png. It needs Chromium on the PATH.
 const { join } = require('node:path');
 const { Editor, launchBrowser } = require('../test/support/browser');
 const { NodeRed, ROOT } = require('../test/support/node-red');
@@ -9,6 +9,11 @@ const PHONE = '+12025550123';
 const TEAM = { Operator: '+12025550101', Supervisor: '+12025550102' };
 const VIEWPORT = { width: 1320, height: 640 };
 const STEP_MS = 60_000;
+const READINGS = ['60', '78', '85', '97'];
+const RULES = [
+  { limit: '80', severity: 'warning', text: '{{topic}} is high, at {{value}}%' },
+  { limit: '95', severity: 'critical', text: '{{topic}} is about to overflow' },
+];
 
 const image = (name) => join(ROOT, 'docs', 'images', `first-${name}.png`);
 const debug = (id, name, y, complete) => ({
@@ -34,18 +39,18 @@ const inject = (id, y, payload, payloadType, topic = '') => ({
 });
 
 /** Drags a node from the palette, and wires it between the nodes that are there. Gives its id. */
-async function addNode(editor, type, sources, targets) {
+async function addNode(editor, type, sources, targets, x = 390) {
   const id = await editor.dropNode(type);
   await editor.page.evaluate(
-    ({ id, sources, targets }) => {
-      const node = Object.assign(RED.nodes.node(id), { x: 390, y: 100, dirty: true });
+    ({ id, sources, targets, x }) => {
+      const node = Object.assign(RED.nodes.node(id), { x, y: 100, dirty: true });
       for (const source of sources) RED.nodes.addLink({ source: RED.nodes.node(source), sourcePort: 0, target: node });
       for (const [sourcePort, target] of targets.entries())
         RED.nodes.addLink({ source: node, sourcePort, target: RED.nodes.node(target) });
       RED.view.select({ nodes: [] });
       RED.view.redraw(true);
     },
-    { id, sources, targets },
+    { id, sources, targets, x },
   );
   return id;
 }
@@ -59,6 +64,17 @@ async function addConfigNode(editor, setting, fill) {
 
 const addSandbox = (editor) =>
   addConfigNode(editor, 'provider', () => editor.page.fill('#node-config-input-name', 'Sandbox'));
+
+const addTeam = (editor) =>
+  addConfigNode(editor, 'team', async () => {
+    await editor.page.fill('#node-config-input-name', 'Plant');
+    for (const [index, [name, number]] of Object.entries(TEAM).entries()) {
+      const row = editor.form.locator('.red-ui-editableList-list > li').nth(index);
+      if ((await row.count()) === 0) await editor.form.locator('.red-ui-editableList-addButton').click();
+      await row.getByPlaceholder('Name').fill(name);
+      await row.getByPlaceholder('Phone number').fill(number);
+    }
+  });
 
 const press = ({ page }, id) => page.locator(`[id="${id}"] .red-ui-flow-node-button-button`).click();
 
@@ -98,15 +114,7 @@ async function firstMessage(editor) {
 async function firstAlarm(editor) {
   await editor.edit(await addNode(editor, 'sms-alarm', ['raise', 'clear'], ['taken', 'missed']));
   await addSandbox(editor);
-  await addConfigNode(editor, 'team', async () => {
-    await editor.page.fill('#node-config-input-name', 'Plant');
-    for (const [index, [name, number]] of Object.entries(TEAM).entries()) {
-      const row = editor.form.locator('.red-ui-editableList-list > li').nth(index);
-      if ((await row.count()) === 0) await editor.form.locator('.red-ui-editableList-addButton').click();
-      await row.getByPlaceholder('Name').fill(name);
-      await row.getByPlaceholder('Phone number').fill(number);
-    }
-  });
+  await addTeam(editor);
   for (const wait of await editor.form.locator('.sms-step-wait').all()) await wait.fill('1');
   await shootForm(editor, 'alarm-form', editor.form.locator('.sms-plan'));
   await editor.save();
@@ -125,6 +133,61 @@ async function firstAlarm(editor) {
   await editor.sidebar('alarms');
   await sidebar.locator('summary', { hasText: 'cleared' }).click();
   await shootEditor(editor, 'alarm-story');
+}
+
+async function firstStation(editor) {
+  const { page } = editor;
+  const condition = await addNode(
+    editor,
+    'sms-condition',
+    READINGS.map((level) => `level${level}`),
+    [],
+  );
+  await editor.edit(condition);
+  await editor.form.locator('.red-ui-editableList-addButton').click();
+  for (const [index, { severity, ...typed }] of RULES.entries()) {
+    const box = (part) => editor.form.locator(`.sms-rule-${part}`).nth(index);
+    for (const [part, value] of Object.entries({ name: 'level', deadband: '5', ...typed })) await box(part).fill(value);
+    await box('severity').selectOption(severity);
+  }
+  await editor.form.getByLabel('Try').fill('85');
+  await editor.form.getByText('raises a warning').waitFor();
+  await shootForm(editor, 'station-form', editor.form.locator('.sms-sample-result'));
+  await editor.save();
+  await editor.edit(await addNode(editor, 'sms-alarm', [condition], [], 600));
+  await addSandbox(editor);
+  await addTeam(editor);
+  await editor.save();
+  await editor.deploy();
+
+  const sidebar = await editor.sidebar('phone');
+  const texted = (text) => sidebar.locator('.sms-toPhone', { hasText: text }).waitFor({ timeout: 2 * STEP_MS });
+  const click = (scope, name) => scope.getByRole('button', { name, exact: true }).click();
+  const dialog = page.getByRole('alertdialog');
+  await press(editor, 'level85');
+  await texted('ALARM 1: station/07 is high, at 85%');
+  await press(editor, 'level78');
+  await press(editor, 'level97');
+  await texted('ALARM 1: station/07 is about to overflow');
+  await press(editor, 'level60');
+  await texted('Alarm 1 has cleared');
+
+  await editor.sidebar('alarms');
+  await click(sidebar, 'Silence a key');
+  await dialog.getByLabel('Key', { exact: true }).fill('station/07/*');
+  await dialog.getByLabel('Reason').fill('Cleaning the well');
+  await click(dialog, 'Silence');
+  await sidebar.getByText('In force until').waitFor();
+  await press(editor, 'level97');
+  await sidebar.getByText('It alerts nobody').waitFor({ state: 'attached' });
+  await shootEditor(editor, 'station-silence');
+  await click(sidebar, 'End the silence of station/07/*');
+  await click(dialog, 'End the silence');
+  await editor.sidebar('phone');
+  await texted('ALARM 2: station/07 is about to overflow');
+  await sidebar.locator('.sms-draft').fill('MUTE 2 30m');
+  await page.keyboard.press('Enter');
+  await texted('Alarm 2 is silenced for 30 min');
 }
 
 async function follow(browser, tutorial, nodes) {
@@ -150,6 +213,11 @@ async function main() {
       debug('taken', 'taken', 60, 'alarm'),
       debug('missed', 'nobody answered', 160, 'alarm'),
     ]);
+    await follow(
+      browser,
+      firstStation,
+      READINGS.map((level, index) => inject(`level${level}`, 40 + 50 * index, level, 'num', 'station/07')),
+    );
   } finally {
     await browser.close();
   }
