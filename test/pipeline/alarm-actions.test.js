@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { SOMEBODY, WORDING } = require('../../dist/src/alarm/wording');
 const { newId } = require('../../dist/src/common/id');
-const { keys, PEOPLE, stepsOf } = require('../store/alarms/desk');
+const { keys, PEOPLE, stepsOf, teamOf } = require('../store/alarms/desk');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { cleanUp } = require('../support/rig');
 const { AlarmRig, headsAt, texted } = require('./alarm-rig');
@@ -54,6 +54,16 @@ describe("The sidebar's actions on alarms", () => {
       const cleared = (await ask('clearAlarm')).alarm;
       assert.deepEqual([cleared.id, cleared.state], [id, 'cleared']);
     }
+  });
+
+  it('know a taker by their address', async () => {
+    const people = [{ name: 'Bo', number: PEOPLE.Bo, address: '@bo_chat' }];
+    const rig = start({ ...QUIET, team: teamOf({ people }) });
+    const [id] = await raise(rig, 'pump');
+    assert.deepEqual((await rig.query('takeAlarm', { id, by: '@bo_chat' })).alarm.by, {
+      name: 'Bo',
+      number: PEOPLE.Bo,
+    });
   });
 
   it('find an alarm by its code until it has cleared', async () => {

@@ -61,8 +61,9 @@ export function labelled(text: string, input: JQuery): JQuery {
   return element('label', 'sms-labelled').append(element('span', '', text), input.attr('aria-label', text));
 }
 
-/** An input for a date and a time, which are in the browser's zone. */
-export function timeInput(time: number): JQuery {
-  const local = new Date(time - new Date(time).getTimezoneOffset() * 60_000);
-  return element('input').attr('type', 'datetime-local').val(local.toISOString().slice(0, 16));
+/** The value of a `datetime-local` input, which is in the browser's zone. */
+export function localInputTime(time: Date): string {
+  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
 }
+
+export const timeInput = (): JQuery => element('input').attr('type', 'datetime-local');

@@ -7,7 +7,7 @@ import { asText } from '../../editor/controls';
 import { element, option } from '../../editor/dom';
 import { nodeName, runningIdsOf } from '../../editor/node-names';
 import { formatNumber } from '../../editor/texts';
-import { confirm, labelled, timeInput } from './dialog';
+import { confirm, labelled, localInputTime, timeInput } from './dialog';
 import { act, counted, formatTime, type Refresh, t } from './view';
 
 const PRESET_HOURS = [1, 2, 8, 24];
@@ -31,12 +31,12 @@ const objectTo = (input: JQuery, problem: string): void => (input[0] as HTMLInpu
 function periodFields(mayBePlanned: boolean): { rows: JQuery[]; read(): SilenceRequest } {
   const nextHour = Math.ceil(Date.now() / HOUR_MS) * HOUR_MS;
   const begins = element('select').append(['now', 'later'].map((when) => option(when, t(`silences.form.${when}`))));
-  const from = timeInput(nextHour);
+  const from = timeInput().val(localInputTime(new Date(nextHour)));
   const lasts = element('select').append(
     PRESET_HOURS.map((hours) => option(String(hours), counted('silences.form.hours', hours))),
     option(STATED, t('silences.form.stated')),
   );
-  const until = timeInput(nextHour + DAY_MS);
+  const until = timeInput().val(localInputTime(new Date(nextHour + DAY_MS)));
   const fromRow = labelled(t('silences.form.from'), from);
   const untilRow = labelled(t('silences.form.until'), until);
 

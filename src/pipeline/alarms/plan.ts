@@ -93,7 +93,9 @@ export function takerOf(
   { somebody = SOMEBODY.en, ...plan }: Pick<AlarmPlan, 'team' | 'country' | 'somebody'>,
 ): Partial<Person> {
   const fields = isPlainObject(by) ? by : { name: by };
-  const [name, typed] = [fields.name, fields.number].map((value) => stringOf(value)?.slice(0, 64));
+  // A chat or a mailbox knows people by their address.
+  const addressed = plan.team?.people.find(({ address }) => address && address === stringOf(fields.name));
+  const [name, typed] = [addressed?.name ?? fields.name, fields.number].map((value) => stringOf(value)?.slice(0, 64));
   const [person] = peopleOf(typed ?? name ?? '', { ...plan, now: 0 }).people;
   if (person && !name?.startsWith('@')) return { name: typed && name ? name : person.name, number: person.number };
   return { name: name ?? somebody, number: typed };
