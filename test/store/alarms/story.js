@@ -56,6 +56,13 @@ module.exports = () => {
     assert.deepEqual([listed.length, listed.at(-1).key], [61, 'taken']);
   });
 
+  rule('finds by its code an alarm that has not cleared', async (desk, sms) => {
+    await desk.raise('gone', 'here');
+    await desk.clear('gone');
+    const keysWith = async (code) => (await sms.store.alarms({ code, limit: 2 })).map(({ key }) => key);
+    assert.deepEqual([await keysWith(1), await keysWith(2)], [[], ['here']]);
+  });
+
   rule('says that an alarm was replaced, or has gone unseen', async (desk, sms) => {
     await desk.raise('replaced', 'unseen', 'seen');
     await desk.take('replaced');
