@@ -91,7 +91,8 @@ export function teamCard(onCall: OnCall, refresh: Refresh): JQuery {
   const who = name === undefined ? t('team.empty') : t(present ? 'team.standsIn' : 'team.onCall', { name });
   const turn = [teamName, until && t('team.until', { time: formatTime(until) })].filter(Boolean).join(' · ');
   return element('section', 'sms-team').append(
-    element('div', 'sms-line').append(
+    // Three buttons leave no room beside the text.
+    element('div', present ? '' : 'sms-line').append(
       element('div').append(element('strong', '', who), element('div', 'sms-quiet', turn)),
       actionRow(actions),
     ),
