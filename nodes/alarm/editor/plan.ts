@@ -1,9 +1,10 @@
 import { type AlarmStep, entriesOf, readSteps } from '../../../src/alarm/steps';
 import { findPerson, type Team } from '../../../src/alarm/team';
+import { showDuration } from '../../editor/amounts';
 import { asText } from '../../editor/controls';
 import { element } from '../../editor/dom';
 import type { Form, Values } from '../../editor/form';
-import { formatNumber, type Translate } from '../../editor/texts';
+import type { Translate } from '../../editor/texts';
 import { readSetting } from '../../editor/validation';
 import { providersOf } from '../../provider/editor/channels';
 import { SETTINGS } from '../settings';
@@ -57,7 +58,7 @@ function runThrough(t: Translate, steps: AlarmStep[], values: Values): Run {
   const clauses = steps.map(({ to, waitSeconds, via }, index) => {
     const who = whoIn(t, to, team);
     const byFlow = entriesOf(to).length > 0 ? t('plan.byFlow', { who }) : t('plan.flow');
-    const filled = { who: via === 'flow' ? byFlow : who, time: duration(elapsed) };
+    const filled = { who: via === 'flow' ? byFlow : who, time: showDuration(elapsed) };
     const isLastOfMany = index > 1 && index === steps.length - 1;
     const later = isLastOfMany ? 'plan.thenAfter' : 'plan.after';
     const clause = t(elapsed === 0 ? 'plan.now' : later, filled);
@@ -72,7 +73,7 @@ function roundsOf(values: Values): number {
 }
 
 function ending(t: Translate, runs: Run[], values: Values): string[] {
-  const [time, outside] = new Set(runs.map(({ seconds }) => duration(seconds)));
+  const [time, outside] = new Set(runs.map(({ seconds }) => showDuration(seconds)));
   const end = outside ? t('plan.ends', { time, outside }) : t('plan.end', { time });
   const count = roundsOf(values);
   return count > 1 ? [t('plan.rounds', { count }), end] : [end];
@@ -102,11 +103,11 @@ function foldedRules(t: Translate, values: Values): string[] {
   const anyOf = (words: string[]): string =>
     new Intl.ListFormat(RED.i18n.lang(), { type: 'disjunction' }).format(words);
   return [
-    remind > 0 && t('plan.remind', { time: duration(remind) }),
-    clearDelay > 0 && t('plan.clearDelay', { time: duration(clearDelay) }),
+    remind > 0 && t('plan.remind', { time: showDuration(remind) }),
+    clearDelay > 0 && t('plan.clearDelay', { time: showDuration(clearDelay) }),
     read('offClears') === true && t('plan.offClears'),
-    failover > 0 && providersOf(values).length > 1 && t('plan.failover', { time: duration(failover) }),
-    chatter > 0 && t('plan.chatter', { time: duration(chatter) }),
+    failover > 0 && providersOf(values).length > 1 && t('plan.failover', { time: showDuration(failover) }),
+    chatter > 0 && t('plan.chatter', { time: showDuration(chatter) }),
     code > 1 && t('plan.firstCode', { code }),
     read('needCode') === true && t('plan.needCode'),
     declining.length > 0 && t('plan.decline', { words: anyOf(declining) }),
@@ -121,12 +122,4 @@ function whoIn(t: Translate, to: string, team: Team | undefined): string {
     return role ? t(`roles.${role.slice(1)}`) : (findPerson(team, entry)?.name ?? entry);
   });
   return new Intl.ListFormat(RED.i18n.lang()).format(names) || t('plan.nobody');
-}
-
-function duration(seconds: number): string {
-  const amounts = { hour: Math.floor(seconds / 3600), minute: Math.floor((seconds % 3600) / 60), second: seconds % 60 };
-  return Object.entries(amounts)
-    .filter(([unit, amount]) => amount > 0 || (unit === 'second' && seconds === 0))
-    .map(([unit, amount]) => formatNumber(amount, { style: 'unit', unit, unitDisplay: 'long' }))
-    .join(' ');
 }
