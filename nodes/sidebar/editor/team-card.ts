@@ -2,7 +2,7 @@ import type { ListedBooking, OnCall } from '../../../src/pipeline/views';
 import { callAdmin } from '../../editor/admin';
 import { asText } from '../../editor/controls';
 import { element, option } from '../../editor/dom';
-import { confirm, labelled } from './dialog';
+import { confirm, labelled, localInputTime, timeInput } from './dialog';
 import { act, actionButton, actionRow, formatDateAndTime, formatTime, type Refresh, t } from './view';
 
 const DAY_MS = 86_400_000;
@@ -10,12 +10,6 @@ const ROUTES = { standIn: 'POST sms-admin/on-call', away: 'POST sms-admin/away' 
 
 type Kind = keyof typeof ROUTES;
 
-/** The value of a `datetime-local` input, which is in the browser's zone. */
-function localInputTime(time: Date): string {
-  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
-}
-
-const timeInput = (): JQuery => element('input').attr('type', 'datetime-local');
 const timeIn = (input: JQuery): string => asText(input.val()) && new Date(asText(input.val())).toISOString();
 
 /** Asks for a stand-in, or for an absence. */
