@@ -52,7 +52,7 @@ export const SOMEBODY = { en: 'somebody', es: 'alguien' };
 
 export const SEVERITY_WORDS = {
   en: { critical: 'critical', warning: 'warning' },
-  es: { critical: 'grave', warning: 'aviso' },
+  es: { critical: 'grave', warning: 'advertencia' },
 };
 
 export type Wording = (typeof WORDING)['en'];
