@@ -31,7 +31,15 @@ const FAILURES = {
 
 /** What kind of text this is, and by each alarm's own text, such as `a17`, the code that it is given. */
 function read(words) {
-  const kinds = { alert: /^(\d+ )?ALARM/, reminder: /^Still open/, cleared: /cleared/, taken: /taken/ };
+  const kinds = {
+    alert: /^(\d+ )?ALARM/,
+    stillOpen: /^Still open/,
+    reminder: /has not cleared/,
+    silenced: /is silenced/,
+    confirmed: /^You have taken/,
+    cleared: /cleared/,
+    taken: /taken/,
+  };
   const codes = new Map(Array.from(words.matchAll(/(\d+)[^\d\n]*: (a\d+)/g), ([, code, name]) => [name, Number(code)]));
   const kind = Object.keys(kinds).find((name) => kinds[name].test(words)) ?? 'other';
   return { kind, codes, countsMore: /and \d+ more/.test(words) };
@@ -79,7 +87,12 @@ class Carrier {
   bring(reply) {
     const receivedAt = this.type.datesReplies ? new Date(this.clock.now()).toISOString() : undefined;
     const event = { type: 'inbound', key: `r${++this.#count}`, from: reply.from, text: reply.words, receivedAt };
-    const entry = { event, arrive: () => (reply.arrivedAt ??= this.plant.now) };
+    const arrive = () => {
+      if (reply.arrivedAt !== undefined) return;
+      reply.arrivedAt = this.plant.now;
+      this.plant.tell('arrived', reply);
+    };
+    const entry = { event, arrive };
     if (this.type.isPolled) this.replies.push(entry);
     else this.#push(entry);
   }

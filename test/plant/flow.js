@@ -2,11 +2,11 @@ const { SECOND } = require('./time');
 const { DISK_FAULTS, OUTAGES } = require('./troubles');
 
 /**
- * The flow around the alarm node. Every raise has a text of its own, such as `a17`, and an alarm keeps its first text.
- * So the words on a phone say which alarm they are about.
+ * The flow around the alarm node. Every raise has a text of its own, such as `a17`, and an alarm keeps its first text
+ * until a warning turns critical. So the words on a phone say which alarm they are about.
  */
 class Flow {
-  /** By text. `heard` is the alarm as the node last gave it out, if this raise began one. */
+  /** By text. `heard` is the alarm as the node last gave it out, if this raise began one or made its `warning` critical. */
   raises = new Map();
   /** By key. A `spell` is the time for which one alarm may rightly stand for a fault. */
   faults = new Map();
@@ -16,10 +16,11 @@ class Flow {
   }
 
   /** The fault is there, or is gone. The node is told if the flows run. */
-  set(key, isOn) {
+  set(key, isOn, severity) {
     if (!this.faults.has(key)) this.faults.set(key, { key, isOn: false, raises: [], onsets: [] });
     const fault = this.faults.get(key);
     fault.isWanted = isOn;
+    if (isOn) fault.severity = severity;
     if (!this.plant.computer.node || (!isOn && !fault.isOn)) return;
     if (isOn) this.#raise(fault);
     else this.#clear(fault);
@@ -50,13 +51,15 @@ class Flow {
   hear(alarm) {
     const { plant } = this;
     const raise = this.raises.get(alarm.text);
-    const { state, step, round, by, code } = alarm;
-    const detail = { raised: `step ${step} of round ${round}`, taken: `taken by ${by?.name}` }[state] ?? state;
+    const { state, step, round, by, code, reminding } = alarm;
+    const detail = { raised: `step ${step} of round ${round}`, taken: `taken by ${by?.name}${reminding ? ', who is reminded' : ''}` }[state] ?? state;
     plant.note(`the flow hears of ${alarm.text} (code ${code}): ${detail}`, raise);
     for (const older of raise.fault.raises) if (older.heard && older.at < raise.at) older.isOver = true;
+    raise.warning ??= raise.fault.raises.find((older) => older !== raise && older.heard?.id === alarm.id);
     plant.tell('heard', raise, alarm);
     Object.assign(raise, { heard: alarm, heardAt: plant.now });
-    if (state === 'taken' || state === 'cleared') raise.closedAt ??= plant.now;
+    if (state === 'cleared' || (state === 'taken' && !reminding)) raise.closedAt ??= plant.now;
+    else if (!plant.plan.isPlain) raise.closedAt = undefined;
     if (state === 'cleared') raise.isOver = true;
   }
 
@@ -64,12 +67,14 @@ class Flow {
     const { plant } = this;
     const { key } = fault;
     if (!fault.isOn) this.#begin(fault);
-    const raise = { name: `a${this.raises.size + 1}`, fault, spell: fault.spell, at: plant.now };
+    const severity = fault.severity ?? plant.plan.settings.severity ?? 'critical';
+    const raise = { name: `a${this.raises.size + 1}`, fault, severity, spell: fault.spell, at: plant.now };
     this.raises.set(raise.name, raise);
     fault.raises.push(raise);
     fault.spell.raises.push(raise);
-    plant.note(`${key} is raised as ${raise.name}`, raise);
-    this.#expect(plant.computer.node.raise({ key, text: raise.name, msg: { topic: key } }));
+    plant.note(`${key} is raised as ${raise.name}, ${severity}`, raise);
+    plant.tell('raised', raise);
+    this.#expect(plant.computer.node.raise({ key, text: raise.name, severity: fault.severity, msg: { topic: key } }));
   }
 
   #begin(fault) {
@@ -85,14 +90,16 @@ class Flow {
     }
     // Quiet that passed while the computer was upset may not have counted.
     const quietMs = last && now - Math.max(last.offAt, Math.min(now, troubles.lastEnd(upsets)));
-    const mayGoOn = chatterMs > 0 && fault.onsets.length > 3 && quietMs < chatterMs + 10 * SECOND;
+    const clearDelayMs = (plan.settings.clearDelaySeconds ?? 0) * SECOND;
+    const lingersMs = Math.max(fault.onsets.length > 3 ? chatterMs : 0, clearDelayMs);
+    const mayGoOn = lingersMs > 0 && quietMs < lingersMs + 10 * SECOND;
     const earlier = mayGoOn
       ? [...last.earlier, ...last.raises].filter(({ isOver, isShaken }) => !isOver || isShaken)
       : [];
     const first = fault.onsets.at(-3) ?? -Infinity;
     const chatters = now - first < chatterMs && !troubles.since(first, upsets);
     if (last) last.isOver = true;
-    fault.spell = { fault, at: now, raises: [], earlier: [...earlier, ...revived], chatters };
+    fault.spell = { fault, at: now, raises: [], earlier: [...earlier, ...revived], chatters, quietBeforeMs: now - last?.offAt };
     this.plant.tell('began', fault.spell);
   }
 

@@ -1,4 +1,4 @@
-const { MINUTE, SECOND } = require('./time');
+const { HOUR, MINUTE, SECOND } = require('./time');
 
 const PLAIN = ['OK', 'ok', 'Okay', 'Acknowledged', 'ОК', '👍', 'ok thanks', 'Vale!', 'Sí', 'OK\n1-202-555-0171 Ana'];
 const CODED = ['OK #', 'ok#', '# ok', 'OK I take #', 'Okay, alarm #', 'si #'];
@@ -6,9 +6,10 @@ const ALL = ['OK ALL', 'ok all thanks', 'Vale todas'];
 const QUOTING = ['Liked “#”', '\u200b👍\u200b to “\u200a#\u200a”'];
 const NOTHING = ['On my way', 'What?', 'Si no va Bo, avisadme', 'Disliked “#”', 'Questioned “#”'];
 const DECLINING = ['NO', 'pass', 'Paso'];
+const MUTING = { 'MUTE # 2h': 2 * HOUR, 'mute #': HOUR, 'Mute # 5m': 5 * MINUTE, 'Silenciar # 10 min': 10 * MINUTE };
 const AUTOMATIC = "I'm driving, and will see your message later.";
 
-const asks = ({ kind }) => kind === 'alert' || kind === 'reminder';
+const asks = ({ kind }) => ['alert', 'stillOpen', 'reminder'].includes(kind);
 
 /** One number, and whoever holds it. A reply's `form` and `meant` say what they meant by it. */
 class Phone {
@@ -48,8 +49,12 @@ class Phone {
       this.#send(question, pick(spellings).replace('#', filling), form, meant);
     const run = listed.slice(0, 3);
     const isRun = run.length === 3 && run.every((name, place) => codeOf(name) === codeOf(run[0]) + place);
-    const plain = () => send(PLAIN, '', 'plain', question.kind === 'reminder' && listed.length > 1 ? [] : listed);
+    const plain = () => send(PLAIN, '', 'plain', question.kind === 'stillOpen' && listed.length > 1 ? [] : listed);
     const coded = () => send(CODED, codeOf(one), 'coded', [one]);
+    const mute = () => {
+      const [words, mutesMs] = pick(Object.entries(MUTING));
+      this.#send(question, words.replace('#', codeOf(one)), 'muting', [], { muted: one, mutesMs });
+    };
     pick([
       plain,
       plain,
@@ -61,13 +66,14 @@ class Phone {
       () => (listed.length === 1 ? send(QUOTING, question.words, 'quoting', listed) : coded()),
       () => send(NOTHING, question.words, 'nothing'),
       () => send(DECLINING, '', 'declining'),
+      ...(this.plant.plan.isPlain ? [] : [mute, mute]),
     ])();
   }
 
-  #send(question, words, form, meant = []) {
+  #send(question, words, form, meant = [], more = {}) {
     const { plant, number: from } = this;
     const { carrier } = question;
-    const reply = { from, words, form, meant, question, carrier, last: this.inbox.at(-1), writtenAt: plant.now };
+    const reply = { from, words, form, meant, question, carrier, last: this.inbox.at(-1), writtenAt: plant.now, ...more };
     this.replies.push(reply);
     plant.replied(reply);
     carrier.bring(reply);

@@ -1,5 +1,6 @@
 const { readTeam } = require('../../dist/src/alarm/team');
 const { WORDING } = require('../../dist/src/alarm/wording');
+const { Office } = require('./office');
 const { DAY, HOUR, SECOND, START } = require('./time');
 
 const NAMES = ['Ana', 'Bo', 'Cy', 'Di'];
@@ -11,9 +12,13 @@ const NEW_NODE = { failoverSeconds: 10, chatterSeconds: 600, confirmTaken: true,
 class Plan {
   /** `{ name, until }`, by the computer's clock. */
   standIn;
+  /** The longest wait that any step has had. */
+  longestWaitEverMs = 0;
   #numbers = 0;
 
-  constructor(random, route) {
+  /** A plant that `isPlain` has no severities, hours, silences, reminders, clear delay or absences. */
+  constructor(random, route, isPlain) {
+    this.isPlain = isPlain;
     const { pick, below, chance } = (this.random = random);
     this.people = NAMES.slice(0, 3).map((name) => ({ name, number: this.#newNumber() }));
     this.settings = {
@@ -26,7 +31,14 @@ class Plan {
       tellOthers: chance(0.8),
       tellCleared: chance(0.8),
       ...(chance(0.6) && { ...NEW_NODE, needCode: chance(0.15), firstCode: pick([1, 1, 500]) }),
+      ...(!isPlain && {
+        severity: pick(['critical', 'critical', 'warning']),
+        clearDelaySeconds: pick([0, 0, 15, 120]),
+        remindSeconds: pick([0, 240, 900, 4 * 3600]),
+        silenceWords: ['MUTE', 'SILENCIAR'],
+      }),
     };
+    this.office = new Office(!isPlain && random);
   }
 
   get spec() {
@@ -36,7 +48,8 @@ class Plan {
 
   get team() {
     const rotaStart = new Date(START + HAND_OVER_MS).toISOString().slice(0, 16);
-    return readTeam({ id: 'team', people: this.people, rota: 'daily', rotaStart, timeZone: 'UTC' }).team;
+    const { people, office } = this;
+    return readTeam({ id: 'team', people, rota: 'daily', rotaStart, timeZone: 'UTC', ...office.saved }).team;
   }
 
   get longestWaitMs() {
@@ -44,12 +57,19 @@ class Plan {
   }
 
   toString() {
-    const steps = this.settings.steps.map(({ to, waitSeconds }) => `${to} (${waitSeconds} s)`).join(' > ');
-    return `${steps}; team ${this.people.map(({ name, number }) => `${name} ${number.slice(-2)}`).join(', ')}`;
+    const steps = this.settings.steps.map(({ to, waitSeconds, when = 'always' }) => `${to} (${waitSeconds} s, ${when})`).join(' > ');
+    return `${steps}; team ${this.people.map(({ name, number }) => `${name} ${number.slice(-2)}`).join(', ')}; ${JSON.stringify(this.office.saved)}`;
   }
 
   has(number) {
     return this.people.some((person) => person.number === number);
+  }
+
+  /** The steps that apply at this time of the office's. If none does, all do. */
+  stepsAt(time) {
+    const { steps } = this.settings;
+    const applying = steps.filter(({ when = time }) => when === time || time === 'unknown');
+    return applying.length > 0 ? applying : steps;
   }
 
   /** The numbers that a step stands for when the computer's clock says `now`. Without that, the rota names nobody. */
@@ -88,7 +108,10 @@ class Plan {
   }
 
   #newStep() {
-    return { to: this.random.pick(TARGETS), waitSeconds: this.random.pick([20, 60, 120, 180]) };
+    const { pick } = this.random;
+    const step = { to: pick(TARGETS), waitSeconds: pick([20, 60, 120, 180]) };
+    this.longestWaitEverMs = Math.max(this.longestWaitEverMs, step.waitSeconds * SECOND);
+    return this.isPlain ? step : { ...step, when: pick([undefined, undefined, 'office', 'outside']) };
   }
 
   #newNumber() {

@@ -3,13 +3,16 @@ const { Carrier, TYPES } = require('./carrier');
 const { Computer } = require('./computer');
 const { Flow } = require('./flow');
 const { Measure } = require('./judges/measure');
+const { Quiet } = require('./judges/quiet');
 const { Reach } = require('./judges/reach');
+const { Reminders } = require('./judges/reminders');
 const { Steps } = require('./judges/steps');
 const { Story } = require('./judges/story');
 const { Takes } = require('./judges/takes');
 const { Phone } = require('./phone');
 const { Plan } = require('./plan');
 const { Scenes } = require('./scenes');
+const { Silences } = require('./silences');
 const { Disk } = require('./stores');
 const { PlantClock, SECOND, takeOver, timeText, WEEK } = require('./time');
 const { Troubles } = require('./troubles');
@@ -18,6 +21,8 @@ const TICK_MS = 5 * SECOND;
 /** After this long with nothing heard and nothing promised, the computer's idle timers are no longer all fired. */
 const DROWSY_MS = 15 * SECOND;
 const LINES_SHOWN = 40;
+/** One plant in so many only texts people step by step. */
+const PLAIN_EVERY = 3;
 
 /** A plant with its computer, carriers and people. All that happens in it follows from its seed. */
 class Plant {
@@ -38,11 +43,12 @@ class Plant {
     if (random.chance(0.5)) types.splice(-1, 1, 'modem');
     this.carriers = types.map((type, place) => new Carrier(this, type, place + 1));
     const route = this.carriers.map(({ name }) => name);
-    this.plan = new Plan(random, route);
+    this.plan = new Plan(random, route, seed % PLAIN_EVERY === 0);
+    this.silences = new Silences(this);
     this.flow = new Flow(this);
     this.computer = new Computer(this, storage);
     this.scenes = new Scenes(this);
-    this.judges = [Reach, Steps, Takes, Story, Measure].map((Judge) => new Judge(this));
+    this.judges = [Reach, Steps, Takes, Story, Measure, Quiet, Reminders].map((Judge) => new Judge(this));
   }
 
   /** The true time since the plant began. */
@@ -120,7 +126,7 @@ class Plant {
   }
 
   tell(event, ...args) {
-    for (const listener of [...this.judges, this.scenes]) listener[event]?.(...args);
+    for (const listener of [this.silences, ...this.judges, this.scenes]) listener[event]?.(...args);
   }
 
   count(what) {

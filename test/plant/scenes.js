@@ -4,6 +4,8 @@ const { DAY, HOUR, MINUTE, SECOND, WEEK } = require('./time');
 const { DISK_FAULTS } = require('./troubles');
 
 const KEYS = ['pump', 'tank', 'door', 'fire'];
+/** What is silenced. Some only look as if they named a key. */
+const PATTERNS = ['*', '*', 'pump', 'ta*', '*r', 'f*', 'flood*/1', 'pum', 'd.or', '*an'];
 const YEAR = 365 * DAY;
 const SCENES_A_WEEK = 2;
 
@@ -19,13 +21,19 @@ class Scenes {
     Object.assign(this, { plant, random: plant.random });
   }
 
-  /** Each scene has a day of its own, and some begin just before the hand-over. */
+  /** Each scene has a day of its own, and some begin just before the hand-over, or before the office opens or closes. */
   planWeek() {
-    const { below, chance } = this.random;
-    const start = Math.round(this.plant.now / WEEK) * WEEK - this.plant.now;
+    const { below, chance, pick } = this.random;
+    const { plan, now } = this.plant;
+    const start = Math.round(now / WEEK) * WEEK - now;
+    const changes = plan.office.changes(now + start, now + start + WEEK).map((at) => at - now);
+    for (const inMs of changes) this.#after(inMs, () => this.#ringOffice());
     for (let scene = 0; scene < SCENES_A_WEEK; scene++) {
       const time = chance(0.3) ? HAND_OVER_MS - below(4 * MINUTE) : HOUR + below(20 * HOUR);
-      this.#after(start + (3 * scene + below(3)) * DAY + time, () => this.#scene());
+      const day = start + (3 * scene + below(3)) * DAY;
+      const bells = changes.filter((inMs) => inMs > day && inMs < day + DAY);
+      const inMs = bells.length > 0 && chance(0.5) ? pick(bells) - below(6 * MINUTE) : day + time;
+      this.#after(inMs, () => this.#scene());
     }
   }
 
@@ -46,6 +54,13 @@ class Scenes {
   heard({ fault: { key } }, { state }) {
     const mend = () => this.plant.flow.set(key, false);
     if (state === 'taken') this.#ambush(0.6, 5 * SECOND, [mend, this.#moves.store, this.#moves.fault]);
+  }
+
+  /** While no fault is there, nothing waits for the hour. */
+  #ringOffice() {
+    const { plant } = this;
+    const isAwaited = [...plant.flow.faults.values()].some(({ isOn }) => isOn);
+    if (isAwaited) plant.note(`the office ${plant.plan.office.timeAt(plant.now) === 'office' ? 'opens' : 'closes'}`);
   }
 
   #ambush(odds, withinMs, moves) {
@@ -74,6 +89,8 @@ class Scenes {
     // Most faults find something wrong already.
     play([carriers, carriers, carriers, carrier, phone, phones, store, clock], below(3) && 1, 0);
     play(mishaps, below(4), pick([0, first + below(2 * SECOND), first + below(MINUTE)]));
+    const { silence } = this.#moves;
+    if (!plant.plan.isPlain) play([silence], below(3), pick([0, first + below(5 * SECOND), first + below(3 * MINUTE)]));
     this.#after(below(8 * MINUTE), () => plant.readStories());
     this.#after(2 * HOUR, () => plant.readStories());
   }
@@ -85,7 +102,7 @@ class Scenes {
       const lastsMs = below(pick([20 * SECOND, 2 * MINUTE, 20 * MINUTE, 40 * MINUTE, 3 * DAY]));
       this.#fault(key, 0, lastsMs);
       for (let repeats = below(3); repeats > 0; repeats--)
-        this.#after(below(lastsMs), () => this.plant.flow.set(key, true));
+        this.#after(below(lastsMs), () => this.#raise(key));
     },
     flap: () => {
       const { pick, below } = this.random;
@@ -115,14 +132,24 @@ class Scenes {
     phones: () => this.plant.plan.people.forEach(({ name, number }) => this.#trouble('phoneOff', name, number)),
     edit: () => this.#edit(() => this.plant.plan.edit()),
     standIn: () => this.#bookStandIn(),
+    silence: () => {
+      const present = [...this.plant.flow.faults.values()].filter(({ isOn }) => isOn).map(({ key }) => key);
+      this.plant.silences.ask(this.random.pick([...present.slice(-4), ...PATTERNS]));
+    },
   };
 
   #after(ms, happen) {
     this.plant.clock.plan(ms, happen);
   }
 
+  /** Without a severity of its own, a raise has the node's. */
+  #raise(key) {
+    const { flow, plan } = this.plant;
+    flow.set(key, true, plan.isPlain ? undefined : this.random.pick([undefined, undefined, 'warning', 'critical']));
+  }
+
   #fault(key, inMs, lastsMs) {
-    this.#after(inMs, () => this.plant.flow.set(key, true));
+    this.#after(inMs, () => this.#raise(key));
     this.#after(inMs + lastsMs, () => this.plant.flow.set(key, false));
   }
 

@@ -12,7 +12,7 @@ class Troubles {
 
   /** Gives the function that ends it. */
   begin(kind, subject) {
-    const trouble = { kind, subject, to: Infinity };
+    const trouble = { kind, subject, from: this.clock.elapsed(), to: Infinity };
     this.#all.push(trouble);
     return () => (trouble.to = Math.min(trouble.to, this.clock.elapsed()));
   }
@@ -29,6 +29,11 @@ class Troubles {
   /** Whether there was such a trouble at this time or later. */
   since(at, kinds, subject) {
     return this.lastEnd(kinds, subject) >= at;
+  }
+
+  /** Those that overlap this time, each with its `from` and `to`. */
+  during(from, to, kinds) {
+    return this.#all.filter((one) => one.to >= from && one.from <= to && [kinds].flat().includes(one.kind));
   }
 
   count(at, kinds) {

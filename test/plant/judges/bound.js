@@ -1,4 +1,5 @@
 const { LATEST_FAILURE_MS, MODES } = require('../carrier');
+const { asks } = require('../phone');
 const { MINUTE, SECOND } = require('../time');
 const { DISK_FAULTS, OUTAGES } = require('../troubles');
 
@@ -57,7 +58,7 @@ function queueMs({ phones }, from) {
 
 /** Whether an alert lists one of these raises, or may count it among "and 5 more". */
 function alertsTo(text, raises) {
-  if (text.kind !== 'alert' && text.kind !== 'reminder') return false;
+  if (!asks(text)) return false;
   return raises.some(({ name, at }) => text.codes.has(name) || (text.countsMore && text.sentAt >= at));
 }
 

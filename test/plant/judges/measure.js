@@ -14,7 +14,8 @@ class Measure {
   sent(text, phone) {
     const { plant } = this;
     plant.count(`text: ${text.kind}`);
-    if (text.kind === 'reminder') return this.#judgeReminder(phone);
+    if (text.kind === 'stillOpen') return this.#judgeStillOpen(phone);
+    if (text.kind === 'silenced') return;
     for (const name of text.codes.keys()) {
       const raise = plant.flow.raises.get(name);
       const same = (other) => other.kind === text.kind && other.codes.has(name);
@@ -24,7 +25,8 @@ class Measure {
       const edits = plant.troubles.count(raise.at, ['edit']);
       // One text for each step, and one for a hand-over. An edited plan may have had more steps.
       const perRound = text.kind === 'alert' ? (edits > 0 ? 3 : steps.length) + 1 : 1;
-      const within = (count, allowedRounds) => count <= (perRound * allowedRounds + mishaps) * copies;
+      const starts = this.#startsOf(raise);
+      const within = (count, allowedRounds) => count <= (perRound * allowedRounds * starts + mishaps) * copies;
       const got = phone.inbox.filter(same).length;
       // A round lasts at least its first step's wait, even if all of its texts fail at once.
       const paced = 1 + Math.floor((plant.now - raise.at) / ((edits > 0 ? 20 : steps[0].waitSeconds) * SECOND));
@@ -41,14 +43,23 @@ class Measure {
     }
   }
 
-  /** Between two other texts, automatic answers get one reminder a day. */
-  #judgeReminder(phone) {
+  /** The steps may start again after each silence, and after each time that a taker may have been reminded. */
+  #startsOf(raise) {
+    const { silences, plan, phones, now } = this.plant;
+    const remindMs = (plan.settings.remindSeconds ?? 0) * SECOND;
+    const replies = [...phones.values()].flatMap(({ replies }) => replies).filter(({ arrivedAt }) => arrivedAt >= raise.at);
+    const reminders = remindMs > 0 && now - raise.at >= remindMs ? replies.length : 0;
+    return 1 + silences.count(raise.fault.key, raise.at) + reminders;
+  }
+
+  /** Between two other texts, automatic answers get one "Still open" a day. */
+  #judgeStillOpen(phone) {
     const { plant } = this;
-    const since = Math.max(phone.sent.findLast(({ kind }) => kind !== 'reminder')?.sentAt ?? 0, plant.now - DAY);
-    const reminders = new Set(phone.inbox.filter(({ sentAt }) => sentAt > since).map(({ id }) => id)).size;
+    const since = Math.max(phone.sent.findLast(({ kind }) => kind !== 'stillOpen')?.sentAt ?? 0, plant.now - DAY);
+    const lists = new Set(phone.inbox.filter(({ sentAt }) => sentAt > since).map(({ id }) => id)).size;
     const answers = phone.replies.filter(({ form, arrivedAt }) => form !== 'automatic' && arrivedAt >= since).length;
-    if (reminders <= 1 + answers + plant.troubles.count(since, EXCUSES)) return;
-    plant.fail('Without end', `${plant.nameOf(phone.number)} has had ${reminders} reminders in a row`, phone);
+    if (lists <= 1 + answers + plant.troubles.count(since, EXCUSES)) return;
+    plant.fail('Without end', `${plant.nameOf(phone.number)} has had ${lists} "Still open" texts in a row`, phone);
   }
 }
 

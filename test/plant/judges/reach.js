@@ -1,53 +1,113 @@
 const { MODES } = require('../carrier');
 const { MINUTE, SECOND, timeText } = require('../time');
 const { DISK_FAULTS, OUTAGES } = require('../troubles');
-const { alertsTo, deadline, groupMs, isSwallowed, RECOVERY_MS } = require('./bound');
+const { alertsTo, deadline, groupMs, isSwallowed, MARGIN_MS, RECOVERY_MS } = require('./bound');
+const { lastHeld, stepsSince } = require('./holds');
 
-/** While any way works, somebody whom the plan names has the alarm in time. */
+/** Why somebody must be alerted, and the check that fails if nobody is. */
+const CHECKS = {
+  began: 'Unreached',
+  'turned critical': 'Critical unheard',
+  'was silenced': 'Silent for too long',
+  'was forgotten': 'Not passed on',
+};
+
+/**
+ * While any way works, somebody whom the plan names has the alarm in time. The time counts from the end of the last
+ * silence that names it and, for a warning alone, from when the office opened.
+ */
 class Reach {
-  /** The spells of faults that nobody has heard of yet, each with the numbers that the plan has named meanwhile. */
-  #unheard = new Map();
+  /**
+   * What nobody has heard of yet, each with the numbers that the plan has named meanwhile. A call about one `raise` needs
+   * a new text about it, and any text about its spell answers the others.
+   */
+  #calls = new Set();
+  /** The open alarms that a silence has surely held, and that have not been alerted since. */
+  #silenced = new Set();
 
   constructor(plant) {
     this.plant = plant;
   }
 
   began(spell) {
-    this.#unheard.set(spell, new Set());
-    this.edited();
+    this.#call('began', spell);
+  }
+
+  /** The first critical raise after warnings is news, whatever became of those. */
+  raised(raise) {
+    const { spell, severity } = raise;
+    const before = [...spell.earlier, ...spell.raises].filter((other) => other !== raise);
+    if (severity === 'critical' && before.length > 0 && before.every((other) => other.severity === 'warning'))
+      this.#call('turned critical', spell, raise);
+  }
+
+  heard(raise, { state }) {
+    if (state === 'raised' && raise.heard?.state === 'taken') this.#call('was forgotten', raise.fault.spell, raise);
   }
 
   /** Whose turn it is on the rota is judged with the steps. */
   edited() {
     const { plan } = this.plant;
     const named = plan.settings.steps.flatMap(({ to }) => plan.named({ to: to.startsWith('@') ? '@all' : to }));
-    for (const numbers of this.#unheard.values()) for (const number of named) numbers.add(number);
+    for (const call of this.#calls) for (const number of named) call.named.add(number);
   }
 
   look() {
-    const { plant } = this;
-    let isWatched = false;
-    for (const [spell, named] of this.#unheard) {
-      const raises = [...spell.earlier, ...spell.raises];
-      const texts = [...plant.phones.values()].flatMap(({ sent }) => sent.filter((text) => alertsTo(text, raises)));
-      const isTold = texts.some(({ deliveredAt, to, sentAt }) => deliveredAt && (named.has(to) || sentAt < spell.at));
-      const isGone = spell.isOver || plant.now - spell.offAt >= (spell.chatters ? MINUTE : 0);
-      if (isTold) plant.count('reached');
-      if (isTold || isGone) {
-        this.#unheard.delete(spell);
-        continue;
-      }
-      const due = this.#due(spell, texts);
-      isWatched ||= due < Infinity;
-      if (plant.now <= due) continue;
-      const what = `${spell.fault.key} began at ${timeText(spell.at)}, and nobody had it by ${timeText(due)}`;
-      plant.fail('Unreached', what, spell);
+    this.#noteSilenced();
+    return [...this.#calls].map((call) => this.#judge(call)).includes(true);
+  }
+
+  #call(why, spell, raise) {
+    this.#calls.add({ why, spell, raise, at: this.plant.now, named: new Set() });
+    this.edited();
+  }
+
+  #noteSilenced() {
+    const { flow, silences, plan, now } = this.plant;
+    if (plan.isPlain) return;
+    for (const { key, isOn, spell, raises } of flow.faults.values()) {
+      const raise = isOn && raises.findLast(({ heard }) => heard);
+      if (!raise || this.#silenced.has(raise) || !isUntaken(raise) || !silences.holds(key, now - MARGIN_MS, now)) continue;
+      this.#silenced.add(raise);
+      this.#call('was silenced', spell, raise);
     }
-    return isWatched;
+  }
+
+  /** Gives whether it is to be watched. */
+  #judge(call) {
+    const { plant } = this;
+    const { why, spell, raise, at, named } = call;
+    const raises = raise ? [raise, ...spell.raises.filter((later) => later.at > raise.at)] : [...spell.earlier, ...spell.raises];
+    const isNews = (text) => alertsTo(text, raises) && (!raise || text.sentAt >= at - (why === 'was forgotten' ? SECOND : 0));
+    const texts = [...plant.phones.values()].flatMap(({ sent }) => sent.filter(isNews));
+    const isTold = texts.some(({ deliveredAt, to, sentAt }) => deliveredAt && (named.has(to) || sentAt < at));
+    const isGone = spell.isOver || plant.now - spell.offAt >= (spell.chatters ? MINUTE : 0);
+    const isTaken = raise && raise.heard && !isUntaken(raise) && raises.every((one) => one === raise || !one.heard);
+    const isCritical = raise?.severity === 'critical' || isSurelyCritical(spell);
+    const heldAt = lastHeld(plant, { fault: spell.fault, severity: isCritical ? 'critical' : 'warning' });
+    if (isTold) this.#count(call, isCritical, heldAt);
+    if (isTold || isGone || isTaken) {
+      if (why === 'was silenced') this.#silenced.delete(raise);
+      return !this.#calls.delete(call);
+    }
+    if (heldAt === Infinity) return false;
+    const due = this.#due(spell, Math.max(at, heldAt), texts);
+    if (plant.now > due) {
+      const what = `${spell.fault.key} ${why} at ${timeText(at)}, and nobody had it by ${timeText(due)}`;
+      plant.fail(CHECKS[why], what, spell);
+    }
+    return due < Infinity;
+  }
+
+  #count({ why, at }, isCritical, heldAt) {
+    const { plant } = this;
+    plant.count(why === 'began' ? 'reached' : `reached after it ${why}`);
+    if (isCritical && plant.plan.office.timeAt(plant.now) === 'outside') plant.count('reached out of hours');
+    if (!isCritical && heldAt > at && heldAt === plant.plan.office.lastChange(plant.now)) plant.count('reached at opening');
   }
 
   /** To the bound for one text it adds the delay, the steps that reach nobody, and a round for each silent loss. */
-  #due(spell, texts) {
+  #due(spell, since, texts) {
     const { plant } = this;
     const { plan, troubles, computer, carriers } = plant;
     const { steps, rounds, delaySeconds } = plan.settings;
@@ -55,12 +115,12 @@ class Reach {
     const everybody = plan.people.map(({ number }) => number);
     const reaches = (step) =>
       /@oncall|@next/.test(step.to) ? everybody.every(isOn) : plan.named(step, computer.now()).some(isOn);
-    if (!steps.some(reaches)) return Infinity;
+    if (!stepsSince(plant, spell.at).every((list) => list.some(reaches))) return Infinity;
 
-    const start = Math.max(spell.at, troubles.lastEnd(OUTAGES));
-    const textDue = deadline(plant, spell.at, spell.raises) + delaySeconds * SECOND;
+    const start = Math.max(since, troubles.lastEnd(OUTAGES));
+    const textDue = deadline(plant, since, spell.raises) + delaySeconds * SECOND;
     if (textDue === Infinity) return Infinity;
-    const groupedMs = groupMs(plant, spell.at, spell.raises);
+    const groupedMs = groupMs(plant, since, spell.raises);
     const roundMs = steps.reduce((sum, { waitSeconds }) => sum + waitSeconds * SECOND + groupedMs, 0);
     const swallowers = new Set(texts.filter((text) => isSwallowed(plant, text)).map(({ carrier }) => carrier));
     const metDeadPhone = texts.some(({ status }) => status === 'undelivered');
@@ -72,6 +132,16 @@ class Reach {
     if (!hasSoundWay || isUpset || swallowers.size >= rounds) return Infinity;
     return textDue + swallowers.size * roundMs;
   }
+}
+
+function isUntaken({ heard, isOver, isShaken }) {
+  return ['raised', 'unanswered'].includes(heard.state) && !isOver && !isShaken;
+}
+
+/** A warning may begin a new alarm in place of a critical one that has rested, or that a power cut took with it. */
+function isSurelyCritical({ raises }) {
+  const latest = raises.findLastIndex(({ heard }) => heard);
+  return raises.slice(Math.max(0, latest)).some(({ severity }) => severity === 'critical');
 }
 
 module.exports = { Reach };

@@ -2,6 +2,7 @@ const { MODES } = require('../carrier');
 const { SECOND, timeText } = require('../time');
 const { DISK_FAULTS, OUTAGES } = require('../troubles');
 const { alertsTo, deadline, isSwallowed, MARGIN_MS } = require('./bound');
+const { lastHeld, stepsSince } = require('./holds');
 
 const UPSETS = [...OUTAGES, ...DISK_FAULTS];
 
@@ -46,7 +47,9 @@ class Steps {
     const isUnsure = troubles.since(now - MARGIN_MS, ['wrongClock', 'standIn', 'powerCut', 'away', ...DISK_FAULTS]);
     const mayHaveLostStandIn =
       plan.standIn?.until > computer.now() && troubles.since(raise.at, ['blindStart', 'clockStep']);
-    const namedAt = (at) => steps.flatMap((step) => plan.named(step, isUnsure || mayHaveLostStandIn ? undefined : at));
+    const lists = stepsSince(this.plant, raise.at - MARGIN_MS);
+    const applying = steps.filter((step) => lists.every((list) => list.includes(step)));
+    const namedAt = (at) => applying.flatMap((step) => plan.named(step, isUnsure || mayHaveLostStandIn ? undefined : at));
     const before = namedAt(computer.now() - MARGIN_MS);
     for (const number of new Set(namedAt(computer.now())))
       if (before.includes(number)) this.#owed.add({ raise, number, why, at: now });
@@ -61,6 +64,7 @@ class Steps {
     const hadEveryTry = plant.carriers.every((way) => plant.troubles.since(raise.at, MODES, way));
     const isExcused =
       hadEveryTry ||
+      lastHeld(plant, raise) >= at - MARGIN_MS ||
       texts.some((text) => text.status === 'undelivered' || isSwallowed(plant, text)) ||
       plant.troubles.lastEnd('edit') > at;
     if (hasIt) plant.count('not passed over');
@@ -77,7 +81,7 @@ class Steps {
     const { plant } = this;
     if (!isOpen(raise)) return !this.#waits.delete(raise);
     const blindUntil = plant.troubles.since(raise.at, 'blindStart') ? plant.troubles.lastEnd(DISK_FAULTS) : 0;
-    const from = Math.max(raise.heardAt, plant.troubles.lastEnd(OUTAGES), blindUntil);
+    const from = Math.max(raise.heardAt, plant.troubles.lastEnd(OUTAGES), blindUntil, lastHeld(plant, raise));
     const due = from + waitMs + plant.plan.settings.groupSeconds * SECOND + MARGIN_MS;
     if (plant.now > due) plant.fail('Stalled', `${raise.name} had not moved on by ${timeText(due)}`, raise);
     return due < Infinity;
@@ -89,6 +93,7 @@ class Steps {
     const { plan, troubles, phones, now } = plant;
     const step = raise.heard?.state === 'raised' && plan.settings.steps[raise.heard.step - 1];
     if (!step || troubles.since(raise.at - 5 * 60 * SECOND, [...UPSETS, ...MODES, 'phoneOff', 'standIn'])) return;
+    if (lastHeld(plant, raise) >= raise.heardAt - MARGIN_MS) return;
     const all = [...phones.values()];
     if (all.some(({ replies }) => replies.some(({ form, arrivedAt }) => form === 'declining' && arrivedAt >= raise.at)))
       return;

@@ -16,11 +16,12 @@ class Story {
 
   listed(raise, { story, waitingFor }) {
     const { plant } = this;
-    const isClockRight = !plant.troubles.since(raise.at, ['wrongClock', 'clockStep']);
+    const { at } = raise.warning ?? raise;
+    const isClockRight = !plant.troubles.since(at, ['wrongClock', 'clockStep']);
     const lines = [...story, { event: 'alerted', who: waitingFor }];
     for (const line of lines) {
       const by =
-        isClockRight && line.at && raise.at > plant.troubles.lastEnd('clockStep')
+        isClockRight && line.at && at > plant.troubles.lastEnd('clockStep')
           ? Date.parse(line.at) - START
           : plant.now;
       if (line.at) plant.count(`story: ${line.event}`);
@@ -32,7 +33,7 @@ class Story {
   #happened(raise, { event, who = [], cause }, by) {
     const { phones, plan, troubles } = this.plant;
     const each = (holds) => who.every((name) => [...phones.values()].some((one) => one.name === name && holds(one)));
-    const had = (holds) => each(({ sent }) => sent.some((text) => alertsTo(text, [raise]) && holds(text)));
+    const had = (holds) => each(({ sent }) => sent.some((text) => alertsTo(text, [raise, raise.warning ?? raise]) && holds(text)));
     const wrote = (holds) => each(({ replies }) => replies.some((reply) => reply.writtenAt <= by && holds(reply)));
     switch (event) {
       case 'alerted':
@@ -40,32 +41,51 @@ class Story {
       case 'delivered':
         return had(({ deliveredAt }) => deliveredAt <= by);
       case 'declined':
-        return wrote(({ form, arrivedAt = by }) => form === 'declining' && arrivedAt >= raise.at);
+        return wrote(({ form, arrivedAt = by }) => form === 'declining' && arrivedAt >= (raise.warning ?? raise).at);
       case 'taken':
         return wrote(({ form }) => ['plain', 'coded', 'all', 'quoting'].includes(form));
       case 'cleared':
         return raise.fault.clearedAt >= raise.at;
+      case 'silenced':
+        return this.plant.silences.lastHeld(raise.fault.key) >= (raise.warning ?? raise).at;
+      case 'reminded':
+        return plan.settings.remindSeconds > 0;
       case 'replaced':
         return raise.fault.raises.at(-1) !== raise;
       case 'held':
         if (cause === 'group') return plan.settings.groupSeconds > 0 || raise.fault.key.startsWith('flood');
-        return cause === 'provider' && troubles.since(raise.at - RECOVERY_MS, [...MODES, ...UPSETS]);
+        if (cause === 'hours') return (raise.warning ?? raise).severity === 'warning';
+        return cause === 'provider' && troubles.since((raise.warning ?? raise).at - RECOVERY_MS, [...MODES, ...UPSETS]);
       default:
         return true;
     }
   }
 
-  heard(raise, { state }) {
+  heard(raise, { state, reminding, silencedUntil }) {
     const { plant } = this;
     const before = raise.heard?.state;
     if (state !== 'cleared') this.#uncleared.add(raise);
     // The flow may hear a change twice if the store failed before it could note that the flow had heard it.
     const mayRepeat = raise.isShaken || plant.troubles.since(raise.heardAt, [...DISK_FAULTS, 'away']);
-    if (raise.closedAt !== undefined && !mayRepeat && (before === 'cleared' || state !== 'cleared'))
+    const mayFollowTake = state === 'cleared' || (state === 'taken' && (reminding || silencedUntil));
+    if (raise.closedAt !== undefined && !mayRepeat && (before === 'cleared' || !mayFollowTake))
       plant.fail('Reopened', `${raise.name} is ${state} after it was ${before}`, raise);
     if (state === 'cleared' && !(raise.fault.clearedAt >= raise.at))
       plant.fail('Untrue story', `${raise.name} has cleared, and its fault has not`, raise);
+    if (state === 'cleared') this.#judgeClearDelay(raise);
     plant.count(state);
+  }
+
+  /** A clear counts only once it has stood for the clear delay, unless the alarm was still in its own delay. */
+  #judgeClearDelay(raise) {
+    const { plant } = this;
+    const { clearDelaySeconds = 0, delaySeconds } = plant.plan.settings;
+    const { isOn, spell } = raise.fault;
+    const wasInDelay = delaySeconds > 0 && raise.heard?.step === 0;
+    if (!clearDelaySeconds || wasInDelay || plant.troubles.since(raise.at, [...UPSETS, 'wrongClock'])) return;
+    plant.count('cleared after its delay');
+    const quietMs = isOn ? spell.quietBeforeMs : plant.now - spell.offAt;
+    if (quietMs < clearDelaySeconds * SECOND - SECOND) plant.fail('Cleared early', `${raise.name} has cleared`, raise);
   }
 
   sent(text) {
@@ -83,13 +103,14 @@ class Story {
   /** A fault that has gone ends its alarm. Nothing is watched for this, since it may be seen late. */
   look() {
     const { plant } = this;
-    const chatterMs = (plant.plan.settings.chatterSeconds ?? 0) * SECOND;
+    const { chatterSeconds = 0, clearDelaySeconds = 0 } = plant.plan.settings;
+    const lingersMs = Math.max(chatterSeconds, clearDelaySeconds) * SECOND;
     for (const raise of this.#uncleared) {
       const { fault } = raise;
       if (raise.isOver || raise.isShaken) this.#uncleared.delete(raise);
       else if (
         !fault.isOn &&
-        plant.now > Math.max(fault.clearedAt, plant.troubles.lastEnd(UPSETS)) + chatterMs + MINUTE + MARGIN_MS
+        plant.now > Math.max(fault.clearedAt, plant.troubles.lastEnd(UPSETS)) + lingersMs + MINUTE + MARGIN_MS
       )
         plant.fail('Forgotten', `${raise.name} did not clear`, raise);
     }

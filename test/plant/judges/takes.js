@@ -42,6 +42,8 @@ class Takes {
     const believed = this.#believedRead(reply, phone);
     const wasTold = believed.some((text) => alertsTo(text, [raise]));
     if (form === 'all') return wasTold;
+    // A warning that has turned critical keeps its code.
+    if (form === 'coded' && meant.includes(raise.warning?.name)) return wasTold;
     if (form === 'coded' || form === 'quoting') {
       // The code of an alarm that a power cut took with it may be given out again.
       const isReused = (name) => flow.raises.get(name).isShaken && question.codes.get(name) === raise.heard?.code;
@@ -51,7 +53,7 @@ class Takes {
     // A clock that starts a little ahead makes a fresh reply look like a late one to an earlier text.
     if (this.plant.troubles.since(raise.at, 'startAhead')) return true;
     const crossed = this.#crossed(reply, phone);
-    const offers = ({ kind, codes }) => codes.has(raise.name) && (kind === 'alert' || codes.size === 1);
+    const offers = ({ kind, codes }) => codes.has(raise.name) && (kind !== 'stillOpen' || codes.size === 1);
     if (crossed.some((text) => asks(text) && offers(text))) return true;
     // After a notice, a plain OK stands for the one alarm that is left.
     const isLeft = (other) => other !== raise && other.heard && !other.closedAt && !other.isOver && !other.isShaken;

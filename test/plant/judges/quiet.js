@@ -1,0 +1,40 @@
+const { SECOND } = require('../time');
+const { isSameTime } = require('./holds');
+
+/** The kinds of text that answer nothing that the person wrote, and so may wake them. */
+const UNASKED = ['alert', 'reminder', 'taken', 'cleared'];
+/** A text may be on its way to the carrier when a silence begins or the office closes. */
+const GRACE_MS = 5 * SECOND;
+
+/** A silenced alarm wakes nobody, and neither does a warning outside office hours. */
+class Quiet {
+  constructor(plant) {
+    this.plant = plant;
+  }
+
+  heard(raise, { state }) {
+    const why = state === 'raised' && this.#whyHeld(raise);
+    if (why) this.plant.count(`kept quiet: ${why}`);
+  }
+
+  sent(text) {
+    const { plant } = this;
+    if (!UNASKED.includes(text.kind)) return;
+    for (const name of text.codes.keys()) {
+      const raise = plant.flow.raises.get(name);
+      const why = this.#whyHeld(raise);
+      const what = `${plant.nameOf(text.to)} is texted about ${name}, which is ${why}`;
+      if (why) plant.fail('Woken', what, { fault: raise.fault, number: text.to });
+    }
+  }
+
+  #whyHeld({ fault, severity }) {
+    const { plant } = this;
+    const { silences, plan, now } = plant;
+    if (silences.holds(fault.key, now - GRACE_MS, now)) return 'silenced';
+    const isClosed = plan.office.timeAt(now) === 'outside' && isSameTime(plant, now - GRACE_MS);
+    return severity === 'warning' && isClosed ? 'a warning out of hours' : undefined;
+  }
+}
+
+module.exports = { Quiet };
