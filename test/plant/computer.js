@@ -75,7 +75,7 @@ class Computer {
     closers.push(pipeline.addTeam(plant.plan.team));
     this.node = pipeline.addAlarmNode(plant.plan.spec, {
       intact,
-      changed: ({ alarm }) => run.isOn && plant.flow.hear(alarm),
+      changed: ({ alarm }, isNewState) => run.isOn && plant.flow.hear(alarm, isNewState),
       problem: log.warn,
       unsent: (error) => log.warn(`unsent: ${error.message ?? error}`),
     });

@@ -48,7 +48,7 @@ class Flow {
     }
   }
 
-  hear(alarm) {
+  hear(alarm, isNewState) {
     const { plant } = this;
     const raise = this.raises.get(alarm.text);
     const { state, step, round, by, code, reminding } = alarm;
@@ -56,7 +56,7 @@ class Flow {
     plant.note(`the flow hears of ${alarm.text} (code ${code}): ${detail}`, raise);
     for (const older of raise.fault.raises) if (older.heard && older.at < raise.at) older.isOver = true;
     raise.warning ??= raise.fault.raises.find((older) => older !== raise && older.heard?.id === alarm.id);
-    plant.tell('heard', raise, alarm);
+    plant.tell('heard', raise, alarm, isNewState);
     Object.assign(raise, { heard: alarm, heardAt: plant.now });
     if (state === 'cleared' || (state === 'taken' && !reminding)) raise.closedAt ??= plant.now;
     else if (!plant.plan.isPlain) raise.closedAt = undefined;

@@ -37,7 +37,7 @@ class Silences {
     const times = isPlanned ? { from: iso(from), until: iso(silence.until) } : { minutes };
     const node = pick([undefined, 'alarm']);
     plant.note(`${key} is silenced from ${timeText(from)} for ${minutes} min${isPlanned ? ', as planned' : ''}`);
-    const made = await this.#query('silence', { key, node, ...times, by: 'Ana', reason: 'Works' });
+    const made = await this.#query('silence', { key, node, ...times, by: `Fitter ${this.#all.length}`, reason: 'Works' });
     if (!made) return;
     silence.madeAt = plant.now;
     plant.count(isPlanned ? 'silence: planned' : 'silence: at once');
@@ -48,7 +48,10 @@ class Silences {
   replied(reply) {
     if (reply.form !== 'muting') return;
     const { key } = this.plant.flow.raises.get(reply.muted).fault;
-    this.#all.push({ key, reply, askedAt: reply.writtenAt, from: reply.writtenAt, until: Infinity });
+    // Somebody who silences a key again changes their silence.
+    const { name } = this.plant.phoneOf(reply.from);
+    for (const earlier of this.#all) if (earlier.key === key && earlier.name === name) earlier.endAskedAt ??= reply.writtenAt;
+    this.#all.push({ key, name, reply, askedAt: reply.writtenAt, from: reply.writtenAt, until: Infinity });
   }
 
   arrived(reply) {

@@ -25,4 +25,4 @@ function stepsSince(plant, since) {
   return times.map((time) => plan.stepsAt(time));
 }
 
-module.exports = { isSameTime, lastHeld, stepsSince };
+module.exports = { isSameTime, lastClosed, lastHeld, stepsSince };

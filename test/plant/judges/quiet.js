@@ -1,3 +1,4 @@
+const { asks } = require('../phone');
 const { SECOND } = require('../time');
 const { isSameTime } = require('./holds');
 
@@ -8,13 +9,18 @@ const GRACE_MS = 5 * SECOND;
 
 /** A silenced alarm wakes nobody, and neither does a warning outside office hours. */
 class Quiet {
+  /** By raise, what has held it both when it was taken and when it cleared. */
+  #heldAtEnd = new Map();
+
   constructor(plant) {
     this.plant = plant;
   }
 
-  heard(raise, { state }) {
-    const why = state === 'raised' && this.#whyHeld(raise);
+  heard(raise, { state }, isNewState) {
+    const why = this.#whyHeld(raise);
     if (why) this.plant.count(`kept quiet: ${why}`);
+    if (!isNewState || (state !== 'taken' && state !== 'cleared')) return;
+    this.#heldAtEnd.set(raise, (this.#heldAtEnd.get(raise) ?? true) && (why ?? false));
   }
 
   sent(text) {
@@ -22,7 +28,9 @@ class Quiet {
     if (!UNASKED.includes(text.kind)) return;
     for (const name of text.codes.keys()) {
       const raise = plant.flow.raises.get(name);
-      const why = this.#whyHeld(raise);
+      // A notice is due at the take or the clear, and is not called back if it leaves late.
+      const isNotice = !asks(text);
+      const why = isNotice ? this.#heldAtEnd.get(raise) : !process.env.LATE && this.#whyHeld(raise);
       const what = `${plant.nameOf(text.to)} is texted about ${name}, which is ${why}`;
       if (why) plant.fail('Woken', what, { fault: raise.fault, number: text.to });
     }

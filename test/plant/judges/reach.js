@@ -2,7 +2,7 @@ const { MODES } = require('../carrier');
 const { MINUTE, SECOND, timeText } = require('../time');
 const { DISK_FAULTS, OUTAGES } = require('../troubles');
 const { alertsTo, deadline, groupMs, isSwallowed, MARGIN_MS, RECOVERY_MS } = require('./bound');
-const { lastHeld, stepsSince } = require('./holds');
+const { lastClosed, stepsSince } = require('./holds');
 
 /** Why somebody must be alerted, and the check that fails if nobody is. */
 const CHECKS = {
@@ -83,8 +83,9 @@ class Reach {
     const isTold = texts.some(({ deliveredAt, to, sentAt }) => deliveredAt && (named.has(to) || sentAt < at));
     const isGone = spell.isOver || plant.now - spell.offAt >= (spell.chatters ? MINUTE : 0);
     const isTaken = raise && raise.heard && !isUntaken(raise) && raises.every((one) => one === raise || !one.heard);
-    const isCritical = raise?.severity === 'critical' || isSurelyCritical(spell);
-    const heldAt = lastHeld(plant, { fault: spell.fault, severity: isCritical ? 'critical' : 'warning' });
+    const criticalAt = raise?.severity === 'critical' ? raise.at : criticalSince(spell);
+    const isCritical = criticalAt < Infinity;
+    const heldAt = Math.max(plant.silences.lastHeld(spell.fault.key), Math.min(criticalAt, lastClosed(plant)));
     if (isTold) this.#count(call, isCritical, heldAt);
     if (isTold || isGone || isTaken) {
       if (why === 'was silenced') this.#silenced.delete(raise);
@@ -139,9 +140,9 @@ function isUntaken({ heard, isOver, isShaken }) {
 }
 
 /** A warning may begin a new alarm in place of a critical one that has rested, or that a power cut took with it. */
-function isSurelyCritical({ raises }) {
+function criticalSince({ raises }) {
   const latest = raises.findLastIndex(({ heard }) => heard);
-  return raises.slice(Math.max(0, latest)).some(({ severity }) => severity === 'critical');
+  return raises.slice(Math.max(0, latest)).find(({ severity }) => severity === 'critical')?.at ?? Infinity;
 }
 
 module.exports = { Reach };

@@ -61,19 +61,19 @@ class Story {
     }
   }
 
-  heard(raise, { state, reminding, silencedUntil }) {
+  heard(raise, { state }, isNewState) {
     const { plant } = this;
     const before = raise.heard?.state;
     if (state !== 'cleared') this.#uncleared.add(raise);
     // The flow may hear a change twice if the store failed before it could note that the flow had heard it.
     const mayRepeat = raise.isShaken || plant.troubles.since(raise.heardAt, [...DISK_FAULTS, 'away']);
-    const mayFollowTake = state === 'cleared' || (state === 'taken' && (reminding || silencedUntil));
+    const mayFollowTake = state === 'cleared' || (state === 'taken' && !isNewState);
     if (raise.closedAt !== undefined && !mayRepeat && (before === 'cleared' || !mayFollowTake))
       plant.fail('Reopened', `${raise.name} is ${state} after it was ${before}`, raise);
     if (state === 'cleared' && !(raise.fault.clearedAt >= raise.at))
       plant.fail('Untrue story', `${raise.name} has cleared, and its fault has not`, raise);
     if (state === 'cleared') this.#judgeClearDelay(raise);
-    plant.count(state);
+    if (isNewState) plant.count(state);
   }
 
   /** A clear counts only once it has stood for the clear delay, unless the alarm was still in its own delay. */
