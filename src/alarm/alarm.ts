@@ -1,7 +1,7 @@
 import { getOrMake } from '../common/values';
 import type { NumberRules } from '../sms/phone';
 import { bookedIn, type Booking } from './bookings';
-import { nextOpening, officeTime } from './calendar';
+import { nextOpening, officeTime, soonestClosing } from './calendar';
 import type { AlarmRecord, AlarmState, HoldCause, Person, Severity, StoryEntry } from './record';
 import type { Silence } from './silence';
 import { type AlarmStep, peopleOf, type Reach } from './steps';
@@ -79,6 +79,8 @@ export interface Alarm {
   silence?: Pick<Silence, 'id' | 'until'>;
   /** It waits for the office hours that begin then. */
   opensAt?: number;
+  /** It is a warning whose text has not left, and the office may close then. */
+  closesAt?: number;
   /** Its taker is being asked whether they keep it. */
   reminding?: true;
   /** One of its steps has had the flow tell people. */
@@ -156,8 +158,8 @@ export interface Context {
   now: number;
   /** Whom a step's `to` stands for at present. */
   reach(to: string, via?: AlarmStep['via']): Reach;
-  /** Whether it is the team's office time, and when that next begins if it is not. */
-  office(): { time: ReturnType<typeof officeTime>; opensAt?: number };
+  /** Whether it is the team's office time, when that next begins if it is not, and when it may end if it is. */
+  office(): { time: ReturnType<typeof officeTime>; opensAt?: number; closesAt?: number };
   silenceOf(alarm: Alarm): Silence | undefined;
   /** By number, the waits of the node's groups of alerts. */
   groupWaits: Map<string, GroupWait>;
@@ -175,7 +177,7 @@ export type Effect =
   /** Somebody is owed a text. */
   | { kind: 'write'; group: Group }
   /** Withdraw the texts that ask for a reply about it, and have not left. */
-  | { kind: 'withdraw'; cause: 'closed' | 'silenced' }
+  | { kind: 'withdraw'; cause: 'closed' | 'silenced' | 'hours' }
   /** Withdraw these texts, whose number or words no longer hold. */
   | { kind: 'recall'; textIds: string[]; cause: 'corrected' | 'worsened' };
 
@@ -248,5 +250,6 @@ export function contextFor(
 
 function officeOf(team: Team | undefined, now: number): ReturnType<Context['office']> {
   const time = officeTime(team, now);
-  return { time, opensAt: team && time === 'outside' ? nextOpening(team, now) : undefined };
+  if (!team || time === 'unknown') return { time };
+  return time === 'outside' ? { time, opensAt: nextOpening(team, now) } : { time, closesAt: soonestClosing(team, now) };
 }

@@ -44,6 +44,15 @@ export function nextOpening(team: { calendar?: Calendar }, now: number): number 
   return undefined;
 }
 
+/** The next moment at which the office may close. Midnight is one, since a holiday may begin then. */
+export function soonestClosing({ calendar }: { calendar?: Calendar }, now: number): number | undefined {
+  if (!calendar) return undefined;
+  const { hours, timeZone } = calendar;
+  const today = Math.floor(toLocal(now, timeZone) / DAY_MS) * DAY_MS;
+  const ends = [DAY_MS, ...hours.map(([, to]) => (to % DAY_MINUTES) * MINUTE_MS)].map((end) => today + end);
+  return Math.min(now + DAY_MS, ...momentsNear(today, ends, timeZone).filter((at) => at > now));
+}
+
 function isOpen({ hours, holidays }: Calendar, local: number): boolean {
   const minute = (Math.floor(local / MINUTE_MS) + FIRST_WEEKDAY * DAY_MINUTES) % WEEK_MINUTES;
   const isWithin = ([from, to]: Span): boolean => (minute < from ? minute + WEEK_MINUTES : minute) < to;

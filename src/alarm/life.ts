@@ -1,4 +1,5 @@
 import { type Alarm, type AlarmCommand, type AlarmPlan, type Context, type Effect, isCurrent, isOpen } from './alarm';
+import { keepForOpening } from './closing';
 import { followText, holdQueued } from './delivery';
 import {
   endWait,
@@ -67,6 +68,10 @@ export type AlarmEvent =
   | { type: 'clockBehind' };
 
 export function advance(alarm: Alarm, event: AlarmEvent, context: Context): Effect[] {
+  return [...follow(alarm, event, context), ...keepForOpening(alarm, context)];
+}
+
+function follow(alarm: Alarm, event: AlarmEvent, context: Context): Effect[] {
   const { now } = context;
   switch (event.type) {
     case 'start':

@@ -33,6 +33,7 @@ export const WITHDRAWALS = {
   closed: withdrawal('its alarm was taken or cleared before it left'),
   corrected: withdrawal("its recipient's number was corrected before it left"),
   silenced: withdrawal('its alarm was silenced before it left'),
+  hours: withdrawal('the office hours ended before it left. Its warning waits for the next ones'),
   worsened: withdrawal('its warning became critical before it left. A new one takes its place'),
   clockBehind: withdrawal('the clock is behind the time when it was written. A new one takes its place'),
 };

@@ -45,7 +45,7 @@ export function unsentAt(alarm: Alarm): number {
 
 /** When something next happens to it by time alone. */
 export function nextWakeOf(alarm: Alarm, plan: AlarmPlan): number | undefined {
-  const time = Math.min(alarm.due ?? Infinity, clearsAt(alarm, plan), unsentAt(alarm), remindsAt(alarm, plan), (isCurrent(alarm) && alarm.silence?.until) || Infinity);
+  const time = Math.min(alarm.due ?? Infinity, alarm.closesAt ?? Infinity, clearsAt(alarm, plan), unsentAt(alarm), remindsAt(alarm, plan), (isCurrent(alarm) && alarm.silence?.until) || Infinity);
   return time === Infinity ? undefined : time;
 }
 

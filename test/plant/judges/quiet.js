@@ -30,7 +30,7 @@ class Quiet {
       const raise = plant.flow.raises.get(name);
       // A notice is due at the take or the clear, and is not called back if it leaves late.
       const isNotice = !asks(text);
-      const why = isNotice ? this.#heldAtEnd.get(raise) : !process.env.LATE && this.#whyHeld(raise);
+      const why = isNotice ? this.#heldAtEnd.get(raise) : this.#whyHeld(raise);
       const what = `${plant.nameOf(text.to)} is texted about ${name}, which is ${why}`;
       if (why) plant.fail('Woken', what, { fault: raise.fault, number: text.to });
     }

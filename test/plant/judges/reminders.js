@@ -14,13 +14,14 @@ class Reminders {
     this.remindMs = (plant.plan.settings.remindSeconds ?? 0) * SECOND;
   }
 
-  heard(raise, { state, by, reminding }) {
+  heard(raise, { state, by, reminding, silencedUntil, waitsUntil }) {
     const { plant } = this;
     const kept = this.#kept.get(raise);
     if (state !== 'taken') {
       this.#kept.delete(raise);
       if (kept && state !== 'cleared') this.#judgePassing(raise, kept);
-    } else if (this.remindMs > 0 && !reminding && (!kept || raise.heard.reminding)) {
+    } else if (kept && (silencedUntil || waitsUntil)) kept.remindedAt = undefined;
+    else if (this.remindMs > 0 && !reminding && (!kept || raise.heard.reminding)) {
       this.#kept.set(raise, { number: by.number, at: plant.now });
       plant.clock.plan(this.remindMs, () => plant.stir());
     }
