@@ -9,6 +9,8 @@ const DECLINING = ['NO', 'pass', 'Paso'];
 const MUTING = { 'MUTE # 2h': 2 * HOUR, 'mute #': HOUR, 'Mute # 5m': 5 * MINUTE, 'Silenciar # 10 min': 10 * MINUTE };
 const AUTOMATIC = "I'm driving, and will see your message later.";
 
+const PATIENCE = 4;
+
 const asks = ({ kind }) => ['alert', 'stillOpen', 'reminder'].includes(kind);
 
 /** One number, and whoever holds it. A reply's `form` and `meant` say what they meant by it. */
@@ -19,10 +21,12 @@ class Phone {
   replies = [];
   /** `awake`, `slow`, `asleep` or `driving`. */
   mood = 'awake';
+  /** How many more answers they give in this scene. Reminders and silences would otherwise go on for days. */
+  patience;
   #isAboutToAnswer = false;
 
   constructor(plant, number, name) {
-    Object.assign(this, { plant, number, name });
+    Object.assign(this, { plant, number, name, patience: plant.plan.isPlain ? Infinity : PATIENCE });
   }
 
   receive(text) {
@@ -30,6 +34,7 @@ class Phone {
     this.inbox.push(text);
     if (this.mood === 'driving') return clock.plan(SECOND, () => this.#send(text, AUTOMATIC, 'automatic'));
     if (this.mood === 'asleep' || this.#isAboutToAnswer || !random.chance(asks(text) ? 0.8 : 0.15)) return;
+    if (this.patience-- <= 0) return;
     this.#isAboutToAnswer = true;
     clock.plan(5 * SECOND + random.below(this.mood === 'slow' ? 15 * MINUTE : 40 * SECOND), () => {
       this.#isAboutToAnswer = false;
@@ -80,4 +85,4 @@ class Phone {
   }
 }
 
-module.exports = { asks, Phone };
+module.exports = { asks, PATIENCE, Phone };

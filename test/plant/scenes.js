@@ -1,4 +1,5 @@
 const { MODES } = require('./carrier');
+const { PATIENCE } = require('./phone');
 const { HAND_OVER_MS } = require('./plan');
 const { DAY, HOUR, MINUTE, SECOND, WEEK } = require('./time');
 const { DISK_FAULTS } = require('./troubles');
@@ -76,6 +77,7 @@ class Scenes {
     this.#ambushes = below(4);
     const moods = pick([['asleep'], ['awake'], ['awake', 'awake', 'slow', 'asleep', 'asleep', 'driving']]);
     for (const { number } of plant.plan.people) plant.phoneOf(number).mood = pick(moods);
+    if (!plant.plan.isPlain) for (const phone of plant.phones.values()) phone.patience = PATIENCE;
     const { fault, flap, flood, carrier, carriers, power, clock, store, phone, phones, edit, standIn } = this.#moves;
     const play = (moves, count, at) => {
       for (let move = 0; move < count; move++) {
