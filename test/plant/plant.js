@@ -1,4 +1,5 @@
 const { seeded } = require('../support/random');
+const { Absences } = require('./absences');
 const { Carrier, TYPES } = require('./carrier');
 const { Computer } = require('./computer');
 const { Flow } = require('./flow');
@@ -45,6 +46,7 @@ class Plant {
     const route = this.carriers.map(({ name }) => name);
     this.plan = new Plan(random, route, seed % PLAIN_EVERY === 0);
     this.silences = new Silences(this);
+    this.absences = new Absences(this);
     this.flow = new Flow(this);
     this.computer = new Computer(this, storage);
     this.scenes = new Scenes(this);

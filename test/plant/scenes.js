@@ -91,8 +91,8 @@ class Scenes {
     // Most faults find something wrong already.
     play([carriers, carriers, carriers, carrier, phone, phones, store, clock], below(3) && 1, 0);
     play(mishaps, below(4), pick([0, first + below(2 * SECOND), first + below(MINUTE)]));
-    const { silence } = this.#moves;
-    if (!plant.plan.isPlain) play([silence], below(3), pick([0, first + below(5 * SECOND), first + below(3 * MINUTE)]));
+    const { silence, absence } = this.#moves;
+    if (!plant.plan.isPlain) play([silence, silence, absence], below(4), pick([0, first + below(5 * SECOND), first + below(3 * MINUTE)]));
     this.#after(below(8 * MINUTE), () => plant.readStories());
     this.#after(2 * HOUR, () => plant.readStories());
   }
@@ -134,6 +134,7 @@ class Scenes {
     phones: () => this.plant.plan.people.forEach(({ name, number }) => this.#trouble('phoneOff', name, number)),
     edit: () => this.#edit(() => this.plant.plan.edit()),
     standIn: () => this.#bookStandIn(),
+    absence: () => this.plant.absences.book(this.random.pick(this.plant.plan.people.slice(0, 3))),
     silence: () => {
       const present = [...this.plant.flow.faults.values()].filter(({ isOn }) => isOn).map(({ key }) => key);
       this.plant.silences.ask(this.random.pick([...present.slice(-4), ...PATTERNS]));

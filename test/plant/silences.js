@@ -35,9 +35,9 @@ class Silences {
     this.#add(silence);
     const iso = (at) => new Date(START + at).toISOString();
     const times = isPlanned ? { from: iso(from), until: iso(silence.until) } : { minutes };
-    const node = pick([undefined, 'alarm']);
+    const node = pick([{}, { node: 'alarm' }]);
     plant.note(`${key} is silenced from ${timeText(from)} for ${minutes} min${isPlanned ? ', as planned' : ''}`);
-    const made = await this.#query('silence', { key, node, ...times, by: `Fitter ${this.#all.length}`, reason: 'Works' });
+    const made = await this.#query('silence', { key, ...node, ...times, by: `Fitter ${this.#all.length}`, reason: 'Works' });
     if (!made) return;
     silence.madeAt = plant.now;
     plant.count(isPlanned ? 'silence: planned' : 'silence: at once');

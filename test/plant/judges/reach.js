@@ -115,7 +115,9 @@ class Reach {
     const isOn = (number) => !troubles.since(spell.at, 'phoneOff', number);
     const everybody = plan.people.map(({ number }) => number);
     const reaches = (step) =>
-      /@oncall|@next/.test(step.to) ? everybody.every(isOn) : plan.named(step, computer.now()).some(isOn);
+      /@oncall|@next/.test(step.to) || (plant.absences.mayBeAway(spell.at) && step.to !== 'Zed')
+        ? everybody.every(isOn)
+        : plan.named(step, computer.now()).some(isOn);
     if (!stepsSince(plant, spell.at).every((list) => list.some(reaches))) return Infinity;
 
     const start = Math.max(since, troubles.lastEnd(OUTAGES));

@@ -42,17 +42,17 @@ class Steps {
   }
 
   #owe(raise, steps, why) {
-    const { plan, computer, troubles, now } = this.plant;
+    const { plan, computer, troubles, absences, now } = this.plant;
     // The rota goes by the computer's clock, and what the store decided in an outage is heard only later.
     const isUnsure = troubles.since(now - MARGIN_MS, ['wrongClock', 'standIn', 'powerCut', 'away', ...DISK_FAULTS]);
     const mayHaveLostStandIn =
       plan.standIn?.until > computer.now() && troubles.since(raise.at, ['blindStart', 'clockStep']);
     const lists = stepsSince(this.plant, raise.at - MARGIN_MS);
     const applying = steps.filter((step) => lists.every((list) => list.includes(step)));
-    const namedAt = (at) => applying.flatMap((step) => plan.named(step, isUnsure || mayHaveLostStandIn ? undefined : at));
+    const namedAt = (at) => applying.flatMap((step) => plan.named(step, isUnsure || mayHaveLostStandIn || absences.mayBeAway(raise.at) ? undefined : at));
     const before = namedAt(computer.now() - MARGIN_MS);
     for (const number of new Set(namedAt(computer.now())))
-      if (before.includes(number)) this.#owed.add({ raise, number, why, at: now });
+      if (before.includes(number) && !absences.mayBeAway(raise.at, this.plant.phoneOf(number).name)) this.#owed.add({ raise, number, why, at: now });
   }
 
   #judgeDebt(debt) {
