@@ -19,9 +19,11 @@ describe('A simulated plant', () => {
 
   it('has met every way in which an alarm ends, and given every judge something to judge', () => {
     const ends = ['taken', 'unanswered', 'cleared'];
-    const judged = ['reached', 'not passed over', 'waited', 'story: alerted', 'story: delivered', 'text: reminder'];
+    const judged = ['reached', 'not passed over', 'waited', 'story: alerted', 'story: delivered', 'text: stillOpen'];
+    const held = ['kept quiet: silenced', 'kept quiet: a warning out of hours', 'reminded'];
+    const freed = ['reached out of hours', 'reached at opening', 'reached after it was silenced', 'reached after it turned critical'];
     assert.deepEqual(
-      [...ends, ...judged].filter((what) => !met.has(what)),
+      [...ends, ...judged, ...held, ...freed].filter((what) => !met.has(what)),
       [],
     );
   });

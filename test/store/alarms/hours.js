@@ -35,6 +35,17 @@ module.exports = () => {
     assert.deepEqual(await desk.heads(), ['Bo: ALARM 1: tank']);
   });
 
+  rule("keeps a warning's text that has not left by closing time for the morning", async (desk, sms) => {
+    await warn(desk.with({ ...hours('Mon-Fri 08:00-12:20'), steps: stepsOf('Ana') }));
+    await desk.raise('pump');
+    await sms.pass(10 * MINUTE);
+    assert.deepEqual(await desk.states(), ['tank unanswered', 'pump unanswered']);
+    await sms.pass(10 * MINUTE);
+    assert.deepEqual(await desk.heads(), ['Ana: ALARM 2: pump']);
+    await sms.pass(20 * HOUR - 20 * MINUTE);
+    assert.deepEqual(await desk.heads(), ['Ana: ALARM 1: tank']);
+  });
+
   rule('lets a waiting warning go when the hours are edited', async (desk, sms) => {
     await warn(desk.with(EVENINGS));
     await sms.store.setAlarmPlans([desk.with(hours('Mon-Fri 08:00-17:00')).plan]);
