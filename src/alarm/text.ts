@@ -49,7 +49,14 @@ export function composeText(
   time?: string,
 ): MessageBody {
   const { node, route, wording, ackWords, needCode } = plan;
-  const lines = alarms.map(({ code, text, by, severity, reminding }) => ({ code, text, by: by?.name, isWarning: severity === 'warning', isReminder: reminding, time }));
+  const lines = alarms.map(({ code, text, by, severity, reminding }) => ({
+    code,
+    text,
+    by: by?.name,
+    isWarning: severity === 'warning',
+    isReminder: reminding,
+    time,
+  }));
   const { named, text, encoding, parts } = wordText(kind, lines, total, wording, ackWords[0] ?? 'OK', needCode);
   const alarm: Tag = { kind, named: alarms.slice(0, named).map((one) => one.id) };
   const body = { id, node, route, to, text, encoding, parts, queuedAt: now, options: { priority: true }, alarm };

@@ -23,7 +23,9 @@ export function isInDelay({ stepsBegun, state, due, opensAt }: Alarm): boolean {
 
 /** How long a clear must stand before it counts. A fault that is over within its delay is never texted. */
 export function quietMsOf(alarm: Alarm, plan: AlarmPlan): number {
-  return toMs(Math.max((alarm.chattering && plan.chatterSeconds) || 0, (!isInDelay(alarm) && plan.clearDelaySeconds) || 0));
+  return toMs(
+    Math.max((alarm.chattering && plan.chatterSeconds) || 0, (!isInDelay(alarm) && plan.clearDelaySeconds) || 0),
+  );
 }
 
 export function clearsAt(alarm: Alarm, plan: AlarmPlan): number {
@@ -45,7 +47,14 @@ export function unsentAt(alarm: Alarm): number {
 
 /** When something next happens to it by time alone. */
 export function nextWakeOf(alarm: Alarm, plan: AlarmPlan): number | undefined {
-  const time = Math.min(alarm.due ?? Infinity, alarm.closesAt ?? Infinity, clearsAt(alarm, plan), unsentAt(alarm), remindsAt(alarm, plan), (isCurrent(alarm) && alarm.silence?.until) || Infinity);
+  const time = Math.min(
+    alarm.due ?? Infinity,
+    alarm.closesAt ?? Infinity,
+    clearsAt(alarm, plan),
+    unsentAt(alarm),
+    remindsAt(alarm, plan),
+    (isCurrent(alarm) && alarm.silence?.until) || Infinity,
+  );
   return time === Infinity ? undefined : time;
 }
 

@@ -36,7 +36,8 @@ class Absences {
   /** Whether it must have known them to be away ever since then. */
   isAway(since, name) {
     const { troubles, now } = this.plant;
-    const isKnown = ({ isBooked, askedAt }) => isBooked && !troubles.since(askedAt, ['wrongClock', 'loss', 'blindStart']);
+    const isKnown = ({ isBooked, askedAt }) =>
+      isBooked && !troubles.since(askedAt, ['wrongClock', 'loss', 'blindStart']);
     return this.#all.some((one) => one.name === name && one.from < since && now < one.until && isKnown(one));
   }
 }

@@ -52,7 +52,11 @@ class Flow {
     const { plant } = this;
     const raise = this.raises.get(alarm.text);
     const { state, step, round, by, code, reminding } = alarm;
-    const detail = { raised: `step ${step} of round ${round}`, taken: `taken by ${by?.name}${reminding ? ', who is reminded' : ''}` }[state] ?? state;
+    const detail =
+      {
+        raised: `step ${step} of round ${round}`,
+        taken: `taken by ${by?.name}${reminding ? ', who is reminded' : ''}`,
+      }[state] ?? state;
     plant.note(`the flow hears of ${alarm.text} (code ${code}): ${detail}`, raise);
     for (const older of raise.fault.raises) if (older.heard && older.at < raise.at) older.isOver = true;
     raise.warning ??= raise.fault.raises.find((older) => older !== raise && older.heard?.id === alarm.id);
@@ -99,7 +103,14 @@ class Flow {
     const first = fault.onsets.at(-3) ?? -Infinity;
     const chatters = now - first < chatterMs && !troubles.since(first, upsets);
     if (last) last.isOver = true;
-    fault.spell = { fault, at: now, raises: [], earlier: [...earlier, ...revived], chatters, quietBeforeMs: now - last?.offAt };
+    fault.spell = {
+      fault,
+      at: now,
+      raises: [],
+      earlier: [...earlier, ...revived],
+      chatters,
+      quietBeforeMs: now - last?.offAt,
+    };
     this.plant.tell('began', fault.spell);
   }
 

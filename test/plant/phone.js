@@ -78,7 +78,17 @@ class Phone {
   #send(question, words, form, meant = [], more = {}) {
     const { plant, number: from } = this;
     const { carrier } = question;
-    const reply = { from, words, form, meant, question, carrier, last: this.inbox.at(-1), writtenAt: plant.now, ...more };
+    const reply = {
+      from,
+      words,
+      form,
+      meant,
+      question,
+      carrier,
+      last: this.inbox.at(-1),
+      writtenAt: plant.now,
+      ...more,
+    };
     this.replies.push(reply);
     plant.replied(reply);
     carrier.bring(reply);

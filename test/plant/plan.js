@@ -57,7 +57,9 @@ class Plan {
   }
 
   toString() {
-    const steps = this.settings.steps.map(({ to, waitSeconds, when = 'always' }) => `${to} (${waitSeconds} s, ${when})`).join(' > ');
+    const steps = this.settings.steps
+      .map(({ to, waitSeconds, when = 'always' }) => `${to} (${waitSeconds} s, ${when})`)
+      .join(' > ');
     return `${steps}; team ${this.people.map(({ name, number }) => `${name} ${number.slice(-2)}`).join(', ')}; ${JSON.stringify(this.office.saved)}`;
   }
 

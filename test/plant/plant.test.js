@@ -21,7 +21,12 @@ describe('A simulated plant', () => {
     const ends = ['taken', 'unanswered', 'cleared'];
     const judged = ['reached', 'not passed over', 'waited', 'story: alerted', 'story: delivered', 'text: stillOpen'];
     const held = ['kept quiet: silenced', 'kept quiet: a warning out of hours', 'reminded'];
-    const freed = ['reached out of hours', 'reached at opening', 'reached after it was silenced', 'reached after it turned critical'];
+    const freed = [
+      'reached out of hours',
+      'reached at opening',
+      'reached after it was silenced',
+      'reached after it turned critical',
+    ];
     assert.deepEqual(
       [...ends, ...judged, ...held, ...freed].filter((what) => !met.has(what)),
       [],

@@ -92,7 +92,8 @@ class Scenes {
     play([carriers, carriers, carriers, carrier, phone, phones, store, clock], below(3) && 1, 0);
     play(mishaps, below(4), pick([0, first + below(2 * SECOND), first + below(MINUTE)]));
     const { silence, absence } = this.#moves;
-    if (!plant.plan.isPlain) play([silence, silence, absence], below(4), pick([0, first + below(5 * SECOND), first + below(3 * MINUTE)]));
+    if (!plant.plan.isPlain)
+      play([silence, silence, absence], below(4), pick([0, first + below(5 * SECOND), first + below(3 * MINUTE)]));
     this.#after(below(8 * MINUTE), () => plant.readStories());
     this.#after(2 * HOUR, () => plant.readStories());
   }
@@ -103,8 +104,7 @@ class Scenes {
       const key = pick(KEYS);
       const lastsMs = below(pick([20 * SECOND, 2 * MINUTE, 20 * MINUTE, 40 * MINUTE, 3 * DAY]));
       this.#fault(key, 0, lastsMs);
-      for (let repeats = below(3); repeats > 0; repeats--)
-        this.#after(below(lastsMs), () => this.#raise(key));
+      for (let repeats = below(3); repeats > 0; repeats--) this.#after(below(lastsMs), () => this.#raise(key));
     },
     flap: () => {
       const { pick, below } = this.random;

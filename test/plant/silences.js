@@ -37,7 +37,13 @@ class Silences {
     const times = isPlanned ? { from: iso(from), until: iso(silence.until) } : { minutes };
     const node = pick([{}, { node: 'alarm' }]);
     plant.note(`${key} is silenced from ${timeText(from)} for ${minutes} min${isPlanned ? ', as planned' : ''}`);
-    const made = await this.#query('silence', { key, ...node, ...times, by: `Fitter ${this.#all.length}`, reason: 'Works' });
+    const made = await this.#query('silence', {
+      key,
+      ...node,
+      ...times,
+      by: `Fitter ${this.#all.length}`,
+      reason: 'Works',
+    });
     if (!made) return;
     silence.madeAt = plant.now;
     plant.count(isPlanned ? 'silence: planned' : 'silence: at once');
@@ -50,7 +56,8 @@ class Silences {
     const { key } = this.plant.flow.raises.get(reply.muted).fault;
     // Somebody who silences a key again changes their silence.
     const { name } = this.plant.phoneOf(reply.from);
-    for (const earlier of this.#all) if (earlier.key === key && earlier.name === name) earlier.endAskedAt ??= reply.writtenAt;
+    for (const earlier of this.#all)
+      if (earlier.key === key && earlier.name === name) earlier.endAskedAt ??= reply.writtenAt;
     this.#all.push({ key, name, reply, askedAt: reply.writtenAt, from: reply.writtenAt, until: Infinity });
   }
 
@@ -62,7 +69,8 @@ class Silences {
     silence.until = now + reply.mutesMs;
     this.#watch(silence.until);
     const { isOver, isShaken, spell, fault } = plant.flow.raises.get(reply.muted);
-    const isThere = !isOver && !isShaken && fault.isOn && fault.spell === spell && spell.raises.at(-1).at < now - MINUTE;
+    const isThere =
+      !isOver && !isShaken && fault.isOn && fault.spell === spell && spell.raises.at(-1).at < now - MINUTE;
     const isUpset = troubles.since(reply.question.sentAt, ['wrongClock', 'blindStart', ...STORE_FAULTS]);
     if (!isThere || isUpset || !plan.has(reply.from)) return;
     silence.madeAt = now + READING_MS;
@@ -143,7 +151,8 @@ class Silences {
     if (endedAt < until && !wasLost(endedAt)) return endedAt;
     let end = until;
     // A reply that the disk could not take is read once it can.
-    if (reply) for (const { to } of troubles.during(askedAt, until - reply.mutesMs, STORE_FAULTS)) end = to + reply.mutesMs;
+    if (reply)
+      for (const { to } of troubles.during(askedAt, until - reply.mutesMs, STORE_FAULTS)) end = to + reply.mutesMs;
     // A clock that is wrong cannot say that the end has come.
     return Math.max(end, ...troubles.during(askedAt, end, 'wrongClock').map(({ to }) => to));
   }

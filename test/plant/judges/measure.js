@@ -47,7 +47,9 @@ class Measure {
   #startsOf(raise) {
     const { silences, plan, phones, now } = this.plant;
     const remindMs = (plan.settings.remindSeconds ?? 0) * SECOND;
-    const replies = [...phones.values()].flatMap(({ replies }) => replies).filter(({ arrivedAt }) => arrivedAt >= raise.at);
+    const replies = [...phones.values()]
+      .flatMap(({ replies }) => replies)
+      .filter(({ arrivedAt }) => arrivedAt >= raise.at);
     const reminders = remindMs > 0 && now - raise.at >= remindMs ? replies.length : 0;
     return 1 + silences.count(raise.fault.key, raise.at) + reminders;
   }

@@ -67,7 +67,8 @@ class Reach {
     if (plan.isPlain) return;
     for (const { key, isOn, spell, raises } of flow.faults.values()) {
       const raise = isOn && raises.findLast(({ heard }) => heard);
-      if (!raise || this.#silenced.has(raise) || !isUntaken(raise) || !silences.holds(key, now - MARGIN_MS, now)) continue;
+      if (!raise || this.#silenced.has(raise) || !isUntaken(raise) || !silences.holds(key, now - MARGIN_MS, now))
+        continue;
       this.#silenced.add(raise);
       this.#call('was silenced', spell, raise);
     }
@@ -77,8 +78,11 @@ class Reach {
   #judge(call) {
     const { plant } = this;
     const { why, spell, raise, at, named } = call;
-    const raises = raise ? [raise, ...spell.raises.filter((later) => later.at > raise.at)] : [...spell.earlier, ...spell.raises];
-    const isNews = (text) => alertsTo(text, raises) && (!raise || text.sentAt >= at - (why === 'was forgotten' ? SECOND : 0));
+    const raises = raise
+      ? [raise, ...spell.raises.filter((later) => later.at > raise.at)]
+      : [...spell.earlier, ...spell.raises];
+    const isNews = (text) =>
+      alertsTo(text, raises) && (!raise || text.sentAt >= at - (why === 'was forgotten' ? SECOND : 0));
     const texts = [...plant.phones.values()].flatMap(({ sent }) => sent.filter(isNews));
     const isTold = texts.some(({ deliveredAt, to, sentAt }) => deliveredAt && (named.has(to) || sentAt < at));
     const isGone = spell.isOver || plant.now - spell.offAt >= (spell.chatters ? MINUTE : 0);
@@ -104,7 +108,8 @@ class Reach {
     const { plant } = this;
     plant.count(why === 'began' ? 'reached' : `reached after it ${why}`);
     if (isCritical && plant.plan.office.timeAt(plant.now) === 'outside') plant.count('reached out of hours');
-    if (!isCritical && heldAt > at && heldAt === plant.plan.office.lastChange(plant.now)) plant.count('reached at opening');
+    if (!isCritical && heldAt > at && heldAt === plant.plan.office.lastChange(plant.now))
+      plant.count('reached at opening');
   }
 
   /** To the bound for one text it adds the delay, the steps that reach nobody, and a round for each silent loss. */

@@ -49,10 +49,14 @@ class Steps {
       plan.standIn?.until > computer.now() && troubles.since(raise.at, ['blindStart', 'clockStep']);
     const lists = stepsSince(this.plant, raise.at - MARGIN_MS);
     const applying = steps.filter((step) => lists.every((list) => list.includes(step)));
-    const namedAt = (at) => applying.flatMap((step) => plan.named(step, isUnsure || mayHaveLostStandIn || absences.mayBeAway(raise.at) ? undefined : at));
+    const namedAt = (at) =>
+      applying.flatMap((step) =>
+        plan.named(step, isUnsure || mayHaveLostStandIn || absences.mayBeAway(raise.at) ? undefined : at),
+      );
     const before = namedAt(computer.now() - MARGIN_MS);
     for (const number of new Set(namedAt(computer.now())))
-      if (before.includes(number) && !absences.mayBeAway(raise.at, this.plant.phoneOf(number).name)) this.#owed.add({ raise, number, why, at: now });
+      if (before.includes(number) && !absences.mayBeAway(raise.at, this.plant.phoneOf(number).name))
+        this.#owed.add({ raise, number, why, at: now });
   }
 
   #judgeDebt(debt) {

@@ -21,9 +21,7 @@ class Story {
     const lines = [...story, { event: 'alerted', who: waitingFor }];
     for (const line of lines) {
       const by =
-        isClockRight && line.at && at > plant.troubles.lastEnd('clockStep')
-          ? Date.parse(line.at) - START
-          : plant.now;
+        isClockRight && line.at && at > plant.troubles.lastEnd('clockStep') ? Date.parse(line.at) - START : plant.now;
       if (line.at) plant.count(`story: ${line.event}`);
       if (this.#happened(raise, line, by + SECOND)) continue;
       plant.fail('Untrue story', `${raise.name} has the line ${JSON.stringify(line)}`, raise);
@@ -33,7 +31,8 @@ class Story {
   #happened(raise, { event, who = [], cause }, by) {
     const { phones, plan, troubles } = this.plant;
     const each = (holds) => who.every((name) => [...phones.values()].some((one) => one.name === name && holds(one)));
-    const had = (holds) => each(({ sent }) => sent.some((text) => alertsTo(text, [raise, raise.warning ?? raise]) && holds(text)));
+    const had = (holds) =>
+      each(({ sent }) => sent.some((text) => alertsTo(text, [raise, raise.warning ?? raise]) && holds(text)));
     const wrote = (holds) => each(({ replies }) => replies.some((reply) => reply.writtenAt <= by && holds(reply)));
     switch (event) {
       case 'alerted':
