@@ -8,13 +8,16 @@ const isOnItsWay = ({ owed, isQueued }: Alert): boolean => owed === 'alert' || i
 
 /** Follows every event. Such a text is withdrawn, and the steps or the reminder start again when the office opens. */
 export function keepForOpening(alarm: Alarm, context: Context): Effect[] {
+  const { opensAt, closesAt } = alarm;
   alarm.closesAt = undefined;
   if (alarm.severity !== 'warning' || !isOpen(alarm) || alarm.silence || !alarm.alerts.some(isOnItsWay)) return [];
   if (nextOfficeTime(alarm, context) === undefined) {
     alarm.closesAt = context.office().closesAt;
     return [];
   }
-  const { opensAt } = alarm;
+  // A text that is being sent stays queued after its withdrawal, which must not be asked for again and again.
+  const isWithdrawn = opensAt !== undefined && closesAt === undefined;
+  if (isWithdrawn && !alarm.alerts.some(({ owed }) => owed === 'alert')) return [];
   if (alarm.reminding) alarm.reminding = undefined;
   else reopen(alarm);
   alarm.opensAt = opensAt;

@@ -46,6 +46,16 @@ module.exports = () => {
     assert.deepEqual(await desk.heads(), ['Ana: ALARM 1: tank']);
   });
 
+  rule("recalls a warning's text that is being sent at closing time", async (desk, sms) => {
+    await warn(desk.with(hours('Mon-Fri 08:00-12:01')));
+    const { messages } = await sms.claim();
+    await sms.pass(MINUTE);
+    await sms.settle(messages, { kind: 'requeue' });
+    assert.deepEqual(await desk.heads(), []);
+    await sms.pass(20 * HOUR);
+    assert.deepEqual(await desk.heads(), ['Ana: ALARM 1: tank']);
+  });
+
   rule('lets a waiting warning go when the hours are edited', async (desk, sms) => {
     await warn(desk.with(EVENINGS));
     await sms.store.setAlarmPlans([desk.with(hours('Mon-Fri 08:00-17:00')).plan]);
