@@ -119,8 +119,9 @@ export function wordText(
     const single = (length: number): string => fill(template, { ...common(length), text: clip(text, length) });
     return { ...withinParts(single, Math.max(text.length, LONGEST_LINE), MAX_PARTS.single), named: 1 };
   }
+  const areReminders = kind === 'alert' && lines.every((line) => line.isReminder);
   const template = asking(
-    withSlot(kind === 'stillOpen' ? wording.stillOpenText : wording[`${kind}GroupText`], 'list'),
+    withSlot(kind === 'stillOpen' || areReminders ? wording.stillOpenText : wording[`${kind}GroupText`], 'list'),
     'list',
   );
   const naming = (named: number, length: number = LONGEST_LINE): string => {

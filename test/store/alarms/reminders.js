@@ -39,6 +39,17 @@ module.exports = () => {
     assert.deepEqual((await desk.story()).slice(-4), ['reminded Bo', 'alerted Bo', 'step Ana', 'alerted Ana']);
   });
 
+  rule('lists several reminders as still open, and not as new alarms', async (desk, sms) => {
+    await desk.with({ remindSeconds: 1800 }).raise('pump', 'tank');
+    await desk.send();
+    await desk.reply('Ana', 'OK');
+    await sms.pass(30 * MINUTE);
+    assert.deepEqual(await desk.heads(), ['Ana: Still open']);
+    await desk.reply('Ana', 'OK');
+    await sms.pass(10 * MINUTE);
+    assert.deepEqual(await desk.heads(), []);
+  });
+
   rule('starts them at once when the taker declines', async (desk, sms) => {
     await takenByBo(desk, sms, { declineWords: ['NO'] });
     await sms.pass(30 * MINUTE);
