@@ -77,6 +77,7 @@ describe('The actions on silences', () => {
     };
     const inMadrid = ['2027-03-26T23:00:00.000Z', '2027-03-28T06:00:00.000Z'];
     assert.deepEqual(await period(), inMadrid);
+    assert.equal((await period({ until: '2027-03-28' }))[1], '2027-03-28T22:00:00.000Z');
     keep({ stop: rig.pipeline.addTeam(teamOf({ id: 'far', timeZone: 'America/Lima' })) });
     await assert.rejects(period(), /different time zones/);
     assert.deepEqual(await period({ node: 'Pumps' }), inMadrid);

@@ -11,25 +11,15 @@ import { officeTime } from '../../alarm/calendar';
 import { findPerson, isSameName, nextHandOvers, onCall, type Team } from '../../alarm/team';
 import { quote, SmsError } from '../../common/errors';
 import { newId } from '../../common/id';
-import { fromLocal } from '../../common/local-time';
-import { DAY_MS, isoTime } from '../../common/time';
+import { isoTime } from '../../common/time';
 import { compact } from '../../common/values';
 import type { ListedBooking, OnCall } from '../views';
-import { LOCAL_TIME, mayBeBlank, type ParamsOf, TEXT } from './params';
+import { LOCAL_END, LOCAL_TIME, mayBeBlank, type ParamsOf, TEXT } from './params';
 import type { Parts } from './parts';
 
 const HAND_OVERS_SHOWN = 4;
 
-/** A date stands for its whole day, so a booking includes the day that it ends on. */
-const END: typeof LOCAL_TIME = {
-  read(name, given) {
-    const time = LOCAL_TIME.read(name, given);
-    if (typeof given !== 'string' || !/^\d{4}-\d\d-\d\d$/.test(given.trim())) return time;
-    return (zoneOf) => fromLocal(time(() => 'UTC') + DAY_MS, zoneOf());
-  },
-};
-
-export const BOOKING = { team: TEXT, name: TEXT, from: mayBeBlank(LOCAL_TIME), until: mayBeBlank(END), id: TEXT };
+export const BOOKING = { team: TEXT, name: TEXT, from: mayBeBlank(LOCAL_TIME), until: mayBeBlank(LOCAL_END), id: TEXT };
 
 type BookingParams = ParamsOf<typeof BOOKING>;
 

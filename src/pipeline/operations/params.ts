@@ -82,6 +82,15 @@ export const LOCAL_TIME: Param<(zoneOf: () => string) => number> = {
   },
 };
 
+/** A date stands for its whole day, so a period includes the day that it ends on. */
+export const LOCAL_END: typeof LOCAL_TIME = {
+  read(name, given) {
+    const time = LOCAL_TIME.read(name, given);
+    if (typeof given !== 'string' || !/^\d{4}-\d\d-\d\d$/.test(given.trim())) return time;
+    return (zoneOf) => fromLocal(time(() => 'UTC') + DAY_MS, zoneOf());
+  },
+};
+
 /** A date stands for its whole UTC day, so a period includes the day that it ends on. */
 export const PERIOD_START = timeOrDate(0);
 export const PERIOD_END = timeOrDate(DAY_MS);

@@ -4,7 +4,7 @@ import { zoneName } from '../../common/local-time';
 import type { Silences } from '../alarms/silences';
 import { actorAt, alarmWith } from './alarm-actions';
 import { nodeIdOf } from './names';
-import { ANY, LOCAL_TIME, mayBeBlank, type ParamsOf, PERSON, TEXT } from './params';
+import { ANY, LOCAL_END, LOCAL_TIME, mayBeBlank, type ParamsOf, PERSON, TEXT } from './params';
 import type { Caller, Parts } from './parts';
 
 export const SILENCE = {
@@ -13,7 +13,7 @@ export const SILENCE = {
   alarm: TEXT,
   minutes: ANY,
   from: LOCAL_TIME,
-  until: LOCAL_TIME,
+  until: LOCAL_END,
   by: PERSON,
   reason: mayBeBlank(TEXT),
 };
