@@ -171,10 +171,16 @@ function askOf(
 /** Only an alarm's code shows that a text in doubt was read. Any other reply may be about something else. */
 function meantBy(ask: Acknowledgement, open: Told[], openInAll: number, { texts, alerts }: Hearing): Told[] {
   if (ask.isUnclear) return [];
-  if (ask.codes.length > 0) return open.filter(({ code }) => ask.codes.includes(code) && !ask.except.includes(code));
   // "OK ALL" cannot mean what they were first told of after they had written it.
   const { unsure, crossedAt = Infinity } = texts;
   const toldBefore = new Set(alerts.filter(({ toldAt }) => toldAt <= crossedAt).map(({ id }) => id));
+  if (ask.codes.length > 0) {
+    // A warning keeps its code when it turns critical, and what they wrote before that news was about the warning.
+    const read = texts.all.filter((text) => mayHaveArrived(text) && (text.state.sentAt ?? Infinity) < crossedAt);
+    const isOvertaken = (id: string): boolean =>
+      !toldBefore.has(id) && read.some((text) => tagOf(text)?.named.includes(id));
+    return open.filter(({ id, code }) => ask.codes.includes(code) && !ask.except.includes(code) && !isOvertaken(id));
+  }
   const sure = open.filter(({ id }) => toldBefore.has(id) && !unsure.has(id));
   if (ask.all && ask.isPair && sure.length !== 2) return [];
   if (ask.all) return sure.filter(({ code }) => !ask.except.includes(code));

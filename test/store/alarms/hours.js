@@ -56,6 +56,18 @@ module.exports = () => {
     assert.deepEqual(await desk.heads(), ['Ana: ALARM 1: tank']);
   });
 
+  rule('does not let a late answer to a warning take the critical alarm that it has become', async (desk, sms) => {
+    await warn(desk);
+    await desk.send();
+    await sms.pass(MINUTE);
+    await desk.raise('tank');
+    await desk.send();
+    await desk.reply('Ana', 'OK 1', { receivedAt: '2031-03-10T12:00:40.000Z' });
+    assert.deepEqual(await desk.states(), ['tank raised']);
+    await desk.reply('Ana', 'OK 1');
+    assert.deepEqual(await desk.states(), ['tank taken by Ana']);
+  });
+
   rule('lets a waiting warning go when the hours are edited', async (desk, sms) => {
     await warn(desk.with(EVENINGS));
     await sms.store.setAlarmPlans([desk.with(hours('Mon-Fri 08:00-17:00')).plan]);
