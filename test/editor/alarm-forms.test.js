@@ -214,7 +214,7 @@ describe('the alarm and team forms, in a browser', function () {
     const rota = editor.form.locator('.sms-rota');
     await shows(
       rota,
-      /On call now: Ana[^]*Bo\s+Monday, March 22, 2027 at 8:00\sAM \(Europe\/Madrid\)\s+Cy\s+Monday, March 29, 2027 at 8:00/,
+      /On call now: Ana[^]*Bo\s+Monday, March 22, 2027 at 8:00\sAM\s+Cy\s+Monday, March 29, 2027 at 8:00/,
     );
     await dragToTop(rows().last());
     await shows(rota, /On call now: Ana[^]*Bo\s+Monday, March 22/);

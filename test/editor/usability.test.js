@@ -240,7 +240,7 @@ describe('the forms on a laptop, in a browser', function () {
     await input('rota').selectOption('weekly');
     await input('rotaStart').fill('2020-01-06T08:00');
     await input('timeZone').fill('Europe/Madrid');
-    await shows(editor.form.locator('.sms-rota dd'), /8:00\sAM \(Europe\/Madrid\)$/);
+    await shows(editor.form.locator('.sms-rota'), /hand-overs \(Europe\/Madrid\)[^]*8:00\sAM/);
     await input('timeZone').fill('Pacific/Chatham');
     await shows(editor.form.locator('.sms-rota dd'), /8:00\sAM$/);
     await editor.cancel();

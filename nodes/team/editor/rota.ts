@@ -1,6 +1,6 @@
 import { bookedIn, type Booking, isInForce } from '../../../src/alarm/bookings';
 import { nextHandOvers, onCall, readTeam, type Team } from '../../../src/alarm/team';
-import { zoneName } from '../../../src/common/local-time';
+import { timeText, zoneName } from '../../../src/common/local-time';
 import type { OnCall } from '../../../src/pipeline/views';
 import { isBlank } from '../../../src/sms/settings';
 import { callAdmin } from '../../editor/admin';
@@ -42,8 +42,8 @@ function describe(t: Translate, values: Values, bookings: Booking[], standIn?: B
   const team = knownTeam(values);
   const scheduled = team && onCall(team, now).onCall;
   if (!scheduled) return standIn ? [element('strong', '', t('rota.standsIn', { name: standIn.name }))] : [];
-  const format = (time: number): string =>
-    formatMoment(time, { dateStyle: 'full', timeStyle: 'short', timeZone: team.timeZone });
+  const style = { dateStyle: 'full', timeStyle: 'short', timeZone: team.timeZone } as const;
+  const format = (time: number): string => formatMoment(time, style);
   const booked = bookedIn(team, bookings);
   const { onCall: current = scheduled, standIn: standing } = onCall(team, now, booked);
   const lines = [element('strong', '', t('rota.now', { name: current.name }))];
@@ -54,11 +54,14 @@ function describe(t: Translate, values: Values, bookings: Booking[], standIn?: B
   for (const { person, until } of booked.filter((one) => one.away && isInForce(one, now)))
     lines.push(note('info', t('rota.away', { name: person.name, time: format(until) })));
   if (!team.rota) return lines;
+  // The list names its zone once.
+  const zone = zoneName(team.timeZone);
+  const heading = zone === zoneName() ? t('rota.next') : `${t('rota.next')} (${zone})`;
   const handOvers = nextHandOvers(team, now, HAND_OVERS_SHOWN, booked).flatMap(({ at, person }) => [
     element('dt', '', person.name),
-    element('dd', '', format(at)),
+    element('dd', '', timeText(at, RED.i18n.lang(), style, zone)),
   ]);
-  lines.push(element('div', 'sms-hint', t('rota.next')), element('dl').append(handOvers));
+  lines.push(element('div', 'sms-hint', heading), element('dl').append(handOvers));
   if (isBlank(values.timeZone)) lines.push(note('info', t('rota.browserZone', { zone: zoneName() })));
   return lines;
 }
