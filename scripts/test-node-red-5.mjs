@@ -49,14 +49,18 @@ const mocha = (node, args) =>
     stdio: 'inherit',
   }).status;
 
-/** These suites judge adapters or work with outside programs, and would learn nothing from another Node-RED. */
-const ONCE_IS_ENOUGH = ['kannel', 'net-smpp', 'http-presets', 'twilio-vonage', 'water-utility', 'alertmanager'];
+/** These suites judge adapters, outside programs or the package's own logic, and would learn little from another Node-RED. */
+const ONCE_IS_ENOUGH = [
+  'e2e/{kannel,net-smpp,http-presets,twilio-vonage,water-utility,alertmanager,polling,cloud-first}',
+  'e2e/{alarm-failover,alarm-severity,day-to-day,long-list,loop,spreadsheet,webhook-bounds}',
+  'editor/{sidebar-alarm-states,sidebar-health,sidebar-outbox,alarm-hours-form,texts}',
+];
 
 const statuses = [
   mocha(process.execPath, [
     'test/e2e',
     'test/editor',
-    ...ONCE_IS_ENOUGH.flatMap((name) => ['--ignore', `test/e2e/${name}.test.js`]),
+    ...ONCE_IS_ENOUGH.flatMap((name) => ['--ignore', `test/${name}.test.js`]),
   ]),
   // Node.js 24 has SQLite built in, so there the embedded store runs on its other driver.
   mocha(env.NODE_RED_NODE, [
