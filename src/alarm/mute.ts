@@ -11,7 +11,20 @@ const UNITS: [name: RegExp, ms: number][] = [
   [/^(h|hs|hrs?|hours?|horas?)$/, HOUR_MS],
   [/^(d|days?|dias?)$/, DAY_MS],
 ];
-const HARMLESS = new Set(['and', 'y', 'for', 'por', 'durante', 'the', 'la', 'las', 'please', 'favor', 'thanks', 'gracias']);
+const HARMLESS = new Set([
+  'and',
+  'y',
+  'for',
+  'por',
+  'durante',
+  'the',
+  'la',
+  'las',
+  'please',
+  'favor',
+  'thanks',
+  'gracias',
+]);
 
 export interface Mute {
   /** Empty if it names none. */
@@ -28,7 +41,9 @@ export function readMute(text: string, words: readonly string[], known: Readonly
   const tokens = (line.normalize('NFKC').match(/[\p{L}\p{M}]+|\d+(?:[.,]\d+(?= ?[hd]))?|\?/giu) ?? []).map((token) =>
     /^[\d?]/.test(token) ? token.replace(',', '.') : fold(token),
   );
-  const opening = words.map((word) => fold(word).split(' ')).find((parts) => parts.every((part, i) => part === tokens[i]));
+  const opening = words
+    .map((word) => fold(word).split(' '))
+    .find((parts) => parts.every((part, i) => part === tokens[i]));
   if (!opening) return undefined;
 
   const rest = tokens.slice(opening.length).filter((token) => !HARMLESS.has(token) && !ALARM_WORDS.has(token));

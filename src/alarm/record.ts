@@ -51,7 +51,17 @@ export type HoldCause = 'group' | 'hours' | 'paused' | 'disabled' | 'provider';
  */
 export interface StoryEntry<Time = string> {
   at: Time;
-  event: AlarmState | 'step' | 'held' | 'alerted' | 'delivered' | 'declined' | 'silenced' | 'reminded' | 'replaced' | 'problem';
+  event:
+    | AlarmState
+    | 'step'
+    | 'held'
+    | 'alerted'
+    | 'delivered'
+    | 'declined'
+    | 'silenced'
+    | 'reminded'
+    | 'replaced'
+    | 'problem';
   /** With `held`. */
   cause?: HoldCause;
   /** With a `step` in which the flow tells people. */

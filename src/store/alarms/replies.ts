@@ -90,7 +90,9 @@ export async function isAboutAlarms(tx: Transaction, text: string, from: string)
     tx,
     texts.map(({ body }) => body),
   );
-  return plans.some((plan) => readReaction(text) ?? readAcknowledgement(text, plan) ?? startsWithOneOf(text, plan.silenceWords ?? []));
+  return plans.some(
+    (plan) => readReaction(text) ?? readAcknowledgement(text, plan) ?? startsWithOneOf(text, plan.silenceWords ?? []),
+  );
 }
 
 const TOLD = 'FROM alerts WHERE peer = $1 AND told_at IS NOT NULL';

@@ -22,7 +22,10 @@ export const ALARM_CHANNEL = ':alarms';
 
 /** What an alarm node is to hear: a change of an alarm, an error for Catch nodes, something to log, or that it has ended. */
 export type AlarmNews = { node: string; id: string } & (
-  { alarm: AlarmRecord; isOldState?: true } | { unsent: AlarmRecord; detail: string } | { problem: string } | { ended: true }
+  | { alarm: AlarmRecord; isOldState?: true }
+  | { unsent: AlarmRecord; detail: string }
+  | { problem: string }
+  | { ended: true }
 );
 
 /** An alarm while a transaction works on it. */
@@ -96,7 +99,8 @@ export async function saveAlarms(tx: Transaction, loaded: Loaded[]): Promise<voi
   loaded.forEach(({ alarm, origin, effects }) => {
     const { id, node, home } = alarm;
     for (const effect of effects.splice(0)) {
-      if (effect.kind === 'emit') tell(tx, { node, id, alarm: effect.record, isOldState: effect.isOldState }, home, origin);
+      if (effect.kind === 'emit')
+        tell(tx, { node, id, alarm: effect.record, isOldState: effect.isOldState }, home, origin);
       else if (effect.kind === 'unsent')
         tell(tx, { node, id, unsent: effect.record, detail: effect.detail }, home, origin);
       else if (effect.kind === 'forget') tell(tx, { node, id, ended: true }, home);

@@ -56,10 +56,12 @@ export async function silences(tx: Transaction): Promise<(Silence & { inForce: b
 /** Takes up the silences that have begun or ended, whether time has passed or the computer has started with a wrong clock. */
 export async function wakeSilences(tx: Transaction): Promise<void> {
   const outdated = async (): Promise<Silence[]> =>
-    (await tx.query<[string, number]>('SELECT silence, due FROM silences WHERE due IS NOT NULL')).flatMap(([json, due]) => {
-      const silence = JSON.parse(json) as Silence;
-      return dueOf(silence, tx.now) === due ? [] : [silence];
-    });
+    (await tx.query<[string, number]>('SELECT silence, due FROM silences WHERE due IS NOT NULL')).flatMap(
+      ([json, due]) => {
+        const silence = JSON.parse(json) as Silence;
+        return dueOf(silence, tx.now) === due ? [] : [silence];
+      },
+    );
   if ((await outdated()).length === 0) return;
   await lockAlarms(tx);
   await saveSilences(tx, await outdated());
@@ -117,5 +119,7 @@ async function searchAlarms(tx: Transaction, changed: Silence[]): Promise<string
 async function lookUpAlarms(tx: Transaction, changed: Silence[]): Promise<string[]> {
   const nodes = changed.length > 0 ? await tx.column<string>('SELECT node FROM alarm_plans') : [];
   const slots = changed.flatMap(({ key, node }) => (node ? [node] : nodes).map((one) => slotOf({ node: one, key })));
-  return (await tx.queryBatch<[string]>('SELECT id FROM alarms WHERE slot IN LIST($1, text)', [...new Set(slots)])).flat();
+  return (
+    await tx.queryBatch<[string]>('SELECT id FROM alarms WHERE slot IN LIST($1, text)', [...new Set(slots)])
+  ).flat();
 }
