@@ -20,7 +20,11 @@ const KINDS_NOTE = `Only kinds with webhooks or polling have the last three. Eac
 are on its page: ${pages.map((kind) => `[${kind}](providers/${kind}.md)`).join(', ')}.`;
 
 /** Lists whose rows are objects. */
-const ROWS = { steps: 'list of `{ to, waitSeconds }`', people: 'list of `{ name, number }`' };
+const ROWS = {
+  steps: 'list of `{ to, waitSeconds, when, via }`',
+  people: 'list of `{ name, number, address }`',
+  rules: 'list of `{ name, test, limit, deadband, severity, text }`',
+};
 
 const code = (value) => `\`${value}\``;
 

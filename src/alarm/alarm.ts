@@ -75,6 +75,10 @@ export interface Alarm {
   /** Its key was raised anew, so nothing more happens to it. */
   superseded?: true;
   chattering?: true;
+  /** It is critical, and its key's latest raise was only a warning. */
+  eased?: true;
+  /** It took the place of an alarm that had eased. */
+  relapsed?: true;
   /** The silence that it is under. */
   silence?: Pick<Silence, 'id' | 'until'>;
   /** It waits for the office hours that begin then. */

@@ -22,6 +22,7 @@ import {
   clearsAt,
   followClock,
   isInDelay,
+  isRearmed,
   quietMsOf,
   remindsAt,
   restartWaitsAhead,
@@ -41,7 +42,9 @@ const RAISES_TO_CHATTER = 3;
 export type AlarmEvent =
   | { type: 'start' }
   /** Its key was raised again, so many times. */
-  | { type: 'repeat'; times: number; filled?: Alarm['filled'] }
+  | { type: 'repeat'; times: number; severity?: Alarm['severity']; filled?: Alarm['filled'] }
+  /** Nobody took it, and its fault is still there. */
+  | { type: 'restart' }
   /** It was a warning, and its key was raised as critical. */
   | { type: 'worsen'; text: string; filled?: Alarm['filled'] }
   /** A silence that may cover it has begun or ended. */
@@ -79,9 +82,14 @@ function follow(alarm: Alarm, event: AlarmEvent, context: Context): Effect[] {
     case 'repeat':
       alarm.count += event.times;
       alarm.since.quiet = undefined;
+      alarm.eased = (!alarm.severity && event.severity === 'warning') || undefined;
       // A placeholder that named nobody may do so now.
       if (toldNobody(alarm)) alarm.filled = event.filled ?? alarm.filled;
       return restartIfItCan(alarm, context);
+    case 'restart':
+      if (alarm.silence) return [];
+      reopen(alarm);
+      return nextStep(alarm, context);
     case 'worsen':
       return worsen(alarm, event, context);
     case 'silences':
@@ -122,6 +130,22 @@ function follow(alarm: Alarm, event: AlarmEvent, context: Context): Effect[] {
   }
 }
 
+/** What a raise means for the alarm that its key has. Unless a `new` one replaces that, the raise is counted too. */
+export function meaningOfRaise(
+  alarm: Alarm,
+  severity: Alarm['severity'],
+  context: Context,
+): 'new' | 'repeat' | 'worsen' | 'restart' {
+  const isCritical = severity !== 'warning';
+  // A warning may wait for days, and must not take the place of a critical alarm that nobody has answered.
+  if (isRearmed(alarm, context)) return !isCritical && !alarm.severity && isOpen(alarm) ? 'restart' : 'new';
+  if (!isCritical) return 'repeat';
+  if (alarm.severity) return 'worsen';
+  const { plan, now } = context;
+  const chatters = alarm.chattering || (alarm.relapsed && now < alarm.raisedAt + toMs(plan.chatterSeconds));
+  return alarm.eased && alarm.state !== 'raised' && !chatters ? 'new' : 'repeat';
+}
+
 /** What is known of a key's past when it is raised. */
 export interface Past {
   /** How many of its alarms were raised within `chatterSeconds`, and have cleared. */
@@ -156,6 +180,7 @@ export function newAlarm(
     since: {},
     raisedAt: now,
     chattering: (chatters && !!plan.chatterSeconds) || undefined,
+    relapsed: past.replaced?.eased,
     story: [{ at: now, event: 'raised' }],
     alerts: [],
   };
@@ -203,6 +228,8 @@ function followSilences(alarm: Alarm, context: Context): Effect[] {
     return [{ kind: 'withdraw', cause: 'silenced' }, emitAgain(alarm)];
   }
   if (!isOpen(alarm)) return [emitAgain(alarm)];
+  // Somebody who tests a trip under a silence makes it chatter, and nobody is to be woken for that afterwards.
+  if (alarm.since.quiet !== undefined) return clear(alarm, context);
   reopen(alarm);
   return nextStep(alarm, context);
 }

@@ -20,6 +20,8 @@ const EVERY_DAY = [0, 1, 2, 3, 4, 5, 6];
 
 /** Phrases, and the plain form of each. */
 const PHRASES: [RegExp, string][] = [
+  // Alertmanager writes a range of days with a colon.
+  [/(?<=day):(?=[a-z]+day\b)/g, '-'],
   [/(?<![a-z])([ap])\.? ?m\b\.?(?<=\d ?[ap]\.? ?m\.?)/g, '$1m'],
   [/\b(?:m ?- ?f|weekdays|(?:dias )?laborables|entre semana)\b/g, 'mon-fri'],
   [/\b(?:weekends?|fin(?:es)? de semana)\b/g, 'sat-sun'],
@@ -41,6 +43,8 @@ const TIMES = `(?:(?:${TIME}-${TIME}|closed|cerrado) )+`;
 const ACROSS_DAYS = new RegExp(`^([A-G]) (${TIME})-([A-G]) (${TIME}) `);
 const DAYS_FIRST = new RegExp(`^(?<days>${DAYS})?(?<times>${TIMES})`);
 const TIMES_FIRST = new RegExp(`^(?<times>${TIMES})(?<days>${DAYS})$`);
+/** Zabbix counts the days from Monday, as in `1-5,09:00-18:00`. */
+const NUMBERED_DAYS = /^[1-7](?:-[1-7])?(?= ?, ?\d\d?:\d\d ?-)/;
 const LONGEST_PART = 400;
 
 /** `unread` has the parts, between semicolons, that make no sense. */
@@ -48,6 +52,8 @@ export function readOfficeHours(text: string): { spans: Span[]; unread: string[]
   let spans: Span[] = [];
   const unread: string[] = [];
   const closed = new Set<number>();
+  // By day, how many days its latest hours were given for.
+  const setWith = new Map<number, number>();
   // Times with no days of their own belong to the days before them.
   let days = EVERY_DAY;
 
@@ -62,9 +68,15 @@ export function readOfficeHours(text: string): { spans: Span[]; unread: string[]
         continue;
       }
       if (match.groups?.days) days = wordsOf(match.groups.days).flatMap(daysIn);
-      for (const range of wordsOf(match.groups?.times ?? '')) {
-        if (range.includes('-')) spans.push(...days.map((day) => spanOn(day, range)));
-        else for (const day of days) closed.add(day);
+      const ranges = wordsOf(match.groups?.times ?? '');
+      for (const day of days) {
+        if (ranges.some((range) => !range.includes('-'))) closed.add(day);
+        const added = spansOn(day, ranges);
+        const earlier = spans.filter((span) => startDayOf(span) === day);
+        // In `Mon-Fri 8-17; Fri 8-13`, Friday is an exception.
+        const isException = days.length < (setWith.get(day) ?? 0) && earlier.some((span) => overlapsAny(span, added));
+        spans = [...spans.filter((span) => !isException || !earlier.includes(span)), ...added];
+        setWith.set(day, days.length);
       }
     }
     return true;
@@ -75,12 +87,14 @@ export function readOfficeHours(text: string): { spans: Span[]; unread: string[]
     if (!isRead) unread.push(part);
     spans = spans.filter(([from, to]) => from < to);
   }
-  spans = spans.filter(([from]) => !closed.has(Math.floor(from / DAY_MINUTES)));
+  spans = spans.filter((span) => !closed.has(startDayOf(span)));
   if (spans.length === 0 && unread.length === 0 && text.trim() !== '') unread.push(text.trim());
   return { spans: spans.sort(([a], [b]) => a - b), unread };
 }
 
 const wordsOf = (text: string): string[] => text.split(' ').filter(Boolean);
+const startDayOf = ([from]: Span): number => Math.floor(from / DAY_MINUTES);
+const overlapsAny = ([from, to]: Span, others: Span[]): boolean => others.some(([a, b]) => a < to && from < b);
 const dayOf = (capital: string): number => 'ABCDEFG'.indexOf(capital);
 
 /** Such as `A-E 9:30am-5pm `. Every word ends in a space. */
@@ -91,7 +105,8 @@ function plainForm(part: string): string {
     .replace(/[\p{Pd}−]/gu, '-')
     .replace(/\s+/g, ' ')
     .toLowerCase();
-  const plain = PHRASES.reduce((text, [phrase, form]) => text.replace(phrase, form), lower);
+  const named = lower.replace(NUMBERED_DAYS, (days) => days.replace(/\d/g, (day) => DAY_NAMES[+day - 1]?.[0] ?? day));
+  const plain = PHRASES.reduce((text, [phrase, form]) => text.replace(phrase, form), named);
   // Alone, M could be Monday or martes.
   const initials = /\b[lxjvd]\b/.test(plain) ? SPANISH_INITIALS : SPANISH_INITIALS.replace('m', ' ');
   const marked = plain.replace(/[a-z]+/g, (word) => {
@@ -123,6 +138,19 @@ function minutesOf(time: string): number {
 
 /** Whether it could be on a 12-hour clock, and does not say in which half of the day. */
 const isLoose = (time: string): boolean => /^(?:[1-9](?::\d\d)?|1[0-2])$/.test(time);
+
+/** The second period of `7-12, 1-4` is in the afternoon. */
+function spansOn(day: number, ranges: string[]): Span[] {
+  const spans: Span[] = [];
+  const half = DAY_MINUTES / 2;
+  for (const range of ranges.filter((one) => one.includes('-'))) {
+    const [from, to] = spanOn(day, range);
+    const [, lastEnd = 0] = spans.at(-1) ?? [];
+    const isAfternoon = range.split('-').every(isLoose) && from < lastEnd && lastEnd <= from + half;
+    spans.push(isAfternoon && from % DAY_MINUTES <= 6 * 60 ? [from + half, to + half] : [from, to]);
+  }
+  return spans;
+}
 
 /** `9-5` and `1-5pm` end in the afternoon, and `22-6` and `09:00-05:00` on the next day. */
 function spanOn(day: number, range: string): Span {

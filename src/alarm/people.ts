@@ -13,6 +13,7 @@ export interface PeopleProblem {
 
 /** A name may end in a digit, so a number with a plus is looked for first. */
 const NUMBERS = [/\(?\+\d[\d ()./-]{4,}\d/, /(?<![^\s:=,<])\(?\d\d[\d ()./-]{3,}\d(?![^\s,>])/];
+const MAIL = /(?<![^\s:=,<])([^\s:=,<>@]+@[^\s<>@]+)>?$/;
 const AROUND = /^[\s:=,<>-]+|[\s:=,<>-]+$/g;
 
 /** Reads the form's rows, or a variable's text: JSON, or `Ana +34612345678; Bo +34612345679`. */
@@ -59,11 +60,14 @@ function rowsOf(saved: unknown, problems: PeopleProblem[]): unknown[] {
     .flatMap((line) => readLine(line) ?? none('people', line.trim()));
 }
 
-/** A name, a number, and perhaps an address. Undefined if there is no number. */
+/** A name, and then a number, an e-mail address or both. Undefined if there is neither. */
 function readLine(line: string): Record<string, unknown> | undefined {
   if (!/\p{L}/u.test(line)) return { number: line.trim() };
   const found = NUMBERS.map((pattern) => pattern.exec(line)).find(Boolean);
-  if (!found) return undefined;
+  if (!found) {
+    const mail = MAIL.exec(line.trim());
+    return mail ? { name: mail.input.slice(0, mail.index).replace(AROUND, ''), address: mail[1] } : undefined;
+  }
   const [name, address] = [line.slice(0, found.index), line.slice(found.index + found[0].length)].map((part) =>
     part.replace(AROUND, ''),
   );

@@ -12,10 +12,10 @@ import {
   writtenBy,
 } from '../outbox/reply-matching';
 import { sameNumber } from '../sms/phone';
-import { fold } from '../sms/words';
+import { fold, startsWithOneOf } from '../sms/words';
 import { type Acknowledgement, readAcknowledgement, readReaction } from './acknowledgement';
 import type { AlarmPlan } from './alarm';
-import { readMute } from './mute';
+import { type Mute, readMute } from './mute';
 import type { Person } from './record';
 import { POINTING } from './reply-words';
 import { asksForReply, mayHaveArrived, tagOf } from './text';
@@ -84,8 +84,11 @@ export interface Verdict {
   remindOnceAs?: string;
 }
 
-/** The alarms whose keys a reply asks to silence, if any. With no code it means their only alarm. */
-export function judgeMute(hearing: Hearing): { alarms: Told[]; lastsMs: number } | undefined {
+/**
+ * The alarms whose keys a reply asks to silence, if any. With no code it means their only alarm. A try that cannot be
+ * read has no `lastsMs`, and an alarm by which they can be shown how.
+ */
+export function judgeMute(hearing: Hearing): ({ alarms: Told[] } & Partial<Omit<Mute, 'codes'>>) | undefined {
   const told = toldOf(hearing).sort((a, b) => a.toldAt - b.toldAt);
   for (const { node, silenceWords = [], needCode } of hearing.plans) {
     // A code may have been given out twice within a day, and then means the later alarm.
@@ -96,9 +99,14 @@ export function judgeMute(hearing: Hearing): { alarms: Told[]; lastsMs: number }
     const [only, another] = open.length > 0 ? open : told;
     const implied = only?.node === node && !another && !needCode ? [only.code] : [];
     const alarms = [...new Set(mute.codes.length > 0 ? mute.codes : implied)].flatMap((code) => byCode.get(code) ?? []);
-    if (alarms.length > 0) return { alarms, lastsMs: mute.lastsMs };
+    if (alarms.length > 0) return { alarms, lastsMs: mute.lastsMs, reason: mute.reason };
   }
-  return undefined;
+  const { reply, plans, rival } = hearing;
+  const tried = plans.filter(({ silenceWords = [] }) => !rival && startsWithOneOf(reply.sms.text, silenceWords));
+  const theirs = told.filter(({ node }) => tried.some((plan) => plan.node === node));
+  const named = reply.sms.text.match(/\d+/)?.[0];
+  const example = theirs.findLast(({ code }) => String(code) === named) ?? theirs.at(-1);
+  return example && { alarms: [example] };
 }
 
 export function judgeReply(hearing: Hearing): Verdict {

@@ -6,7 +6,7 @@ import type { Withdrawal } from '../outbox/ending';
 import type { Message } from '../outbox/message';
 import { isDefinite, isFinal } from '../sms/status';
 import type { Alarm, Context } from './alarm';
-import { type TextKind, wordText } from './wording';
+import { showingHowToMute, type TextKind, wordText } from './wording';
 
 /** An alarm's text is a message in the outbox, with a tag that only the alarms read. */
 
@@ -38,7 +38,7 @@ export const WITHDRAWALS = {
   clockBehind: withdrawal('the clock is behind the time when it was written. A new one takes its place'),
 };
 
-/** The text for one person about `total` alarms, of which these are the first. `time` is a silence's length. */
+/** The text for one person about `total` alarms, of which these are the first. `time` is a silence's length, if one was made. */
 export function composeText(
   id: string,
   kind: TextKind,
@@ -48,7 +48,8 @@ export function composeText(
   { plan, now }: Context,
   time?: string,
 ): MessageBody {
-  const { node, route, wording, ackWords, needCode } = plan;
+  const { node, route, ackWords, needCode } = plan;
+  const wording = kind === 'silenced' && !time ? showingHowToMute(plan.wording, plan.silenceWords?.[0]) : plan.wording;
   const lines = alarms.map(({ code, text, by, severity, reminding }) => ({
     code,
     text,

@@ -58,7 +58,7 @@ export function nextWakeOf(alarm: Alarm, plan: AlarmPlan): number | undefined {
   return time === Infinity ? undefined : time;
 }
 
-/** Whether a raise starts a new alarm in place of this one. */
+/** Whether it has rested for so long that a raise is news again. */
 export function isRearmed({ state, since }: Alarm, { plan, now }: Context): boolean {
   return state !== 'raised' && now >= (since.rest ?? 0) + toMs(plan.rearmSeconds);
 }

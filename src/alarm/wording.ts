@@ -135,6 +135,15 @@ export function wordText(
   return { ...withinParts((length) => naming(named, length), LONGEST_LINE, MAX_PARTS.group), named };
 }
 
+/** The wording for an answer to a `MUTE` that could not be read. */
+export function showingHowToMute(wording: Wording, word: string = 'MUTE'): Wording {
+  const silencedText = {
+    en: `Nothing was silenced. To silence alarm {{code}} for 2 hours, reply ${word} {{code}} 2h`,
+    es: `No se ha silenciado nada. Para silenciar 2 horas la alarma {{code}}, responde ${word} {{code}} 2h`,
+  };
+  return { ...wording, silencedText: silencedText[languageOf(wording)] };
+}
+
 /** A plan does not name its language, but the templates that were left blank show it. */
 function languageOf(wording: Wording): keyof typeof WORDING {
   const spanish: string[] = Object.values(WORDING.es);

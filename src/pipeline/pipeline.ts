@@ -134,7 +134,10 @@ export class Pipeline {
     this.alarms = new Alarms(this.parts);
     this.conditions = new Conditions(services);
     this.statuses = new Statuses(this.parts);
-    this.operations = new Operations({ ...this.parts, providers, alarms: this.alarms });
+    const clearedByHand = (key: string): void => {
+      for (const source of [this.conditions, ...this.healthWatches]) source.retell(key);
+    };
+    this.operations = new Operations({ ...this.parts, providers, alarms: this.alarms, clearedByHand });
     this.watchers = new StatusWatchers(services, () => [backlog.refresh(), this.alarms.refreshSummaries()]);
     this.reviewJob = new Job(services, 'Looking over the SMS store', () => this.review());
     this.deployJob = new Job(services, 'Storing the deployed nodes', () => this.saveDeployedNodes());

@@ -24,6 +24,10 @@ describe('Office hours', () => {
     ['Fri 08:00-15:00; Sat 09:00-12:00', 'Fri 8-15, Sat 9-noon', 'vie 8-15\nsáb 9-12'],
     ['Sat 00:00-24:00; Sun 00:00-24:00; Mon 00:00-24:00', 'Sat-Mon 0-24', 'weekends all day; Mon 24h'],
     ['Sun 22:00-06:00', 'dom 22-6', 'Sun 10pm-6am', 'Sun 22:00 - Mon 06:00'],
+    ['Mon-Fri 07:00-12:00, 13:00-16:00', 'Mon-Fri 7-12, 1-4', 'Mon-Fri 1-4pm, 7-12'],
+    ['Mon-Fri 08:30-18:30', 'monday:friday 08:30-18:30', '1-5,08:30-18:30'],
+    ['Mon-Thu 08:00-17:00; Fri 08:00-13:00', 'Mon-Fri 8-17; Fri 8-13', 'Mon-Fri 8-13; Mon-Thu 08:00-17:00'],
+    ['Mon 09:00-13:00; Tue 09:00-13:00, 15:00-18:00', 'Mon-Tue 9-13; Tue 15-18'],
     ['Mon-Sun 08:00-20:00', '8-20', 'daily 8am-8pm', '8-8'],
   ]) {
     it(`are read as ${plain} in other spellings`, () => {
@@ -167,6 +171,8 @@ describe("A team's people from a variable", () => {
     assert.deepEqual(read({ people: 'Ana +34612345678 ana@example.com' }).team.people, [
       { ...ANA, address: 'ana@example.com' },
     ]);
+    for (const people of ['Di Lo di@example.com', 'Di Lo <di@example.com>'])
+      assert.deepEqual(read({ people }).team.people, [{ name: 'Di Lo', number: '', address: 'di@example.com' }]);
   });
 
   it('are kept as far as they can be read, and the rest is named', () => {

@@ -36,6 +36,14 @@ describe('A reply that silences', () => {
       assert.deepEqual(read(text), { codes, lastsMs: minutes * MINUTE }, text);
   });
 
+  it('takes what follows its code and its length as the reason', () => {
+    assert.deepEqual(read('MUTE 17 2h - Pump 2 service'), {
+      codes: [17],
+      lastsMs: 120 * MINUTE,
+      reason: 'Pump 2 service',
+    });
+  });
+
   it('is not read where anything in it is in doubt', () => {
     for (const text of [
       'MUTE 19',
@@ -45,6 +53,9 @@ describe('A reply that silences', () => {
       "Don't mute 17",
       'Muted 17',
       'MUTE 17 0h',
+      'MUTE 17 until 14:00',
+      'MUTE 17 2h from 14:00',
+      'MUTE 17 2h ok?',
     ])
       assert.equal(read(text), undefined, text);
   });

@@ -89,6 +89,17 @@ describe('a condition node', () => {
     return site;
   }
 
+  it('raises again what somebody has cleared while it holds, and nothing else', async () => {
+    const site = await siteWith([HIGH, SILENT]);
+    await site.give('a/b', 90);
+    await site.give('c', 90);
+    site.pipeline.conditions.retell('a/b/level');
+    assert.deepEqual([await site.give('c', 91), await site.give('a/b', 91)], [[], ['a/b/level critical']]);
+    assert.equal((await site.pass(61)).length, 2);
+    site.pipeline.conditions.retell('c/silent');
+    assert.deepEqual([await site.pass(59), await site.pass(2)], [[], ['c/silent warning']]);
+  });
+
   for (const how of ['restart', 'deploy']) {
     it(`keeps what holds within the deadband, and whom it has heard, through a ${how}`, async () => {
       const site = await siteWith([HIGH, SILENT]);

@@ -73,6 +73,20 @@ describe('The health node', () => {
       assert.match(main.messages.at(-1).text, /pump/);
     });
 
+    it('raises its alarm again if somebody clears that while it is still down', async () => {
+      const main = await vonage();
+      const rig = start({ downSeconds: 60 }, { main: [main], spare: [await vonage()] }, { isWired: true });
+      main.fail({ ...ALWAYS, reset: true });
+      await rig.pass(125);
+      const query = (action, payload) => rig.pipeline.operations.query({ action, payload });
+      await query('clearAlarm', { id: '1' });
+      await rig.pass(10);
+      assert.deepEqual(
+        (await query('alarms', {})).map(({ code, state }) => `${code} ${state}`),
+        ['2 raised', '1 cleared'],
+      );
+    });
+
     it('stays one alarm while it comes and goes, and through a restart, and names no secret', async () => {
       const main = await vonage();
       const rig = start({ downSeconds: 60 }, { main: [main] });

@@ -5,7 +5,7 @@ const { SEED } = require('../support/random');
 const { linesOf, Plant } = require('./plant');
 const { Server } = require('./stores');
 
-const PLANTS = 6;
+const PLANTS = 10;
 const WEEKS = 2;
 
 describe('A simulated plant', () => {

@@ -25,8 +25,8 @@ const STATES = new Map<string, boolean>([
   ...['on', 'true', 'yes', 'si', 'sí', 'open', 'active', 'high', 'online'].map((word) => [word, true] as const),
   ...['off', 'false', 'no', 'closed', 'inactive', 'low'].map((word) => [word, false] as const),
 ]);
-/** What Home Assistant and gateways publish for a source that they cannot reach. */
-const NO_VALUE = ['unavailable', 'unknown', 'nan', 'null'];
+/** What Home Assistant and gateways publish for a source that they cannot reach, and what deletes a retained message. */
+const NO_VALUE = ['', 'unavailable', 'unknown', 'nan', 'null'];
 
 export function readingOf(given: unknown): Reading {
   // Modbus nodes give even one register or coil as a list.

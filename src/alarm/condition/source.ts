@@ -113,9 +113,11 @@ export function withoutRule({ alarms, unusable }: RuleSet, holding: readonly Hel
   return holding.filter(({ name }) => !alarms.has(name) && !unusable.has(name));
 }
 
+export const keyOf = (topic: string, name: string): string => (topic === '' ? name : `${topic}/${name}`);
+
 /** The message of a change, as an alarm node reads it. */
 export function messageFor({ topic, name, rule, value }: Change): Record<string, unknown> {
-  const key = topic === '' ? name : `${topic}/${name}`;
+  const key = keyOf(topic, name);
   if (!rule) return { topic: key, payload: false };
   const values: Record<string, unknown> = { topic, name, value, limit: rule.limit };
   const text = rule.text.replace(/\{\{\{?\s*(topic|name|value|limit)\s*\}?\}\}/g, (_all, part: string) =>

@@ -2,7 +2,7 @@ import { quote, SmsError } from '../../common/errors';
 import { isBytes } from '../../sms/plain-data';
 import { type Reading, readingOf } from './reading';
 import { type Rule, type RuleSet, type Test, verdictOf } from './rules';
-import { type Change, clearsOf, Source, type StoredSource, withoutRule } from './source';
+import { type Change, clearsOf, keyOf, Source, type StoredSource, withoutRule } from './source';
 
 export const MAX_TOPICS = 100_000;
 export const LONGEST_TOPIC = 1000;
@@ -92,6 +92,19 @@ export class Sources {
     this.raised.delete(source);
     this.unsaved.add(topic);
     clearsOf(topic, source.holding).forEach(this.emit);
+  }
+
+  /** Somebody has cleared this key's alarm. If its rule still holds, the next reading or a new silence raises it again. */
+  retell(key: string, now: number): void {
+    for (const name of this.names) {
+      const source = this.byTopic.get(key.slice(0, Math.max(0, key.length - name.length - 1)));
+      if (!source || keyOf(source.topic, name) !== key || !source.holding.some((held) => held.name === name)) continue;
+      source.untold = [...new Set([...source.untold, name])];
+      if (source.holding.some((held) => held.name === name && held.test === 'silent')) {
+        source.quietSince = now;
+        source.silentSeconds = 0;
+      }
+    }
   }
 
   /** Raises the silences that are due. Gives the time of the next. */

@@ -94,7 +94,8 @@ export function takerOf(
 ): Partial<Person> {
   const fields = isPlainObject(by) ? by : { name: by };
   // A chat or a mailbox knows people by their address.
-  const addressed = plan.team?.people.find(({ address }) => address && address === stringOf(fields.name));
+  const given = stringOf(fields.name)?.trim().toLowerCase();
+  const addressed = plan.team?.people.find(({ address }) => address && address.toLowerCase() === given);
   const [name, typed] = [addressed?.name ?? fields.name, fields.number].map((value) => stringOf(value)?.slice(0, 64));
   const [person] = peopleOf(typed ?? name ?? '', { ...plan, now: 0 }).people;
   if (person && !name?.startsWith('@')) return { name: typed && name ? name : person.name, number: person.number };

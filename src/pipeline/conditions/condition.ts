@@ -83,6 +83,11 @@ export class Condition {
     else this.judge(input);
   }
 
+  retell(key: string): void {
+    this.sources.retell(key, this.deps.clock.elapsed());
+    this.awaitSilence();
+  }
+
   /** Goes on with whatever a deploy has held up. */
   resume(): void {
     if (!this.mayEmit) return;
@@ -133,9 +138,14 @@ export class Condition {
     } catch (cause) {
       error = SmsError.from(failureOf(cause, 'invalid_option'));
     }
-    if (sources.shortestSilenceMs < Infinity) this.silence.set(sources.shortestSilenceMs);
+    this.awaitSilence();
     this.saveSoon();
     done(error);
+  }
+
+  private awaitSilence(): void {
+    const { shortestSilenceMs } = this.sources;
+    if (shortestSilenceMs < Infinity) this.silence.set(shortestSilenceMs);
   }
 
   private findSilent(): void {

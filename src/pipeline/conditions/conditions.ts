@@ -33,6 +33,10 @@ export class Conditions {
     };
   }
 
+  retell(key: string): void {
+    for (const condition of this.running) condition.retell(key);
+  }
+
   endDeploy(): void {
     this.handovers.clear();
     for (const condition of this.running) condition.resume();

@@ -49,6 +49,11 @@ export class OpenFaults {
     }
   }
 
+  /** A fault that still holds is then raised again. */
+  retell(topic: string): void {
+    if (this.open.has(topic)) this.told.delete(topic);
+  }
+
   clear(topic: string): void {
     if (this.open.delete(topic)) this.noteChange(topic);
     this.told.add(topic);

@@ -70,6 +70,10 @@ export class HealthWatch {
     this.wake();
   }
 
+  retell(topic: string): void {
+    this.faults.retell(topic);
+  }
+
   async stop(): Promise<void> {
     this.stopped = true;
     await Promise.all([this.job.finish(0), ...[...this.providers.keys()].map((account) => this.drop(account))]);

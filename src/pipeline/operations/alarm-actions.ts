@@ -59,7 +59,7 @@ export async function takeAlarms(
 
 export async function clearAlarm(parts: Parts, params: ParamsOf<typeof ONE_ALARM>): Promise<{ alarm: ListedAlarm }> {
   const { node, key, id } = await alarmWith(parts, params.id);
-  await parts.alarms.commands.add(node, { node, key, id, action: 'clear' });
+  if ((await parts.alarms.commands.add(node, { node, key, id, action: 'clear' })) === 'done') parts.clearedByHand(key);
   return { alarm: await alarmWith(parts, id) };
 }
 

@@ -15,7 +15,7 @@ import { isoTime } from '../../common/time';
 import { compact } from '../../common/values';
 import type { ListedBooking, OnCall } from '../views';
 import { LOCAL_END, LOCAL_TIME, mayBeBlank, type ParamsOf, TEXT } from './params';
-import type { Parts } from './parts';
+import type { Caller, Parts } from './parts';
 
 const HAND_OVERS_SHOWN = 4;
 
@@ -66,11 +66,19 @@ export async function whoIsOnCall({ store, clock }: Parts, team: Team): Promise<
 }
 
 /** Without a name, the present stand-in ends. Without `until`, it lasts until the hand-over that follows its start. */
-export async function setOnCall(parts: Parts, params: BookingParams): Promise<OnCall> {
+export async function setOnCall(parts: Parts, params: BookingParams, caller: Caller): Promise<OnCall> {
   const team = teamOf(parts, params.team);
   const { name, id } = params;
   if (id) return change(parts, team, cancelling(id, params));
-  if (name) return change(parts, team, { add: readBooking(team, name, params, parts.clock.now()) });
+  if (name) {
+    const add = readBooking(team, name, params, parts.clock.now());
+    const after = await change(parts, team, { add });
+    const clashes = ({ name: away, from, until }: ListedBooking): boolean =>
+      away === add.name && Date.parse(until) > (add.from ?? 0) && (!from || Date.parse(from) < add.until);
+    if (after.absences.some(clashes))
+      caller.warn(`${quote(add.name)} is away for some or all of that time, and is not on call while away.`);
+    return after;
+  }
   if (params.until !== undefined) refuse('There is an "until", but nobody to stand in. Add "name".');
   if (params.from !== undefined) refuse('There is a "from", but nobody to stand in. Add "name".');
   return change(parts, team, { endStandIns: true });

@@ -7,6 +7,8 @@ import type { Dispatch } from '../dispatch/parts';
 export interface Parts extends Dispatch {
   providers: readonly Provider[];
   alarms: Alarms;
+  /** The condition and health nodes emit only on a change, so they must hear when somebody clears an alarm of theirs. */
+  clearedByHand(key: string): void;
   /** The figures are asked for every few seconds, so a failure to read them is logged only once. */
   errors: Record<'overview' | 'totals', BackgroundLog>;
 }

@@ -1,3 +1,4 @@
+import { isTopic } from '../../alarm/condition/sources';
 import type { ListedSilence, Silence } from '../../alarm/silence';
 import { quote, SmsError } from '../../common/errors';
 import { zoneName } from '../../common/local-time';
@@ -24,6 +25,8 @@ export async function silence(parts: Parts, params: ParamsOf<typeof SILENCE>, ca
   const target = await targetOf(parts, params);
   const { node } = target;
   const [from, until] = [params.from, params.until].map((time) => time?.(() => zoneOf(parts, node)));
+  if (!target.isExact && !isTopic(target.key))
+    caller.warn(`In a silence's key, + and # stand only for themselves. Use * for any text.`);
   const { name = '' } = await actorAt(parts, node, params.by, caller);
   return parts.alarms.silences.add({ ...target, minutes, from, until, by: name, reason });
 }

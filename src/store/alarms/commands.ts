@@ -1,6 +1,6 @@
 import { type AlarmCommand, type AlarmPlan, type CommandResult, isCurrent, MAX_RAISED_ALARMS } from '../../alarm/alarm';
-import { newAlarm } from '../../alarm/life';
-import { isRearmed, toMs } from '../../alarm/waits';
+import { meaningOfRaise, newAlarm } from '../../alarm/life';
+import { toMs } from '../../alarm/waits';
 import { getOrMake } from '../../common/values';
 import type { Transaction } from '../engine/transaction';
 import { CodeBook } from './codes';
@@ -29,11 +29,14 @@ export async function commandAlarms(
   ): Promise<CommandResult> => {
     // A command whose answer was lost may be made again.
     if (earlier?.alarm.id === command.id) return 'done';
-    if (earlier && !isRearmed(earlier.alarm, earlier.context)) {
-      apply(earlier, { type: 'repeat', times: 1 + (command.repeats ?? 0), filled: command.filled });
-      if (earlier.alarm.severity !== 'warning' || command.severity === 'warning') return 'unchanged';
+    const { text, severity, filled, repeats = 0 } = command;
+    const meaning = earlier ? meaningOfRaise(earlier.alarm, severity, earlier.context) : 'new';
+    if (earlier && meaning !== 'new') {
+      apply(earlier, { type: 'repeat', times: 1 + repeats, severity, filled });
+      if (meaning === 'restart') apply(earlier, { type: 'restart' });
+      if (meaning !== 'worsen') return 'unchanged';
       earlier.origin = command.origin;
-      apply(earlier, { type: 'worsen', text: command.text, filled: command.filled });
+      apply(earlier, { type: 'worsen', text, filled });
       return 'worsened';
     }
     const context = await contextOf(tx, command.node);

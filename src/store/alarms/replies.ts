@@ -1,5 +1,6 @@
 import { readAcknowledgement, readReaction } from '../../alarm/acknowledgement';
 import type { AlarmPlan } from '../../alarm/alarm';
+import type { Mute } from '../../alarm/mute';
 import { type Hearing, judgeMute, judgeReply, textsSeen, type Told } from '../../alarm/reply';
 import { TOO_MANY_SILENCES } from '../../alarm/silence';
 import { tagOf } from '../../alarm/text';
@@ -43,7 +44,7 @@ export async function hearReply(
   const hearing = { reply, alerts, texts, unconfirmedCodes, plans, rival, only };
   const mute = judgeMute(hearing);
   if (mute) {
-    for (const told of mute.alarms) await silenceKeyOf(tx, told, mute.lastsMs);
+    for (const told of mute.alarms) await silenceKeyOf(tx, told, mute);
     return true;
   }
   const verdict = judgeReply(hearing);
@@ -75,9 +76,19 @@ export async function hearReply(
   return verdict.isOurs;
 }
 
-async function silenceKeyOf(tx: Transaction, { id, node, name, number }: Told, lastsMs: number): Promise<void> {
+async function silenceKeyOf(tx: Transaction, told: Told, { lastsMs, reason }: Partial<Mute>): Promise<void> {
+  const { id, node, name, number } = told;
+  if (lastsMs === undefined) return writeSilenced(tx, number, id);
   for (const { alarm } of await loadAlarms(tx, 'id', [id])) {
-    const silence = await addSilence(tx, { id: newId(), key: alarm.key, isExact: true, node, lastsMs, by: name });
+    const silence = await addSilence(tx, {
+      id: newId(),
+      key: alarm.key,
+      isExact: true,
+      node,
+      lastsMs,
+      by: name,
+      reason,
+    });
     if (silence) await writeSilenced(tx, number, id, lastsMs);
     else tell(tx, { node, id, problem: `${name} could not silence the alarm ${alarm.code}. ${TOO_MANY_SILENCES}` });
   }

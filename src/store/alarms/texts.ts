@@ -96,10 +96,10 @@ export async function writeAnswer(
   if (context) await queueText(tx, kind, number, loaded, ids.length - (first.length - loaded.length), context);
 }
 
-/** Tells somebody that their reply has silenced an alarm's key. */
-export async function writeSilenced(tx: Transaction, number: string, id: string, lastsMs: number): Promise<void> {
+/** Tells somebody that their reply has silenced an alarm's key, or without `lastsMs`, how it could have. */
+export async function writeSilenced(tx: Transaction, number: string, id: string, lastsMs?: number): Promise<void> {
   for (const one of await loadAlarms(tx, 'id', [id]))
-    await queueText(tx, 'silenced', number, [one], 1, one.context, lengthText(lastsMs));
+    await queueText(tx, 'silenced', number, [one], 1, one.context, lastsMs ? lengthText(lastsMs) : undefined);
 }
 
 /** Tells the alarms of the texts that this transaction has changed. */

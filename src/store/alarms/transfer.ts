@@ -2,7 +2,7 @@ import { type Alarm, type AlarmPlan, isOpen, type OwedKind } from '../../alarm/a
 import { bookingsFrom, bookingsName, merged } from '../../alarm/bookings';
 import { SHORT_CODES } from '../../alarm/codes';
 import type { Silence } from '../../alarm/silence';
-import { namesAny } from '../../alarm/text';
+import { asksForReply, namesAny } from '../../alarm/text';
 import { HOUR_MS } from '../../common/time';
 import type { MessageBody } from '../../outbox/body';
 import { Message, type MessageState } from '../../outbox/message';
@@ -125,15 +125,11 @@ export async function importAlarms(tx: Transaction, plans: AlarmPlan[], snapshot
 
   // While this store could not be told, it may have gone on with its own copies of these alarms.
   const textIds = new Set(snapshot.texts.map(({ body }) => body.id));
-  await withdrawTexts(
-    tx,
-    (
-      await textsAbout(
-        tx,
-        own.map(({ alarm }) => alarm).filter(({ id }) => ids.has(id)),
-      )
-    ).filter(({ body }) => !textIds.has(body.id)),
-  );
+  const alerting = new Set(incoming.flatMap(({ alarm }) => (isOpen(alarm) && !alarm.silence ? alarm.id : [])));
+  const isOutdated = (text: Message): boolean =>
+    !textIds.has(text.body.id) || (text.isMarked && asksForReply(text) && !namesAny(text, alerting));
+  const replaced = own.map(({ alarm }) => alarm).filter(({ id }) => ids.has(id));
+  await withdrawTexts(tx, (await textsAbout(tx, replaced)).filter(isOutdated));
   await dropEvents(tx, new Set([...ids].filter((id) => !closedHere.has(id))));
   await tx.runBatch('DELETE FROM alerts WHERE alarm IN LIST($1, text)', [...ids]);
   const rivals = (

@@ -43,7 +43,10 @@ class Measure {
     }
   }
 
-  /** The steps may start again after each silence, and after each time that a taker may have been reminded. */
+  /**
+   * The steps may start again after each silence, after each time that a taker may have been reminded, and for a critical
+   * alarm at a warning that comes `rearmSeconds` later.
+   */
   #startsOf(raise) {
     const { silences, plan, phones, now } = this.plant;
     const remindMs = (plan.settings.remindSeconds ?? 0) * SECOND;
@@ -51,7 +54,10 @@ class Measure {
       .flatMap(({ replies }) => replies)
       .filter(({ arrivedAt }) => arrivedAt >= raise.at);
     const reminders = remindMs > 0 && now - raise.at >= remindMs ? replies.length : 0;
-    return 1 + silences.count(raise.fault.key, raise.at) + reminders;
+    const rearmedAt = raise.at + plan.settings.rearmSeconds * SECOND;
+    const warnings = raise.fault.raises.filter(({ severity, at }) => severity === 'warning' && at >= rearmedAt);
+    const restarts = raise.severity === 'critical' ? warnings.length : 0;
+    return 1 + silences.count(raise.fault.key, raise.at) + reminders + restarts;
   }
 
   /** Between two other texts, automatic answers get one "Still open" a day. */

@@ -75,13 +75,14 @@ class Story {
     if (isNewState) plant.count(state);
   }
 
-  /** A clear counts only once it has stood for the clear delay, unless the alarm was still in its own delay. */
+  /** A clear counts only once it has stood for the clear delay, unless the alarm was in its own delay or a silence. */
   #judgeClearDelay(raise) {
     const { plant } = this;
     const { clearDelaySeconds = 0, delaySeconds } = plant.plan.settings;
     const { isOn, spell } = raise.fault;
     const wasInDelay = delaySeconds > 0 && raise.heard?.step === 0;
     if (!clearDelaySeconds || wasInDelay || plant.troubles.since(raise.at, [...UPSETS, 'wrongClock'])) return;
+    if (plant.silences.lastHeld(raise.fault.key) >= plant.now - MARGIN_MS) return;
     plant.count('cleared after its delay');
     const quietMs = isOn ? spell.quietBeforeMs : plant.now - spell.offAt;
     if (quietMs < clearDelaySeconds * SECOND - SECOND) plant.fail('Cleared early', `${raise.name} has cleared`, raise);

@@ -107,6 +107,30 @@ module.exports = () => {
     assert.deepEqual(await desk.states(), ['tank taken by Ana']);
   });
 
+  rule('raises a taken alarm anew that has eased and is critical again, unless it chatters', async (desk, sms) => {
+    const relapse = async () => {
+      await desk.take('tank');
+      await desk.send();
+      await warn(desk);
+      await desk.raise('tank');
+      return desk.heads();
+    };
+    await desk.with({ chatterSeconds: 600 }).raise('tank');
+    assert.deepEqual([await relapse(), await relapse()], [['Ana: ALARM 2: tank'], []]);
+    await sms.pass(10 * MINUTE);
+    await desk.raise('tank');
+    assert.deepEqual([await desk.heads(), await relapse()], [[], ['Ana: ALARM 3: tank']]);
+  });
+
+  rule('starts an unanswered critical alarm again at a later warning, also out of hours', async (desk, sms) => {
+    await desk.with({ ...EVENINGS, steps: [step('Ana')] }).raise('tank');
+    await desk.send();
+    await sms.pass(5 * MINUTE);
+    await sms.pass(HOUR);
+    await warn(desk, 'tank', { text: 'High' });
+    assert.deepEqual([await desk.heads(), await desk.states()], [['Ana: ALARM 1: tank'], ['tank raised']]);
+  });
+
   rule('sends only the critical text of a warning that had not left, or that waited for the hours', async (desk) => {
     await warn(desk, 'tank', { text: 'High' });
     await desk.command(raiseOf('tank', { text: 'Overflow' }));

@@ -83,6 +83,22 @@ module.exports = () => {
     await desk.with(MUTING).raise('pump');
     await desk.reply('Bo', 'MUTE 1');
     await desk.reply('Ana', 'MUTE 7');
-    assert.deepEqual([await sms.store.silences(), await desk.heads()], [[], ['Ana: Still open']]);
+    assert.deepEqual(await sms.store.silences(), []);
+    assert.deepEqual(await desk.heads(), [
+      'Ana: Still open',
+      'Ana: Nothing was silenced. To silence alarm 1 for 2 hours, reply MUTE 1 2h',
+    ]);
+  });
+
+  rule('wakes nobody for a trip that was tested under it, and wakes them for the next', async (desk, sms) => {
+    const { id } = await silence(sms, 'trip');
+    for (let test = 0; test < 3; test++) {
+      await desk.with({ chatterSeconds: 600 }).raise('trip');
+      await desk.clear('trip');
+    }
+    await sms.store.endSilences({ id });
+    assert.deepEqual([await desk.heads(), (await desk.states()).at(-1)], [[], 'trip cleared']);
+    await desk.raise('trip');
+    assert.deepEqual(await desk.heads(), ['Ana: ALARM 4: trip']);
   });
 };
