@@ -23,6 +23,7 @@ import {
 
 /** A run of so many digits is a phone number, unless each of its groups is a known code. */
 const PHONE_DIGITS = 7;
+const LONG_CODE_DIGITS = 4;
 const LONGEST_RANGE = 1000;
 /** A reply is read this far. */
 const LONGEST_REPLY = 2000;
@@ -81,10 +82,14 @@ function contains(tokens: Token[], phrases: readonly string[]): boolean {
 /** Takes out phone numbers, times and dates. Gives those of their digits that could be a code all the same. */
 function withoutFigures(text: string, known: ReadonlySet<number>): { rest: string; stray: number[] } {
   const stray: number[] = [];
+  const lengths = new Set([...known].map((code) => String(code).length));
   const rest = text
     .replace(/[+(]?\d[\d ()./-]*\d/g, (run) => {
       const groups = run.match(/\d+/g) ?? [];
-      const areCodes = /^[1-9]/.test(run) && groups.every((group) => known.has(Number(group)));
+      // Long codes that have been forgotten, as after a start without the store, must not leave a bare "OK".
+      const isCode = (group: string): boolean =>
+        known.has(Number(group)) || (group.length >= LONG_CODE_DIGITS && lengths.has(group.length));
+      const areCodes = /^[1-9]/.test(run) && groups.every(isCode);
       if (areCodes || groups.join('').length < PHONE_DIGITS) return run;
       if (/^[1-9]\d* /.test(run)) stray.push(Number(groups[0]));
       return ' ; ';

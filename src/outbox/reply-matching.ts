@@ -1,6 +1,7 @@
 import { sameNumber } from '../sms/phone';
 import type { InboundRecord } from '../sms/record';
 import { startsWithOneOf } from '../sms/words';
+import { startOf } from './body';
 import type { Message } from './message';
 import { takeReply } from './outputs';
 import type { Tick } from './tick';
@@ -73,9 +74,14 @@ export function writtenBy({ sms }: Reply): number {
   return Date.parse(sms.receivedAt) + ROUNDING_MS;
 }
 
+/** An attempt that got no answer may have reached them before the last one did. */
+function firstLeftAt({ state, body, attemptedAt }: Message): number | undefined {
+  return state.doubted && attemptedAt !== undefined ? Math.min(startOf(body), attemptedAt) : attemptedAt;
+}
+
 /** Whether the message left just after the reply was written. A longer time may come from a wrong time zone. */
-export function crosses({ attemptedAt }: Message, reply: Reply): boolean {
-  const afterMs = (attemptedAt ?? -Infinity) - writtenBy(reply);
+export function crosses(message: Message, reply: Reply): boolean {
+  const afterMs = (firstLeftAt(message) ?? -Infinity) - writtenBy(reply);
   return afterMs > 0 && afterMs <= CLOCK_TOLERANCE_MS;
 }
 
@@ -89,9 +95,10 @@ export function likeliest(messages: Message[], reply: Reply): Message | undefine
   const { now } = reply;
   const writtenAt = writtenBy(reply);
   // What is known to have left outranks what may have.
-  const certainty = ({ state, attemptedAt }: Message): number => {
+  const certainty = (message: Message): number => {
+    const { state } = message;
     if (state.sentAt === undefined) return state.doubted ? 1 : 0;
-    return asPastTime(attemptedAt ?? now, reply) <= writtenAt ? 3 : 2;
+    return asPastTime(firstLeftAt(message) ?? now, reply) <= writtenAt ? 3 : 2;
   };
   const leftAt = ({ attemptedAt, body }: Message): number => Math.max(attemptedAt ?? 0, body.options?.sendAt ?? 0);
   // A time in the future says nothing against the others. Such a message left after those that were stored and sent

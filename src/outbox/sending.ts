@@ -37,6 +37,8 @@ export function settle(message: Message, settlement: Settlement, account: Sendin
   const laterReply = earlyReply && cameAfter(earlyReply, settlement, now) ? earlyReply.sms : undefined;
   if (settlement.kind === 'accepted') {
     accept(message, settlement, account, now);
+    // A reply answers the text that left last, and not the one that was stored last.
+    if (settlement.lateMs) state.sentAt = Math.max(message.body.queuedAt, now - settlement.lateMs);
     confirmReply(message, laterReply, now);
   } else if (settlement.kind === 'doubt') {
     keepProgress(message, account.via, settlement.progress);

@@ -23,6 +23,8 @@ interface Settled {
   /** When it was handed to the adapter, by the instance's own clock. Given for a message that waits for a reply. */
   writtenAt?: number;
   writtenTick?: Tick;
+  /** How long it has waited for a failing store. */
+  lateMs?: number;
 }
 
 /** `skip` gives the provider up for this message, and `avoid` prefers any other. `routing` replaces the message's. */

@@ -131,6 +131,10 @@ describe('A reply', () => {
     });
   }
 
+  it('does not have two long codes read as a phone number, though they are unknown', () => {
+    assert.equal(read('OK 28243 28244', WORDS, [23436]), 'take 28243,28244');
+  });
+
   it('counts as OK in other spellings only where OK is accepted', () => {
     assert.deepEqual(
       ['Okay', '👍', 'voy 3', 'NO'].map((text) => read(text, { ackWords: ['Voy'] })),

@@ -109,6 +109,19 @@ describe('The store in memory', () => {
     assert.deepEqual(headsAt(fake), [`Ana: ALARM ${code}: door`]);
   });
 
+  it('hands back a taken warning that has turned critical meanwhile', async () => {
+    const { fake, rig } = await start(FakeSmsc);
+    await rig.alarm.raise({ key: 'tank', text: 'tank', severity: 'warning', msg: {} });
+    await rig.alerted(fake, 'Ana', 'tank');
+    await rig.alarm.take('tank', 'Ana');
+    await rig.fail('full');
+    await rig.alarm.raise({ key: 'tank', text: 'overflow', msg: {} });
+    await rig.alerted(fake, 'Ana', 'overflow');
+    await rig.recover();
+    const [{ state, severity, text }] = await rig.query('alarms', {});
+    assert.deepEqual([state, severity, text], ['raised', 'critical', 'overflow']);
+  });
+
   async function assertFireStaysOpen(rig, fake) {
     await rig.raise('fire');
     await rig.alerted(fake, 'Ana', 'fire');

@@ -59,7 +59,7 @@ class Flow {
       }[state] ?? state;
     plant.note(`the flow hears of ${alarm.text} (code ${code}): ${detail}`, raise);
     for (const older of raise.fault.raises) if (older.heard && older.at < raise.at) older.isOver = true;
-    raise.warning ??= raise.fault.raises.find((older) => older !== raise && older.heard?.id === alarm.id);
+    raise.warning ??= raise.fault.raises.find((older) => older.at < raise.at && older.heard?.id === alarm.id);
     plant.tell('heard', raise, alarm, isNewState);
     Object.assign(raise, { heard: alarm, heardAt: plant.now });
     if (state === 'cleared' || (state === 'taken' && !reminding)) raise.closedAt ??= plant.now;

@@ -34,13 +34,15 @@ export class Settler {
 
   /** If the store closes first, the marks remain, and the next start treats those messages as in doubt. */
   private async store(settlements: Settlement[]): Promise<void> {
-    const { store } = this.deps;
+    const { store, clock } = this.deps;
+    const firstTriedAt = clock.elapsed();
     let tries = 0;
     await retry(
       this.deps,
       'Storing outcomes',
       async () => {
         tries++;
+        if (tries > 1) for (const one of settlements) one.lateMs = Math.round(clock.elapsed() - firstTriedAt);
         try {
           await store.settle(this.account.sending, settlements);
         } finally {

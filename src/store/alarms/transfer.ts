@@ -1,8 +1,8 @@
-import { type Alarm, type AlarmPlan, isOpen, type OwedKind } from '../../alarm/alarm';
+import { type Alarm, type AlarmPlan, isCurrent, isOpen, type OwedKind } from '../../alarm/alarm';
 import { bookingsFrom, bookingsName, merged } from '../../alarm/bookings';
 import { SHORT_CODES } from '../../alarm/codes';
 import type { Silence } from '../../alarm/silence';
-import { asksForReply, namesAny } from '../../alarm/text';
+import { asksForReply, namesAny, WITHDRAWALS } from '../../alarm/text';
 import { HOUR_MS } from '../../common/time';
 import type { MessageBody } from '../../outbox/body';
 import { Message, type MessageState } from '../../outbox/message';
@@ -13,6 +13,7 @@ import { readEvents } from '../events/batch';
 import { eventsOf } from '../events/writer';
 import { marksOf } from '../outbox/marks';
 import { changeMessages, insertMessages, readMessages, seqsOfIds } from '../outbox/messages';
+import { withdrawAmong } from '../outbox/withdraw';
 import { CODE_BASE, LAST_CODE } from './codes';
 import { setAlarmPlans } from './plans';
 import {
@@ -106,7 +107,13 @@ async function isBusy(tx: Transaction): Promise<boolean> {
   );
 }
 
-export async function importAlarms(tx: Transaction, plans: AlarmPlan[], snapshot: AlarmSnapshot): Promise<void> {
+/** `leftAt` is when the other store took this one's place. */
+export async function importAlarms(
+  tx: Transaction,
+  plans: AlarmPlan[],
+  snapshot: AlarmSnapshot,
+  leftAt: number = Infinity,
+): Promise<void> {
   await setAlarmPlans(tx, snapshot.plans ?? []);
   for (const [name, text] of snapshot.values) await importValue(tx, name, text);
   workOf(tx).contexts.clear();
@@ -114,23 +121,28 @@ export async function importAlarms(tx: Transaction, plans: AlarmPlan[], snapshot
     'INSERT INTO seen SELECT * FROM ROWS($1, name text, until bigint) AS r WHERE true ON CONFLICT DO NOTHING',
     snapshot.seen,
   );
-  const own = await loadAlarms(
-    tx,
-    'id',
-    snapshot.alarms.map(({ alarm }) => alarm.id),
-  );
-  const closedHere = new Set(own.filter(({ alarm }) => !isOpen(alarm)).map(({ alarm }) => alarm.id));
+  const given = snapshot.alarms.map(({ alarm }) => alarm.id);
+  const own = (await loadAlarms(tx, 'id', given)).map(({ alarm }) => alarm);
+  // What its deadlines have closed since then, they closed on outdated facts.
+  const isClosed = (alarm: Alarm): boolean => !isOpen(alarm) && (alarm.clearedAt ?? -Infinity) <= leftAt;
+  const closedHere = new Map(own.filter(isClosed).map((alarm) => [alarm.id, alarm]));
   const incoming = await chooseAlarms(tx, snapshot, closedHere);
   const ids = new Set(incoming.map(({ alarm }) => alarm.id));
 
   // While this store could not be told, it may have gone on with its own copies of these alarms.
   const textIds = new Set(snapshot.texts.map(({ body }) => body.id));
-  const alerting = new Set(incoming.flatMap(({ alarm }) => (isOpen(alarm) && !alarm.silence ? alarm.id : [])));
-  const isOutdated = (text: Message): boolean =>
-    !textIds.has(text.body.id) || (text.isMarked && asksForReply(text) && !namesAny(text, alerting));
-  const replaced = own.map(({ alarm }) => alarm).filter(({ id }) => ids.has(id));
-  await withdrawTexts(tx, (await textsAbout(tx, replaced)).filter(isOutdated));
-  await dropEvents(tx, new Set([...ids].filter((id) => !closedHere.has(id))));
+  const replaced = own.filter(({ id }) => ids.has(id));
+  const ownTexts = await textsAbout(tx, replaced);
+  await withdrawTexts(
+    tx,
+    ownTexts.filter(({ body }) => !textIds.has(body.id)),
+  );
+  const open = incoming.map(({ alarm }) => alarm).filter(isOpen);
+  const alerting = new Set(open.flatMap(({ id, silence }) => (silence ? [] : id)));
+  const needless = ownTexts.filter((text) => asksForReply(text) && !namesAny(text, alerting)).map(({ seq }) => seq);
+  await withdrawAmong(tx, needless, WITHDRAWALS.closed, ({ isMarked }) => isMarked);
+  // The flow may not have heard yet of what was closed here.
+  await dropEvents(tx, new Set([...open.map(({ id }) => id), ...[...ids].filter((id) => !closedHere.has(id))]));
   await tx.runBatch('DELETE FROM alerts WHERE alarm IN LIST($1, text)', [...ids]);
   const rivals = (
     await loadAlarms(
@@ -170,13 +182,22 @@ async function importValue(tx: Transaction, name: string, text: string): Promise
 }
 
 /** An alarm that was taken or cleared here, just after the snapshot that the other store began with, stays so. */
-async function chooseAlarms(tx: Transaction, { alarms }: AlarmSnapshot, closed: Set<string>): Promise<Loaded[]> {
+async function chooseAlarms(tx: Transaction, { alarms }: AlarmSnapshot, closed: Map<string, Alarm>): Promise<Loaded[]> {
   const chosen: Loaded[] = [];
   for (const { alarm, origin } of alarms) {
     const context = await contextOf(tx, alarm.node);
-    if (context && !(closed.has(alarm.id) && isOpen(alarm))) chosen.push({ alarm, origin, context, effects: [] });
+    const own = closed.get(alarm.id);
+    if (context && !(own && isOpen(alarm) && !hasReopened(alarm, own)))
+      chosen.push({ alarm, origin, context, effects: [] });
   }
   return chosen;
+}
+
+/** Whether it has turned critical or reminded its taker, as against not knowing that its copy was taken. */
+function hasReopened({ severity, story }: Alarm, own: Alarm): boolean {
+  if (!isCurrent(own)) return false;
+  const knowsOfTake = story.some(({ event, at }) => event === 'taken' && at >= (own.takenAt ?? Infinity));
+  return knowsOfTake || (own.severity === 'warning' && severity === undefined);
 }
 
 /** Of two alarms with one code, the one that has come in keeps it, since its texts are the newer. */

@@ -131,6 +131,12 @@ export class Fallback {
     return this.handle.isOpen && !this.handle.shared;
   }
 
+  /** By the clock as it is now, which may have been set since. */
+  private get leftDiskAt(): number {
+    const { clock } = this.host;
+    return clock.now() - (clock.elapsed() - this.movedAt);
+  }
+
   private get mayTakeOver(): boolean {
     return this.isEmbedded && this.plans.size > 0;
   }
@@ -214,8 +220,7 @@ export class Fallback {
 
   /** What is not the alarms' fails as the disk does, so that the provider repeats it. A polled page cannot be repeated. */
   private async receiveInMemory(memory: Operations, arrivals: Arrival[]): Promise<void> {
-    const { clock } = this.host;
-    const unknownBefore = this.standby.polling.isComplete ? 0 : clock.now() - (clock.elapsed() - this.movedAt);
+    const unknownBefore = this.standby.polling.isComplete ? 0 : this.leftDiskAt;
     for (const arrival of arrivals) {
       const { account, events, cursor } = arrival;
       if (account.sharedWith && !this.kept.hasRoom) throw SmsError.from(NO_ROOM);
@@ -285,7 +290,7 @@ export class Fallback {
     const { disk, kept, standby } = this;
     // The replies that were left for the disk go first, as they answer none of the alarms that were in memory.
     standby.polling.noteArrivals(await kept.handOverArrivals(disk));
-    await disk.importAlarms([...this.plans.values()], snapshot);
+    await disk.importAlarms([...this.plans.values()], snapshot, this.leftDiskAt);
     // These go last, so that a clear which was repeated does not clear the disk's outdated copy once more.
     await kept.handOverCommands(disk);
     this.memory = undefined;

@@ -29,8 +29,8 @@ class Reminders {
 
   sent(text) {
     const { plant } = this;
-    // A reminder that is grouped with other alarms reads like an alert.
-    if (text.kind !== 'reminder' && text.kind !== 'alert') return;
+    // A reminder that is grouped with other alarms reads like an alert, and several read as still open.
+    if (!['reminder', 'alert', 'stillOpen'].includes(text.kind)) return;
     for (const name of text.codes.keys()) {
       const raise = plant.flow.raises.get(name);
       const kept = this.#kept.get(raise);
@@ -55,7 +55,8 @@ class Reminders {
     const { plant } = this;
     if (remindedAt) plant.count('passed on after a reminder');
     const hadWay = !plant.troubles.since(at - 5 * 60 * SECOND, MODES) && lastHeld(plant, raise) < at;
-    if (!remindedAt && hadWay && this.#isCalm(raise.at) && plant.plan.has(number))
+    const isThere = plant.plan.has(number) && !plant.absences.mayBeAway(at, plant.phoneOf(number).name);
+    if (!remindedAt && hadWay && this.#isCalm(raise.at) && isThere)
       plant.fail('Not reminded', `${raise.name} was taken from ${plant.nameOf(number)} without a reminder`, raise);
   }
 
