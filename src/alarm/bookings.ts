@@ -127,3 +127,12 @@ function endOf(team: Crew, { until, covers }: Booking): number {
   if (ending !== undefined) return ending === shift ? later : earlier;
   return until - earlier < later - until ? earlier : later;
 }
+
+export interface ListedBooking extends Person {
+  id: string;
+  /** Absent if it began when it was booked. */
+  from?: string;
+  until: string;
+  /** A stand-in that has begun is not in force while a later booking overlaps it, or while its person is away. */
+  inForce: boolean;
+}

@@ -61,6 +61,7 @@ export interface StoryEntry<Time = string> {
     | 'silenced'
     | 'reminded'
     | 'replaced'
+    | 'seen'
     | 'problem';
   /** With `held`. */
   cause?: HoldCause;
@@ -69,6 +70,13 @@ export interface StoryEntry<Time = string> {
   /** Names, or numbers where there are none. */
   who?: string[];
   detail?: string;
+}
+
+/** A step that is for these people, the end of the last step, or a reminder of its taker. */
+export interface NextEvent {
+  at: string;
+  event: 'step' | 'unanswered' | 'reminded';
+  who: string[];
 }
 
 /** An alarm as the sidebar and the query action `alarms` give it. */
@@ -83,6 +91,10 @@ export interface ListedAlarm extends AlarmRecord {
   replaced?: true;
   /** It cleared before anybody took it. */
   unseen?: true;
+  /** Who has since said that they have seen it. */
+  seenBy?: string;
+  /** What happens next if nobody acts. */
+  next?: NextEvent;
   /** Its node was deleted, so no flow can clear it. */
   nodeGone?: true;
   story: StoryEntry[];

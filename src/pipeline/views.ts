@@ -1,5 +1,5 @@
 import type { Person } from '../alarm/record';
-import type { Booking } from '../alarm/bookings';
+import type { Booking, ListedBooking } from '../alarm/bookings';
 import type { OfficeTime } from '../alarm/calendar';
 import type { Failure } from '../common/errors';
 import type { Channels } from '../providers/definition';
@@ -7,6 +7,9 @@ import type { Price, SmsRecord } from '../sms/record';
 import type { Status } from '../sms/status';
 
 /** What people are shown. The editor's code imports this file, so it must not depend on Node.js. */
+
+export type { ListedBooking };
+export type * from './board/views';
 
 /** The query node's menu. The editor cannot load `operations/actions.ts`, so the compiler holds the two to each other. */
 export const QUERY_ACTIONS = [
@@ -201,15 +204,6 @@ export interface OnCall extends Partial<Person> {
   standIns: ListedBooking[];
   absences: ListedBooking[];
   officeTime: OfficeTime;
-}
-
-export interface ListedBooking extends Person {
-  id: string;
-  /** Absent if it began when it was booked. */
-  from?: string;
-  until: string;
-  /** A stand-in that has begun is not in force while a later booking overlaps it, or while its person is away. */
-  inForce: boolean;
 }
 
 /** What a list of alarms holds when no limit is given. Up to `uncleared` that have not cleared are listed beyond `limit`. */

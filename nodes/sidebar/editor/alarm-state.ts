@@ -25,6 +25,7 @@ const TONES: Record<StoryEntry['event'], Tone | 'severity'> = {
   taken: 'good',
   replaced: 'neutral',
   cleared: 'good',
+  seen: 'neutral',
 };
 
 const showsTold = ({ event }: StoryEntry): boolean => ['alerted', 'delivered', 'declined'].includes(event);
