@@ -1,5 +1,6 @@
 // The editor's one bundle. Each node's index.html loads it, which runs it once, and then calls its own entry.
 import { register as alarm } from '../alarm/editor';
+import { register as board } from '../board/editor';
 import { register as condition } from '../condition/editor';
 import { register as dlrIn } from '../dlr-in/editor';
 import '../editor/form.css';
@@ -27,6 +28,7 @@ Object.assign(window, {
     'sms-condition': condition,
     'sms-team': team,
     'sms-health': health,
+    'sms-board': board,
     'sms-list': list,
     'sms-dlr-in': dlrIn,
     'sms-mo-in': moIn,

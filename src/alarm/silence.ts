@@ -16,6 +16,8 @@ export interface Silence {
   isExact?: true;
   /** An alarm node's id. Without it, all are meant. */
   node?: string;
+  /** A team's id. With it, only the nodes that use that team are meant. */
+  team?: string;
   from: number;
   until: number;
   /** It was asked for by its length, which it keeps when the clock is set. */
@@ -28,7 +30,7 @@ export interface Silence {
 export type SilenceRequest = Omit<Silence, 'from' | 'until'> & ({ from?: number; until: number } | { lastsMs: number });
 
 /** A silence as the sidebar and the query action `silences` give it. */
-export interface ListedSilence extends Pick<Silence, 'id' | 'key' | 'node' | 'by' | 'reason'> {
+export interface ListedSilence extends Pick<Silence, 'id' | 'key' | 'node' | 'team' | 'by' | 'reason'> {
   from: string;
   until: string;
   inForce: boolean;
@@ -50,6 +52,10 @@ export const isInForce = ({ from, until }: Silence, now: number): boolean => fro
 
 export const isPattern = ({ key, isExact }: Pick<Silence, 'key' | 'isExact'>): boolean => !isExact && key.includes('*');
 
+export const appliesTo = (silence: Pick<Silence, 'team'>, team: string | undefined): boolean =>
+  silence.team === undefined || silence.team === team;
+
+/** It goes by the node and the key. Whether the silence `appliesTo` that node's team is asked apart. */
 export function covers(silence: Pick<Silence, 'key' | 'node' | 'isExact'>, { node, key }: Target): boolean {
   if (silence.node !== undefined && silence.node !== node) return false;
   if (!isPattern(silence)) return silence.key === key;

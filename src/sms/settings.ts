@@ -11,7 +11,7 @@ interface Common {
 export interface TextSetting extends Common {
   type: 'text';
   default: string;
-  format?: 'url' | 'host' | 'country' | 'sender' | 'timeZone';
+  format?: 'url' | 'path' | 'host' | 'country' | 'sender' | 'timeZone';
   /** Kept as typed, without trimming. */
   verbatim?: true;
   /** The form gives it a box of several lines. */
@@ -187,6 +187,13 @@ const FORMATS: Record<
       // A browser escapes a space in a host name, where Node.js refuses it.
       if (url.hostname.includes('%')) return undefined;
       return /^https?:$/.test(url.protocol) && !/[?#]/.test(url.href) ? url.href.replace(/\/+$/, '') : undefined;
+    },
+  },
+  path: {
+    expected: 'a path such as /sms-board, of letters, digits, - and _',
+    read(text) {
+      const path = `/${text}`.replace(/\/+/g, '/').replace(/\/$/, '');
+      return /^(\/[\w-]+)+$/.test(path) ? path : undefined;
     },
   },
   host: {

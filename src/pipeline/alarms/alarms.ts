@@ -1,4 +1,5 @@
 import { type AlarmCommand, type AlarmPlan, type AlarmSummary, MAX_RAISED_ALARMS } from '../../alarm/alarm';
+import type { BoardAddress } from '../../alarm/link';
 import type { Severity } from '../../alarm/record';
 import type { Team } from '../../alarm/team';
 import { clip } from '../../alarm/wording';
@@ -34,6 +35,8 @@ interface AlarmNode {
 /** The deployed alarm and team nodes. Their alarms live in the store. */
 export class Alarms {
   readonly teams = new Map<string, Team>();
+  /** By the id of their node. */
+  readonly boards = new Map<string, BoardAddress>();
   readonly commands: CommandQueue;
   readonly turns: TurnTeller;
   readonly silences: Silences;

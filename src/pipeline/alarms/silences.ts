@@ -17,7 +17,7 @@ import { shortKey } from './key';
 const LONGEST = { by: 64, reason: 200 };
 
 /** It ends after `minutes`, or at `until`. Times are milliseconds since 1970. */
-export interface WantedSilence extends Pick<Silence, 'key' | 'isExact' | 'node' | 'by' | 'reason'> {
+export interface WantedSilence extends Pick<Silence, 'key' | 'isExact' | 'node' | 'team' | 'by' | 'reason'> {
   minutes?: unknown;
   from?: number;
   until?: number;
@@ -31,7 +31,7 @@ export class Silences {
     private readonly afterCommands: () => Promise<void>,
   ) {}
 
-  async add({ key, isExact, node, by, reason, minutes, from, until }: WantedSilence): Promise<ListedSilence> {
+  async add({ key, isExact, node, team, by, reason, minutes, from, until }: WantedSilence): Promise<ListedSilence> {
     const { store, clock, statusChanged } = this.deps;
     const silence = await store.addSilence({
       id: newId(),
@@ -39,6 +39,7 @@ export class Silences {
       key: isExact ? key : shortKey(key),
       isExact,
       node: node || undefined,
+      team: team || undefined,
       by: clip(by, LONGEST.by),
       reason: clip(trimmed(reason), LONGEST.reason) || undefined,
       ...periodOf({ minutes, from, until }, clock.now()),
@@ -49,7 +50,7 @@ export class Silences {
   }
 
   /** By its key, only the silences in force end, and only those with exactly that key. */
-  async end(which: { id: string } | Pick<Silence, 'key' | 'node'>): Promise<ListedSilence[]> {
+  async end(which: { id: string } | Pick<Silence, 'key' | 'node' | 'team'>): Promise<ListedSilence[]> {
     const { store, statusChanged } = this.deps;
     // An alarm whose clear is on its way must not start its steps first.
     await this.afterCommands();
@@ -63,8 +64,9 @@ export class Silences {
   }
 }
 
-function listed({ id, key, node, from, until, by, reason, inForce }: Silence & { inForce: boolean }): ListedSilence {
-  return { id, key, node, from: isoTime(from), until: isoTime(until), by, reason, inForce };
+function listed(silence: Silence & { inForce: boolean }): ListedSilence {
+  const { id, key, node, team, from, until, by, reason, inForce } = silence;
+  return { id, key, node, ...(team && { team }), from: isoTime(from), until: isoTime(until), by, reason, inForce };
 }
 
 function periodOf(

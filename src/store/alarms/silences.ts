@@ -21,7 +21,7 @@ export async function addSilence(tx: Transaction, request: SilenceRequest): Prom
   const silence = newSilence(request, tx.now);
   const known = await silencesOf(tx);
   const isSame = (other: Silence): boolean =>
-    (['key', 'node', 'by', 'isExact'] as const).every((name) => other[name] === silence[name]) &&
+    (['key', 'node', 'team', 'by', 'isExact'] as const).every((name) => other[name] === silence[name]) &&
     (isInForce(silence, tx.now) ? isInForce(other, tx.now) : other.from === silence.from);
   const earlier = known.find((other) => other.id === silence.id || isSame(other));
   if (!earlier && known.length >= MAX_SILENCES) return undefined;
@@ -33,13 +33,16 @@ export async function addSilence(tx: Transaction, request: SilenceRequest): Prom
 /** Ends the silence with this id, or those that are in force for exactly this key. Gives those that it has ended. */
 export async function endSilences(
   tx: Transaction,
-  which: { id: string } | Pick<Silence, 'key' | 'node'>,
+  which: { id: string } | Pick<Silence, 'key' | 'node' | 'team'>,
 ): Promise<Silence[]> {
   await lockAlarms(tx);
   const isMeant = (silence: Silence): boolean =>
     'id' in which
       ? silence.id === which.id
-      : silence.key === which.key && (!which.node || silence.node === which.node) && isInForce(silence, tx.now);
+      : silence.key === which.key &&
+        (!which.node || silence.node === which.node) &&
+        (!which.team || silence.team === which.team) &&
+        isInForce(silence, tx.now);
   const ended = (await silencesOf(tx)).filter(isMeant).map((silence) => ({ ...silence, until: tx.now }));
   await saveSilences(tx, ended);
   return ended;
