@@ -26,6 +26,8 @@ export interface Team {
   timeZone?: string;
   /** The provider through which people are told that their turn has begun. */
   tellOnCall?: string;
+  /** Its people come from a variable that gave none, so nobody can be said to have left. */
+  isUnread?: true;
 }
 
 /** Somebody's time on call begins. */
@@ -49,7 +51,8 @@ export function readTeam(saved: Readonly<Record<string, unknown>>): { team: Team
   // These name their zone outright, since the store may be used by a host in another one.
   const rota = readRota(saved, timeZone ?? zoneName(), problems);
   const calendar = readCalendar(saved, timeZone ?? zoneName(), problems);
-  const more = compact({ calendar, timeZone, tellOnCall: trimmed(saved.tellOnCall) || undefined });
+  const isUnread = (people.length === 0 && typeof saved.people === 'string') || undefined;
+  const more = compact({ calendar, timeZone, tellOnCall: trimmed(saved.tellOnCall) || undefined, isUnread });
   return { team: { id: trimmed(saved.id), name: trimmed(saved.name), people, rota, ...more }, problems };
 }
 

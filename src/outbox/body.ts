@@ -32,6 +32,8 @@ export interface MessageBody {
   urgency?: 'alert' | 'notice';
   /** It may use the reserve as long as one of these has not used up its share of that. */
   reserveKeys?: string[];
+  /** Its text is for the recipient alone. `sensitive.ts` has the rules. */
+  sensitive?: true;
   list?: SmsRecord['list'];
   own?: OwnValue[];
   /** The instance that took it in, and the key under which that one holds the flow message itself. */

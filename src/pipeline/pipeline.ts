@@ -287,6 +287,8 @@ export class Pipeline {
     this.conditions.endDeploy();
     for (const watch of this.healthWatches) watch.followProviders();
     if (this.inUse) this.dispatcher.announce();
+    // Somebody who leaves a team while its board is disabled is signed out too.
+    for (const team of this.alarms.teams.values()) void this.alarms.signedIn.followTeam(team);
     this.deployJob.run();
     this.reviewJob.run();
   }

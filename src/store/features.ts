@@ -1,4 +1,5 @@
 import { ALARMS } from './alarms';
+import { BOARD } from './board';
 import { CONDITIONS } from './conditions';
 import { COUNTERS, INSTANCES, REPEATS, VALUES } from './engine';
 import { type Feature, operationsOf } from './engine/feature';
@@ -26,6 +27,7 @@ const LIST = [
   HISTORY,
   ALARMS,
   CONDITIONS,
+  BOARD,
 ] as const;
 
 export const FEATURES: readonly Feature[] = LIST;

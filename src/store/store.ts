@@ -8,6 +8,7 @@ import type { OperationName, Operations } from './features';
 /** The store as the pipeline sees it, with the types and the few functions that go with its calls. */
 
 export { ALARM_CHANNEL, type AlarmNews } from './alarms/rows';
+export type { Ending, Session } from './board/sessions';
 export type { Signal, StoreListener } from './engine/database';
 export type { StoreOptions } from './engine/queries';
 export { type EventBatch, type EventList, INBOUND, readEvents, REPORTS } from './events/batch';

@@ -20,6 +20,7 @@ import { CommandQueue } from './command-queue';
 import { shortKey } from './key';
 import { planOf, problemsOf, takerOf, transliterated } from './plan';
 import { TurnTeller } from './turn-teller';
+import { SignedIn } from './signed-in';
 import { Silences } from './silences';
 
 /** An alarm's own text is cut to this many characters. */
@@ -40,6 +41,7 @@ export class Alarms {
   readonly commands: CommandQueue;
   readonly turns: TurnTeller;
   readonly silences: Silences;
+  readonly signedIn: SignedIn;
   private readonly nodes = new Map<string, AlarmNode>();
   private readonly warnedOf = new Set<string>();
   private summaries: AlarmSummary[] = [];
@@ -48,10 +50,16 @@ export class Alarms {
     this.commands = new CommandQueue(deps, (node) => this.nodes.get(node)?.prepared);
     this.turns = new TurnTeller(deps, this.teams, () => [...this.nodes.values()].map(({ plan }) => plan));
     this.silences = new Silences(deps, () => this.commands.settled());
+    this.signedIn = new SignedIn(deps);
   }
 
   planOf(node: string): AlarmPlan | undefined {
     return this.nodes.get(node)?.plan;
+  }
+
+  /** The providers of the nodes that use a team, in their order. */
+  providersOf(team: string): string[] {
+    return [...new Set([...this.nodes.values()].flatMap(({ plan }) => (plan.team?.id === team ? plan.route : [])))];
   }
 
   add(spec: AlarmNodeSpec, outlet: AlarmOutlet): Omit<AlarmNodeHandle, 'close'> {

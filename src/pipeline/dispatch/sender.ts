@@ -141,12 +141,13 @@ export class Sender {
     // an account that is recovering, in case its failure lay with the message.
     this.retriesGoLast = !this.retriesGoLast || this.account.health.isRecovering;
     const isRetry = ({ routing }: Lane): boolean => !routing?.resend && !!routing?.avoid?.includes(this.account.id);
-    const retries = this.retriesGoLast ? lanes.filter(isRetry) : [];
+    const goesLast = (lane: Lane): boolean =>
+      (this.retriesGoLast && isRetry(lane)) || this.deps.laneOwners.get(lane.node)?.goesLast === true;
     const request = {
       account: sending,
       lanes: lanes.map(({ id }) => id),
       before,
-      lastLanes: retries.map(({ id }) => id),
+      lastLanes: lanes.filter(goesLast).map(({ id }) => id),
       priorityOnly: lanes.filter(({ node }) => this.deps.holds.isOutsideHours(node)).map(({ id }) => id),
       maxMarked: this.maxMarked + (alertsOnly ? this.markedParts - this.alertParts : 0),
       rate: settings.rate,
