@@ -61,7 +61,7 @@ export default typescript.config(
   { files: ['**/*.{js,mjs}'], languageOptions: { globals: globals.node } },
   { files: ['test/**'], languageOptions: { globals: globals.mocha } },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx}'],
     extends: [typescript.configs.recommended],
     languageOptions: { parserOptions: { project: ['./tsconfig.json', './tsconfig.editor.json'] } },
     plugins: { local: { rules: { 'no-import-circle': noImportCircle } } },

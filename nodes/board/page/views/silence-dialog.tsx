@@ -1,0 +1,109 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { covers } from '../../../../src/alarm/silence';
+import { DAY_MS, HOUR_MS } from '../../../../src/common/time';
+import type { BoardAlarm } from '../../../../src/pipeline/views';
+import { useBoard } from '../board';
+import { Choice, Field } from '../parts/basics';
+import { Dialog } from '../parts/dialog';
+import { groupOf } from '../standing';
+import { t } from '../texts';
+import { lengthText, localText, now, timeText } from '../time';
+import { useAnswer } from '../use-answer';
+
+const PRESET_MINUTES = [30, 60, 240, 480, 1440];
+const STATED = 0;
+
+/** The groups that a key belongs to, the narrowest first, such as `station/07/*`. */
+function widerKeys(key: string): string[] {
+  return [...key.matchAll(/\//g)].map(({ index }) => `${key.slice(0, index)}/*`).reverse();
+}
+
+export function SilenceDialog({ alarm, onClose }: { alarm?: BoardAlarm; onClose(): void }): VNode {
+  const { post, state } = useBoard();
+  const [key, setKey] = useState(alarm?.key ?? '');
+  const [minutes, setMinutes] = useState(60);
+  const [from, setFrom] = useState('');
+  const [until, setUntil] = useState(localText(now() + DAY_MS + HOUR_MS).replace(/\d\d$/, '00'));
+  const [reason, setReason] = useState('');
+  const recent = useAnswer('GET journal', {}).answer?.alarms ?? [];
+  const keys = [...new Set([...state.alarms, ...recent].map((one) => one.key))].filter(Boolean);
+  const wanted = key.trim();
+  const isOwnKey = key === alarm?.key;
+
+  const submit = async (): Promise<string> => {
+    const period = minutes === STATED ? { from: from || undefined, until } : { minutes };
+    const target = alarm && isOwnKey ? { alarm: alarm.id } : { key: wanted };
+    const silence = await post('POST silence', { ...target, ...period, reason });
+    const times = { from: timeText(silence.from), time: timeText(silence.until) };
+    return t(silence.inForce ? 'silence.done' : 'silence.planned', times);
+  };
+  const isCovered = (one: string): boolean => covers({ key: wanted }, { node: '', key: one });
+  const present = state.alarms.filter((one) => groupOf(one) !== 'ended' && isCovered(one.key)).length;
+  const reach = (): string => {
+    if (wanted === '' || isOwnKey) return t('silence.keyHint');
+    if (present > 0) return t('silence.covers', { count: present });
+    return t(keys.some(isCovered) ? 'silence.coversRecent' : 'silence.coversNone');
+  };
+  const lengths = PRESET_MINUTES.map((preset): [number, string] => [preset, lengthText(preset * 60)]);
+  const title = alarm ? t('silence.titleOf', { code: alarm.code }) : t('silence.title');
+
+  return (
+    <Dialog title={title} verb={t('silence.button')} submit={submit} onClose={onClose}>
+      <p>{t('silence.means')}</p>
+      <Field label={t('key')} hint={reach()}>
+        <input
+          list="keys"
+          required={!isOwnKey}
+          autocapitalize="none"
+          spellcheck={false}
+          value={key}
+          onInput={(event) => setKey(event.currentTarget.value)}
+        />
+      </Field>
+      <datalist id="keys">
+        {[...new Set(keys.slice(0, 200).flatMap((one) => [one, ...widerKeys(one)]))].sort().map((one) => (
+          <option key={one} value={one} />
+        ))}
+      </datalist>
+      {alarm && widerKeys(alarm.key).length > 0 && (
+        <Choice
+          legend={t('silence.scope')}
+          options={[
+            [alarm.key, t('silence.thisKey')],
+            ...widerKeys(alarm.key)
+              .slice(0, 2)
+              .map((one): [string, string] => [one, one]),
+          ]}
+          value={key}
+          onChange={setKey}
+        />
+      )}
+      <Choice
+        legend={t('silence.lasts')}
+        options={[...lengths, [STATED, t('silence.stated')]]}
+        value={minutes}
+        onChange={setMinutes}
+      />
+      {minutes === STATED && (
+        <>
+          <Field label={t('fromOrNow')}>
+            <input type="datetime-local" value={from} onInput={(event) => setFrom(event.currentTarget.value)} />
+          </Field>
+          <Field label={t('to')}>
+            <input
+              type="datetime-local"
+              required
+              min={from || localText(now())}
+              value={until}
+              onInput={(event) => setUntil(event.currentTarget.value)}
+            />
+          </Field>
+        </>
+      )}
+      <Field label={t('silence.reason')}>
+        <input maxLength={200} value={reason} onInput={(event) => setReason(event.currentTarget.value)} />
+      </Field>
+    </Dialog>
+  );
+}
