@@ -91,11 +91,27 @@ export interface Alarm {
   toldByFlow?: true;
   /** The flow has been given the error `unsent`. */
   unsentTold?: true;
+  /** What had come of it when its steps last started again, or somebody else took it over. */
+  earlier?: Outcome;
+  /** It cleared within its delay or under a silence, and had alerted nobody. */
+  clearedQuietly?: true;
+  seenBy?: string;
+  /** It never cleared, and is now only a record in the journal. */
+  lapsed?: true;
   /** The instance that raised it. */
   home?: string;
   story: StoryEntry<number>[];
   /** These are stored as rows of their own, so that they can be found by person and by text. */
   alerts: Alert[];
+}
+
+export interface Outcome {
+  /** Who has taken it, each once, and the first first. */
+  takers: string[];
+  /** From its raise to its first take, and to its clear. */
+  msToTake?: number;
+  msToClear?: number;
+  wasUnanswered: boolean;
 }
 
 export interface Since {
@@ -186,13 +202,13 @@ export type Effect =
   | { kind: 'recall'; textIds: string[]; cause: 'corrected' | 'worsened' };
 
 /** Whether it still waits for somebody to take it, or for its taker to keep it. */
-export function isOpen({ state, superseded, reminding }: Alarm): boolean {
-  return (state === 'raised' || state === 'unanswered' || reminding === true) && !superseded;
+export function isOpen({ state, superseded, lapsed, reminding }: Alarm): boolean {
+  return (state === 'raised' || state === 'unanswered' || reminding === true) && !superseded && !lapsed;
 }
 
 /** Whether a raise, take or clear of its key is about this alarm. */
-export function isCurrent({ state, superseded }: Alarm): boolean {
-  return state !== 'cleared' && !superseded;
+export function isCurrent({ state, superseded, lapsed }: Alarm): boolean {
+  return state !== 'cleared' && !superseded && !lapsed;
 }
 
 /** What a flow or a person asks of the alarm that a node has for a key. */

@@ -3,6 +3,7 @@ import { type NumberRules, tryNumber } from '../sms/phone';
 import { officeTime } from './calendar';
 import { type Alarm, type AlarmPlan, type Context, type Effect, isOpen } from './alarm';
 import { isUnsent, notify } from './notify';
+import { keepOutcome } from './outcome';
 import { applies, lookAtHoursAgain, nextOfficeTime, waitForHours } from './keep-hours';
 import type { Person } from './record';
 import { type AlarmStep, type Reach, unreachableIn } from './steps';
@@ -50,6 +51,7 @@ function passedOver(alarm: Alarm, steps: number, context: Context): Person[] {
 
 /** Puts it back before its first step, whoever has taken it. */
 export function reopen(alarm: Alarm): void {
+  keepOutcome(alarm);
   stopWaiting(alarm);
   alarm.state = 'raised';
   alarm.step = 0;

@@ -14,6 +14,7 @@ import {
 } from './escalation';
 import { noticeOfEnd } from './notify';
 import { lookAtHoursAgain } from './keep-hours';
+import { hasAlerted, keepOutcome } from './outcome';
 import type { HoldCause, Person } from './record';
 import { isTaker, remind } from './reminder';
 import { emit, emitAgain, enter, note, recordOf } from './story';
@@ -229,7 +230,7 @@ function followSilences(alarm: Alarm, context: Context): Effect[] {
   }
   if (!isOpen(alarm)) return [emitAgain(alarm)];
   // Somebody who tests a trip under a silence makes it chatter, and nobody is to be woken for that afterwards.
-  if (alarm.since.quiet !== undefined) return clear(alarm, context);
+  if (alarm.since.quiet !== undefined) return clear(alarm, context, true);
   reopen(alarm);
   return nextStep(alarm, context);
 }
@@ -261,6 +262,7 @@ function take(alarm: Alarm, by: Partial<Person>, context: Context): Effect[] {
     enter(alarm, 'taken', now);
     return [emitAgain(alarm), stopAlerting(alarm)];
   }
+  if (alarm.takenAt !== undefined) keepOutcome(alarm);
   alarm.by = by;
   alarm.takenAt = now;
   return [enter(alarm, 'taken', now), ...close(alarm, context)];
@@ -277,8 +279,9 @@ function decline(alarm: Alarm, { name, number }: Person, context: Context): Effe
   return moveOnIfInVain(alarm, context);
 }
 
-function clear(alarm: Alarm, context: Context): Effect[] {
+function clear(alarm: Alarm, context: Context, wasSilenced: boolean = alarm.silence !== undefined): Effect[] {
   if (!isCurrent(alarm)) return [];
+  if ((wasSilenced || isInDelay(alarm)) && !hasAlerted(alarm)) alarm.clearedQuietly = true;
   alarm.clearedAt = context.now;
   return [enter(alarm, 'cleared', context.now), ...close(alarm, context)];
 }

@@ -1,4 +1,5 @@
-export type AlarmState = 'raised' | 'taken' | 'unanswered' | 'cleared';
+export const ALARM_STATES = ['raised', 'taken', 'unanswered', 'cleared'] as const;
+export type AlarmState = (typeof ALARM_STATES)[number];
 
 /** A warning keeps to the team's office hours. */
 export const SEVERITIES = ['critical', 'warning'] as const;
@@ -89,6 +90,8 @@ export interface ListedAlarm extends AlarmRecord {
   waitingFor: string[];
   /** Its key was raised anew, and another alarm has taken its place. */
   replaced?: true;
+  /** It never cleared, and is so old that it can no longer be taken or cleared. */
+  lapsed?: true;
   /** It cleared before anybody took it. */
   unseen?: true;
   /** Who has since said that they have seen it. */

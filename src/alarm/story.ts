@@ -83,6 +83,8 @@ export function listingOf(alarm: Alarm): ListedAlarm {
     open: isOpen(alarm),
     waitingFor: waitingFor(alarm),
     replaced: alarm.superseded,
+    ...(alarm.lapsed && { lapsed: true }),
+    ...(alarm.seenBy !== undefined && { seenBy: alarm.seenBy }),
     unseen: (alarm.state === 'cleared' && alarm.takenAt === undefined) || undefined,
     story: alarm.story.map((entry) => ({ ...entry, at: isoTime(entry.at) })),
   };

@@ -34,6 +34,7 @@ export const QUERY_ACTIONS = [
   'usage',
   'metrics',
   'alarms',
+  'alarmReport',
   'takeAlarm',
   'clearAlarm',
   'silence',

@@ -1,5 +1,6 @@
 import { ALARMS } from './alarms';
 import { BOARD } from './board';
+import { JOURNAL } from './alarms/journal';
 import { CONDITIONS } from './conditions';
 import { COUNTERS, INSTANCES, REPEATS, VALUES } from './engine';
 import { type Feature, operationsOf } from './engine/feature';
@@ -28,6 +29,7 @@ const LIST = [
   ALARMS,
   CONDITIONS,
   BOARD,
+  JOURNAL,
 ] as const;
 
 export const FEATURES: readonly Feature[] = LIST;

@@ -8,6 +8,7 @@ import { checkSchema, DEFAULT_SCHEMA } from './postgres/schema';
 
 const STORE_SETTINGS = {
   retentionDays: { type: 'number', default: 7, min: 0, max: 36500 },
+  alarmRetentionDays: { type: 'number', default: 400, min: 0, max: 36500 },
   maxQueued: { type: 'number', default: 2_000_000, min: 1, integer: true },
 } as const satisfies SettingsTable;
 
@@ -28,10 +29,11 @@ export function readStoreOptions(
   }
   try {
     const location = url ? String(url) : join(settings.userDir ?? join(homedir(), '.node-red'), 'sms');
-    const { retentionDays, maxQueued } = parseSettings(STORE_SETTINGS, settings.sms ?? {});
+    const { retentionDays, alarmRetentionDays, maxQueued } = parseSettings(STORE_SETTINGS, settings.sms ?? {});
     return {
       location,
       retentionDays: Math.max(retentionDays, SHORTEST_RETENTION_DAYS),
+      alarmRetentionDays,
       maxQueued,
       schema: checkSchema(settings.sms?.schema ?? DEFAULT_SCHEMA, 'schema'),
     };

@@ -30,7 +30,8 @@ const TONES: Record<StoryEntry['event'], Tone | 'severity'> = {
 
 const showsTold = ({ event }: StoryEntry): boolean => ['alerted', 'delivered', 'declined'].includes(event);
 
-export const isPresent = ({ state, replaced }: ListedAlarm): boolean => state !== 'cleared' && !replaced;
+export const isPresent = ({ state, replaced, lapsed }: ListedAlarm): boolean =>
+  state !== 'cleared' && !replaced && !lapsed;
 
 function toneOf(event: StoryEntry['event'], { severity }: ListedAlarm): Tone {
   const tone = TONES[event];

@@ -2,16 +2,9 @@ import type { QueryParams } from '../../providers/adapter';
 import type { AdminRoute } from '../api';
 import type { QueryAction } from '../views';
 import { type Action, action, type AnswersOf, type Offering } from './action';
-import {
-  ALARM_LIST,
-  alarmBoard,
-  clearAlarm,
-  listAlarms,
-  ONE_ALARM,
-  SEVERAL_ALARMS,
-  takeAlarm,
-  takeAlarms,
-} from './alarm-actions';
+import { alarmBoard, clearAlarm, ONE_ALARM, SEVERAL_ALARMS, takeAlarm, takeAlarms } from './alarm-actions';
+import { ALARM_REPORT, alarmReport } from './alarm-report';
+import { ALARM_LIST, listAlarms } from './alarm-search';
 import { cancel, CANCEL_ALL, cancelAll, countCancellable } from './cancel';
 import { EXPORT, exportMessages } from './export';
 import { countUpToNow, FILTER } from './filter';
@@ -156,6 +149,7 @@ const ACTIONS = {
     run: listAlarms,
     route: { path: 'alarms', store: 'peek', ifClosed: { alarms: [], teams: [] }, run: alarmBoard },
   }),
+  alarmReport: action(ALARM_REPORT, { permission: 'read', query: textAs('period'), run: alarmReport }),
   takeAlarm: action(ONE_ALARM, {
     permission: 'write',
     query: oneAlarm,

@@ -3,30 +3,25 @@ import { quote, SmsError } from '../../common/errors';
 import { isId } from '../../common/id';
 import { editorIn, takerOf } from '../alarms/plan';
 import { ALARMS_LISTED, type OnCall } from '../views';
-import { nodeIdOf } from './names';
+import { type ALARM_LIST, listAlarms, markGone } from './alarm-search';
 import { whoIsOnCall } from './on-call';
-import { countUpTo, listOf, type ParamsOf, PERSON, required, TEXT } from './params';
+import { listOf, type ParamsOf, PERSON, required, TEXT } from './params';
 import type { Caller, Parts } from './parts';
 
-export const ALARM_LIST = { node: TEXT, limit: countUpTo(1000) };
 export const ONE_ALARM = { id: required(TEXT), by: PERSON };
 export const SEVERAL_ALARMS = {
   ids: required(listOf(TEXT, ALARMS_LISTED.limit + ALARMS_LISTED.uncleared)),
   by: PERSON,
 };
 
-export async function listAlarms(parts: Parts, { node, limit }: ParamsOf<typeof ALARM_LIST>): Promise<ListedAlarm[]> {
-  const query = { node: node ? nodeIdOf(parts, node) : '', ...(limit ? { limit } : ALARMS_LISTED) };
-  return markGone(parts, await parts.store.alarms(query));
-}
-
 /** The open and recent alarms, and who is on call in each team. */
 export async function alarmBoard(
   parts: Parts,
   params: ParamsOf<typeof ALARM_LIST>,
+  caller: Caller,
 ): Promise<{ alarms: ListedAlarm[]; teams: OnCall[] }> {
   const teams = await Promise.all([...parts.alarms.teams.values()].map((team) => whoIsOnCall(parts, team)));
-  return { alarms: await listAlarms(parts, params), teams };
+  return { alarms: await listAlarms(parts, params, caller), teams };
 }
 
 /** Takes one alarm. `taken` is false if it was no longer open, as when somebody else came first. */
@@ -113,13 +108,4 @@ async function alarmWithCode(parts: Parts, code: number): Promise<ListedAlarm> {
       ? `More than one alarm has the code ${code}. Use its id.`
       : `No alarm that has not cleared has the code ${code}.`,
   );
-}
-
-/** Marks those that wait for a clear from a node that was deleted. */
-function markGone({ alarms }: Parts, listed: ListedAlarm[]): ListedAlarm[] {
-  return listed.map((alarm) => {
-    const { node, state, replaced } = alarm;
-    const isGone = state !== 'cleared' && !replaced && alarms.isGone(node);
-    return isGone ? { ...alarm, nodeGone: true } : alarm;
-  });
 }

@@ -1,12 +1,12 @@
 import { isTopic } from '../../alarm/condition/sources';
 import type { ListedSilence, Silence } from '../../alarm/silence';
 import { quote, SmsError } from '../../common/errors';
-import { zoneName } from '../../common/local-time';
 import type { Silences } from '../alarms/silences';
 import { actorAt, alarmWith } from './alarm-actions';
 import { nodeIdOf } from './names';
 import { ANY, LOCAL_END, LOCAL_TIME, mayBeBlank, type ParamsOf, PERSON, TEXT } from './params';
 import type { Caller, Parts } from './parts';
+import { zoneOf } from './zone';
 
 export const SILENCE = {
   key: TEXT,
@@ -60,16 +60,4 @@ async function alarmNodeOf(parts: Parts, given: string): Promise<string> {
   const id = nodeIdOf(parts, given);
   if (parts.alarms.planOf(id) ?? (await parts.store.alarmPlan(id))) return id;
   throw new SmsError('invalid_option', `There is no alarm node ${quote(given)}. Use its id or its name.`);
-}
-
-/** The zone of the node's team, else that of all teams, else the host's. */
-function zoneOf({ alarms }: Parts, node: string | undefined): string {
-  const own = node === undefined ? undefined : alarms.planOf(node)?.team;
-  const teams = own ? [own] : [...alarms.teams.values()];
-  const [zone = '', other] = new Set(teams.map(({ timeZone }) => zoneName(timeZone)));
-  if (other === undefined) return zone;
-  throw new SmsError(
-    'invalid_option',
-    `The teams are in different time zones, such as ${zone} and ${other}. Give the time with its zone, such as 2027-01-31T08:00+01:00, or name a "node" that has a team.`,
-  );
 }

@@ -7,9 +7,10 @@ import { oneOf, type ParamsOf, TEXT } from './params';
 import type { Caller, Parts } from './parts';
 
 const PERIODS = ['today', 'yesterday', 'thisMonth', 'lastMonth'] as const;
+export const PERIOD = oneOf(PERIODS);
 
 export const USAGE = {
-  period: oneOf(PERIODS),
+  period: PERIOD,
   per: oneOf(['day', 'month']),
   provider: TEXT,
   node: TEXT,
@@ -47,7 +48,7 @@ export async function totalsOf(parts: Parts): Promise<UsageRow[]> {
   return [...rows.values()];
 }
 
-function spanOf(period: (typeof PERIODS)[number], now: Date): { sentSince: number; sentUntil: number } {
+export function spanOf(period: (typeof PERIODS)[number], now: Date): { sentSince: number; sentUntil: number } {
   const day = (offset: number): number => Date.UTC(now.getUTCFullYear(), now.getUTCMonth(), now.getUTCDate() + offset);
   const month = (offset: number): number => Date.UTC(now.getUTCFullYear(), now.getUTCMonth() + offset);
   const start = period === 'today' || period === 'yesterday' ? day : month;

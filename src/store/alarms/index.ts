@@ -91,7 +91,7 @@ export const ALARMS = {
     alarmPlan: { run: alarmPlan, worksInMemory: true },
     /** `plans` are those of the commands' nodes, where they are deployed. */
     commandAlarms: { run: commandAlarms, worksInMemory: true },
-    /** Those that have not cleared come first. */
+    /** Those that have not cleared come first, and then the others of the journal's newest slice. */
     alarms: { run: alarms, worksInMemory: true },
     /** Notes in their stories why the queued texts of a node's alarms cannot leave. */
     noteHeld: { run: noteHeld, worksInMemory: true },

@@ -3,6 +3,7 @@ import { isReplanned } from '../../alarm/escalation';
 import { toMs } from '../../alarm/waits';
 import { DAY_MS } from '../../common/time';
 import type { Transaction } from '../engine/transaction';
+import { followTeam, noteTeam } from './journal-rows';
 import { apply, loadAlarms, saveAlarms } from './rows';
 import { contextOf, lockAlarms, workOf } from './work';
 
@@ -31,6 +32,7 @@ export async function setAlarmPlans(tx: Transaction, plans: AlarmPlan[]): Promis
       node,
       json,
     );
+    await noteTeam(tx, plan);
     const context = await contextOf(tx, node);
     if (!before || !context) continue;
     for (const one of loaded) {
@@ -52,6 +54,7 @@ export async function followPlans(tx: Transaction, plans: AlarmPlan[]): Promise<
   const inUse: AlarmPlan[] = [];
   for (const plan of plans)
     if ((await tx.query(`SELECT 1 ${OF_NODE('$1')} LIMIT 1`, plan.node)).length > 0) inUse.push(plan);
+    else await followTeam(tx, plan);
   await setAlarmPlans(tx, inUse);
   await purgePlans(tx);
 }

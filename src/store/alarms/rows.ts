@@ -14,6 +14,7 @@ import { eventsOf } from '../events/writer';
 import { latestMessagesTo, readMessages, seqsOfIds } from '../outbox/messages';
 import { withdrawAmong } from '../outbox/withdraw';
 import { alertFrom, type AlertRow, readAlerts, writeAlerts } from './alerts';
+import { type JournalRow, journalRowOf, writeJournal } from './journal-rows';
 import { contextOf, workOf } from './work';
 
 /** Reads and writes alarms with their alerts, and carries out the effects that the rules ask for. */
@@ -38,7 +39,7 @@ export interface Loaded {
   context: Context;
   effects: Effect[];
   /** What is stored of it, so that only changes are written. Absent for a new one. */
-  stored?: { json: string; count: number; due: number | null; alerts: AlertRow[] };
+  stored?: { json: string; count: number; due: number | null; alerts: AlertRow[]; journal: JournalRow };
 }
 
 export const STAGE = { passedOn: 0, unanswered: 1, closed: 2 } as const;
@@ -67,7 +68,8 @@ export async function loadAlarms(tx: Transaction, by: 'id' | 'slot', values: str
     const context = await contextOf(tx, alarm.node);
     if (!context) continue;
     if (!alarm.since) upgradeAlarm(alarm, context.plan);
-    loaded.push({ alarm, origin, context, effects: [], stored: { json, count: alarm.count, due, alerts } });
+    const stored = { json, count: alarm.count, due, alerts, journal: journalRowOf(alarm) };
+    loaded.push({ alarm, origin, context, effects: [], stored });
     alarm.count = Math.max(alarm.count, unsavedCounts(tx)?.get(id) ?? 0);
   }
   return loaded.sort((a, b) => a.alarm.raisedAt - b.alarm.raisedAt || a.alarm.code - b.alarm.code);
@@ -195,6 +197,7 @@ async function writeAlarms(tx: Transaction, loaded: Loaded[], countsMayWait: boo
        silenced_node = excluded.silenced_node`,
     rows,
   );
+  await writeJournal(tx, loaded);
   if ((await writeAlerts(tx, loaded)) || rows.length > 0) tx.news.alarms = true;
 }
 

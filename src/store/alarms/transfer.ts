@@ -15,6 +15,7 @@ import { marksOf } from '../outbox/marks';
 import { changeMessages, insertMessages, readMessages, seqsOfIds } from '../outbox/messages';
 import { withdrawAmong } from '../outbox/withdraw';
 import { CODE_BASE, LAST_CODE } from './codes';
+import { forgetRecords } from './old-alarms';
 import { setAlarmPlans } from './plans';
 import {
   ALARM_CHANNEL,
@@ -144,6 +145,7 @@ export async function importAlarms(
   // The flow may not have heard yet of what was closed here.
   await dropEvents(tx, new Set([...open.map(({ id }) => id), ...[...ids].filter((id) => !closedHere.has(id))]));
   await tx.runBatch('DELETE FROM alerts WHERE alarm IN LIST($1, text)', [...ids]);
+  await forgetRecords(tx, [...ids]);
   const rivals = (
     await loadAlarms(
       tx,

@@ -3,8 +3,8 @@ import { tagOf, WITHDRAWALS } from '../../alarm/text';
 import type { Message } from '../../outbox/message';
 import { OVERTAKEN_MS } from '../../outbox/reply-matching';
 import type { Shift } from '../engine/feature';
-import { PURGE_AT_ONCE } from '../engine/housekeeping';
 import type { Transaction } from '../engine/transaction';
+import { keepAsOld } from './old-alarms';
 import { purgePlans, shortenWaits } from './plans';
 import { hearReply } from './replies';
 import { ALARMS_AT_ONCE, changeAlarms, tell, textsAbout, UNCLEARED, withdrawTexts } from './rows';
@@ -13,6 +13,8 @@ import { followTexts, writeGroup } from './texts';
 import { contextOf, lockAlarms, silencesOf, workOf } from './work';
 
 const PLAN_WAIT_MS = 10_000;
+/** Each is read and written anew, so they are fewer than the rows that other purges delete. */
+const PURGE_AT_ONCE = 500;
 
 export function noteText(tx: Transaction, text: Message): void {
   if (!tagOf(text)) return;
@@ -81,13 +83,14 @@ export async function shiftAlarms(tx: Transaction, shift: Shift): Promise<void> 
 }
 
 export async function purgeAlarms(tx: Transaction, endedBy: number): Promise<void> {
-  const rows = await tx.query<[string, string, string | null]>(
-    `SELECT id, node, slot FROM alarms WHERE done_at <= $1 ORDER BY done_at LIMIT ${PURGE_AT_ONCE} FOR UPDATE SKIP LOCKED`,
+  const rows = await tx.query<[string, string, string | null, number]>(
+    `SELECT id, node, slot, done_at FROM alarms WHERE done_at <= $1 ORDER BY done_at LIMIT ${PURGE_AT_ONCE} FOR UPDATE SKIP LOCKED`,
     endedBy,
   );
   if (rows.length === 0) return;
   for (const [id, node, slot] of rows) if (slot !== null) tell(tx, { node, id, ended: true });
   const ids = rows.map(([id]) => id);
+  await keepAsOld(tx, new Map(rows.map(([id, , , doneAt]) => [id, doneAt])));
   await tx.runBatch('DELETE FROM alarms WHERE id IN LIST($1, text)', ids);
   await tx.runBatch('DELETE FROM alerts WHERE alarm IN LIST($1, text)', ids);
   await purgePlans(tx);

@@ -28,9 +28,9 @@ export interface Table {
 
 /** `run` deletes a bounded number of the rows whose time is at or before `by`. Without it, they are deleted by `key`. */
 export type Purge = {
-  /** The time at which a row lapses, or with `retained`, from which the store's retention counts. */
+  /** The time at which a row lapses, or with `retained`, from which the store's retention counts, or the journal's. */
   column: string;
-  retained?: true;
+  retained?: true | 'journal';
   /** The column has no index, so its rows wait until a purge is due for another table. */
   unindexed?: true;
 } & ({ key: [column: string, type: 'bigint' | 'text'] } | { run(tx: Transaction, by: number): Promise<void> });

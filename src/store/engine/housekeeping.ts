@@ -64,7 +64,7 @@ export class Housekeeping {
 
   private async purge(tx: Transaction): Promise<void> {
     for (const purge of this.purges) {
-      const by = tx.now - (purge.retained ? retentionOf(tx) : 0);
+      const by = tx.now - retentionOf(tx, purge.retained);
       await ('run' in purge ? purge.run(tx, by) : purgeOldest(tx, purge.table, purge.key, purge.column, by));
     }
   }
@@ -73,17 +73,19 @@ export class Housekeeping {
     const [row = []] = await tx.query<(number | null)[]>(this.select);
     const times = row.map((time) => time ?? Infinity);
     const deadlines = times.splice(0, this.deadlines.length);
-    const retention = retentionOf(tx);
     // Purging late gathers many records into one write.
-    const slack = Math.min(retention / 20, 600_000);
+    const slack = Math.min(retentionOf(tx, true) / 20, 600_000);
     const purge =
-      Math.min(...times.map((time, index) => time + (this.purgeTimes[index]?.retained ? retention : 0))) + slack;
+      Math.min(...times.map((time, index) => time + retentionOf(tx, this.purgeTimes[index]?.retained))) + slack;
     return { deadlines, purge, next: Math.min(purge, ...deadlines) };
   }
 }
 
-function retentionOf(tx: Transaction): number {
-  return Math.ceil(tx.settings.retentionDays * DAY_MS);
+/** The journal's is never the shorter one, since the rules need an alarm for as long as its texts are kept. */
+export function retentionOf({ settings }: Transaction, retained: Purge['retained']): number {
+  if (!retained) return 0;
+  const { retentionDays, alarmRetentionDays = 0 } = settings;
+  return Math.ceil(Math.max(retentionDays, retained === 'journal' ? alarmRetentionDays : 0) * DAY_MS);
 }
 
 /** Deletes the oldest rows whose `column` is at or before `by`. */

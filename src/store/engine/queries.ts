@@ -6,6 +6,8 @@ export interface StoreOptions {
   /** Names this process among those that share the store. */
   instance: string;
   retentionDays: number;
+  /** Without it, an alarm's record goes with its flow message. */
+  alarmRetentionDays?: number;
   maxQueued: number;
   /** The PostgreSQL schema, if it is not the default one. */
   schema?: string;
