@@ -1,6 +1,6 @@
-import { type Feature, KEEP_EXISTING } from '../engine/feature';
+import { DERIVED, type Feature, KEEP_EXISTING } from '../engine/feature';
 import { journalFigures } from './journal-search';
-import { JOURNAL_UNCHECKED, markSeen, mendJournal, purgeOldAlarms } from './old-alarms';
+import { JOURNAL_IS_NEW, fillNewJournal, markSeen, purgeOldAlarms } from './old-alarms';
 import { alarmsWithIds, needingAttention, searchJournal } from './queries';
 
 /** What is kept of alarms for lists and reports. It outlasts their flow messages, their alerts and their plans. */
@@ -8,7 +8,7 @@ export const JOURNAL = {
   tables: [
     {
       name: 'journal',
-      loss: "Nothing: the journal's index is made anew from the alarms at the next start.",
+      loss: DERIVED,
       move: { key: 'raised_at, id', rowsAtOnce: 5000 },
     },
     {
@@ -35,7 +35,7 @@ export const JOURNAL = {
       'CREATE INDEX old_alarms_done ON old_alarms (done_at)',
       // The team in each node's latest plan, or an empty text.
       `CREATE TABLE alarm_teams (node ${name} PRIMARY KEY, team ${name} NOT NULL) ${clustered}`,
-      `INSERT INTO meta VALUES ('${JOURNAL_UNCHECKED}', '')`,
+      `INSERT INTO meta VALUES ('${JOURNAL_IS_NEW}', '')`,
     ],
   },
   operations: {
@@ -48,5 +48,5 @@ export const JOURNAL = {
     needingAttention: { run: needingAttention, worksInMemory: true },
     markSeen: { run: markSeen, worksInMemory: true },
   },
-  recover: mendJournal,
+  recover: fillNewJournal,
 } satisfies Feature;

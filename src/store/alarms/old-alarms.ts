@@ -10,8 +10,8 @@ import { contextOf, lockAlarms } from './work';
 
 /** The table `old_alarms`, to which an alarm moves when its flow message is deleted. The rules never look there. */
 
-/** The store has this value while its journal may not agree with its alarms: after a migration, and after a salvage. */
-export const JOURNAL_UNCHECKED = 'journalUnchecked';
+/** The store has this value from the migration that makes the journal until the alarms have joined it. */
+export const JOURNAL_IS_NEW = 'journalIsNew';
 
 const TABLES = ['alarms', 'old_alarms'] as const;
 
@@ -81,9 +81,12 @@ export async function markSeen(tx: Transaction, ids: string[], name: string): Pr
   }
 }
 
-/** Makes the journal anew from the alarms, if it is unchecked. */
-export async function mendJournal(tx: Transaction): Promise<void> {
-  if ((await value(tx, JOURNAL_UNCHECKED)) === null) return;
+export async function fillNewJournal(tx: Transaction): Promise<void> {
+  if ((await value(tx, JOURNAL_IS_NEW)) !== null) await remakeJournal(tx);
+}
+
+/** Makes the table `journal` anew from the alarms. */
+export async function remakeJournal(tx: Transaction): Promise<void> {
   await lockAlarms(tx);
   await tx.run('DELETE FROM journal');
   for (const json of await tx.column<string>('SELECT plan FROM alarm_plans'))
@@ -98,7 +101,7 @@ export async function mendJournal(tx: Transaction): Promise<void> {
       );
     }
   }
-  await setValue(tx, JOURNAL_UNCHECKED, null);
+  await setValue(tx, JOURNAL_IS_NEW, null);
 }
 
 function jsonOf(alarm: Alarm): string {

@@ -18,7 +18,7 @@ export interface Feature extends Hooks {
 
 export interface Table {
   name: string;
-  /** What the loss of its rows means, for a salvage's report. A `derived` table is made anew from the messages. */
+  /** What the loss of its rows means, for a salvage's report. A `derived` table is made anew from the messages or the alarms. */
   loss: string | typeof DERIVED;
   /** How it gets to PostgreSQL: row by row, through a function that merges it with what is there, or not at all. */
   move: RowCopy | Merge | 'never';

@@ -1,6 +1,7 @@
 import { failure } from '../../common/errors';
 import { giveUp } from '../../outbox/ending';
 import type { Message } from '../../outbox/message';
+import { remakeJournal } from '../alarms/old-alarms';
 import { DERIVED } from '../engine/feature';
 import { Transaction } from '../engine/transaction';
 import { TABLES } from '../features';
@@ -9,13 +10,13 @@ import { lanesOf } from '../outbox/lanes';
 import { readMarks } from '../outbox/marks';
 import { changeMessages, readMessages } from '../outbox/messages';
 
-/** The tables that follow from the messages alone. */
+/** The tables that follow from the messages and the alarms alone. */
 export const REBUILT = TABLES.filter(({ loss }) => loss === DERIVED).map(({ name }) => name);
 const MESSAGES_AT_ONCE = 2000;
 
 const MAYBE_SENT = failure('in_doubt', 'The SMS store was damaged, and cannot tell whether the message was submitted.');
 
-/** Makes all that is derived agree with the messages that were saved. */
+/** Makes all that is derived agree with the messages and alarms that were saved. */
 export async function rebuild(tx: Transaction, areMarksWhole: boolean): Promise<void> {
   const marks = (await tx.column<string>('SELECT entries FROM marks')).flatMap(readMarks);
   const marked = new Set(marks.map(([seq]) => seq));
@@ -33,6 +34,7 @@ export async function rebuild(tx: Transaction, areMarksWhole: boolean): Promise<
     await writeIndexes(tx, messages);
   }
   await recountOrigins(tx);
+  await remakeJournal(tx);
   await changeMessages(tx, maybeSent, (messages) => messages.forEach((message) => doubt(message, tx.now)));
 }
 
