@@ -3,7 +3,7 @@ import type { NumberRules } from '../sms/phone';
 import { bookedIn, type Booking } from './bookings';
 import { nextOpening, officeTime, soonestClosing } from './calendar';
 import type { AlarmRecord, AlarmState, HoldCause, Person, Severity, StoryEntry } from './record';
-import type { Silence } from './silence';
+import { appliesTo, isInForce, type Silence, silenceFinder } from './silence';
 import { type AlarmStep, peopleOf, type Reach } from './steps';
 import type { Team } from './team';
 import type { TextKind, Wording } from './wording';
@@ -38,6 +38,8 @@ export interface AlarmPlan extends Omit<NumberRules, 'onGuess'> {
   clearDelaySeconds?: number;
   remindSeconds?: number;
   silenceWords?: string[];
+  /** The address of its team's board, for `{{link}}`. */
+  boardUrl?: string;
 }
 
 export interface Alarm {
@@ -181,6 +183,9 @@ export interface Context {
   /** Whether it is the team's office time, when that next begins if it is not, and when it may end if it is. */
   office(): { time: ReturnType<typeof officeTime>; opensAt?: number; closesAt?: number };
   silenceOf(alarm: Alarm): Silence | undefined;
+  /** The team's bookings and the silences that apply to it, those that are planned included. */
+  bookings: Booking[];
+  silences: Silence[];
   /** By number, the waits of the node's groups of alerts. */
   groupWaits: Map<string, GroupWait>;
 }
@@ -250,18 +255,21 @@ export function contextFor(
   plan: AlarmPlan,
   bookings: Booking[],
   groupWaits: Map<string, GroupWait>,
-  silenceOf: Context['silenceOf'],
+  allSilences: Silence[],
   now: number,
 ): Context {
   // Rotas and national numbers are slow to work out, and a flood of alarms asks for the same step again and again.
   const reached = new Map<string, Reach>();
   const booked = plan.team && bookedIn(plan.team, bookings);
+  const silences = allSilences.filter((silence) => appliesTo(silence, plan.team?.id));
   let office: ReturnType<Context['office']> | undefined;
   return {
     plan,
     now,
     groupWaits,
-    silenceOf,
+    bookings,
+    silences,
+    silenceOf: silenceFinder(silences.filter((silence) => isInForce(silence, now))),
     reach: (to, via) =>
       getOrMake(reached, via ? `${via}\n${to}` : to, () => peopleOf(to, { ...plan, booked, now }, via)),
     office: () => (office ??= officeOf(plan.team, now)),

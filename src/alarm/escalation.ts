@@ -239,6 +239,7 @@ export function isReplanned(before: AlarmPlan, after: AlarmPlan): boolean {
   }: AlarmPlan): string =>
     JSON.stringify([
       steps.map(({ to, when, via }) => [to, when, via]),
+      team?.id,
       team?.people,
       team?.rota,
       team?.calendar,

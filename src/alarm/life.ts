@@ -111,7 +111,10 @@ function follow(alarm: Alarm, event: AlarmEvent, context: Context): Effect[] {
       note(alarm, { at: now, event: 'replaced' });
       return [...close(alarm, context), { kind: 'forget' }];
     case 'replan':
-      return replan(alarm, event.before, context);
+      // Another team has other silences. The edit is followed while one holds, so that it alerts nobody itself.
+      return alarm.silence
+        ? [...replan(alarm, event.before, context), ...followSilences(alarm, context)]
+        : [...followSilences(alarm, context), ...replan(alarm, event.before, context)];
     case 'text':
       return followText(alarm, event.news, context);
     case 'release':

@@ -41,6 +41,8 @@ export interface AlarmRecord {
   waitsUntil?: string;
   /** It was taken and has not cleared, and its taker is being asked whether they keep it. */
   reminding?: true;
+  /** Its address on its team's board. Only the alarm node's messages have it. */
+  link?: string;
 }
 
 /** Why a text has not left: its group's wait, the office hours, a pause, a disabled flow, or a provider that is down or refuses it. */

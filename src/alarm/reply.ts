@@ -15,6 +15,7 @@ import { sameNumber } from '../sms/phone';
 import { fold, startsWithOneOf } from '../sms/words';
 import { type Acknowledgement, readAcknowledgement, readReaction } from './acknowledgement';
 import type { AlarmPlan } from './alarm';
+import { splitLinks } from './link';
 import { type Mute, readMute } from './mute';
 import type { Person } from './record';
 import { POINTING } from './reply-words';
@@ -156,9 +157,7 @@ function askOf(
   const { text } = reply.sms;
   const reaction = readReaction(text);
   if (reaction) {
-    const quoted = texts.all.filter(
-      (one) => asksForReply(one) && reaction.quote !== '' && fold(one.body.text).startsWith(reaction.quote),
-    );
+    const quoted = texts.all.filter((one) => asksForReply(one) && isQuoted(one.body.text, reaction.quote));
     const named = new Set(quoted.map((one) => tagOf(one)?.named.join()));
     // A quote that fits texts about different alarms, or none of ours, takes nothing.
     if (!reaction.agrees || named.size !== 1) return { plans: [] };
@@ -174,6 +173,11 @@ function askOf(
   const asks = plans.map((plan) => readAcknowledgement(text, plan, known));
   const ask = asks.find((one) => one?.intent === 'take') ?? asks.find((one) => one);
   return { ask, plans: plans.filter((_, index) => ask && asks[index]?.intent === ask.intent) };
+}
+
+function isQuoted(text: string, quote: string): boolean {
+  const { words, links } = splitLinks(text);
+  return quote !== '' && [text, words, ...links].some((shown) => fold(shown).startsWith(quote));
 }
 
 /** Only an alarm's code shows that a text in doubt was read. Any other reply may be about something else. */
@@ -203,7 +207,7 @@ function pointsElsewhere({ words }: Acknowledgement, open: Told[], { all, newest
   if (open.length < 2 || words.length === 0) return false;
   if (words.some((word) => POINTING.has(word))) return true;
   const ids = new Set(open.map(({ id }) => id));
-  const wordsOf = (text: Message | undefined): string[] => fold(text?.body.text ?? '').split(' ');
+  const wordsOf = (text: Message | undefined): string[] => fold(splitLinks(text?.body.text ?? '').words).split(' ');
   const [only, another] = (newest && tagOf(newest)?.named) ?? [];
   const others = all.filter((text) =>
     tagOf(text)?.named.some((id) => ids.has(id) && (another !== undefined || id !== only)),

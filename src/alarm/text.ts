@@ -6,6 +6,7 @@ import type { Withdrawal } from '../outbox/ending';
 import type { Message } from '../outbox/message';
 import { isDefinite, isFinal } from '../sms/status';
 import type { Alarm, Context } from './alarm';
+import { linkTo } from './link';
 import { showingHowToMute, type TextKind, wordText } from './wording';
 
 /** An alarm's text is a message in the outbox, with a tag that only the alarms read. */
@@ -48,8 +49,9 @@ export function composeText(
   { plan, now }: Context,
   time?: string,
 ): MessageBody {
-  const { node, route, ackWords, needCode } = plan;
+  const { node, route, ackWords, needCode, boardUrl } = plan;
   const wording = kind === 'silenced' && !time ? showingHowToMute(plan.wording, plan.silenceWords?.[0]) : plan.wording;
+  const link = boardUrl && linkTo(boardUrl, total === 1 ? alarms[0]?.id : undefined);
   const lines = alarms.map(({ code, text, by, severity, reminding }) => ({
     code,
     text,
@@ -57,6 +59,7 @@ export function composeText(
     isWarning: severity === 'warning',
     isReminder: reminding,
     time,
+    link,
   }));
   const { named, text, encoding, parts } = wordText(kind, lines, total, wording, ackWords[0] ?? 'OK', needCode);
   const alarm: Tag = { kind, named: alarms.slice(0, named).map((one) => one.id) };

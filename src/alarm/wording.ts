@@ -1,6 +1,7 @@
 import { measure, type MeasuredText, readText } from '../sms/text';
 import { type About, askingForCode } from './ask-for-code';
 import { keepToGsm } from './keep-to-gsm';
+import { withoutLink } from './link';
 
 /** The most that a text about several alarms may take, and one about a single alarm. */
 const MAX_PARTS = { group: 3, single: 10 };
@@ -13,7 +14,8 @@ export const MAX_LINES = 100;
 /**
  * Every kind of text, under the name of its property. A text about one alarm has {{code}} and {{text}}, and one about
  * several has {{count}}, {{list}} and the first {{code}}. {{ok}} is the first of the words that take an alarm, and
- * {{by}} is who took it. {{severity}} is the worst of its alarms', and {{time}} the length of a silence.
+ * {{by}} is who took it. {{severity}} is the worst of its alarms', and {{time}} the length of a silence. Any
+ * of them may have {{link}}.
  */
 export const WORDING = {
   en: {
@@ -69,6 +71,8 @@ export interface Line {
   isReminder?: boolean;
   /** For how long it is silenced. */
   time?: string;
+  /** What the text links to, if this is its first alarm. */
+  link?: string;
 }
 
 type Values = Record<string, string | number>;
@@ -99,40 +103,42 @@ export function wordText(
   needCode: boolean = false,
 ): MeasuredText & { named: number } {
   const takers = [...new Set(lines.flatMap((line) => line.by ?? []))].join(', ');
-  const [{ code, text, isReminder, time = '' } = { code: 0, text: '' }] = lines;
+  const [{ code, text, isReminder, time = '', link = '' } = { code: 0, text: '' }] = lines;
   const language = languageOf(own);
   // A plan that an earlier release stored lacks the newer templates.
   const wording = { ...WORDING[language], ...own };
+  const templateOf = (name: keyof Wording): string => (link ? wording[name] : withoutLink(wording[name]));
   const severity = SEVERITY_WORDS[language][lines.every((line) => line.isWarning) ? 'warning' : 'critical'];
   const common = (length: number): Values => ({
     code,
     ok,
     severity,
     time,
+    link,
     by: clip(takers, Math.min(length, LONGEST_LINE)),
   });
   const asking = (template: string, about: About): string =>
     needCode && (kind === 'alert' || kind === 'stillOpen') ? askingForCode(template, about, ok, language) : template;
   if (kind === 'silenced' || (total === 1 && kind !== 'stillOpen')) {
     const name = kind === 'alert' && isReminder ? 'reminder' : kind;
-    const template = withSlot(asking(wording[`${name}Text`], 'one'), 'code');
+    const template = withSlot(asking(templateOf(`${name}Text`), 'one'), 'code');
     const single = (length: number): string => fill(template, { ...common(length), text: clip(text, length) });
-    return { ...withinParts(single, Math.max(text.length, LONGEST_LINE), MAX_PARTS.single), named: 1 };
+    return { ...withinParts(single, Math.max(text.length, LONGEST_LINE), MAX_PARTS.single, link), named: 1 };
   }
   const areReminders = kind === 'alert' && lines.every((line) => line.isReminder);
   const template = asking(
-    withSlot(kind === 'stillOpen' || areReminders ? wording.stillOpenText : wording[`${kind}GroupText`], 'list'),
+    withSlot(templateOf(kind === 'stillOpen' || areReminders ? 'stillOpenText' : `${kind}GroupText`), 'list'),
     'list',
   );
   const naming = (named: number, length: number = LONGEST_LINE): string => {
     const list = lines.slice(0, named).map((line) => `${line.code}: ${clip(line.text.replace(/\s+/g, ' '), length)}`);
-    if (named < total) list.push(fill(wording.moreText, { count: total - named }));
+    if (named < total) list.push(fill(templateOf('moreText'), { count: total - named, link }));
     return keepToGsm(readText(fill(template, { ...common(length), count: total, list: list.join('\n') })));
   };
   let named = 1;
   for (let more = 2 ** Math.floor(Math.log2(lines.length)); more >= 1; more /= 2)
     if (named + more <= lines.length && measureText(naming(named + more)).parts <= MAX_PARTS.group) named += more;
-  return { ...withinParts((length) => naming(named, length), LONGEST_LINE, MAX_PARTS.group), named };
+  return { ...withinParts((length) => naming(named, length), LONGEST_LINE, MAX_PARTS.group, link), named };
 }
 
 /** The wording for an answer to a `MUTE` that could not be read. */
@@ -160,13 +166,17 @@ function withSlot(template: string, name: 'code' | 'list'): string {
 const measureText = (text: string): MeasuredText => measure(readText(text));
 
 /** Cuts what is filled in first, so that the codes, the count and how to answer stay. Only a long template is cut itself. */
-function withinParts(word: (length: number) => string, longest: number, maxParts: number): MeasuredText {
+function withinParts(word: (length: number) => string, longest: number, maxParts: number, link: string): MeasuredText {
   let measured = measureText(word(longest));
   for (let length = longest; measured.parts > maxParts && length > SHORTEST_LINE;) {
     length = Math.floor(length * 0.9);
     measured = measureText(word(length));
   }
-  while (measured.parts > maxParts)
-    measured = measure(clip(measured.text, Math.floor([...measured.text].length * 0.9)));
+  // Half a link leads nowhere, so it is taken out and follows the cut.
+  const end = link && measured.text.includes(link) ? `\n${link}` : '';
+  for (let rest = end ? measured.text.replaceAll(link, '') : measured.text; measured.parts > maxParts;) {
+    rest = clip(rest, Math.floor([...rest].length * 0.9));
+    measured = measure(rest + end);
+  }
   return measured;
 }

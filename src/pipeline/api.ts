@@ -173,7 +173,7 @@ export interface WebhookAnswer {
 }
 
 /** An alarm node as it is deployed. */
-export interface AlarmNodeSpec extends Omit<AlarmPlan, 'team' | 'country'> {
+export interface AlarmNodeSpec extends Omit<AlarmPlan, 'team' | 'country' | 'boardUrl'> {
   /** A team node's id; empty for none. */
   team: string;
   transliterate: boolean;

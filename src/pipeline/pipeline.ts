@@ -285,6 +285,7 @@ export class Pipeline {
     this.deploy.saved = saved;
     this.holds.followHours();
     this.conditions.endDeploy();
+    this.alarms.endDeploy();
     for (const watch of this.healthWatches) watch.followProviders();
     if (this.inUse) this.dispatcher.announce();
     // Somebody who leaves a team while its board is disabled is signed out too.

@@ -17,6 +17,8 @@ const CHAPTERS = [
   'hours',
   'silences',
   'reminders',
+  'next',
+  'links',
 
   'plans',
 ];

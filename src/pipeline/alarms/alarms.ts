@@ -1,6 +1,6 @@
 import { type AlarmCommand, type AlarmPlan, type AlarmSummary, MAX_RAISED_ALARMS } from '../../alarm/alarm';
-import type { BoardAddress } from '../../alarm/link';
-import type { Severity } from '../../alarm/record';
+import { type BoardAddress, linkTo } from '../../alarm/link';
+import type { AlarmRecord, Severity } from '../../alarm/record';
 import type { Team } from '../../alarm/team';
 import { clip } from '../../alarm/wording';
 import { andThen, type MaybePromise } from '../../common/async';
@@ -18,6 +18,7 @@ import type { Services } from '../common/services';
 import type { Holds } from '../dispatch/holds';
 import { CommandQueue } from './command-queue';
 import { shortKey } from './key';
+import { Links } from './links';
 import { planOf, problemsOf, takerOf, transliterated } from './plan';
 import { TurnTeller } from './turn-teller';
 import { SignedIn } from './signed-in';
@@ -30,6 +31,8 @@ interface AlarmNode {
   plan: AlarmPlan;
   /** The plan as it is stored, which may have to wait for the transliteration tables. */
   prepared: Promise<AlarmPlan>;
+  /** The one that `prepared` has. */
+  boardUrl?: string;
   outlet: AlarmOutlet;
 }
 
@@ -42,12 +45,17 @@ export class Alarms {
   readonly turns: TurnTeller;
   readonly silences: Silences;
   readonly signedIn: SignedIn;
+  private readonly links: Links;
   private readonly nodes = new Map<string, AlarmNode>();
   private readonly warnedOf = new Set<string>();
   private summaries: AlarmSummary[] = [];
 
   constructor(private readonly deps: Services & { accounts: Accounts; holds: Holds }) {
-    this.commands = new CommandQueue(deps, (node) => this.nodes.get(node)?.prepared);
+    this.links = new Links(this.boards, deps.deploy);
+    this.commands = new CommandQueue(deps, (id) => {
+      const node = this.nodes.get(id);
+      return node && this.linkedPlan(node);
+    });
     this.turns = new TurnTeller(deps, this.teams, () => [...this.nodes.values()].map(({ plan }) => plan));
     this.silences = new Silences(deps, () => this.commands.settled());
     this.signedIn = new SignedIn(deps);
@@ -76,13 +84,15 @@ export class Alarms {
         })
       : asWritten;
     const prepared = Promise.resolve(transliterator).then((loaded) => transliterated(plan, loaded));
-    this.nodes.set(node, { plan, outlet, prepared });
+    const added: AlarmNode = { plan, outlet, prepared };
+    this.nodes.set(node, added);
     const bringsReplies = (account: Account): boolean =>
       accounts.sharingLogin(account).some(({ channels }) => channels.replies !== 'none');
     const about = (key: string): { node: string; key: string } => ({ node, key: shortKey(key) });
     return {
       problems: problemsOf(plan, usable, bringsReplies, clock.now()),
-      raise: (raise) => this.raise(node, raise.severity ?? plan.severity, raise, transliterator, prepared),
+      raise: (raise) =>
+        this.raise(node, raise.severity ?? plan.severity, raise, transliterator, this.linkedPlan(added)),
       take: async (key, by) => {
         await this.commands.add(node, { ...about(key), action: 'take', by: takerOf(by, plan) });
       },
@@ -110,9 +120,19 @@ export class Alarms {
     this.nodes.delete(node);
   }
 
+  /** Only now is it known which boards there are. */
+  endDeploy(): void {
+    this.links.endDeploy();
+    for (const { plan, outlet } of this.nodes.values()) {
+      const problem = this.links.problemOf(plan);
+      if (problem) outlet.problem(problem);
+    }
+  }
+
   /** Tells the store the deployed settings, which its open alarms follow from then on. */
   async storePlans(): Promise<void> {
-    await this.deps.store.setAlarmPlans(await Promise.all([...this.nodes.values()].map(({ prepared }) => prepared)));
+    const plans = await Promise.all([...this.nodes.values()].map((node) => this.linkedPlan(node)));
+    await this.deps.store.setAlarmPlans(plans);
     this.commands.wake();
   }
 
@@ -155,17 +175,32 @@ export class Alarms {
       return undefined;
     }
     if ('unsent' in event) {
-      const msg = Object.assign(live.restore(event.id, origin), { alarm: event.unsent });
+      const msg = Object.assign(live.restore(event.id, origin), { alarm: this.withLink(event.unsent, event.node) });
       if (outlet) outlet.unsent(new SmsError('unsent', event.detail), msg);
       else log.error(event.detail);
       return outlet;
     }
-    const { id, alarm, isOldState } = event;
+    const { id, isOldState } = event;
+    const alarm = this.withLink(event.alarm, event.node);
     if (outlet) outlet.changed(Object.assign(live.restore(id, origin), { alarm }), !isOldState);
     else if (alarm.state === 'unanswered' && !isOldState)
       log.warn(`Nobody took the alarm ${alarm.code} of the deleted or disabled alarm node ${event.node}.`);
     if (alarm.state === 'cleared') live.release(id);
     return outlet;
+  }
+
+  /** A board may start after an alarm node, or be deployed without it. */
+  private linkedPlan(node: AlarmNode): Promise<AlarmPlan> {
+    const boardUrl = this.links.urlOf(node.plan);
+    if (boardUrl !== node.boardUrl) node.prepared = node.prepared.then((plan) => ({ ...plan, boardUrl }));
+    node.boardUrl = boardUrl;
+    return node.prepared;
+  }
+
+  private withLink(alarm: AlarmRecord, node: string): AlarmRecord {
+    const plan = this.planOf(node);
+    const url = plan && this.links.urlOf(plan);
+    return url ? { ...alarm, link: linkTo(url, alarm.id) } : alarm;
   }
 
   private async raise(

@@ -1,4 +1,5 @@
 import type { AlarmSummary } from '../../alarm/alarm';
+import { nextOf } from '../../alarm/next';
 import type { ListedAlarm } from '../../alarm/record';
 import { listingOf, waitingFor } from '../../alarm/story';
 import type { Transaction } from '../engine/transaction';
@@ -36,8 +37,8 @@ async function unclearedIds(tx: Transaction, { after, limit, ...scope }: AlarmQu
 
 async function listingsOf(tx: Transaction, ids: string[], hasStories: boolean = true): Promise<ListedAlarm[]> {
   const found = new Map<string, ListedAlarm>();
-  for (const { alarm } of await loadAlarms(tx, 'id', ids))
-    found.set(alarm.id, listingOf(hasStories ? alarm : { ...alarm, story: [] }));
+  for (const { alarm, context } of await loadAlarms(tx, 'id', ids))
+    found.set(alarm.id, { ...listingOf(hasStories ? alarm : { ...alarm, story: [] }), next: nextOf(alarm, context) });
   const old = ids.filter((id) => !found.has(id));
   for (const alarm of await readRecords(tx, 'old_alarms', old))
     found.set(alarm.id, listingOf(hasStories ? alarm : { ...alarm, story: [] }));

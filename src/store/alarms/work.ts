@@ -1,6 +1,6 @@
 import { type AlarmPlan, type Context, contextFor, type Group } from '../../alarm/alarm';
 import { bookingsFrom, bookingsName } from '../../alarm/bookings';
-import { appliesTo, isInForce, type Silence, silenceFinder } from '../../alarm/silence';
+import type { Silence } from '../../alarm/silence';
 import type { Message } from '../../outbox/message';
 import type { InboundRecord } from '../../sms/record';
 import { perTransaction, type Transaction } from '../engine/transaction';
@@ -56,10 +56,7 @@ export async function contextOf(tx: Transaction, node: string): Promise<Context 
   const plan = JSON.parse(json) as AlarmPlan;
   const bookings = plan.team ? bookingsFrom(await value(tx, bookingsName(plan.team.id))) : [];
   const groupWaits = new Map(waits.map(([number, until, lone]) => [number, { until, lone: lone ?? undefined }]));
-  const silenceOf = silenceFinder(
-    silences.filter((silence) => appliesTo(silence, plan.team?.id) && isInForce(silence, tx.now)),
-  );
-  const context = contextFor(plan, bookings, groupWaits, silenceOf, tx.now);
+  const context = contextFor(plan, bookings, groupWaits, silences, tx.now);
   workOf(tx).contexts.set(node, context);
   return context;
 }

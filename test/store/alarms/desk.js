@@ -134,8 +134,9 @@ function withoutAlarms() {
 /** A test that is handed a desk and its client. */
 function rule(title, test) {
   it(title, function () {
-    const rows = (table) => this.engine.database.transaction((sql) => sql.query(`SELECT * FROM ${table}`));
-    return test.call(this, Object.assign(new Desk(this.sms), { rows }), this.sms);
+    const query = (text) => this.engine.database.transaction((sql) => sql.query(text));
+    const rows = (table) => query(`SELECT * FROM ${table}`);
+    return test.call(this, Object.assign(new Desk(this.sms), { query, rows }), this.sms);
   });
 }
 

@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { MAX_SILENCES } = require('../../../dist/src/alarm/silence');
 const { newId } = require('../../../dist/src/common/id');
 const { DAY, HOUR, MINUTE } = require('../data');
-const { Desk, keys, rule } = require('./desk');
+const { Desk, keys, rule, teamOf } = require('./desk');
 
 const MUTING = { silenceWords: ['MUTE', 'SILENCIAR'] };
 const silence = ({ store }, key, more = { lastsMs: HOUR }) => store.addSilence({ id: newId(), key, by: 'Di', ...more });
@@ -40,6 +40,29 @@ module.exports = () => {
     assert.deepEqual(await desk.heads(), []);
     await sms.pass(MINUTE);
     assert.deepEqual(await desk.heads(), ['Ana: ALARM 1: pump']);
+  });
+
+  rule("keeps to its team's nodes, and follows a node that moves between teams", async (desk, sms) => {
+    const moveTo = (id) => sms.store.setAlarmPlans([desk.with({ team: teamOf({ id }) }).plan]);
+    await new Desk(sms).with({ node: 'lone', team: undefined, steps: [] }).raise('door');
+    await desk.raise('pump');
+    await desk.send();
+    await silence(sms, '*', { team: 'north', lastsMs: HOUR });
+    const silenced = async () => (await desk.list()).flatMap(({ key, silencedUntil }) => (silencedUntil ? key : []));
+    assert.deepEqual(await silenced(), []);
+    await moveTo('north');
+    await desk.raise('tank');
+    assert.deepEqual([await silenced(), await desk.heads()], [['tank', 'pump'], []]);
+    await moveTo('south');
+    assert.deepEqual([await silenced(), await desk.heads()], [[], ['Ana: 2 ALARMS']]);
+  });
+
+  rule('keeps the silences of two teams apart, although their key and author are the same', async (desk, sms) => {
+    const teams = async () => (await sms.store.silences()).map(({ team }) => team).sort();
+    for (const team of ['north', 'south', undefined, 'north']) await silence(sms, 'pump', { team, lastsMs: HOUR });
+    assert.deepEqual(await teams(), ['north', 'south', undefined]);
+    await sms.store.endSilences({ key: 'pump', team: 'north' });
+    assert.deepEqual(await teams(), ['south', undefined]);
   });
 
   rule('stays silent until the last of two silences is ended, and says nothing of a clear', async (desk, sms) => {
