@@ -15,5 +15,25 @@ for (const file of ['flows.json', 'settings.js']) {
   if (!existsSync(join(userDir, file))) copyFileSync(join(root, 'scripts', 'demo', file), join(userDir, file));
 }
 
+const require = createRequire(import.meta.url);
+// The demo's board takes its public address from this.
+const url = (process.env.SMS_DEMO_URL ??= `http://127.0.0.1:${process.env.PORT || 1880}`);
+
+/** It goes by the flow as it is now, which may have been edited. */
+function howToSignIn(flows) {
+  const board = flows.find(({ type }) => type === 'sms-board');
+  if (!board) return ['This flow has no board. Delete the folder .demo to start afresh with one.'];
+  const number = flows.find(({ id }) => id === board.team)?.people?.[0]?.number ?? "a member's number";
+  return [
+    `The editor is at ${url}`,
+    `The operators' board is at ${url}${board.path || '/sms-board'}`,
+    `Sign in there with ${number}. The code appears in the editor's SMS sidebar, on its Phone tab.`,
+  ];
+}
+
+require('node-red').events.once('flows:started', ({ config }) => {
+  setImmediate(() => console.log(`\n  ${howToSignIn(config.flows).join('\n  ')}\n`));
+});
+
 process.argv.splice(2, 0, '--userDir', userDir, '--no-telemetry');
-createRequire(import.meta.url)('node-red/red.js');
+require('node-red/red.js');

@@ -22,6 +22,10 @@ export function iconButton(iconName: string, title: string, click: () => void): 
     .on('click', click);
 }
 
+export function externalLink(href: string, text: string): JQuery {
+  return element('a', '', text).attr({ href, target: '_blank', rel: 'noopener noreferrer' });
+}
+
 export function option(value: string, text: string): JQuery {
   return element('option', '', text).attr('value', value);
 }

@@ -54,6 +54,7 @@ declare const RED: {
     registerType(type: string, definition: EditorNodeType): void;
     node(id: string): EditorNode | undefined;
     eachConfig(visit: (node: EditorNode) => void): void;
+    workspace(id: string): { disabled?: boolean } | undefined;
     subflow(id: string): object | undefined;
     filterLinks(filter: { source: EditorNode; sourcePort: number }): object[];
     filterNodes(filter: { type: string }): EditorNode[];
@@ -68,7 +69,12 @@ declare const RED: {
     },
   ): EditorNotification;
   plugins: { registerPlugin(id: string, definition: { onadd(): void; onremove(): void }): void };
-  settings: { apiRootUrl?: string; smsProviderTimeZone?: string; get<Value>(key: string, otherwise: Value): Value };
+  settings: {
+    apiRootUrl?: string;
+    httpNodeRoot?: string;
+    smsProviderTimeZone?: string;
+    get<Value>(key: string, otherwise: Value): Value;
+  };
   sidebar: {
     addTab(tab: {
       id: string;

@@ -250,7 +250,8 @@ describe('the examples', () => {
   it('carry every property that the editor saves', () => {
     for (const node of ALL_NODES.filter(({ type, wires }) => type.startsWith('sms-') && wires)) {
       const { SETTINGS } = require(`../../dist/nodes/${node.type.slice('sms-'.length)}/settings`);
-      const saved = ['id', 'type', 'z', 'name', 'x', 'y', 'wires', ...Object.keys(SETTINGS)];
+      const properties = Object.keys(SETTINGS).filter((name) => SETTINGS[name].type !== 'credential');
+      const saved = ['id', 'type', 'z', 'name', 'x', 'y', 'wires', ...properties];
       assert.deepEqual(Object.keys(node).sort(), saved.sort(), `${node.type} "${node.name}"`);
     }
   });

@@ -21,12 +21,14 @@ async function answerOnPhone(editor, text) {
 }
 
 describe("npm start's demo, in a browser", function () {
-  const suite = editorSuite({ flow: require('../../scripts/demo/flows.json') });
+  const withAddress = (node) => (node.type === 'sms-board' ? { ...node, publicUrl: 'http://127.0.0.1:1880' } : node);
+  const suite = editorSuite({ flow: require('../../scripts/demo/flows.json').map(withAddress) });
 
   it('raises an alarm by itself, which is taken on the virtual phone', async function () {
     const { editor, red } = suite;
-    for (const id of ['alarm', 'demo-team', 'send']) assert.deepEqual(await editor.complaints(id), []);
+    for (const id of ['alarm', 'demo-team', 'send', 'board']) assert.deepEqual(await editor.complaints(id), []);
     await status(editor, '1 open, waiting for Operator');
+    await shows((await editor.sidebar('phone')).locator('.sms-toPhone'), /:1880\/sms-board#m\w{19}/);
     await answerOnPhone(editor, 'OK');
     await until(() => red.log.includes('alarm 1 taken by Operator: Pump 3 stopped'));
     await status(editor, 'no open alarms');

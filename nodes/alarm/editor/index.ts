@@ -12,7 +12,7 @@ import { doubtsAbout } from './doubts';
 import { showPlan } from './plan';
 import { mayShareNumber, repliesProblem, stepsProblem, wordsProblem } from './problems';
 import { addSteps } from './steps';
-import { addWording, isTemplate, templateProblem } from './wording';
+import { addWording, isTemplate, linkDoubts, templateProblem } from './wording';
 
 const t = translator('sms-alarm');
 const KEY: TypedSetting = { name: 'key', value: SETTINGS.key, type: SETTINGS.keyType };
@@ -39,7 +39,7 @@ function prepare(form: Form): void {
       .find('.sms-replies')
       .empty()
       .append(problem ? note('warning', problem) : [], mayShareNumber(values) ? note('info', t('sharedNumber')) : []);
-    const doubts = doubtsAbout(form, values).map((doubt) => note('warning', doubt));
+    const doubts = [...doubtsAbout(form, values), ...linkDoubts(t, values)].map((doubt) => note('warning', doubt));
     form.root.find('.sms-doubts').empty().append(doubts);
   });
   const isSet = ['severity', 'remindSeconds', 'clearDelaySeconds'].some((name) => !form.field(name)?.isDefault);

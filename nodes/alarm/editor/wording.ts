@@ -1,4 +1,6 @@
+import { hasLink, linkTo } from '../../../src/alarm/link';
 import { WORDING, type Wording, wordText } from '../../../src/alarm/wording';
+import { linkedBoard } from '../../board/editor/addresses';
 import { asText } from '../../editor/controls';
 import type { Form, Values } from '../../editor/form';
 import type { Translate } from '../../editor/texts';
@@ -8,6 +10,8 @@ import { SETTINGS, TEMPLATE_NAMES, VARIABLE, wordingOf } from '../settings';
 import { isWarning, wordsIn } from './problems';
 
 const SAMPLE_CODE = 123;
+/** As long as a real one. */
+const SAMPLE_ID = 'm0123456789abcdefghi';
 
 export function isTemplate(name: string): name is keyof Wording {
   return Object.hasOwn(WORDING.en, name);
@@ -17,11 +21,22 @@ export function isTemplate(name: string): name is keyof Wording {
 export function templateProblem(t: Translate, name: keyof Wording, values: Values): string | undefined {
   const placeholdersIn = (text: string): string[] =>
     (text.match(/\{\{[^{}]*\}\}/g) ?? []).map((placeholder) => placeholder.replace(/\s/g, ''));
-  const known = new Set(placeholdersIn(WORDING.en[name] + (name === 'moreText' ? '' : '{{ok}}{{by}}{{severity}}')));
+  const common = name === 'moreText' ? '{{link}}' : '{{ok}}{{by}}{{severity}}{{link}}';
+  const known = new Set(placeholdersIn(WORDING.en[name] + common));
   const unknown = placeholdersIn(asText(values[name]).replace(VARIABLE, '')).find(
     (placeholder) => !known.has(placeholder),
   );
   return unknown && t('problem.placeholder', { name: unknown, known: [...known, '{{env.NAME}}'].join(', ') });
+}
+
+/** Why a `{{link}}` would not lead to the board. */
+export function linkDoubts(t: Translate, values: Values): string[] {
+  const board = linkedBoard(values.team);
+  const isBlank = !board?.url && TEMPLATE_NAMES.some((name) => hasLink(asText(values[name])));
+  return [
+    values.textType === 'str' && hasLink(asText(values.text)) && t('doubt.linkInText'),
+    isBlank && t(board ? 'doubt.noPublicUrl' : 'doubt.noBoard'),
+  ].filter((doubt) => doubt !== false);
 }
 
 const languageOf = (values: Values): keyof typeof WORDING =>
@@ -45,6 +60,8 @@ export function addWording(form: Form): void {
     const code = Math.max(SAMPLE_CODE, Number(readSetting(SETTINGS.firstCode, values.firstCode) ?? 1));
     const needCode = readSetting(SETTINGS.needCode, values.needCode) === true;
     const wording = wordingOf(languageOf(values), { alertText: asText(values.alertText).replace(VARIABLE, '') });
-    return wordText('alert', [{ code, text, isWarning: isWarning(values) }], 1, wording, ok, needCode).text;
+    const url = linkedBoard(values.team)?.url;
+    const link = url && linkTo(url, SAMPLE_ID);
+    return wordText('alert', [{ code, text, link, isWarning: isWarning(values) }], 1, wording, ok, needCode).text;
   });
 }

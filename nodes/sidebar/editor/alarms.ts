@@ -1,5 +1,6 @@
 import type { ListedAlarm } from '../../../src/alarm/record';
 import { ALARMS_LISTED } from '../../../src/pipeline/views';
+import { addressOf, linkedBoard } from '../../board/editor/addresses';
 import { callAdmin, mayWrite } from '../../editor/admin';
 import { element } from '../../editor/dom';
 import { formatNumber } from '../../editor/texts';
@@ -45,7 +46,11 @@ export class AlarmsView implements View {
       callAdmin('GET sms-admin/silences', {}),
     ]);
     this.silences.show(silences);
-    redraw(this.teams, teams, () => teams.map((team) => teamCard(team, this.refresh)));
+    const cards = teams.map((onCall) => {
+      const board = linkedBoard(onCall.team);
+      return { onCall, address: board ? addressOf(board.node) : '' };
+    });
+    redraw(this.teams, cards, () => cards.map(({ onCall, address }) => teamCard(onCall, address, this.refresh)));
     this.list.show(alarms, (alarm) => drawAlarm(alarm, this.refresh), t('alarms.none'));
     this.open = alarms.filter(({ open }) => open);
     this.openCount.text(t('alarms.open', { number: formatNumber(this.open.length) }));

@@ -51,8 +51,9 @@ export class SilenceList {
 }
 
 function silenceRow(silence: ListedSilence, refresh: Refresh): JQuery {
-  const { id, node, by, reason, inForce } = silence;
+  const { id, node, team, by, reason, inForce } = silence;
   const key = silence.key || t('silences.noKey');
+  const scope = node ? nodeName(node) : team && t('silences.ofTeam', { name: nodeName(team) });
   const end = async (): Promise<undefined> => {
     await callAdmin('POST sms-admin/unsilence', { id });
   };
@@ -63,7 +64,7 @@ function silenceRow(silence: ListedSilence, refresh: Refresh): JQuery {
   const times = { from: formatTime(silence.from), until: formatTime(silence.until) };
   return element('div', 'sms-line sms-silence').append(
     element('div').append(
-      element('div', '', node ? `${key} · ${nodeName(node)}` : key),
+      element('div', '', scope ? `${key} · ${scope}` : key),
       element('div', 'sms-quiet', t(inForce ? 'silences.until' : 'silences.fromUntil', times)),
       element('div', 'sms-quiet', [t('silences.by', { name: by }), reason].filter(Boolean).join(': ')).attr(
         'dir',

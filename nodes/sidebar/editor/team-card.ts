@@ -1,7 +1,7 @@
 import type { ListedBooking, OnCall } from '../../../src/pipeline/views';
 import { callAdmin } from '../../editor/admin';
 import { asText } from '../../editor/controls';
-import { element, option } from '../../editor/dom';
+import { element, externalLink, option } from '../../editor/dom';
 import { confirm, labelled, localInputTime, timeInput } from './dialog';
 import { act, actionButton, actionRow, formatDateAndTime, formatTime, type Refresh, t } from './view';
 
@@ -69,8 +69,8 @@ function bookingLine(
   );
 }
 
-/** Who is on call in one team, with its stand-ins and absences. */
-export function teamCard(onCall: OnCall, refresh: Refresh): JQuery {
+/** Who is on call in one team, with its stand-ins and absences, and a link to its board if it has one. */
+export function teamCard(onCall: OnCall, boardAddress: string, refresh: Refresh): JQuery {
   const { team, teamName, name, until, standIns, absences, people } = onCall;
   const present = standIns.find(({ inForce }) => inForce);
   const actions = [
@@ -84,10 +84,11 @@ export function teamCard(onCall: OnCall, refresh: Refresh): JQuery {
   ];
   const who = name === undefined ? t('team.empty') : t(present ? 'team.standsIn' : 'team.onCall', { name });
   const turn = [teamName, until && t('team.until', { time: formatTime(until) })].filter(Boolean).join(' · ');
+  const board = boardAddress ? externalLink(boardAddress, t('team.board')).addClass('sms-board-link') : [];
   return element('section', 'sms-team').append(
     // Three buttons leave no room beside the text.
     element('div', present ? '' : 'sms-line').append(
-      element('div').append(element('strong', '', who), element('div', 'sms-quiet', turn)),
+      element('div').append(element('strong', '', who), element('div', 'sms-quiet', turn), board),
       actionRow(actions),
     ),
     standIns.filter((one) => one !== present).map((one) => bookingLine('standIn', team, one, refresh)),
