@@ -41,6 +41,13 @@ export interface MessageBody {
   live?: string;
 }
 
+/** Stands in for a sensitive text. */
+export const HIDDEN = '***';
+
+export function shownText({ sensitive, text }: MessageBody): string {
+  return sensitive ? HIDDEN : text;
+}
+
 /** Validity and waits count from here. */
 export function startOf(body: MessageBody): number {
   return Math.max(body.queuedAt, body.options?.sendAt ?? 0, body.opensAt ?? 0);

@@ -1,5 +1,6 @@
 import { sameNumber, typedDigits } from '../sms/phone';
 import type { Status } from '../sms/status';
+import { shownText } from './body';
 import { laneOf } from './lane';
 import type { Message } from './message';
 import { refOf } from './parts';
@@ -68,7 +69,7 @@ export function matcherOf(filter: Filter): (message: Message) => boolean {
     words === '' ||
     body.id === words ||
     providerIds.some((id) => refOf(id) === refOf(words)) ||
-    finds(body.to, `${body.text}\n${refText(body.options?.ref)}`);
+    finds(body.to, `${shownText(body)}\n${refText(body.options?.ref)}`);
   return (message) => {
     const { body, state } = message;
     return (

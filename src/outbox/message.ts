@@ -4,7 +4,7 @@ import type { Progress } from '../sms/outcome';
 import type { InboundRecord, Price, SmsRecord } from '../sms/record';
 import { isFinal, type Status } from '../sms/status';
 import type { AccountRef } from './account';
-import { type MessageBody, startOf } from './body';
+import { type MessageBody, shownText, startOf } from './body';
 import type { OutcomeEvent, ReportEvent } from './events';
 import type { Routing } from './lane';
 import type { Tick } from './tick';
@@ -151,7 +151,7 @@ export class Message {
       id: body.id,
       to: body.to,
       from: state.from ?? body.from,
-      text: body.text,
+      text: shownText(body),
       encoding: body.encoding,
       parts: state.parts ?? body.parts,
       status: state.status,

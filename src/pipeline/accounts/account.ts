@@ -5,6 +5,7 @@ import { type Host, Job } from '../../common/job';
 import type { Log } from '../../common/log';
 import { isoTime } from '../../common/time';
 import type { ReceivingAccount, SendingAccount } from '../../outbox/account';
+import { withoutEcho } from '../../outbox/sensitive';
 import type { Adapter, AdapterContext, LinkHealth, Provider } from '../../providers/adapter';
 import { Redactor } from '../../providers/common/redact';
 import type {
@@ -32,6 +33,8 @@ const PARK_MARGIN_MS = 5000;
 const WEBHOOK_PATIENCE_SECONDS = 900;
 
 const UNMATCHED_WARNING_GAP_MS = 3_600_000;
+
+const SENSITIVE_IDS_KEPT = 2000;
 
 const PLAIN_MESSAGE = { id: 'sample', to: '+34600000000', text: 'Test', encoding: 'gsm7', parts: 1 } as const;
 
@@ -73,6 +76,7 @@ export class Account {
   private readonly pollFaults = new Map<string, Failure>();
   private lastSender?: { typed: string; read: string };
   private secret?: string;
+  private sensitiveIds: string[] = [];
   private reserveSpentOn?: string;
   private unmatchedWarnedAt = -Infinity;
   private stopped = false;
@@ -186,7 +190,14 @@ export class Account {
 
   noteEvent(event: ProviderEvent): void {
     // The sandbox fails only the messages that ask for it.
-    if (event.type === 'report' && !this.adapter.capabilities.simulated) this.health.reported(event);
+    if (event.type !== 'report' || this.adapter.capabilities.simulated) return;
+    const mayEcho = event.error && [event.id, event.providerId].some((id) => id && this.sensitiveIds.includes(id));
+    this.health.reported(mayEcho ? withoutEcho(event) : event);
+  }
+
+  /** A sensitive message was written under these ids. What is reported of it must not become the account's status. */
+  noteSensitive(ids: string[]): void {
+    this.sensitiveIds = [...this.sensitiveIds, ...ids].slice(-SENSITIVE_IDS_KEPT);
   }
 
   /** A poll for `what` has ended, with `error` if it failed. Each new cause is logged once. */

@@ -1,7 +1,7 @@
 import { hasLeft } from '../../alarm/members';
 import type { Team } from '../../alarm/team';
 import { digest } from '../../common/digest';
-import { SmsError } from '../../common/errors';
+import { failure, SmsError } from '../../common/errors';
 import { Job } from '../../common/job';
 import type { Ending, Session } from '../../store/store';
 import type { Accounts } from '../accounts/accounts';
@@ -12,10 +12,20 @@ import type { Services } from '../common/services';
 const TRUSTED_MS = 1000;
 const MOST_REMEMBERED = 5000;
 
+const STORE_FAILS = failure(
+  'store',
+  'Nobody can sign in while the SMS store fails. See the log of Node-RED for the cause.',
+);
+
 /** Its times are by the clock's `elapsed`. */
 interface Remembered extends Omit<Session, 'leftMs'> {
   readAt: number;
   endsAt: number;
+}
+
+interface Pending {
+  ending: Ending;
+  storing?: Promise<void>;
 }
 
 /** The boards' sessions that this process has seen, by the hash of their token. It outlives deploys and a failing store. */
@@ -23,7 +33,7 @@ export class SignedIn {
   /** The one that was read longest ago comes first. */
   private readonly seen = new Map<string, Remembered>();
   /** Those that the store has still to hear of. They count here meanwhile. */
-  private readonly endings = new Map<string, Ending>();
+  private readonly endings = new Map<string, Pending>();
   private readonly retry: Job;
 
   constructor(private readonly deps: Services & { accounts: Accounts }) {
@@ -32,30 +42,22 @@ export class SignedIn {
     });
   }
 
-  /** Why nobody can sign in, while that is so. */
-  get storeFault(): SmsError | undefined {
-    const { error, inMemory } = this.deps.store;
-    if (!error && !inMemory) return undefined;
-    return new SmsError(
-      'store',
-      'Nobody can sign in while the SMS store fails. See the log of Node-RED for the cause.',
-    );
-  }
-
   /** Rejects while the store fails, unless the session has been seen. */
   async find(hash: string, isFresh: boolean): Promise<Omit<Session, 'leftMs'> | undefined> {
     const { clock } = this.deps;
-    if (isFresh || clock.elapsed() - (this.seen.get(hash)?.readAt ?? -Infinity) >= TRUSTED_MS) {
-      await this.read(hash).catch((error) => {
-        if (!this.seen.has(hash)) throw error;
-      });
+    const known = this.seen.get(hash);
+    if (!known) await this.read(hash);
+    else if (isFresh || clock.elapsed() - known.readAt >= TRUSTED_MS) {
+      // The store logs its own failure, and one that is failing may be slow to say so.
+      const reading = this.read(hash).catch(() => undefined);
+      if (!this.isFailing) await reading;
     }
     const session = this.seen.get(hash);
     return session && clock.elapsed() < session.endsAt ? session : undefined;
   }
 
   remember(hash: string, { leftMs, ...session }: Session, readAt: number): void {
-    const hasEnded = [...this.endings.values()].some((ending) => isEndedBy(ending, hash, session));
+    const hasEnded = [...this.endings.values()].some(({ ending }) => isEndedBy(ending, hash, session));
     this.seen.delete(hash);
     this.seen.set(hash, { ...session, readAt, endsAt: hasEnded ? -Infinity : readAt + leftMs });
     const [oldest = ''] = this.seen.keys();
@@ -64,7 +66,7 @@ export class SignedIn {
 
   /** Only a session that exists is ended, so that made-up tokens cause no write and fill no memory. */
   async signOut(hash: string): Promise<void> {
-    if (await this.find(hash, false)) await this.end({ hash });
+    if (this.seen.has(hash) || (await this.find(hash, true))) await this.end({ hash });
   }
 
   /** Ends for good the sessions and codes of whoever has left the team. */
@@ -73,27 +75,42 @@ export class SignedIn {
     return this.end({ team, countries: countriesOf(accounts.ids.flatMap((id) => accounts.usable(id) ?? [])) });
   }
 
-  /** Call it before a code is issued or tried, since an older ending must neither spare that nor strike it later. */
-  async storeEndings(): Promise<void> {
-    for (const [name, ending] of [...this.endings]) {
-      await this.deps.store.endAccess(ending);
-      this.endings.delete(name);
-    }
+  /** Call it before a code is issued or tried, so that an older ending neither spares that nor strikes it later. */
+  async requireStore(): Promise<void> {
+    const { store, clock } = this.deps;
+    // Only a write shows that a store works again.
+    if (store.error && !store.inMemory) await store.setValue('probe', String(clock.now())).catch(() => undefined);
+    if (this.isFailing) throw SmsError.from(STORE_FAILS);
+    await this.storeEndings();
+  }
+
+  private get isFailing(): boolean {
+    return this.deps.store.error !== undefined || this.deps.store.inMemory;
   }
 
   private async read(hash: string): Promise<void> {
     const { store, clock } = this.deps;
-    if (this.storeFault) throw this.storeFault;
+    if (store.inMemory) throw SmsError.from(STORE_FAILS);
     const readAt = clock.elapsed();
     const session = await store.findSession(hash);
-    if (session) this.remember(hash, session, readAt);
-    else this.seen.delete(hash);
+    if (session) return this.remember(hash, session, readAt);
+    this.seen.delete(hash);
+    if (this.isFailing) throw SmsError.from(STORE_FAILS);
   }
 
   private async end(ending: Ending): Promise<void> {
     for (const [hash, session] of this.seen) if (isEndedBy(ending, hash, session)) session.endsAt = -Infinity;
-    this.endings.set(digest(ending), ending);
+    const name = digest(ending);
+    if (!this.endings.has(name)) this.endings.set(name, { ending });
     await this.storeEndings().catch(() => this.retry.run());
+  }
+
+  private async storeEndings(): Promise<void> {
+    const store = async (name: string, pending: Pending): Promise<void> => {
+      await this.deps.store.endAccess(pending.ending).finally(() => (pending.storing = undefined));
+      this.endings.delete(name);
+    };
+    await Promise.all([...this.endings].map(([name, pending]) => (pending.storing ??= store(name, pending))));
   }
 }
 

@@ -86,8 +86,7 @@ export class Sessions {
     const { signedIn } = this.parts.alarms;
     const { node: board, team } = this.spec;
     const startedAt = clock.elapsed();
-    if (signedIn.storeFault) throw signedIn.storeFault;
-    await signedIn.storeEndings();
+    await signedIn.requireStore();
     const token = randomBytes(TOKEN_BYTES).toString('base64url');
     const typed = String(code).slice(0, LONGEST_TYPED).replace(/\s/g, '');
     const attempt = { board, team, number: this.numberOfMember(number) ?? '', code: typed };
@@ -122,8 +121,7 @@ export class Sessions {
     const { store } = this.parts;
     const { signedIn } = this.parts.alarms;
     const title = await inGsm(this.spec.title);
-    if (signedIn.storeFault) throw signedIn.storeFault;
-    await signedIn.storeEndings();
+    await signedIn.requireStore();
     const { team, route } = this;
     const names = this.members.filter((member) => member.number === number).map(({ name }) => name);
     if (!team || names.length === 0) return;

@@ -1,3 +1,4 @@
+import { withoutQuotation } from '../../outbox/sensitive';
 import type { Disposition, Settlement } from '../../outbox/settlement';
 import type { Tick } from '../../outbox/tick';
 import type { InDoubt, Outcome, Progress, Refused } from '../../sms/outcome';
@@ -28,6 +29,10 @@ export class Outcomes {
 
   record({ claimed, message: { from } }: QueuedSend, outcome: Outcome, attempt: Attempt): void {
     const { account } = this;
+    if (claimed.body.sensitive) {
+      account.noteSensitive([claimed.body.id, ...(outcome.kind === 'accepted' ? outcome.ids : [])]);
+      if (outcome.kind !== 'doubt') outcome.raw = undefined;
+    }
     if (outcome.kind !== 'doubt' && outcome.raw) outcome.raw = account.redact(outcome.raw);
     if (outcome.kind !== 'accepted') {
       return this.handleFailure(claimed, { ...outcome, error: account.redactFailure(outcome.error) }, attempt, from);
@@ -62,13 +67,14 @@ export class Outcomes {
 
   private handleFailure(
     claimed: Claimed,
-    outcome: Refused | InDoubt,
+    given: Refused | InDoubt,
     { epoch, writtenAt, writtenTick }: Attempt,
     from?: string,
   ): void {
     const { id, health, sending } = this.account;
     const { router } = this.deps;
     const { seq, body, refusals = 0 } = claimed;
+    const outcome = body.sensitive ? { ...given, error: withoutQuotation(given.error, body.text) } : given;
     const routed = routedOf(claimed);
     const progressed = acceptedParts(outcome.progress) > acceptedParts(claimed.progress);
     if (progressed) health.progressed();

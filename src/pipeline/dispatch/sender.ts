@@ -212,7 +212,8 @@ export class Sender {
     const message = toOutbound(account, body, now, claimed.progress);
     const obstacle = whyUnsendable(account, message);
     if (obstacle) return this.outcomes.refuse(claimed, localRefusal(obstacle, true));
-    const batchKey = account.adapter.batchKey?.(message) ?? '';
+    // The answer to a request may quote any of its texts, and is kept with all of its messages.
+    const batchKey = body.sensitive ? body.id : (account.adapter.batchKey?.(message) ?? '');
     const send = new QueuedSend(claimed, message, batchKey, arrived + delayMs, arrived + expiryOf(body) - now);
     this.queue.add(send);
     if (body.urgency !== 'alert' || this.stopped) return;

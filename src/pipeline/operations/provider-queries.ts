@@ -1,10 +1,15 @@
 import { failure, quote, SmsError } from '../../common/errors';
-import { stringOf } from '../../common/values';
+import { objectOf, stringOf } from '../../common/values';
+import { unworded, withoutEcho } from '../../outbox/sensitive';
 import type { LinkControl, Query, QueryParams } from '../../providers/adapter';
+import type { Found } from '../../store/store';
 import type { Account } from '../accounts/account';
 import { toSentMessage } from '../accounts/outbound';
 import { cancel, cancelAtProvider } from './cancel';
 import type { Caller, Parts } from './parts';
+
+/** The actions whose answers are records of sent messages. */
+const ABOUT_SENT = ['status', 'logs', 'reports'];
 
 const WITHDRAWN = failure(
   'blocked',
@@ -56,10 +61,24 @@ export async function askProvider(
   try {
     const answer = await query(watched, found ? toSentMessage(account, found) : undefined);
     for (const name of unread) caller.warn(`The provider "${account.name}" ignored ${quote(name)} in "${action}".`);
-    return account.redact(answer);
+    return account.redact(ABOUT_SENT.includes(action) ? await withoutSensitive(parts, answer, found) : answer);
   } catch (error) {
-    throw SmsError.from(account.failureOf(error));
+    const fault = account.failureOf(error);
+    throw SmsError.from(found?.body.sensitive && fault.code === 'provider_error' ? unworded(fault) : fault);
   }
+}
+
+/** Hides what a provider's records hold of sensitive texts. While the store cannot say which those are, it hides all. */
+async function withoutSensitive({ store }: Parts, answer: unknown, found: Found | null): Promise<unknown> {
+  const records = (Array.isArray(answer) ? answer : [answer]).map(objectOf);
+  const keys = records.map(({ id, providerId, to }) => ({
+    id: stringOf(id),
+    providerId: stringOf(providerId),
+    to: stringOf(to),
+  }));
+  const hidden = await store.areSensitive(keys).catch(() => keys.map(() => true));
+  const shown = records.map((record, index) => (found?.body.sensitive || hidden[index] ? withoutEcho(record) : record));
+  return Array.isArray(answer) ? shown : shown[0];
 }
 
 /** Providers do not report what they withdrew, so our records of it would stay open until they end as unknown. */

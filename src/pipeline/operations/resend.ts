@@ -38,7 +38,10 @@ export async function resend(
 /** Sends a finished message again as a new one, through the same send node. Gives the new id. */
 export async function resendOne(parts: Parts, id: string, onlyOnce: boolean = false): Promise<string> {
   const found = await mustFind(parts.store, id);
-  const obstacle = whyNotResend(found.sms, found.body.alarm !== undefined);
+  const obstacle = whyNotResend(found.sms, {
+    isAlarm: found.body.alarm !== undefined,
+    sensitive: found.body.sensitive,
+  });
   if (obstacle) throw new SmsError('unsupported', obstacle);
   const [copy] = await parts.store.resend([id], onlyOnce, {
     [id]: await changesFor(parts, resendableOf(found.sms, found.body.node, found.body.options?.priority)),

@@ -143,15 +143,17 @@ export function describe({ accounts, router, holds, clock }: Parts, listed: List
     resentAs: listed.resentAs,
     canCancel: isQueued || isAwaited || (isHeldByProvider && accounts.usable(provider)?.adapter.cancel !== undefined),
     canResend:
-      whyNotResend(sms, listed.isAlarm) === undefined &&
-      sms.error?.code !== 'opted_out' &&
-      router.candidates(lane).length > 0,
+      whyNotResend(sms, listed) === undefined && sms.error?.code !== 'opted_out' && router.candidates(lane).length > 0,
   };
 }
 
 /** Why a message cannot be sent again by hand, if it cannot. */
-export function whyNotResend(sms: SmsRecord, isAlarm: boolean): string | undefined {
+export function whyNotResend(
+  sms: SmsRecord,
+  { isAlarm, sensitive }: Pick<Listed, 'isAlarm' | 'sensitive'>,
+): string | undefined {
   const { final, status, parts, error, provider } = sms;
+  if (sensitive) return 'Its text was secret and is not kept, so it cannot be sent again. Ask for a new one.';
   if (!final) return `The message is still ${status}. Wait for its outcome, or cancel it first.`;
   // An option that a provider refused may be one of that provider's settings.
   const hasBadOption = error?.code === 'invalid_option' && provider === undefined;

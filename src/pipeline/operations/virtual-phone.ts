@@ -16,8 +16,8 @@ export async function phoneMessages({ store }: Parts): Promise<{ messages: Phone
     store.inbox(PHONE_MESSAGES, true),
   ]);
   const messages = [
-    ...sent.messages.map(({ sms: { id, to, from, text, doneAt = '' }, provider = '' }): PhoneMessage => {
-      return { id, direction: 'toPhone', number: to, peer: from, text, at: doneAt, provider };
+    ...sent.messages.map(({ sms: { id, to, from, text, doneAt = '' }, provider = '', phoneText }): PhoneMessage => {
+      return { id, direction: 'toPhone', number: to, peer: from, text: phoneText ?? text, at: doneAt, provider };
     }),
     ...received.map(({ sms: { id, from, to, text, receivedAt }, provider }): PhoneMessage => {
       return { id, direction: 'fromPhone', number: from, peer: to, text, at: receivedAt, provider };

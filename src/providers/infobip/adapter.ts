@@ -1,5 +1,5 @@
 import type { Failure } from '../../common/errors';
-import { numberOf } from '../../common/values';
+import { isPlainObject, numberOf } from '../../common/values';
 import type { ProviderEvent, Report } from '../../sms/events';
 import type { Outcome } from '../../sms/outcome';
 import type {
@@ -51,7 +51,10 @@ export class InfobipAdapter implements Adapter {
   ) {
     const { api, publicUrl, batchSize, concurrency } = settings;
     this.client = new InfobipClient(settings, context);
-    this.logs = new Logs(api, this.client, (entry) => this.passOver(entry));
+    // A text that was sent may be secret, so it stays out of the log.
+    this.logs = new Logs(api, this.client, (entry) =>
+      this.passOver(isPlainObject(entry) ? { ...entry, text: undefined, content: undefined } : entry),
+    );
     this.asker = new Queries(settings, this.client, this.logs, context, (entry) => this.passOver(entry));
     this.inboundNames = parameterNamesOf(settings.inboundTemplate);
     this.account = accountOf(settings);

@@ -1,4 +1,5 @@
 import type { Feature } from '../engine/feature';
+import { areSensitive } from '../outbox/sensitive';
 import { find, inbox, keptSince, search } from './search';
 import { traffic, usage } from './usage';
 
@@ -8,6 +9,7 @@ export const HISTORY = {
   operations: {
     find: { run: find },
     search: { run: search },
+    areSensitive: { run: areSensitive, needsNoSync: true },
     keptSince: { run: keptSince },
     inbox: { run: inbox },
     usage: { run: usage },

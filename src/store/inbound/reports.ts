@@ -3,6 +3,7 @@ import { DAY_MS } from '../../common/time';
 import type { Message } from '../../outbox/message';
 import { ID_BASES, type IdBase, matchByOwnId, matchByRef, refsNamedBy } from '../../outbox/report-matching';
 import { applyReport } from '../../outbox/reports';
+import { withoutEcho } from '../../outbox/sensitive';
 import { sameNumber } from '../../sms/phone';
 import { findRepeats } from '../engine/repeats';
 import type { Transaction } from '../engine/transaction';
@@ -180,7 +181,9 @@ async function seqsByRef(tx: Transaction, incoming: Incoming[]): Promise<Map<str
   return seqs;
 }
 
-function apply(message: Message, ref: string | undefined, { event, account }: Incoming, now: number): void {
+function apply(message: Message, ref: string | undefined, item: Incoming, now: number): void {
+  const event = message.body.sensitive ? withoutEcho(item.event) : item.event;
+  const { account } = item;
   if (event.type === 'report') return applyReport(message, event, ref, account, now);
   const sms = { ...message.toRecord(), matched: true, click: event.click, raw: event.raw };
   message.addReport({ providers: [message.state.via?.id ?? account.via.id], sms });

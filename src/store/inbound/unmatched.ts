@@ -3,12 +3,14 @@ import { DAY_MS } from '../../common/time';
 import type { ReceivingAccount } from '../../outbox/account';
 import type { ReportEvent } from '../../outbox/events';
 import { errorOf } from '../../outbox/reports';
+import { withoutEcho } from '../../outbox/sensitive';
 import type { Click, Report } from '../../sms/events';
 import { isFinal } from '../../sms/status';
 import { findRepeats } from '../engine/repeats';
 import type { Transaction } from '../engine/transaction';
 import { REPORTS } from '../events/batch';
 import { eventsOf } from '../events/writer';
+import { hadSensitive } from '../outbox/sensitive';
 import { receiveInbound } from './inbox';
 
 /** Longer than any provider keeps retrying a push. */
@@ -34,14 +36,20 @@ export function memoryOf({ account, event }: Incoming): [string, number] {
 export async function publishUnmatched(tx: Transaction, incoming: Incoming[]): Promise<void> {
   const isReport = ({ event }: Incoming): boolean => event.type === 'report' && !event.otherwise;
   const repeats = await findRepeats(tx, incoming.filter(isReport), memoryOf);
-  for (const item of incoming) {
+  // The id of an attempt that got no answer is unknown, so the report on a sensitive message may match nothing.
+  const mayEcho = await hadSensitive(
+    tx,
+    incoming.map(({ event }) => event.to),
+  );
+  for (const [index, item] of incoming.entries()) {
     const { account, event } = item;
     if (event.type === 'report' && event.otherwise) await receiveInbound(tx, account, event.otherwise);
     else if (!repeats.has(item)) {
       if (event.type === 'report') (tx.news.unmatched ??= {})[account.via.id] = event.providerId ?? event.id ?? '';
+      const shown = mayEcho[index] ? withoutEcho(event) : event;
       eventsOf(tx).add(
         REPORTS,
-        { providers: account.sharedWith ?? [account.via.id], sms: describeUnmatched(item) },
+        { providers: account.sharedWith ?? [account.via.id], sms: describeUnmatched({ ...item, event: shown }) },
         { owner: account.via.id },
       );
     }

@@ -11,6 +11,7 @@ import { eventsOf } from '../events/writer';
 import { type IndexRows, indexRowsOf, IndexWriter, NO_INDEX_ROWS, readyRank } from './index-rows';
 import { marksOf } from './marks';
 import { releaseRepeats } from './repeat-guard';
+import { deleteSpentTexts, noteSensitive } from './sensitive';
 
 export const COLUMNS = 'seq, body, state, origin, shared_origin, wake_at';
 export type MessageRow = [number, string, string | null, string | null, number | null, number | null];
@@ -44,9 +45,15 @@ const REPLY_CANDIDATES = 50;
 /** Ends a query for those. With a plain `=`, PostgreSQL may walk the whole table by `seq` in place of the index. */
 export const NEWEST_TO_PEER = `peer BETWEEN $1 AND $1 ORDER BY peer DESC, seq DESC LIMIT ${REPLY_CANDIDATES}`;
 
-/** Oldest first. */
+/** Nobody answers a sign-in code, and anybody can have many sent, which must not push an alarm's text out of sight. */
+const NO_CODE = `NOT (body LIKE '%"sensitive":true%' AND body LIKE '%"urgency":"notice"%')`;
+
+/** Those that a reply may answer, oldest first. */
 export async function latestMessagesTo(tx: Transaction, number: string): Promise<Message[]> {
-  const seqs = await tx.column<number>(`SELECT seq FROM messages WHERE ${NEWEST_TO_PEER}`, numberKey(number));
+  const seqs = await tx.column<number>(
+    `SELECT seq FROM messages WHERE ${NO_CODE} AND ${NEWEST_TO_PEER}`,
+    numberKey(number),
+  );
   return readMessages(tx, seqs);
 }
 
@@ -147,6 +154,7 @@ async function updateMessages(tx: Transaction, messages: Message[], before: Inde
   );
   await indexes.write();
   await releaseRepeats(tx, neverSent);
+  await deleteSpentTexts(tx, messages);
 }
 
 export async function insertMessages(tx: Transaction, messages: Message[]): Promise<void> {
@@ -178,6 +186,8 @@ export async function insertMessages(tx: Transaction, messages: Message[]): Prom
     rows,
   );
   await indexes.write();
+  await noteSensitive(tx, messages);
+  await deleteSpentTexts(tx, messages);
 }
 
 /** Retention starts once nothing more can happen to a message by time. */
@@ -188,9 +198,11 @@ function timesOf(tx: Transaction, wakeAt: number | null): [wakeAt: number | null
 }
 
 function publish(tx: Transaction, { body, origin, outcome, reports }: Message): void {
-  if (body.own) for (const event of [outcome, ...(reports ?? [])]) if (event) event.own = body.own;
+  // A sensitive message's flow message goes to its own node alone.
+  const [reported, told] = body.sensitive ? [undefined, []] : [origin, reports ?? []];
+  if (body.own) for (const event of [outcome, ...told]) if (event) event.own = body.own;
   if (outcome) eventsOf(tx).add(body.node, outcome, { owner: body.node, origin, home: body.home });
-  if (reports) for (const report of reports) eventsOf(tx).add(REPORTS, report, { owner: body.node, origin });
+  if (reports) for (const report of reports) eventsOf(tx).add(REPORTS, report, { owner: body.node, origin: reported });
 }
 
 export async function seqOfId(tx: Transaction, id: string): Promise<number[]> {

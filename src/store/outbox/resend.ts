@@ -23,7 +23,7 @@ export async function resend(
   await changeMessages(tx, await seqsOfIds(tx, ids), (messages) => {
     for (const message of messages.values()) {
       const { state, origin } = message;
-      if (message.state.phase !== 'done' || (onlyOnce && state.resent)) continue;
+      if (message.state.phase !== 'done' || message.body.sensitive || (onlyOnce && state.resent)) continue;
       const { opensAt, from = message.body.from } = changes[message.body.id] ?? {};
       const body = { ...copyOfBody(message.body), opensAt, from: from ?? undefined };
       state.resent = true;

@@ -1,0 +1,70 @@
+import { isId } from '../../common/id';
+import { DAY_MS } from '../../common/time';
+import { HIDDEN, type MessageBody } from '../../outbox/body';
+import type { Message } from '../../outbox/message';
+import { refOf } from '../../outbox/parts';
+import { isTextSpent } from '../../outbox/sensitive';
+import type { MessageKeys } from '../../sms/events';
+import { numberKey } from '../../sms/phone';
+import type { Transaction } from '../engine/transaction';
+
+/** Deletes sensitive texts, and knows their echoes even where a provider's id leads to no message. */
+
+/** Longer than any provider repeats a report, or shows a text in its logs. */
+const ECHO_MS = 7 * DAY_MS;
+
+/** Without a number, it is the name for any recipient. */
+const nameOf = (to: string | undefined): string => `sensitive:${to ? numberKey(to) : ''}`;
+
+/** Notes who is sent a sensitive text. */
+export function noteSensitive(tx: Transaction, messages: Message[]): Promise<void> {
+  const names = messages.flatMap(({ body }) => (body.sensitive ? [nameOf(body.to), nameOf(undefined)] : []));
+  return tx.runBatch(
+    `INSERT INTO seen SELECT * FROM ROWS($1, name text, until bigint) AS r WHERE true ORDER BY name
+     ON CONFLICT (name) DO UPDATE SET until = excluded.until`,
+    [...new Set(names)].map((name) => [name, tx.now + ECHO_MS]),
+  );
+}
+
+/** Deletes the text and the flow message of those that need them no longer. */
+export function deleteSpentTexts(tx: Transaction, messages: Message[]): Promise<void> {
+  const spent = messages.filter(isTextSpent);
+  for (const { body } of spent) body.text = HIDDEN;
+  return tx.runBatch(
+    `UPDATE messages SET body = r.body, origin = NULL FROM ROWS($1, seq bigint, body text) AS r
+     WHERE messages.seq = KEY(r.seq)`,
+    spent.map(({ seq, body }) => [seq, JSON.stringify(body)]),
+  );
+}
+
+/** For each recipient, whether they were lately sent a sensitive text. One that is not named may be anybody. */
+export async function hadSensitive(tx: Transaction, recipients: (string | undefined)[]): Promise<boolean[]> {
+  const names = recipients.map(nameOf);
+  const rows = await tx.queryBatch<[string]>('SELECT name FROM seen WHERE name IN LIST($1, text)', [...new Set(names)]);
+  const known = new Set(rows.flat());
+  return names.map((name) => known.has(name));
+}
+
+/** For each of a provider's records, whether it is about a sensitive message. If its ids are unknown, its recipient decides. */
+export async function areSensitive(tx: Transaction, records: MessageKeys[]): Promise<boolean[]> {
+  const suspects = await hadSensitive(
+    tx,
+    records.map(({ to }) => to),
+  );
+  const verdicts: boolean[] = [];
+  for (const [index, record] of records.entries()) {
+    const named = suspects[index] ? await namedBy(tx, record) : [];
+    verdicts.push(named.length > 0 ? named.some(({ sensitive }) => sensitive) : !!suspects[index] && !!record.to);
+  }
+  return verdicts;
+}
+
+async function namedBy(tx: Transaction, { id = '', providerId = '' }: MessageKeys): Promise<MessageBody[]> {
+  const ids = [id, providerId].map((one) => one.toLowerCase()).filter(isId);
+  const seqs = await tx.column<number>('SELECT seq FROM refs WHERE ref = $1', refOf(providerId));
+  const rows = [
+    ...(await tx.queryBatch<[string]>('SELECT body FROM messages WHERE id IN LIST($1, text)', ids)),
+    ...(await tx.queryBatch<[string]>('SELECT body FROM messages WHERE seq IN LIST($1, bigint)', seqs)),
+  ];
+  return rows.map(([body]) => JSON.parse(body) as MessageBody);
+}
