@@ -51,8 +51,9 @@ export function withoutLink(template: string): string {
   return template
     .split('\n')
     .flatMap((line) => {
-      const rest = hasLink(line) ? line.replace(LABELLED, '').trim() : undefined;
-      return rest === undefined ? line : /[\p{L}\p{N}]/u.test(rest) ? rest : [];
+      if (!hasLink(line)) return line;
+      const rest = line.replace(LABELLED, '').trim();
+      return /[\p{L}\p{N}]/u.test(rest) ? rest : [];
     })
     .join('\n');
 }

@@ -54,8 +54,9 @@ function ahead(context: Context, now: number): Context {
   const { plan, bookings, groupWaits, silences } = context;
   let future = futures.get(context);
   if (!future) {
-    const edges = [...bookings, ...silences].flatMap(({ from = 0, until }) => [from, until ?? Infinity]);
-    futures.set(context, (future = { edges: edges.sort((a, b) => a - b), contexts: new Map() }));
+    const edges = [...bookings, ...silences].flatMap(({ from = 0, until }) => [from, until]);
+    future = { edges: edges.sort((a, b) => a - b), contexts: new Map() };
+    futures.set(context, future);
   }
   const stretch = `${Math.floor(now / MINUTE_MS)} ${future.edges.findIndex((edge) => edge > now)}`;
   return { ...getOrMake(future.contexts, stretch, () => contextFor(plan, bookings, groupWaits, silences, now)), now };

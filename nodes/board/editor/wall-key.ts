@@ -1,6 +1,6 @@
 import { isEnvReference } from '../../../src/sms/settings';
 import { asText, STORED_PASSWORD } from '../../editor/controls';
-import { button, element, iconButton, note } from '../../editor/dom';
+import { button, element, icon, iconButton, note } from '../../editor/dom';
 import type { Form } from '../../editor/form';
 import { SETTINGS } from '../settings';
 import { addressOf } from './addresses';
@@ -21,7 +21,9 @@ export function addWallKey(form: Form): void {
     RED.clipboard.copyText(asText(address.val()), copy, 'clipboard.copyMessageValue'),
   );
   const row = element('div', 'form-row sms-row').append(
-    element('label', 'sms-label', t('wall.address')).attr('for', 'sms-wall-address'),
+    element('label', 'sms-label')
+      .attr('for', 'sms-wall-address')
+      .append(icon('television fa-fw'), element('span', '', t('wall.address'))),
     element('div', 'sms-control').append(address, copy),
     element('div', 'sms-hint', t('wall.copyNow')),
   );

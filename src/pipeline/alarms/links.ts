@@ -25,11 +25,10 @@ export class Links {
   /** Why a plan's `{{link}}` is left blank, if it is. */
   problemOf(plan: AlarmPlan): string | undefined {
     if (!Object.values(plan.wording).some(hasLink) || this.urlOf(plan)) return undefined;
-    const cause = !plan.team
-      ? 'the alarm node has no team. Choose one that has a board.'
-      : boardOf(this.boards, plan.team.id)
-        ? "the team's board has no public address that can be used. Give it one in its form."
-        : 'the team has no board. Add an sms-board node for it.';
-    return `{{link}} is left blank in the texts, because ${cause}`;
+    const blank = '{{link}} is left blank in the texts, because';
+    if (!plan.team) return `${blank} the alarm node has no team. Choose one that has a board.`;
+    return boardOf(this.boards, plan.team.id)
+      ? `${blank} the team's board has no public address that can be used. Give it one in its form.`
+      : `${blank} the team has no board. Add an sms-board node for it.`;
   }
 }
