@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { BodyError } from './body';
+import { BodyError } from '../runtime/body';
 
 const SMALL_BYTES = 16 * 1024;
 const MOST_WAITING_BYTES = 100 * 1024 * 1024;

@@ -2,14 +2,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { WebhookAnswer } from '../../src/pipeline/api';
 import type { Pipeline } from '../../src/pipeline/pipeline';
 import type { Endpoint } from '../../src/providers/definition';
-import type { App, Handler, Red, Request, Response } from '../runtime/red';
-import { BodyError, readBody } from './body';
+import { BodyError, readBody } from '../runtime/body';
+import { afterMiddleware, keepUnread, useFirst } from '../runtime/http';
+import type { Handler, Red, Request, Response } from '../runtime/red';
 import { LargeCalls } from './large-calls';
 
 const PATH = /\/sms\/([^/]+)\/([^/]+)\/(dlr|mo|click)\/?$/;
 /** A call that comes during a deploy waits this long for its node, as some providers retry little or never. */
 const DEPLOY_WAIT_MS = 10_000;
 const DEPLOY_LOOK_MS = 20;
+const BODY_LIMIT = { bytes: 5 * 1024 * 1024, refusal: 'The body is larger than 5 MB. Send smaller batches.' };
 
 const NOT_FOUND: WebhookAnswer = { status: 404, text: 'Not found' };
 const UNAVAILABLE: WebhookAnswer = { status: 503, text: 'The event could not be stored. Send it again later.' };
@@ -33,7 +35,10 @@ export class Webhooks {
     private readonly pipeline: Pipeline,
   ) {
     RED.httpNode.use(this.dispatch);
-    this.keepBodiesUnread(RED.httpNode);
+    useFirst(RED, (request, _response, next) => {
+      if (this.targetOf(request.url)) keepUnread(request);
+      next();
+    });
     RED.events.on('flows:started', () => {
       this.started = true;
       for (const [id, state] of this.nodes) if (state === 'restarting') this.nodes.delete(id);
@@ -58,40 +63,10 @@ export class Webhooks {
     return { id, secret, endpoint: endpoint as Endpoint, prefix: url.slice(0, match.index) };
   }
 
-  /**
-   * The admin app's parsers see every request first: they would round long ids, refuse Latin-1 and answer broken JSON
-   * with a stack trace. So, as the core's `http in` does, a layer at the very front tells them to pass.
-   */
-  private keepBodiesUnread(app: App): void {
-    let root = app;
-    while (root.parent) root = root.parent;
-    if (root === app) return;
-    const mark: Handler = (request, _response, next) => {
-      if (this.targetOf(request.url)) request._body = true;
-      next();
-    };
-    root.use(mark);
-    const stack = root._router?.stack ?? [];
-    const index = stack.findIndex(({ handle }) => handle === mark);
-    if (index > 0) stack.unshift(...stack.splice(index, 1));
-  }
-
   private readonly dispatch: Handler = (request, response, next) => {
     const target = this.targetOf(request.url);
     if (target?.prefix !== '' || (request.method !== 'GET' && request.method !== 'POST')) return next();
-    // Node-RED applies this setting only to its own `http in` nodes.
-    const middleware = [this.RED.settings.httpNodeMiddleware ?? []].flat();
-    const proceed = (error?: unknown): void => {
-      if (error) return next(error);
-      const handler = middleware.shift();
-      if (!handler) return void this.serve(target, request, response);
-      try {
-        Promise.resolve(handler(request, response, proceed)).catch(next);
-      } catch (thrown) {
-        next(thrown);
-      }
-    };
-    proceed();
+    afterMiddleware(this.RED, request, response, next, () => void this.serve(target, request, response));
   };
 
   private async serve(target: Target, request: Request, response: Response): Promise<void> {
@@ -110,7 +85,7 @@ export class Webhooks {
   private async answer({ id, secret, endpoint }: Target, request: Request): Promise<WebhookAnswer> {
     const { pipeline } = this;
     if (!(await this.isDeployed(id)) || !(await pipeline.admitsWebhook(id, endpoint, secret))) return NOT_FOUND;
-    const body = await readBody(request);
+    const body = await readBody(request, BODY_LIMIT);
     const { headers } = request;
     const method = request.method === 'GET' ? 'GET' : 'POST';
     const query = request.originalUrl.replace(/^[^?]*\??/, '');

@@ -1,8 +1,12 @@
 import { promisify } from 'node:util';
 import { unzip } from 'node:zlib';
-import type { Request } from '../runtime/red';
+import type { Request } from './red';
 
-const MAX_BODY_BYTES = 5 * 1024 * 1024;
+export interface BodyLimit {
+  bytes: number;
+  /** What the sender of a larger body is told. */
+  refusal: string;
+}
 
 export class BodyError extends Error {
   constructor(
@@ -13,27 +17,27 @@ export class BodyError extends Error {
   }
 }
 
-const tooLarge = (): BodyError => new BodyError(413, 'The body is larger than 5 MB. Send smaller batches.');
-
-/** A webhook's bytes. If a parser or a middleware has read them already, they are rebuilt from what it made. */
-export async function readBody(request: Request): Promise<Buffer> {
+/** A request's bytes. If a parser or a middleware has read them already, they are rebuilt from what it made. */
+export async function readBody(request: Request, limit: BodyLimit): Promise<Buffer> {
   if (request.readableEnded) return rebuilt(request);
-  if (Number(request.headers['content-length']) > MAX_BODY_BYTES) throw tooLarge();
-  const body = await collect(request);
+  if (Number(request.headers['content-length']) > limit.bytes) throw tooLarge(limit);
+  const body = await collect(request, limit);
   if (!/gzip|deflate/i.test(request.headers['content-encoding'] ?? '')) return body;
-  return promisify(unzip)(body, { maxOutputLength: MAX_BODY_BYTES }).catch((error) => {
-    throw error instanceof RangeError ? tooLarge() : new BodyError(400, 'The compressed body cannot be unpacked.');
+  return promisify(unzip)(body, { maxOutputLength: limit.bytes }).catch((error) => {
+    throw error instanceof RangeError ? tooLarge(limit) : new BodyError(400, 'The compressed body cannot be unpacked.');
   });
 }
 
+export const tooLarge = ({ refusal }: BodyLimit): BodyError => new BodyError(413, refusal);
+
 /** Past the limit the rest is read and dropped, since cutting the connection would keep the 413 from its sender. */
-function collect(request: Request): Promise<Buffer> {
+function collect(request: Request, limit: BodyLimit): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
     request.on('data', (chunk: Buffer) => {
       size += chunk.length;
-      if (size > MAX_BODY_BYTES) reject(tooLarge());
+      if (size > limit.bytes) reject(tooLarge(limit));
       else chunks.push(chunk);
     });
     request.on('end', () => resolve(Buffer.concat(chunks)));

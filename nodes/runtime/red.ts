@@ -88,7 +88,12 @@ export interface Red {
   };
   settings: {
     userDir?: string;
+    uiHost?: string;
+    uiPort?: number | string;
+    https?: unknown;
+    httpAdminRoot?: string | false;
     httpNodeRoot?: string | false;
+    httpNodeAuth?: unknown;
     httpNodeMiddleware?: Handler | Handler[];
     sms?: Record<string, unknown>;
   };

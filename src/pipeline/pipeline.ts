@@ -34,6 +34,8 @@ import type {
   SendOutlet,
   WebhookAnswer,
 } from './api';
+import type { Board, BoardSpec } from './board/board';
+import { Boards } from './board/boards';
 import { Batcher } from './common/batcher';
 import { Deploy } from './common/deploy';
 import { LiveProperties } from './common/live-properties';
@@ -64,6 +66,9 @@ export const DEFINITIONS: readonly ProviderDefinition[] = PROVIDERS.map(({ defin
 
 export { readStoreOptions } from '../store/options';
 export { ALARM_COMMANDS_PER_CALL } from './alarms/command-queue';
+export { type Board, type BoardRoute, type BoardSpec, RESTARTING } from './board/board';
+export { Refusal } from './board/refusal';
+export type { Prepared } from './board/shared-json';
 export type { ConditionSpec } from './conditions/condition';
 export { ADMIN_ROUTES, type RouteAnswers } from './operations/actions';
 
@@ -85,6 +90,7 @@ export class Pipeline {
   private readonly parts: Dispatch & { emitter: Emitter };
   private readonly emitter: Emitter;
   private readonly alarms: Alarms;
+  private readonly boards: Boards;
   private readonly statuses: Statuses;
   private readonly watchers: StatusWatchers;
   private readonly reviewJob: Job;
@@ -112,7 +118,10 @@ export class Pipeline {
       laneOwners: this.laneOwners,
       tick: () => ({ run, elapsed: clock.elapsed() }),
       retain: () => this.retain(),
-      statusChanged: () => this.scheduleStatus(),
+      statusChanged: () => {
+        this.boards.noteChange();
+        this.scheduleStatus();
+      },
     };
 
     this.receiver = new Receiver(services);
@@ -138,6 +147,7 @@ export class Pipeline {
       for (const source of [this.conditions, ...this.healthWatches]) source.retell(key);
     };
     this.operations = new Operations({ ...this.parts, providers, alarms: this.alarms, clearedByHand });
+    this.boards = new Boards(this.operations.parts);
     this.watchers = new StatusWatchers(services, () => [backlog.refresh(), this.alarms.refreshSummaries()]);
     this.reviewJob = new Job(services, 'Looking over the SMS store', () => this.review());
     this.deployJob = new Job(services, 'Storing the deployed nodes', () => this.saveDeployedNodes());
@@ -204,6 +214,11 @@ export class Pipeline {
         await Promise.all([watch.stop(), release()]);
       },
     };
+  }
+
+  /** Throws if the board's team is not deployed. */
+  addBoard(spec: BoardSpec): { board: Board; close: Close } {
+    return this.boards.add(spec);
   }
 
   listen<What extends keyof Heard>(what: What, listener: Listener<Heard[What]>): Close {
@@ -335,12 +350,13 @@ export class Pipeline {
   }
 
   /** Wakes the parts for which a commit has left work. */
-  private takeUp({ lanes, checks, events, recalled, unmatched }: Signal): void {
+  private takeUp({ lanes, checks, events, recalled, unmatched, alarms }: Signal): void {
     for (const [provider, id] of Object.entries(unmatched ?? {})) this.accounts.usable(provider)?.noteUnmatched(id);
     if (recalled) this.dispatcher.recall(recalled);
     this.dispatcher.noteReady(lanes);
     this.dispatcher.noteChecks(checks);
     if (events) this.emitter.wake();
+    if (alarms) this.boards.noteChange();
     this.scheduleStatus();
   }
 
@@ -362,6 +378,7 @@ export class Pipeline {
     if (this.deploy.isSuspended) return;
     await this.alarms.storePlans();
     this.alarms.turns.look();
+    await this.boards.followDeploy();
     await noteListeners(this.parts);
     await this.alarms.warnOfGoneNodes();
   }

@@ -1,4 +1,4 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { isSameSecret } from '../../common/secret';
 import type { PushRequest } from '../../providers/adapter';
 import { TooMuch } from '../../providers/common/bounds';
 import type { ProviderEvent } from '../../sms/events';
@@ -10,13 +10,10 @@ import type { Receiver } from './receiver';
 const LARGEST_ENTRY = 128 * 1024;
 const CLIPPED_RAW = 16 * 1024;
 
-const hashOf = (text: string): Buffer => createHash('sha256').update(text).digest();
-
 /** Whether the account reads this endpoint, and the secret is its own. Rejects while the store is failing. */
 export async function admitsWebhook(account: Account, endpoint: string, secret: string): Promise<boolean> {
   if (!account.definition.endpoints.some((known) => known === endpoint)) return false;
-  const isGiven = (own: string): boolean => timingSafeEqual(hashOf(own), hashOf(secret));
-  return isGiven(account.interimSecret) || isGiven(await account.webhookSecret());
+  return isSameSecret(account.interimSecret, secret) || isSameSecret(await account.webhookSecret(), secret);
 }
 
 /** Answers 200 only once the events are on disk, and rejects otherwise, so that the provider repeats what was not kept. */

@@ -92,11 +92,16 @@ async function find(parts: Parts, id: string): Promise<ListedAlarm[]> {
 
 /** By its id, or by the code that a person types. Codes come round again, so one names only an alarm that has not cleared. */
 export async function alarmWith(parts: Parts, id: string): Promise<ListedAlarm> {
-  const [, code] = /^#?(\d{1,9})$/.exec(id) ?? [];
-  if (code !== undefined) return alarmWithCode(parts, Number(code));
+  const code = codeIn(id);
+  if (code !== undefined) return alarmWithCode(parts, code);
   const [alarm] = await find(parts, id);
   if (alarm) return alarm;
   throw new SmsError('invalid_option', `There is no alarm with the id ${quote(id)}. Old ones are deleted in time.`);
+}
+
+export function codeIn(id: string): number | undefined {
+  const [, code] = /^#?(\d{1,9})$/.exec(id) ?? [];
+  return code === undefined ? undefined : Number(code);
 }
 
 async function alarmWithCode(parts: Parts, code: number): Promise<ListedAlarm> {

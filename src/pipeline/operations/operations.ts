@@ -23,8 +23,9 @@ const STOP_LIMIT_MS = 8000;
 /** Runs the actions of `actions.ts`, and serves the lookup, decode and bind nodes. */
 export class Operations {
   readonly decode = decodeStatus;
+  /** The boards run some of the actions too. */
+  readonly parts: Parts;
 
-  private readonly parts: Parts;
   private readonly linger: Timer;
   private readonly changing = new PendingWork();
   private releaseStore?: Close;

@@ -1,5 +1,6 @@
 import { isTopic } from '../../alarm/condition/sources';
 import type { ListedSilence, Silence } from '../../alarm/silence';
+import type { Team } from '../../alarm/team';
 import { quote, SmsError } from '../../common/errors';
 import type { Silences } from '../alarms/silences';
 import { actorAt, alarmWith } from './alarm-actions';
@@ -20,15 +21,31 @@ export const SILENCE = {
 };
 export const UNSILENCE = { id: TEXT, key: TEXT, node: TEXT };
 
-export async function silence(parts: Parts, params: ParamsOf<typeof SILENCE>, caller: Caller): Promise<ListedSilence> {
+/** With a `team`, a key reaches no other team's alarms. */
+export async function silence(
+  parts: Parts,
+  params: ParamsOf<typeof SILENCE>,
+  caller: Caller,
+  team?: Team,
+): Promise<ListedSilence> {
   const { minutes, reason } = params;
   const target = await targetOf(parts, params);
   const { node } = target;
-  const [from, until] = [params.from, params.until].map((time) => time?.(() => zoneOf(parts, node)));
+  const [from, until] = [params.from, params.until].map((time) =>
+    time?.(() => (team ? (team.timeZone ?? '') : zoneOf(parts, node))),
+  );
   if (!target.isExact && !isTopic(target.key))
     caller.warn(`In a silence's key, + and # stand only for themselves. Use * for any text.`);
   const { name = '' } = await actorAt(parts, node, params.by, caller);
-  return parts.alarms.silences.add({ ...target, minutes, from, until, by: name, reason });
+  return parts.alarms.silences.add({
+    ...target,
+    team: node ? undefined : team?.id,
+    minutes,
+    from,
+    until,
+    by: name,
+    reason,
+  });
 }
 
 export async function unsilence(
