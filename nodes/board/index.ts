@@ -54,8 +54,8 @@ function open(
   node.on('close', server.serve(path, { node: spec.node, url: spec.url, board }));
   onClose(node, close);
 
-  if (spec.access === 'team' && !pipeline.hasProvider(spec.provider))
-    problems.push('The board has no provider to send its codes, so nobody can sign in. Choose one in its form.');
+  if (spec.access === 'team' && spec.provider && !pipeline.hasProvider(spec.provider))
+    problems.push("The board's provider is deleted or disabled, so nobody can sign in. Choose another in its form.");
   if (settings.httpNodeRoot === false)
     problems.push('The board cannot be served while httpNodeRoot is false in settings.js. Set it, and restart.');
   else node.log(`The board is at ${localAddress(settings, path)}${spec.url && ` and ${spec.url}`}`);

@@ -29,8 +29,9 @@ export class BoardServer {
     this.errors = new BackgroundLog(RED.log, 'Serving the board');
     RED.httpNode.use(this.dispatch);
     useFirst(RED, this.shield);
-    RED.events.on('runtime-event', ({ id, payload }: { id: string; payload?: { error?: string } }) => {
-      if (id === 'runtime-state' && payload?.error) this.expectSaved();
+    RED.events.on('runtime-event', ({ id }: { id: string }) => {
+      // This first comes as the flows are read, just before they can be looked at.
+      if (id === 'runtime-state' && !this.expected) setImmediate(() => this.expected ?? this.expectSaved());
     });
     RED.events.on('flows:starting', () => this.expectSaved());
     RED.events.on('flows:started', () => (this.expected = new Set()));

@@ -34,8 +34,7 @@ import type {
   SendOutlet,
   WebhookAnswer,
 } from './api';
-import type { Board, BoardSpec } from './board/board';
-import { Boards } from './board/boards';
+import { Board, type BoardSpec } from './board/board';
 import { Batcher } from './common/batcher';
 import { Deploy } from './common/deploy';
 import { LiveProperties } from './common/live-properties';
@@ -79,6 +78,7 @@ export class Pipeline {
 
   private readonly laneOwners = new Map<string, LaneOwner>();
   private readonly healthWatches = new Set<HealthWatch>();
+  private readonly boards = new Set<Board>();
   private readonly store: Store;
   private readonly deploy: Deploy;
   private readonly accounts: Accounts;
@@ -90,7 +90,6 @@ export class Pipeline {
   private readonly parts: Dispatch & { emitter: Emitter };
   private readonly emitter: Emitter;
   private readonly alarms: Alarms;
-  private readonly boards: Boards;
   private readonly statuses: Statuses;
   private readonly watchers: StatusWatchers;
   private readonly reviewJob: Job;
@@ -119,7 +118,7 @@ export class Pipeline {
       tick: () => ({ run, elapsed: clock.elapsed() }),
       retain: () => this.retain(),
       statusChanged: () => {
-        this.boards.noteChange();
+        this.alarmsChanged();
         this.scheduleStatus();
       },
     };
@@ -147,7 +146,6 @@ export class Pipeline {
       for (const source of [this.conditions, ...this.healthWatches]) source.retell(key);
     };
     this.operations = new Operations({ ...this.parts, providers, alarms: this.alarms, clearedByHand });
-    this.boards = new Boards(this.operations.parts);
     this.watchers = new StatusWatchers(services, () => [backlog.refresh(), this.alarms.refreshSummaries()]);
     this.reviewJob = new Job(services, 'Looking over the SMS store', () => this.review());
     this.deployJob = new Job(services, 'Storing the deployed nodes', () => this.saveDeployedNodes());
@@ -218,7 +216,20 @@ export class Pipeline {
 
   /** Throws if the board's team is not deployed. */
   addBoard(spec: BoardSpec): { board: Board; close: Close } {
-    return this.boards.add(spec);
+    const { node, team, url } = spec;
+    const board = new Board(this.operations.parts, spec);
+    const release = this.retain();
+    this.boards.add(board);
+    this.alarms.boards.set(node, { team, url });
+    this.laneOwners.set(node, board.sessions.laneOwner);
+    this.emitter.sendOutlets.set(node, board.sessions.outlet);
+    const close = (): Promise<void> => {
+      board.close();
+      this.boards.delete(board);
+      for (const byNode of [this.alarms.boards, this.laneOwners, this.emitter.sendOutlets]) byNode.delete(node);
+      return release();
+    };
+    return { board, close };
   }
 
   listen<What extends keyof Heard>(what: What, listener: Listener<Heard[What]>): Close {
@@ -356,7 +367,7 @@ export class Pipeline {
     this.dispatcher.noteReady(lanes);
     this.dispatcher.noteChecks(checks);
     if (events) this.emitter.wake();
-    if (alarms) this.boards.noteChange();
+    if (alarms) this.alarmsChanged();
     this.scheduleStatus();
   }
 
@@ -378,7 +389,7 @@ export class Pipeline {
     if (this.deploy.isSuspended) return;
     await this.alarms.storePlans();
     this.alarms.turns.look();
-    await this.boards.followDeploy();
+    this.alarmsChanged();
     await noteListeners(this.parts);
     await this.alarms.warnOfGoneNodes();
   }
@@ -388,6 +399,10 @@ export class Pipeline {
     this.deployJob.runIn(0);
     this.reviewJob.runIn(0);
     this.watchers.notify();
+  }
+
+  private alarmsChanged(): void {
+    for (const board of this.boards) board.noteChange();
   }
 
   private holdsChanged(): void {

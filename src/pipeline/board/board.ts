@@ -52,9 +52,9 @@ export type BoardAnswer =
 
 /** One team's board: who may ask it what, and its answers. */
 export class Board {
+  readonly sessions: Sessions;
   private readonly team: Team;
   private readonly title: string;
-  private readonly sessions: Sessions;
   private readonly live: LiveState;
   private readonly reports = new OneAtATime();
   private readonly errors: BackgroundLog;
@@ -85,11 +85,6 @@ export class Board {
 
   noteChange(): void {
     this.live.noteChange();
-  }
-
-  async followDeploy(): Promise<void> {
-    this.live.discard();
-    await this.sessions.followTeam();
   }
 
   isWallKey(given: string): boolean {
@@ -181,7 +176,7 @@ export class Board {
   private requestCode(params: BoardRequest['params']): BoardAnswer {
     this.requireSignIn();
     const { number, language } = read('POST sign-in', { number: required(TEXT), language: OPTIONAL }, params);
-    this.sessions.requestCode(number, language ?? '');
+    this.sessions.requestCode(number, language);
     return { json: {} };
   }
 
@@ -217,12 +212,12 @@ export class Board {
 
   private requireSignIn(): void {
     if (this.spec.access === 'open') throw new Refusal('invalid', 'This board is open, and has no signing in.');
-    this.requireDisk('Signing in');
+    const { storeFault } = this.parts.alarms.signedIn;
+    if (storeFault) throw new Refusal('store', storeFault.message);
   }
 
   private requireDisk(what: string): void {
-    const { inMemory, shared, error } = this.parts.store;
-    if (inMemory || (shared && error)) throw new Refusal('store', `${what} needs the SMS store, which is failing.`);
+    if (this.parts.store.inMemory) throw new Refusal('store', `${what} needs the SMS store, which is failing.`);
   }
 
   private inTime<Result>(work: Promise<Result>): Promise<Result> {
