@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import { isPlainObject } from '../../src/common/values';
 import { type Board, type BoardRoute, Refusal } from '../../src/pipeline/pipeline';
 import { BodyError, readBody, tooLarge } from '../runtime/body';
@@ -71,7 +72,8 @@ export async function serveApi(served: Served, name: string, request: Request, r
     const answer = await board.answer(route, {
       params: isPost ? await jsonOf(request) : Object.fromEntries(queryOf(request)),
       token: tokenOf(request, node),
-      wallKey: String(request.headers['x-wall-key'] ?? ''),
+      // The page encodes it as in an address, since a header holds only plain characters.
+      wallKey: unescape(String(request.headers['x-wall-key'] ?? '')),
     });
     if ('csv' in answer) return await sendCsv(request, response, answer.csv);
     if ('prepared' in answer) return await sendPrepared(request, response, answer.prepared);

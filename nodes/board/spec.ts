@@ -39,23 +39,14 @@ export function setupOf(RED: Red, config: NodeConfig, credentials: Record<string
     provider: readOr('provider', 'no provider is chosen'),
     title: readOr('title', "the team's name is used"),
     access: readOr('access', 'members sign in') === 'open' ? 'open' : 'team',
-    wallKey: usableKey(readOr('wallKey', 'there is no wall').trim(), problems),
+    wallKey: readOr('wallKey', 'there is no wall').trim(),
     url: boardUrl(publicUrl, path),
   };
   if (publicUrl && !spec.url)
     problems.push('The public address must be like https://plant.example.com. Until then, texts have no link.');
-  return { spec, path, problems };
-}
-
-function usableKey(key: string, problems: string[]): string {
-  // It travels in an address and in a header.
-  if (/[^!-~]/.test(key)) {
-    problems.push('The wall key has a space or an accent. Use plain letters and digits. Until then, there is no wall.');
-    return '';
-  }
-  if (key && key.length < SHORTEST_WALL_KEY)
+  if (spec.wallKey && spec.wallKey.length < SHORTEST_WALL_KEY)
     problems.push(`The wall key is short, and could be guessed. Give it ${SHORTEST_WALL_KEY} characters or more.`);
-  return key;
+  return { spec, path, problems };
 }
 
 /** The path of a board that has not started. Of the variables, only the process's own are known by then. */

@@ -20,6 +20,7 @@ describe("The board and Node-RED's settings", () => {
     const pumps = boardTeam('pumps');
     const board = (id, more) => ({ ...pumps.board, id, path: `/${id}`, access: 'open', ...more });
     const flow = [
+      { id: 'watch', type: 'status', wires: [['statuses']] },
       SANDBOX,
       ...pumps.nodes,
       board('loose', { path: 'a//b/' }),
@@ -35,8 +36,7 @@ describe("The board and Node-RED's settings", () => {
       board('disabled', { team: 'off' }),
       board('typo', { access: 'opne' }),
       board('unset', { credentials: { wallKey: '${NO_SUCH_KEY}' } }),
-      board('short', { credentials: { wallKey: 'abc' } }),
-      { id: 'watch', type: 'status', wires: [['statuses']] },
+      board('short', { credentials: { wallKey: 'añ+%' } }),
     ];
     const clientOf = (path, headers = { ...LOGIN, 'x-pass': 'yes' }) => new BoardClient(red, `/nr${path}`, headers);
     const statusOf = (id) => red.heard('statuses').findLast(({ status }) => status.source.id === id)?.status;
@@ -105,6 +105,7 @@ describe("The board and Node-RED's settings", () => {
       await logs('unset', /NO_SUCH_KEY.*there is no wall/);
       assert.equal((await clientOf('/unset').get('wall', { 'x-wall-key': '${NO_SUCH_KEY}' })).refusal, '403 wrong_key');
       await logs('short', /wall key is short/);
+      assert.equal((await clientOf('/short').get('wall', { 'x-wall-key': encodeURIComponent('añ+%') })).status, 200);
     });
 
     it('gives a path to the board that waited for it, and none to one that is deleted', async () => {

@@ -83,7 +83,7 @@ async function readAnswer(response) {
   return { status, headers, text, body, refusal: `${status} ${body?.error?.code}` };
 }
 
-const SANDBOX = { id: 'sandbox', type: 'sms-provider', kind: 'sandbox', dailyLimit: 0 };
+const SANDBOX = { id: 'simulator', type: 'sms-provider', kind: 'sandbox', dailyLimit: 0 };
 
 /**
  * A team with an alarm node and a board at `/<name>`, to go beside `SANDBOX`. Its people have numbers that no earlier team

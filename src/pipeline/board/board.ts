@@ -5,7 +5,7 @@ import { BackgroundLog } from '../../common/log';
 import { isSameSecret } from '../../common/secret';
 import { trimmed } from '../../common/values';
 import { boardReport, journalCsv, journalPage } from '../operations/journal';
-import { mayBeBlank, oneOf, type ParamsOf, type ParamTable, readParams, required, TEXT } from '../operations/params';
+import { mayBeBlank, type ParamsOf, type ParamTable, readParams, required, TEXT } from '../operations/params';
 import type { Parts } from '../operations/parts';
 import { type ChangeRoute, CHANGES, ownAlarm } from './changes';
 import { LiveState, READ_LIMIT_MS } from './live-state';
@@ -14,13 +14,12 @@ import { inTime, Refusal } from './refusal';
 import { readRota } from './rota';
 import { Sessions } from './sessions';
 import type { Prepared } from './shared-json';
-import type { BoardAbout, BoardRoutes, JournalFilter } from './views';
+import type { BoardAbout, BoardRoutes } from './views';
 
 /** How long the store is given for anything but the live state. */
 const WORK_LIMIT_MS = 10_000;
 
 const OPTIONAL = mayBeBlank(TEXT);
-const FILTER = { key: TEXT, state: TEXT, person: TEXT, since: TEXT, until: TEXT };
 
 export interface BoardSpec {
   node: string;
@@ -148,21 +147,12 @@ export class Board {
       }
       case 'GET rota':
         return { json: await this.inTime(readRota(parts, team)) };
-      case 'GET journal': {
-        this.requireDisk('The journal');
-        const filter = read(route, { ...FILTER, before: TEXT }, params) as JournalFilter;
-        return { json: await this.inTime(journalPage(parts, team, filter)) };
-      }
-      case 'GET journal.csv': {
-        this.requireDisk('The journal');
-        const { separator = ',', ...filter } = read(route, { ...FILTER, separator: oneOf([',', ';']) }, params);
-        return { csv: reports.stream(() => journalCsv(parts, team, filter as JournalFilter, separator)) };
-      }
-      case 'GET report': {
-        this.requireDisk('A report');
-        const period = read(route, { since: required(TEXT), until: required(TEXT) }, params);
-        return { json: await reports.run(() => this.inTime(boardReport(parts, team, period))) };
-      }
+      case 'GET journal':
+        return { json: await this.inTime(journalPage(parts, team, params)) };
+      case 'GET journal.csv':
+        return { csv: reports.stream(() => journalCsv(parts, team, params, params.separator)) };
+      case 'GET report':
+        return { json: await reports.run(() => this.inTime(boardReport(parts, team, params))) };
       default:
         return { json: await this.change(route, params, member) };
     }
@@ -214,10 +204,6 @@ export class Board {
     if (this.spec.access === 'open') throw new Refusal('invalid', 'This board is open, and has no signing in.');
     const { storeFault } = this.parts.alarms.signedIn;
     if (storeFault) throw new Refusal('store', storeFault.message);
-  }
-
-  private requireDisk(what: string): void {
-    if (this.parts.store.inMemory) throw new Refusal('store', `${what} needs the SMS store, which is failing.`);
   }
 
   private inTime<Result>(work: Promise<Result>): Promise<Result> {

@@ -136,7 +136,7 @@ export interface BoardRoutes {
   'GET journal': [JournalFilter & { before?: string }, JournalPage];
   'GET journal.csv': [JournalFilter & { separator?: ',' | ';' }, string];
   'GET report': [{ since: string; until: string }, BoardReport];
-  /** The key goes in the header `x-wall-key`. */
+  /** The key goes in the header `x-wall-key`, encoded as in an address. */
   'GET wall': [object, WallState];
 }
 
