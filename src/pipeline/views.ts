@@ -9,7 +9,7 @@ import type { Status } from '../sms/status';
 /** What people are shown. The editor's code imports this file, so it must not depend on Node.js. */
 
 export type { ListedBooking };
-export type * from './board/views';
+export type * from './board-views';
 
 /** The query node's menu. The editor cannot load `operations/actions.ts`, so the compiler holds the two to each other. */
 export const QUERY_ACTIONS = [

@@ -14,7 +14,7 @@ import { inTime, Refusal } from './refusal';
 import { readRota } from './rota';
 import { Sessions } from './sessions';
 import type { Prepared } from './shared-json';
-import type { BoardAbout, BoardRoutes } from './views';
+import type { BoardAbout, BoardRoutes } from '../views';
 
 /** How long the store is given for anything but the live state. */
 const WORK_LIMIT_MS = 10_000;

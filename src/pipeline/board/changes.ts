@@ -17,7 +17,7 @@ import { SILENCE, silence, unsilence } from '../operations/silences';
 import { Refusal } from './refusal';
 import { readRota } from './rota';
 import { teamSilences } from './silences';
-import type { BoardRota, BoardRoutes } from './views';
+import type { BoardRota, BoardRoutes } from '../views';
 
 /** What a member can change. Each is one of the editor's actions, held to the board's team. */
 

@@ -6,7 +6,7 @@ import { inTime } from './refusal';
 import { presentTurn } from './rota';
 import { SharedJson } from './shared-json';
 import { teamSilences } from './silences';
-import type { BoardState } from './views';
+import type { BoardState } from '../views';
 import { wallOf } from './wall';
 
 /** A snapshot serves for this long. With the page's poll each second, a change then shows within two. */

@@ -1,5 +1,5 @@
 import type { Clock } from '../../common/clock';
-import type { BoardError } from './views';
+import type { BoardError } from '../views';
 
 /** A request that the board does not serve. */
 export class Refusal extends Error {

@@ -5,7 +5,7 @@ import { DAY_MS, isoTime } from '../../common/time';
 import { compact } from '../../common/values';
 import { whoIsOnCall } from '../operations/on-call';
 import type { Parts } from '../operations/parts';
-import type { BoardRota, Turn } from './views';
+import type { BoardRota, Turn } from '../views';
 
 const SHOWN_MS = 42 * DAY_MS;
 /** A turn that nobody takes over by then has no end in sight, as in a team of one. */

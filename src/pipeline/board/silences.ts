@@ -1,7 +1,7 @@
 import { appliesTo } from '../../alarm/silence';
 import type { Team } from '../../alarm/team';
 import type { Parts } from '../operations/parts';
-import type { BoardSilence } from './views';
+import type { BoardSilence } from '../views';
 
 /** The silences that can cover the team's alarms. */
 export async function teamSilences(parts: Parts, team: Team): Promise<BoardSilence[]> {

@@ -1,4 +1,4 @@
-import type { BoardAlarm, BoardState, WallAlarm, WallState } from './views';
+import type { BoardAlarm, BoardState, WallAlarm, WallState } from '../views';
 
 const HIDDEN = '…';
 /** Somebody who was entered without a name is called by their number or their address. */

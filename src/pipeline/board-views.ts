@@ -1,7 +1,7 @@
-import type { AlarmState, ListedAlarm, Person } from '../../alarm/record';
-import type { ReportRow } from '../../alarm/report';
-import type { ListedSilence } from '../../alarm/silence';
-import type { ListedBooking } from '../../alarm/bookings';
+import type { AlarmState, ListedAlarm, Person } from '../alarm/record';
+import type { ReportRow } from '../alarm/report';
+import type { ListedSilence } from '../alarm/silence';
+import type { ListedBooking } from '../alarm/bookings';
 
 /** What the board's page is given. The page imports this file, so it must not depend on Node.js. */
 
