@@ -20,7 +20,7 @@ describe("the board's form, in a browser", function () {
         textType: 'str',
         alertText: '{{code}} {{text}}\n{{link}}',
       },
-      { id: 'other', type: 'sms-board', name: 'South <b>', team: 'south', provider: 'sandbox' },
+      { id: 'other', type: 'sms-board', name: 'South <b>', team: 'south', access: 'open' },
     ],
   });
   const part = (selector) => suite.editor.form.locator(selector);
@@ -92,6 +92,17 @@ describe("the board's form, in a browser", function () {
       `${red.url}/plant/sms-board`,
       'https://works.example/plant/north',
     ]);
+  });
+
+  it('has the sidebar name the team of a silence that was made on a board', async function () {
+    const { editor, red } = suite;
+    const answer = await fetch(`${red.url}/plant/sms-board/api/silence`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json', origin: red.url },
+      body: JSON.stringify({ key: 'pump', minutes: 5, by: 'Ana' }),
+    });
+    assert.equal(answer.status, 200);
+    await shows((await editor.sidebar('alarms')).locator('.sms-silence'), 'pump · team South');
   });
 
   it("counts the link in the alarm's preview, and says that a deployed wall key cannot be shown", async function () {

@@ -1,26 +1,27 @@
 const assert = require('node:assert/strict');
 const { WORDING } = require('../../dist/src/alarm/wording');
+const { SmsError } = require('../../dist/src/common/errors');
+const { RunningClock } = require('../support/clock');
 const { FakeInfobip } = require('../support/fake-infobip');
 const { cleanUp } = require('../support/rig');
 const { until } = require('../support/wait');
 const { AlarmRig, headsAt, texted } = require('./alarm-rig');
-const { SmsError } = require('../../dist/src/common/errors');
-const { stepsOf } = require('../store/alarms/desk');
 
 describe("An alarm node and its team's board", () => {
   const keep = cleanUp();
 
-  async function start(plan) {
+  async function start() {
     const fake = keep(await new FakeInfobip().start());
     const wording = { ...WORDING.en, alertText: '{{code}} {{link}}' };
-    const rig = keep(new AlarmRig({ wording, ...plan })).start({ only: [fake, { from: 'Plant' }] });
+    const clock = new RunningClock();
+    const rig = keep(new AlarmRig({ wording }, { clock })).start({ only: [fake, { from: 'Plant' }] });
     const { pipeline } = rig;
     const deployBoard = (url) => {
       pipeline.beginDeploy();
       pipeline.alarms.boards.set('board', { team: 'team', url });
       pipeline.endDeploy();
     };
-    return { fake, rig, pipeline, deployBoard };
+    return { clock, fake, rig, pipeline, deployBoard };
   }
 
   it('say why the link is blank', async () => {
@@ -34,11 +35,15 @@ describe("An alarm node and its team's board", () => {
   });
 
   it('link an open alarm to a board that is deployed later, and by itself', async () => {
-    const { fake, rig, deployBoard } = await start({ steps: [{ to: 'Ana', waitSeconds: 0.5 }, ...stepsOf('Bo')] });
+    const { clock, fake, rig, pipeline, deployBoard } = await start();
     deployBoard('http://old/b');
     await rig.raise('pump');
     const { id, link } = await rig.reaches('pump', 'raised');
+    await until(() => headsAt(fake).length === 1);
+    await rig.drained();
     deployBoard('http://new/b');
+    await until(async () => (await pipeline.store.alarmPlan('alarm')).boardUrl === 'http://new/b');
+    clock.jump(300_000);
     await until(() => headsAt(fake).length === 2);
     assert.deepEqual(
       [link, ...headsAt(fake)],
