@@ -10,6 +10,7 @@ const { Client } = require('./client');
 const { runCommand } = require('./commands');
 const { partOf } = require('./data');
 const { assertCarriesOn, liveIn } = require('./lived-in');
+const { leaveOldAlarm } = require('./old-alarms');
 
 describe('node-red-sms-move', () => {
   let postgres;
@@ -43,6 +44,13 @@ describe('node-red-sms-move', () => {
     [url, folder] = await Promise.all([postgres.createDatabase(), embeddedStore(liveIn)]);
   });
   afterEach(() => Promise.all(clients.map(({ store }) => store.close())));
+
+  it('moves the journal', async () => {
+    const source = scratchDir();
+    const assertKept = await leaveOldAlarm(source);
+    assert.match(await move([source]), /^0: Moved/);
+    await assertKept(open(url));
+  });
 
   it('moves everything, once, and the source can be neither used nor moved elsewhere', async () => {
     const backup = scratchDir();

@@ -127,6 +127,8 @@ describe('The alarms that version 1.1.0 left open', () => {
     const added = { waitingFor: undefined, unseen: undefined, severity: undefined, to: undefined };
     const asReleased = (alarm) => JSON.parse(JSON.stringify({ ...alarm, ...added }));
     assert.deepEqual(byCode(await desk.list()).map(asReleased), byCode(alarms));
+    const inJournal = await sms.store.searchJournal({ team: 'team' }, 100);
+    assert.deepEqual(byCode(inJournal.alarms).map(asReleased), byCode(alarms));
     assert.deepEqual(await desk.raise('told', 'taken'), ['unchanged', 'unchanged']);
     assert.deepEqual(await desk.heads(), ['Bo: ALARM 7: unsent']);
 

@@ -11,6 +11,7 @@ const { Client } = require('./client');
 const { runCommand } = require('./commands');
 const { bodyOf } = require('./data');
 const { assertCarriesOn, liveIn } = require('./lived-in');
+const { leaveOldAlarm } = require('./old-alarms');
 const { damageBacklog, execute, fileIn, PAGE, pagesOf, wipePage, withFile } = require('./raw-file');
 
 const BACKLOG = 600;
@@ -42,6 +43,14 @@ describe('node-red-sms-salvage', () => {
   }
   const backlog = () => storeWith((sms) => sms.addMany(BACKLOG));
   const sendAll = (sms) => sms.attempt({ kind: 'accepted', ids: [] }, { maxMarked: 1e6 });
+
+  it('keeps old alarms, and makes a lost journal anew from them', async () => {
+    const folder = scratchDir();
+    const assertKept = await leaveOldAlarm(folder);
+    wipePage(folder, (await pagesOf(folder, 'journal'))[0]);
+    assert.deepEqual((await salvageStore(folder)).damagedTables, []);
+    await assertKept(open(folder));
+  });
 
   it('loses only the damaged page, names its messages, fails them, and keeps the damaged file', async () => {
     const [folder, ids] = await backlog();

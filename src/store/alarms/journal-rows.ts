@@ -4,7 +4,7 @@ import type { Counted } from '../../alarm/tally';
 import type { Parameter } from '../engine/database';
 import type { Transaction } from '../engine/transaction';
 
-/** Writes the tables `journal` and `alarm_teams`. Keys and names are JSON, since a text column cannot hold all that they can. */
+/** Writes the tables `journal` and `alarm_teams`. Keys, names and teams are JSON, since a text column cannot hold all that they can. */
 
 export type JournalRow = [raisedAt: number, id: string, ...rest: Parameter[]];
 
@@ -70,16 +70,18 @@ export function deleteFromJournal(tx: Transaction, places: Parameter[][]): Promi
   return tx.runBatch('DELETE FROM journal WHERE AMONG(journal, $1, raised_at bigint, id text)', places);
 }
 
+export const teamCell = (id: string = ''): string => JSON.stringify(id);
+
 export function noteTeam(tx: Transaction, { node, team }: AlarmPlan): Promise<void> {
   return tx.run(
     `INSERT INTO alarm_teams VALUES ($1, $2)
      ON CONFLICT (node) DO UPDATE SET team = excluded.team WHERE alarm_teams.team <> excluded.team`,
     node,
-    team?.id ?? '',
+    teamCell(team?.id),
   );
 }
 
 /** For a node that has no stored plan, and may have old alarms. */
 export function followTeam(tx: Transaction, { node, team }: AlarmPlan): Promise<void> {
-  return tx.run('UPDATE alarm_teams SET team = $2 WHERE node = $1 AND team <> $2', node, team?.id ?? '');
+  return tx.run('UPDATE alarm_teams SET team = $2 WHERE node = $1 AND team <> $2', node, teamCell(team?.id));
 }

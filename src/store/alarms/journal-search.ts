@@ -3,7 +3,7 @@ import { covers } from '../../alarm/silence';
 import { isSameName } from '../../alarm/team';
 import type { Parameter } from '../engine/database';
 import type { Transaction } from '../engine/transaction';
-import { PACKED_FIGURES } from './journal-rows';
+import { PACKED_FIGURES, teamCell } from './journal-rows';
 
 /** Reads the journal from its newest alarm on, one slice in each call, so that an alarm's commit can pass between two. */
 
@@ -47,7 +47,7 @@ export class Where {
   /** The column is hidden from the planner, which could otherwise prefer an index that holds a node's whole flood. */
   within({ node, team }: AlarmScope): this {
     if (node) this.and("node || '' = ?", node);
-    return team ? this.and("node || '' IN (SELECT node FROM alarm_teams WHERE team = ?)", team) : this;
+    return team ? this.and("node || '' IN (SELECT node FROM alarm_teams WHERE team = ?)", teamCell(team)) : this;
   }
 
   get sql(): string {

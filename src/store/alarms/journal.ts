@@ -33,7 +33,7 @@ export const JOURNAL = {
       `CREATE TABLE old_alarms (
       id ${name} PRIMARY KEY, alarm text NOT NULL, raised_at bigint NOT NULL, done_at bigint NOT NULL)`,
       'CREATE INDEX old_alarms_done ON old_alarms (done_at)',
-      // The team in each node's latest plan, or an empty text.
+      // The team in each node's latest plan.
       `CREATE TABLE alarm_teams (node ${name} PRIMARY KEY, team ${name} NOT NULL) ${clustered}`,
       `INSERT INTO meta VALUES ('${JOURNAL_IS_NEW}', '')`,
     ],

@@ -3,6 +3,7 @@ import { nextOf } from '../../alarm/next';
 import type { ListedAlarm } from '../../alarm/record';
 import { listingOf, waitingFor } from '../../alarm/story';
 import type { Transaction } from '../engine/transaction';
+import { teamCell } from './journal-rows';
 import { type AlarmScope, type JournalPlace, type JournalQuery, searchSlice, Where } from './journal-search';
 import { readRecords } from './old-alarms';
 import { loadAlarms, STAGE, UNCLEARED } from './rows';
@@ -69,7 +70,7 @@ export async function searchJournal(
 export async function alarmsWithIds(tx: Transaction, ids: string[], { team }: AlarmScope): Promise<ListedAlarm[]> {
   const found = await listingsOf(tx, [...new Set(ids)]);
   if (!team) return found;
-  const nodes = await tx.column<string>('SELECT node FROM alarm_teams WHERE team = $1', team);
+  const nodes = await tx.column<string>('SELECT node FROM alarm_teams WHERE team = $1', teamCell(team));
   return found.filter(({ node }) => nodes.includes(node));
 }
 
