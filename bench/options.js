@@ -12,6 +12,7 @@ const BY_DEFAULT = [
   'workbook',
   'alarms',
   'repeats',
+  'board',
   'conditions',
   'idle',
   'cluster',
