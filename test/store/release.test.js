@@ -124,7 +124,7 @@ describe('The alarms that version 1.1.0 left open', () => {
     sms.now = madeAt;
     const desk = new Desk(sms).with({ groupSeconds: 60 });
     const byCode = (list) => list.toSorted((a, b) => a.code - b.code);
-    const added = { waitingFor: undefined, unseen: undefined, severity: undefined, to: undefined };
+    const added = { next: undefined, waitingFor: undefined, unseen: undefined, severity: undefined, to: undefined };
     const asReleased = (alarm) => JSON.parse(JSON.stringify({ ...alarm, ...added }));
     assert.deepEqual(byCode(await desk.list()).map(asReleased), byCode(alarms));
     const inJournal = await sms.store.searchJournal({ team: 'team' }, 100);
