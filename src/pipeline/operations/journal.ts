@@ -15,6 +15,8 @@ import type { Parts } from './parts';
 
 const PAGE_ALARMS = 50;
 const CSV_ALARMS_AT_ONCE = 250;
+/** A new alarm waits for the store's present call, so a long list is read in short ones. */
+const LIVE_ALARMS_AT_ONCE = 50;
 const UNSEEN = { most: 100, withinMs: 7 * DAY_MS };
 
 type Given<Filter> = { [Name in keyof Filter]?: unknown };
@@ -108,7 +110,10 @@ export async function boardReport(
 
 /** Those that have not cleared, the open ones first, and then those that cleared lately and wait to be seen. */
 export async function needingAttention(parts: Parts, team: Team): Promise<{ alarms: BoardAlarm[]; isCut?: true }> {
-  const { alarms, isCut } = await parts.store.needingAttention(team.id, ALARMS_LISTED.uncleared, UNSEEN);
+  const { ids, isCut } = await parts.store.needingAttention(team.id, ALARMS_LISTED.uncleared, UNSEEN);
+  const alarms: ListedAlarm[] = [];
+  while (ids.length > 0)
+    alarms.push(...(await parts.store.alarmsWithIds(ids.splice(0, LIVE_ALARMS_AT_ONCE), {}, false)));
   return { alarms: markGone(parts, alarms).map(withoutStory), ...(isCut && { isCut }) };
 }
 

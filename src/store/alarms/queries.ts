@@ -67,8 +67,13 @@ export async function searchJournal(
   return { alarms: await listingsOf(tx, ids), next };
 }
 
-export async function alarmsWithIds(tx: Transaction, ids: string[], { team }: AlarmScope): Promise<ListedAlarm[]> {
-  const found = await listingsOf(tx, [...new Set(ids)]);
+export async function alarmsWithIds(
+  tx: Transaction,
+  ids: string[],
+  { team }: AlarmScope,
+  hasStories?: boolean,
+): Promise<ListedAlarm[]> {
+  const found = await listingsOf(tx, [...new Set(ids)], hasStories);
   if (!team) return found;
   const nodes = await tx.column<string>('SELECT node FROM alarm_teams WHERE team = $1', teamCell(team));
   return found.filter(({ node }) => nodes.includes(node));
@@ -79,7 +84,7 @@ export async function needingAttention(
   team: string,
   mostUncleared: number,
   { most, withinMs }: { most: number; withinMs: number },
-): Promise<{ alarms: ListedAlarm[]; isCut: boolean }> {
+): Promise<{ ids: string[]; isCut: boolean }> {
   const uncleared = await unclearedIds(tx, { team, limit: mostUncleared + 1 });
   const { sql, parameters } = new Where().and('unseen_at > ?', tx.now - withinMs).within({ team });
   const unseen = await tx.column<string>(
@@ -88,7 +93,7 @@ export async function needingAttention(
     most + 1,
   );
   return {
-    alarms: await listingsOf(tx, [...uncleared.slice(0, mostUncleared), ...unseen.slice(0, most)], false),
+    ids: [...uncleared.slice(0, mostUncleared), ...unseen.slice(0, most)],
     isCut: uncleared.length > mostUncleared || unseen.length > most,
   };
 }
