@@ -20,7 +20,9 @@ export function Wall(): VNode {
   const { state, error } = live;
   const isLive = live.link === 'live';
   const title = useAnswer('GET about', {}, { version: isLive }).answer?.title || t('view.alarms');
-  useEffect(() => void (document.title = title), [title]);
+  useEffect(() => {
+    document.title = title;
+  }, [title]);
   return (
     <div class={`wall ${isLive ? '' : 'stale'}`}>
       <header>
