@@ -1,6 +1,8 @@
 // Remakes the board's pictures in docs/images. Given a folder, it also saves every view there, in both themes.
+const { once } = require('node:events');
 const { mkdirSync } = require('node:fs');
 const { join } = require('node:path');
+const { isMainThread, Worker, workerData } = require('node:worker_threads');
 const { stepsOf, teamOf } = require('../test/store/alarms/desk');
 const { AlarmRig } = require('../test/pipeline/alarm-rig');
 const { BoardPage } = require('../test/support/board-page');
@@ -17,12 +19,12 @@ const [folder, locale = 'en-GB'] = process.argv.slice(2);
 const people = ['Ana', 'Bo', 'Cy'].map((name, index) => ({ name, number: `+44207946001${index}` }));
 const TEAM = { people, name: 'Waterworks', rota: 'weekly', rotaStart: '2026-01-05T08:00', timeZone: 'Europe/Madrid' };
 const FLOW = [
-  { id: 'sandbox', type: 'sms-provider', kind: 'sandbox' },
+  { id: 'phone', type: 'sms-provider', kind: 'sandbox' },
   { id: 'team', type: 'sms-team', ...TEAM },
   {
     id: 'alarm',
     type: 'sms-alarm',
-    provider: 'sandbox',
+    provider: 'phone',
     team: 'team',
     steps: stepsOf('@oncall', '@next'),
     groupSeconds: 0,
@@ -42,7 +44,9 @@ async function liveAMonth(location) {
   const { below, pick, chance } = seeded(7);
   const clock = new TestClock(Date.now() - 30 * DAY_MS);
   const plan = { team: teamOf(TEAM), steps: stepsOf('@oncall', '@next') };
-  const rig = new AlarmRig(plan, { clock, store: { location } }).start({ sandbox: { kind: 'sandbox' } });
+  const rig = new AlarmRig(plan, { clock, store: { location, alarmRetentionDays: 400 } }).start({
+    phone: { kind: 'sandbox' },
+  });
   while (clock.now() < Date.now() - DAY_MS / 2) {
     const [key, text] = FAULTS[Math.min(below(5), below(5))];
     await rig.alarm.raise({ key, text, msg: {} });
@@ -135,7 +139,8 @@ async function main() {
   if (folder) mkdirSync(folder, { recursive: true });
   const red = new NodeRed();
   mkdirSync(join(red.userDir, 'sms'));
-  await liveAMonth(join(red.userDir, 'sms'));
+  // The store's lock is freed only when its thread ends.
+  await once(new Worker(__filename, { workerData: join(red.userDir, 'sms') }), 'exit');
   const [browser] = await Promise.all([launchBrowser(), red.start(FLOW)]);
   try {
     await raiseToday(red);
@@ -147,4 +152,4 @@ async function main() {
   }
 }
 
-void main().then(() => process.exit());
+void (isMainThread ? main() : liveAMonth(workerData)).then(() => process.exit());

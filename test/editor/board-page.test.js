@@ -16,14 +16,14 @@ const WALL_KEY = 'the-key-of-the-control-room';
 const MARKUP = '<img src=x onerror="document.title=1"> & <b>Pump</b>';
 
 const flowAt = (publicUrl) => [
-  { id: 'sandbox', type: 'sms-provider', kind: 'sandbox', country: 'ES' },
+  { id: 'phone', type: 'sms-provider', kind: 'sandbox', country: 'ES' },
   {
     ...{ id: 'team', type: 'sms-team', name: 'Waterworks', people: [ANA, BO, CY], timeZone: 'Europe/Madrid' },
     // Ana's turn began yesterday.
     ...{ rota: 'weekly', rotaStart: `${new Date(Date.now() - 86_400_000).toISOString().slice(0, 10)}T00:00` },
   },
   {
-    ...{ id: 'alarm', type: 'sms-alarm', provider: 'sandbox', team: 'team', groupSeconds: 0 },
+    ...{ id: 'alarm', type: 'sms-alarm', provider: 'phone', team: 'team', groupSeconds: 0 },
     steps: ['@oncall', '@next'].map((to) => ({ to, waitSeconds: 3600 })),
     alertText: 'ALARM {{code}}: {{text}}\n{{link}}',
     wires: [['taken'], [], []],

@@ -4,6 +4,9 @@ import { LOCALE, t } from './texts';
 
 /** The board goes by the server's clock and the team's zone, since a phone's may be others. */
 
+/** A date that is nearer than this needs no year. */
+const NEAR_MS = 150 * DAY_MS;
+
 let leadMs = 0;
 let zone = zoneName();
 const formats = new Map<string, Intl.DateTimeFormat>();
@@ -52,16 +55,16 @@ export function clockText(time: number, withSeconds: boolean = false): string {
 
 /** Of a date such as `2027-04-05`. */
 export function dayText(day: string, withWeekday: boolean = true): string {
-  const year = day.slice(0, 4) === dayOf(now()).slice(0, 4) ? undefined : 'numeric';
+  const year = Math.abs(Date.parse(day) - now()) < NEAR_MS ? undefined : 'numeric';
   const weekday = withWeekday ? 'short' : undefined;
   return format(Date.parse(day), { timeZone: 'UTC', weekday, day: 'numeric', month: 'short', year });
 }
 
-/** With its day, unless that is today. */
+/** With its day. A line never breaks inside it. */
 export function timeText(iso: string): string {
   const time = Date.parse(iso);
   const day = dayOf(time);
-  return day === dayOf(now()) ? t('time.today', { time: clockText(time) }) : `${dayText(day)}, ${clockText(time)}`;
+  return `${day === dayOf(now()) ? t('time.today') : dayText(day)}, ${clockText(time)}`.replaceAll(' ', '\u00a0');
 }
 
 /** English and Spanish write these units alike. */

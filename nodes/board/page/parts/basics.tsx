@@ -56,12 +56,11 @@ export function Action({ icon, isMain, label, isHeld, run, children }: ActionPro
   );
 }
 
-export function Field({ label, hint, children }: Parent & { label: string; hint?: string }): VNode {
+export function Field({ label, children }: Parent & { label: string }): VNode {
   return (
     <label class="field">
       <span>{label}</span>
       {children}
-      {hint && <small>{hint}</small>}
     </label>
   );
 }

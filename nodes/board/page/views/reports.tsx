@@ -32,7 +32,10 @@ export function Reports({ params }: { params: Record<string, string> }): VNode {
       <Heading>{t('view.reports')}</Heading>
       <Choice
         legend={t('report.period')}
-        options={PERIOD_DAYS.map((count) => [count, t('report.lastDays', { count })])}
+        options={PERIOD_DAYS.map((count) => [
+          count,
+          t(count === 365 ? 'report.lastYear' : 'report.lastDays', { count }),
+        ])}
         value={days}
         onChange={(chosen) => location.replace(linkTo('reports', { days: chosen }))}
       />
@@ -45,7 +48,9 @@ function Report({ report, period }: { report: BoardReport; period: JournalFilter
   const { total, days, frequent, unanswered, people } = report;
   if (total.count === 0) return <p class="card empty">{t('report.none')}</p>;
   const toJournal = (text: string, filter: JournalFilter): VNode => (
-    <a href={linkTo('journal', { ...period, ...filter })}>{text}</a>
+    <a href={linkTo('journal', { ...period, ...filter })}>
+      {text.split('/').flatMap((part, index) => (index === 0 ? part : ['/', <wbr />, part]))}
+    </a>
   );
   const ofKey = (row: ReportRow & { key: string }): Line => {
     const name = row.key || t('silences.noKey');

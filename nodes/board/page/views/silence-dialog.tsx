@@ -13,10 +13,15 @@ import { useAnswer } from '../use-answer';
 
 const PRESET_MINUTES = [30, 60, 240, 480, 1440];
 const STATED = 0;
+const KEYS_OFFERED = 200;
 
 /** The groups that a key belongs to, the narrowest first, such as `station/07/*`. */
 function widerKeys(key: string): string[] {
   return [...key.matchAll(/\//g)].map(({ index }) => `${key.slice(0, index)}/*`).reverse();
+}
+
+function scopesOf(key: string): [key: string, text: string][] {
+  return [key, ...widerKeys(key).slice(0, 2)].map((one) => [one, one || t('silences.noKey')]);
 }
 
 export function SilenceDialog({ alarm, onClose }: { alarm?: BoardAlarm; onClose(): void }): VNode {
@@ -41,7 +46,8 @@ export function SilenceDialog({ alarm, onClose }: { alarm?: BoardAlarm; onClose(
   const isCovered = (one: string): boolean => covers({ key: wanted }, { node: '', key: one });
   const present = state.alarms.filter((one) => groupOf(one) !== 'ended' && isCovered(one.key)).length;
   const reach = (): string => {
-    if (wanted === '' || isOwnKey) return t('silence.keyHint');
+    if (isOwnKey) return '';
+    if (wanted === '') return t('silence.keyHint');
     if (present > 0) return t('silence.covers', { count: present });
     return t(keys.some(isCovered) ? 'silence.coversRecent' : 'silence.coversNone');
   };
@@ -51,34 +57,26 @@ export function SilenceDialog({ alarm, onClose }: { alarm?: BoardAlarm; onClose(
   return (
     <Dialog title={title} verb={t('silence.button')} submit={submit} onClose={onClose}>
       <p>{t('silence.means')}</p>
-      <Field label={t('key')} hint={reach()}>
-        <input
-          list="keys"
-          required={!isOwnKey}
-          autocapitalize="none"
-          spellcheck={false}
-          value={key}
-          onInput={(event) => setKey(event.currentTarget.value)}
-        />
-      </Field>
-      <datalist id="keys">
-        {[...new Set(keys.slice(0, 200).flatMap((one) => [one, ...widerKeys(one)]))].sort().map((one) => (
-          <option key={one} value={one} />
-        ))}
-      </datalist>
-      {alarm && widerKeys(alarm.key).length > 0 && (
-        <Choice
-          legend={t('silence.scope')}
-          options={[
-            [alarm.key, t('silence.thisKey')],
-            ...widerKeys(alarm.key)
-              .slice(0, 2)
-              .map((one): [string, string] => [one, one]),
-          ]}
-          value={key}
-          onChange={setKey}
-        />
+      {alarm ? (
+        <Choice legend={t('silence.scope')} options={scopesOf(alarm.key)} value={key} onChange={setKey} />
+      ) : (
+        <Field label={t('key')}>
+          <input
+            list="keys"
+            required
+            autocapitalize="none"
+            spellcheck={false}
+            value={key}
+            onInput={(event) => setKey(event.currentTarget.value)}
+          />
+          <datalist id="keys">
+            {[...new Set(keys.slice(0, KEYS_OFFERED).flatMap((one) => [one, ...widerKeys(one)]))].sort().map((one) => (
+              <option key={one} value={one} />
+            ))}
+          </datalist>
+        </Field>
       )}
+      <small role="status">{reach()}</small>
       <Choice
         legend={t('silence.lasts')}
         options={[...lengths, [STATED, t('silence.stated')]]}
