@@ -36,7 +36,7 @@ const flowAt = (publicUrl) => [
 function proxyTo(port) {
   const server = http.createServer((request, response) => {
     const { method, headers, url } = request;
-    const frame = `<iframe height="600" src="http://127.0.0.1:${port}/nodes/sms-board?wall=${WALL_KEY}"></iframe>`;
+    const frame = `<iframe height="600" src="http://127.0.0.1:${port}/things/sms-board?wall=${WALL_KEY}"></iframe>`;
     if (!url.startsWith('/plant/')) return response.writeHead(200, { 'content-type': 'text/html' }).end(frame);
     const onward = http.request(
       { host: '127.0.0.1', port, method, headers, path: url.slice('/plant'.length) },
@@ -65,10 +65,10 @@ describe('The board, in a browser at the size of a phone', function () {
   }
 
   before(async () => {
-    red = new NodeRed({ settings: { httpNodeRoot: '/nodes' } });
+    red = new NodeRed({ settings: { httpNodeRoot: '/things' } });
     red.port = await freePort();
     proxy = await proxyTo(red.port);
-    const root = `http://127.0.0.1:${proxy.address().port}/plant/nodes`;
+    const root = `http://127.0.0.1:${proxy.address().port}/plant/things`;
     url = `${root}/sms-board`;
     [browser] = await Promise.all([launchBrowser(), red.start(flowAt(root))]);
     bo = await (await BoardPage.open(browser, `${url}/`)).signIn(red, BO.number);
