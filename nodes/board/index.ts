@@ -58,7 +58,8 @@ function open(
     problems.push("The board's provider is deleted or disabled, so nobody can sign in. Choose another in its form.");
   if (settings.httpNodeRoot === false)
     problems.push('The board cannot be served while httpNodeRoot is false in settings.js. Set it, and restart.');
-  else node.log(`The board is at ${localAddress(settings, path)}${spec.url && ` and ${spec.url}`}`);
+  else
+    node.log(`The board is at ${[...new Set([localAddress(settings, path), spec.url])].filter(Boolean).join(' and ')}`);
   for (const problem of problems) node.warn(problem);
   if (spec.access === 'open' && !settings.httpNodeAuth && [settings.httpNodeMiddleware ?? []].flat().length === 0)
     node.warn(
