@@ -5,13 +5,14 @@ import { timeText } from './time';
 
 /** Sorts alarms by what they need, and words how each stands. */
 
-export type AnyAlarm = WallAlarm & Partial<Pick<BoardAlarm, 'replaced' | 'unseen' | 'seenBy' | 'reminding' | 'step'>>;
+export type AnyAlarm = WallAlarm &
+  Partial<Pick<BoardAlarm, 'replaced' | 'lapsed' | 'unseen' | 'seenBy' | 'reminding' | 'step'>>;
 
 export const GROUPS = ['open', 'taken', 'held', 'ended'] as const;
 export type Group = (typeof GROUPS)[number];
 
-export function groupOf({ state, replaced, open, silencedUntil, waitsUntil }: AnyAlarm): Group {
-  if (state === 'cleared' || replaced) return 'ended';
+export function groupOf({ state, replaced, lapsed, open, silencedUntil, waitsUntil }: AnyAlarm): Group {
+  if (state === 'cleared' || replaced || lapsed) return 'ended';
   if (!open) return 'taken';
   return silencedUntil || waitsUntil ? 'held' : 'open';
 }
