@@ -57,8 +57,8 @@ onBothStores('A sensitive text', ({ start, keep }) => {
     const code = await rig.code();
     assertLacks(await rig.stored(), code);
     const [message] = rig.fake.messages;
-    rig.fake.report(message, 'undelivered', { text: message.text });
-    rig.fake.report({ ...message, providerIds: ['fffff'] }, 'delivered', { text: message.text });
+    rig.fake.report(message, 'undelivered', { extraText: `text:${message.text}` });
+    rig.fake.report({ ...message, providerIds: ['fffff'] }, 'delivered', { extraText: `text:${message.text}` });
     const reports = await rig.wait('reports', 2);
     assert.deepEqual(reports.map(({ matched }) => matched).sort(), [false, true]);
     const { token } = await rig.tryCode(ANA, code);
