@@ -13,10 +13,11 @@ async function shown(rig) {
   const records = await rig.records();
   const ask = (action, payload) => rig.query(action, payload, 'main').catch(({ message }) => message);
   const answers = [records, rig.all.map(({ sms }) => sms), rig.log, rig.status('main'), await rig.editor.overview()];
-  for (const action of ['logs', 'reports', 'inbox', 'stats', 'usage', 'metrics', 'alarms', 'optOuts'])
+  for (const action of ['logs', 'inbox', 'stats', 'usage', 'metrics', 'alarms', 'optOuts'])
     answers.push(await ask(action, {}));
   for (const { id, providerId } of records) {
     answers.push(await ask('status', { id }), await ask('logs', { id }), await ask('status', { providerId }));
+    answers.push(await ask('reports', { messageId: providerId }));
   }
   for (const action of ['messages', 'phone']) answers.push(await rig.pipeline.operations.serve(action, {}, {}));
   for await (const piece of rig.editor.exportMessages({})) answers.push(piece);
@@ -131,7 +132,7 @@ onBothStores('A sensitive text', ({ start, keep }) => {
     }));
     const body = JSON.stringify({ results });
     rig.fake.fail({ when: ({ path }) => path.endsWith('/reports'), status: 200, type: 'application/json', body });
-    const answer = await rig.query('reports', {}, 'main');
+    const answer = await rig.query('reports', { bulkId: 'all' }, 'main');
     assert.match(JSON.stringify(rig.status('main')), /reported as failed/);
     assertLacks(JSON.stringify(answer) + (await shown(rig)) + (await rig.stored()));
   });

@@ -191,7 +191,7 @@ onBothStores('Signing in to a board', ({ start, keep, isShared }) => {
       await rig.until(() => rig.fake.messages.length === 5);
       const firstWords = rig.fake.messages.map(({ text }) => text.split(' ')[0]);
       assert.deepEqual(firstWords.slice(3), ['Your', 'Campaign']);
-      await rig.query('pause', { all: true });
+      await rig.query('pause', {});
       assert.ok(await rig.tryCode(ANA, await rig.code()));
     });
 
