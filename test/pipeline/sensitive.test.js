@@ -92,6 +92,18 @@ onBothStores('A sensitive text', ({ start, keep }) => {
     assert.deepEqual(await texts(), ['***', '***', '***']);
   });
 
+  it('is left out of an acceptance that quotes it', async () => {
+    const rig = await withInfobip();
+    const handle = rig.fake.handle.bind(rig.fake);
+    rig.fake.handle = (request) => {
+      const answer = handle(request);
+      const echo = `"text":${JSON.stringify(rig.fake.messages[0]?.text ?? '')},"messageId"`;
+      return isSend(request) ? { ...answer, body: answer.body.replace('"messageId"', echo) } : answer;
+    };
+    const code = await rig.code();
+    assertLacks((await shown(rig)) + (await rig.stored()), code);
+  });
+
   for (const [how, spell] of [
     ['whole', (text) => text],
     ['escaped and cut short', (text) => encodeURIComponent(text).slice(0, 49)],

@@ -5,6 +5,7 @@ const { PEOPLE, teamOf } = require('../store/alarms/desk');
 const { RunningClock } = require('../support/clock');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { numbered } = require('../support/rig');
+const { until } = require('../support/wait');
 const { codeIn, onBothStores } = require('./sign-in-rig');
 
 const { Ana: ANA, Bo: BO } = PEOPLE;
@@ -62,6 +63,26 @@ onBothStores('Signing in to a board', ({ start, keep, isShared }) => {
       assert.equal(await rig.tryCode(BO, second), undefined);
       assert.deepEqual((await rig.rows('board_codes')).map((row) => row[6]).sort(), [4, 5]);
     });
+
+    if (isShared) {
+      it('opens one session although two instances have both read it', async () => {
+        const rig = await start();
+        const { connect, clock, fake } = rig;
+        const code = await rig.code();
+        const other = await start({ connect, clock, fake, instance: 'two' });
+        let tries;
+        await (
+          await connect('three')
+        ).database.transaction(async (sql) => {
+          await sql.query('SELECT id FROM board_codes FOR UPDATE');
+          tries = Promise.all([rig, other].map((one) => one.tryCode(ANA, code)));
+          await until(
+            async () => (await sql.query('SELECT DISTINCT pid FROM pg_locks WHERE NOT granted')).length === 2,
+          );
+        });
+        assert.equal((await tries).filter(Boolean).length, 1);
+      });
+    }
 
     it('is not voided by a later one', async () => {
       const rig = await start();
