@@ -111,12 +111,6 @@ export class Sessions {
     if (TOKEN.test(token)) await this.parts.alarms.signedIn.signOut(digest(token));
   }
 
-  /** For after a deploy. A team that is not deployed may come back, so it ends nothing. */
-  async followTeam(): Promise<void> {
-    const { team } = this;
-    if (team) await this.parts.alarms.signedIn.followTeam(team);
-  }
-
   private async sendCode(number: string, language?: string): Promise<void> {
     const { store } = this.parts;
     const { signedIn } = this.parts.alarms;
