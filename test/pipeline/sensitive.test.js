@@ -92,16 +92,18 @@ onBothStores('A sensitive text', ({ start, keep }) => {
     assert.deepEqual(await texts(), ['***', '***', '***']);
   });
 
-  it('is left out of an acceptance that quotes it', async () => {
+  it("is left out of the provider's answer that is kept with it", async () => {
     const rig = await withInfobip();
     const handle = rig.fake.handle.bind(rig.fake);
     rig.fake.handle = (request) => {
       const answer = handle(request);
-      const echo = `"text":${JSON.stringify(rig.fake.messages[0]?.text ?? '')},"messageId"`;
+      const echo = `"text":${JSON.stringify(rig.fake.log[0]?.text ?? '')},"messageId"`;
       return isSend(request) ? { ...answer, body: answer.body.replace('"messageId"', echo) } : answer;
     };
-    const code = await rig.code();
-    assertLacks((await shown(rig)) + (await rig.stored()), code);
+    rig.fake.rejections.set(ANA.slice(1), 52);
+    await rig.ask(ANA);
+    await rig.until(() => rig.log.some((line) => line.includes('could not text')));
+    assertLacks((await shown(rig)) + (await rig.stored()), codeIn(rig.fake.log[0].text));
   });
 
   for (const [how, spell] of [

@@ -163,15 +163,15 @@ export class Board {
     return { title: this.title, access, ...(access === 'open' && { names: this.team.people.map(({ name }) => name) }) };
   }
 
-  private requestCode(params: BoardRequest['params']): BoardAnswer {
-    this.requireSignIn();
+  private async requestCode(params: BoardRequest['params']): Promise<BoardAnswer> {
+    await this.requireSignIn();
     const { number, language } = read('POST sign-in', { number: required(TEXT), language: OPTIONAL }, params);
     this.sessions.requestCode(number, language);
     return { json: {} };
   }
 
   private async signIn(params: BoardRequest['params']): Promise<BoardAnswer> {
-    this.requireSignIn();
+    await this.requireSignIn();
     const { number, code } = read('POST session', { number: required(TEXT), code: required(TEXT) }, params);
     const session = await this.inTime(this.sessions.open(number, code));
     if (!session)
@@ -200,10 +200,9 @@ export class Board {
     return answer;
   }
 
-  private requireSignIn(): void {
+  private async requireSignIn(): Promise<void> {
     if (this.spec.access === 'open') throw new Refusal('invalid', 'This board is open, and has no signing in.');
-    const { storeFault } = this.parts.alarms.signedIn;
-    if (storeFault) throw new Refusal('store', storeFault.message);
+    await this.inTime(this.parts.alarms.signedIn.requireStore());
   }
 
   private inTime<Result>(work: Promise<Result>): Promise<Result> {
