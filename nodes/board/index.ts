@@ -3,7 +3,7 @@ import type { Pipeline } from '../../src/pipeline/pipeline';
 import { pipelineOf } from '../runtime/host';
 import { onClose, pipelineStatus } from '../runtime/node';
 import type { Node, Red } from '../runtime/red';
-import { MISCONFIGURED } from '../runtime/status';
+import { MISCONFIGURED, StatusLine } from '../runtime/status';
 import { localAddress } from './paths';
 import { BoardServer } from './server';
 import { type BoardSetup, setupOf } from './spec';
@@ -16,7 +16,7 @@ export = function register(RED: Red): void {
     function (config) {
       RED.nodes.createNode(this, config);
       const fail = (problem: string): void => {
-        this.status(MISCONFIGURED);
+        new StatusLine(this, () => MISCONFIGURED).update();
         this.error(problem);
       };
       // Mending another board's path does not restart this node, so it tries again after each deploy.
