@@ -15,7 +15,7 @@ describe("A board's use of the store", () => {
   const count = (name) => calls.filter((one) => one === name).length;
   const pollAll = () => Promise.all(Array.from({ length: 50 }, () => ask('GET alarms')));
 
-  beforeEach(() => {
+  beforeEach(async () => {
     [clock, calls] = [new TestClock(), []];
     const openReal = storeInThisThread();
     const open = async (...args) => {
@@ -33,6 +33,9 @@ describe("A board's use of the store", () => {
     const added = rig.pipeline.addBoard(SPEC);
     rig.closers.push(added.close);
     board = added.board;
+    // The end of a deploy counts as a change.
+    await ask('GET rota');
+    await clock.settle();
   });
 
   it('reads once for all who poll, and lists the alarms again only after a change', async () => {
