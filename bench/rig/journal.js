@@ -1,6 +1,7 @@
 const { oldAlarmOf } = require('../../dist/src/alarm/outcome');
 const { newId } = require('../../dist/src/common/id');
 const { writeJournal } = require('../../dist/src/store/alarms/journal-rows');
+const { packOld } = require('../../dist/src/store/alarms/old-record');
 const { loadAlarms, saveAlarms } = require('../../dist/src/store/alarms/rows');
 const { Transaction } = require('../../dist/src/store/engine/transaction');
 const { SqliteDatabase } = require('../../dist/src/store/sqlite/database');
@@ -48,12 +49,7 @@ async function fillJournal(folder, { count, days, people }) {
       const old = alarms.filter(({ raisedAt }) => raisedAt < now - RECENT_MS).map(oldAlarmOf);
       await tx.runBatch(
         'INSERT INTO old_alarms SELECT * FROM ROWS($1, id text, alarm text, raised_at bigint, done_at bigint) AS r',
-        old.map((alarm) => [
-          alarm.id,
-          JSON.stringify({ ...alarm, alerts: undefined }),
-          alarm.raisedAt,
-          alarm.clearedAt,
-        ]),
+        old.map((alarm) => [alarm.id, packOld(alarm), alarm.raisedAt, alarm.clearedAt]),
       );
       await writeJournal(
         tx,

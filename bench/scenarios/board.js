@@ -13,8 +13,8 @@ const { startSink } = require('../rig/sinks');
 const PEOPLE = ['Ana', 'Bo', 'Cy'].map((name, index) => ({ name, number: `+3460000001${index}` }));
 const BOARDS = 50;
 const CALLS = 5;
-const RAISES = { warmUp: 20, count: 60, gapMs: 90 };
-const WATCH_MS = 5000;
+const RAISES = { warmUp: 30, count: 50, gapMs: 60 };
+const WATCH_MS = 4000;
 /** Lets the writing for the sign-in codes and their reports end. */
 const SETTLE_MS = 3000;
 

@@ -43,7 +43,27 @@ export class Tally {
 
 function medianSeconds(times: number[]): number | null {
   if (times.length === 0) return null;
-  const sorted = new Float64Array(times).sort();
   const middle = (times.length - 1) / 2;
-  return Math.round(((sorted[Math.floor(middle)] ?? 0) + (sorted[Math.ceil(middle)] ?? 0)) / 2) / 1000;
+  return Math.round((ranked(times, Math.floor(middle)) + ranked(times, Math.ceil(middle))) / 2) / 1000;
+}
+
+/** The value that would be at this place if they were sorted. It reorders them, and takes a fraction of a sort's time. */
+function ranked(values: number[], place: number): number {
+  const at = (index: number): number => values[index] as number;
+  for (let low = 0, high = values.length - 1; low < high;) {
+    const pivot = at(place);
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (at(left) < pivot) left++;
+      while (at(right) > pivot) right--;
+      if (left > right) break;
+      const value = at(left);
+      values[left++] = at(right);
+      values[right--] = value;
+    }
+    if (right < place) low = left;
+    if (left > place) high = right;
+  }
+  return at(place);
 }

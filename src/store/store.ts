@@ -8,7 +8,7 @@ import type { OperationName, Operations } from './features';
 /** The store as the pipeline sees it, with the types and the few functions that go with its calls. */
 
 export { unpackFigures } from './alarms/journal-rows';
-export type { AlarmScope, JournalPlace, JournalQuery } from './alarms/journal-search';
+export type { AlarmScope, FigureSlice, JournalPlace, JournalQuery } from './alarms/journal-search';
 export { ALARM_CHANNEL, type AlarmNews } from './alarms/rows';
 export type { Ending, Session } from './board/sessions';
 export type { Signal, StoreListener } from './engine/database';

@@ -1,10 +1,11 @@
 import type { ReportRow } from '../../alarm/report';
 import { type Counted, Tally } from '../../alarm/tally';
+import { nextTurn } from '../../common/async';
 import { SmsError } from '../../common/errors';
 import { fromLocal, toLocal } from '../../common/local-time';
 import { DAY_MS, isoTime } from '../../common/time';
 import { getOrMake } from '../../common/values';
-import { type JournalPlace, type JournalQuery, unpackFigures } from '../../store/store';
+import { type FigureSlice, type JournalQuery, unpackFigures } from '../../store/store';
 import type { BoardReport } from '../views';
 import { ALARM_PERIOD, ALARM_SCOPE, periodOf, scopeOf } from './alarm-search';
 import { oneOf, type ParamsOf } from './params';
@@ -76,14 +77,16 @@ export function refuseInMemory({ store }: Parts): void {
 
 async function countInto(parts: Parts, query: JournalQuery, counters: Pick<Tally, 'add'>[]): Promise<void> {
   refuseInMemory(parts);
-  let before: JournalPlace | undefined;
-  do {
-    const { packed, next } = await parts.store.journalFigures({ ...query, before });
-    unpackFigures(packed, (alarm) => {
-      for (const counter of counters) counter.add(alarm);
-    });
-    before = next;
-  } while (before);
+  const count = (alarm: Counted): void => {
+    for (const counter of counters) counter.add(alarm);
+  };
+  let slice: FigureSlice | undefined = await parts.store.journalFigures(query);
+  while (slice) {
+    const { packed, next }: FigureSlice = slice;
+    // The store's thread reads the next slice while this one is counted.
+    const coming = next && parts.store.journalFigures({ ...query, before: next });
+    [slice] = await Promise.all([coming, nextTurn().then(() => unpackFigures(packed, count))]);
+  }
 }
 
 /** Days come oldest first, and keys and people with the most alarms first. */

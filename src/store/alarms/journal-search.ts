@@ -112,11 +112,16 @@ export async function searchSlice(
   return { ids: places.map(([, id]) => id), next: places[limit - 1] ?? next };
 }
 
-/** The figures of the next slice, for `unpackFigures`. */
+export interface FigureSlice {
+  /** For `unpackFigures`. */
+  packed: string;
+  next?: JournalPlace;
+}
+
 export async function journalFigures(
   tx: Transaction,
   query: Pick<JournalQuery, 'node' | 'team' | 'since' | 'until' | 'before'>,
-): Promise<{ packed: string; next?: JournalPlace }> {
+): Promise<FigureSlice> {
   const { where, next } = await sliceOf(tx, query);
   const sql = `SELECT ${PACKED_FIGURES} FROM journal WHERE ${where.sql}`;
   const [packed] = await tx.column<string | null>(sql, ...where.parameters);

@@ -5,6 +5,7 @@ import { PURGE_AT_ONCE, retentionOf } from '../engine/housekeeping';
 import type { Transaction } from '../engine/transaction';
 import { setValue, value } from '../engine/values';
 import { deleteFromJournal, type JournalRow, noteTeam, writeJournal } from './journal-rows';
+import { packOld, unpackOld } from './old-record';
 import { ALARMS_AT_ONCE } from './rows';
 import { contextOf, lockAlarms } from './work';
 
@@ -18,6 +19,7 @@ const TABLES = ['alarms', 'old_alarms'] as const;
 /** Without their alerts, and also where a salvage has lost their plan. */
 export async function readRecords(tx: Transaction, table: (typeof TABLES)[number], ids: string[]): Promise<Alarm[]> {
   const rows = await tx.queryBatch<[string]>(`SELECT alarm FROM ${table} WHERE id IN LIST($1, text)`, ids);
+  if (table === 'old_alarms') return rows.map(([json]) => unpackOld(json));
   const alarms = rows.map(([json]) => Object.assign(JSON.parse(json) as Alarm, { alerts: [] }));
   for (const alarm of alarms)
     if (!alarm.since) upgradeAlarm(alarm, (await contextOf(tx, alarm.node))?.plan ?? { steps: [] });
@@ -37,7 +39,7 @@ export async function keepAsOld(tx: Transaction, ends: Map<string, number>): Pro
   await tx.runBatch(
     `INSERT INTO old_alarms SELECT * FROM ROWS($1, id text, alarm text, raised_at bigint, done_at bigint) AS r WHERE true
      ON CONFLICT DO NOTHING`,
-    kept.map((alarm) => [alarm.id, jsonOf(alarm), alarm.raisedAt, endOf(alarm)]),
+    kept.map((alarm) => [alarm.id, packOld(alarm), alarm.raisedAt, endOf(alarm)]),
   );
   await writeJournal(
     tx,
@@ -72,7 +74,10 @@ export async function markSeen(tx: Transaction, ids: string[], name: string): Pr
   await lockAlarms(tx);
   for (const table of TABLES) {
     const seen = (await readRecords(tx, table, ids)).filter((alarm) => see(alarm, name, tx.now));
-    for (const alarm of seen) await tx.run(`UPDATE ${table} SET alarm = $2 WHERE id = $1`, alarm.id, jsonOf(alarm));
+    for (const alarm of seen) {
+      const json = table === 'old_alarms' ? packOld(alarm) : JSON.stringify({ ...alarm, alerts: undefined });
+      await tx.run(`UPDATE ${table} SET alarm = $2 WHERE id = $1`, alarm.id, json);
+    }
     await writeJournal(
       tx,
       seen.map((alarm) => ({ alarm })),
@@ -102,8 +107,4 @@ export async function remakeJournal(tx: Transaction): Promise<void> {
     }
   }
   await setValue(tx, JOURNAL_IS_NEW, null);
-}
-
-function jsonOf(alarm: Alarm): string {
-  return JSON.stringify({ ...alarm, alerts: undefined });
 }
