@@ -84,7 +84,7 @@ async function countInto(parts: Parts, query: JournalQuery, counters: Pick<Tally
   while (slice) {
     const { packed, next }: FigureSlice = slice;
     // The store's thread reads the next slice while this one is counted.
-    const coming = next && parts.store.journalFigures({ ...query, before: next });
+    const coming: Promise<FigureSlice> | undefined = next && parts.store.journalFigures({ ...query, before: next });
     [slice] = await Promise.all([coming, nextTurn().then(() => unpackFigures(packed, count))]);
   }
 }
@@ -99,7 +99,7 @@ export async function alarmReport(parts: Parts, params: ParamsOf<typeof ALARM_RE
     since = Math.max(since ?? -Infinity, fromLocal(sentSince, zone()));
     until = Math.min(until ?? Infinity, fromLocal(sentUntil, zone()));
   }
-  const groups = by === 'day' ? byDay(zone()) : by === 'key' ? byKey() : byPerson();
+  const groups = { key: byKey, day: () => byDay(zone()), person: byPerson }[by]();
   await countInto(parts, { ...scope, since, until }, [groups]);
   return by === 'day' ? [...groups.tallies.keys()].sort().map((day) => groups.rowOf(day)) : groups.ranked('count');
 }
