@@ -115,6 +115,10 @@ async function shootViews(browser, red, colorScheme) {
   await shoot('lost', '.lost');
   await page.context().setOffline(false);
 
+  const browserSettings = await page.context().newCDPSession(page);
+  await browserSettings.send('Page.setFontSizes', { fontSizes: { standard: 32 } });
+  await shoot('large-text', '.live');
+
   const storageState = await page.context().storageState();
   const wide = { colorScheme, locale, storageState, viewport: { width: 1280, height: 720 }, isMobile: false };
   const desk = await BoardPage.open(browser, url, wide);

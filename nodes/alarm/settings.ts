@@ -1,3 +1,4 @@
+import { hasLink } from '../../src/alarm/link';
 import { WORDING, type Wording } from '../../src/alarm/wording';
 import type { SettingsTable, TextSetting } from '../../src/sms/settings';
 import { isOneOf } from '../../src/sms/words';
@@ -72,5 +73,8 @@ export function wordsInBoth(first: string[], second: string[]): string[] {
 /** The node's own templates, and the language's for those that are blank. */
 export function wordingOf(language: keyof typeof WORDING, own: Readonly<Record<string, unknown>>): Wording {
   const templates = TEMPLATE_NAMES.map((name) => [name, own[name] || WORDING[language][name]]);
-  return Object.fromEntries(templates) as Wording;
+  const wording = Object.fromEntries(templates) as Wording;
+  // Whoever wants a link for one alarm wants it all the more in a flood.
+  if (hasLink(wording.alertText) && !own.alertGroupText) wording.alertGroupText += '\n{{link}}';
+  return wording;
 }

@@ -74,6 +74,8 @@ export interface Alarm {
   takenAt?: number;
   unansweredAt?: number;
   clearedAt?: number;
+  /** The name of whoever cleared it by hand. */
+  clearedBy?: string;
   /** Its key was raised anew, so nothing more happens to it. */
   superseded?: true;
   chattering?: true;
@@ -229,7 +231,7 @@ export type AlarmCommand = { node: string; key: string } & (
       /** The flow message as JSON. */ origin: string;
     }
   | { action: 'take'; by: Partial<Person>; /** Only if this is still the key's alarm. */ id?: string }
-  | { action: 'clear'; id?: string }
+  | { action: 'clear'; id?: string; /** The name of whoever clears it by hand. */ by?: string }
 );
 
 /** Per alarm node. It counts those that are still being passed from step to step. */

@@ -55,7 +55,7 @@ export type AlarmEvent =
   | { type: 'take'; by: Partial<Person> }
   | { type: 'decline'; by: Person }
   /** A person's clear counts at once, also for an alarm that chatters or delays its clears. */
-  | { type: 'clear'; byHand: boolean }
+  | { type: 'clear'; byHand: boolean; by?: string }
   /** A new alarm takes over its key. */
   | { type: 'supersede' }
   /** Its node or its team was edited. */
@@ -102,6 +102,7 @@ function follow(alarm: Alarm, event: AlarmEvent, context: Context): Effect[] {
     case 'decline':
       return decline(alarm, event.by, context);
     case 'clear':
+      if (event.by && isCurrent(alarm)) alarm.clearedBy = event.by;
       if (event.byHand || quietMsOf(alarm, context.plan) === 0) return clear(alarm, context);
       alarm.since.quiet ??= now;
       return [];

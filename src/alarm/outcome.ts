@@ -27,8 +27,8 @@ export function hasAlerted({ toldByFlow, alerts, story }: Alarm): boolean {
   return toldByFlow === true || alerts.some(({ sent }) => sent) || story.some(({ event }) => event === 'alerted');
 }
 
-const isUnseen = ({ state, takenAt, seenBy }: Alarm): boolean =>
-  state === 'cleared' && takenAt === undefined && seenBy === undefined;
+const isUnseen = ({ state, takenAt, seenBy, clearedBy }: Alarm): boolean =>
+  state === 'cleared' && (takenAt ?? seenBy ?? clearedBy) === undefined;
 
 /** Whether it cleared before anybody took it, and somebody should still learn of it. */
 export function waitsToBeSeen(alarm: Alarm): boolean {
@@ -50,6 +50,7 @@ export function oldAlarmOf(alarm: Alarm): Alarm {
   return {
     ...{ id, node, key, code, text, state, severity, count, stepsBegun, step, round, to, via, by, story },
     ...{ raisedAt, takenAt, unansweredAt, clearedAt, superseded, chattering, earlier, clearedQuietly, seenBy },
+    clearedBy: alarm.clearedBy,
     lapsed: isCurrent(alarm) || undefined,
     since: {},
     alerts: [],

@@ -34,6 +34,8 @@ export interface AlarmRecord {
   raisedAt: string;
   takenAt?: string;
   clearedAt?: string;
+  /** The name of whoever cleared it by hand. */
+  clearedBy?: string;
   /** Its key keeps being raised and cleared, so it clears only once that has been quiet for a while. */
   chattering?: true;
   silencedUntil?: string;

@@ -34,7 +34,7 @@ export function emitAgain(alarm: Alarm): Effect {
 export function enter(alarm: Alarm, state: AlarmState, now: number): Effect {
   alarm.state = state;
   stopWaiting(alarm);
-  const name = state === 'taken' ? alarm.by?.name : undefined;
+  const name = state === 'taken' ? alarm.by?.name : alarm.clearedBy;
   note(alarm, { at: now, event: state, who: name ? [name] : undefined });
   return emit(alarm);
 }
@@ -59,6 +59,7 @@ export function recordOf(alarm: Alarm): AlarmRecord {
     raisedAt: isoTime(raisedAt),
     takenAt: isoTimeIfAny(takenAt),
     clearedAt: isoTimeIfAny(clearedAt),
+    ...(alarm.clearedBy && { clearedBy: alarm.clearedBy }),
     chattering,
     silencedUntil: isoTimeIfAny(alarm.silence?.until),
     waitsUntil: isoTimeIfAny(alarm.opensAt),

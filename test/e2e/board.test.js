@@ -83,7 +83,7 @@ describe('The board, in a real Node-RED', () => {
       await admin('POST', 'sms-admin/on-call', { team: 'pumps' });
     });
 
-    it("lists six weeks of turns, and joins a stand-in to the same person's own turn", async () => {
+    it("lists six weeks of turns, in which a stand-in is apart from the same person's own turn", async () => {
       const { turns, shiftEnds } = (await ana.get('rota')).body;
       assert.deepEqual(
         turns.slice(0, 4).map(({ name }) => name),
@@ -92,7 +92,10 @@ describe('The board, in a real Node-RED', () => {
       assert.deepEqual([turns.length, turns[0].from, turns[0].until], [43, undefined, shiftEnds]);
       const booked = (await ana.post('on-call', { name: 'Bo' })).body;
       const joined = { name: 'Bo', number: pumps.numbers.Bo, until: turns[1].until, standIn: true };
-      assert.deepEqual([booked.turns[0], booked.turns[1], (await ana.state()).onCall], [joined, turns[2], joined]);
+      assert.deepEqual(
+        [booked.turns[0], booked.turns[1], (await ana.state()).onCall],
+        [{ ...joined, until: shiftEnds }, turns[1], joined],
+      );
       assert.equal((await ana.post('on-call', {})).refusal, '400 invalid');
       assert.deepEqual((await ana.post('on-call', { id: booked.standIns[0].id })).body.turns, turns);
 

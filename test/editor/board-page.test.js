@@ -94,6 +94,8 @@ describe('The board, in a browser at the size of a phone', function () {
 
     ana = await BoardPage.open(browser, text.split('\n')[1]);
     await ana.submit('input[type=tel]', '600 00 00 10');
+    await ana.page.locator('input.digits').waitFor();
+    await ana.page.reload();
     await ana.submit('input.digits', '00000');
     await ana.shows('That code is wrong');
     await ana.press('No text? Check the number and try again');
@@ -171,12 +173,12 @@ describe('The board, in a browser at the size of a phone', function () {
     await bo.go('journal');
     await bo.card('Door open').getByText('Cleared, seen by Bo').waitFor();
     await bo.page.getByText('State, person and period').click();
-    await bo.page.getByLabel('Taken by').selectOption('Ana');
+    await bo.submit('input[name=person]', 'ana');
     await bo.card('Door open').waitFor({ state: 'detached' });
     await bo.submit('input[type=search]', '07/LEV');
     await bo.page.reload();
     await bo.card('Pump').waitFor();
-    assert.match(bo.page.url(), /#\/journal\?key=07%2FLEV&person=Ana$/);
+    assert.match(bo.page.url(), /#\/journal\?key=07%2FLEV&person=ana$/);
     const [download] = await Promise.all([bo.page.waitForEvent('download'), bo.page.getByText('CSV').click()]);
     const lines = fs
       .readFileSync(await download.path(), 'utf8')
@@ -196,6 +198,9 @@ describe('The board, in a browser at the size of a phone', function () {
     const faults = [];
     for (const options of [{ colorScheme: 'light' }, { colorScheme: 'dark', locale: 'es-ES' }]) {
       const { page } = await open(url, options);
+      // The Spanish texts are the longer, and here their letters are twice as large too.
+      const browserSettings = await page.context().newCDPSession(page);
+      if (options.locale) await browserSettings.send('Page.setFontSizes', { fontSizes: { standard: 32 } });
       const judge = async (ready) => {
         await page.locator(ready).first().waitFor();
         if (!(await page.evaluate('window.axe'))) await page.evaluate(require('axe-core').source);
@@ -245,6 +250,27 @@ describe('The board, in a browser at the size of a phone', function () {
     assert.deepEqual(faults, []);
   });
 
+  it("names who cleared an alarm, and opens a report's line on that key alone", async () => {
+    await red.inject('alarm', { topic: 'p/1', payload: 'One' }, { topic: 'p/10', payload: 'Ten' });
+    await bo.go('alarms');
+    for (const text of ['One', 'Ten']) {
+      await bo.page.getByRole('link', { name: text, exact: true }).click();
+      await bo.shows('What has happened');
+      await bo.press('Clear');
+      await bo.press('Clear');
+      await bo.page.locator('.story').getByText('Cleared by Bo').waitFor();
+      await bo.go('alarms');
+    }
+    assert.equal(await bo.page.locator('.alarm.ended').count(), 0);
+    await bo.go('reports');
+    await bo.page
+      .getByRole('link', { name: /^p\/ ?1$/ })
+      .first()
+      .click();
+    await bo.card('Cleared by Bo').first().waitFor();
+    assert.deepEqual(await bo.page.locator('.alarm-text').allInnerTexts(), ['One']);
+  });
+
   it('speaks Spanish to a Spanish phone, and lets an open board be used under a chosen name', async () => {
     const guest = await open(url.replace('sms-board', 'open'), { locale: 'es-MX' });
     await guest.submit('input', 'Turno de noche');
@@ -270,7 +296,7 @@ describe('The board, in a browser at the size of a phone', function () {
       ana.requests.filter((address) => !address.startsWith(url)),
       [],
     );
-    assert.equal(ana.requests.filter((address) => !address.includes('/api/')).length, 1);
+    assert.deepEqual(new Set(ana.requests.filter((address) => !address.includes('/api/'))), new Set([url]));
     assert.ok(gzipSync(await (await fetch(url)).text()).length < 100_000);
   });
 

@@ -82,3 +82,11 @@ describe("The alarm node's settings", () => {
     for (const node of alarms) assert.deepEqual(node, { ...node, ...NEW_NODE });
   });
 });
+
+describe("An alarm node's link", () => {
+  it('is in its default text about several alarms too, but is not added to one of its own', () => {
+    const groupTextOf = (more) => read({ alertText: '{{text}} {{link}}', ...more }).spec.wording.alertGroupText;
+    assert.match(groupTextOf(), /ALL\.\n\{\{link\}\}$/);
+    assert.equal(groupTextOf({ alertGroupText: '{{list}}' }), '{{list}}');
+  });
+});

@@ -2,7 +2,8 @@ import type { BoardError, BoardRoutes } from '../../../src/pipeline/views';
 import { t } from './texts';
 import { followServerTime } from './time';
 
-const TIMEOUT_MS = 20_000;
+/** A poll has little to fetch as a rule, and one that hangs keeps the next from finding that the link is back. */
+const TIMEOUT_MS = { poll: 6000, other: 20_000 };
 /** It is taken from the page's own address, to which a proxy may have added a path. */
 const BASE = `${location.origin}${location.pathname.replace(/\/+$/, '')}/api/`;
 
@@ -48,7 +49,7 @@ export async function callIfChanged<Name extends RouteName>(
   knownTag?: string,
 ): Promise<{ answer?: AnswerOf<Name>; tag?: string }> {
   const abort = new AbortController();
-  const timer = setTimeout(() => abort.abort(), TIMEOUT_MS);
+  const timer = setTimeout(() => abort.abort(), TIMEOUT_MS[knownTag ? 'poll' : 'other']);
   const isPost = route.startsWith('POST');
   try {
     const response = await fetch(urlOf(route, params), {

@@ -39,6 +39,7 @@ export function App(): VNode {
   // A deploy may have changed the kind of access.
   const { answer: about } = useAnswer('GET about', {}, { version: `${isSignedOut} ${state?.me} ${link === 'lost'}` });
   const [picked, setPicked] = useState(preference('name') ?? '');
+  const [hasLeft, setLeft] = useState(false);
   const [said, setSaid] = useState<{ text: string; isError?: boolean }>();
   const open = state?.alarms.filter((alarm) => groupOf(alarm) === 'open').length ?? 0;
 
@@ -56,7 +57,8 @@ export function App(): VNode {
     prefer('name', name);
     setPicked(name);
   };
-  if (about && isSignedOut) return <SignIn title={about.title} onSignedIn={() => live.refresh()} />;
+  if (about && isSignedOut)
+    return <SignIn title={about.title} hasEnded={live.confirmedAt > 0 && !hasLeft} onSignedIn={() => live.refresh()} />;
   if (!about || !state) {
     return (
       <main>
@@ -77,6 +79,7 @@ export function App(): VNode {
   };
   const leave = async (): Promise<void> => {
     if (!state.me) return pick('');
+    setLeft(true);
     await call('POST sign-out', {});
     await live.refresh();
   };
@@ -131,8 +134,8 @@ function Shell({ about, board, open, banner, leave }: ShellProps): VNode {
         ))}
       </nav>
       <main>
-        {alarm ? <Details key={alarm} id={alarm} back={cameFrom} /> : <Page params={params} />}
         {zone && <p class="zone">{t('time.zone', { zone })}</p>}
+        {alarm ? <Details key={alarm} id={alarm} back={cameFrom} /> : <Page params={params} />}
       </main>
       <div class="spoken" role="status">
         {open > 0 && t('group.open', { count: open })}

@@ -5,6 +5,7 @@ import './styles/alarms.css';
 import './styles/forms.css';
 import './styles/reports.css';
 import './styles/wall.css';
+import './styles/large-text.css';
 import { WALL_KEY } from './api';
 import { App } from './app';
 import { applyTheme } from './preferences';

@@ -1,12 +1,14 @@
 /** What this browser remembers. A wall has nobody to choose, so its address may say `lang` and `theme`. */
 
-type Name = 'lang' | 'theme' | 'name';
+/** `name` is who uses an open board, and `code` is when and for which number a code was asked for. */
+type Name = 'lang' | 'theme' | 'name' | 'code';
 
 /** A private window or a frame may have no storage. */
 const unstored = new Map<Name, string>();
 
 export function preference(name: Name): string | null {
-  const chosen = unstored.get(name) ?? (name === 'name' ? null : new URLSearchParams(location.search).get(name));
+  const chosen =
+    unstored.get(name) ?? (name === 'lang' || name === 'theme' ? new URLSearchParams(location.search).get(name) : null);
   try {
     return chosen ?? localStorage.getItem(`sms-board-${name}`);
   } catch {

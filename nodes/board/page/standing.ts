@@ -6,7 +6,7 @@ import { timeText } from './time';
 /** Sorts alarms by what they need, and words how each stands. */
 
 export type AnyAlarm = WallAlarm &
-  Partial<Pick<BoardAlarm, 'replaced' | 'lapsed' | 'unseen' | 'seenBy' | 'reminding' | 'step'>>;
+  Partial<Pick<BoardAlarm, 'replaced' | 'lapsed' | 'unseen' | 'seenBy' | 'clearedBy' | 'reminding' | 'step'>>;
 
 export const GROUPS = ['open', 'taken', 'held', 'ended'] as const;
 export type Group = (typeof GROUPS)[number];
@@ -17,18 +17,24 @@ export function groupOf({ state, replaced, lapsed, open, silencedUntil, waitsUnt
   return silencedUntil || waitsUntil ? 'held' : 'open';
 }
 
-/** Critical ones first, and then the oldest, so that a new alarm seldom moves the one that a finger is aiming at. */
-export function inGroup<Alarm extends AnyAlarm>(alarms: Alarm[], group: Group): Alarm[] {
+/** Critical ones come first. With the oldest first, a new alarm seldom moves the one that a finger is aiming at. */
+export function inGroup<Alarm extends AnyAlarm>(
+  alarms: Alarm[],
+  group: Group,
+  first: 'oldest' | 'newest' = 'oldest',
+): Alarm[] {
+  const sign = first === 'oldest' ? 1 : -1;
   const rank = ({ severity }: Alarm): number => (severity === 'critical' ? 0 : 1);
   return alarms
     .filter((alarm) => groupOf(alarm) === group)
-    .sort((a, b) => rank(a) - rank(b) || a.raisedAt.localeCompare(b.raisedAt) || a.code - b.code);
+    .sort((a, b) => rank(a) - rank(b) || sign * (a.raisedAt.localeCompare(b.raisedAt) || a.code - b.code));
 }
 
 export function standingOf(alarm: AnyAlarm): { icon: IconName; text: string } {
   const { state, replaced, unseen, seenBy, by, silencedUntil, waitsUntil, reminding, waitingFor, step } = alarm;
   const name = by?.name || t('somebody');
   if (replaced) return { icon: 'repeat', text: t('state.replaced') };
+  if (alarm.clearedBy) return { icon: 'check', text: t('state.clearedBy', { name: alarm.clearedBy }) };
   if (seenBy) return { icon: 'eye', text: t('state.seen', { name: seenBy }) };
   if (state === 'cleared') return { icon: 'check', text: unseen ? t('state.unseen') : t('state.cleared', { name }) };
   if (state === 'taken') return { icon: 'person', text: t(reminding ? 'state.reminding' : 'state.taken', { name }) };

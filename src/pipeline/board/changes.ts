@@ -60,8 +60,8 @@ export const CHANGES: { [Route in ChangeRoute]: Change<BoardRoutes[Route][1]> } 
     return { taken };
   }),
 
-  'POST alarms/clear': change(ID, async ({ parts, team, by }, { id }) =>
-    clearAlarm(parts, { id: (await ownAlarm(parts, team, id)).id, by }),
+  'POST alarms/clear': change(ID, async ({ parts, team, by, caller }, { id }) =>
+    clearAlarm(parts, { id: (await ownAlarm(parts, team, id)).id, by }, caller),
   ),
 
   'POST alarms/seen': change(IDS, async ({ parts, team, by, caller }, { ids }) => {

@@ -1,5 +1,4 @@
 import { type Booked, bookedIn, bookingsFrom, bookingsName } from '../../alarm/bookings';
-import type { Person } from '../../alarm/record';
 import { nextHandOvers, onCall, type Team } from '../../alarm/team';
 import { DAY_MS, isoTime } from '../../common/time';
 import { compact } from '../../common/values';
@@ -27,14 +26,18 @@ export async function presentTurn({ store, clock }: Parts, team: Team): Promise<
   return turnsOf(team, bookedIn(team, bookings), clock.now(), 0)[0];
 }
 
-/** The present turn and those that begin within `aheadMs`. A turn is a stand-in's if it begins as one. */
+/** The present turn and those that begin within `aheadMs`. In a list, standing in is a turn of its own, which can be swapped alone. */
 function turnsOf(team: Team, booked: Booked[], now: number, aheadMs: number): Turn[] {
   const turns: Turn[] = [];
   let start: number | undefined = now;
   while (start !== undefined && start <= now + aheadMs) {
     const { onCall: person, standIn } = onCall(team, start, booked);
     if (!person) break;
-    const end = reliefOf(person, team, booked, start, now + SIGHT_MS);
+    const goesOn = (at: number): boolean => {
+      const then = onCall(team, at, booked);
+      return then.onCall === person && (aheadMs === 0 || then.standIn === standIn);
+    };
+    const end = endOfTurn(goesOn, team, booked, start, now + SIGHT_MS);
     const [from, until] = [start === now ? undefined : isoTime(start), end === undefined ? end : isoTime(end)];
     turns.push(compact({ name: person.name, number: person.number, from, until, standIn: standIn && true }));
     start = end;
@@ -42,11 +45,16 @@ function turnsOf(team: Team, booked: Booked[], now: number, aheadMs: number): Tu
   return turns;
 }
 
-/** When somebody else takes over. */
-function reliefOf(person: Person, team: Team, booked: Booked[], start: number, limit: number): number | undefined {
+function endOfTurn(
+  goesOn: (at: number) => boolean,
+  team: Team,
+  booked: Booked[],
+  start: number,
+  limit: number,
+): number | undefined {
   for (let at = start; at < limit;) {
     const [next] = nextHandOvers(team, at, 1, booked);
-    if (next?.person !== person) return next?.at;
+    if (!next || !goesOn(next.at)) return next?.at;
     at = next.at;
   }
   return undefined;

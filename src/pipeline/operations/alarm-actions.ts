@@ -52,9 +52,15 @@ export async function takeAlarms(
   return { taken: found.length - missed.length, missed: await findAll(missed) };
 }
 
-export async function clearAlarm(parts: Parts, params: ParamsOf<typeof ONE_ALARM>): Promise<{ alarm: ListedAlarm }> {
+export async function clearAlarm(
+  parts: Parts,
+  params: ParamsOf<typeof ONE_ALARM>,
+  caller: Caller,
+): Promise<{ alarm: ListedAlarm }> {
   const { node, key, id } = await alarmWith(parts, params.id);
-  if ((await parts.alarms.commands.add(node, { node, key, id, action: 'clear' })) === 'done') parts.clearedByHand(key);
+  const { name: by } = await actorAt(parts, node, params.by, caller);
+  const result = await parts.alarms.commands.add(node, { node, key, id, action: 'clear', by });
+  if (result === 'done') parts.clearedByHand(key);
   return { alarm: await alarmWith(parts, id) };
 }
 

@@ -81,6 +81,7 @@ function columnsOf({ deploy }: Parts, zone: string): Record<string, (alarm: List
     state: ({ state }) => state,
     count: ({ count }) => count,
     takenBy: ({ by }) => by?.name || by?.number,
+    clearedBy: ({ clearedBy }) => clearedBy,
     seenBy: ({ seenBy }) => seenBy,
     node: ({ node }) => node,
     nodeName: ({ node }) => deploy.saved.nameOf(node),

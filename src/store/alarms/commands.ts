@@ -60,7 +60,8 @@ export async function commandAlarms(
     if (command.action === 'take') return apply(loaded, { type: 'take', by: command.by }) ? 'done' : 'unchanged';
     const { alarm } = loaded;
     const wasQuiet = alarm.since.quiet !== undefined;
-    if (!apply(loaded, { type: 'clear', byHand: command.id !== undefined })) return wasQuiet ? 'unchanged' : 'done';
+    if (!apply(loaded, { type: 'clear', byHand: command.id !== undefined, by: command.by }))
+      return wasQuiet ? 'unchanged' : 'done';
     getOrMake(cleared, slotOf(alarm), () => []).push(alarm.raisedAt);
     return 'done';
   };

@@ -27,7 +27,7 @@ export interface JournalQuery extends AlarmScope {
   state?: AlarmState;
   /** The whole key, in which `*` stands for any text. */
   key?: string;
-  /** Any part of the key, in any letter case. */
+  /** Any part of the key, whatever its letter case and accents, or in double quotes the whole key. */
   keyPart?: string;
   /** Anybody who took it. */
   person?: string;
@@ -90,6 +90,15 @@ async function narrow<Value>(
   return passed.length > 0;
 }
 
+const plain = (text: string): string => text.normalize('NFD').replace(/\p{M}/gu, '').toLowerCase();
+
+function finderOf(keyPart: string): (key: string) => boolean {
+  const [, whole] = /^"(.*)"$/s.exec(keyPart) ?? [];
+  if (whole !== undefined) return (key) => key === whole;
+  const pattern = { key: `*${plain(keyPart)}*` };
+  return (key) => covers(pattern, { node: '', key: plain(key) });
+}
+
 /** The ids of up to `limit` alarms in the next slice. `next` is where to go on, unless the journal has no more. */
 export async function searchSlice(
   tx: Transaction,
@@ -97,10 +106,10 @@ export async function searchSlice(
   limit: number,
 ): Promise<{ ids: string[]; next?: JournalPlace }> {
   const { key: pattern, person } = query;
-  const part = query.keyPart?.toLowerCase();
+  const part = query.keyPart && finderOf(query.keyPart);
   const { where, next } = await sliceOf(tx, query);
   const hasKey = (key: string): boolean =>
-    (!pattern || covers({ key: pattern }, { node: '', key })) && (!part || key.toLowerCase().includes(part));
+    (!pattern || covers({ key: pattern }, { node: '', key })) && (!part || part(key));
   if ((pattern || part) && !(await narrow(tx, where, 'alarm_key', hasKey))) return { ids: [], next };
   if (person && !(await narrow<string[]>(tx, where, 'takers', (all) => all.some((one) => isSameName(one, person)))))
     return { ids: [], next };

@@ -31,9 +31,10 @@ module.exports = () => {
       ])
         assert.deepEqual(await reader.keys(filter), expected, JSON.stringify(filter));
       const onBoard = async (key) => (await reader.board('journalPage', { key })).alarms.map((alarm) => alarm.key);
-      assert.deepEqual(await Promise.all(['NORTH/', 'ñANDÚ', '%', '*', 'u0000'].map(onBoard)), [
-        ...[['North/tank', 'north/pump'], [ODD], [ODD], [], []],
-      ]);
+      assert.deepEqual(
+        await Promise.all(['NORTH/', 'ñANDÚ', 'nandu', '%', 'u0000', 'h*ank', '"north/pump"', '"north"'].map(onBoard)),
+        [...[['North/tank', 'north/pump'], [ODD], [ODD], [ODD], [], ['North/tank'], ['north/pump'], []]],
+      );
       if (!isOld) await sms.pass(8 * DAY);
     }
     for (const filter of [{ state: 'open' }, { before: 'm0000000000000000000' }, { before: '\0' }, { key: ['a'] }])
@@ -100,8 +101,8 @@ module.exports = () => {
     await desk.take('=1+1', '@Ana');
     const [{ id }] = await desk.list();
     assert.deepEqual(await reader.csv({}, ';'), [
-      '\uFEFFid;code;raisedAt;takenAt;clearedAt;timeZone;key;text;severity;state;count;takenBy;seenBy;node;nodeName\r\n' +
-        `"${id}";1;2031-03-10 13:00:00;2031-04-09 14:00:00;;"Europe/Madrid";"'=1+1";"Say ""no"";\nnow";"critical";"taken";1;"'@Ana";;"alarm";"Pumps"\r\n`,
+      '\uFEFFid;code;raisedAt;takenAt;clearedAt;timeZone;key;text;severity;state;count;takenBy;clearedBy;seenBy;node;nodeName\r\n' +
+        `"${id}";1;2031-03-10 13:00:00;2031-04-09 14:00:00;;"Europe/Madrid";"'=1+1";"Say ""no"";\nnow";"critical";"taken";1;"'@Ana";;;"alarm";"Pumps"\r\n`,
     ]);
     await desk.with({ delaySeconds: 60 }).raise(...keys(300));
     const pieces = await reader.csv({ key: 'K' });

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { WALL_KEY } from '../api';
 import type { Live } from '../live';
 import { t } from '../texts';
 import { clockText, dayOf, dayText, now } from '../time';
@@ -25,7 +26,7 @@ export function Banner({ live }: { live: Live<'GET alarms'> | Live<'GET wall'> }
       {link === 'live' && state?.store === 'memory' && (
         <div class="banner">
           <Icon name="info" />
-          <p>{t('link.memory')}</p>
+          <p>{t(WALL_KEY === null ? 'link.memory' : 'link.wallMemory')}</p>
         </div>
       )}
     </div>

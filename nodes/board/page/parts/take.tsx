@@ -31,7 +31,7 @@ export function Take({ alarm, isHeld }: { alarm: BoardAlarm; isHeld?: boolean })
       </Action>
     );
   }
-  if (!unseen || seenBy) return null;
+  if (!unseen || seenBy || alarm.clearedBy) return null;
   return (
     <Action icon="eye" label={t('seen.label', { code })} isHeld={isHeld} run={see}>
       {t('seen.button')}

@@ -31,17 +31,22 @@ export function BookingDialog({ kind, rota, turn, onClose }: BookingProps): VNod
   const [from, setFrom] = useState(localOf(turn?.from));
   const [until, setUntil] = useState(shiftEnd || localText(now() + DAY_MS));
 
+  const isAway =
+    kind === 'on-call' &&
+    rota.absences.some((away) => away.name === name && localOf(away.until) > from && localOf(away.from) < until);
   const submit = async (): Promise<string> => {
     // An end that is left at the next hand-over is not stated, so that it follows when the hand-over is moved.
     const isHandOver = !turn && !from && until === shiftEnd;
     await post(`POST ${kind}`, { name, from: from || undefined, until: isHandOver ? undefined : until });
-    return t(`${kind}.done`, { name });
+    return t(isAway ? 'booking.isAway' : `${kind}.done`, { name });
   };
-  const isAway = rota.absences.some(
-    (away) => away.name === name && localOf(away.until) > from && localOf(away.from) < until,
-  );
   return (
-    <Dialog title={t(`${kind}.book`)} verb={t('booking.submit')} submit={submit} onClose={onClose}>
+    <Dialog
+      title={turn ? t('booking.swap', { name: turn.name }) : t(`${kind}.book`)}
+      verb={t('booking.submit')}
+      submit={submit}
+      onClose={onClose}
+    >
       <p>{t(`${kind}.means`)}</p>
       <Field label={t(`${kind}.who`)}>
         <select value={name} onChange={(event) => setName(event.currentTarget.value)}>
@@ -52,6 +57,7 @@ export function BookingDialog({ kind, rota, turn, onClose }: BookingProps): VNod
           ))}
         </select>
       </Field>
+      {isAway && <Note>{t('booking.isAway', { name })}</Note>}
       <Field label={t('fromOrNow')}>
         <input type="datetime-local" value={from} onInput={(event) => setFrom(event.currentTarget.value)} />
       </Field>
@@ -64,7 +70,6 @@ export function BookingDialog({ kind, rota, turn, onClose }: BookingProps): VNod
           onInput={(event) => setUntil(event.currentTarget.value)}
         />
       </Field>
-      {kind === 'on-call' && isAway && <Note>{t('booking.isAway', { name })}</Note>}
     </Dialog>
   );
 }

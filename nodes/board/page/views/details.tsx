@@ -69,7 +69,7 @@ function Alarm({ alarm }: { alarm: ListedAlarm }): VNode {
       <h2>{t('alarm.story')}</h2>
       <Story story={story} />
       {key && (
-        <a class="button more" href={linkTo('journal', { key })}>
+        <a class="button more" href={linkTo('journal', { key: `"${key}"` })}>
           {t('alarm.earlier')}
         </a>
       )}
@@ -115,6 +115,7 @@ function lineOf({ event, who = [], cause, via }: StoryEntry, index: number): str
   const names = listText(who) || t('somebody');
   // An alarm is raised a second time only when it turns from a warning to critical.
   if (event === 'raised' && index > 0) return t('story.worsened');
+  if (event === 'cleared' && who.length > 0) return t('story.clearedBy', { names });
   if (event === 'held') return t(`held.${cause ?? 'provider'}`);
   return t(event === 'step' && via === 'flow' ? 'story.flowStep' : `story.${event}`, { names });
 }

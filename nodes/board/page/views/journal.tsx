@@ -16,7 +16,9 @@ const STATES = ['raised', 'taken', 'unanswered', 'cleared'] as const;
 const SEPARATOR = (1.5).toLocaleString(LOCALE).includes(',') ? ';' : ',';
 
 export function Journal({ params }: { params: Record<string, string> }): VNode {
-  const { key, person, since, until } = params;
+  const { key, person } = params;
+  const dates = [params.since, params.until];
+  const [since, until] = dates.every(Boolean) ? dates.sort() : dates;
   const filter = { key, person, since, until, state: STATES.find((state) => state === params.state) };
   const question = linkTo('journal', filter);
   return (
@@ -47,7 +49,6 @@ function Filters({ filter }: { filter: JournalFilter }): VNode {
   const { key, ...more } = filter;
   const [startsOpen] = useState(Object.values(more).some(Boolean));
   const people = useAnswer('GET rota', {}).answer?.people ?? [];
-  const names = [...new Set([...people.map(({ name }) => name), filter.person ?? ''])].filter(Boolean);
   const search = (event: Event & { currentTarget: HTMLFormElement }): void => {
     event.preventDefault();
     location.replace(linkTo('journal', Object.fromEntries(new FormData(event.currentTarget))));
@@ -79,14 +80,13 @@ function Filters({ filter }: { filter: JournalFilter }): VNode {
             </select>
           </Field>
           <Field label={t('journal.person')}>
-            <select name="person" value={filter.person ?? ''}>
-              <option value="">{t('journal.anybody')}</option>
-              {names.map((name) => (
-                <option key={name} value={name}>
-                  {name}
-                </option>
+            {/* Any name can be typed, since somebody may have left the team or been renamed. */}
+            <input name="person" list="people" placeholder={t('journal.anybody')} defaultValue={filter.person} />
+            <datalist id="people">
+              {people.map(({ name }) => (
+                <option key={name} value={name} />
               ))}
-            </select>
+            </datalist>
           </Field>
           <Field label={t('journal.since')}>
             <input type="date" name="since" defaultValue={filter.since} />

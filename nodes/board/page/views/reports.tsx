@@ -18,8 +18,9 @@ function figureText(row: ReportRow, figure: Figure): string {
   if (value === null) return '–';
   if (!figure.startsWith('median')) return value.toLocaleString(LOCALE);
   // A few minutes to take an alarm are told apart by their seconds.
-  const seconds = value >= 60 && value < 600 ? Math.floor(value % 60) : 0;
-  return seconds > 0 ? `${lengthText(value)} ${lengthText(seconds)}` : lengthText(value);
+  const whole = Math.round(value);
+  const seconds = whole >= 60 && whole < 600 ? whole % 60 : 0;
+  return seconds > 0 ? `${lengthText(whole)} ${lengthText(seconds)}` : lengthText(whole);
 }
 
 export function Reports({ params }: { params: Record<string, string> }): VNode {
@@ -54,7 +55,7 @@ function Report({ report, period }: { report: BoardReport; period: JournalFilter
   );
   const ofKey = (row: ReportRow & { key: string }): Line => {
     const name = row.key || t('silences.noKey');
-    return { row, name, link: toJournal(name, { key: row.key }) };
+    return { row, name, link: toJournal(name, { key: `"${row.key}"` }) };
   };
   const dayLines = days
     .filter(({ count }) => count > 0)

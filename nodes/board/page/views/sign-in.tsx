@@ -3,10 +3,13 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import type { BoardAbout } from '../../../../src/pipeline/views';
 import { call, CallError } from '../api';
 import { useWork } from '../board';
-import { Field, Problem } from '../parts/basics';
+import { Field, Note, Problem } from '../parts/basics';
 import { Icon } from '../parts/icon';
+import { prefer, preference } from '../preferences';
 import { LANGUAGE, t } from '../texts';
 import { LanguageChoice } from './account';
+
+const CODE_MS = 5 * 60_000;
 
 function Door(props: { title: string; onSubmit(): void; children: ComponentChildren }): VNode {
   const submit = (event: Event): void => {
@@ -27,10 +30,23 @@ function Door(props: { title: string; onSubmit(): void; children: ComponentChild
   );
 }
 
-export function SignIn({ title, onSignedIn }: { title: string; onSignedIn(): Promise<void> }): VNode {
-  const [number, setNumber] = useState('');
+interface SignInProps {
+  title: string;
+  /** This page has shown the board, and its reader did not sign out. */
+  hasEnded: boolean;
+  onSignedIn(): Promise<void>;
+}
+
+/** The number that a code was just asked for. A phone may reload the page while its owner reads the text. */
+function numberAwaitingCode(): string {
+  const [, askedAt, number = ''] = /^(\d+) (.*)/.exec(preference('code') ?? '') ?? [];
+  return Date.now() - Number(askedAt) < CODE_MS ? number : '';
+}
+
+export function SignIn({ title, hasEnded, onSignedIn }: SignInProps): VNode {
+  const [number, setNumber] = useState(numberAwaitingCode);
   const [code, setCode] = useState('');
-  const [asksForCode, setAsksForCode] = useState(false);
+  const [asksForCode, setAsksForCode] = useState(number !== '');
   const [isCookieLost, setCookieLost] = useState(false);
   const input = useRef<HTMLInputElement>(null);
   const work = useWork();
@@ -38,11 +54,13 @@ export function SignIn({ title, onSignedIn }: { title: string; onSignedIn(): Pro
 
   const requestCode = async (): Promise<void> => {
     await call('POST sign-in', { number, language: LANGUAGE });
+    prefer('code', `${Date.now()} ${number}`);
     setCode('');
     setAsksForCode(true);
   };
   const openSession = async (): Promise<void> => {
     await call('POST session', { number, code: code.replace(/\D/g, '') });
+    prefer('code', '');
     await call('GET alarms', {}).catch((error) =>
       setCookieLost(error instanceof CallError && error.code === 'signed_out'),
     );
@@ -53,6 +71,7 @@ export function SignIn({ title, onSignedIn }: { title: string; onSignedIn(): Pro
   if (!asksForCode) {
     return (
       <Door title={title} onSubmit={() => work.run(requestCode)}>
+        {hasEnded && <Note>{t('signIn.ended')}</Note>}
         <p>{t('signIn.intro')}</p>
         <Field key="number" label={t('signIn.number')}>
           <input
@@ -67,7 +86,6 @@ export function SignIn({ title, onSignedIn }: { title: string; onSignedIn(): Pro
         </Field>
         <Problem text={work.error} />
         <button class={buttonClass}>{t('signIn.send')}</button>
-        {/* A phone may reload the page while its owner reads the text. */}
         <button
           type="button"
           class="button plain"

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { covers } from '../../../../src/alarm/silence';
+import { covers, LONGEST_SILENCE_MS } from '../../../../src/alarm/silence';
 import { DAY_MS, HOUR_MS } from '../../../../src/common/time';
 import type { BoardAlarm } from '../../../../src/pipeline/views';
 import { useBoard } from '../board';
@@ -63,6 +63,7 @@ export function SilenceDialog({ alarm, onClose }: { alarm?: BoardAlarm; onClose(
         <Field label={t('key')}>
           <input
             list="keys"
+            pattern=".*\S.*"
             required
             autocapitalize="none"
             spellcheck={false}
@@ -93,6 +94,7 @@ export function SilenceDialog({ alarm, onClose }: { alarm?: BoardAlarm; onClose(
               type="datetime-local"
               required
               min={from || localText(now())}
+              max={localText((Date.parse(from) || now()) + LONGEST_SILENCE_MS)}
               value={until}
               onInput={(event) => setUntil(event.currentTarget.value)}
             />

@@ -75,7 +75,9 @@ function Tiles({ alarms, isLive }: { alarms: WallAlarm[]; isLive: boolean }): VN
       </div>
     );
   }
-  const groups = GROUPS.map((group) => ({ group, own: inGroup(alarms, group) })).filter(({ own }) => own.length > 0);
+  const groups = GROUPS.map((group) => ({ group, own: inGroup(alarms, group, 'newest') })).filter(
+    ({ own }) => own.length > 0,
+  );
   const hidden = alarms.length - fitting;
   return (
     <>
