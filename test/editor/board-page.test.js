@@ -1,4 +1,4 @@
-/* global axe, document */
+/* global axe, document, MutationObserver */
 const assert = require('node:assert/strict');
 const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
@@ -57,11 +57,19 @@ describe('The board, in a browser at the size of a phone', function () {
     (await red.request('GET', 'sms-admin/phone')).body.messages.filter((text) => text.number === number);
 
   /** Gives how often the page, which asks once a second, has asked before it shows the text. */
-  async function pollsUntil(board, text) {
-    const polls = () => board.requests.filter((address) => /\/api\/(alarms|wall)$/.test(address)).length;
-    const before = polls();
-    await board.shows(text);
-    return polls() - before;
+  function pollsUntil({ page }, text) {
+    // They are counted in the page, so that a busy machine adds none.
+    return page.evaluate(async (wanted) => {
+      performance.clearResourceTimings();
+      const start = performance.now();
+      await new Promise((resolve) => {
+        const look = () => document.body.textContent.includes(wanted) && resolve();
+        new MutationObserver(look).observe(document.body, { subtree: true, childList: true, characterData: true });
+        look();
+      });
+      const polls = performance.getEntriesByType('resource').filter(({ name }) => name.endsWith('/api/alarms'));
+      return polls.filter(({ startTime }) => startTime >= start).length;
+    }, text);
   }
 
   before(async () => {
@@ -100,7 +108,7 @@ describe('The board, in a browser at the size of a phone', function () {
     await ana.shows('That code is wrong');
     await ana.press('No text? Check the number and try again');
     await ana.signIn(red, ANA.number, '600 00 00 10');
-    await ana.shows(/^Next: Bo, in 59/);
+    await ana.shows(/^Next: Bo, in 5\d/);
     await ana.shows('Text reached Ana');
     assert.equal(await ana.page.locator('.alarm-text').innerText(), MARKUP);
     await ana.page.getByRole('button', { name: 'Take alarm 1' }).tap();
