@@ -44,9 +44,9 @@ describe("the board's form, in a browser", function () {
     await input('team').selectOption('_ADD_');
     await shows(editor.row('team'), 'Choose the team');
     await input('team').selectOption('north');
-    await shows(editor.row('path'), 'The board South <b> is at /sms-board.');
+    await shows(editor.row('path'), 'Another board (South <b>) is at /sms-board.');
     await input('path').fill('sms-board/north');
-    await shows(editor.row('path'), 'The board South <b> is at /sms-board.');
+    await shows(editor.row('path'), 'Another board (South <b>) is at /sms-board.');
     await input('path').fill('/my board');
     await shows(editor.row('path'), 'Give a path such as /sms-board');
     await input('path').fill('north/');

@@ -269,6 +269,7 @@ describe('The board, in a browser at the size of a phone', function () {
       await bo.page.locator('.story').getByText('Cleared by Bo').waitFor();
       await bo.go('alarms');
     }
+    await bo.card('Fire').waitFor();
     assert.equal(await bo.page.locator('.alarm.ended').count(), 0);
     await bo.go('reports');
     await bo.page

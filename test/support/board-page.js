@@ -45,9 +45,9 @@ class BoardPage {
   }
 
   /** Of the open dialog, if there is one. */
-  async press(name) {
-    const dialog = this.page.getByRole('dialog');
-    await ((await dialog.count()) > 0 ? dialog : this.page).getByRole('button', { name, exact: true }).click();
+  press(name) {
+    const scope = this.page.locator('dialog[open], body:not(:has(dialog[open]))');
+    return scope.getByRole('button', { name, exact: true }).click();
   }
 
   go(view) {

@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { queryOf } from './api';
 
 /** Where the reader is. It lives in the address after `#`, so that Back works and a view can be shared. */
@@ -26,7 +26,7 @@ function currentPlace(): Place {
 /** `cameFrom` is the address of the last list that was shown. */
 export function usePlace(): Place & { cameFrom: string } {
   const [place, setPlace] = useState(() => ({ ...currentPlace(), cameFrom: linkTo('alarms') }));
-  useEffect(() => {
+  useLayoutEffect(() => {
     const follow = (): void =>
       setPlace((last) => {
         const next = currentPlace();
