@@ -16,6 +16,8 @@ export interface Tag {
   kind: TextKind;
   /** The ids of the alarms that it names. A long list only counts the others. */
   named: string[];
+  /** Names the process that wrote it. */
+  run?: string;
 }
 
 export function tagOf({ body }: Pick<Message, 'body'>): Tag | undefined {
@@ -41,7 +43,7 @@ export const WITHDRAWALS = {
 
 /** The text for one person about `total` alarms, of which these are the first. `time` is a silence's length, if one was made. */
 export function composeText(
-  id: string,
+  { id, run }: { id: string; run?: string },
   kind: TextKind,
   to: string,
   alarms: Alarm[],
@@ -62,7 +64,7 @@ export function composeText(
     link,
   }));
   const { named, text, encoding, parts } = wordText(kind, lines, total, wording, ackWords[0] ?? 'OK', needCode);
-  const alarm: Tag = { kind, named: alarms.slice(0, named).map((one) => one.id) };
+  const alarm: Tag = { kind, named: alarms.slice(0, named).map((one) => one.id), run };
   const body = { id, node, route, to, text, encoding, parts, queuedAt: now, options: { priority: true }, alarm };
   if (kind !== 'alert') return { ...body, urgency: 'notice' };
   // One key that keeps coming back must not use up the reserve of all the others.

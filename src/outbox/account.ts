@@ -29,6 +29,8 @@ export interface ReceivingAccount {
   emitFrom?: number;
   /** For polled replies: they may have waited at the provider since before this instance began to poll. */
   isBacklog?: boolean;
+  /** For polled replies: when this instance started, by the provider's clock. */
+  startedAt?: number;
   /** When to ask again about a message in doubt that a report shows to be on its way. */
   followUpMs?: number;
   /** How long a report that matches nothing may wait for the late answer to a message in doubt. */

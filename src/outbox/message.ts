@@ -48,6 +48,8 @@ export interface MessageState {
   refusedWith?: string[];
   /** The providers of the attempts that ended in doubt. */
   doubted?: AccountRef[];
+  /** How long after it was queued the first of those began, if that is known. A length stays right when the clock is set. */
+  doubtedAfterMs?: number;
   /** The parts that the latest of those took from its provider's reserve. */
   reserved?: number;
   maybeDuplicate?: true;

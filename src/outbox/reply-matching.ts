@@ -26,6 +26,8 @@ export interface Reply {
   polled: boolean;
   /** `ReceivingAccount.isBacklog`. */
   isBacklog?: boolean;
+  /** `ReceivingAccount.startedAt`. */
+  startedAt?: number;
   now: number;
   arrivedTick?: Tick;
 }
@@ -74,9 +76,15 @@ export function writtenBy({ sms }: Reply): number {
   return Date.parse(sms.receivedAt) + ROUNDING_MS;
 }
 
+/** Whether the reply was written before this instance started. Both times are the provider's, so our clock has no say. */
+export function predatesStart(reply: Reply): boolean {
+  return writtenBy(reply) <= (reply.startedAt ?? -Infinity);
+}
+
 /** An attempt that got no answer may have reached them before the last one did. */
 function firstLeftAt({ state, body, attemptedAt }: Message): number | undefined {
-  return state.doubted && attemptedAt !== undefined ? Math.min(startOf(body), attemptedAt) : attemptedAt;
+  if (!state.doubted || attemptedAt === undefined) return attemptedAt;
+  return Math.min(Math.max(startOf(body), body.queuedAt + (state.doubtedAfterMs ?? 0)), attemptedAt);
 }
 
 /** Whether the message left just after the reply was written. A longer time may come from a wrong time zone. */

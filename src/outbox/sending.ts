@@ -44,6 +44,8 @@ export function settle(message: Message, settlement: Settlement, account: Sendin
     keepProgress(message, account.via, settlement.progress);
     // Its words may still show that the message was read.
     state.replyInDoubt = message.lateReply = laterReply;
+    if (!state.doubted)
+      state.doubtedAfterMs = settlement.writtenAt && Math.min(settlement.writtenAt, now) - message.body.queuedAt;
     const atOnce = settlement.atOnce ?? hasAnotherWay(message.body, account.via);
     enterDoubt(
       message,

@@ -107,6 +107,7 @@ export class Pipeline {
     this.store = store;
     this.deploy = new Deploy(store);
     const run = newId();
+    const elapsedAtStart = clock.elapsed();
     const services: Services = {
       clock,
       log,
@@ -116,6 +117,7 @@ export class Pipeline {
       live: new LiveProperties(),
       laneOwners: this.laneOwners,
       tick: () => ({ run, elapsed: clock.elapsed() }),
+      uptimeMs: () => clock.elapsed() - elapsedAtStart,
       retain: () => this.retain(),
       statusChanged: () => {
         this.alarmsChanged();

@@ -193,6 +193,8 @@ export interface FeedPage {
   cursor?: string;
   /** Ask again at once. */
   more: boolean;
+  /** When the provider answered, by the clock that dates its replies. Ours may be wrong. */
+  now?: number;
 }
 
 export type QueryParams = Readonly<Record<string, unknown>>;

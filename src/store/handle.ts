@@ -30,7 +30,7 @@ export class StoreHandle implements Leadership {
   error: Failure | undefined;
   shared = false;
 
-  private readonly instance = newId();
+  readonly instance = newId();
   /** A deploy closes the store and opens it again. The watch outlives that, so that a step in between is seen. */
   private readonly watch: ClockWatch;
   private holders = 0;
@@ -109,7 +109,7 @@ export class StoreHandle implements Leadership {
       await this.closing;
       const settings = options.settings();
       this.shared = isShared(settings.location);
-      const backend = await options.openBackend({ instance, ...settings }, listener, watch);
+      const backend = await options.openBackend({ instance, run: instance, ...settings }, listener, watch);
       if (isCurrent()) this.backend = backend;
       listener.health();
       return backend;

@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const { SmsError } = require('../../dist/src/common/errors');
 const { PEOPLE, stepsOf } = require('../store/alarms/desk');
 const { RunningClock } = require('../support/clock');
+const { FakeInfobip } = require('../support/fake-infobip');
 const { FakeSmsc } = require('../support/fake-smsc');
 const { FakeTwilio } = require('../support/fake-twilio');
 const { cleanUp } = require('../support/rig');
@@ -165,6 +166,62 @@ describe('The store in memory', () => {
     await fake.inbound({ from: PEOPLE.Ana, text: 'OK', agoMs: -61_000 });
     await rig.reaches('fire', 'taken');
   });
+
+  const CUTS = {
+    // The cut lasts a minute by Twilio's clock, and ours goes on where it stopped.
+    async Twilio(fake) {
+      fake.clockAheadMs += 60_000;
+      await fake.inbound({ from: PEOPLE.Ana, text: 'OK', agoMs: 30_000 });
+    },
+    async Infobip(fake, rig) {
+      rig.clock.step(-60_000);
+      await fake.inbound({ from: PEOPLE.Ana, text: 'OK', agoMs: 30_000 });
+    },
+  };
+  for (const [name, Fake] of Object.entries({ Twilio: FakeTwilio, Infobip: FakeInfobip })) {
+    for (const disk of [undefined, 'full', 'unreadable']) {
+      it(`lets no reply that waited at ${name} take an alarm of a start with the clock behind (disk ${disk ?? 'sound'})`, async () => {
+        const { fake, rig } = await start(Fake);
+        await rig.polled(fake);
+        await rig.stop();
+        await CUTS[name](fake, rig);
+        rig.disk = disk;
+        // The alarm's text leaves before the first poll.
+        rig.start({ only: [fake, { pollSeconds: 1 }] });
+        await rig.raise('fire');
+        await rig.alerted(fake, 'Ana', 'fire');
+        if (disk) {
+          await rig.polled(fake);
+          await rig.recover();
+        }
+        await rig.wait('inbound');
+        assert.deepEqual(await rig.states(), ['fire raised']);
+        await fake.inbound({ from: PEOPLE.Ana, text: 'OK' });
+        await rig.reaches('fire', 'taken');
+      });
+    }
+  }
+
+  for (const disk of [undefined, 'full', 'unreadable']) {
+    it(`has a reply from during a power cut take the alarm from before it, and no later one (disk ${disk ?? 'sound'})`, async () => {
+      const { fake, rig } = await start(FakeTwilio);
+      await rig.raise('pump');
+      await rig.alerted(fake, 'Ana', 'pump');
+      await rig.polled(fake);
+      await rig.stop();
+      await CUTS.Twilio(fake);
+      rig.disk = disk;
+      rig.start({ only: [fake, { pollSeconds: 1 }] });
+      await rig.raise('fire');
+      await rig.alerted(fake, 'Ana', 'fire');
+      if (disk) {
+        await rig.polled(fake);
+        await rig.recover();
+      }
+      await rig.wait('inbound');
+      assert.deepEqual(await rig.states(), ['fire raised', 'pump taken']);
+    });
+  }
 
   it('has a late command emitted once the disk works', async () => {
     const { fake, rig } = await start(FakeTwilio);

@@ -98,7 +98,8 @@ class Carrier {
   }
 
   repliesFrom(place) {
-    return { events: this.#hand(this.replies.slice(place)), cursor: String(this.replies.length), more: false };
+    const events = this.#hand(this.replies.slice(place));
+    return { events, cursor: String(this.replies.length), more: false, now: this.clock.now() };
   }
 
   takeReports() {

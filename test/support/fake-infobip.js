@@ -63,7 +63,7 @@ class FakeInfobip extends FakeHttpProvider {
     return this.push(url, write(record.notifyType, root, { results: [records.reportOf(record.api, record)] }));
   }
 
-  async inbound({ from, to = '+34600000500', text, keyword }) {
+  async inbound({ from, to = '+34600000500', text, keyword, agoMs = 0 }) {
     const entry = {
       messageId: this.#newId(),
       from: digits(from),
@@ -71,7 +71,7 @@ class FakeInfobip extends FakeHttpProvider {
       text,
       cleanText: keyword ? text.slice(keyword.length).trim() : text,
       keyword,
-      receivedAt: records.dateOf(Date.now()),
+      receivedAt: records.dateOf(Date.now() - agoMs),
       smsCount: records.partsOf(text),
     };
     this.#inbox.unshift(entry);

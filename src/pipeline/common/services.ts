@@ -26,6 +26,8 @@ export interface Services extends Host {
   laneOwners: ReadonlyMap<string, LaneOwner>;
   /** Reads the clock that cannot be set, in a form that can be stored. */
   tick(): Tick;
+  /** How long ago this instance started. */
+  uptimeMs(): number;
   /** Keeps the store open until the function that it gives is called. */
   retain(): Close;
   /** Something that a status shows may have changed. */

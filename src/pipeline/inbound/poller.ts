@@ -110,11 +110,11 @@ export class Poller {
     const { account, deps } = this;
     if (deps.deploy.isSuspended) return false;
     const emitFrom = what === 'replies' ? await listeningSince(deps, account) : undefined;
-    const store = (events: ProviderEvent[], cursor: Arrival['cursor']): Promise<void> =>
+    const store = (events: ProviderEvent[], cursor: Arrival['cursor'], startedAt?: number): Promise<void> =>
       deps.receiver.receivePage(
         account,
         events,
-        { sharedWith: ids, emitFrom, isBacklog: !this.caughtUp.has(what) },
+        { sharedWith: ids, emitFrom, isBacklog: !this.caughtUp.has(what), startedAt },
         cursor,
       );
     if (deps.store.error) await this.probe(ids);
@@ -125,9 +125,10 @@ export class Poller {
     const release = deps.retain();
     this.fetching = what;
     try {
-      const { events, cursor, more } = await feed(before);
+      const { events, cursor, more, now } = await feed(before);
+      const startedAt = what === 'replies' && now !== undefined ? now - deps.uptimeMs() : undefined;
       const moved = cursor === undefined || cursor === before ? undefined : { name: cursorName, value: cursor };
-      if (events.length > 0 || moved) await retry(deps, 'Storing polled events', () => store(events, moved));
+      if (events.length > 0 || moved) await retry(deps, 'Storing polled events', () => store(events, moved, startedAt));
       if (!this.stopped) account.notePoll(what);
       for (const sharer of this.pollersOf(what)) for (const event of events) sharer.noteEvent(event);
       if (!more && emitFrom && !this.stopped && deps.emitter.hasListener(what, ids)) await noteCaughtUp(deps, account);

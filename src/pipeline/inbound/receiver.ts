@@ -34,7 +34,7 @@ export class Receiver {
   receivePage(
     account: Account,
     events: readonly ProviderEvent[],
-    polled: Pick<ReceivingAccount, 'sharedWith' | 'emitFrom' | 'isBacklog'>,
+    polled: Pick<ReceivingAccount, 'sharedWith' | 'emitFrom' | 'isBacklog' | 'startedAt'>,
     cursor: Arrival['cursor'],
   ): Promise<void> {
     const receiving = { ...account.receiving, ...polled };

@@ -158,12 +158,13 @@ export class InfobipAdapter implements Adapter {
     return batch.map(() => (isGone ? { ...outcome, scope: 'account' } : outcome));
   }
 
-  private pull(path: string, read: Reader<ProviderEvent>): Promise<FeedPage> {
-    return this.client.ask({ method: 'GET', path, query: { limit: LARGEST_PAGE }, pullOnce: true }, (page) => {
+  private async pull(path: string, read: Reader<ProviderEvent>): Promise<FeedPage> {
+    const answer = await this.client.request({ method: 'GET', path, query: { limit: LARGEST_PAGE }, pullOnce: true });
+    return this.client.read(answer, (page) => {
       const entries = resultsOf(page);
       const waiting = entries.length > 0 && (numberOf(page.pendingMessageCount) ?? 0) > 0;
       const events = readEntries(entries, read, (entry) => this.passOver(entry));
-      return { events, more: waiting || entries.length >= LARGEST_PAGE };
+      return { events, more: waiting || entries.length >= LARGEST_PAGE, now: answer.date };
     });
   }
 

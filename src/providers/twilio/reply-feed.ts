@@ -50,7 +50,7 @@ export class ReplyFeed {
     const next = Math.max(since, Math.min(reached, now - OVERLAP_MS - (now % STEP_MS)));
     const recent = Object.fromEntries([...dates].filter(([, date]) => Number(date) >= next));
     const cursor: Cursor = { since: next, taken: recent, webhookMark };
-    return { events, cursor: JSON.stringify(cursor), more };
+    return { events, cursor: JSON.stringify(cursor), more, now };
   }
 
   /** At first, and after a time with webhooks, polling begins at the second in which the node started. */

@@ -4,7 +4,7 @@ import { ROUNDING_MS } from '../../outbox/reply-matching';
 import type { Inbound } from '../../sms/events';
 import { findRepeats } from '../engine/repeats';
 import type { Transaction } from '../engine/transaction';
-import { isFromPerson, receiveInbound, recordOf, REPEAT_MEMORY_MS, repeatNameOf } from '../inbound/inbox';
+import { isFromPerson, receiveInbound, recordOf, REPEAT_MEMORY_MS, repeatNameOf, replyOf } from '../inbound/inbox';
 import { messagesNamedBy, receiveReports } from '../inbound/reports';
 import { latestMessagesTo } from '../outbox/messages';
 import { hearReply, isAboutAlarms } from './replies';
@@ -19,12 +19,14 @@ export async function receiveForAlarms(
   unknownBefore: number = 0,
 ): Promise<number[]> {
   const others: number[] = [];
+  // With our clock behind, only the provider's shows that a reply is older than this instance.
+  const knownFrom = unknownBefore && Math.max(unknownBefore, account.startedAt ?? 0);
   for (const [index, event] of events.entries()) {
     const report = event.type === 'report' && { account, event, at: tx.now };
     if (report && (await messagesNamedBy(tx, report)).length > 0) await receiveReports(tx, [report]);
     else if (event.type !== 'inbound') others.push(index);
     else {
-      const mayBeOld = account.sharedWith && Date.parse(event.receivedAt ?? '') + ROUNDING_MS <= unknownBefore;
+      const mayBeOld = account.sharedWith && Date.parse(event.receivedAt ?? '') + ROUNDING_MS <= knownFrom;
       if (mayBeOld || !(await offerReply(tx, account, event, arrivedAt, arrivedTick))) others.push(index);
     }
   }
@@ -51,12 +53,7 @@ async function offerReply(
     return true;
   }
   // Such a reply takes nothing, but its sender may have to be told so.
-  const reply = {
-    sms: recordOf(account, event, tx.now),
-    polled: account.sharedWith !== undefined,
-    isBacklog: account.isBacklog,
-    now: tx.now,
-  };
+  const reply = replyOf(account, recordOf(account, event, tx.now), tx.now);
   await hearReply(tx, reply, { arrivedAt, latest: await latestMessagesTo(tx, event.from) });
   return false;
 }

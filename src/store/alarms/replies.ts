@@ -7,7 +7,7 @@ import { tagOf } from '../../alarm/text';
 import { newId } from '../../common/id';
 import { DAY_MS } from '../../common/time';
 import type { Message } from '../../outbox/message';
-import { answer, type Circumstances, type Reply } from '../../outbox/reply-matching';
+import { answer, type Circumstances, predatesStart, type Reply } from '../../outbox/reply-matching';
 import { numberKey, sameNumber } from '../../sms/phone';
 import { startsWithOneOf } from '../../sms/words';
 import { findRepeats } from '../engine/repeats';
@@ -27,8 +27,13 @@ export async function hearReply(
 ): Promise<boolean> {
   const { from } = reply.sms;
   await followTexts(tx);
+  // If the computer started with its clock behind, the times would not show that these texts are the newer.
+  const { run } = tx.settings;
+  const newer = run && predatesStart(reply) ? latest.filter((text) => tagOf(text)?.run === run) : [];
   // The texts are read again under their locks, since another instance may be settling one.
-  const seqs = latest.filter((text) => tagOf(text) && sameNumber(text.body.to, from)).map(({ seq }) => seq);
+  const seqs = latest
+    .filter((text) => tagOf(text) && sameNumber(text.body.to, from) && !newer.includes(text))
+    .map(({ seq }) => seq);
   const all: Message[] = [];
   await changeMessages(tx, seqs, (messages) => all.push(...messages.values()));
   // Only a reply that may matter makes the other instances wait.
@@ -36,7 +41,7 @@ export async function hearReply(
   await lockAlarms(tx);
 
   const texts = textsSeen(reply, all);
-  const alerts = await alertsTo(tx, from);
+  const alerts = await alertsTo(tx, from, newer);
   const plans = await plansOf(tx, [...alerts, ...all.map(({ body }) => body)]);
   const unconfirmedCodes = texts.unconfirmed
     ? await tx.column<number>('SELECT code FROM alerts WHERE message = $1', texts.unconfirmed.body.id)
@@ -108,12 +113,14 @@ export async function isAboutAlarms(tx: Transaction, text: string, from: string)
 
 const TOLD = 'FROM alerts WHERE peer = $1 AND told_at IS NOT NULL';
 
-async function alertsTo(tx: Transaction, number: string): Promise<Hearing['alerts']> {
-  const rows = await tx.query<[string, string, number, string, string, number, number, number | null]>(
-    `SELECT alarm, node, code, name, number, told_at, simulated, (SELECT stage FROM alarms WHERE id = alerts.alarm) ${TOLD}`,
+async function alertsTo(tx: Transaction, number: string, unread: Message[]): Promise<Hearing['alerts']> {
+  const rows = await tx.query<[string | null, string, string, number, string, string, number, number, number | null]>(
+    `SELECT message, alarm, node, code, name, number, told_at, simulated,
+       (SELECT stage FROM alarms WHERE id = alerts.alarm) ${TOLD}`,
     numberKey(number),
   );
-  return rows.map(([id, node, code, name, to, toldAt, simulated, stage]) => ({
+  const read = rows.filter(([message]) => !unread.some(({ body }) => body.id === message));
+  return read.map(([, id, node, code, name, to, toldAt, simulated, stage]) => ({
     id,
     node,
     code,

@@ -26,7 +26,7 @@ async function queueText(
   time?: string,
 ): Promise<string> {
   const alarms = loaded.map(({ alarm }) => alarm);
-  const body = composeText(newId(), kind, to, alarms, total, context, time);
+  const body = composeText({ id: newId(), run: tx.settings.run }, kind, to, alarms, total, context, time);
   const state = { ...initialState(), ...(kind === 'alert' && waysFor(alarms, to, context)) };
   const [seq = 0] = await tx.connection.reserve(1);
   const origin = (total === 1 ? loaded[0]?.origin : undefined) ?? '{}';

@@ -5,6 +5,8 @@ export interface StoreOptions {
   location: string;
   /** Names this process among those that share the store. */
   instance: string;
+  /** Names this process on every engine, while the embedded store gives all its instances one name. */
+  run?: string;
   retentionDays: number;
   /** Without it, an alarm's record goes with its flow message. */
   alarmRetentionDays?: number;

@@ -54,7 +54,7 @@ export class Fallback {
   ) {
     const disk = handle.operations;
     this.disk = disk;
-    this.standby = new Standby(disk, host.clock);
+    this.standby = new Standby(disk, host.clock, handle.instance);
     this.review = new Job(host, 'Moving the alarms between the disk and memory', () => this.moveIfNeeded());
     this.snapshot = new Job(host, 'Noting the open alarms', async () => {
       if (!this.memory && !this.moving && this.isEmbedded) await this.standby.refresh();

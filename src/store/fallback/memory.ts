@@ -15,7 +15,7 @@ export interface MemoryStore extends Operations {
 }
 
 /** A store that lasts only until it is closed. It runs in this thread, as it has no disk to wait for. */
-export async function openMemoryStore(clock: Clock, listener: StoreListener): Promise<MemoryStore> {
+export async function openMemoryStore(run: string, clock: Clock, listener: StoreListener): Promise<MemoryStore> {
   const file = await SqliteDatabase.open(IN_MEMORY, clock);
   const connection: Connection = {
     query: (sql, parameters) => file.query(sql, parameters),
@@ -28,7 +28,7 @@ export async function openMemoryStore(clock: Clock, listener: StoreListener): Pr
     shared: false,
     transaction: (work) => file.transaction((_, now) => work(connection, now)),
   };
-  const settings = { instance: '', shared: false, retentionDays: 7, maxQueued: Infinity };
+  const settings = { instance: '', run, shared: false, retentionDays: 7, maxQueued: Infinity };
   const explain = (error: unknown): Explanation => explainSqlite(error, IN_MEMORY);
   const committer = new Committer(FEATURES, database, settings, listener, explain, new ClockWatch(clock));
   await committer.start();

@@ -34,6 +34,7 @@ export class Standby {
   constructor(
     private readonly disk: Operations,
     private readonly clock: Clock,
+    private readonly run: string,
   ) {
     this.polling = new PollingNotes(disk);
   }
@@ -74,6 +75,7 @@ export class Standby {
     // The store is filled by the clock as it was at the snapshot, so that it sees a step since then, and follows it.
     let stepMs = Math.round(this.lead - (this.leadThen ?? this.lead));
     const memory = await openMemoryStore(
+      this.run,
       { now: () => clock.now() - stepMs, elapsed: () => clock.elapsed(), after: (...args) => clock.after(...args) },
       listener,
     );

@@ -55,6 +55,14 @@ export function recordOf({ via }: ReceivingAccount, event: Inbound, now: number)
   };
 }
 
+export function replyOf(
+  { sharedWith, isBacklog, startedAt }: ReceivingAccount,
+  sms: InboundRecord,
+  now: number,
+): Reply {
+  return { sms, polled: sharedWith !== undefined, isBacklog, startedAt, now };
+}
+
 export async function receiveInbound(
   tx: Transaction,
   account: ReceivingAccount,
@@ -69,8 +77,7 @@ export async function receiveInbound(
 
   const sms = recordOf(account, event, tx.now);
   if (isFromPerson(event)) {
-    const reply = { sms, polled: sharedWith !== undefined, isBacklog: account.isBacklog, now: tx.now, arrivedTick };
-    await applyReply(tx, reply, arrivedAt);
+    await applyReply(tx, { ...replyOf(account, sms, tx.now), arrivedTick }, arrivedAt);
     if (optOutWords) await obeyStopWords(tx, sms, optOutWords);
   }
 

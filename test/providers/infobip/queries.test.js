@@ -6,6 +6,11 @@ const TEXT = ' Presión € <&> +| 😀 Ж';
 const sent = ({ id, to }, providerIds = []) => ({ id, to, providerIds });
 const many = (count) => Array.from({ length: count }, () => outbound());
 
+function assertEmpty({ now, ...page }) {
+  assert.deepEqual(page, { events: [], more: false });
+  assert.ok(now > 0 && now <= Date.now(), `The answer's time is ${now}.`);
+}
+
 describe('Infobip polling and queries', () => {
   for (const dialect of DIALECTS) {
     describe(`${dialect.api} in ${dialect.format}`, () => {
@@ -32,7 +37,7 @@ describe('Infobip polling and queries', () => {
           },
         ]);
         assert.equal(more, false);
-        assert.deepEqual(await adapter.feeds.reports(), { events: [], more: false });
+        assertEmpty(await adapter.feeds.reports());
       });
 
       it('gives the reports of one message or bulk, once they are stored, and leaves the others', async () => {
@@ -67,7 +72,7 @@ describe('Infobip polling and queries', () => {
             ['17724393001200000000002', 'Bank', 'ACK 3', '3'],
           ],
         );
-        assert.deepEqual(await adapter.feeds.replies(), { events: [], more: false });
+        assertEmpty(await adapter.feeds.replies());
       });
 
       it('locates a send whose answer was lost, despite a duplicate verdict, and no other', async () => {

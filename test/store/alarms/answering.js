@@ -200,6 +200,22 @@ module.exports = () => {
     assert.deepEqual(await desk.states(), ['real taken by Ana', 'simulated raised']);
   });
 
+  rule('dates a text in doubt by when it was tried, and not by when it was queued', async (desk, sms) => {
+    await desk.with({ steps: stepsOf('Ana') }).raise('pump');
+    await sms.pass(SECOND);
+    await desk.raise('fire');
+    const [pump, fire] = (await sms.claim({ maxMarked: 2 })).messages;
+    await sms.settle([pump], { ...DOUBT, writtenAt: sms.now, waitMs: MINUTE });
+    await sms.pass(20 * SECOND);
+    const receivedAt = new Date(sms.now).toISOString();
+    await sms.pass(10 * SECOND);
+    await sms.settle([fire], { ...DOUBT, writtenAt: sms.now, waitMs: MINUTE });
+    await sms.pass(10 * SECOND);
+    for (const { body } of [pump, fire]) await sms.report({ id: body.id });
+    await desk.reply('Ana', 'OK', { receivedAt }, receivingOf('main', { sharedWith: ['main'] }));
+    assert.deepEqual(await desk.states(), ['pump taken by Ana', 'fire raised']);
+  });
+
   rule('lets a stale polled reply take only what had been texted when it was written', async (desk, sms) => {
     const polled = (text, at) =>
       desk.reply(
