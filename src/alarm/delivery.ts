@@ -20,7 +20,7 @@ export function followText(alarm: Alarm, news: TextNews, context: Context): Effe
   if (!alert || (alert.failed && !(news.sent && news.mayHaveArrived))) return [];
   const { name } = alert;
   const knewOfIt = wasTold(alarm, alert.number);
-  alert.toldAt = news.mayHaveArrived ? (alert.toldAt ?? now) : undefined;
+  alert.toldAt = news.mayHaveArrived ? (alert.toldAt ?? Math.min(news.leftAt ?? now, now)) : undefined;
   if (news.mayHaveArrived) alert.simulated = news.simulated;
   if (news.sent && !alert.sent) note(alarm, { at: now, event: 'alerted', who: [name] });
   if (news.sent === 'delivered' && alert.sent !== 'delivered')

@@ -243,7 +243,8 @@ export function textsSeen(reply: Reply, all: Message[]): TextsSeen {
   const fromAnyPhone = { ...reply, sms: { ...sms, simulated: undefined } };
   const unconfirmed = all.findLast((text) => text.isWaiting && asksForReply(text) && mayHaveRead(text, fromAnyPhone));
   const namedIn = (some: Message[]): string[] => some.flatMap((text) => tagOf(text)?.named ?? []);
-  const sure = new Set(namedIn(read.filter(({ state }) => state.sentAt !== undefined)));
+  const sure = new Set(namedIn(read.filter(({ state }) => state.sentAt !== undefined && state.status !== 'rejected')));
+  const doubted = all.filter((text) => text.state.doubted && mayHaveArrived(text));
   const question = likeliest(read.filter(asksForReply), reply);
   // With no earlier question, a reply that seems older than its text only shows that the provider's clock is behind.
   const isCrossed = question && !crosses(question, reply) && read.some((text) => crosses(text, reply));
@@ -254,7 +255,7 @@ export function textsSeen(reply: Reply, all: Message[]): TextsSeen {
     crossedAt: isCrossed ? writtenBy(reply) : undefined,
     isOutdated: all.some((text) => asksForReply(text) && mayHaveArrived(text) && leftLongAfter(text, reply)),
     unconfirmed,
-    unsure: new Set(namedIn(read).filter((id) => !sure.has(id))),
+    unsure: new Set(namedIn([...read, ...doubted]).filter((id) => !sure.has(id))),
   };
 }
 

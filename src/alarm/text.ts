@@ -1,9 +1,11 @@
 import { digest } from '../common/digest';
 import { type ErrorCode, failure } from '../common/errors';
 import { lastOfEach } from '../common/values';
+import { isSameAccount } from '../outbox/account';
 import type { MessageBody } from '../outbox/body';
 import type { Withdrawal } from '../outbox/ending';
 import type { Message } from '../outbox/message';
+import { firstLeftAt } from '../outbox/reply-matching';
 import { isDefinite, isFinal } from '../sms/status';
 import type { Alarm, Context } from './alarm';
 import { linkTo } from './link';
@@ -81,7 +83,9 @@ export function asksForReply(text: Message): boolean {
   return kind === 'alert' || kind === 'stillOpen';
 }
 
-export function mayHaveArrived({ state: { status, sentAt, doubted } }: Message): boolean {
+export function mayHaveArrived({ state: { status, sentAt, doubted, via } }: Message): boolean {
+  // One provider's rejection says nothing of a try that another left unanswered.
+  if (status === 'rejected') return doubted?.some((other) => !via || !isSameAccount(other, via)) ?? false;
   return (sentAt !== undefined || doubted !== undefined) && (status === 'delivered' || !isDefinite(status));
 }
 
@@ -91,6 +95,8 @@ export interface TextNews {
   /** How far it has surely got. A text that its provider has rejected afterwards never left. */
   sent?: 'accepted' | 'delivered';
   mayHaveArrived: boolean;
+  /** For a text that has been in doubt, the earliest that it can have left. A power cut makes the news come much later. */
+  leftAt?: number;
   simulated: boolean;
   /** Those that have had a try, the most recent last. */
   providers: string[];
@@ -113,6 +119,7 @@ export function newsOf(text: Message): TextNews {
     id: text.body.id,
     sent: status === 'delivered' ? status : accepted,
     mayHaveArrived: mayHaveArrived(text),
+    leftAt: doubted.length > 0 ? firstLeftAt(text) : undefined,
     simulated: via?.simulated === true,
     providers: lastOfEach([...doubted, via].flatMap((account) => account?.id ?? [])),
     isQueued: text.isWaiting,

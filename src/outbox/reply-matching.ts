@@ -82,7 +82,7 @@ export function predatesStart(reply: Reply): boolean {
 }
 
 /** An attempt that got no answer may have reached them before the last one did. */
-function firstLeftAt({ state, body, attemptedAt }: Message): number | undefined {
+export function firstLeftAt({ state, body, attemptedAt }: Message): number | undefined {
   if (!state.doubted || attemptedAt === undefined) return attemptedAt;
   return Math.min(Math.max(startOf(body), body.queuedAt + (state.doubtedAfterMs ?? 0)), attemptedAt);
 }

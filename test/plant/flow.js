@@ -100,7 +100,9 @@ class Flow {
     const earlier = mayGoOn
       ? [...last.earlier, ...last.raises].filter(({ isOver, isShaken }) => !isOver || isShaken)
       : [];
-    const first = fault.onsets.at(-3) ?? -Infinity;
+    // A raise within the clear delay is a repeat, and only new alarms make a key chatter.
+    if (!(quietMs < clearDelayMs)) fault.starts = [...(fault.starts ?? []).slice(-2), now];
+    const first = fault.starts?.at(-3) ?? -Infinity;
     const chatters = now - first < chatterMs && !troubles.since(first, upsets);
     if (last) last.isOver = true;
     fault.spell = {

@@ -154,7 +154,9 @@ class Silences {
     if (reply)
       for (const { to } of troubles.during(askedAt, until - reply.mutesMs, STORE_FAULTS)) end = to + reply.mutesMs;
     // A clock that is wrong cannot say that the end has come.
-    return Math.max(end, ...troubles.during(askedAt, end, 'wrongClock').map(({ to }) => to));
+    // One that starts behind also brings back an end that a failing store had not noted.
+    const restartMs = wasLost(Math.min(end, endedAt ?? end)) ? HOUR : 0;
+    return Math.max(end, ...troubles.during(askedAt, end + restartMs, 'wrongClock').map(({ to }) => to));
   }
 }
 

@@ -53,6 +53,15 @@ describe('Open alarms', () => {
     it(`go on after a salvage that lost ${name}`, async () => assertGoOn(await salvageWithout(name)));
   }
 
+  it('do not send from another store a text that was recalled while it was leaving', async () => {
+    const [desk, other] = [open(folder), open(scratchDir())];
+    await desk.sms.claim();
+    await desk.sms.store.addSilence({ id: 'works', key: 'tank', lastsMs: 600_000, by: 'Bo' });
+    await other.sms.store.importAlarms([], await desk.sms.store.exportAlarms(10));
+    await other.raise('door');
+    assert.deepEqual(await other.heads(), ['Ana: ALARM 3: door']);
+  });
+
   it('text somebody again whose unsent text a salvage has lost', async () => {
     const desk = await salvageWithout('messages');
     const snapshot = await desk.sms.store.exportAlarms(10);

@@ -31,8 +31,10 @@ type Details = Pick<Alert, 'step' | 'round' | 'sent' | 'provider' | 'failedBy' |
 
 /** By alarm, and oldest first. */
 export async function readAlerts(tx: Transaction, alarms: string[]): Promise<Map<string, AlertRow[]>> {
+  // A text in doubt has told its person, and may still wait for a second try.
   const rows = await tx.queryBatch<AlertRow>(
-    `SELECT *, CASE WHEN told_at IS NULL THEN (SELECT status FROM messages WHERE id = alerts.message) END
+    `SELECT *, CASE WHEN told_at IS NULL OR details NOT LIKE '%"sent":%'
+       THEN (SELECT status FROM messages WHERE id = alerts.message) END
      FROM alerts WHERE alarm IN LIST($1, text)`,
     alarms,
   );

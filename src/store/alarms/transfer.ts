@@ -248,8 +248,11 @@ async function importTexts(tx: Transaction, texts: AlarmSnapshot['texts']): Prom
     }
   });
   const seqs = await tx.connection.reserve(missing.size);
-  await insertMessages(
-    tx,
-    [...missing.values()].map(({ body, state }, index) => new Message(seqs[index] ?? 0, body, state, '{}', null)),
+  const added = [...missing.values()].map(
+    ({ body, state }, index) => new Message(seqs[index] ?? 0, body, state, '{}', null),
   );
+  await insertMessages(tx, added);
+  // A recall waits for a settlement, which only the store that marked the text will get.
+  for (const { seq, state } of added)
+    if (state.recalled) await withdrawAmong(tx, [seq], { status: 'cancelled', error: state.recalled });
 }

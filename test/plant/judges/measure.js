@@ -29,7 +29,10 @@ class Measure {
       const within = (count, allowedRounds) => count <= (perRound * allowedRounds * starts + mishaps) * copies;
       const got = phone.inbox.filter(same).length;
       // A round lasts at least its first step's wait, even if all of its texts fail at once.
-      const mayBeFirst = steps.slice(0, steps.findIndex(({ when = 'always' }) => when === 'always') + 1 || undefined);
+      const mayBeFirst = steps.slice(
+        0,
+        steps.findIndex(({ to, when = 'always' }) => when === 'always' && to !== 'Zed') + 1 || undefined,
+      );
       const roundSeconds = edits > 0 ? 20 : Math.min(...mayBeFirst.map(({ waitSeconds }) => waitSeconds));
       const paced = 1 + Math.floor((plant.now - raise.at) / (roundSeconds * SECOND));
       const failed = phone.sent.filter((other) => same(other) && other.status === 'undelivered').length;

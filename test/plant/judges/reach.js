@@ -1,5 +1,6 @@
 const { MODES } = require('../carrier');
-const { MINUTE, SECOND, timeText } = require('../time');
+const { HAND_OVER_MS } = require('../plan');
+const { DAY, MINUTE, SECOND, timeText } = require('../time');
 const { DISK_FAULTS, OUTAGES } = require('../troubles');
 const { alertsTo, deadline, groupMs, isSwallowed, MARGIN_MS, RECOVERY_MS } = require('./bound');
 const { lastClosed, stepsSince } = require('./holds');
@@ -138,7 +139,10 @@ class Reach {
     const hasSoundWay = carriers.some((way) => !troubles.since(spell.at - RECOVERY_MS, MODES, way));
     const isUpset = metDeadPhone || troubles.since(spell.at, [...OUTAGES, ...DISK_FAULTS]) || spell.earlier.length > 0;
     if (!hasSoundWay || isUpset || swallowers.size >= rounds) return Infinity;
-    return textDue + swallowers.size * roundMs;
+    // Whoever comes on call meanwhile has a wait of their own, in the same round.
+    const turnAt = (at) => Math.floor((at - HAND_OVER_MS) / DAY);
+    const handOverMs = turnAt(plant.now) > turnAt(since) ? plan.longestWaitMs : 0;
+    return textDue + swallowers.size * roundMs + handOverMs;
   }
 }
 

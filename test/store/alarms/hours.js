@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { HOUR, MINUTE } = require('../data');
+const { accountOf, errorOf, HOUR, MINUTE } = require('../data');
 const { PEOPLE, raiseOf, rule, stepsOf, teamOf } = require('./desk');
 
 /** The tests begin on a Monday at noon. */
@@ -43,6 +43,15 @@ module.exports = () => {
     await sms.pass(10 * MINUTE);
     assert.deepEqual(await desk.heads(), ['Ana: ALARM 2: pump']);
     await sms.pass(20 * HOUR - 20 * MINUTE);
+    assert.deepEqual(await desk.heads(), ['Ana: ALARM 1: tank']);
+  });
+
+  rule("does not send a warning's text again after closing time, if its first try got no answer", async (desk, sms) => {
+    await warn(desk.with({ ...hours('Mon-Fri 08:00-12:01'), route: ['main', 'modem'] }));
+    await desk.send({ kind: 'doubt', error: errorOf('timeout') });
+    await sms.pass(MINUTE);
+    assert.deepEqual(await desk.heads(undefined, accountOf('modem')), []);
+    await sms.pass(20 * HOUR);
     assert.deepEqual(await desk.heads(), ['Ana: ALARM 1: tank']);
   });
 

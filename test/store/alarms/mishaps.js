@@ -28,6 +28,28 @@ module.exports = () => {
     );
   });
 
+  for (const [text, state] of [
+    ['OK 1', 'taken by Ana'],
+    ['OK ALL', 'raised'],
+  ]) {
+    rule(`is ${state} after "${text}" to a text in doubt whose second try was rejected`, async (desk, sms) => {
+      await desk.with({ route: ROUTE }).raise('pump');
+      await tryBy(sms, 'main', DOUBT);
+      await fails(sms, await tryBy(sms, 'second'), 'second', 'rejected', NO_CREDIT);
+      await desk.reply('Ana', text);
+      assert.deepEqual(await desk.states(), [`pump ${state}`]);
+    });
+
+    rule(`is ${state} after "${text}" to a text that was leaving when the power failed`, async (desk, sms) => {
+      await desk.with({ route: ROUTE }).raise('pump');
+      await sms.claim();
+      const receivedAt = new Date(sms.now + 30 * SECOND).toISOString();
+      await sms.reboot(4 * MINUTE);
+      await desk.reply('Ana', text, { receivedAt }, receivingOf('main', { sharedWith: ['main'] }));
+      assert.deepEqual(await desk.states(), [`pump ${state}`]);
+    });
+  }
+
   rule('texts the same person through the next provider after a failure that is reported later', async (desk, sms) => {
     await desk.with({ route: ['main', 'modem'], groupSeconds: 60 }).raise('pump');
     const first = await tryBy(sms, 'main');
