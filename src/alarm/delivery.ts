@@ -40,7 +40,9 @@ export function followText(alarm: Alarm, news: TextNews, context: Context): Effe
   if (!news.failure) return effects;
 
   const { message, blame, isInDoubt } = news.failure;
-  const failedBy = [...(alert.failedBy ?? []), ...news.providers];
+  // Only the first is excused, so that a computer which keeps crashing does not text without end.
+  const blamed = news.wasCutOff && !alert.failedBy ? news.providers.slice(0, -1) : news.providers;
+  const failedBy = [...(alert.failedBy ?? []), ...blamed];
   const hasOtherWay = news.providers.length > 0 && context.plan.route.some((id) => !failedBy.includes(id));
   // It has gone from one silent provider straight to the next, so none has yet been given the time to come back.
   const { length } = context.plan.route;

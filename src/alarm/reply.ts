@@ -56,7 +56,7 @@ export interface TextsSeen {
 export interface Hearing {
   reply: Reply;
   /** Every alert that has left for a number with the same last digits. */
-  alerts: (Told & { simulated: boolean })[];
+  alerts: (Told & { simulated: boolean; textId?: string })[];
   texts: TextsSeen;
   /** The codes of the alarms that the unconfirmed text alerts to. */
   unconfirmedCodes: number[];
@@ -151,7 +151,7 @@ export function judgeReply(hearing: Hearing): Verdict {
 
 /** What the reply asks, and the plans of the nodes that understand it so, since each has its own words. */
 function askOf(
-  { reply, texts, unconfirmedCodes, plans }: Hearing,
+  { reply, texts, unconfirmedCodes, plans, alerts }: Hearing,
   told: Told[],
 ): { ask?: Acknowledgement; plans: AlarmPlan[] } {
   const { text } = reply.sms;
@@ -161,7 +161,10 @@ function askOf(
     const named = new Set(quoted.map((one) => tagOf(one)?.named.join()));
     // A quote that fits texts about different alarms, or none of ours, takes nothing.
     if (!reaction.agrees || named.size !== 1) return { plans: [] };
-    const ids = quoted.flatMap((one) => tagOf(one)?.named ?? []);
+    // A warning that turns critical forgets its alerts, so a like of one of those does not take what it has become.
+    const stillTells = (one: Message, id: string): boolean =>
+      tagOf(one)?.kind !== 'alert' || alerts.some((alert) => alert.id === id && alert.textId === one.body.id);
+    const ids = quoted.flatMap((one) => tagOf(one)?.named.filter((id) => stillTells(one, id)) ?? []);
     const codes = told.filter(({ id }) => ids.includes(id)).map(({ code }) => code);
     if (texts.unconfirmed && quoted.includes(texts.unconfirmed) && codes.length === 0) codes.push(...unconfirmedCodes);
     return {

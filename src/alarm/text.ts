@@ -3,6 +3,7 @@ import { type ErrorCode, failure } from '../common/errors';
 import { lastOfEach } from '../common/values';
 import { isSameAccount } from '../outbox/account';
 import type { MessageBody } from '../outbox/body';
+import { CUT_OFF } from '../outbox/doubt';
 import type { Withdrawal } from '../outbox/ending';
 import type { Message } from '../outbox/message';
 import { firstLeftAt } from '../outbox/reply-matching';
@@ -104,6 +105,8 @@ export interface TextNews {
   /** What keeps it in the outbox, if a provider has said so. */
   obstacle?: string;
   wasWithdrawn: boolean;
+  /** Its last try ended with Node-RED, and not through its provider's fault. */
+  wasCutOff?: boolean;
   /** The blame lies with the `person`'s phone or choice, with a cause that is `passing`, or with some `other`. */
   failure?: { message: string; blame: 'person' | 'passing' | 'other'; isInDoubt: boolean };
 }
@@ -125,6 +128,7 @@ export function newsOf(text: Message): TextNews {
     isQueued: text.isWaiting,
     obstacle: text.isWaiting ? error?.message : undefined,
     wasWithdrawn,
+    wasCutOff: error?.message.startsWith(CUT_OFF),
     failure:
       hasEnded && !wasWithdrawn
         ? { message: error?.message ?? '', blame: blameFor(text), isInDoubt: status === 'unknown' }

@@ -3,6 +3,9 @@ import { type AccountRef, isSameAccount } from './account';
 import { giveUp } from './ending';
 import type { Message } from './message';
 
+/** The cause of the doubt that a mark becomes after a crash. */
+export const CUT_OFF = 'Node-RED stopped while the message was being submitted.';
+
 /** Makes the message prefer any other provider. */
 export function avoid({ state }: Message, provider: string): void {
   const earlier = state.routing?.avoid?.filter((id) => id !== provider) ?? [];

@@ -152,7 +152,8 @@ class Silences {
     let end = until;
     // A reply that the disk could not take is read once it can.
     if (reply)
-      for (const { to } of troubles.during(askedAt, until - reply.mutesMs, STORE_FAULTS)) end = to + reply.mutesMs;
+      for (const { to } of troubles.during(askedAt, until - reply.mutesMs, STORE_FAULTS))
+        end = Math.max(end, to + reply.mutesMs);
     // A clock that is wrong cannot say that the end has come.
     // One that starts behind also brings back an end that a failing store had not noted.
     const restartMs = wasLost(Math.min(end, endedAt ?? end)) ? HOUR : 0;

@@ -120,13 +120,14 @@ async function alertsTo(tx: Transaction, number: string, unread: Message[]): Pro
     numberKey(number),
   );
   const read = rows.filter(([message]) => !unread.some(({ body }) => body.id === message));
-  return read.map(([, id, node, code, name, to, toldAt, simulated, stage]) => ({
+  return read.map(([textId, id, node, code, name, to, toldAt, simulated, stage]) => ({
     id,
     node,
     code,
     name: JSON.parse(name) as string,
     number: to,
     toldAt,
+    textId: textId ?? undefined,
     simulated: simulated === 1,
     open: stage !== null && stage < STAGE.closed,
   }));

@@ -1,6 +1,7 @@
 import type { MaybePromise } from '../../common/async';
 import { failure } from '../../common/errors';
 import type { SendingAccount } from '../../outbox/account';
+import { CUT_OFF } from '../../outbox/doubt';
 import * as rules from '../../outbox/sending';
 import type { Disposition, Settlement } from '../../outbox/settlement';
 import { partsCounter } from '../engine/counters';
@@ -63,7 +64,7 @@ export async function recoverMarks(tx: Transaction, alsoOf: string | null): Prom
     alsoOf,
     tx.settings.instance,
   );
-  const error = failure('in_doubt', 'Node-RED stopped while the message was being submitted.');
+  const error = failure('in_doubt', CUT_OFF);
   for (const [account, entries] of abandoned) {
     const marks = readMarks(entries);
     const settlements = marks.map(([seq, , day]): Settlement =>

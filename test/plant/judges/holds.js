@@ -1,10 +1,13 @@
 /** What may rightly keep an alarm back: a silence that names its key and, for a warning alone, the office hours. */
 
+/** An idle store looks at the clock this often. */
+const STEP_SEEN_MS = 10_000;
+
 /** The last moment so far at which the computer may have thought the office closed. It is Infinity while it may. */
 function lastClosed({ plan: { office }, troubles, now }) {
   if (office.timeAt(now) === 'outside') return Infinity;
   const openedAt = office.lastChange(now);
-  return openedAt === -Infinity ? openedAt : Math.max(openedAt, troubles.lastEnd('wrongClock'));
+  return openedAt === -Infinity ? openedAt : Math.max(openedAt, troubles.lastEnd('wrongClock') + STEP_SEEN_MS);
 }
 
 /** The same for all that may hold the alarm of this raise. */

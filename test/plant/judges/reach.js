@@ -86,7 +86,9 @@ class Reach {
       alertsTo(text, raises) && (!raise || text.sentAt >= at - (why === 'was forgotten' ? SECOND : 0));
     const texts = [...plant.phones.values()].flatMap(({ sent }) => sent.filter(isNews));
     const isTold = texts.some(({ deliveredAt, to, sentAt }) => deliveredAt && (named.has(to) || sentAt < at));
-    const isGone = spell.isOver || plant.now - spell.offAt >= (spell.chatters ? MINUTE : 0);
+    // A fault that has gone when its silence ends wakes nobody, even if it chattered.
+    const lingers = spell.chatters && !(plant.silences.lastHeld(spell.fault.key) >= spell.offAt);
+    const isGone = spell.isOver || plant.now - spell.offAt >= (lingers ? MINUTE : 0);
     const isTaken = raise && raise.heard && !isUntaken(raise) && raises.every((one) => one === raise || !one.heard);
     const criticalAt = raise?.severity === 'critical' ? raise.at : criticalSince(spell);
     const isCritical = criticalAt < Infinity;
@@ -139,9 +141,9 @@ class Reach {
     const hasSoundWay = carriers.some((way) => !troubles.since(spell.at - RECOVERY_MS, MODES, way));
     const isUpset = metDeadPhone || troubles.since(spell.at, [...OUTAGES, ...DISK_FAULTS]) || spell.earlier.length > 0;
     if (!hasSoundWay || isUpset || swallowers.size >= rounds) return Infinity;
-    // Whoever comes on call meanwhile has a wait of their own, in the same round.
+    // Whoever comes on call or returns meanwhile has a wait of their own, in the same round.
     const turnAt = (at) => Math.floor((at - HAND_OVER_MS) / DAY);
-    const handOverMs = turnAt(plant.now) > turnAt(since) ? plan.longestWaitMs : 0;
+    const handOverMs = turnAt(plant.now) > turnAt(since) || plant.absences.mayBeAway(since) ? plan.longestWaitMs : 0;
     return textDue + swallowers.size * roundMs + handOverMs;
   }
 }

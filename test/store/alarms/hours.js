@@ -77,6 +77,17 @@ module.exports = () => {
     assert.deepEqual(await desk.states(), ['tank taken by Ana']);
   });
 
+  rule('does not let a like of a warning take the critical alarm that it has become', async (desk) => {
+    await warn(desk);
+    await desk.send();
+    await desk.command(raiseOf('tank', { text: 'overflow' }));
+    await desk.send();
+    await desk.reply('Ana', 'Liked “ALARM 1: tank…”');
+    assert.deepEqual(await desk.states(), ['tank raised']);
+    await desk.reply('Ana', 'Liked “ALARM 1: overflow…”');
+    assert.deepEqual(await desk.states(), ['tank taken by Ana']);
+  });
+
   rule('lets a waiting warning go when the hours are edited', async (desk, sms) => {
     await warn(desk.with(EVENINGS));
     await sms.store.setAlarmPlans([desk.with(hours('Mon-Fri 08:00-17:00')).plan]);

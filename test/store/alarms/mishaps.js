@@ -50,6 +50,14 @@ module.exports = () => {
     });
   }
 
+  rule('does not blame a provider for the first text that a power cut took from it', async (desk, sms) => {
+    await desk.with({ route: ROUTE }).raise('pump');
+    await tryBy(sms, 'main', DOUBT);
+    await sms.claim({ account: accountOf('modem') });
+    await sms.reboot(30 * SECOND);
+    assert.deepEqual((await tryBy(sms, 'modem')).skip, ['main']);
+  });
+
   rule('texts the same person through the next provider after a failure that is reported later', async (desk, sms) => {
     await desk.with({ route: ['main', 'modem'], groupSeconds: 60 }).raise('pump');
     const first = await tryBy(sms, 'main');
