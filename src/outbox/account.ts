@@ -29,7 +29,7 @@ export interface ReceivingAccount {
   emitFrom?: number;
   /** For polled replies: they may have waited at the provider since before this instance began to poll. */
   isBacklog?: boolean;
-  /** For polled replies: when this instance started, by the provider's clock. */
+  /** When this instance started: by the provider's clock for polled replies, and by ours for pushed ones. */
   startedAt?: number;
   /** When to ask again about a message in doubt that a report shows to be on its way. */
   followUpMs?: number;

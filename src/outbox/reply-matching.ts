@@ -15,6 +15,8 @@ import type { Tick } from './tick';
 export const CLOCK_TOLERANCE_MS = 120_000;
 /** A reply that is pushed is fresh as a rule, while its time may be labelled with the wrong zone. */
 const ZONE_TOLERANCE_MS = 15 * 3_600_000;
+/** Time zones differ by multiples of this. */
+const ZONE_STEP_MS = 900_000;
 /** Many providers give their times in whole seconds. */
 export const ROUNDING_MS = 1000;
 /** A transaction's time may be this far behind that of another instance, which overtook it. */
@@ -76,9 +78,13 @@ export function writtenBy({ sms }: Reply): number {
   return Date.parse(sms.receivedAt) + ROUNDING_MS;
 }
 
-/** Whether the reply was written before this instance started. Both times are the provider's, so our clock has no say. */
+/** Whether the reply was written before this instance started, and has waited at the provider or in a modem. */
 export function predatesStart(reply: Reply): boolean {
-  return writtenBy(reply) <= (reply.startedAt ?? -Infinity);
+  const { startedAt = -Infinity, polled, now } = reply;
+  const ageMs = now - writtenBy(reply);
+  const zoneMs = Math.round(ageMs / ZONE_STEP_MS) * ZONE_STEP_MS;
+  const mayBeMislabelled = !polled && zoneMs > ZONE_STEP_MS && Math.abs(ageMs - zoneMs) <= CLOCK_TOLERANCE_MS;
+  return writtenBy(reply) <= startedAt && !mayBeMislabelled;
 }
 
 /** An attempt that got no answer may have reached them before the last one did. */

@@ -223,6 +223,24 @@ describe('The store in memory', () => {
     });
   }
 
+  for (const [title, agoMs, state] of [
+    ['waited out a power cut', 270_000, 'raised'],
+    ['is dated in the wrong time zone', 7_200_000, 'taken'],
+  ]) {
+    it(`has the alarm of a new start ${state} after a pushed reply that ${title}`, async () => {
+      const { fake, rig } = await start(FakeSmsc);
+      await rig.restart();
+      await rig.raise('fire');
+      await rig.alerted(fake, 'Ana', 'fire');
+      const receivedAt = new Date(rig.clock.now() - agoMs).toISOString();
+      const { receiver } = rig.pipeline.parts;
+      await receiver.receive(rig.pipeline.accounts.usable('only'), [
+        { type: 'inbound', from: PEOPLE.Ana, text: 'OK', receivedAt },
+      ]);
+      assert.deepEqual(await rig.states(), [`fire ${state}`]);
+    });
+  }
+
   it('has a late command emitted once the disk works', async () => {
     const { fake, rig } = await start(FakeTwilio);
     await rig.polled(fake);

@@ -57,13 +57,14 @@ export class Receiver {
     const events: ProviderEvent[] = [];
     const arrivedAt = this.deps.clock.now();
     const arrivedTick = this.deps.tick();
+    const startedAt = Math.floor(arrivedAt - this.deps.uptimeMs());
     const stored = new Promise<void>((resolve) => {
       this.deps.batcher.add(CALL_ORDER.receive, () => {
         this.gathering.delete(account);
         resolve(
           this.deps.store.receive([
             {
-              account: { ...account.receiving, followUpMs: account.sending.followUpMs },
+              account: { ...account.receiving, followUpMs: account.sending.followUpMs, startedAt },
               events,
               arrivedAt,
               arrivedTick,

@@ -27,7 +27,7 @@ export async function hearReply(
 ): Promise<boolean> {
   const { from } = reply.sms;
   await followTexts(tx);
-  // If the computer started with its clock behind, the times would not show that these texts are the newer.
+  // The tolerance for other clocks, or a start with ours behind, would hide that these texts are the newer.
   const { run } = tx.settings;
   const newer = run && predatesStart(reply) ? latest.filter((text) => tagOf(text)?.run === run) : [];
   // The texts are read again under their locks, since another instance may be settling one.
