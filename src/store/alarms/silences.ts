@@ -71,6 +71,8 @@ export async function wakeSilences(tx: Transaction): Promise<void> {
 }
 
 export async function shiftSilences(tx: Transaction, { byMs, from, to }: Shift): Promise<void> {
+  // An ended one that is purged early could not be handed back from memory, and would come into force again.
+  await tx.run('UPDATE silences SET done_at = done_at + $1 WHERE done_at >= $2 AND done_at <= $3', byMs, from, to);
   const shifted = (await silencesOf(tx)).map((silence) =>
     silence.isTimed && silence.from >= from && silence.from <= to
       ? { ...silence, from: silence.from + byMs, until: silence.until + byMs }

@@ -58,6 +58,18 @@ module.exports = () => {
     assert.deepEqual((await tryBy(sms, 'modem')).skip, ['main']);
   });
 
+  rule('remembers that a silence was ended when the clock is then set right', async (desk, sms) => {
+    const from = sms.now + HOUR;
+    await sms.store.addSilence({ id: 'works', key: 'pump', from, until: from + HOUR, by: 'Bo' });
+    await sms.reboot(-30 * DAY);
+    await sms.store.endSilences({ id: 'works' });
+    await sms.stepClock(30 * DAY);
+    await sms.pass(MINUTE);
+    // The store in memory hands this row to the disk, which would otherwise let the silence begin.
+    assert.equal((await desk.rows('silences')).length, 1);
+    assert.deepEqual(await sms.store.silences(), []);
+  });
+
   rule('texts the same person through the next provider after a failure that is reported later', async (desk, sms) => {
     await desk.with({ route: ['main', 'modem'], groupSeconds: 60 }).raise('pump');
     const first = await tryBy(sms, 'main');
