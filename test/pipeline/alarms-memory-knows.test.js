@@ -178,23 +178,29 @@ describe('The store in memory', () => {
       await fake.inbound({ from: PEOPLE.Ana, text: 'OK', agoMs: 30_000 });
     },
   };
+
+  /** Raises `fire` at the start after a power cut, and waits until the reply from during the cut has been heard. */
+  async function raiseAfterCut(rig, fake, cut, disk) {
+    await rig.polled(fake);
+    await rig.stop();
+    await cut(fake, rig);
+    rig.disk = disk;
+    // The alarm's text leaves before the first poll.
+    rig.start({ only: [fake, { pollSeconds: 1 }] });
+    await rig.raise('fire');
+    await rig.alerted(fake, 'Ana', 'fire');
+    if (disk) {
+      await rig.polled(fake);
+      await rig.recover();
+    }
+    await rig.wait('inbound');
+  }
+
   for (const [name, Fake] of Object.entries({ Twilio: FakeTwilio, Infobip: FakeInfobip })) {
     for (const disk of [undefined, 'full', 'unreadable']) {
       it(`lets no reply that waited at ${name} take an alarm of a start with the clock behind (disk ${disk ?? 'sound'})`, async () => {
         const { fake, rig } = await start(Fake);
-        await rig.polled(fake);
-        await rig.stop();
-        await CUTS[name](fake, rig);
-        rig.disk = disk;
-        // The alarm's text leaves before the first poll.
-        rig.start({ only: [fake, { pollSeconds: 1 }] });
-        await rig.raise('fire');
-        await rig.alerted(fake, 'Ana', 'fire');
-        if (disk) {
-          await rig.polled(fake);
-          await rig.recover();
-        }
-        await rig.wait('inbound');
+        await raiseAfterCut(rig, fake, CUTS[name], disk);
         assert.deepEqual(await rig.states(), ['fire raised']);
         await fake.inbound({ from: PEOPLE.Ana, text: 'OK' });
         await rig.reaches('fire', 'taken');
@@ -207,18 +213,7 @@ describe('The store in memory', () => {
       const { fake, rig } = await start(FakeTwilio);
       await rig.raise('pump');
       await rig.alerted(fake, 'Ana', 'pump');
-      await rig.polled(fake);
-      await rig.stop();
-      await CUTS.Twilio(fake);
-      rig.disk = disk;
-      rig.start({ only: [fake, { pollSeconds: 1 }] });
-      await rig.raise('fire');
-      await rig.alerted(fake, 'Ana', 'fire');
-      if (disk) {
-        await rig.polled(fake);
-        await rig.recover();
-      }
-      await rig.wait('inbound');
+      await raiseAfterCut(rig, fake, CUTS.Twilio, disk);
       assert.deepEqual(await rig.states(), ['fire raised', 'pump taken']);
     });
   }

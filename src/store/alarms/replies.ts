@@ -41,7 +41,7 @@ export async function hearReply(
   await lockAlarms(tx);
 
   const texts = textsSeen(reply, all);
-  const alerts = await alertsTo(tx, from, newer);
+  const alerts = (await alertsTo(tx, from)).filter(({ textId }) => !newer.some(({ body }) => body.id === textId));
   const plans = await plansOf(tx, [...alerts, ...all.map(({ body }) => body)]);
   const unconfirmedCodes = texts.unconfirmed
     ? await tx.column<number>('SELECT code FROM alerts WHERE message = $1', texts.unconfirmed.body.id)
@@ -113,14 +113,13 @@ export async function isAboutAlarms(tx: Transaction, text: string, from: string)
 
 const TOLD = 'FROM alerts WHERE peer = $1 AND told_at IS NOT NULL';
 
-async function alertsTo(tx: Transaction, number: string, unread: Message[]): Promise<Hearing['alerts']> {
+async function alertsTo(tx: Transaction, number: string): Promise<Hearing['alerts']> {
   const rows = await tx.query<[string | null, string, string, number, string, string, number, number, number | null]>(
     `SELECT message, alarm, node, code, name, number, told_at, simulated,
        (SELECT stage FROM alarms WHERE id = alerts.alarm) ${TOLD}`,
     numberKey(number),
   );
-  const read = rows.filter(([message]) => !unread.some(({ body }) => body.id === message));
-  return read.map(([textId, id, node, code, name, to, toldAt, simulated, stage]) => ({
+  return rows.map(([textId, id, node, code, name, to, toldAt, simulated, stage]) => ({
     id,
     node,
     code,
